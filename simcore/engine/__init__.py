@@ -1,0 +1,1 @@
+"""Runs a scene: arrivals, routes, events, stepping, gauges and frames."""

@@ -1,0 +1,149 @@
+"""Tells each person which way to go, and how far they still have."""
+
+import math
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+import shapely
+from shapely import Geometry
+
+from simcore.arrays import Doubles, Flags, Floats
+from simcore.engine.site import Site
+from simcore.jit import kernel, lane_count, lane_range, parallel, prange
+from simcore.people.crowd import People
+from simcore.people.placement import nearest_within
+from simcore.scene.elements import Group, Point
+from simcore.space.floor import polygons_of, segments_of
+from simcore.space.index import Index
+from simcore.space.mesh import SNAP, Mesh, RouteSpace, build_route_space
+from simcore.space.routes import shortest_way, straight_way
+from simcore.space.walls import WallSearch
+from simcore.space.wavefront import Field, solve_field
+
+_SLOWING = 0.5  # m before a goal over which people come to a stop
+_OUTLINE_TOLERANCE = 0.02  # m: a round exit is routed to as a polygon of a few sides
+
+
+class Target(NamedTuple):
+    exits: frozenset[int]
+    goal: Point | None
+    straight: bool
+
+
+class Guide(NamedTuple):
+    """What the kernel needs of one target, besides its field."""
+
+    members: Flags
+    """By group."""
+    outline: Doubles
+    """What to head straight for; empty to follow the field."""
+    stay: bool
+
+
+def exits_of(site: Site, group: Group) -> frozenset[int]:
+    """The exits that a group may leave by."""
+    if group.goal is not None:
+        return frozenset()
+    return frozenset(n for n, exit in enumerate(site.scene.exits) if not group.route or exit.name in group.route)
+
+
+class Navigator:
+    def __init__(self, site: Site) -> None:
+        self._site = site
+        self._walls = WallSearch(site.floor, SNAP)
+        self._fields: dict[tuple[frozenset[int], Point | None], Field] = {}
+        targets = [
+            Target(exits_of(site, group), group.goal, group.navigation == "straight")
+            for group in site.scene.all_groups
+        ]
+        self._guides = [
+            (self._guide(target, np.array([other == target for other in targets])), self._field(target))
+            for target in dict.fromkeys(targets)
+            if target.exits or target.goal is not None
+        ]
+
+    @cached_property
+    def _space(self) -> RouteSpace:
+        return build_route_space(self._site.floor.area, self._site.clearance)
+
+    def steer(self, people: People, first: int = 0) -> Floats:
+        """Set the way of everyone from `first` on, and return the distance that each of them has left.
+
+        It is infinite for those who have no way, and they keep the direction they had.
+        """
+        left = np.full(len(people.x), np.inf, np.float32)
+        for guide, field in self._guides:
+            mesh, triangles = self._space.mesh, self._space.index
+            _steer(people, guide, mesh, triangles, field, self._walls.index, left, first, lane_count())
+        return left[first:]
+
+    def _exit_areas(self, target: Target) -> Geometry:
+        return shapely.union_all([self._site.exits[number] for number in sorted(target.exits)])
+
+    def _field(self, target: Target) -> Field:
+        key = target.exits, target.goal
+        if key not in self._fields:
+            if target.goal is None:
+                shape = self._exit_areas(target).simplify(_OUTLINE_TOLERANCE)
+            else:
+                goal = self._site.floor.local_points(np.array([target.goal]))
+                shape = shapely.Point(nearest_within(self._space.area, goal)[0])
+            self._fields[key] = solve_field(self._space, shape)
+        return self._fields[key]
+
+    def _guide(self, target: Target, members: Flags) -> Guide:
+        if not target.straight:
+            outline = np.zeros((0, 2, 2))
+        elif target.goal is None:
+            areas = self._exit_areas(target)
+            clear = segments_of(shapely.MultiPolygon(polygons_of(areas.intersection(self._space.area))))
+            outline = clear if len(clear) else segments_of(areas)
+        else:
+            outline = self._site.floor.local_points(np.array([[target.goal, target.goal]]))
+        return Guide(members, np.ascontiguousarray(outline), target.goal is not None)
+
+
+@kernel
+def _steer_range(
+    people: People,
+    guide: Guide,
+    mesh: Mesh,
+    triangles: Index,
+    field: Field,
+    walls: Index,
+    left: Floats,
+    first: int,
+    last: int,
+) -> None:
+    for i in range(first, last):
+        if not guide.members[people.group[i]]:
+            continue
+        x, y = np.float64(people.x[i]), np.float64(people.y[i])
+        if len(guide.outline) and guide.stay:  # such a goal may lie in an obstacle, as a stage does
+            way_x, way_y, distance = straight_way(guide.outline, x, y)
+        else:
+            way_x, way_y, distance = shortest_way(mesh, triangles, field, walls, x, y)
+            if distance == math.inf:
+                continue
+            if len(guide.outline):
+                way_x, way_y, _ = straight_way(guide.outline, x, y)
+        pace = min(distance / _SLOWING, 1.0) if guide.stay else 1.0
+        people.way_x[i], people.way_y[i], left[i] = pace * way_x, pace * way_y, distance
+
+
+@parallel
+def _steer(
+    people: People,
+    guide: Guide,
+    mesh: Mesh,
+    triangles: Index,
+    field: Field,
+    walls: Index,
+    left: Floats,
+    first: int,
+    lanes: int,
+) -> None:
+    for lane in prange(lanes):
+        start, end = lane_range(len(people.x) - first, lane, lanes)
+        _steer_range(people, guide, mesh, triangles, field, walls, left, first + start, first + end)

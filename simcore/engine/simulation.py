@@ -1,0 +1,256 @@
+"""One run of a scene."""
+
+from collections import Counter
+from collections.abc import Callable, Iterator, Mapping
+from typing import Any
+
+import numpy as np
+
+from simcore.engine.arrivals import Inlet
+from simcore.engine.departures import Departures
+from simcore.engine.events import Events
+from simcore.engine.gauges import Gauges
+from simcore.engine.navigation import Navigator
+from simcore.engine.progress import Progress
+from simcore.engine.site import Newcomers, Site, people_word
+from simcore.engine.tripwires import Before
+from simcore.errors import InputError, SimulationError
+from simcore.frame import Frame, Sample
+from simcore.jit import threads_for
+from simcore.models import MODELS
+from simcore.models.model import GroupSettings
+from simcore.people.crowd import Crowd
+from simcore.scene.editing import edit_scene, fixed_changes
+from simcore.scene.schema import Scene
+
+_TICK = 0.1  # s between samples, and between looks at the route
+_TICKS_PER_CHECK = 10  # of progress
+_EPSILON = 1e-9  # s
+
+
+class Simulation:
+    """Steps a scene. The same scene gives the same bits, however many threads work on it.
+
+    Raises InputError if the scene's people or exits do not fit its floor. `threads` limits the cores used;
+    `on_sample` is called with a `Sample` every tenth of a simulated second.
+    """
+
+    def __init__(
+        self,
+        scene: Scene | Site,
+        *,
+        threads: int | None = None,
+        on_sample: Callable[[Sample], None] | None = None,
+    ) -> None:
+        if threads is not None and threads < 1:
+            raise InputError(f"threads: {threads} is not allowed; give a whole number from 1 up")
+        self._site = site = scene if isinstance(scene, Site) else Site(scene)
+        self._scene, self._threads, self._on_sample = site.scene, threads, on_sample
+        self._steps = self._created = 0
+        self._failure: str | None = None
+        self._stall: str | None = None
+        self._stranded: Counter[int] = Counter()
+
+        self._crowd = Crowd()
+        self._crowd.add_columns(Before)
+        model = MODELS[site.scene.model.kind].load()
+        self._model = model(site.floor, self._crowd, site.scene.model, site.scene.seed)
+        self._steps_per_tick = max(1, round(_TICK / self.time_step))
+        self._navigator, self._departures = Navigator(site), Departures(site)
+        self._events, self._gauges, self._progress = Events(site), Gauges(site), Progress()
+        self._inlets = [Inlet(site, number) for number in range(len(site.scene.sources))]
+        self._leaves = np.array([group.goal is None for group in site.scene.all_groups], bool)
+        self.adopt(site.scene)
+        with threads_for(len(site.first_people.radii), threads):
+            self._add(site.first_people)
+            self._admit_arrivals()
+            self._model.sense()
+            self._take_sample()
+
+    @property
+    def scene(self) -> Scene:
+        """The scene, with the changes made since the start."""
+        return self._scene
+
+    @property
+    def time_step(self) -> float:
+        return self._model.time_step
+
+    @property
+    def time(self) -> float:
+        """Simulated seconds."""
+        return round(self._steps * self.time_step, 9)
+
+    @property
+    def steps(self) -> int:
+        return self._steps
+
+    @property
+    def created(self) -> int:
+        return self._created
+
+    @property
+    def exited(self) -> int:
+        return self._departures.total
+
+    @property
+    def remaining(self) -> int:
+        return self._crowd.count
+
+    @property
+    def finished(self) -> bool:
+        """Whether the time is up, everyone has come and gone, or the run has failed."""
+        if self._failure or self.time >= self._scene.duration - _EPSILON:
+            return True
+        return not self.remaining and not any(inlet.has_more(self._scene.duration) for inlet in self._inlets)
+
+    @property
+    def warnings(self) -> list[str]:
+        """What the user should know about this run so far."""
+        found = list(self._site.warnings)
+        for group, count in sorted(self._stranded.items()):
+            target = "an exit" if self._leaves[group] else "the goal"
+            found.append(f"{self._scene.describe_group(group)}: {people_word(count)} cannot reach {target}.")
+        for inlet in self._inlets:
+            if inlet.waiting > self._scene.all_groups[inlet.group].size or (inlet.waiting and self.finished):
+                where = self._scene.describe_group(inlet.group)
+                found.append(f"{where}: {people_word(inlet.waiting)} held back for lack of room.")
+        return found + [text for text in (self._stall, self._failure) if text]
+
+    def step(self) -> None:
+        """Advance by `time_step`. If the model blows up, keeps the last good state and raises SimulationError."""
+        if self._failure:
+            raise SimulationError(self._failure)
+        with threads_for(self._crowd.count, self._threads):
+            self._steer()
+            self._events.apply(self.time, self._crowd.people)
+            self._move()
+            people, before = self._crowd.people, self._crowd.columns(Before)
+            self._gauges.count_crossings(self.time, people, before)
+            self._crowd.remove(self._departures.stepped_out(self.time, people, before))
+            self._admit_arrivals()
+            self._model.sense()
+            if self._steps % self._steps_per_tick == 0:
+                self._take_sample()
+
+    def run(self, until: float | None = None) -> None:
+        """Step until the run is finished or, if that is sooner, until a time."""
+        while not self.finished and (until is None or self.time < until - _EPSILON):
+            self.step()
+
+    def frames(self, fps: float = 10) -> Iterator[Frame]:
+        """Run to the end, yielding a frame at each multiple of 1 / fps from now on."""
+        if not 0 < fps < np.inf:
+            raise InputError(f"fps: {fps} is not allowed; give a number above 0")
+        number = int(np.ceil(self.time * fps - _EPSILON))
+        while True:
+            self.run(until=number / fps)
+            if self.time < number / fps - _EPSILON:
+                return
+            yield self.frame(at=number / fps)
+            number += 1
+
+    def frame(self, at: float | None = None) -> Frame:
+        """A snapshot of now or, interpolated, of a time within the last step."""
+        time = self.time if at is None else at
+        back = (self.time - time) / self.time_step
+        if not -1e-6 <= back <= 1 + 1e-6:
+            raise InputError(f"at: {at} s is not within the last step, which ended at {self.time} s")
+        people, before = self._crowd.people, self._crowd.columns(Before)
+        now, then = (people.x, people.y, people.vx, people.vy), before
+        x, y, vx, vy = (a + back * (b - a) for a, b in zip(now, then, strict=True)) if back > 1e-6 else now
+        return Frame(
+            time=time,
+            ids=people.id.copy(),
+            positions=np.column_stack([x, y]) + self._site.floor.origin,
+            velocities=np.column_stack([vx, vy]),
+            headings=self._model.headings(),
+            radii=people.radius.copy(),
+            groups=people.group.copy(),
+            channels={name: values.copy() for name, values in self._model.channels().items()},
+        )
+
+    def change(self, changes: Mapping[str, Any]) -> None:
+        """Change live parameters, by the paths that `edit_scene` takes. Raises InputError for others."""
+        self.adopt(edit_scene(self._scene, changes))
+
+    def adopt(self, scene: Scene) -> None:
+        """Go on with a scene that differs from this one in live parameters alone."""
+        if fixed := fixed_changes(self._scene, scene):
+            raise InputError(f"{fixed[0]} cannot change during a run; start a new one")
+        self._scene = scene
+        groups = [GroupSettings(scene.model.overridden(group.model), group.speed) for group in scene.all_groups]
+        self._model.tune(scene.model, groups)
+
+    def summary(self) -> dict[str, Any]:
+        """The results so far, under the keys of a run's summary.json."""
+        names = [exit.name for exit in self._scene.exits]
+        return {
+            "simulated_seconds": self.time,
+            "steps": self._steps,
+            "people": {"created": self.created, "exited": self.exited, "remaining": self.remaining},
+            "evacuation_time": None if self.remaining else self._departures.last_time,
+            "exits": dict(zip(names, self._departures.counts.tolist(), strict=True)),
+            "gauges": self._gauges.summary(),
+            "warnings": self.warnings,
+        }
+
+    def _steer(self) -> None:
+        people = self._crowd.people
+        released = self._events.release(self.time, people)
+        if self._steps % self._steps_per_tick and not released:
+            return
+        left = self._navigator.steer(people)
+        if self._steps % (self._steps_per_tick * _TICKS_PER_CHECK) == 0:
+            leaving = self._leaves[people.group] & (left < np.inf)
+            if self._progress.stalled(self.time, people.id[leaving], left[leaving], self.exited):
+                self._stall = (
+                    f"Nobody got nearer to an exit from {self._progress.last_time:.0f} s to {self.time:.0f} s: "
+                    f"{people_word(leaving.sum())} stuck."
+                )
+
+    def _move(self) -> None:
+        people = self._crowd.people
+        for saved, now in zip(self._crowd.columns(Before), (people.x, people.y, people.vx, people.vy), strict=True):
+            saved[:] = now
+        self._model.step()
+        people = self._crowd.people
+        state = people.x, people.y, people.vx, people.vy
+        if not all(np.isfinite(values).all() for values in state):
+            lost = int((~np.isfinite(state)).any(axis=0).argmax())
+            for now, saved in zip(state, self._crowd.columns(Before), strict=True):
+                now[:] = saved
+            x, y = self._site.floor.origin + (people.x[lost], people.y[lost])  # noqa: RUF005
+            self._model.sense()
+            self._failure = (
+                f"The run stopped at {self.time:g} s: the forces on the person at ({x:.1f}, {y:.1f}) grew "
+                "without bound. Try a shorter time step or softer forces."
+            )
+            raise SimulationError(self._failure)
+        self._steps += 1
+
+    def _admit_arrivals(self) -> None:
+        for inlet in self._inlets:
+            if (newcomers := inlet.admit(self.time, self._crowd.people)) is not None:
+                self._add(newcomers)
+
+    def _add(self, newcomers: Newcomers) -> None:
+        (x, y), count, first = newcomers.positions.T, len(newcomers.radii), self._crowd.count
+        ids = np.arange(self._created, self._created + count)
+        self._crowd.add(count, id=ids, group=newcomers.groups, radius=newcomers.radii, x=x, y=y, last_x=x, last_y=y)
+        self._created += count
+        people = self._crowd.people
+        stranded = self._navigator.steer(people, first) == np.inf
+        out = self._departures.standing_out(self.time, type(people)(*(column[first:] for column in people)))
+        stranded[out] = False
+        self._stranded.update(newcomers.groups[stranded].tolist())
+        self._crowd.remove(out + first)
+
+    def _take_sample(self) -> None:
+        areas = self._gauges.read_areas(self._crowd.people)
+        if self._on_sample:
+            density = self._model.channels()["density"]
+            mean, peak = (float(density.mean()), float(density.max())) if self.remaining else (0.0, 0.0)
+            self._on_sample(
+                Sample(self.time, self.remaining, self.exited, mean, peak, self._gauges.line_counts(), areas)
+            )

@@ -1,0 +1,150 @@
+"""A scene laid out on its floor, with its people in their starting places.
+
+This needs no compiled kernel, so a window can show the scene while they compile.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+import shapely
+from shapely import Geometry
+
+from simcore.arrays import Doubles, Floats, Ints
+from simcore.errors import InputError
+from simcore.frame import Frame
+from simcore.models import MODELS
+from simcore.parameters import declared
+from simcore.people.placement import NoRoomError, nearest_within, spread
+from simcore.scene.schema import ELEMENT_LISTS, Place, Scene
+from simcore.space.floor import Floor, polygons_of, shrunk
+
+_WIDEST_CLEARANCE = 0.24  # m that routes keep from walls; a 0.5 m door stays open for any body size
+_TOUCHING = 0.05  # m: a centre this near to a wall is in it
+
+
+class Newcomers(NamedTuple):
+    positions: Doubles
+    """In the local frame."""
+    radii: Floats
+    groups: Ints
+
+
+def floor_of(scene: Scene) -> Floor:
+    return Floor(scene.walkable, [obstacle.shape for obstacle in scene.obstacles])
+
+
+def people_word(count: int) -> str:
+    return "1 person" if count == 1 else f"{count:,} people"
+
+
+class Site:
+    """Raises InputError for what does not fit, and lists in `warnings` what it mended or cannot honour."""
+
+    def __init__(self, scene: Scene) -> None:
+        self.scene = scene
+        self.warnings = _unsupported(scene)
+        self.floor = floor_of(scene)
+        self.body = scene.model.body_size()
+        self.clearance = min(self.body.radius, _WIDEST_CLEARANCE)
+        self._standing_room = shrunk(self.floor.area, self.clearance)
+        if self._standing_room.is_empty:
+            raise InputError("walkable: with its obstacles taken out, no part of it is wide enough to stand in")
+        self.exits = [self._exit_area(number) for number in range(len(scene.exits))]
+        self.rngs = [np.random.default_rng([scene.seed, number]) for number in range(len(scene.all_groups))]
+        self.spots = [self._given_spots(number) for number in range(len(scene.all_groups))]
+        self.regions = [self._region(number) for number in range(len(scene.all_groups))]
+        for key in ("events", "gauges"):
+            for number, element in enumerate(getattr(scene, key)):
+                if not self.floor.local(element.shape).intersects(self.floor.area):
+                    self.warnings.append(f"{Place(key, number).describe(element.name)} lies off the floor.")
+        self.first_people = self._place_groups()
+
+    def newcomers(self, group: int, positions: Doubles) -> Newcomers:
+        radius, spread = self.body
+        radii = self.rngs[group].uniform(radius - spread, radius + spread, len(positions))
+        return Newcomers(positions, radii.astype(np.float32), np.full(len(positions), group, np.int32))
+
+    def first_frame(self) -> Frame:
+        """The people at the start, without what only the model can say of them."""
+        positions, radii, groups = self.first_people
+        still = np.zeros((len(radii), 2), np.float32)
+        ids = np.arange(len(radii), dtype=np.int32)
+        return Frame(0.0, ids, positions + self.floor.origin, still, still[:, 0], radii.copy(), groups.copy())
+
+    def _exit_area(self, number: int) -> Geometry:
+        """Where a centre counts as out. An exit drawn too thin against a wall for that is deepened."""
+        exit = self.scene.exits[number]
+        shape = self.floor.local(exit.shape)
+        if shapely.get_dimensions(shape) < 2:
+            shape = shape.buffer(0.01, cap_style="flat")
+        depth = self.body.radius + self.body.spread + 0.05
+        around = self.floor.area.intersection(shape.envelope.buffer(4 * depth, join_style="mitre"))
+        deep = shrunk(around, depth)
+        if shape.intersects(deep):
+            return shape
+        pieces = polygons_of(shape.buffer(depth + 0.05, join_style="mitre").intersection(around))
+        grown = shapely.union_all([piece for piece in pieces if piece.dwithin(shape, 1e-4)])
+        if grown.is_empty:
+            raise InputError(
+                f"{Place('exits', number).describe(exit.name)}: it lies off the floor; "
+                "it must overlap or touch the walkable area, outside any obstacle"
+            )
+        return grown if grown.intersects(deep) or not shape.intersects(self._standing_room) else shape
+
+    def _region(self, number: int) -> Geometry | None:
+        group = self.scene.all_groups[number]
+        if group.area is None:
+            return None
+        region = shapely.MultiPolygon(polygons_of(self.floor.local(group.area).intersection(self._standing_room)))
+        if region.is_empty and group.size:
+            raise InputError(
+                f"{self.scene.describe_group(number)}.area: it covers no floor to stand on, so 0 people fit; "
+                "move it into the walkable area, clear of obstacles"
+            )
+        return shapely.normalize(region)
+
+    def _given_spots(self, number: int) -> Doubles:
+        """A group's positions, with those inside a wall moved to the nearest free place."""
+        given = np.array(self.scene.all_groups[number].positions or (), float).reshape(-1, 2)
+        spots = self.floor.local_points(given)
+        if not len(spots):
+            return spots
+        stuck = ~shapely.intersects_xy(shrunk(self.floor.area, _TOUCHING), spots)
+        if stuck.any():
+            where = self.scene.describe_group(number)
+            outline = shapely.multipolygons(shapely.polygons(shapely.get_exterior_ring(polygons_of(self.scene.walkable))))
+            outside = stuck & ~shapely.dwithin(outline, shapely.points(given), 0.5)
+            if outside.any():
+                first = int(outside.argmax())
+                x, y = given[first]
+                raise InputError(f"{where}.positions[{first}]: ({x:.10g}, {y:.10g}) is outside the walkable area")
+            spots[stuck] = nearest_within(self._standing_room, spots[stuck])
+            self.warnings.append(f"{where}: {people_word(stuck.sum())} moved out of a wall to the nearest free place.")
+        return spots
+
+    def _place_groups(self) -> Newcomers:
+        groups = self.scene.groups
+        placed = self.spots[: len(groups)]
+        for number, group in enumerate(groups):
+            if (region := self.regions[number]) is None:
+                continue
+            taken, grid = np.vstack(placed), group.layout == "grid"
+            try:
+                placed[number] = spread(region, group.size, 2 * self.body.radius, taken, self.rngs[number], grid=grid)
+            except NoRoomError as error:
+                raise InputError(
+                    f"{self.scene.describe_group(number)}.count: {group.size} is too many; "
+                    f"at most {error.fits} fit in the free part of its area" + " on a square grid" * grid
+                ) from None
+        nobody = Newcomers(np.zeros((0, 2)), np.zeros(0, np.float32), np.zeros(0, np.int32))
+        parts = [nobody, *(self.newcomers(number, spots) for number, spots in enumerate(placed))]
+        return Newcomers(*map(np.concatenate, zip(*parts, strict=True)))
+
+
+def _unsupported(scene: Scene) -> list[str]:
+    model = MODELS[scene.model.kind]
+    ignored = [f"its {key}" for key in ELEMENT_LISTS if getattr(scene, key) and key not in model.supports]
+    for number, group in enumerate(scene.all_groups):
+        foreign = group.model.keys() - declared(model.parameters).keys()
+        ignored += [f'"{name}" of {scene.describe_group(number)}' for name in sorted(foreign)]
+    return [f"The {model.title} model cannot honour {what} in this scene, and runs without." for what in ignored]

@@ -1,0 +1,97 @@
+"""The Numba options, in one place.
+
+- `kernel`: a loop that allocates nothing. It counts no references, which threads would fight over.
+- `inline`: a small function that only kernels call.
+- `pasted`: the same, for one that returns a view of an array, which needs its text pasted into the kernel.
+- `parallel`: a thin `prange` over lanes. It cannot take a tuple inside a tuple.
+"""
+
+import threading
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from typing import TYPE_CHECKING, Any, TypeVar, cast
+
+import numba
+import numpy as np
+
+from simcore.kernel_cache import cache_folder
+
+if TYPE_CHECKING:
+    prange = range
+    f32 = float
+    unsigned = int
+else:
+    prange = numba.prange
+    f32 = np.float32  # a bare 1.0 would widen a whole expression to float64
+    unsigned = np.uint64  # an unsigned index skips the test for negative ones
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+KERNELS: list[Any] = []
+MAX_THREADS: int = numba.config.NUMBA_NUM_THREADS
+
+# Everything in fastmath but the promises of no NaN and no infinity, which kernels do test for.
+_FAST_MATH = {"nsz", "arcp", "contract", "afn", "reassoc"}
+_PEOPLE_PER_THREAD = 150  # with fewer, waking a thread costs more than it saves
+_one_caller = threading.RLock()
+
+
+def _decorator(*, cache: bool, **options: Any) -> Callable[[Function], Function]:
+    def decorate(function: Function) -> Function:
+        # Numba reads its cache folder on decoration; the host program's own choice is put back.
+        usual, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(cache_folder())
+        try:
+            compiled = numba.njit(
+                function,
+                cache=cache,
+                nogil=True,
+                error_model="numpy",
+                fastmath=_FAST_MATH,
+                no_cfunc_wrapper=True,
+                **options,
+            )
+        finally:
+            numba.config.CACHE_DIR = usual
+        KERNELS.append(compiled)
+        return cast(Function, compiled)
+
+    return decorate
+
+
+inline = _decorator(cache=False, _nrt=False, forceinline=True, no_cpython_wrapper=True)
+pasted = _decorator(cache=False, inline="always")
+kernel = _decorator(cache=True, _nrt=False)
+parallel = _decorator(cache=True, parallel=True)
+
+
+@contextmanager
+def threads_for(people: int, limit: int | None) -> Iterator[None]:
+    """Hold this while calling parallel kernels: Numba's workqueue aborts on a second caller."""
+    with _one_caller:
+        usual = numba.get_num_threads()
+        numba.set_num_threads(max(1, min(limit or MAX_THREADS, MAX_THREADS, people // _PEOPLE_PER_THREAD)))
+        try:
+            yield
+        finally:
+            numba.set_num_threads(usual)
+
+
+def lane_count() -> int:
+    """How many shares to cut a parallel loop into."""
+    return numba.get_num_threads()
+
+
+@inline
+def lane_range(count: int, lane: int, lanes: int) -> tuple[int, int]:
+    """The share of `count` items that one lane takes."""
+    return count * np.int64(lane) // lanes, count * (np.int64(lane) + 1) // lanes  # type: ignore[return-value]
+
+
+@inline
+def decay(x: float) -> float:
+    """exp(-x) for x ≥ 0 to 0.1% while it matters, in arithmetic that vectorises."""
+    y = min(x, f32(30)) * f32(-1 / 32)
+    e = f32(1) + y * (f32(1) + y * (f32(1 / 2) + y * (f32(1 / 6) + y * (f32(1 / 24) + y * f32(1 / 120)))))
+    for _ in range(5):
+        e *= e
+    return e

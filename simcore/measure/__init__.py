@@ -1,0 +1,1 @@
+"""Measurements: pure functions of positions, times and frames."""

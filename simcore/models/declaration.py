@@ -1,0 +1,68 @@
+"""What a model says about itself. Panels, menus, checks and the reference docs are made from this."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any, NamedTuple, Self
+
+from simcore.parameters import Settings
+
+if TYPE_CHECKING:
+    from simcore.models.model import Model
+
+
+class BodySize(NamedTuple):
+    radius: float
+    """The mean, in metres. People are placed no nearer to each other than twice this."""
+    spread: float
+    """Radii are uniform within this of the mean."""
+
+
+class ModelParameters(Settings):
+    """The `model` key of a scene. A model declares its parameters in a subclass."""
+
+    kind: str
+
+    def body_size(self) -> BodySize:
+        return BodySize(0.24, 0.0)
+
+    def overridden(self, values: Mapping[str, Any]) -> Self:
+        """These parameters with a group's own values, where this model has them."""
+        known = {name: value for name, value in values.items() if name in type(self).model_fields}
+        return self.model_validate(dict(self) | known) if known else self
+
+
+@dataclass(frozen=True)
+class Channel:
+    """A number that a model reports for each person."""
+
+    name: str
+    label: str
+    unit: str
+    usual: tuple[float, float]
+    """The range that a colour scale should cover."""
+
+
+DENSITY = Channel("density", "Density", "people/m²", (0, 8))
+
+
+@dataclass(frozen=True)
+class Declaration:
+    """One line of the model table. It imports no kernel: `load` does."""
+
+    title: str
+    summary: str
+    credit: str
+    parameters: type[ModelParameters]
+    channels: tuple[Channel, ...]
+    """Every crowd model reports `DENSITY`."""
+    supports: frozenset[str]
+    """The keys of the scene's lists of elements that it honours."""
+    load: Callable[[], type[Model[Any]]]
+    rehearsals: tuple[Mapping[str, Any], ...] = ({},)
+    """Parameter values that between them call every kernel, so that all are compiled before a run."""
+
+    @property
+    def kind(self) -> str:
+        return self.parameters.model_fields["kind"].default

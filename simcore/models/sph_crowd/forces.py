@@ -1,0 +1,120 @@
+"""The short-range accelerations: goal, pressure, viscosity and contact (sections 4.1, 5.2 and 5.4)."""
+
+import math
+
+from simcore.jit import f32, inline, kernel, lane_range, parallel, prange
+from simcore.models.sph_crowd.density import spiky_scale
+from simcore.models.sph_crowd.state import GOAL, RVO, SPH, Habits, Laws, Memory, Work, weight
+from simcore.people.crowd import People
+from simcore.space.cells import Cells, Nearby, find_nearby, gather, gather_positions, spare_row
+from simcore.space.index import Index
+from simcore.space.walls import Faces, gather_faces, is_nearest_locally, mark_seen
+
+QUANTITIES = 8
+
+
+@inline
+def _viscosity_scale(h: float) -> float:
+    """Eq. 15 is this times (h - r)."""
+    return f32(360 / (29 * math.pi)) / (h * h * h * h * h)
+
+
+@inline
+def _wall_overlap(faces: Faces, lane: int, count: int, radius: float) -> tuple[float, float]:
+    """The contact force of the walls for a stiffness of 1 (Eq. 23)."""
+    x, y = 0.0, 0.0
+    for face in range(count):
+        nx, ny = faces.near_x[lane, face], faces.near_y[lane, face]
+        distance = max(math.sqrt(nx * nx + ny * ny), 1e-9)
+        if distance < radius and is_nearest_locally(faces, lane, count, face):
+            x -= (radius - distance) * nx / distance
+            y -= (radius - distance) * ny / distance
+    return f32(x), f32(y)
+
+
+@inline
+def _goal_force(people: People, laws: Laws, habits: Habits, i: int, strength: float) -> tuple[float, float]:
+    """Eq. 17."""
+    speed, rate = habits.speed[people.group[i]], strength / laws.relaxation_time
+    return rate * (speed * people.way_x[i] - people.vx[i]), rate * (speed * people.way_y[i] - people.vy[i])
+
+
+@kernel
+def _accelerate_lane(
+    people: People,
+    memory: Memory,
+    work: Work,
+    laws: Laws,
+    habits: Habits,
+    cells: Cells,
+    nearby: Nearby,
+    walls: Index,
+    faces: Faces,
+    lane: int,
+) -> None:
+    h = laws.kernel_radius
+    first, last = lane_range(len(people.x), lane, len(nearby.points))
+    previous = -1
+    while first < last:
+        count, shift = find_nearby(cells, first, nearby, lane, previous)
+        xs, ys = gather_positions(people.x, people.y, nearby, lane, count)
+        vxs, vys = gather(people.vx, nearby, lane, 2, count), gather(people.vy, nearby, lane, 3, count)
+        radii = gather(people.radius, nearby, lane, 4, count)
+        volumes = gather(work.volume, nearby, lane, 5, count)
+        pressures = gather(work.pressure, nearby, lane, 6, count)
+        seen = spare_row(nearby, lane, 7, len(xs))
+        previous, first = first, min(cells.next_cell[first], last)
+        for i in range(previous, first):
+            group, mass, density, pressure = people.group[i], work.mass[i], work.density[i], work.pressure[i]
+            if people.push[i] > 0:  # someone who pushes heeds nothing else (section 6.3)
+                goal_x, goal_y = _goal_force(people, laws, habits, i, people.push[i])
+                work.ax[i], work.ay[i] = goal_x / mass, goal_y / mass
+                continue
+            sph = weight(habits, group, density, SPH)
+            stiffness = sph * laws.sph_contact_stiffness + (f32(1) - sph) * laws.contact_stiffness
+            wall_stiffness = sph * laws.sph_wall_stiffness + (f32(1) - sph) * laws.wall_stiffness
+            per_overlap = stiffness / mass
+            per_pressure = sph * spiky_scale(h) / (f32(2) * density) if pressure > 0 else f32(0)
+            per_slip = sph * habits.viscosity[group] * _viscosity_scale(h) / density
+
+            x, y, vx, vy, radius = xs[i + shift], ys[i + shift], people.vx[i], people.vy[i], people.radius[i]
+            walls_near = gather_faces(walls, people.x[i], people.y[i], cells.size, faces, lane)
+            mark_seen(faces, lane, walls_near, x, y, xs, ys, seen)
+            ax, ay = f32(0), f32(0)
+            for k in range(len(xs)):
+                dx, dy = x - xs[k], y - ys[k]
+                r2 = dx * dx + dy * dy + f32(1e-16)
+                inverse = f32(1) / math.sqrt(r2)
+                r = r2 * inverse
+                q = max(h - r, f32(0))
+                contact = per_overlap * max(radius + radii[k] - r, f32(0))  # Eq. 22
+                squeeze = per_pressure * volumes[k] * (pressure + pressures[k]) * q * q  # Eq. 6
+                apart = seen[k] * (contact + squeeze) * inverse
+                drag = seen[k] * per_slip * volumes[k] * q  # Eq. 7
+                ax += apart * dx + drag * (vxs[k] - vx)
+                ay += apart * dy + drag * (vys[k] - vy)
+
+            eagerness = weight(habits, group, density, GOAL) * habits.goal_strength[group]
+            goal_x, goal_y = _goal_force(people, laws, habits, i, eagerness)
+            touch_x, touch_y = _wall_overlap(faces, lane, walls_near, radius)
+            mirrored, rvo = sph * pressure / density, weight(habits, group, density, RVO)
+            ax += (goal_x + wall_stiffness * touch_x) / mass + mirrored * work.wall_x[i]
+            ay += (goal_y + wall_stiffness * touch_y) / mass + mirrored * work.wall_y[i]
+            work.ax[i], work.ay[i] = ax + rvo * memory.rvo_ax[i], ay + rvo * memory.rvo_ay[i]
+
+
+@parallel
+def accelerate(
+    people: People,
+    memory: Memory,
+    work: Work,
+    laws: Laws,
+    habits: Habits,
+    cells: Cells,
+    nearby: Nearby,
+    walls: Index,
+    faces: Faces,
+) -> None:
+    """Set each person's acceleration to every term but the social forces."""
+    for lane in prange(len(nearby.points)):
+        _accelerate_lane(people, memory, work, laws, habits, cells, nearby, walls, faces, lane)

@@ -1,0 +1,110 @@
+"""The simulation loop of section 4.1."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from simcore.arrays import Floats
+from simcore.jit import f32, lane_count
+from simcore.models.model import GroupSettings, Model
+from simcore.models.sph_crowd import density, forces, rvo, social
+from simcore.models.sph_crowd.parameters import SphParameters
+from simcore.models.sph_crowd.state import RVO, SOCIAL, SPH, Memory, Work, habits_of, laws_of
+from simcore.people.crowd import Crowd, People
+from simcore.people.motion import move_within_walls
+from simcore.space.cells import Cells, CellSorter, Nearby
+from simcore.space.floor import Floor
+from simcore.space.index import Index
+from simcore.space.walls import Faces, WallSearch
+
+
+def stable_step(parameters: SphParameters) -> float:
+    """The longest step that one group's stiffest term allows. The paper's settings allow its 0.02 s."""
+    p, h = parameters, parameters.kernel_radius
+    terms = np.array([stage.terms for stage in p.stages()])
+    stiffness = [1.0]
+    limits = [p.relaxation_time / max(p.goal_strength, 1.0)]
+    if not terms[:, SPH].all():
+        stiffness += [p.contact_stiffness, p.wall_stiffness]
+    if terms[:, SOCIAL].any():
+        stiffness += [p.social_strength / p.social_range**2, p.wall_avoidance / p.wall_avoidance_range**2]
+    if terms[:, SPH].any():
+        stiffness += [p.sph_contact_stiffness, p.sph_wall_stiffness]
+        limits.append(0.4 * h / math.sqrt(p.gas_constant + 1e-9))  # CFL: sound travels at √k
+        limits.append(0.4 * h * h / (p.viscosity + 1e-9))
+    # A honeycomb of unit masses rings at up to √(6K), and the integrator needs that times dt under 2.
+    return min(*limits, 0.64 / math.sqrt(max(stiffness)))
+
+
+class SphCrowd(Model[SphParameters]):
+    def __init__(self, floor: Floor, crowd: Crowd, parameters: SphParameters, seed: int) -> None:
+        super().__init__(floor, crowd, parameters, seed)
+        crowd.add_columns(Memory)
+        self.time_step = parameters.time_step
+        self._reach = max(parameters.kernel_radius, 2 * sum(parameters.body_size()))
+        self._sorter = CellSorter(floor.area.bounds, self._reach)
+        self._near_walls = WallSearch(floor, self._reach)
+        self._far_walls = WallSearch(floor, parameters.sight)
+        self._pool = rvo.make_pool(seed)
+        self._steps_per_decision = max(1, round(parameters.coarse_step / self.time_step))
+        self._steps = 0
+
+    def tune(self, parameters: SphParameters, groups: Sequence[GroupSettings[SphParameters]]) -> None:
+        groups = groups or [GroupSettings(parameters, None)]
+        self.parameters, self._laws, self._habits = parameters, laws_of(parameters), habits_of(groups)
+        self._in_use = self._habits.stage_terms.any(axis=(0, 1)).tolist()
+        longest = min(stable_step(group.parameters) for group in groups)
+        self._substeps = math.ceil(self.time_step / longest - 1e-6)
+
+    def sense(self) -> None:
+        people = self.crowd.people
+        self.crowd.reorder(self._sorter.sort(people.x, people.y))
+        people, memory, work = self._arrays()
+        density.weigh(people, work, self._laws)
+        density.measure_density(
+            people, memory, work, self._laws, self._habits, *self._search_near(density.QUANTITIES)
+        )
+
+    def step(self) -> None:
+        if self._in_use[RVO] and self._steps % self._steps_per_decision == 0:
+            self._choose_velocities()
+        for substep in range(self._substeps):
+            if substep:
+                self.sense()
+            self._advance(f32(self.time_step / self._substeps))
+        self._steps += 1
+
+    def channels(self) -> dict[str, Floats]:
+        people, memory, work = self._arrays()
+        density.adapt_rest_density(people, memory, work, self._laws, self._habits, f32(0))
+        return {"density": work.density, "pressure": work.pressure}
+
+    def _advance(self, dt: float) -> None:
+        (people, memory, work), laws, habits = self._arrays(), self._laws, self._habits
+        density.adapt_rest_density(people, memory, work, laws, habits, dt)
+        forces.accelerate(people, memory, work, laws, habits, *self._search_near(forces.QUANTITIES))
+        if self._in_use[SOCIAL]:
+            social.add_social_forces(people, work, laws, habits, *self._search_far(social.QUANTITIES))
+        move_within_walls(people, work.ax, work.ay, habits.max_speed, self._near_walls.index, dt, lane_count())
+
+    def _choose_velocities(self) -> None:
+        trials = rvo.Trials(
+            *self._pool,
+            scratch=np.empty((lane_count(), 4, self.parameters.rvo_samples), np.float32),
+            decision=self._steps // self._steps_per_decision,
+            interval=f32(self._steps_per_decision * self.time_step),
+        )
+        rvo.choose_velocities(
+            *self._arrays(), self._laws, self._habits, trials, *self._search_far(rvo.QUANTITIES)
+        )
+
+    def _arrays(self) -> tuple[People, Memory, Work]:
+        return self.crowd.people, self.crowd.columns(Memory), self.crowd.scratch(Work)
+
+    def _search_near(self, quantities: int) -> tuple[Cells, Nearby, Index, Faces]:
+        return self._sorter.cells, self._sorter.nearby(self._reach, quantities), *self._near_walls.parts()
+
+    def _search_far(self, quantities: int) -> tuple[Cells, Nearby, Index, Faces]:
+        nearby = self._sorter.nearby(self.parameters.sight, quantities)
+        return self._sorter.cells, nearby, *self._far_walls.parts()

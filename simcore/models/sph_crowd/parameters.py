@@ -1,0 +1,124 @@
+"""The parameters of `sph_crowd`. Defaults are those of sections 5.5 and 5.6."""
+
+from pydantic import field_validator
+
+from simcore.models.declaration import BodySize, ModelParameters
+from simcore.models.sph_crowd.profiles import PRESETS, Stage, parse_blend
+from simcore.parameters import parameter
+
+_PROFILES = {
+    "sph": "Fluid (SPH)",
+    "sf": "Social forces (SF)",
+    "rvo": "Sidestepping (RVO)",
+    "sf+sph": "SF and SPH together",
+    "rvo+sph": "RVO and SPH together",
+    "sf>sph": "SF, then SPH when dense",
+    "rvo>sph": "RVO, then SPH when dense",
+    "custom": "Custom blend",
+}
+
+
+class SphParameters(ModelParameters):
+    kind: str = "sph_crowd"
+
+    # fmt: off
+
+    profile: str = parameter(
+        "sph", "Behaviour", "How people react to each other.",
+        choices=_PROFILES, live=True, telling=True, per_group=True)
+    max_rest_density: float = parameter(
+        5.0, "Accepted density", "The highest rest density: above it, people push back.",
+        unit="/m²", limits=(1, 10), live=True, telling=True, per_group=True)
+    gas_constant: float = parameter(
+        200.0, "Gas constant", "How hard people push back when crowded. Higher makes waves faster.",
+        unit="m²/s²", limits=(0, 2000), live=True, telling=True, per_group=True)
+    viscosity: float = parameter(
+        0.0, "Viscosity", "How much people move along with their neighbours. It calms jitter.",
+        unit="1/s", limits=(0, 20), live=True, telling=True, per_group=True)
+    goal_strength: float = parameter(
+        1.0, "Eagerness", "Scales the force towards the goal.",
+        limits=(0, 5), live=True, telling=True, per_group=True)
+    walking_speed: float = parameter(
+        1.4, "Walking speed", "Preferred speed of groups that set none.",
+        unit="m/s", limits=(0, 5), live=True, telling=True)
+
+    custom_blend: str = parameter(
+        "rvo@1 > sf@2.5 > sph@4", "Custom blend",
+        "For the custom behaviour: profiles, each with the density at which it rules alone.",
+        live=True, per_group=True)
+    max_speed: float = parameter(
+        1.8, "Top speed", "Nobody moves faster than this, or than their walking speed if that is higher.",
+        unit="m/s", limits=(0.1, 10), live=True)
+    relaxation_time: float = parameter(
+        0.5, "Relaxation time", "How long the goal force takes to bring someone up to speed.",
+        unit="s", limits=(0.05, 5), live=True)
+    min_rest_density: float = parameter(
+        0.0, "Lowest rest density", "Set it to the accepted density for a rest density that never adapts.",
+        unit="/m²", limits=(0, 10), live=True)
+    density_memory: float = parameter(
+        0.1, "Density memory", "The time over which the rest density follows the density felt.",
+        unit="s", limits=(0.02, 10), live=True)
+    contact_stiffness: float = parameter(
+        1000.0, "Contact, without SPH", "Stiffness between people in profiles without SPH.",
+        unit="1/s²", limits=(0, 5000), live=True)
+    wall_stiffness: float = parameter(
+        1000.0, "Walls, without SPH", "Stiffness against walls in profiles without SPH.",
+        unit="1/s²", limits=(0, 5000), live=True)
+    sph_contact_stiffness: float = parameter(
+        50.0, "Contact, with SPH", "Stiffness between people in profiles with SPH.",
+        unit="1/s²", limits=(0, 5000), live=True)
+    sph_wall_stiffness: float = parameter(
+        200.0, "Walls, with SPH", "Stiffness against walls in profiles with SPH.",
+        unit="1/s²", limits=(0, 5000), live=True)
+    social_strength: float = parameter(
+        2.1, "Social force", "Height of the social potential between people (V₀).",
+        unit="m²/s²", limits=(0, 20), live=True)
+    social_range: float = parameter(
+        0.3, "Social range", "Decay length of that potential (σ).",
+        unit="m", limits=(0.05, 2), live=True)
+    social_foresight: float = parameter(
+        2.0, "Social foresight", "How far ahead the social force looks (T).",
+        unit="s", limits=(0, 5), live=True)
+    wall_avoidance: float = parameter(
+        2.1, "Wall avoidance", "Height of the social potential at a wall (U₀).",
+        unit="m²/s²", limits=(0, 20), live=True)
+    wall_avoidance_range: float = parameter(
+        0.1, "Wall avoidance range", "Decay length of that potential (R).",
+        unit="m", limits=(0.05, 2), live=True)
+    rvo_caution: float = parameter(
+        1.0, "RVO caution", "Weight of an early collision against a detour (w).",
+        unit="m", limits=(0, 10), live=True)
+    rvo_samples: int = parameter(
+        100, "RVO samples", "Velocities that each person tries at each decision.",
+        limits=(10, 1000), whole=True, live=True)
+    sight: float = parameter(
+        5.0, "Sight", "Social forces and RVO heed people and walls within this distance.",
+        unit="m", limits=(1, 10))
+    kernel_radius: float = parameter(
+        1.0, "Kernel radius", "The distance over which density and pressure are felt (h).",
+        unit="m", limits=(0.6, 3))
+    body_radius: float = parameter(
+        0.24, "Body radius", "The mean radius of a person's disc.",
+        unit="m", limits=(0.1, 0.4))
+    body_radius_spread: float = parameter(
+        0.025, "Body radius spread", "Radii are uniform within this of the mean.",
+        unit="m", limits=(0, 0.05))
+    time_step: float = parameter(
+        0.02, "Fine step", "The step of forces and movement. Stiff settings subdivide it.",
+        unit="s", limits=(0.001, 0.05))
+    coarse_step: float = parameter(
+        0.1, "Coarse step", "The time between RVO decisions, rounded to whole fine steps.",
+        unit="s", limits=(0.02, 0.5))
+    # fmt: on
+
+    @field_validator("custom_blend")
+    @classmethod
+    def _is_a_blend(cls, text: str) -> str:
+        parse_blend(text)
+        return text
+
+    def stages(self) -> list[Stage]:
+        return parse_blend(PRESETS.get(self.profile, self.custom_blend))
+
+    def body_size(self) -> BodySize:
+        return BodySize(self.body_radius, self.body_radius_spread)

@@ -1,0 +1,154 @@
+"""Reciprocal velocity obstacles by sampling (section 5.3.2, after van den Berg, Lin and Manocha 2008)."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from simcore.arrays import Floats
+from simcore.jit import f32, inline, kernel, lane_range, parallel, prange, unsigned
+from simcore.models.sph_crowd.state import RVO, Habits, Laws, Memory, Work, weight
+from simcore.people.crowd import People
+from simcore.space.cells import Cells, Nearby, find_nearby, gather, gather_positions, spare_row
+from simcore.space.index import Index
+from simcore.space.walls import Faces, face_ends, gather_faces, mark_seen
+
+QUANTITIES = 6
+_POOL = 8192
+_DENSITY_AHEAD = 0.5  # /m²: someone this near to a stage with RVO decides, in case they enter it
+
+
+class Trials(NamedTuple):
+    """The candidate velocities: each decision takes a stretch of a pool of random points in the unit disc."""
+
+    pool_x: Floats
+    pool_y: Floats
+    scratch: Floats
+    """(lanes, 3, samples)"""
+    decision: int
+    interval: float
+
+
+def make_pool(seed: int) -> tuple[Floats, Floats]:
+    rng = np.random.default_rng([seed, 0x52564F])
+    radius, angle = np.sqrt(rng.random(2 * _POOL)), rng.uniform(0, 2 * np.pi, 2 * _POOL)
+    return (radius * np.cos(angle)).astype(np.float32), (radius * np.sin(angle)).astype(np.float32)
+
+
+@inline
+def _stretch_of_pool(person: int, decision: int) -> int:
+    mixed = (unsigned(person) * unsigned(0x9E3779B1) + unsigned(decision)) * unsigned(0x2545F4914F6CDD1D)
+    mixed = (mixed ^ (mixed >> unsigned(32))) * unsigned(0x2545F4914F6CDD1D)
+    return np.int64(mixed >> unsigned(40)) % _POOL  # type: ignore[return-value]
+
+
+@inline
+def _meet_disc(
+    ux: Floats, uy: Floats, urgency: Floats, dx: float, dy: float, vx: float, vy: float, reach: float
+) -> None:
+    """Raise each trial's 1 / time to collision for a disc at d that moves at v."""
+    gap = dx * dx + dy * dy - reach * reach
+    if gap <= 0:  # already touching: that is for the contact force
+        return
+    per_gap = f32(1) / gap
+    for s in range(len(ux)):
+        wx, wy = ux[s] - vx, uy[s] - vy
+        closing = dx * wx + dy * wy
+        discriminant = closing * closing - (wx * wx + wy * wy) * gap
+        inverse_time = (closing + math.sqrt(max(discriminant, f32(0)))) * per_gap
+        urgency[s] = max(urgency[s], inverse_time if discriminant > 0 else f32(0))
+
+
+@inline
+def _meet_wall(ux: Floats, uy: Floats, urgency: Floats, wall: tuple[float, ...], radius: float) -> None:
+    """The same for a wall, relative to the person: its two ends, and its face moved out by the radius."""
+    ax, ay, bx, by = f32(wall[0]), f32(wall[1]), f32(wall[2]), f32(wall[3])
+    _meet_disc(ux, uy, urgency, ax, ay, f32(0), f32(0), radius)
+    _meet_disc(ux, uy, urgency, bx, by, f32(0), f32(0), radius)
+    length = max(math.sqrt((bx - ax) * (bx - ax) + (by - ay) * (by - ay)), f32(1e-9))
+    tx, ty = (bx - ax) / length, (by - ay) / length
+    gap, start = ax * ty - ay * tx - radius, ax * tx + ay * ty
+    if gap <= 0:
+        return
+    for s in range(len(ux)):
+        inverse_time, along = (ux[s] * ty - uy[s] * tx) / gap, ux[s] * tx + uy[s] * ty
+        hits = (along >= start * inverse_time) & (along <= (start + length) * inverse_time)
+        urgency[s] = max(urgency[s], inverse_time if hits else f32(0))
+
+
+@kernel
+def _decide_lane(
+    people: People,
+    memory: Memory,
+    work: Work,
+    laws: Laws,
+    habits: Habits,
+    trials: Trials,
+    cells: Cells,
+    nearby: Nearby,
+    walls: Index,
+    faces: Faces,
+    lane: int,
+) -> None:
+    ux, uy, urgency = trials.scratch[lane, 0], trials.scratch[lane, 1], trials.scratch[lane, 2]
+    first, last = lane_range(len(people.x), lane, len(nearby.points))
+    previous = -1
+    while first < last:
+        count, shift = find_nearby(cells, first, nearby, lane, previous)
+        xs, ys = gather_positions(people.x, people.y, nearby, lane, count)
+        vxs, vys = gather(people.vx, nearby, lane, 2, count), gather(people.vy, nearby, lane, 3, count)
+        radii = gather(people.radius, nearby, lane, 4, count)
+        seen = spare_row(nearby, lane, 5, len(xs))
+        previous, first = first, min(cells.next_cell[first], last)
+        for i in range(previous, first):
+            group, density, ahead = people.group[i], work.density[i], f32(_DENSITY_AHEAD)
+            memory.rvo_ax[i] = memory.rvo_ay[i] = 0
+            thinner, denser = weight(habits, group, density - ahead, RVO), weight(habits, group, density + ahead, RVO)
+            if thinner + weight(habits, group, density, RVO) + denser == 0:
+                continue
+            x, y, vx, vy, radius = xs[i + shift], ys[i + shift], people.vx[i], people.vy[i], people.radius[i]
+            wish_x, wish_y = habits.speed[group] * people.way_x[i], habits.speed[group] * people.way_y[i]
+
+            # A candidate v' is tried as u = 2v' - v, since the other takes half of the avoiding.
+            offset, top = _stretch_of_pool(people.id[i], trials.decision), habits.max_speed[group]
+            for s in range(len(ux)):
+                ux[s] = f32(2) * top * trials.pool_x[offset + s] - vx
+                uy[s] = f32(2) * top * trials.pool_y[offset + s] - vy
+                urgency[s] = 0
+            ux[0], uy[0] = f32(2) * wish_x - vx, f32(2) * wish_y - vy
+
+            walls_near = gather_faces(walls, people.x[i], people.y[i], laws.sight, faces, lane)
+            mark_seen(faces, lane, walls_near, x, y, xs, ys, seen)
+            for face in range(walls_near):
+                _meet_wall(ux, uy, urgency, face_ends(faces, lane, face), radius)
+            for k in range(count):
+                dx, dy = xs[k] - x, ys[k] - y
+                if k != i + shift and seen[k] > 0 and dx * dx + dy * dy < laws.sight * laws.sight:
+                    _meet_disc(ux, uy, urgency, dx, dy, vxs[k], vys[k], radius + radii[k])
+
+            least = f32(math.inf)
+            for s in range(len(ux)):
+                new_x, new_y = (ux[s] + vx) / f32(2), (uy[s] + vy) / f32(2)
+                detour = math.sqrt((new_x - wish_x) * (new_x - wish_x) + (new_y - wish_y) * (new_y - wish_y))
+                cost = detour + laws.rvo_caution * urgency[s]  # Eq. 20
+                if cost < least:
+                    least = cost
+                    memory.rvo_ax[i] = (new_x - vx) / trials.interval  # Eq. 21
+                    memory.rvo_ay[i] = (new_y - vy) / trials.interval
+
+
+@parallel
+def choose_velocities(
+    people: People,
+    memory: Memory,
+    work: Work,
+    laws: Laws,
+    habits: Habits,
+    trials: Trials,
+    cells: Cells,
+    nearby: Nearby,
+    walls: Index,
+    faces: Faces,
+) -> None:
+    for lane in prange(len(nearby.points)):
+        _decide_lane(people, memory, work, laws, habits, trials, cells, nearby, walls, faces, lane)

@@ -1,0 +1,1 @@
+"""The people in a run: their state arrays, and where they start."""

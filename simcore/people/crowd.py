@@ -1,0 +1,119 @@
+"""The state of everyone in a run: one array per quantity, all kept in the same order."""
+
+from typing import Any, NamedTuple, TypeVar, get_type_hints
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from simcore.arrays import Floats, Ints
+from simcore.jit import kernel, parallel, prange, unsigned
+
+Columns = TypeVar("Columns", bound=tuple[Any, ...])
+
+
+class People(NamedTuple):
+    """What the engine and every model of individuals share. Positions are in the floor's local frame."""
+
+    id: Ints
+    group: Ints
+    x: Floats
+    y: Floats
+    vx: Floats
+    vy: Floats
+    radius: Floats
+    way_x: Floats
+    """The direction that the route takes from here: of length 1, or less when arriving at a goal."""
+    way_y: Floats
+    push: Floats
+    """How hard an event makes this person push along their way; 0 for not at all."""
+
+
+class Crowd:
+    """A growing table of 32-bit columns. The engine and the model each add their own."""
+
+    def __init__(self) -> None:
+        self.count = 0
+        self._row_of: dict[str, int] = {}
+        self._types: dict[str, type] = {}
+        self._table = np.zeros((0, 0), np.int32)
+        self._spare = self._table.copy()
+        self._views: dict[type, Any] = {}
+        self._spare_views: dict[type, Any] = {}
+        self._scratch: dict[type, Floats] = {}
+        self.add_columns(People)
+
+    @property
+    def people(self) -> People:
+        return self.columns(People)
+
+    def add_columns(self, columns: type[Columns]) -> None:
+        """Add the fields of a named tuple of `Floats` and `Ints`."""
+        for name, hint in get_type_hints(columns).items():
+            self._row_of.setdefault(name, len(self._row_of))
+            self._types[name] = np.int32 if hint == Ints else np.float32
+        self._resize(self._table.shape[1])
+
+    def columns(self, columns: type[Columns]) -> Columns:
+        """Views that hold until someone is added or removed, or the order changes."""
+        if columns not in self._views:
+            self._views[columns] = columns(*map(self.column, columns._fields))  # type: ignore[attr-defined]
+        return self._views[columns]
+
+    def scratch(self, columns: type[Columns]) -> Columns:
+        """Arrays of `Floats`, one entry a person, that do not follow changes of order or head count."""
+        if columns not in self._views:
+            table = self._scratch.get(columns)
+            if table is None or table.shape[1] < self.count:
+                shape = len(columns._fields), self._table.shape[1]  # type: ignore[attr-defined]
+                table = self._scratch[columns] = np.zeros(shape, np.float32)
+            self._views[columns] = columns(*(line[: self.count] for line in table))
+        return self._views[columns]
+
+    def column(self, name: str) -> Any:
+        return self._table[self._row_of[name], : self.count].view(self._types[name])
+
+    def add(self, count: int, **values: ArrayLike) -> None:
+        """Append people; the columns not named start at zero."""
+        first = self.count
+        if first + count > self._table.shape[1]:
+            self._resize(max(first + count, first * 3 // 2))
+        self._set_count(first + count)
+        self._table[:, first : self.count] = 0
+        for name, value in values.items():
+            self.column(name)[first:] = value
+
+    def remove(self, places: Ints) -> None:
+        """Take out the people at these distinct places, filling the gaps from the end."""
+        if not len(places):
+            return
+        left = self.count - len(places)
+        stayers = np.setdiff1d(np.arange(left, self.count), places)
+        self._table[:, places[places < left]] = self._table[:, stayers]
+        self._set_count(left)
+
+    def reorder(self, order: Ints) -> None:
+        _reorder(self._table, order, self._spare)
+        self._table, self._spare = self._spare, self._table
+        self._views, self._spare_views = self._spare_views, self._views
+
+    def _set_count(self, count: int) -> None:
+        self.count = count
+        self._views, self._spare_views = {}, {}
+
+    def _resize(self, room: int) -> None:
+        table = np.zeros((len(self._row_of), room), np.int32)
+        table[: len(self._table), : self.count] = self._table[:, : self.count]
+        self._table, self._spare = table, np.zeros_like(table)
+        self._set_count(self.count)
+
+
+@kernel
+def _take(source: Ints, order: Ints, target: Ints) -> None:
+    for k in range(len(order)):
+        target[k] = source[unsigned(order[k])]
+
+
+@parallel
+def _reorder(table: Ints, order: Ints, target: Ints) -> None:
+    for row in prange(len(table)):
+        _take(table[row], order, target[row])

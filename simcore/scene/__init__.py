@@ -1,0 +1,1 @@
+"""The scene as typed data: schema, checks, files and edits."""

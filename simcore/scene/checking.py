@@ -1,0 +1,60 @@
+"""From plain data to a scene, or to a message that names the element, the value and what is allowed."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from pydantic import ValidationError
+
+from simcore.errors import InputError
+from simcore.parameters import quoted
+from simcore.scene.schema import Scene
+
+_MOST_SHOWN = 5
+_WANTED = {
+    "tuple_type": "a list in [ ]",
+    "model_type": "an object in { }",
+    "dict_type": "an object in { }",
+    "string_type": "text in double quotes",
+    "float_parsing": "a number",
+    "float_type": "a number",
+    "finite_number": "a finite number",
+    "too_long": "two numbers, x and y",
+}
+
+
+def checked_scene(data: Mapping[str, Any]) -> Scene:
+    try:
+        return Scene.model_validate(data)
+    except ValidationError as error:
+        problems = [_explain(problem, data) for problem in error.errors()[:_MOST_SHOWN]]
+        if (more := error.error_count() - _MOST_SHOWN) > 0:
+            problems.append(f"and {more} more")
+        raise InputError("\n".join(problems)) from None
+
+
+def _explain(problem: Mapping[str, Any], data: Any) -> str:
+    kind, path = problem["type"], problem["loc"]
+    if kind == "value_error":
+        text = str(problem["ctx"]["error"])
+    elif kind == "missing":
+        text = f'"{path[-1]}" is missing' if isinstance(path[-1], str) else "give two numbers, x and y"
+        path = path[:-1]
+    elif kind in _WANTED:
+        text = f"{quoted(problem['input'])} is not allowed; give {_WANTED[kind]}"
+    else:
+        text = f"{quoted(problem['input'])} is not allowed; {problem['msg'].replace('Input', 'it')}"
+    return f"{_locate(path, data)}: {text}" if path else text
+
+
+def _locate(path: tuple[int | str, ...], data: Any) -> str:
+    """A path such as groups[0] ("audience").count."""
+    text = ""
+    for step in path:
+        try:
+            data = data[step]
+        except (LookupError, TypeError):
+            data = None
+        text += f"[{step}]" if isinstance(step, int) else f".{step}"
+        if isinstance(step, int) and isinstance(data, dict) and data.get("name"):
+            text += f" ({quoted(data['name'])})"
+    return text.removeprefix(".")

@@ -1,0 +1,88 @@
+"""Scene files, and the scenes that are built in."""
+
+import json
+from collections.abc import Mapping
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+from simcore.errors import InputError, suggestion
+from simcore.files import read_text, write_atomically
+from simcore.resources import resource
+from simcore.scene.checking import checked_scene
+from simcore.scene.migrations import migrated
+from simcore.scene.schema import Scene
+
+SUFFIX = ".jostle"
+
+
+def builtin_scenes() -> list[str]:
+    """The names of the built-in scenes."""
+    return sorted(path.stem for path in resource("scenes").glob(f"*{SUFFIX}"))
+
+
+def is_builtin(source: str | PathLike[str]) -> bool:
+    """Whether this means a built-in scene. A file of the same name comes first."""
+    return isinstance(source, str) and source.lower() in builtin_scenes() and not Path(source).is_file()
+
+
+def load_scene(source: str | PathLike[str] | Mapping[str, Any]) -> Scene:
+    """Load a built-in scene by name, a scene file, or a mapping laid out like one. Raises InputError."""
+    if isinstance(source, Mapping):
+        return checked_scene(migrated(dict(source)))
+    path = resource("scenes", f"{str(source).lower()}{SUFFIX}") if is_builtin(source) else Path(source)
+    if not path.suffix and len(path.name) < 100 and not path.exists():
+        raise InputError(f"{source}: no such file or built-in scene; {suggestion(str(source), builtin_scenes())}")
+    text = read_text(path)
+    try:
+        return checked_scene(migrated(_parse(text)))
+    except InputError as error:
+        raise error.within(source) from None
+
+
+def save_scene(scene: Scene, path: str | PathLike[str]) -> None:
+    """Write a scene with its model and all of its parameters. A failed save leaves the old file as it was."""
+    write_atomically(Path(path), scene_text(scene).encode())
+
+
+def scene_text(scene: Scene) -> str:
+    """JSON with a line to each parameter and each element, so that it can be read and compared."""
+    lines = []
+    for key, value in scene.model_dump(mode="json", exclude_none=True).items():
+        if isinstance(value, list) and value:
+            used = [{name: item for name, item in element.items() if item not in ([], {})} for element in value]
+            text = "[\n    " + ",\n    ".join(json.dumps(item, ensure_ascii=False) for item in used) + "\n  ]"
+        else:
+            text = json.dumps(value, ensure_ascii=False, indent=2).replace("\n", "\n  ")
+        lines.append(f'  "{key}": {text}')
+    return "{\n" + ",\n".join(lines) + "\n}\n"
+
+
+def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    data: dict[str, Any] = {}
+    for key, value in pairs:
+        if key in data:
+            raise InputError(f'the key "{key}" is given twice in one object; keep one')
+        data[key] = value
+    return data
+
+
+def _parse(text: str) -> Any:
+    if not text.strip():
+        raise InputError("the file is empty")
+    try:
+        data = json.loads(text, object_pairs_hook=_without_repeats, strict=False)
+        json.dumps(data, ensure_ascii=False).encode()
+    except json.JSONDecodeError as error:
+        near = text[error.pos : error.pos + 30].splitlines()
+        where = f"line {error.lineno}, column {error.colno}" + (f", at {near[0]}" if near else "")
+        raise InputError(f"{where}: this is not valid JSON ({error.msg.lower()})") from None
+    except RecursionError:
+        raise InputError("its lists or objects are nested too deeply for a scene") from None
+    except UnicodeEncodeError:
+        raise InputError("it holds half of a \\u surrogate pair, which is no character") from None
+    except InputError:
+        raise
+    except ValueError:
+        raise InputError("it holds a number with thousands of digits") from None
+    return data

@@ -1,0 +1,1 @@
+"""Geometry for kernels: the floor, its walls, neighbour cells and routes, all in a local frame."""

@@ -1,0 +1,68 @@
+"""The ground that people can stand on."""
+
+from collections.abc import Iterable
+
+import numpy as np
+import shapely
+from shapely import Geometry
+
+from simcore.arrays import Doubles
+
+LINE_WALL = 0.002  # m: a wall of no thickness is cut as a slit this wide, so that it has two faces
+_DIGITS = 6  # local coordinates are rounded to a micrometre, which hides where the scene lies
+
+
+def polygons_of(shape: Geometry) -> list[Geometry]:
+    """The polygons in any geometry, without its stray lines and points."""
+    parts = shapely.get_parts(shapely.get_parts(shape))
+    return [part for part in parts if part.geom_type == "Polygon" and not part.is_empty]
+
+
+def segments_of(shape: Geometry) -> Doubles:
+    """The straight pieces of a line, or of an outline with the inside on their left: (n, 2 ends, 2)."""
+    if shapely.get_dimensions(shape) == 2:
+        lines = shapely.get_rings(shapely.orient_polygons(np.array(polygons_of(shape), object)))
+    else:
+        lines = shapely.get_parts(shape)
+    points, line = shapely.get_coordinates(lines, return_index=True)
+    joined = (line[1:] == line[:-1]) & (points[1:] != points[:-1]).any(axis=1)
+    return np.stack([points[:-1][joined], points[1:][joined]], axis=1)
+
+
+def shrunk(area: Geometry, margin: float) -> Geometry:
+    """The part of an area that lies at least about `margin` from its edge."""
+    return area.buffer(-margin, quad_segs=2)
+
+
+class Floor:
+    """The walkable area less its obstacles, in a frame centred on it.
+
+    Single precision is enough in that frame, and the result does not depend on where the scene lies or
+    on which way round its polygons were written.
+    """
+
+    def __init__(self, walkable: Geometry, obstacles: Iterable[Geometry] = ()) -> None:
+        left, bottom, right, top = walkable.bounds
+        self.origin: Doubles = np.array([(left + right) / 2, (bottom + top) / 2])
+        solids = [
+            shape if shapely.get_dimensions(shape) == 2 else shape.buffer(LINE_WALL / 2, cap_style="square")
+            for shape in map(self.local, obstacles)
+        ]
+        area = self.local(walkable).difference(shapely.union_all(solids))
+        # Collinear pieces are merged: a wall acts the same however it was cut up.
+        self.area: Geometry = shapely.normalize(shapely.MultiPolygon(polygons_of(area.simplify(1e-6))))
+        shapely.prepare(self.area)
+        self.walls: Doubles = segments_of(self.area)
+
+    def local_points(self, points: Doubles) -> Doubles:
+        return np.round(points - self.origin, _DIGITS) + 0.0  # adding zero turns -0 into 0
+
+    def local(self, shape: Geometry) -> Geometry:
+        moved = shapely.transform(shape, self.local_points)
+        if not moved.is_valid:  # rounding can make a sliver cross itself
+            moved = shapely.make_valid(moved, method="structure", keep_collapsed=False)
+        return shapely.normalize(moved)
+
+    def in_scene(self, shape: Geometry) -> Geometry:
+        """A local shape in the scene's coordinates."""
+        return shapely.transform(shape, lambda points: points + self.origin)

@@ -1,0 +1,78 @@
+"""The floor cut into triangles, drawn back from the walls so that routes keep clear of corners."""
+
+from typing import NamedTuple
+
+import numpy as np
+import shapely
+from shapely import Geometry
+
+from simcore.arrays import Doubles, Ints
+from simcore.errors import InputError
+from simcore.space.floor import polygons_of, shrunk
+from simcore.space.index import Index, build_index
+
+SNAP = 0.5  # m: someone this near to the mesh follows the route from its nearest point
+
+
+class Mesh(NamedTuple):
+    points: Doubles
+    triangles: Ints
+    """Three points each, anticlockwise."""
+    beyond: Ints
+    """The triangle across the edge from corner k to corner k + 1, or -1 at a wall."""
+    fan_start: Ints
+    fan: Ints
+    """The triangles at point p are fan[fan_start[p] : fan_start[p + 1]]."""
+    into_wall: Doubles
+    """At a corner that routes may bend round, a direction into the obstacle; elsewhere zero."""
+
+
+class RouteSpace(NamedTuple):
+    """Where a body's centre can go."""
+
+    area: Geometry
+    mesh: Mesh
+    index: Index
+
+
+def build_route_space(floor: Geometry, clearance: float) -> RouteSpace:
+    """Mesh the floor at a distance from its walls. Gaps narrower than twice that are closed."""
+    # GEOS can fail on holes that touch in a point; another hair of clearance removes the coincidence.
+    for shave in (0.0, 1e-4, 1e-3):
+        area = shapely.MultiPolygon(polygons_of(shrunk(floor, clearance - shave)))
+        try:
+            pieces = shapely.get_parts(shapely.constrained_delaunay_triangles(area))
+        except shapely.errors.GEOSException:
+            continue
+        corners = shapely.get_coordinates(shapely.orient_polygons(pieces)).reshape(-1, 4, 2)[:, :3]
+        return RouteSpace(area, _connect(corners), build_index(corners, SNAP))
+    raise InputError("walkable: no routes can be laid over this floor; simplify its outline or obstacles")
+
+
+def _connect(corners: Doubles) -> Mesh:
+    unique, tail = np.unique(corners[..., 0].ravel() + 1j * corners[..., 1].ravel(), return_inverse=True)
+    points = np.column_stack([unique.real, unique.imag])
+    triangles = tail.reshape(-1, 3)
+    head = np.roll(triangles, -1, axis=1).ravel()
+
+    edges, twins = tail * len(points) + head, head * len(points) + tail
+    by_edge = np.argsort(edges)
+    match = by_edge[np.searchsorted(edges, twins, sorter=by_edge).clip(max=len(edges) - 1)]
+    beyond = np.where(edges[match] == twins, match // 3, -1)
+
+    wall = beyond < 0
+    along = points[head[wall]] - points[tail[wall]]
+    along /= np.linalg.norm(along, axis=1, keepdims=True)
+    arriving, leaving = np.zeros_like(points), np.zeros_like(points)
+    arriving[head[wall]], leaving[tail[wall]] = along, along
+    turns_right = arriving[:, 0] * leaving[:, 1] < arriving[:, 1] * leaving[:, 0]
+
+    by_point = np.argsort(tail, kind="stable")
+    return Mesh(
+        points=points,
+        triangles=triangles.astype(np.int32),
+        beyond=beyond.reshape(-1, 3).astype(np.int32),
+        fan_start=np.searchsorted(tail[by_point], np.arange(len(points) + 1)).astype(np.int32),
+        fan=(by_point // 3).astype(np.int32),
+        into_wall=(leaving - arriving) * turns_right[:, None],
+    )
