@@ -13,7 +13,10 @@ from typing import TYPE_CHECKING, Any, TypeVar, cast
 
 import numba
 import numpy as np
+from llvmlite import ir
+from numba.extending import intrinsic
 
+from simcore.arrays import Floats
 from simcore.kernel_cache import cache_folder
 
 if TYPE_CHECKING:
@@ -27,12 +30,13 @@ else:
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
+BLOCK = 16
 KERNELS: list[Any] = []
 MAX_THREADS: int = numba.config.NUMBA_NUM_THREADS
 
 # Everything in fastmath but the promises of no NaN and no infinity, which kernels do test for.
 _FAST_MATH = {"nsz", "arcp", "contract", "afn", "reassoc"}
-_PEOPLE_PER_THREAD = 150  # with fewer, waking a thread costs more than it saves
+_PEOPLE_PER_THREAD = 500  # with fewer, waking a thread costs more than it saves
 _one_caller = threading.RLock()
 
 
@@ -85,6 +89,26 @@ def lane_count() -> int:
 def lane_range(count: int, lane: int, lanes: int) -> tuple[int, int]:
     """The share of `count` items that one lane takes."""
     return count * np.int64(lane) // lanes, count * (np.int64(lane) + 1) // lanes  # type: ignore[return-value]
+
+
+@intrinsic  # type: ignore[untyped-decorator]
+def _copy_block(_: Any, source: Any, start: Any, target: Any, at: Any) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
+        block = ir.VectorType(ir.FloatType(), BLOCK)
+
+        def address(k: int) -> Any:
+            array = context.make_array(signature.args[k])(context, builder, arguments[k])
+            return builder.bitcast(builder.gep(array.data, [arguments[k + 1]]), block.as_pointer())
+
+        builder.store(builder.load(address(0), align=4, typ=block), address(2), align=4)
+
+    if all(array.dtype == numba.float32 and array.layout == "C" for array in (source, target)):
+        return numba.void(source, numba.intp, target, numba.intp), generate
+    return None
+
+
+copy_block: Callable[[Floats, int, Floats, int], None] = _copy_block
+"""`target[at : at + BLOCK] = source[start : start + BLOCK]` as one vector move, with no check of bounds."""
 
 
 @inline

@@ -9,10 +9,11 @@ from typing import NamedTuple
 import numpy as np
 
 from simcore.arrays import Floats, Ints
-from simcore.jit import f32, inline, kernel, lane_count, pasted, unsigned
+from simcore.jit import BLOCK, copy_block, f32, inline, kernel, lane_count, pasted, unsigned
 
-PADDING = 16  # gathered rows are a multiple of this long, so vector loops have no tail
-_FAR = 1e4  # m: where the padding stands
+PADDING = 32  # gathered rows are a multiple of this long, so vector loops have no tail
+_FAR = 1e5  # m: where the padding stands
+_SHIFT = 5e-5  # m
 
 
 class Cells(NamedTuple):
@@ -27,13 +28,13 @@ class Cells(NamedTuple):
 
 
 class Nearby(NamedTuple):
-    """Scratch space for the points round one cell. The first axis is the lane."""
+    """Scratch space for the points round one cell."""
 
-    reach: int
-    """In cells."""
-    cursors: Ints
-    """For each row within reach, the first point in range and the one after the last."""
-    points: Ints
+    widths: Ints
+    """For each row of cells within reach, how many cells to either side are."""
+    shifts: Floats
+    stretches: Ints
+    """(lanes, rows, 2): the first point in range, and the one after the last."""
     values: Floats
     """(lanes, quantities, points); quantities 0 and 1 are x and y."""
 
@@ -65,15 +66,16 @@ class CellSorter:
     def nearby(self, distance: float, quantities: int) -> Nearby:
         """Scratch space for a search to this distance among the points last sorted."""
         reach, lanes = math.ceil(distance / self._size - 1e-9), lane_count()
-        room = min(len(self.cells.row), self._fullest * (2 * reach + 1) ** 2) + PADDING
+        room = min(len(self.cells.row), self._fullest * (2 * reach + 1) ** 2) + 2 * BLOCK + PADDING
         scratch = self._scratch.get((reach, quantities))
-        if scratch is None or len(scratch.points) != lanes or scratch.points.shape[1] < room:
-            room = 2 * PADDING * math.ceil(room / PADDING)
+        if scratch is None or len(scratch.values) != lanes or scratch.values.shape[2] < room:
+            room = 2 * PADDING * math.ceil(room / PADDING) + BLOCK
+            gaps = np.maximum(np.abs(np.arange(-reach, reach + 1)) - 1, 0)
             scratch = self._scratch[reach, quantities] = Nearby(
-                reach,
-                np.zeros((lanes, 2 * reach + 1 + PADDING, 2), np.int32),
-                np.zeros((lanes, room), np.int32),
-                np.zeros((lanes, quantities, room), np.float32),
+                widths=np.ceil(np.sqrt(reach**2 - gaps**2)).astype(np.int32),
+                shifts=(np.outer([0.7549, 0.5698], np.arange(room)) % 1 * _SHIFT).astype(np.float32),
+                stretches=np.zeros((lanes, 2 * reach + 1 + BLOCK, 2), np.int32),
+                values=np.zeros((lanes, quantities, room), np.float32),
             )
         return scratch
 
@@ -134,59 +136,75 @@ def _advance(cells: Cells, point: int, end: int, column: int) -> int:
 
 @inline
 def find_nearby(cells: Cells, point: int, nearby: Nearby, lane: int, previous: int) -> tuple[int, int]:
-    """List the points in the cells within reach of one point's cell.
+    """Find the points in the cells within reach of one point's cell: a stretch of each row.
 
     `previous` is the earlier point that this lane last asked about, or -1. Returns how many there are,
-    and the number to add to the index of a point in the same cell to get its place in the list.
+    and the number to add to the index of a point in the same cell to get its place once gathered.
     """
-    row, column, reach = cells.row[point], cells.column[point], nearby.reach
+    row, column, reach = cells.row[point], cells.column[point], len(nearby.widths) // 2
     new_row = previous < 0 or cells.row[previous] != row
-    cursors, points = nearby.cursors[lane], nearby.points[lane]
+    stretches, last_row = nearby.stretches[lane], len(cells.row_start) - 1
     count, shift = 0, 0
-    for other in range(max(row - reach, 0), min(row + reach + 1, len(cells.row_start) - 1)):
-        k, end = other - row + reach, cells.row_start[other + 1]
+    for k in range(len(nearby.widths)):
+        start = cells.row_start[min(max(row - reach + k, 0), last_row)]
+        end = cells.row_start[min(max(row - reach + k + 1, 0), last_row)]
         if new_row:
-            cursors[k, 0] = cursors[k, 1] = cells.row_start[other]
-        gap = max(abs(other - row) - 1, 0)
-        width = math.ceil(math.sqrt(reach * reach - gap * gap))
-        first = cursors[k, 0] = _advance(cells, cursors[k, 0], end, column - width)
-        last = cursors[k, 1] = _advance(cells, cursors[k, 1], end, column + width + 1)
-        if other == row:
+            stretches[k, 0] = stretches[k, 1] = start
+        first = stretches[k, 0] = _advance(cells, stretches[k, 0], end, column - nearby.widths[k])
+        last = stretches[k, 1] = _advance(cells, stretches[k, 1], end, column + nearby.widths[k] + 1)
+        if k == reach:
             shift = count - first
-        for j in range(first, last):
-            points[unsigned(count)] = j
-            count += 1
+        count += last - first
     return count, shift
 
 
-@pasted
-def gather(source: Floats, nearby: Nearby, lane: int, quantity: int, count: int) -> Floats:
-    """One quantity of the listed points, padded with zeros."""
-    points, row = nearby.points[lane], nearby.values[lane, quantity]
-    for k in range(count):
-        row[k] = source[unsigned(points[k])]
+@inline
+def _copy_stretches(source: Floats, nearby: Nearby, lane: int, row: Floats, padding: float) -> int:
+    """Whole blocks are copied; what runs over a stretch is overwritten by the next one, or by the padding."""
+    count = 0
+    for k in range(len(nearby.widths)):
+        first, last = nearby.stretches[lane, k, 0], nearby.stretches[lane, k, 1]
+        if last + 2 * BLOCK <= len(source):
+            copy_block(source, first, row, count)
+            copy_block(source, first + BLOCK, row, count + BLOCK)
+            for done in range(2 * BLOCK, last - first, BLOCK):
+                copy_block(source, first + done, row, count + done)
+        else:
+            for done in range(last - first):
+                row[count + done] = source[first + done]
+        count += last - first
     for k in range(PADDING):
-        row[unsigned(count + k)] = f32(0)
-    return row[: (count + PADDING - 1) // PADDING * PADDING]
+        row[unsigned(count + k)] = padding
+    return (count + PADDING - 1) // PADDING * PADDING
 
 
 @pasted
-def gather_positions(x: Floats, y: Floats, nearby: Nearby, lane: int, count: int) -> tuple[Floats, Floats]:
-    """Positions of the listed points relative to the first, padded with points far away.
+def gather(source: Floats, nearby: Nearby, lane: int, quantity: int) -> Floats:
+    """One quantity of the points found, padded with zeros."""
+    row = nearby.values[lane, quantity]
+    return row[: _copy_stretches(source, nearby, lane, row, f32(0))]
+
+
+@pasted
+def gather_positions(x: Floats, y: Floats, nearby: Nearby, lane: int) -> tuple[Floats, Floats]:
+    """Positions of the points found, relative to the first, and padded with points far away.
 
     Each is shifted by a few micrometres of its own, so that two people on one spot have a direction
     to part in, while a person's distance to themself stays exactly zero.
     """
-    points, xs, ys = nearby.points[lane], nearby.values[lane, 0], nearby.values[lane, 1]
-    x0, y0 = x[points[0]], y[points[0]]
-    for k in range(count):
-        j = points[k]
-        xs[k] = f32(x[unsigned(j)] - x0) + f32(j * 11 & 31) * f32(2e-6)
-        ys[k] = f32(y[unsigned(j)] - y0) + f32(j * 5 // 3 & 31) * f32(2e-6)
-    for k in range(PADDING):
-        xs[unsigned(count + k)], ys[unsigned(count + k)] = f32(_FAR), f32(_FAR)
-    padded = (count + PADDING - 1) // PADDING * PADDING
-    return xs[:padded], ys[:padded]
+    xs, ys = nearby.values[lane, 0], nearby.values[lane, 1]
+    _copy_stretches(x, nearby, lane, xs, f32(_FAR))
+    length = _copy_stretches(y, nearby, lane, ys, f32(_FAR))
+    _rebase(xs[:length], nearby.shifts[0])
+    _rebase(ys[:length], nearby.shifts[1])
+    return xs[:length], ys[:length]
+
+
+@inline
+def _rebase(values: Floats, shifts: Floats) -> None:
+    base = values[0]
+    for k in range(len(values)):
+        values[k] = f32(np.float64(values[k] - base) + shifts[k])  # widened, or fastmath may reorder the sum
 
 
 @pasted

@@ -122,10 +122,12 @@ def face_ends(faces: Faces, lane: int, face: int) -> tuple[float, float, float, 
 
 
 @inline
-def is_nearest_locally(faces: Faces, lane: int, count: int, face: int) -> bool:
-    """False for a face whose nearest point is a corner that the adjoining face speaks for.
+def say_of(faces: Faces, lane: int, count: int, face: int) -> float:
+    """How much a face counts in a sum of forces over walls.
 
-    So a corner pushes once, and a finely cut pillar no harder than a flat wall.
+    Where its nearest point is a corner that the adjoining face answers for, it counts by how sharp the
+    corner is: in full from a right angle, and hardly at all on a finely cut pillar, which would otherwise
+    push many times harder than a flat wall.
     """
     nx, ny = faces.near_x[lane, face], faces.near_y[lane, face]
     for other in range(count):
@@ -133,8 +135,10 @@ def is_nearest_locally(faces: Faces, lane: int, count: int, face: int) -> bool:
         if other == face or not ((ax == nx and ay == ny) or (bx == nx and by == ny)):
             continue
         if other < face or faces.near_x[lane, other] != nx or faces.near_y[lane, other] != ny:
-            return False
-    return True
+            px, py, qx, qy = face_ends(faces, lane, face)
+            lengths = math.sqrt(((bx - ax) ** 2 + (by - ay) ** 2) * ((qx - px) ** 2 + (qy - py) ** 2))
+            return min(1 - ((bx - ax) * (qx - px) + (by - ay) * (qy - py)) / lengths, 1.0)
+    return 1.0
 
 
 @inline

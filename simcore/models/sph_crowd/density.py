@@ -59,12 +59,12 @@ def _measure_lane(
     lane: int,
 ) -> None:
     h = laws.kernel_radius
-    first, last = lane_range(len(people.x), lane, len(nearby.points))
+    first, last = lane_range(len(people.x), lane, len(nearby.values))
     previous = -1
     while first < last:
-        count, shift = find_nearby(cells, first, nearby, lane, previous)
-        xs, ys = gather_positions(people.x, people.y, nearby, lane, count)
-        masses = gather(work.mass, nearby, lane, 2, count)
+        _, shift = find_nearby(cells, first, nearby, lane, previous)
+        xs, ys = gather_positions(people.x, people.y, nearby, lane)
+        masses = gather(work.mass, nearby, lane, 2)
         seen = spare_row(nearby, lane, 3, len(xs))
         previous, first = first, min(cells.next_cell[first], last)
         for i in range(previous, first):
@@ -104,7 +104,7 @@ def measure_density(
     faces: Faces,
 ) -> None:
     """Eq. 9, over the people in sight and the person themself."""
-    for lane in prange(len(nearby.points)):
+    for lane in prange(len(nearby.values)):
         _measure_lane(people, memory, work, laws, habits, cells, nearby, walls, faces, lane)
 
 

@@ -8,7 +8,7 @@ from simcore.models.sph_crowd.state import GOAL, RVO, SPH, Habits, Laws, Memory,
 from simcore.people.crowd import People
 from simcore.space.cells import Cells, Nearby, find_nearby, gather, gather_positions, spare_row
 from simcore.space.index import Index
-from simcore.space.walls import Faces, gather_faces, is_nearest_locally, mark_seen
+from simcore.space.walls import Faces, gather_faces, mark_seen, say_of
 
 QUANTITIES = 8
 
@@ -26,9 +26,10 @@ def _wall_overlap(faces: Faces, lane: int, count: int, radius: float) -> tuple[f
     for face in range(count):
         nx, ny = faces.near_x[lane, face], faces.near_y[lane, face]
         distance = max(math.sqrt(nx * nx + ny * ny), 1e-9)
-        if distance < radius and is_nearest_locally(faces, lane, count, face):
-            x -= (radius - distance) * nx / distance
-            y -= (radius - distance) * ny / distance
+        if distance < radius:
+            overlap = say_of(faces, lane, count, face) * (radius - distance)
+            x -= overlap * nx / distance
+            y -= overlap * ny / distance
     return f32(x), f32(y)
 
 
@@ -53,15 +54,15 @@ def _accelerate_lane(
     lane: int,
 ) -> None:
     h = laws.kernel_radius
-    first, last = lane_range(len(people.x), lane, len(nearby.points))
+    first, last = lane_range(len(people.x), lane, len(nearby.values))
     previous = -1
     while first < last:
-        count, shift = find_nearby(cells, first, nearby, lane, previous)
-        xs, ys = gather_positions(people.x, people.y, nearby, lane, count)
-        vxs, vys = gather(people.vx, nearby, lane, 2, count), gather(people.vy, nearby, lane, 3, count)
-        radii = gather(people.radius, nearby, lane, 4, count)
-        volumes = gather(work.volume, nearby, lane, 5, count)
-        pressures = gather(work.pressure, nearby, lane, 6, count)
+        _, shift = find_nearby(cells, first, nearby, lane, previous)
+        xs, ys = gather_positions(people.x, people.y, nearby, lane)
+        vxs, vys = gather(people.vx, nearby, lane, 2), gather(people.vy, nearby, lane, 3)
+        radii = gather(people.radius, nearby, lane, 4)
+        volumes = gather(work.volume, nearby, lane, 5)
+        pressures = gather(work.pressure, nearby, lane, 6)
         seen = spare_row(nearby, lane, 7, len(xs))
         previous, first = first, min(cells.next_cell[first], last)
         for i in range(previous, first):
@@ -116,5 +117,5 @@ def accelerate(
     faces: Faces,
 ) -> None:
     """Set each person's acceleration to every term but the social forces."""
-    for lane in prange(len(nearby.points)):
+    for lane in prange(len(nearby.values)):
         _accelerate_lane(people, memory, work, laws, habits, cells, nearby, walls, faces, lane)

@@ -13,7 +13,7 @@ from simcore.models.sph_crowd.parameters import SphParameters
 from simcore.models.sph_crowd.state import RVO, SOCIAL, SPH, Memory, Work, habits_of, laws_of
 from simcore.people.crowd import Crowd, People
 from simcore.people.motion import move_within_walls
-from simcore.space.cells import Cells, CellSorter, Nearby
+from simcore.space.cells import PADDING, Cells, CellSorter, Nearby
 from simcore.space.floor import Floor
 from simcore.space.index import Index
 from simcore.space.walls import Faces, WallSearch
@@ -91,7 +91,8 @@ class SphCrowd(Model[SphParameters]):
     def _choose_velocities(self) -> None:
         trials = rvo.Trials(
             *self._pool,
-            scratch=np.empty((lane_count(), 4, self.parameters.rvo_samples), np.float32),
+            scratch=np.zeros((lane_count(), 3, self.parameters.rvo_samples + 2 * PADDING), np.float32),
+            samples=self.parameters.rvo_samples,
             decision=self._steps // self._steps_per_decision,
             interval=f32(self._steps_per_decision * self.time_step),
         )

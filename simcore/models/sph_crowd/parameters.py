@@ -89,7 +89,7 @@ class SphParameters(ModelParameters):
         1.0, "RVO caution", "Weight of an early collision against a detour (w).",
         unit="m", limits=(0, 10), live=True)
     rvo_samples: int = parameter(
-        100, "RVO samples", "Velocities that each person tries at each decision.",
+        250, "RVO samples", "Velocities that each person tries at each decision.",
         limits=(10, 1000), whole=True, live=True)
     sight: float = parameter(
         5.0, "Sight", "Social forces and RVO heed people and walls within this distance.",

@@ -9,7 +9,7 @@ from simcore.arrays import Floats
 from simcore.jit import f32, inline, kernel, lane_range, parallel, prange, unsigned
 from simcore.models.sph_crowd.state import RVO, Habits, Laws, Memory, Work, weight
 from simcore.people.crowd import People
-from simcore.space.cells import Cells, Nearby, find_nearby, gather, gather_positions, spare_row
+from simcore.space.cells import PADDING, Cells, Nearby, find_nearby, gather, gather_positions, spare_row
 from simcore.space.index import Index
 from simcore.space.walls import Faces, face_ends, gather_faces, mark_seen
 
@@ -24,14 +24,16 @@ class Trials(NamedTuple):
     pool_x: Floats
     pool_y: Floats
     scratch: Floats
-    """(lanes, 3, samples)"""
+    """(lanes, 3, samples and padding)"""
+    samples: int
     decision: int
     interval: float
 
 
 def make_pool(seed: int) -> tuple[Floats, Floats]:
+    """Uniform in distance and not in area, as the authors' framework samples: small changes are tried most."""
     rng = np.random.default_rng([seed, 0x52564F])
-    radius, angle = np.sqrt(rng.random(2 * _POOL)), rng.uniform(0, 2 * np.pi, 2 * _POOL)
+    radius, angle = rng.random(2 * _POOL), rng.uniform(0, 2 * np.pi, 2 * _POOL)
     return (radius * np.cos(angle)).astype(np.float32), (radius * np.sin(angle)).astype(np.float32)
 
 
@@ -90,14 +92,14 @@ def _decide_lane(
     faces: Faces,
     lane: int,
 ) -> None:
-    ux, uy, urgency = trials.scratch[lane, 0], trials.scratch[lane, 1], trials.scratch[lane, 2]
-    first, last = lane_range(len(people.x), lane, len(nearby.points))
+    all_x, all_y, all_urgency = trials.scratch[lane, 0], trials.scratch[lane, 1], trials.scratch[lane, 2]
+    first, last = lane_range(len(people.x), lane, len(nearby.values))
     previous = -1
     while first < last:
         count, shift = find_nearby(cells, first, nearby, lane, previous)
-        xs, ys = gather_positions(people.x, people.y, nearby, lane, count)
-        vxs, vys = gather(people.vx, nearby, lane, 2, count), gather(people.vy, nearby, lane, 3, count)
-        radii = gather(people.radius, nearby, lane, 4, count)
+        xs, ys = gather_positions(people.x, people.y, nearby, lane)
+        vxs, vys = gather(people.vx, nearby, lane, 2), gather(people.vy, nearby, lane, 3)
+        radii = gather(people.radius, nearby, lane, 4)
         seen = spare_row(nearby, lane, 5, len(xs))
         previous, first = first, min(cells.next_cell[first], last)
         for i in range(previous, first):
@@ -109,13 +111,18 @@ def _decide_lane(
             x, y, vx, vy, radius = xs[i + shift], ys[i + shift], people.vx[i], people.vy[i], people.radius[i]
             wish_x, wish_y = habits.speed[group] * people.way_x[i], habits.speed[group] * people.way_y[i]
 
-            # A candidate v' is tried as u = 2v' - v, since the other takes half of the avoiding.
+            # Candidates v' lie round the present velocity, far enough out to turn right about. Each is
+            # tried as u = 2v' - v, since the other person takes half of the avoiding.
             offset, top = _stretch_of_pool(people.id[i], trials.decision), habits.max_speed[group]
-            for s in range(len(ux)):
-                ux[s] = f32(2) * top * trials.pool_x[offset + s] - vx
-                uy[s] = f32(2) * top * trials.pool_y[offset + s] - vy
-                urgency[s] = 0
-            ux[0], uy[0] = f32(2) * wish_x - vx, f32(2) * wish_y - vy
+            tried = 0
+            for s in range(trials.samples):
+                new_x = vx + f32(2) * top * trials.pool_x[offset + s]
+                new_y = vy + f32(2) * top * trials.pool_y[offset + s]
+                if new_x * new_x + new_y * new_y <= top * top:
+                    all_x[tried], all_y[tried], all_urgency[tried] = f32(2) * new_x - vx, f32(2) * new_y - vy, 0
+                    tried += 1
+            padded = (tried + PADDING - 1) // PADDING * PADDING  # what lies past `tried` is never chosen
+            ux, uy, urgency = all_x[:padded], all_y[:padded], all_urgency[:padded]
 
             walls_near = gather_faces(walls, people.x[i], people.y[i], laws.sight, faces, lane)
             mark_seen(faces, lane, walls_near, x, y, xs, ys, seen)
@@ -127,7 +134,7 @@ def _decide_lane(
                     _meet_disc(ux, uy, urgency, dx, dy, vxs[k], vys[k], radius + radii[k])
 
             least = f32(math.inf)
-            for s in range(len(ux)):
+            for s in range(tried):
                 new_x, new_y = (ux[s] + vx) / f32(2), (uy[s] + vy) / f32(2)
                 detour = math.sqrt((new_x - wish_x) * (new_x - wish_x) + (new_y - wish_y) * (new_y - wish_y))
                 cost = detour + laws.rvo_caution * urgency[s]  # Eq. 20
@@ -150,5 +157,5 @@ def choose_velocities(
     walls: Index,
     faces: Faces,
 ) -> None:
-    for lane in prange(len(nearby.points)):
+    for lane in prange(len(nearby.values)):
         _decide_lane(people, memory, work, laws, habits, trials, cells, nearby, walls, faces, lane)

@@ -7,7 +7,7 @@ from simcore.models.sph_crowd.state import SOCIAL, Habits, Laws, Work, weight
 from simcore.people.crowd import People
 from simcore.space.cells import Cells, Nearby, find_nearby, gather, gather_positions, spare_row
 from simcore.space.index import Index
-from simcore.space.walls import Faces, gather_faces, is_nearest_locally, mark_seen
+from simcore.space.walls import Faces, gather_faces, mark_seen, say_of
 
 QUANTITIES = 5
 _EDGE_OF_VIEW = math.cos(math.radians(100))
@@ -38,8 +38,8 @@ def _from_walls(laws: Laws, faces: Faces, lane: int, count: int, vx: float, vy: 
     for face in range(count):
         nx, ny = faces.near_x[lane, face], faces.near_y[lane, face]
         distance = max(math.sqrt(nx * nx + ny * ny), 1e-9)
-        if distance < 15 * laws.wall_avoidance_range and is_nearest_locally(faces, lane, count, face):
-            size = laws.wall_avoidance / laws.wall_avoidance_range
+        if distance < 15 * laws.wall_avoidance_range:
+            size = say_of(faces, lane, count, face) * laws.wall_avoidance / laws.wall_avoidance_range
             size *= math.exp(-distance / laws.wall_avoidance_range) * _heed(vx, vy, speed, nx, ny, distance)
             x -= size * nx / distance
             y -= size * ny / distance
@@ -58,12 +58,12 @@ def _avoid_lane(
     faces: Faces,
     lane: int,
 ) -> None:
-    first, last = lane_range(len(people.x), lane, len(nearby.points))
+    first, last = lane_range(len(people.x), lane, len(nearby.values))
     previous = -1
     while first < last:
-        count, shift = find_nearby(cells, first, nearby, lane, previous)
-        xs, ys = gather_positions(people.x, people.y, nearby, lane, count)
-        vxs, vys = gather(people.vx, nearby, lane, 2, count), gather(people.vy, nearby, lane, 3, count)
+        _, shift = find_nearby(cells, first, nearby, lane, previous)
+        xs, ys = gather_positions(people.x, people.y, nearby, lane)
+        vxs, vys = gather(people.vx, nearby, lane, 2), gather(people.vy, nearby, lane, 3)
         seen = spare_row(nearby, lane, 4, len(xs))
         previous, first = first, min(cells.next_cell[first], last)
         for i in range(previous, first):
@@ -98,5 +98,5 @@ def add_social_forces(
     walls: Index,
     faces: Faces,
 ) -> None:
-    for lane in prange(len(nearby.points)):
+    for lane in prange(len(nearby.values)):
         _avoid_lane(people, work, laws, habits, cells, nearby, walls, faces, lane)

@@ -1,0 +1,85 @@
+"""First-time compilation in a child process.
+
+Compiling in a thread would hold Python's lock for most of a minute and could not be cancelled. A child
+fills the cache instead, reports its progress a line at a time, and can simply be killed.
+"""
+
+import os
+import subprocess
+import sys
+import threading
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+from simcore.kernel_cache import cache_folder
+
+
+def compiled_marker(kind: str) -> Path:
+    return cache_folder() / f"{kind}.compiled"
+
+
+class Compilation:
+    def __init__(self, kind: str) -> None:
+        self._kind = kind
+        self._child: subprocess.Popen[str] | None = None
+        self._cancelled = False
+        self._starting = threading.Lock()
+
+    @property
+    def needed(self) -> bool:
+        return not compiled_marker(self._kind).exists()
+
+    def run(self, progress: Callable[[float], None]) -> None:
+        """Wait for the child, passing on the share that is done. If it fails, first use compiles instead."""
+        paths = [str(Path(__file__).resolve().parents[2]), os.environ.get("PYTHONPATH", "")]
+        with self._starting:
+            if self._cancelled:
+                return
+            self._child = subprocess.Popen(
+                [sys.executable, "-P", "-m", __name__, self._kind],
+                stdin=subprocess.DEVNULL,
+                stdout=subprocess.PIPE,
+                stderr=subprocess.DEVNULL,
+                text=True,
+                env=os.environ | {"PYTHONPATH": os.pathsep.join(filter(None, paths))},
+                creationflags=getattr(subprocess, "CREATE_NO_WINDOW", 0),
+            )
+        with self._child as child:
+            try:
+                for line in child.stdout or ():
+                    if line.startswith("done "):
+                        progress(float(line.split()[1]))
+            except BaseException:
+                child.kill()
+                raise
+
+    def cancel(self) -> None:
+        """From any thread. Numba writes each cache entry whole or not at all."""
+        with self._starting:
+            self._cancelled = True
+            if self._child is not None:
+                self._child.kill()
+
+
+def _compile_and_report(kind: str) -> None:
+    from numba.core import event
+
+    from simcore.engine.rehearsal import rehearse
+    from simcore.jit import KERNELS
+    from simcore.models import MODELS
+
+    class Reporter(event.Listener):
+        def on_start(self, _: Any) -> None:
+            pass
+
+        def on_end(self, _: Any) -> None:
+            print("done", sum(bool(kernel.signatures) for kernel in KERNELS) / len(KERNELS), flush=True)
+
+    MODELS[kind].load()
+    with event.install_listener("numba:compile", Reporter()):
+        rehearse(kind)
+
+
+if __name__ == "__main__":
+    _compile_and_report(sys.argv[1])

@@ -1,0 +1,27 @@
+"""Compiles or loads a model's kernels by running a tiny scene that uses them all."""
+
+from contextlib import suppress
+from functools import cache
+
+from simcore.engine.compilation import compiled_marker
+from simcore.engine.simulation import Simulation
+from simcore.models import MODELS
+from simcore.scene.storage import load_scene
+
+_STAGE = {
+    "format": "jostle-scene",
+    "version": 1,
+    "walkable": "POLYGON ((0 0, 4 0, 4 4, 0 4, 0 0))",
+    "exits": [{"shape": "POLYGON ((3 0, 4 0, 4 4, 3 4, 3 0))"}],
+    "groups": [{"positions": [[1, 1], [1, 2]]}],
+}
+
+
+@cache
+def rehearse(kind: str) -> None:
+    for values in MODELS[kind].rehearsals:
+        simulation = Simulation(load_scene(_STAGE | {"model": {"kind": kind, **values}}))
+        simulation.step()
+        simulation.frame()
+    with suppress(OSError):
+        compiled_marker(kind).touch()

@@ -1,0 +1,65 @@
+"""A whole run, from a scene to a folder."""
+
+import time
+from collections.abc import Callable
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+from simcore.engine.rehearsal import rehearse
+from simcore.engine.simulation import Simulation
+from simcore.engine.site import Site
+from simcore.errors import InputError
+from simcore.formats import run_folder
+from simcore.formats.trajectories import TrajectoryWriter
+from simcore.models import MODELS
+from simcore.scene.schema import Scene
+
+_MOST_FPS = 1000
+_REPORT_EVERY = 0.1  # simulated seconds, when nothing is recorded
+
+
+def run_scene(
+    scene: Scene | Site,
+    out: str | PathLike[str],
+    *,
+    fps: float = 10,
+    threads: int | None = None,
+    progress: Callable[[Simulation], None] | None = None,
+) -> dict[str, Any]:
+    """Run a scene to its end, write its folder, and return what summary.json holds.
+
+    An `fps` of 0 records no trajectories. `progress` is called before the first step and often after it.
+    A run that fails or is interrupted still leaves a readable folder, and then raises.
+    """
+    if not 0 <= fps <= _MOST_FPS:
+        raise InputError(f"fps: {fps} is not allowed; give a number from 0 to {_MOST_FPS}")
+    site, folder = scene if isinstance(scene, Site) else Site(scene), Path(out)
+    run_folder.start_folder(folder, site.scene)
+    rehearse(site.scene.model.kind)
+    simulation = Simulation(site, threads=threads)
+    report = progress or (lambda _: None)
+    writer = None
+    if fps:
+        channels = [channel.name for channel in MODELS[site.scene.model.kind].channels]
+        writer = TrajectoryWriter(folder / run_folder.TRAJECTORIES, site.floor.in_scene(site.floor.area), fps, channels)
+    report(simulation)
+    started, notes = time.perf_counter(), []
+    try:
+        if writer is not None:
+            for frame in simulation.frames(fps):
+                writer.append(frame)
+                report(simulation)
+        while not simulation.finished:
+            simulation.run(until=simulation.time + _REPORT_EVERY)
+            report(simulation)
+    except (KeyboardInterrupt, OSError) as error:
+        notes.append(f"The run was cut short at {simulation.time:g} s: {str(error) or 'interrupted'}.")
+        raise
+    finally:
+        results = simulation.summary() | {"step_seconds": time.perf_counter() - started}
+        results["warnings"] += notes
+        if writer is not None:
+            writer.close()
+        summary = run_folder.write_summary(folder, results)
+    return summary

@@ -1,0 +1,1 @@
+"""Files that Jostle writes and reads besides scenes."""

@@ -1,0 +1,53 @@
+"""The folder that a run leaves behind."""
+
+import json
+from collections.abc import Iterator, Mapping
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+from simcore.errors import InputError
+from simcore.files import write_atomically
+from simcore.formats.trajectories import TrajectoryReader
+from simcore.frame import Frame
+from simcore.scene.schema import Scene
+from simcore.scene.storage import save_scene, scene_text
+from simcore.version import __version__
+
+SCENE, SUMMARY, TRAJECTORIES = "scene.jostle", "summary.json", "trajectories.h5"
+FORMAT, VERSION = "jostle-run", 1
+
+
+def start_folder(folder: Path, scene: Scene) -> None:
+    """Make a folder ready for a run. An earlier run in it is replaced; a scene of the user's own is not."""
+    own = folder / SCENE
+    try:
+        is_run = (folder / SUMMARY).exists() or (folder / TRAJECTORIES).exists()
+        if own.exists() and not is_run and own.read_bytes() != scene_text(scene).encode():
+            raise InputError(f"{own}: the run would overwrite this scene; choose another folder")
+        folder.mkdir(parents=True, exist_ok=True)
+        save_scene(scene, own)
+        for name in (SUMMARY, TRAJECTORIES):
+            (folder / name).unlink(missing_ok=True)
+    except FileExistsError:
+        raise InputError(f"{folder}: is a file; give a folder for the run") from None
+    except OSError as error:
+        raise InputError(f"{folder}: cannot be written to: {error.strerror}") from None
+
+
+def write_summary(folder: Path, results: Mapping[str, Any]) -> dict[str, Any]:
+    summary = {"format": FORMAT, "version": VERSION, "jostle": __version__, **results}
+    write_atomically(folder / SUMMARY, (json.dumps(summary, indent=2, ensure_ascii=False) + "\n").encode())
+    return summary
+
+
+def open_recording(folder: Path) -> TrajectoryReader:
+    if not (folder / TRAJECTORIES).is_file():
+        reason = "it was run with --fps 0" if (folder / SUMMARY).is_file() else "it is not a run's folder"
+        raise InputError(f"{folder}: holds no {TRAJECTORIES}; {reason}")
+    return TrajectoryReader(folder / TRAJECTORIES)
+
+
+def read_frames(folder: str | PathLike[str]) -> Iterator[Frame]:
+    """The frames that a run recorded in its folder, in order of time. Raises InputError."""
+    return open_recording(Path(folder)).frames()

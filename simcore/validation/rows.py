@@ -1,0 +1,59 @@
+"""What a check reports, and what it is given to work with."""
+
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from concurrent.futures import ProcessPoolExecutor
+from dataclasses import dataclass
+from itertools import pairwise
+from multiprocessing import get_context
+from pathlib import Path
+from statistics import fmean
+from typing import Any, Literal, NamedTuple, TypeVar
+
+Result = TypeVar("Result")
+
+
+class Row(NamedTuple):
+    check: str
+    reference: str
+    ours: str
+    verdict: Literal["pass", "MISS", "skipped"]
+
+
+@dataclass(frozen=True)
+class Bench:
+    data: Path | None = None
+    """A folder of experiments' data, for the topics that need it."""
+    progress: Callable[[int, int], None] = lambda done, total: None
+
+    def run_all(self, measure: Callable[..., Result], cases: Sequence[Mapping[str, Any]]) -> list[Result]:
+        """Measure each case, on all cores."""
+        results = []
+        pool = ProcessPoolExecutor(mp_context=get_context("spawn"))
+        try:
+            for result in pool.map(measure, cases):
+                results.append(result)
+                self.progress(len(results), len(cases))
+        finally:
+            pool.shutdown(cancel_futures=True)
+        return results
+
+
+Topic = Callable[[Bench], Iterator[Row]]
+
+
+def near(check: str, reference: float, values: Sequence[float], tolerance: float) -> Row:
+    """Whether the mean of some runs is within a share of the reference. Their range is shown too."""
+    error = fmean(values) / reference - 1
+    spread = f" [{min(values):.2f} to {max(values):.2f}]" if len(values) > 1 else ""
+    verdict: Literal["pass", "MISS"] = "pass" if abs(error) <= tolerance else "MISS"
+    return Row(check, f"{reference:.2f} ±{tolerance:.0%}", f"{fmean(values):.2f} ({error:+.0%}){spread}", verdict)
+
+
+def rising(check: str, reference: Sequence[float] | None, values: Sequence[float]) -> Row:
+    """Whether each value is above the one before."""
+
+    def chain(numbers: Sequence[float]) -> str:
+        return f"{numbers[0]:.2f}" + "".join(f" {'<' if a < b else '>='} {b:.2f}" for a, b in pairwise(numbers))
+
+    holds = all(a < b for a, b in pairwise(values))
+    return Row(check, chain(reference) if reference else "rising", chain(values), "pass" if holds else "MISS")
