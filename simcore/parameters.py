@@ -21,7 +21,7 @@ from simcore.errors import suggestion
 
 @dataclass(frozen=True, eq=False)
 class Parameter:
-    """A number within limits, one of some choices, or a line of text."""
+    """A number within limits, one of some choices, a switch, or a line of text."""
 
     default: Any
     label: str
@@ -43,7 +43,7 @@ class Parameter:
         if self.choices:
             return "one of " + ", ".join(self.choices)
         if self.limits is None:
-            return "text"
+            return "true or false" if isinstance(self.default, bool) else "text"
         low, high = self.limits
         return f"a {'whole ' * self.whole}number from {low:.10g} to {high:.10g} {self.unit}".rstrip()
 
@@ -87,7 +87,7 @@ class Settings(BaseModel):
             value = convert(given.strip().lower() if declaration.choices and isinstance(given, str) else given)
         except ValidationError:
             raise refusal from None
-        if isinstance(given, bool) or not declaration.allows(value):
+        if isinstance(given, bool) != isinstance(declaration.default, bool) or not declaration.allows(value):
             raise refusal
         return value
 

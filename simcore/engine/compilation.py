@@ -22,6 +22,7 @@ def compiled_marker(kind: str) -> Path:
 class Compilation:
     def __init__(self, kind: str) -> None:
         self._kind = kind
+        self.share = 0.0
         self._child: subprocess.Popen[str] | None = None
         self._cancelled = False
         self._starting = threading.Lock()
@@ -30,7 +31,7 @@ class Compilation:
     def needed(self) -> bool:
         return not compiled_marker(self._kind).exists()
 
-    def run(self, progress: Callable[[float], None]) -> None:
+    def run(self, progress: Callable[[float], None] = lambda share: None) -> None:
         """Wait for the child, passing on the share that is done. If it fails, first use compiles instead."""
         paths = [str(Path(__file__).resolve().parents[2]), os.environ.get("PYTHONPATH", "")]
         with self._starting:
@@ -49,7 +50,8 @@ class Compilation:
             try:
                 for line in child.stdout or ():
                     if line.startswith("done "):
-                        progress(float(line.split()[1]))
+                        self.share = float(line.split()[1])
+                        progress(self.share)
             except BaseException:
                 child.kill()
                 raise

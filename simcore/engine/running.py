@@ -19,6 +19,11 @@ _MOST_FPS = 1000
 _REPORT_EVERY = 0.1  # simulated seconds, when nothing is recorded
 
 
+def check_fps(fps: float) -> None:
+    if not 0 <= fps <= _MOST_FPS:
+        raise InputError(f"fps: {fps:g} is not allowed; give a number from 0 to {_MOST_FPS}")
+
+
 def run_scene(
     scene: Scene | Site,
     out: str | PathLike[str],
@@ -32,8 +37,7 @@ def run_scene(
     An `fps` of 0 records no trajectories. `progress` is called before the first step and often after it.
     A run that fails or is interrupted still leaves a readable folder, and then raises.
     """
-    if not 0 <= fps <= _MOST_FPS:
-        raise InputError(f"fps: {fps} is not allowed; give a number from 0 to {_MOST_FPS}")
+    check_fps(fps)
     site, folder = scene if isinstance(scene, Site) else Site(scene), Path(out)
     run_folder.start_folder(folder, site.scene)
     rehearse(site.scene.model.kind)

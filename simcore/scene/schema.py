@@ -11,6 +11,7 @@ from simcore.models.declaration import ModelParameters
 from simcore.parameters import Settings, parameter, quoted
 from simcore.scene.elements import LONGEST_RUN, MOST_PEOPLE, Element, Exit, Gauge, Group, Obstacle, Push, Source
 from simcore.scene.shapes import Area
+from simcore.scene.view import View
 
 FORMAT, VERSION = "jostle-scene", 1
 ELEMENT_LISTS = ("obstacles", "exits", "groups", "sources", "events", "gauges")
@@ -25,12 +26,6 @@ class Place(NamedTuple):
 
     def describe(self, name: str) -> str:
         return f"{self.key}[{self.number}] ({quoted(name)})"
-
-
-class View(Settings):
-    """How the scene is first shown."""
-
-    colour_by: str = "density"
 
 
 class Scene(Settings):

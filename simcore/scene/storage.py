@@ -21,6 +21,10 @@ def builtin_scenes() -> list[str]:
     return sorted(path.stem for path in resource("scenes").glob(f"*{SUFFIX}"))
 
 
+def builtin_path(name: str) -> Path:
+    return resource("scenes", name.lower() + SUFFIX)
+
+
 def is_builtin(source: str | PathLike[str]) -> bool:
     """Whether this means a built-in scene. A file of the same name comes first."""
     return isinstance(source, str) and source.lower() in builtin_scenes() and not Path(source).is_file()
@@ -30,7 +34,7 @@ def load_scene(source: str | PathLike[str] | Mapping[str, Any]) -> Scene:
     """Load a built-in scene by name, a scene file, or a mapping laid out like one. Raises InputError."""
     if isinstance(source, Mapping):
         return checked_scene(migrated(dict(source)))
-    path = resource("scenes", f"{str(source).lower()}{SUFFIX}") if is_builtin(source) else Path(source)
+    path = builtin_path(str(source)) if is_builtin(source) else Path(source)
     if not path.suffix and len(path.name) < 100 and not path.exists():
         raise InputError(f"{source}: no such file or built-in scene; {suggestion(str(source), builtin_scenes())}")
     text = read_text(path)

@@ -1,0 +1,115 @@
+"""The commands and their flags. Each imports what it needs when it runs, so that none waits for another's."""
+
+import os
+import sys
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from simcore.errors import InputError, suggestion
+from simcore.version import __version__
+
+COMMANDS = ("open", "list", "run", "render", "validate")
+_NO_DISPLAY = (
+    "jostle: there is no display to open a window on. To run a scene without one:\n"
+    "    python3 main.py run evacuation --out DIR      (or: jostle run evacuation --out DIR)"
+)
+
+application = typer.Typer(add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
+
+SceneName = Annotated[str, typer.Argument(metavar="SCENE", help="A scene file, or the name of a built-in one.")]
+Seed = Annotated[int | None, typer.Option(metavar="N", help="Instead of the scene's seed.")]
+Settings = Annotated[
+    list[str] | None,
+    typer.Option("--set", metavar="PATH=VALUE", help="Change the scene, as in model.gas_constant=100. Repeatable."),
+]
+
+
+def _print_version(wanted: bool) -> None:
+    if wanted:
+        print(f"jostle {__version__}")
+        raise typer.Exit
+
+
+@application.callback()
+def jostle(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_print_version, is_eager=True, help="Print the version.")
+    ] = False,
+) -> None:
+    """Jostle, a simulator of crowds. With no command, or with a scene alone, it opens its window."""
+
+
+@application.command("open")
+def open_window(scene: SceneName = "evacuation") -> None:
+    """Open the window."""
+    from app.document import Document
+
+    document = Document(scene)
+    if sys.platform == "linux" and not any(map(os.environ.get, ("DISPLAY", "WAYLAND_DISPLAY", "QT_QPA_PLATFORM"))):
+        print(_NO_DISPLAY, file=sys.stderr)
+        raise typer.Exit(1)
+    from app.window.launch import show_window
+
+    raise typer.Exit(show_window(document, _NO_DISPLAY))
+
+
+@application.command("list")
+def list_scenes() -> None:
+    """List the built-in scenes."""
+    from simcore.scene.storage import builtin_path, builtin_scenes, load_scene
+
+    names = builtin_scenes()
+    for name in names:
+        print(f"{name:{max(map(len, names))}}  {load_scene(builtin_path(name)).title}")
+
+
+@application.command()
+def run(
+    scene: SceneName,
+    out: Annotated[Path, typer.Option(metavar="DIR", help="The folder to write the run to.")],
+    seed: Seed = None,
+    duration: Annotated[float | None, typer.Option(metavar="S", help="Instead of the scene's time limit.")] = None,
+    fps: Annotated[float, typer.Option(metavar="N", help="Frames recorded a second; 0 records nothing.")] = 10,
+    threads: Annotated[int | None, typer.Option(metavar="N", min=1, help="The most cores to use.")] = None,
+    settings: Settings = None,
+) -> None:
+    """Run a scene with no screen."""
+    from app.cli.running import run_to_folder
+    from app.cli.scenes import laid_out
+
+    run_to_folder(laid_out(scene, settings, seed=seed, duration=duration), out, fps, threads)
+
+
+@application.command()
+def render(
+    source: Annotated[str, typer.Argument(metavar="SCENE|RUN", help="A scene, or the folder of a run.")],
+    output: Annotated[Path, typer.Option("--output", "-o", metavar="FILE", help="The PNG file to write.")],
+    at: Annotated[float, typer.Option(metavar="S", min=0, help="The time to show.")] = 0,
+    size: Annotated[str, typer.Option(metavar="WxH", help="In pixels.")] = "1280x720",
+    dark: Annotated[bool, typer.Option("--dark", help="Use the dark theme.")] = False,
+    seed: Seed = None,
+    settings: Settings = None,
+) -> None:
+    """Draw a moment of a scene or of a run, with no screen."""
+    from app.cli.rendering import render_png
+
+    render_png(source, output, at, size, dark, seed, settings)
+
+
+@application.command()
+def validate(
+    topics: Annotated[list[str] | None, typer.Argument(metavar="[TOPIC]...", help="All, if none is named.")] = None,
+    data: Annotated[Path | None, typer.Option(metavar="DIR", help="The folder of experiments' data.")] = None,
+) -> None:
+    """Rerun the checks against papers and experiments. Exits with 1 on any miss."""
+    from app.cli.validating import print_validation
+    from simcore.validation import TOPICS
+
+    for topic in topics or ():
+        if topic not in TOPICS:
+            raise InputError(f'"{topic}" is not a topic; {suggestion(topic, TOPICS)}')
+    if data is not None and not data.is_dir():
+        raise InputError(f"--data: {data} is not a folder")
+    raise typer.Exit(0 if print_validation(topics or list(TOPICS), data) else 1)

@@ -1,0 +1,35 @@
+"""`jostle run`."""
+
+import sys
+from pathlib import Path
+
+from app.cli.progress import compile_with_progress, progress_bar
+from simcore.engine.running import check_fps, run_scene
+from simcore.engine.simulation import Simulation
+from simcore.engine.site import Site, people_word
+from simcore.errors import SimulationError
+from simcore.formats.run_folder import start_folder
+
+
+def run_to_folder(site: Site, out: Path, fps: float, threads: int | None) -> None:
+    check_fps(fps)
+    start_folder(out, site.scene)  # so that a bad folder is refused before the wait for the compiler
+    compile_with_progress(site.scene.model.kind)
+    with progress_bar("Running") as report:
+
+        def show(run: Simulation) -> None:
+            emptied = 0 if run.scene.sources else run.exited / max(run.created, 1)
+            share = max(run.time / max(run.scene.duration, 1e-9), emptied)
+            report(share, f"{run.time:.1f} s, {run.remaining:,} inside")
+
+        try:
+            summary = run_scene(site, out, fps=fps, threads=threads, progress=show)
+        except KeyboardInterrupt:
+            raise SimulationError(f"interrupted; {out} holds the run so far") from None
+    for warning in summary["warnings"]:
+        print(f"Warning: {warning}", file=sys.stderr)
+    people = summary["people"]
+    print(
+        f"{people['exited']:,} of {people_word(people['created'])} left in {summary['simulated_seconds']:g} "
+        f"simulated seconds, which took {summary['step_seconds']:.1f} s. The run is in {out}"
+    )

@@ -1,0 +1,163 @@
+"""The widget for one declared parameter."""
+
+import math
+from collections.abc import Mapping
+from typing import Any
+
+from PySide6.QtCore import QSignalBlocker, Qt, Signal
+from PySide6.QtWidgets import (
+    QCheckBox,
+    QComboBox,
+    QDoubleSpinBox,
+    QHBoxLayout,
+    QLineEdit,
+    QSizePolicy,
+    QSlider,
+    QWidget,
+)
+
+from app.panels.widgets import column, label, spare_from_wheel, tooltip
+from simcore.parameters import Parameter
+
+_WIDEST_SLIDER = 5000  # a range beyond this is typed, not dragged
+
+
+class Field(QWidget):
+    """An optional field has a tick box, and its value is None while that is clear."""
+
+    edited = Signal(object)
+
+    def __init__(self, parameter: Parameter, optional: bool) -> None:
+        super().__init__()
+        self.parameter = parameter
+        self._column = column(self, spacing=1)
+        self._row = QHBoxLayout()
+        self._column.addLayout(self._row)
+        self._error = label(role="error", wrap=True)
+        self._error.hide()
+        self.tick = QCheckBox(parameter.label) if optional or isinstance(parameter.default, bool) else None
+        self._row.addWidget(self.tick or label(parameter.label), 1)
+        self.editors = self._make_editors()
+        self._column.addWidget(self._error)
+        for editor in self.editors:
+            editor.setAccessibleName(parameter.label)
+            spare_from_wheel(editor)
+        if self.tick is not None:
+            self.tick.clicked.connect(lambda on: self.edited.emit(self._value_when(on)))
+
+    def explain(self, restarts: bool) -> None:
+        self.setToolTip(tooltip(self.parameter.help + " Changing it restarts the run." * restarts))
+
+    def show_value(self, value: Any, fallback: Any = None) -> None:
+        """`fallback` is what applies, and is shown greyed, while the value is None."""
+        self.show_error("")
+        if self.tick is not None:
+            self.tick.setChecked(value is not None and value is not False)
+        for editor in self.editors:
+            editor.setEnabled(value is not None)
+        if (shown := fallback if value is None else value) is not None:
+            blockers = [QSignalBlocker(editor) for editor in self.editors]
+            self._show(shown)
+            del blockers
+
+    def show_error(self, text: str) -> None:
+        self._error.setText(text)
+        self._error.setVisible(bool(text))
+
+    def _value_when(self, ticked: bool) -> Any:
+        return ticked
+
+    def _make_editors(self) -> list[QWidget]:
+        return []
+
+    def _show(self, value: Any) -> None:
+        pass
+
+
+class NumberField(Field):
+    def _make_editors(self) -> list[QWidget]:
+        low, high = self.parameter.limits or (0, 0)
+        draggable = high - low <= _WIDEST_SLIDER
+        self._notch = 10.0 ** math.floor(math.log10((high - low) / 40)) if draggable else min(low or 1, 1)
+        if self.parameter.whole:
+            self._notch = max(self._notch, 1)
+        self.box = _NumberBox(self.parameter, self._notch)
+        self.box.valueChanged.connect(lambda _: self.edited.emit(self._value_when(True)))
+        self._row.addWidget(self.box)
+        self.slider = QSlider(Qt.Orientation.Horizontal) if draggable else None
+        if self.slider is None:
+            return [self.box]
+        self.slider.setRange(math.floor(low / self._notch), math.ceil(high / self._notch))
+        self.slider.setTracking(self.parameter.live)  # anything else restarts the run, so only on release
+        self.slider.valueChanged.connect(lambda notches: self.box.setValue(notches * self._notch))
+        self._column.addWidget(self.slider)
+        return [self.box, self.slider]
+
+    def _value_when(self, ticked: bool) -> Any:
+        return (round(self.box.value()) if self.parameter.whole else self.box.value()) if ticked else None
+
+    def _show(self, value: Any) -> None:
+        self.box.setValue(value)
+        if self.slider is not None:
+            self.slider.setValue(round(value / self._notch))
+
+
+class _NumberBox(QDoubleSpinBox):
+    def __init__(self, parameter: Parameter, step: float) -> None:
+        super().__init__()
+        self.setDecimals(0 if parameter.whole else 4)
+        self.setRange(*parameter.limits or (0, 0))
+        self.setSingleStep(step)
+        self.setSuffix(f" {parameter.unit}" if parameter.unit else "")
+        self.setKeyboardTracking(False)
+        self.setButtonSymbols(QDoubleSpinBox.ButtonSymbols.NoButtons)
+        self.setAlignment(Qt.AlignmentFlag.AlignRight)
+        self.setFixedWidth(self.fontMetrics().horizontalAdvance("2000 m²/s²") + 18)
+        self.lineEdit().returnPressed.connect(self.clearFocus)  # gives the space bar back to play and pause
+
+    def textFromValue(self, value: float) -> str:
+        return f"{value:.10g}".replace(".", self.locale().decimalPoint())
+
+
+class ChoiceField(Field):
+    def _make_editors(self) -> list[QWidget]:
+        self.box = QComboBox()
+        self.box.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
+        self.box.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Fixed)
+        self.offer(self.parameter.choices)
+        self.box.activated.connect(lambda _: self.edited.emit(self.box.currentData()))
+        self._row.setStretch(0, 0)
+        self._row.addWidget(self.box, 1)
+        return [self.box]
+
+    def offer(self, choices: Mapping[str, str]) -> None:
+        self.box.clear()
+        for value, text in choices.items():
+            self.box.addItem(text, value)
+
+    def _value_when(self, ticked: bool) -> Any:
+        return self.box.currentData() if ticked else None
+
+    def _show(self, value: Any) -> None:
+        self.box.setCurrentIndex(max(self.box.findData(value), 0))
+
+
+class TextField(Field):
+    def _make_editors(self) -> list[QWidget]:
+        self.box = QLineEdit()
+        self.box.editingFinished.connect(lambda: self.edited.emit(self.box.text()))
+        self._column.addWidget(self.box)
+        return [self.box]
+
+    def _value_when(self, ticked: bool) -> Any:
+        return self.box.text() if ticked else None
+
+    def _show(self, value: Any) -> None:
+        self.box.setText(value)
+
+
+def field_for(parameter: Parameter, optional: bool) -> Field:
+    if isinstance(parameter.default, bool):
+        return Field(parameter, False)
+    kind = ChoiceField if parameter.choices else NumberField if parameter.limits else TextField
+    return kind(parameter, optional)

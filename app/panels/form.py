@@ -1,0 +1,53 @@
+"""Fields that edit one part of the document, made from its declarations."""
+
+from collections.abc import Callable, Collection, Mapping
+from functools import partial
+from typing import Any
+
+from PySide6.QtWidgets import QWidget
+
+from app.document import Document
+from app.panels.fields import Field, field_for
+from app.panels.widgets import column
+from simcore.errors import InputError
+from simcore.parameters import Parameter
+
+Change = Callable[[str, Any], Mapping[str, Any]]
+"""The edit of the scene that gives a parameter a value."""
+
+
+def at_path(prefix: str) -> Change:
+    return lambda name, value: {prefix + name: value}
+
+
+class Form(QWidget):
+    def __init__(
+        self,
+        document: Document,
+        parameters: Mapping[str, Parameter],
+        change: Change,
+        *,
+        optional: Collection[str] = (),
+        affects_run: bool = True,
+    ) -> None:
+        super().__init__()
+        self._document, self._change = document, change
+        self.fields: dict[str, Field] = {}
+        layout = column(self, spacing=5)
+        for name, parameter in parameters.items():
+            field = self.fields[name] = field_for(parameter, name in optional)
+            field.explain(restarts=affects_run and not parameter.live)
+            field.edited.connect(partial(self._edit, name))
+            layout.addWidget(field)
+
+    def show_values(self, values: Mapping[str, Any], fallbacks: Mapping[str, Any] | None = None) -> None:
+        for name, field in self.fields.items():
+            field.show_value(values.get(name), (fallbacks or {}).get(name))
+
+    def _edit(self, name: str, value: Any) -> None:
+        try:
+            self._document.edit(self._change(name, value))
+        except InputError as error:
+            self.fields[name].show_error("Not applied: " + str(error).partition(": ")[2])
+        else:
+            self.fields[name].show_error("")

@@ -1,0 +1,71 @@
+"""The built-in scenes by topic, with thumbnails."""
+
+from functools import partial
+
+from PySide6.QtCore import QSize, Qt, Signal
+from PySide6.QtGui import QIcon
+from PySide6.QtWidgets import QDialog, QDialogButtonBox, QGridLayout, QToolButton, QWidget
+
+from app.panels.widgets import Page, column, label
+from simcore.resources import resource
+from simcore.scene.schema import Scene
+from simcore.scene.storage import builtin_path, builtin_scenes, load_scene
+
+FIRST_SCENE = "evacuation"
+THUMBNAIL = QSize(288, 162)
+_COLUMNS = 2
+
+
+def blurb(scene: Scene) -> str:
+    """The first sentence of a scene's notes."""
+    return scene.notes.partition("\n")[0].partition(". ")[0].rstrip(".") + "."
+
+
+class Gallery(QDialog):
+    chosen = Signal(str)
+
+    def __init__(self, parent: QWidget) -> None:
+        super().__init__(parent)
+        self.setWindowTitle("Gallery")
+        self.cards: dict[str, QToolButton] = {}
+        topics: dict[str, list[QWidget]] = {}
+        for name in sorted(builtin_scenes(), key=lambda name: name != FIRST_SCENE):
+            scene = load_scene(builtin_path(name))
+            topics.setdefault(scene.topic, []).append(self._card(name, scene))
+        sections: list[QWidget] = []
+        for topic, cards in topics.items():
+            shelf = QWidget()
+            grid = QGridLayout(shelf)
+            grid.setContentsMargins(0, 0, 0, 0)
+            for number, card in enumerate(cards):
+                grid.addWidget(card, *divmod(number, _COLUMNS), Qt.AlignmentFlag.AlignTop)
+            sections += [label(topic, "heading"), shelf]
+        page = Page()
+        page.fill(*sections)
+        buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Close)
+        buttons.rejected.connect(self.reject)
+        layout = column(self, margin=8)
+        layout.addWidget(page)
+        layout.addWidget(buttons)
+        self.resize(_COLUMNS * (THUMBNAIL.width() + 24) + 56, min(660, self.screen().availableSize().height() - 60))
+
+    def _card(self, name: str, scene: Scene) -> QWidget:
+        picture = self.cards[name] = QToolButton()
+        picture.setObjectName("card")
+        picture.setText(scene.title)
+        picture.setToolTip("Open this scene and play it")
+        picture.setIcon(QIcon(str(resource("thumbnails", f"{name}.png"))))
+        picture.setIconSize(THUMBNAIL)
+        picture.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextUnderIcon)
+        picture.setCursor(Qt.CursorShape.PointingHandCursor)
+        picture.clicked.connect(partial(self._choose, name))
+        card = QWidget()
+        card.setFixedWidth(THUMBNAIL.width() + 20)
+        layout = column(card, spacing=3)
+        layout.addWidget(picture)
+        layout.addWidget(label(blurb(scene), "muted", wrap=True))
+        return card
+
+    def _choose(self, name: str) -> None:
+        self.accept()
+        self.chosen.emit(name)

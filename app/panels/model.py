@@ -1,0 +1,67 @@
+"""The model's parameters: the telling ones first, the rest under "Advanced"."""
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QComboBox, QHBoxLayout, QPushButton, QToolButton, QWidget
+
+from app.document import Change, Document
+from app.panels.form import Form, at_path
+from app.panels.widgets import Page, spare_from_wheel, tooltip
+from simcore.models import MODELS
+from simcore.parameters import declared
+
+
+class ModelPanel(Page):
+    def __init__(self, document: Document) -> None:
+        super().__init__()
+        self._document = document
+        self._kind = ""
+        self._follow(Change.OPENED)
+        document.subscribe(self._follow)
+
+    def _follow(self, change: Change) -> None:
+        model = self._document.scene.model
+        if model.kind != self._kind:
+            self._build(model.kind)
+        for form in (self.telling, self.advanced):
+            form.show_values(dict(model))
+        self.revert.setEnabled(model != self._document.as_saved.model)
+
+    def _build(self, kind: str) -> None:
+        self._kind, document, model = kind, self._document, MODELS[kind]
+        chooser = QComboBox()
+        for other in MODELS.values():
+            chooser.addItem(other.title, other.kind)
+        chooser.setCurrentIndex(chooser.findData(kind))
+        chooser.setAccessibleName("Model")
+        chooser.setToolTip(tooltip(f"{model.summary} ({model.credit})"))
+        chooser.activated.connect(lambda _: self._switch(chooser.currentData()))
+        spare_from_wheel(chooser)
+        self.revert = QPushButton("Revert")
+        self.revert.setToolTip("Go back to the parameters that the scene was saved with")
+        self.revert.clicked.connect(lambda: document.edit({"model": document.as_saved.model}))
+        heading = QWidget()
+        row = QHBoxLayout(heading)
+        row.setContentsMargins(0, 0, 0, 0)
+        row.addWidget(chooser, 1)
+        row.addWidget(self.revert)
+
+        parameters = declared(model.parameters).items()
+        self.telling = Form(document, {name: each for name, each in parameters if each.telling}, at_path("model."))
+        self.advanced = Form(document, {name: each for name, each in parameters if not each.telling}, at_path("model."))
+        self.advanced.hide()
+        self.more = QToolButton()
+        self.more.setText("Advanced")
+        self.more.setToolTip("Show or hide the model's other parameters")
+        self.more.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
+        self.more.setArrowType(Qt.ArrowType.RightArrow)
+        self.more.clicked.connect(self._toggle_advanced)
+        self.fill(heading, self.telling, self.more, self.advanced)
+
+    def _switch(self, kind: str) -> None:
+        if kind != self._kind:
+            self._document.edit({"model": {"kind": kind}})
+
+    def _toggle_advanced(self) -> None:
+        opening = self.advanced.isHidden()
+        self.advanced.setVisible(opening)
+        self.more.setArrowType(Qt.ArrowType.DownArrow if opening else Qt.ArrowType.RightArrow)

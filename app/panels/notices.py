@@ -1,0 +1,63 @@
+"""What the run has to say: a banner over the viewport, and a list of warnings."""
+
+from PySide6.QtCore import QEvent, QObject, Qt
+from PySide6.QtWidgets import QFrame, QProgressBar, QWidget
+
+from app.panels.widgets import Page, column, label
+
+
+class Banner(QFrame):
+    """Floats at the top of another widget."""
+
+    def __init__(self, over: QWidget) -> None:
+        super().__init__(over)
+        self.setObjectName("banner")
+        self.text = label(wrap=True)
+        self.text.setAlignment(Qt.AlignmentFlag.AlignCenter)
+        self.bar = QProgressBar()
+        self.bar.setTextVisible(False)
+        self.bar.setFixedHeight(6)
+        layout = column(self, margin=9)
+        layout.addWidget(self.text)
+        layout.addWidget(self.bar)
+        self._over = over
+        self._shown: tuple[str, float | None, bool] = ("", None, False)
+        over.installEventFilter(self)
+        self.hide()
+
+    def say(self, text: str, progress: float | None = None, *, error: bool = False) -> None:
+        """An empty text hides the banner."""
+        if (text, progress, error) == self._shown:
+            return
+        self._shown = text, progress, error
+        self.text.setText(text)
+        self.text.setProperty("role", "error" * error)
+        self.text.style().polish(self.text)
+        self.bar.setVisible(progress is not None)
+        self.bar.setValue(round(100 * (progress or 0)))
+        self._place()
+        self.setVisible(bool(text))
+
+    def eventFilter(self, watched: QObject, event: QEvent) -> bool:
+        if event.type() == QEvent.Type.Resize:
+            self._place()
+        return False
+
+    def _place(self) -> None:
+        width = min(self.fontMetrics().horizontalAdvance(self.text.text()) + 40, 560, self._over.width() - 24)
+        self.setGeometry((self._over.width() - width) // 2, 12, width, self.heightForWidth(width))
+
+
+class Warnings(Page):
+    """Hidden while there are none."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.texts: tuple[str, ...] = ()
+        self.hide()
+
+    def show_texts(self, texts: tuple[str, ...]) -> None:
+        if texts != self.texts:
+            self.texts = texts
+            self.fill(label("Warnings", "warning"), *(label(text, wrap=True) for text in texts[:50]))
+            self.setVisible(bool(texts))

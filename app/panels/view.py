@@ -1,0 +1,35 @@
+"""How the scene is shown."""
+
+from app.document import Change, Document
+from app.panels.fields import ChoiceField
+from app.panels.form import Form
+from app.panels.widgets import Page
+from app.picture.colouring import Ramp, colour_choices, colouring_of
+from simcore.parameters import declared
+from simcore.scene.view import View
+
+
+def view_change(name: str, value: object) -> dict[str, object]:
+    """A top of scale that was set for one quantity means nothing for the next."""
+    return {f"view.{name}": value} | ({"view.colour_limit": None} if name == "colour_by" else {})
+
+
+class ViewPanel(Page):
+    def __init__(self, document: Document) -> None:
+        super().__init__()
+        self._document = document
+        self._choices: dict[str, str] = {}
+        self.form = Form(document, declared(View), view_change, optional={"colour_limit"}, affects_run=False)
+        self.fill(self.form)
+        self._follow(Change.OPENED)
+        document.subscribe(self._follow)
+
+    def _follow(self, change: Change) -> None:
+        scene, chooser = self._document.scene, self.form.fields["colour_by"]
+        if isinstance(chooser, ChoiceField) and colour_choices(scene) != self._choices:
+            self._choices = colour_choices(scene)
+            chooser.offer(self._choices)
+        colouring = colouring_of(scene)
+        top = colouring.top if isinstance(colouring, Ramp) else None
+        self.form.show_values(dict(scene.view), {"colour_limit": top})
+        self.form.fields["colour_limit"].setEnabled(top is not None)

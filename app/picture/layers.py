@@ -1,0 +1,43 @@
+"""The two still layers of a picture, between which the people go."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QImage, QPainter
+
+from app.picture.camera import Camera
+from app.picture.legend import paint_footer
+from app.picture.plan import Plan
+from app.picture.theme import Theme
+from simcore.scene.schema import Place, Scene
+
+SMALLEST_RADIUS = 0.8  # pixels: nobody vanishes in a distant view
+
+
+def blank_image(camera: Camera, pixel_ratio: float = 1.0) -> QImage:
+    width, height = (max(1, round(side * pixel_ratio)) for side in (camera.width, camera.height))
+    image = QImage(width, height, QImage.Format.Format_RGBA8888_Premultiplied)
+    image.setDevicePixelRatio(pixel_ratio)
+    image.fill(Qt.GlobalColor.transparent)
+    return image
+
+
+@contextmanager
+def painting(image: QImage) -> Iterator[QPainter]:
+    with QPainter(image) as painter:
+        painter.setRenderHints(QPainter.RenderHint.Antialiasing | QPainter.RenderHint.SmoothPixmapTransform)
+        font = painter.font()
+        font.setPixelSize(12)
+        painter.setFont(font)
+        yield painter
+
+
+def paint_above_people(
+    painter: QPainter, plan: Plan, camera: Camera, theme: Theme, scene: Scene, selection: Place | None = None
+) -> None:
+    plan.paint_walls(painter, camera, theme)
+    plan.paint_markings(painter, camera, theme, selection)
+    if scene.view.labels:
+        plan.paint_names(painter, camera, theme)
+    paint_footer(painter, camera, theme, scene)

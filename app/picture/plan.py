@@ -1,0 +1,143 @@
+"""Paints what does not move: the floor below the people, and walls and markings above them."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+import shapely
+from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
+from PySide6.QtGui import QColor, QPainter, QPainterPath, QPen, QPolygonF
+from shapely import Geometry
+
+from app.picture.camera import Camera
+from app.picture.theme import Theme, translucent
+from simcore.scene.elements import Element
+from simcore.scene.schema import Place, Scene
+
+_GRID_PITCH = 18  # least pixels between grid lines
+_NAMED = ("exits", "gauges", "events", "sources")
+_LONGEST_NAME = 160  # pixels
+
+
+class _Figure(NamedTuple):
+    path: QPainterPath
+    solid: bool
+
+
+def round_length(least: float) -> float:
+    """The next of 1, 2, 5, 10, 20 and so on."""
+    decade = 10.0 ** math.floor(math.log10(least))
+    return next(step * decade for step in (1, 2, 5, 10) if step * decade >= least)
+
+
+def outline_of(element: Element) -> Geometry:
+    """What stands for an element on the plan. Given positions get a line round them."""
+    shape = element.footprint
+    return shape if shapely.get_dimensions(shape) > 0 else shape.convex_hull.buffer(0.4, quad_segs=4)
+
+
+def _pen(colour: str, width: float, style: Qt.PenStyle = Qt.PenStyle.SolidLine) -> QPen:
+    return QPen(QColor(colour), width, style, Qt.PenCapStyle.FlatCap, Qt.PenJoinStyle.MiterJoin)
+
+
+class Plan:
+    """A scene's shapes as painter paths."""
+
+    def __init__(self, scene: Scene) -> None:
+        self._scene = scene
+        self.bounds: tuple[float, float, float, float] = scene.walkable.bounds
+        self.origin = (self.bounds[0] + self.bounds[2]) / 2, (self.bounds[1] + self.bounds[3]) / 2
+        self._floor = self._figure(scene.walkable)
+        self._figures = {place: self._figure(outline_of(element)) for place, element in scene.elements()}
+
+    def shows(self, scene: Scene) -> bool:
+        """Whether another scene has the same plan."""
+        own = self._scene
+        return scene.walkable is own.walkable and list(scene.elements()) == list(own.elements())
+
+    def paint_ground(self, painter: QPainter, camera: Camera, theme: Theme, *, grid: bool) -> None:
+        painter.fillRect(QRectF(0, 0, camera.width, camera.height), QColor(theme.floor))
+        if grid:
+            pitch = round_length(_GRID_PITCH / camera.scale)
+            left, bottom, right, top = (math.floor(side / pitch) for side in camera.bounds)
+            columns = [camera.pixel_at(n * pitch, 0)[0] for n in range(left, right + 1)]
+            rows = [camera.pixel_at(0, n * pitch)[1] for n in range(bottom, top + 1)]
+            painter.save()
+            painter.setRenderHint(QPainter.RenderHint.Antialiasing, False)
+            painter.setPen(_pen(theme.grid, 0))
+            painter.drawLines([QLineF(x, 0, x, camera.height) for x in columns])
+            painter.drawLines([QLineF(0, y, camera.width, y) for y in rows])
+            painter.restore()
+
+    def paint_walls(self, painter: QPainter, camera: Camera, theme: Theme) -> None:
+        """Also covers all that is not floor, which trims the grid and the density map."""
+        floor = camera.transform_from(self.origin).map(self._floor.path)
+        outside = QPainterPath(floor)
+        outside.addRect(floor.boundingRect().united(QRectF(0, 0, camera.width, camera.height)).adjusted(-9, -9, 9, 9))
+        painter.fillPath(outside, QColor(theme.outside))
+        self._paint(painter, camera, "exits", _pen(theme.exit, 1.5), translucent(theme.exit, 0.25))
+        self._paint(painter, camera, "obstacles", _pen(theme.wall, 2), QColor(theme.obstacle))
+        painter.strokePath(floor, _pen(theme.wall, 2))
+
+    def paint_markings(self, painter: QPainter, camera: Camera, theme: Theme, selection: Place | None) -> None:
+        dashed = Qt.PenStyle.DashLine
+        self._paint(painter, camera, "sources", _pen(theme.source, 1.2, dashed), translucent(theme.source, 0.08))
+        self._paint(painter, camera, "events", _pen(theme.event, 1.5), translucent(theme.event, 0.12))
+        self._paint(painter, camera, "gauges", _pen(theme.gauge, 1.5, dashed), QColor(0, 0, 0, 0))
+        for goal in {group.goal for group in self._scene.all_groups if group.goal is not None}:
+            painter.setPen(_pen(theme.exit, 1.5))
+            painter.setBrush(Qt.BrushStyle.NoBrush)
+            for radius in (1.5, 5.0):
+                painter.drawEllipse(QPointF(*camera.pixel_at(*goal)), radius, radius)
+        if selection is not None:
+            path = camera.transform_from(self.origin).map(self._figures[selection].path)
+            painter.strokePath(path, _pen(theme.panel, 5))
+            painter.strokePath(path, _pen(theme.accent, 2.5))
+
+    def paint_names(self, painter: QPainter, camera: Camera, theme: Theme) -> None:
+        """Each name goes on the first side of its element where it covers no other name or marking."""
+        transform, metrics = camera.transform_from(self.origin), painter.fontMetrics()
+        view = QRectF(0, 0, camera.width, camera.height)
+        boxes = {
+            place: transform.mapRect(figure.path.boundingRect()).adjusted(-1, -1, 1, 1)
+            for place, figure in self._figures.items()
+            if place.key in _NAMED
+        }
+        taken = [box for box in boxes.values() if max(box.width(), box.height()) < 60]
+        for place, box in boxes.items():
+            if not box.intersects(view):
+                continue
+            name = " ".join(self._scene.element(place).name.split())
+            name = metrics.elidedText(name, Qt.TextElideMode.ElideRight, _LONGEST_NAME)
+            tag = QRectF(0, 0, metrics.horizontalAdvance(name) + 10, metrics.height() + 2)
+            dx, dy = (box.width() + tag.width()) / 2 + 3, (box.height() + tag.height()) / 2 + 3
+            sides = ((0, -dy), (0, dy), (dx, 0), (-dx, 0), (dx, -dy), (dx, dy), (-dx, -dy), (-dx, dy))
+            for side in sides:
+                tag.moveCenter(box.center() + QPointF(*side))
+                if view.contains(tag) and not any(tag.intersects(other) for other in taken):
+                    taken.append(QRectF(tag))
+                    painter.setPen(Qt.PenStyle.NoPen)
+                    painter.setBrush(translucent(theme.panel, 0.85))
+                    painter.drawRoundedRect(tag, 4, 4)
+                    painter.setPen(QColor(getattr(theme, place.key.removesuffix("s"))))
+                    painter.drawText(tag, Qt.AlignmentFlag.AlignCenter, name)
+                    break
+
+    def _paint(self, painter: QPainter, camera: Camera, key: str, pen: QPen, fill: QColor) -> None:
+        transform = camera.transform_from(self.origin)
+        for place, figure in self._figures.items():
+            if place.key == key:
+                path = transform.map(figure.path)
+                if figure.solid:
+                    painter.fillPath(path, fill)
+                painter.strokePath(path, pen)
+
+    def _figure(self, shape: Geometry) -> _Figure:
+        solid = shapely.get_dimensions(shape) == 2
+        parts, path = shapely.get_parts(shape), QPainterPath()
+        for line in shapely.get_rings(parts) if solid else parts:
+            points = shapely.get_coordinates(line) - np.array(self.origin)
+            path.addPolygon(QPolygonF([QPointF(x, y) for x, y in points.tolist()]))
+            if solid:
+                path.closeSubpath()
+        return _Figure(path, solid)

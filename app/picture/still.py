@@ -1,0 +1,72 @@
+"""A picture of one frame, made without OpenGL and so without a display."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from PySide6.QtCore import QBuffer, QLineF, QPointF, QRectF, Qt
+from PySide6.QtGui import QColor, QImage, QPainter, QPen
+
+from app.picture.camera import Camera
+from app.picture.colouring import DOT, colouring_of, shaded_floor
+from app.picture.layers import SMALLEST_RADIUS, blank_image, paint_above_people, painting
+from app.picture.legend import FOOTER, paint_caption
+from app.picture.plan import Plan
+from app.picture.theme import Theme, translucent
+from app.picture.trails import Trails
+from simcore.frame import Frame
+from simcore.scene.schema import Scene
+
+_USUAL_SIDE = 720  # pixels: in a larger picture, text and lines grow with it
+
+
+def draw_still(
+    scene: Scene, frames: Sequence[Frame], size: tuple[int, int], theme: Theme, *, bare: bool = False
+) -> QImage:
+    """The last of some frames; the earlier ones give the trails. A bare picture has no text."""
+    plan, frame, ratio = Plan(scene), frames[-1], max(1.0, min(size) / _USUAL_SIDE)
+    camera = Camera(size[0] / ratio, size[1] / ratio).fitted(plan.bounds, 0 if bare else FOOTER)
+    image = blank_image(camera, ratio)
+    with painting(image) as painter:
+        plan.paint_ground(painter, camera, theme, grid=scene.view.grid)
+        if scene.view.density_map:
+            _paint_density(painter, camera, frame)
+        if scene.view.trails:
+            _paint_trails(painter, camera, theme, frames)
+        _paint_people(painter, camera, scene, frame)
+        if bare:
+            plan.paint_walls(painter, camera, theme)
+        else:
+            paint_above_people(painter, plan, camera, theme, scene)
+            paint_caption(painter, theme, scene.title, f"{frame.time:.1f} s", f"{len(frame):,} inside")
+    return image
+
+
+def png_bytes(image: QImage) -> bytes:
+    buffer = QBuffer()
+    image.convertToFormat(QImage.Format.Format_RGB888).save(buffer, "PNG")  # type: ignore[call-overload]
+    return bytes(buffer.data().data())
+
+
+def _paint_density(painter: QPainter, camera: Camera, frame: Frame) -> None:
+    shades, (left, bottom, right, top) = shaded_floor(frame)
+    data = shades[::-1].tobytes()
+    image = QImage(data, shades.shape[1], shades.shape[0], QImage.Format.Format_RGBA8888)
+    painter.drawImage(QRectF(QPointF(*camera.pixel_at(left, top)), QPointF(*camera.pixel_at(right, bottom))), image)
+
+
+def _paint_trails(painter: QPainter, camera: Camera, theme: Theme, frames: Sequence[Frame]) -> None:
+    trails = Trails()
+    pieces, opacities = [trails.follow(frame) for frame in frames][-1]
+    for (start, end), opacity in zip(pieces.tolist(), opacities.tolist(), strict=True):
+        painter.setPen(QPen(translucent(theme.muted, opacity), 1))
+        painter.drawLine(QLineF(*camera.pixel_at(*start), *camera.pixel_at(*end)))
+
+
+def _paint_people(painter: QPainter, camera: Camera, scene: Scene, frame: Frame) -> None:
+    radii = np.maximum(frame.radii * camera.scale * (DOT if scene.view.density_map else 1), SMALLEST_RADIUS)
+    rows = zip(frame.positions.tolist(), radii.tolist(), colouring_of(scene).of(frame).tolist(), strict=True)
+    for position, radius, rgba in rows:
+        colour, rim = QColor(*rgba), radius > 3
+        painter.setPen(QPen(colour.darker(150), 1) if rim else Qt.PenStyle.NoPen)
+        painter.setBrush(colour)
+        painter.drawEllipse(QPointF(*camera.pixel_at(*position)), radius - rim / 2, radius - rim / 2)

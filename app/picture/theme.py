@@ -1,0 +1,48 @@
+"""The colours of the light and the dark theme."""
+
+from dataclasses import dataclass
+
+from PySide6.QtGui import QColor
+
+# Okabe and Ito's palette, which stays distinct under the common kinds of colour blindness
+SERIES = ("#0072b2", "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#d55e00", "#c9bd1e", "#8a8f98")
+
+
+@dataclass(frozen=True)
+class Theme:
+    window: str
+    panel: str
+    border: str
+    text: str
+    muted: str
+    accent: str
+    outside: str
+    floor: str
+    grid: str
+    wall: str
+    obstacle: str
+    exit: str
+    source: str
+    event: str
+    gauge: str
+    error: str
+
+
+# fmt: off
+LIGHT = Theme(
+    window="#f1f3f6", panel="#ffffff", border="#d3d8df", text="#1d2430", muted="#5d6776", accent="#1667c4",
+    outside="#dde2e9", floor="#fcfcfd", grid="#e9ecf1", wall="#2b3442", obstacle="#b4bcc8",
+    exit="#00845f", source="#0072b2", event="#c74f00", gauge="#a8457f", error="#b3261e",
+)
+DARK = Theme(
+    window="#1c2027", panel="#252a33", border="#3a414d", text="#e6e9ee", muted="#a0a9b6", accent="#5aa5f5",
+    outside="#14171c", floor="#343b47", grid="#3e4653", wall="#d5dae2", obstacle="#616b7b",
+    exit="#3fd0a2", source="#6cc0f0", event="#ff9552", gauge="#ee9fcb", error="#ff8a80",
+)
+# fmt: on
+
+
+def translucent(colour: str, opacity: float) -> QColor:
+    result = QColor(colour)
+    result.setAlphaF(opacity)
+    return result

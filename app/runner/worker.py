@@ -1,0 +1,199 @@
+"""One thread owns the simulation. Commands reach it between steps; the window takes the newest status."""
+
+from __future__ import annotations
+
+import logging
+import threading
+from collections import deque
+from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
+from queue import Empty, SimpleQueue
+from typing import TYPE_CHECKING, Any
+
+from app.runner.clock import Clock
+from app.runner.status import Phase, Status
+from simcore.engine.compilation import Compilation
+from simcore.engine.site import Site
+from simcore.errors import InputError, SimulationError
+from simcore.frame import Sample
+from simcore.scene.schema import Scene
+
+if TYPE_CHECKING:
+    from simcore.engine.simulation import Simulation
+
+_STACK = 16 * 2**20  # bytes: loading kernels overflows macOS's default
+_NAP = 0.005  # s to wait when ahead of the clock
+_LAST_WAIT = 10  # s for the thread to end
+
+
+class Worker:
+    """The public methods are for the window's thread, and return at once."""
+
+    def __init__(self) -> None:
+        self._commands: SimpleQueue[Callable[[], None] | None] = SimpleQueue()
+        self._samples: deque[tuple[int, Sample]] = deque()
+        self._status = Status()
+        self._frame_wanted = True
+        self._newest_run = 0
+
+        self._site: Site | None = None
+        self._scene: Scene | None = None
+        self._simulation: Simulation | None = None
+        self._compilations: dict[str, tuple[Compilation, threading.Thread]] = {}
+        self._clock = Clock()
+        self._playing = False
+
+        usual = threading.stack_size(_STACK)
+        self._thread = threading.Thread(target=self._serve, name="simulation", daemon=True)
+        self._thread.start()
+        threading.stack_size(usual)
+
+    def load(self, scene: Scene) -> None:
+        """Start a new run, at time zero."""
+        self._newest_run += 1
+        self._commands.put(partial(self._load, scene, self._newest_run))
+
+    def adopt(self, scene: Scene) -> None:
+        """Go on with new values of live parameters."""
+        self._commands.put(partial(self._adopt, scene))
+
+    def play(self, playing: bool) -> None:
+        self._commands.put(partial(self._play, playing))
+
+    def step(self) -> None:
+        self._commands.put(self._step)
+
+    def set_speed(self, speed: float) -> None:
+        self._commands.put(partial(self._set_speed, speed))
+
+    def take(self) -> tuple[Status, list[Sample]]:
+        """The newest status of the newest run, and every sample of it since the last call."""
+        status, self._frame_wanted = self._status, True
+        samples = [self._samples.popleft() for _ in range(len(self._samples))]
+        current = status if status.run == self._newest_run else Status(self._newest_run)
+        return current, [sample for run, sample in samples if run == self._newest_run]
+
+    def close(self) -> None:
+        self._newest_run += 1  # so that a load which is still queued is skipped
+        self._commands.put(None)
+        self._thread.join(_LAST_WAIT)
+
+    def _serve(self) -> None:
+        wait: float | None = None
+        while True:
+            try:
+                command = self._commands.get(block=wait != 0, timeout=wait)
+            except Empty:
+                wait = self._guarded(self._work)
+                continue
+            if command is None:
+                break
+            self._guarded(command)
+            wait = 0
+        for compilation, thread in self._compilations.values():
+            compilation.cancel()
+            thread.join()
+
+    def _guarded(self, job: Callable[[], float | None]) -> float | None:
+        try:
+            return job()
+        except (InputError, SimulationError) as error:
+            message = str(error)
+            self._show()
+        except Exception as error:  # the window must hear of it, or it would wait for ever
+            logging.getLogger(__name__).exception("The simulation failed")
+            message = f"The run stopped on an unexpected error: {error!r}"
+        self._site = self._simulation = None
+        self._report(phase=Phase.FAILED, error=message, pace=None)
+        return None
+
+    def _report(self, **news: Any) -> None:
+        self._status = replace(self._status, **news)
+
+    def _work(self) -> float | None:
+        """Do the next small piece of work, and return how long to wait for a command before the one after."""
+        if self._site is not None:
+            return self._start(self._site)
+        simulation = self._simulation
+        if simulation is None or not self._playing or simulation.finished:
+            return None
+        due = self._clock.due(simulation.time)
+        if simulation.time < due:
+            simulation.step()
+        if simulation.finished:
+            self._show()
+        elif self._frame_wanted:
+            self._show(at=max(min(due, simulation.time), simulation.time - simulation.time_step))
+        return 0 if simulation.time < due else _NAP
+
+    def _show(self, at: float | None = None) -> None:
+        if (simulation := self._simulation) is None:
+            return
+        self._frame_wanted = False
+        frame = simulation.frame(at)
+        self._report(
+            phase=Phase.FINISHED if simulation.finished else Phase.READY,
+            frame=frame,
+            exited=simulation.exited,
+            pace=self._clock.pace(frame.time) if self._playing and not simulation.finished else None,
+            warnings=tuple(simulation.warnings),
+        )
+
+    def _load(self, scene: Scene, run: int) -> None:
+        self._site = self._simulation = None
+        if run != self._newest_run:
+            return
+        self._status, self._scene = Status(run), scene
+        self._site = Site(scene)
+        self._report(frame=self._site.first_frame(), warnings=tuple(self._site.warnings))
+
+    def _start(self, site: Site) -> float | None:
+        if self._still_compiling(site.scene.model.kind):
+            self._report(phase=Phase.COMPILING, compiled=self._compilations[site.scene.model.kind][0].share)
+            return 0.1
+        from simcore.engine.rehearsal import rehearse
+        from simcore.engine.simulation import Simulation
+
+        rehearse(site.scene.model.kind)
+        run = self._status.run
+        self._site = None
+        self._simulation = Simulation(site, on_sample=lambda sample: self._samples.append((run, sample)))
+        self._clock.restart(0.0)
+        self._adopt(self._scene or site.scene)
+        self._show()
+        return 0
+
+    def _still_compiling(self, kind: str) -> bool:
+        if kind not in self._compilations:
+            compilation = Compilation(kind)
+            if not compilation.needed:
+                return False
+            self._compilations[kind] = compilation, threading.Thread(target=compilation.run, daemon=True)
+            self._compilations[kind][1].start()
+        return self._compilations[kind][1].is_alive()
+
+    def _adopt(self, scene: Scene) -> None:
+        self._scene = scene
+        if self._simulation is not None:
+            self._simulation.adopt(scene)
+            if not self._playing or self._simulation.finished:
+                self._show()
+
+    def _play(self, playing: bool) -> None:
+        self._playing = playing
+        self._resume()
+
+    def _set_speed(self, speed: float) -> None:
+        self._clock.speed = speed
+        self._resume()
+
+    def _resume(self) -> None:
+        if self._simulation is not None:
+            self._clock.restart(self._simulation.time)
+            self._show()
+
+    def _step(self) -> None:
+        if self._simulation is not None and not self._simulation.finished:
+            self._simulation.step()
+            self._show()

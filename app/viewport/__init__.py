@@ -1,0 +1,1 @@
+"""The VisPy view of the scene."""

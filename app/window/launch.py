@@ -1,0 +1,69 @@
+"""Starts Qt, makes sure that it can draw, and shows the window."""
+
+import os
+import signal
+import sys
+
+from PySide6.QtCore import QMessageLogContext, Qt, QtMsgType, qInstallMessageHandler
+from PySide6.QtGui import QOffscreenSurface, QOpenGLContext
+from PySide6.QtWidgets import QApplication
+
+from app.document import Document
+
+_SOFTWARE_GL = {"LIBGL_ALWAYS_SOFTWARE": "1", "QT_OPENGL": "software"}
+_NO_OPENGL = (
+    "The window needs OpenGL 2.1, and neither the graphics driver nor software rendering offers it. Update "
+    "the driver or, on Linux, install Mesa (libgl1-mesa-dri). `jostle run` and `jostle render` work without."
+)
+
+
+def has_opengl() -> bool:
+    context, surface = QOpenGLContext(), QOffscreenSurface()
+    surface.create()
+    usable = context.create() and context.makeCurrent(surface) and context.format().majorVersion() >= 2
+    context.doneCurrent()
+    return usable
+
+
+def start_qt(no_display: str) -> QApplication:
+    """Where Qt finds no display it aborts the process; say `no_display` and exit instead."""
+
+    def report(kind: QtMsgType, _: QMessageLogContext, text: str) -> None:
+        print(no_display if kind == QtMsgType.QtFatalMsg else text, file=sys.stderr, flush=True)
+        if kind == QtMsgType.QtFatalMsg:
+            os._exit(1)
+
+    QApplication.setAttribute(Qt.ApplicationAttribute.AA_ShareOpenGLContexts)
+    qInstallMessageHandler(report)
+    application = QApplication(["jostle"])
+    qInstallMessageHandler(None)
+    application.setApplicationName("Jostle")
+    application.setStyle("Fusion")
+    return application
+
+
+def show_window(document: Document, no_display: str) -> int:
+    """Runs until the window is closed, and returns the exit code."""
+    # Between steps the kernels' threads must sleep, not spin: drawing needs those cores.
+    os.environ.setdefault("OMP_WAIT_POLICY", "passive")
+    application = start_qt(no_display)
+    if not has_opengl():
+        if not _SOFTWARE_GL.items() <= os.environ.items():
+            os.execve(sys.executable, [sys.executable, *sys.orig_argv[1:]], os.environ | _SOFTWARE_GL)
+        from app.window.files import tell
+
+        print(_NO_OPENGL, file=sys.stderr)
+        if application.platformName() not in ("offscreen", "minimal"):
+            tell(None, "Jostle cannot draw on this screen.", _NO_OPENGL)
+        return 1
+
+    from app.window.main_window import MainWindow
+
+    window = MainWindow(document)
+    window.show()
+    window.playback.play(document.path is None)
+    for interrupt in (signal.SIGINT, signal.SIGTERM):
+        signal.signal(interrupt, lambda *_: application.exit(1))
+    code = application.exec()
+    window.playback.close()
+    return code

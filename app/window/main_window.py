@@ -1,0 +1,193 @@
+"""Lays the parts out and wires them together."""
+
+from PySide6.QtCore import QSettings, QSize, Qt
+from PySide6.QtGui import QCloseEvent, QGuiApplication, QIcon
+from PySide6.QtWidgets import QHBoxLayout, QMainWindow, QMessageBox, QSplitter, QTabWidget, QWidget
+
+from app.document import Change, Document
+from app.panels.gallery import Gallery
+from app.panels.lesson import LessonPanel
+from app.panels.model import ModelPanel
+from app.panels.notices import Banner, Warnings
+from app.panels.outline import Outline
+from app.panels.selection import SelectionPanel
+from app.panels.transport import Transport
+from app.panels.view import ViewPanel, view_change
+from app.panels.widgets import button, column
+from app.picture.colouring import colour_choices
+from app.picture.plan import outline_of
+from app.picture.theme import DARK, LIGHT, Theme
+from app.plots.live import LivePlots
+from app.tools.navigate import Navigate
+from app.viewport.canvas import Viewport
+from app.window.actions import Actions
+from app.window.files import Files
+from app.window.playback import Playback
+from app.window.status_line import StatusLine, announce
+from app.window.style import apply_theme
+from simcore.models import MODELS
+from simcore.resources import resource
+from simcore.version import __version__
+
+_ABOUT = """Jostle {version}, a simulator of crowds. MIT licence.
+
+It is for teaching, research and early design, and is not certified for life-safety approval.
+
+{models}"""
+
+
+def _preferences() -> QSettings:
+    return QSettings(QSettings.Format.IniFormat, QSettings.Scope.UserScope, "jostle", "jostle")
+
+
+def _split(orientation: Qt.Orientation, parts: dict[QWidget, int], growing: int) -> QSplitter:
+    splitter = QSplitter(orientation, handleWidth=1, childrenCollapsible=False)
+    for part in parts:
+        splitter.addWidget(part)
+    splitter.setStretchFactor(growing, 1)
+    splitter.setSizes(list(parts.values()))
+    return splitter
+
+
+def _stack(*parts: QWidget) -> QWidget:
+    """The last part takes the spare height."""
+    stack = QWidget()
+    layout = column(stack, spacing=0)
+    for part in parts:
+        layout.addWidget(part, part is parts[-1])
+    return stack
+
+
+class MainWindow(QMainWindow):
+    def __init__(self, document: Document) -> None:
+        super().__init__()
+        system_dark = QGuiApplication.styleHints().colorScheme() == Qt.ColorScheme.Dark
+        theme = DARK if _preferences().value("dark", system_dark, bool) else LIGHT
+        apply_theme(theme)
+        self.document = document
+        self.playback, self.files, self.commands = Playback(document, self), Files(document, self), Actions(self)
+        self.viewport = Viewport(document, theme)
+        self.viewport.tool = Navigate(self.viewport, document)
+        self.banner, self.warnings, self.status_line = Banner(self.viewport.widget), Warnings(), StatusLine()
+        self.outline, self.plots = Outline(document, theme), LivePlots(theme)
+        self.transport = Transport(document, theme, *(self.commands[name] for name in ("reset", "play", "step")))
+        self.model_panel, self.view_panel = ModelPanel(document), ViewPanel(document)
+        self.selection_panel, self.lesson = SelectionPanel(document), LessonPanel(document)
+        self.gallery: Gallery | None = None
+
+        self._lay_out()
+        self._wire()
+        self.commands.set_theme(theme)
+        self.commands["dark"].setChecked(theme is DARK)
+        self._follow(Change.OPENED)
+        self.viewport.widget.setFocus()
+
+    def show_gallery(self) -> None:
+        if self.gallery is None:
+            self.gallery = Gallery(self)
+            self.gallery.chosen.connect(lambda name: self.files.open(name) and self.playback.play())
+        self.gallery.open()
+
+    def set_theme(self, theme: Theme) -> None:
+        apply_theme(theme)
+        self.transport.timeline.theme = theme
+        for part in (self.commands, self.viewport, self.outline, self.plots):
+            part.set_theme(theme)
+        _preferences().setValue("dark", theme is DARK)
+
+    def closeEvent(self, event: QCloseEvent) -> None:
+        event.setAccepted(self.files.may_leave())
+        if event.isAccepted():
+            self.playback.close()
+
+    def _lay_out(self) -> None:
+        across, down = Qt.Orientation.Horizontal, Qt.Orientation.Vertical
+        tools = QWidget()
+        row = QHBoxLayout(tools)
+        row.setContentsMargins(6, 3, 6, 3)
+        for name in ("zoom_in", "zoom_out", "fit", "visit"):
+            tool = button(self.commands[name])
+            tool.setIconSize(QSize(20, 20))
+            row.addWidget(tool)
+        row.addStretch()
+        left = _stack(tools, _split(down, {self.outline: 260, self.warnings: 170}, 0))
+        top = _split(across, {left: 200, self.viewport.widget: 830}, 1)
+        self.plots.setMinimumHeight(110)
+        middle = _split(down, {top: 480, _stack(self.transport, self.plots): 180}, 0)
+
+        self.inspector, notes = QTabWidget(), QTabWidget()
+        for panel, title in ((self.model_panel, "Model"), (self.view_panel, "View"), (self.selection_panel, "Selection")):
+            self.inspector.addTab(panel, title)
+        notes.addTab(self.lesson, "Lesson")
+        right = _split(down, {self.inspector: 370, notes: 290}, 1)
+        right.setMinimumWidth(self.fontMetrics().averageCharWidth() * 42)
+        self.setCentralWidget(_split(across, {middle: 1030, right: 330}, 0))
+        self.setStatusBar(self.status_line)
+        self.setWindowIcon(QIcon(str(resource("icons", "jostle.svg"))))
+        self.resize(QSize(1366, 768).boundedTo(self.screen().availableSize()))
+
+    def _wire(self) -> None:
+        document, playback, viewport, speed = self.document, self.playback, self.viewport, self.transport.speed
+        self.commands.connect(
+            gallery=self.show_gallery,
+            open=self.files.choose_and_open,
+            save=self.files.save,
+            save_as=self.files.save_as,
+            quit=self.close,
+            play=playback.toggle,
+            step=playback.step,
+            reset=playback.reset,
+            slower=lambda: speed.setValue(speed.value() - 1),
+            faster=lambda: speed.setValue(speed.value() + 1),
+            zoom_in=lambda: viewport.zoom(1.4),
+            zoom_out=lambda: viewport.zoom(1 / 1.4),
+            fit=viewport.fit,
+            visit=self._visit_selection,
+            colour=self._next_colouring,
+            trails=lambda: document.edit({"view.trails": not document.scene.view.trails}),
+            density_map=lambda: document.edit({"view.density_map": not document.scene.view.density_map}),
+            dark=lambda: self.set_theme(DARK if self.commands["dark"].isChecked() else LIGHT),
+            about=self._about,
+        )
+        document.subscribe(self._follow)
+        playback.changed.connect(self._show_status)
+        playback.restarted.connect(self.plots.clear)
+        playback.sampled.connect(self.plots.extend)
+        self.transport.speed_changed.connect(playback.set_speed)
+        self.outline.visit.connect(self._visit_selection)
+        viewport.on_hover = self.status_line.show_pointer
+
+    def _follow(self, change: Change) -> None:
+        document = self.document
+        self.setWindowTitle(f"{' '.join(document.title.split())}{' •' * self.files.unsaved} – Jostle")
+        self.commands["trails"].setChecked(document.scene.view.trails)
+        self.commands["density_map"].setChecked(document.scene.view.density_map)
+        if change is Change.SELECTED and document.selection is not None:
+            self.inspector.setCurrentWidget(self.selection_panel)
+        elif change is Change.OPENED:
+            self.inspector.setCurrentWidget(self.model_panel)
+        self._show_status()
+
+    def _show_status(self) -> None:
+        status = self.playback.status
+        self.viewport.show_frame(status.frame)
+        self.transport.show_time(0.0 if status.frame is None else status.frame.time)
+        self.commands.show_playing(self.playback.playing)
+        self.status_line.show_status(status, self.playback.playing)
+        self.warnings.show_texts(status.warnings)
+        announce(self.banner, status)
+
+    def _visit_selection(self) -> None:
+        if (place := self.document.selection) is None:
+            self.viewport.fit()
+        elif not (outline := outline_of(self.document.scene.element(place))).is_empty:
+            self.viewport.zoom_to(outline.bounds)
+
+    def _next_colouring(self) -> None:
+        choices, current = list(colour_choices(self.document.scene)), self.document.scene.view.colour_by
+        following = choices.index(current) + 1 if current in choices else 1
+        self.document.edit(view_change("colour_by", choices[following % len(choices)]))
+
+    def _about(self) -> None:
+        models = "\n".join(f"{model.title}: {model.credit}" for model in MODELS.values())
+        QMessageBox.about(self, "About Jostle", _ABOUT.format(version=__version__, models=models))

@@ -1,0 +1,80 @@
+"""Keeps the worker running the document's scene, and brings its news into Qt."""
+
+from PySide6.QtCore import QObject, Qt, QTimer, Signal
+
+from app.document import Change, Document
+from app.runner.status import Phase, Status
+from app.runner.worker import Worker
+from simcore.scene.editing import fixed_changes
+
+_POLL = 16  # ms
+
+
+class Playback(QObject):
+    changed = Signal()
+    """`status` or `playing` is new."""
+    restarted = Signal()
+    sampled = Signal(list)
+
+    def __init__(self, document: Document, parent: QObject) -> None:
+        super().__init__(parent)
+        self._document, self._worker = document, Worker()
+        self.status = Status()
+        self.playing = False
+        self._timer = QTimer(self, interval=_POLL, timerType=Qt.TimerType.PreciseTimer)
+        self._timer.timeout.connect(self._poll)
+        self._timer.start()
+        self._restart()
+        document.subscribe(self._follow)
+
+    def play(self, playing: bool = True) -> None:
+        """Playing a run that has ended starts it again."""
+        if playing and self.status.phase in (Phase.FINISHED, Phase.FAILED):
+            self._restart()
+        self.playing = playing
+        self._worker.play(playing)
+        self.changed.emit()
+
+    def toggle(self) -> None:
+        self.play(not self.playing)
+
+    def step(self) -> None:
+        self.play(False)
+        self._worker.step()
+
+    def reset(self) -> None:
+        self.play(False)
+        self._restart()
+
+    def set_speed(self, speed: float) -> None:
+        self._worker.set_speed(speed)
+
+    def close(self) -> None:
+        self._timer.stop()
+        self._worker.close()
+
+    def _restart(self) -> None:
+        self._running = self._document.scene
+        self._worker.load(self._running)
+        self.restarted.emit()
+        self._poll()
+
+    def _follow(self, change: Change) -> None:
+        scene = self._document.scene
+        if change is Change.OPENED:
+            self.reset()
+        elif change is Change.EDITED and fixed_changes(self._running, scene):
+            self._restart()
+        elif change is Change.EDITED:
+            self._running = scene
+            self._worker.adopt(scene)
+
+    def _poll(self) -> None:
+        status, samples = self._worker.take()
+        if samples:
+            self.sampled.emit(samples)
+        if status != self.status:
+            self.status = status
+            if self.playing and status.phase in (Phase.FINISHED, Phase.FAILED):
+                self.play(False)
+            self.changed.emit()

@@ -1,0 +1,65 @@
+"""Dresses Qt's widgets in a theme."""
+
+from PySide6.QtGui import QColor, QPalette
+from PySide6.QtWidgets import QApplication
+
+from app.picture.theme import Theme
+
+_SHEET = """
+QLabel[role="heading"], QLabel[role="warning"] {{ font-weight: bold; }}
+QLabel[role="muted"] {{ color: {muted}; }}
+QLabel[role="error"] {{ color: {error}; }}
+QLabel[role="warning"] {{ color: {event}; }}
+#page, QScrollArea, QTreeWidget, QTextBrowser {{ background: {panel}; }}
+#banner {{ background: {panel}; border: 1px solid {border}; border-radius: 8px; }}
+QToolBar {{ background: {window}; border: none; border-bottom: 1px solid {border}; padding: 3px; spacing: 2px; }}
+QToolBar::separator {{ background: {border}; width: 1px; margin: 5px 6px; }}
+QToolButton {{ border: 1px solid transparent; border-radius: 5px; padding: 3px 5px; }}
+QToolButton:hover {{ background: {border}; }}
+QToolButton:checked {{ background: {panel}; border-color: {accent}; }}
+QToolButton:focus {{ border-color: {muted}; }}
+#play {{ background: {accent}; color: {panel}; font-weight: bold; padding-left: 8px; }}
+#card {{ border: 1px solid {border}; padding: 6px; font-weight: bold; }}
+#card:hover, #card:focus {{ border-color: {accent}; background: {window}; }}
+QSplitter::handle {{ background: {border}; }}
+QTabWidget::pane {{ border: none; border-top: 1px solid {border}; }}
+QTabBar::tab {{ color: {muted}; padding: 7px 14px; border-bottom: 2px solid transparent; }}
+QTabBar::tab:selected {{ color: {text}; border-bottom-color: {accent}; }}
+QTreeWidget::item {{ padding: 2px 0; }}
+QStatusBar {{ border-top: 1px solid {border}; }}
+QStatusBar::item {{ border: none; }}
+QStatusBar QLabel {{ padding: 0 8px; }}
+QProgressBar {{ background: {border}; border: none; border-radius: 3px; }}
+QProgressBar::chunk {{ background: {accent}; border-radius: 3px; }}
+QSlider {{ min-height: 16px; }}
+QSlider::groove:horizontal {{ background: {border}; height: 4px; border-radius: 2px; }}
+QSlider::sub-page:horizontal {{ background: {accent}; border-radius: 2px; }}
+QSlider::handle:horizontal {{ background: {accent}; width: 14px; margin: -5px 0; border-radius: 7px; }}
+QSlider::handle:horizontal:focus {{ background: {text}; }}
+QSlider::sub-page:horizontal:disabled, QSlider::handle:horizontal:disabled {{ background: {border}; }}
+QScrollBar:vertical {{ background: {panel}; width: 10px; }}
+QScrollBar::handle:vertical {{ background: {obstacle}; border-radius: 3px; margin: 2px; min-height: 30px; }}
+QScrollBar::add-line, QScrollBar::sub-line {{ height: 0; width: 0; }}
+QScrollBar::add-page, QScrollBar::sub-page {{ background: none; }}
+QToolTip {{ background: {panel}; color: {text}; border: 1px solid {border}; padding: 4px; }}
+"""
+
+
+def apply_theme(theme: Theme) -> None:
+    role, palette = QPalette.ColorRole, QPalette(QColor(theme.window), QColor(theme.window))
+    colours = {
+        theme.panel: (role.Base, role.HighlightedText, role.ToolTipBase),
+        theme.text: (role.Text, role.WindowText, role.ButtonText, role.ToolTipText),
+        theme.accent: (role.Highlight, role.Link, role.Accent),
+        theme.muted: (role.PlaceholderText,),
+    }
+    for colour, roles in colours.items():
+        for each in roles:
+            palette.setColor(each, QColor(colour))
+    for each in (role.Text, role.WindowText, role.ButtonText):
+        palette.setColor(QPalette.ColorGroup.Disabled, each, QColor(theme.obstacle))
+    application = QApplication.instance()
+    if isinstance(application, QApplication):
+        application.setStyleSheet("")  # widgets with a style sheet would otherwise keep the old palette
+        application.setPalette(palette)
+        application.setStyleSheet(_SHEET.format(**vars(theme)))

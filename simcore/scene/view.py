@@ -1,0 +1,22 @@
+"""How a scene is shown. It is saved with the scene and has no effect on a run."""
+
+from simcore.models import MODELS
+from simcore.parameters import Settings, parameter
+
+CHANNELS = {channel.name: channel for model in MODELS.values() for channel in model.channels}
+OF_EVERY_MODEL = {"speed": "Speed", "direction": "Direction", "group": "Group"}
+
+
+class View(Settings):
+    # fmt: off
+    colour_by: str = parameter(
+        "density", "Colour by", "What a person's colour stands for.",
+        choices={name: channel.label for name, channel in CHANNELS.items()} | OF_EVERY_MODEL)
+    colour_limit: float | None = parameter(
+        None, "Own top of scale", "The value at which the colour scale ends, instead of the usual one.",
+        limits=(0.01, 100_000))
+    trails: bool = parameter(False, "Trails", "Show where people were in the last three seconds.")
+    density_map: bool = parameter(False, "Density map", "Shade the floor by density, and draw people as dots.")
+    grid: bool = parameter(True, "Grid", "Draw a grid on the floor.")
+    labels: bool = parameter(True, "Names", "Write the names of exits, sources, events and gauges.")
+    # fmt: on
