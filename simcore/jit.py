@@ -22,10 +22,11 @@ from simcore.kernel_cache import cache_folder
 if TYPE_CHECKING:
     prange = range
     f32 = float
-    unsigned = int
+    signed = unsigned = int
 else:
     prange = numba.prange
     f32 = np.float32  # a bare 1.0 would widen a whole expression to float64
+    signed = np.int64  # `prange` counts in both kinds of integer, and would compile its callee for each
     unsigned = np.uint64  # an unsigned index skips the test for negative ones
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -88,7 +89,7 @@ def lane_count() -> int:
 @inline
 def lane_range(count: int, lane: int, lanes: int) -> tuple[int, int]:
     """The share of `count` items that one lane takes."""
-    return count * np.int64(lane) // lanes, count * (np.int64(lane) + 1) // lanes  # type: ignore[return-value]
+    return count * signed(lane) // lanes, count * (signed(lane) + 1) // lanes
 
 
 @intrinsic  # type: ignore[untyped-decorator]

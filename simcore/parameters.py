@@ -76,9 +76,7 @@ class Settings(BaseModel):
 
     @field_validator("*", mode="wrap")
     @classmethod
-    def _hold_to_declaration(
-        cls, given: Any, convert: ValidatorFunctionWrapHandler, info: ValidationInfo
-    ) -> Any:
+    def _hold_to_declaration(cls, given: Any, convert: ValidatorFunctionWrapHandler, info: ValidationInfo) -> Any:
         declaration = declared(cls).get(info.field_name or "")
         if declaration is None:
             return convert(given)

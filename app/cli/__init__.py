@@ -18,6 +18,9 @@ def main(arguments: Sequence[str] | None = None) -> None:
     except (InputError, SimulationError) as error:
         print(f"jostle: {error}", file=sys.stderr)
         sys.exit(2 if isinstance(error, InputError) else 1)
+    except ImportError as error:
+        print(f"jostle: a library is missing ({error}); docs/installing.md lists what is needed", file=sys.stderr)
+        sys.exit(1)
     except (OSError, MemoryError) as error:
         print(f"jostle: {str(error) or 'out of memory'}", file=sys.stderr)
         sys.exit(1)

@@ -34,7 +34,13 @@ def start_qt_without_display() -> object:
 
 
 def render_png(
-    source: str, output: Path, at: float, size: str, dark: bool, seed: int | None, settings: Sequence[str] | None
+    source: str,
+    output: Path,
+    at: float,
+    size: str,
+    dark: bool,
+    seed: int | None,
+    settings: Sequence[str] | None,
 ) -> None:
     if output.suffix.lower() != ".png":
         raise InputError(f"{output}: only PNG can be written; give a name that ends in .png")

@@ -32,6 +32,7 @@ class Field(QWidget):
         self.parameter = parameter
         self._column = column(self, spacing=1)
         self._row = QHBoxLayout()
+        self._row.setSpacing(10)
         self._column.addLayout(self._row)
         self._error = label(role="error", wrap=True)
         self._error.hide()

@@ -45,6 +45,7 @@ class LessonPanel(QTextBrowser):
                 cursor.movePosition(QTextCursor.MoveOperation.EndOfBlock, QTextCursor.MoveMode.KeepAnchor)
                 cursor.setCharFormat(plain)
             block = block.next()
+        self.moveCursor(QTextCursor.MoveOperation.Start)
 
     def _open_link(self, url: QUrl) -> None:
         if url.scheme() in ("http", "https"):

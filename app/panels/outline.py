@@ -62,7 +62,7 @@ class Outline(QTreeWidget):
         scene, theme = self._document.scene, self._theme
         self.clear()
         whole = QTreeWidgetItem(self, ["Whole scene"])
-        whole.setIcon(0, icon("floor-plan", theme.text))
+        whole.setIcon(0, icon("floor-plan", theme.muted))
         self.items_at = {None: whole}
         for key, symbol in _ICONS.items():
             if not getattr(scene, key):

@@ -68,7 +68,11 @@ class SelectionPanel(Page):
             del parameters["count"], parameters["layout"]
         optional = {name for name, each in parameters.items() if each.default is None} - {"count"}
         self.form = Form(self._document, parameters, at_path(path), optional=optional)
-        widgets = [label(element.name, "heading", wrap=True), label(_describe(element), "muted", wrap=True), self.form]
+        widgets = [
+            label(element.name, "heading", wrap=True),
+            label(_describe(element), "muted", wrap=True),
+            self.form,
+        ]
         if not isinstance(element, Group):
             return widgets
 

@@ -4,8 +4,8 @@ import html
 
 import qtawesome
 from PySide6.QtCore import QEvent, QObject, Qt
-from PySide6.QtGui import QAction, QIcon
-from PySide6.QtWidgets import QFrame, QLabel, QScrollArea, QToolButton, QVBoxLayout, QWidget
+from PySide6.QtGui import QAction, QIcon, QShowEvent
+from PySide6.QtWidgets import QFrame, QLabel, QScrollArea, QSplitter, QToolButton, QVBoxLayout, QWidget
 
 
 def icon(name: str, colour: str) -> QIcon:
@@ -62,6 +62,23 @@ class Page(QScrollArea):
             layout.addWidget(widget)
         layout.addStretch()
         self.setWidget(content)
+
+
+class Splitter(QSplitter):
+    """Each part starts at its size in pixels, but for the one of size 0, which takes the rest."""
+
+    def __init__(self, orientation: Qt.Orientation, parts: dict[QWidget, int]) -> None:
+        super().__init__(orientation, handleWidth=1, childrenCollapsible=False)
+        self._starting_sizes = list(parts.values())
+        for number, (part, size) in enumerate(parts.items()):
+            self.addWidget(part)
+            self.setStretchFactor(number, size == 0)
+
+    def showEvent(self, event: QShowEvent) -> None:
+        if sizes := self._starting_sizes:
+            room = self.width() if self.orientation() == Qt.Orientation.Horizontal else self.height()
+            self.setSizes([size or room - sum(sizes) for size in sizes])
+            self._starting_sizes = []
 
 
 class _WheelNeedsFocus(QObject):

@@ -12,7 +12,7 @@ from app.picture.plan import Plan
 from app.picture.theme import Theme
 from simcore.scene.schema import Place, Scene
 
-SMALLEST_RADIUS = 0.8  # pixels: nobody vanishes in a distant view
+SMALLEST_RADIUS = 1.0  # pixels, added in quadrature: from afar nobody vanishes and a packed crowd looks solid
 
 
 def blank_image(camera: Camera, pixel_ratio: float = 1.0) -> QImage:
@@ -33,11 +33,17 @@ def painting(image: QImage) -> Iterator[QPainter]:
         yield painter
 
 
+def paint_below_people(painter: QPainter, plan: Plan, camera: Camera, theme: Theme, scene: Scene) -> None:
+    plan.paint_ground(painter, camera, theme, grid=scene.view.grid)
+    if scene.view.labels:
+        plan.paint_names(painter, camera, theme, on_floor=True)
+
+
 def paint_above_people(
     painter: QPainter, plan: Plan, camera: Camera, theme: Theme, scene: Scene, selection: Place | None = None
 ) -> None:
     plan.paint_walls(painter, camera, theme)
     plan.paint_markings(painter, camera, theme, selection)
     if scene.view.labels:
-        plan.paint_names(painter, camera, theme)
+        plan.paint_names(painter, camera, theme, on_floor=False)
     paint_footer(painter, camera, theme, scene)

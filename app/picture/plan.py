@@ -17,6 +17,7 @@ from simcore.scene.schema import Place, Scene
 _GRID_PITCH = 18  # least pixels between grid lines
 _NAMED = ("exits", "gauges", "events", "sources")
 _LONGEST_NAME = 160  # pixels
+_SIDES = ((0, -1), (0, 1), (1, 0), (-1, 0), (1, -1), (1, 1), (-1, -1), (-1, 1))
 
 
 class _Figure(NamedTuple):
@@ -40,6 +41,10 @@ def _pen(colour: str, width: float, style: Qt.PenStyle = Qt.PenStyle.SolidLine) 
     return QPen(QColor(colour), width, style, Qt.PenCapStyle.FlatCap, Qt.PenJoinStyle.MiterJoin)
 
 
+def _ground_under(camera: Camera, box: QRectF) -> Geometry:
+    return shapely.box(*camera.place_at(box.left(), box.bottom()), *camera.place_at(box.right(), box.top()))
+
+
 class Plan:
     """A scene's shapes as painter paths."""
 
@@ -48,6 +53,8 @@ class Plan:
         self.bounds: tuple[float, float, float, float] = scene.walkable.bounds
         self.origin = (self.bounds[0] + self.bounds[2]) / 2, (self.bounds[1] + self.bounds[3]) / 2
         self._floor = self._figure(scene.walkable)
+        self._walls = shapely.GeometryCollection([scene.walkable.boundary, *(each.shape for each in scene.obstacles)])
+        shapely.prepare(self._walls)
         self._figures = {place: self._figure(outline_of(element)) for place, element in scene.elements()}
 
     def shows(self, scene: Scene) -> bool:
@@ -94,8 +101,11 @@ class Plan:
             painter.strokePath(path, _pen(theme.panel, 5))
             painter.strokePath(path, _pen(theme.accent, 2.5))
 
-    def paint_names(self, painter: QPainter, camera: Camera, theme: Theme) -> None:
-        """Each name goes on the first side of its element where it covers no other name or marking."""
+    def paint_names(self, painter: QPainter, camera: Camera, theme: Theme, *, on_floor: bool) -> None:
+        """Each name goes beside its element, over no other name or small marking and, if it can, no wall.
+
+        Those on the floor are painted apart from the rest, so that people can walk over them.
+        """
         transform, metrics = camera.transform_from(self.origin), painter.fontMetrics()
         view = QRectF(0, 0, camera.width, camera.height)
         boxes = {
@@ -111,17 +121,20 @@ class Plan:
             name = metrics.elidedText(name, Qt.TextElideMode.ElideRight, _LONGEST_NAME)
             tag = QRectF(0, 0, metrics.horizontalAdvance(name) + 10, metrics.height() + 2)
             dx, dy = (box.width() + tag.width()) / 2 + 3, (box.height() + tag.height()) / 2 + 3
-            sides = ((0, -dy), (0, dy), (dx, 0), (-dx, 0), (dx, -dy), (dx, dy), (-dx, -dy), (-dx, dy))
-            for side in sides:
-                tag.moveCenter(box.center() + QPointF(*side))
-                if view.contains(tag) and not any(tag.intersects(other) for other in taken):
-                    taken.append(QRectF(tag))
-                    painter.setPen(Qt.PenStyle.NoPen)
-                    painter.setBrush(translucent(theme.panel, 0.85))
-                    painter.drawRoundedRect(tag, 4, 4)
-                    painter.setPen(QColor(getattr(theme, place.key.removesuffix("s"))))
-                    painter.drawText(tag, Qt.AlignmentFlag.AlignCenter, name)
-                    break
+            tag.moveCenter(box.center())
+            spots = [tag.translated(x * dx, y * dy) for x, y in _SIDES]
+            free = [spot for spot in spots if view.contains(spot) and not any(map(spot.intersects, taken))]
+            if not free:
+                continue
+            tag = min(free, key=lambda spot: self._walls.intersects(_ground_under(camera, spot)))
+            taken.append(tag)
+            ground = _ground_under(camera, tag)
+            if on_floor == (self._scene.walkable.contains(ground) and not self._walls.intersects(ground)):
+                painter.setPen(Qt.PenStyle.NoPen)
+                painter.setBrush(translucent(theme.floor, 0.85))
+                painter.drawRoundedRect(tag, 4, 4)
+                painter.setPen(QColor(getattr(theme, place.key.removesuffix("s"))))
+                painter.drawText(tag, Qt.AlignmentFlag.AlignCenter, name)
 
     def _paint(self, painter: QPainter, camera: Camera, key: str, pen: QPen, fill: QColor) -> None:
         transform = camera.transform_from(self.origin)

@@ -8,7 +8,7 @@ from PySide6.QtGui import QColor, QImage, QPainter, QPen
 
 from app.picture.camera import Camera
 from app.picture.colouring import DOT, colouring_of, shaded_floor
-from app.picture.layers import SMALLEST_RADIUS, blank_image, paint_above_people, painting
+from app.picture.layers import SMALLEST_RADIUS, blank_image, paint_above_people, paint_below_people, painting
 from app.picture.legend import FOOTER, paint_caption
 from app.picture.plan import Plan
 from app.picture.theme import Theme, translucent
@@ -27,7 +27,7 @@ def draw_still(
     camera = Camera(size[0] / ratio, size[1] / ratio).fitted(plan.bounds, 0 if bare else FOOTER)
     image = blank_image(camera, ratio)
     with painting(image) as painter:
-        plan.paint_ground(painter, camera, theme, grid=scene.view.grid)
+        paint_below_people(painter, plan, camera, theme, scene)
         if scene.view.density_map:
             _paint_density(painter, camera, frame)
         if scene.view.trails:
@@ -63,7 +63,7 @@ def _paint_trails(painter: QPainter, camera: Camera, theme: Theme, frames: Seque
 
 
 def _paint_people(painter: QPainter, camera: Camera, scene: Scene, frame: Frame) -> None:
-    radii = np.maximum(frame.radii * camera.scale * (DOT if scene.view.density_map else 1), SMALLEST_RADIUS)
+    radii = np.hypot(frame.radii * camera.scale * (DOT if scene.view.density_map else 1), SMALLEST_RADIUS)
     rows = zip(frame.positions.tolist(), radii.tolist(), colouring_of(scene).of(frame).tolist(), strict=True)
     for position, radius, rgba in rows:
         colour, rim = QColor(*rgba), radius > 3

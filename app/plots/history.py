@@ -26,10 +26,20 @@ class History:
         if not samples:
             return
         self._lines, self._areas = list(samples[0].line_counts), list(samples[0].area_densities)
-        rows = np.array([
-            (s.time, s.exited, s.inside, s.mean_density, s.peak_density, *s.line_counts.values(), *s.area_densities.values())
-            for s in samples
-        ])
+        rows = np.array(
+            [
+                (
+                    s.time,
+                    s.exited,
+                    s.inside,
+                    s.mean_density,
+                    s.peak_density,
+                    *s.line_counts.values(),
+                    *s.area_densities.values(),
+                )
+                for s in samples
+            ]
+        )
         count = self.count + len(rows)
         if count > len(self._table):
             self._table = np.resize(self._table, (2 * count, rows.shape[1]))

@@ -52,7 +52,9 @@ class Plot(QWidget):
         while len(self.lines) > len(curves):
             self._view.removeItem(self.lines.pop())
         while len(self.lines) < len(curves):
-            self.lines.append(pyqtgraph.PlotCurveItem(pen=pyqtgraph.mkPen(SERIES[len(self.lines)], width=2), antialias=True))
+            pen = pyqtgraph.mkPen(SERIES[len(self.lines)], width=2)
+            pen.setCapStyle(Qt.PenCapStyle.FlatCap)
+            self.lines.append(pyqtgraph.PlotCurveItem(pen=pen, antialias=True))
             self.lines[-1].setSegmentedLineMode("on")  # a thick line drawn as one path is very slow
             self._view.addItem(self.lines[-1])
         keys = []
@@ -74,8 +76,14 @@ class LivePlots(QWidget):
         self.setAttribute(Qt.WidgetAttribute.WA_StyledBackground)
         self.plots = (
             Plot("People", "How many have left, and how many are in the scene."),
-            Plot("Flow (/s)", f"People a second through the exits and over each line gauge, over the last {FLOW_WINDOW:g} s."),
-            Plot("Density (/m²)", "The mean and the highest density that people feel, and the density in each area gauge."),
+            Plot(
+                "Flow (/s)",
+                f"People a second through the exits and over each line gauge, over the last {FLOW_WINDOW:g} s.",
+            ),
+            Plot(
+                "Density (/m²)",
+                "The mean and the highest density that people feel, and the density in each area gauge.",
+            ),
         )
         row = QHBoxLayout(self)
         row.setContentsMargins(4, 6, 8, 2)

@@ -11,7 +11,7 @@ from vispy import app, gloo
 from app.document import Change, Document
 from app.picture.camera import Bounds, Camera
 from app.picture.colouring import DOT, colouring_of, shaded_floor
-from app.picture.layers import blank_image, paint_above_people, painting
+from app.picture.layers import blank_image, paint_above_people, paint_below_people, painting
 from app.picture.legend import FOOTER
 from app.picture.plan import Plan
 from app.picture.theme import Theme
@@ -100,7 +100,7 @@ class Viewport:
         self.widget.update()
 
     def _wheel(self, event: Any) -> None:
-        self.look(self.camera.zoomed(_ZOOM_PER_NOTCH ** event.delta[1], tuple(map(float, event.pos))))
+        self.look(self.camera.zoomed(_ZOOM_PER_NOTCH ** event.delta[1], (float(event.pos[0]), float(event.pos[1]))))
 
     def _mouse(self, event: Any) -> None:
         pixel = float(event.pos[0]), float(event.pos[1])
@@ -139,7 +139,7 @@ class Viewport:
         self._painted = state
         ground, overlay = blank_image(camera, ratio), blank_image(camera, ratio)
         with painting(ground) as painter:
-            self._plan.paint_ground(painter, camera, self._theme, grid=scene.view.grid)
+            paint_below_people(painter, self._plan, camera, self._theme, scene)
         with painting(overlay) as painter:
             paint_above_people(painter, self._plan, camera, self._theme, scene, selection)
         self._ground.show_painting(ground, camera)

@@ -117,7 +117,7 @@ class Discs(_Visual):
         varying vec3 shape;  // radius and the centre of the head, in pixels
         varying vec3 colour;
         void main() {{
-            float radius = max(body.z / pixel, {SMALLEST_RADIUS} * pixel_ratio);
+            float radius = length(vec2(body.z / pixel, {SMALLEST_RADIUS} * pixel_ratio));
             offset = corner * (radius + 0.5);
             shape = vec3(radius, 0.38 * radius * vec2(cos(body.w), sin(body.w)));
             vec3 shifted = floor(packed_colour / vec3(1.0, 256.0, 65536.0));
@@ -142,7 +142,14 @@ class Discs(_Visual):
         self._buffers: dict[str, Any] = {}
         self._origin, self._count = (0.0, 0.0), 0
 
-    def show(self, positions: Doubles, radii: Floats, headings: Floats, colours: Colours, origin: tuple[float, float]) -> None:
+    def show(
+        self,
+        positions: Doubles,
+        radii: Floats,
+        headings: Floats,
+        colours: Colours,
+        origin: tuple[float, float],
+    ) -> None:
         count, resized = len(radii), len(radii) != self._count
         self._origin, self._count = origin, count
         if not count:
@@ -166,5 +173,8 @@ class Discs(_Visual):
     def draw(self, camera: Camera, pixel_ratio: float) -> None:
         if self._count:
             self._aim(camera, self._origin)
-            self._program["pixel"], self._program["pixel_ratio"] = 1 / (camera.scale * pixel_ratio), pixel_ratio
+            self._program["pixel"], self._program["pixel_ratio"] = (
+                1 / (camera.scale * pixel_ratio),
+                pixel_ratio,
+            )
             self._program.draw("triangles")

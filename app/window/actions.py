@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from PySide6.QtCore import QSize, Qt
 from PySide6.QtGui import QAction, QKeySequence
-from PySide6.QtWidgets import QMainWindow, QToolBar
+from PySide6.QtWidgets import QMainWindow, QMenu, QToolBar
 
 from app.panels.widgets import icon
 from app.picture.theme import Theme
@@ -63,10 +63,16 @@ class Actions(dict[str, QAction]):
         toolbar.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
         toolbar.toggleViewAction().setVisible(False)
         window.addToolBar(toolbar)
-        holders = [(window.menuBar().addMenu(title), names) for title, names in _MENUS.items()]
-        for holder, names in (*holders, (toolbar, _TOOLBAR)):
+        holders: list[tuple[QMenu | QToolBar, tuple[str | None, ...]]] = [
+            (window.menuBar().addMenu(title), names) for title, names in _MENUS.items()
+        ]
+        holders.append((toolbar, _TOOLBAR))
+        for holder, names in holders:
             for each in names:
-                holder.addSeparator() if each is None else holder.addAction(self[each])
+                if each is None:
+                    holder.addSeparator()
+                else:
+                    holder.addAction(self[each])
 
     def connect(self, **slots: Callable[[], object]) -> None:
         for name, slot in slots.items():

@@ -69,6 +69,10 @@ class Files:
         try:
             self._document.save(path)
         except OSError as error:
-            tell(self._window, "The scene was not saved.", f"{path}: {error.strerror}. It is still open; try Save As.")
+            tell(
+                self._window,
+                "The scene was not saved.",
+                f"{path}: {error.strerror}. It is still open; try Save As.",
+            )
             return False
         return True

@@ -2,7 +2,7 @@
 
 from PySide6.QtCore import QSettings, QSize, Qt
 from PySide6.QtGui import QCloseEvent, QGuiApplication, QIcon
-from PySide6.QtWidgets import QHBoxLayout, QMainWindow, QMessageBox, QSplitter, QTabWidget, QWidget
+from PySide6.QtWidgets import QHBoxLayout, QMainWindow, QMessageBox, QTabWidget, QWidget
 
 from app.document import Change, Document
 from app.panels.gallery import Gallery
@@ -13,7 +13,7 @@ from app.panels.outline import Outline
 from app.panels.selection import SelectionPanel
 from app.panels.transport import Transport
 from app.panels.view import ViewPanel, view_change
-from app.panels.widgets import button, column
+from app.panels.widgets import Splitter, button, column
 from app.picture.colouring import colour_choices
 from app.picture.plan import outline_of
 from app.picture.theme import DARK, LIGHT, Theme
@@ -40,15 +40,6 @@ def _preferences() -> QSettings:
     return QSettings(QSettings.Format.IniFormat, QSettings.Scope.UserScope, "jostle", "jostle")
 
 
-def _split(orientation: Qt.Orientation, parts: dict[QWidget, int], growing: int) -> QSplitter:
-    splitter = QSplitter(orientation, handleWidth=1, childrenCollapsible=False)
-    for part in parts:
-        splitter.addWidget(part)
-    splitter.setStretchFactor(growing, 1)
-    splitter.setSizes(list(parts.values()))
-    return splitter
-
-
 def _stack(*parts: QWidget) -> QWidget:
     """The last part takes the spare height."""
     stack = QWidget()
@@ -65,7 +56,11 @@ class MainWindow(QMainWindow):
         theme = DARK if _preferences().value("dark", system_dark, bool) else LIGHT
         apply_theme(theme)
         self.document = document
-        self.playback, self.files, self.commands = Playback(document, self), Files(document, self), Actions(self)
+        self.playback, self.files, self.commands = (
+            Playback(document, self),
+            Files(document, self),
+            Actions(self),
+        )
         self.viewport = Viewport(document, theme)
         self.viewport.tool = Navigate(self.viewport, document)
         self.banner, self.warnings, self.status_line = Banner(self.viewport.widget), Warnings(), StatusLine()
@@ -85,7 +80,7 @@ class MainWindow(QMainWindow):
     def show_gallery(self) -> None:
         if self.gallery is None:
             self.gallery = Gallery(self)
-            self.gallery.chosen.connect(lambda name: self.files.open(name) and self.playback.play())
+            self.gallery.chosen.connect(self._play_builtin)
         self.gallery.open()
 
     def set_theme(self, theme: Theme) -> None:
@@ -110,24 +105,33 @@ class MainWindow(QMainWindow):
             tool.setIconSize(QSize(20, 20))
             row.addWidget(tool)
         row.addStretch()
-        left = _stack(tools, _split(down, {self.outline: 260, self.warnings: 170}, 0))
-        top = _split(across, {left: 200, self.viewport.widget: 830}, 1)
+        left = _stack(tools, Splitter(down, {self.outline: 0, self.warnings: 190}))
+        top = Splitter(across, {left: 200, self.viewport.widget: 0})
         self.plots.setMinimumHeight(110)
-        middle = _split(down, {top: 480, _stack(self.transport, self.plots): 180}, 0)
+        middle = Splitter(down, {top: 0, _stack(self.transport, self.plots): 180})
 
         self.inspector, notes = QTabWidget(), QTabWidget()
-        for panel, title in ((self.model_panel, "Model"), (self.view_panel, "View"), (self.selection_panel, "Selection")):
+        for panel, title in (
+            (self.model_panel, "Model"),
+            (self.view_panel, "View"),
+            (self.selection_panel, "Selection"),
+        ):
             self.inspector.addTab(panel, title)
         notes.addTab(self.lesson, "Lesson")
-        right = _split(down, {self.inspector: 370, notes: 290}, 1)
+        right = Splitter(down, {self.inspector: 366, notes: 0})
         right.setMinimumWidth(self.fontMetrics().averageCharWidth() * 42)
-        self.setCentralWidget(_split(across, {middle: 1030, right: 330}, 0))
+        self.setCentralWidget(Splitter(across, {middle: 0, right: 330}))
         self.setStatusBar(self.status_line)
         self.setWindowIcon(QIcon(str(resource("icons", "jostle.svg"))))
         self.resize(QSize(1366, 768).boundedTo(self.screen().availableSize()))
 
     def _wire(self) -> None:
-        document, playback, viewport, speed = self.document, self.playback, self.viewport, self.transport.speed
+        document, playback, viewport, speed = (
+            self.document,
+            self.playback,
+            self.viewport,
+            self.transport.speed,
+        )
         self.commands.connect(
             gallery=self.show_gallery,
             open=self.files.choose_and_open,
@@ -176,6 +180,10 @@ class MainWindow(QMainWindow):
         self.status_line.show_status(status, self.playback.playing)
         self.warnings.show_texts(status.warnings)
         announce(self.banner, status)
+
+    def _play_builtin(self, name: str) -> None:
+        if self.files.open(name):
+            self.playback.play()
 
     def _visit_selection(self) -> None:
         if (place := self.document.selection) is None:

@@ -15,7 +15,12 @@ class StatusLine(QStatusBar):
         self.state, self.time, self.people, self.pace = label(), label(), label(), label()
         self.pointer = label("Drag to pan, scroll to zoom, click to select", "muted")
         self.pace.setToolTip("Simulated seconds per real second")
-        for widget, widest in ((self.state, "Compiling"), (self.time, "Time 000.0 s"), (self.people, ""), (self.pace, "")):
+        for widget, widest in (
+            (self.state, "Compiling"),
+            (self.time, "Time 000.0 s"),
+            (self.people, ""),
+            (self.pace, ""),
+        ):
             widget.setMinimumWidth(self.fontMetrics().horizontalAdvance(widest) + 20)
             self.addWidget(widget)
         self.addPermanentWidget(self.pointer)

@@ -25,7 +25,9 @@ QSplitter::handle {{ background: {border}; }}
 QTabWidget::pane {{ border: none; border-top: 1px solid {border}; }}
 QTabBar::tab {{ color: {muted}; padding: 7px 14px; border-bottom: 2px solid transparent; }}
 QTabBar::tab:selected {{ color: {text}; border-bottom-color: {accent}; }}
-QTreeWidget::item {{ padding: 2px 0; }}
+QTreeWidget {{ outline: none; selection-background-color: {outside}; }}
+QTreeWidget::item {{ padding: 2px 4px 2px 0; }}
+QTreeWidget::item:selected {{ background: {outside}; color: {text}; }}
 QStatusBar {{ border-top: 1px solid {border}; }}
 QStatusBar::item {{ border: none; }}
 QStatusBar QLabel {{ padding: 0 8px; }}

@@ -36,7 +36,10 @@ class Events:
             pushers = np.isin(people.id, ids, kind="table")
             people.push[pushers] = event.strength
             if event.direction is not None:
-                people.way_x[pushers], people.way_y[pushers] = math.cos(event.direction), math.sin(event.direction)
+                people.way_x[pushers], people.way_y[pushers] = (
+                    math.cos(event.direction),
+                    math.sin(event.direction),
+                )
 
     def release(self, time: float, people: People) -> bool:
         """End the pushes that are over. True if there were any: those people need their way again."""

@@ -54,8 +54,7 @@ class Navigator:
         self._walls = WallSearch(site.floor, SNAP)
         self._fields: dict[tuple[frozenset[int], Point | None], Field] = {}
         targets = [
-            Target(exits_of(site, group), group.goal, group.navigation == "straight")
-            for group in site.scene.all_groups
+            Target(exits_of(site, group), group.goal, group.navigation == "straight") for group in site.scene.all_groups
         ]
         self._guides = [
             (self._guide(target, np.array([other == target for other in targets])), self._field(target))
@@ -74,12 +73,19 @@ class Navigator:
         """
         left = np.full(len(people.x), np.inf, np.float32)
         for guide, field in self._guides:
-            mesh, triangles = self._space.mesh, self._space.index
+            mesh, triangles = self._space.mesh, self._space.triangles
             _steer(people, guide, mesh, triangles, field, self._walls.index, left, first, lane_count())
         return left[first:]
 
     def _exit_areas(self, target: Target) -> Geometry:
         return shapely.union_all([self._site.exits[number] for number in sorted(target.exits)])
+
+    def _middle(self, exit: int) -> Geometry:
+        """The centre of a round exit, or the centre line of a long one, as far as that is clear of walls."""
+        area = self._site.exits[exit]
+        middle = area.buffer(-0.98 * shapely.maximum_inscribed_circle(area).length)
+        clear = (polygons_of(shape.intersection(self._space.area)) for shape in (middle, area))
+        return shapely.MultiPolygon(next(filter(None, clear), polygons_of(area)))
 
     def _field(self, target: Target) -> Field:
         key = target.exits, target.goal
@@ -96,9 +102,7 @@ class Navigator:
         if not target.straight:
             outline = np.zeros((0, 2, 2))
         elif target.goal is None:
-            areas = self._exit_areas(target)
-            clear = segments_of(shapely.MultiPolygon(polygons_of(areas.intersection(self._space.area))))
-            outline = clear if len(clear) else segments_of(areas)
+            outline = np.concatenate([segments_of(self._middle(number)) for number in sorted(target.exits)])
         else:
             outline = self._site.floor.local_points(np.array([[target.goal, target.goal]]))
         return Guide(members, np.ascontiguousarray(outline), target.goal is not None)

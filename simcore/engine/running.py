@@ -61,9 +61,10 @@ def run_scene(
         notes.append(f"The run was cut short at {simulation.time:g} s: {str(error) or 'interrupted'}.")
         raise
     finally:
-        results = simulation.summary() | {"step_seconds": time.perf_counter() - started}
+        results: dict[str, Any] = simulation.summary() | {"step_seconds": time.perf_counter() - started}
         results["warnings"] += notes
         if writer is not None:
             writer.close()
         summary = run_folder.write_summary(folder, results)
+    report(simulation)
     return summary

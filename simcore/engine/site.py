@@ -112,7 +112,9 @@ class Site:
         stuck = ~shapely.intersects_xy(shrunk(self.floor.area, _TOUCHING), spots)
         if stuck.any():
             where = self.scene.describe_group(number)
-            outline = shapely.multipolygons(shapely.polygons(shapely.get_exterior_ring(polygons_of(self.scene.walkable))))
+            outline = shapely.multipolygons(
+                shapely.polygons(shapely.get_exterior_ring(polygons_of(self.scene.walkable)))
+            )
             outside = stuck & ~shapely.dwithin(outline, shapely.points(given), 0.5)
             if outside.any():
                 first = int(outside.argmax())

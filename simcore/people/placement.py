@@ -41,9 +41,7 @@ def lattice(region: Geometry, spacing: float, *, square: bool = False) -> Double
         count = int((high - low) / pitch + 1e-9) + 1
         return (low + high) / 2 + (np.arange(count) - (count - 1) / 2) * pitch
 
-    x, y = np.meshgrid(
-        centred(left, right, spacing), centred(bottom, top, spacing * (1 if square else _ROW_HEIGHT))
-    )
+    x, y = np.meshgrid(centred(left, right, spacing), centred(bottom, top, spacing * (1 if square else _ROW_HEIGHT)))
     if not square:
         x[1::2] += spacing / 2
     shapely.prepare(region)

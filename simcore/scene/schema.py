@@ -9,7 +9,17 @@ from simcore.errors import suggestion
 from simcore.models import DEFAULT_MODEL, MODELS
 from simcore.models.declaration import ModelParameters
 from simcore.parameters import Settings, parameter, quoted
-from simcore.scene.elements import LONGEST_RUN, MOST_PEOPLE, Element, Exit, Gauge, Group, Obstacle, Push, Source
+from simcore.scene.elements import (
+    LONGEST_RUN,
+    MOST_PEOPLE,
+    Element,
+    Exit,
+    Gauge,
+    Group,
+    Obstacle,
+    Push,
+    Source,
+)
 from simcore.scene.shapes import Area
 from simcore.scene.view import View
 

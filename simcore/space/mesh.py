@@ -32,7 +32,7 @@ class RouteSpace(NamedTuple):
 
     area: Geometry
     mesh: Mesh
-    index: Index
+    triangles: Index
 
 
 def build_route_space(floor: Geometry, clearance: float) -> RouteSpace:

@@ -13,7 +13,7 @@ import shapely
 from shapely import Geometry
 
 from simcore.arrays import Doubles, Ints
-from simcore.jit import inline, kernel
+from simcore.jit import inline, kernel, signed
 from simcore.space.floor import segments_of
 from simcore.space.mesh import Mesh, RouteSpace
 from simcore.space.plane import cross, keep_positive
@@ -93,7 +93,7 @@ def _seed_beams(space: RouteSpace, target: Geometry) -> Doubles:
             lit.append((shapely.Point(corner), [*corner, 0.0, 0.0, 0.0, *(lines + [0.0] * 3)[:6]]))
     if not lit:
         return np.zeros((0, BEAM_WIDTH))
-    triangles = shapely.STRtree(shapely.polygons(space.index.corners))
+    triangles = shapely.STRtree(shapely.polygons(space.triangles.corners))
     source, triangle = triangles.query([shape for shape, _ in lit], "dwithin", distance=_SLACK)
     return np.column_stack([np.array([beam for _, beam in lit])[source], triangle])
 
@@ -155,17 +155,15 @@ def _reach_point(search: _Search, point: int, distance: float, dx: float, dy: fl
 
 
 @inline
-def _add_beam(
-    search: _Search, source: tuple[float, ...], left: Line, right: Line, triangle: int, key: float
-) -> None:
-    b = np.int64(search.sizes[0])
+def _add_beam(search: _Search, source: tuple[float, ...], left: Line, right: Line, triangle: int, key: float) -> None:
+    b = signed(search.sizes[0])
     search.sizes[0] += 1
     for k in range(5):
         search.beams[b, k] = source[k]
     for k in range(3):
         search.beams[b, LEFT + k], search.beams[b, RIGHT + k] = left[k], right[k]
     search.beams[b, TRIANGLE] = triangle
-    _push(search, key, b)  # type: ignore[arg-type]
+    _push(search, key, b)
 
 
 @inline
@@ -199,7 +197,12 @@ def _pass_on(mesh: Mesh, search: _Search, b: int) -> None:
     triangle, base = int(beams[b, TRIANGLE]), beams[b, BASE]
     for k in range(3):
         start, end = mesh.triangles[triangle, k], mesh.triangles[triangle, (k + 1) % 3]
-        ax, ay, bx, by = mesh.points[start, 0], mesh.points[start, 1], mesh.points[end, 0], mesh.points[end, 1]
+        ax, ay, bx, by = (
+            mesh.points[start, 0],
+            mesh.points[start, 1],
+            mesh.points[end, 0],
+            mesh.points[end, 1],
+        )
         dx, dy, travelled = ray(beams, b, ax, ay)
         if travelled >= -_SLACK and lights(beams, b, ax, ay):
             _reach_point(search, start, base + travelled, dx, dy)

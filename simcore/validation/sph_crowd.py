@@ -131,7 +131,7 @@ def concert_wave(changes: Mapping[str, Any], settle: float = 150) -> float:
     simulation = Simulation(scene, threads=1)
     simulation.run(until=settle)
     frames = list(islice(simulation.frames(fps=50), 200))
-    return wave_speed(frames=frames, strip=(-22, -4, -6, 4))
+    return wave_speed(frames=frames, start=(0, -22), end=(0, -6), width=8)
 
 
 def _table(

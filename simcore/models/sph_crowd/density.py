@@ -2,7 +2,7 @@
 
 import math
 
-from simcore.jit import f32, inline, kernel, lane_range, parallel, prange
+from simcore.jit import f32, inline, kernel, lane_range, parallel, prange, signed
 from simcore.models.sph_crowd.state import Habits, Laws, Memory, Work
 from simcore.people.crowd import People
 from simcore.space.cells import Cells, Nearby, find_nearby, gather, gather_positions, spare_row
@@ -105,7 +105,7 @@ def measure_density(
 ) -> None:
     """Eq. 9, over the people in sight and the person themself."""
     for lane in prange(len(nearby.values)):
-        _measure_lane(people, memory, work, laws, habits, cells, nearby, walls, faces, lane)
+        _measure_lane(people, memory, work, laws, habits, cells, nearby, walls, faces, signed(lane))
 
 
 @kernel

@@ -2,7 +2,7 @@
 
 import math
 
-from simcore.jit import f32, inline, kernel, lane_range, parallel, prange
+from simcore.jit import f32, inline, kernel, lane_range, parallel, prange, signed
 from simcore.models.sph_crowd.density import spiky_scale
 from simcore.models.sph_crowd.state import GOAL, RVO, SPH, Habits, Laws, Memory, Work, weight
 from simcore.people.crowd import People
@@ -118,4 +118,4 @@ def accelerate(
 ) -> None:
     """Set each person's acceleration to every term but the social forces."""
     for lane in prange(len(nearby.values)):
-        _accelerate_lane(people, memory, work, laws, habits, cells, nearby, walls, faces, lane)
+        _accelerate_lane(people, memory, work, laws, habits, cells, nearby, walls, faces, signed(lane))

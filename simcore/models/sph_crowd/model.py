@@ -53,7 +53,7 @@ class SphCrowd(Model[SphParameters]):
     def tune(self, parameters: SphParameters, groups: Sequence[GroupSettings[SphParameters]]) -> None:
         groups = groups or [GroupSettings(parameters, None)]
         self.parameters, self._laws, self._habits = parameters, laws_of(parameters), habits_of(groups)
-        self._in_use = self._habits.stage_terms.any(axis=(0, 1)).tolist()
+        self._in_use = self._habits.stage_terms.max(axis=(0, 1)) > 0
         longest = min(stable_step(group.parameters) for group in groups)
         self._substeps = math.ceil(self.time_step / longest - 1e-6)
 
@@ -62,9 +62,7 @@ class SphCrowd(Model[SphParameters]):
         self.crowd.reorder(self._sorter.sort(people.x, people.y))
         people, memory, work = self._arrays()
         density.weigh(people, work, self._laws)
-        density.measure_density(
-            people, memory, work, self._laws, self._habits, *self._search_near(density.QUANTITIES)
-        )
+        density.measure_density(people, memory, work, self._laws, self._habits, *self._search_near(density.QUANTITIES))
 
     def step(self) -> None:
         if self._in_use[RVO] and self._steps % self._steps_per_decision == 0:
@@ -96,9 +94,8 @@ class SphCrowd(Model[SphParameters]):
             decision=self._steps // self._steps_per_decision,
             interval=f32(self._steps_per_decision * self.time_step),
         )
-        rvo.choose_velocities(
-            *self._arrays(), self._laws, self._habits, trials, *self._search_far(rvo.QUANTITIES)
-        )
+        people, memory, work = self._arrays()
+        rvo.choose_velocities(people, memory, work, self._laws, self._habits, trials, *self._search_far(rvo.QUANTITIES))
 
     def _arrays(self) -> tuple[People, Memory, Work]:
         return self.crowd.people, self.crowd.columns(Memory), self.crowd.scratch(Work)

@@ -34,7 +34,7 @@ class SphParameters(ModelParameters):
         unit="m²/s²", limits=(0, 2000), live=True, telling=True, per_group=True)
     viscosity: float = parameter(
         0.0, "Viscosity", "How much people move along with their neighbours. It calms jitter.",
-        unit="1/s", limits=(0, 20), live=True, telling=True, per_group=True)
+        unit="/s", limits=(0, 20), live=True, telling=True, per_group=True)
     goal_strength: float = parameter(
         1.0, "Eagerness", "Scales the force towards the goal.",
         limits=(0, 5), live=True, telling=True, per_group=True)
@@ -60,16 +60,16 @@ class SphParameters(ModelParameters):
         unit="s", limits=(0.02, 10), live=True)
     contact_stiffness: float = parameter(
         1000.0, "Contact, without SPH", "Stiffness between people in profiles without SPH.",
-        unit="1/s²", limits=(0, 5000), live=True)
+        unit="/s²", limits=(0, 5000), live=True)
     wall_stiffness: float = parameter(
         1000.0, "Walls, without SPH", "Stiffness against walls in profiles without SPH.",
-        unit="1/s²", limits=(0, 5000), live=True)
+        unit="/s²", limits=(0, 5000), live=True)
     sph_contact_stiffness: float = parameter(
         50.0, "Contact, with SPH", "Stiffness between people in profiles with SPH.",
-        unit="1/s²", limits=(0, 5000), live=True)
+        unit="/s²", limits=(0, 5000), live=True)
     sph_wall_stiffness: float = parameter(
         200.0, "Walls, with SPH", "Stiffness against walls in profiles with SPH.",
-        unit="1/s²", limits=(0, 5000), live=True)
+        unit="/s²", limits=(0, 5000), live=True)
     social_strength: float = parameter(
         2.1, "Social force", "Height of the social potential between people (V₀).",
         unit="m²/s²", limits=(0, 20), live=True)

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from simcore.arrays import Floats
-from simcore.jit import f32, inline, kernel, lane_range, parallel, prange, unsigned
+from simcore.jit import f32, inline, kernel, lane_range, parallel, prange, signed, unsigned
 from simcore.models.sph_crowd.state import RVO, Habits, Laws, Memory, Work, weight
 from simcore.people.crowd import People
 from simcore.space.cells import PADDING, Cells, Nearby, find_nearby, gather, gather_positions, spare_row
@@ -41,7 +41,7 @@ def make_pool(seed: int) -> tuple[Floats, Floats]:
 def _stretch_of_pool(person: int, decision: int) -> int:
     mixed = (unsigned(person) * unsigned(0x9E3779B1) + unsigned(decision)) * unsigned(0x2545F4914F6CDD1D)
     mixed = (mixed ^ (mixed >> unsigned(32))) * unsigned(0x2545F4914F6CDD1D)
-    return np.int64(mixed >> unsigned(40)) % _POOL  # type: ignore[return-value]
+    return signed(mixed >> unsigned(40)) % _POOL
 
 
 @inline
@@ -105,7 +105,10 @@ def _decide_lane(
         for i in range(previous, first):
             group, density, ahead = people.group[i], work.density[i], f32(_DENSITY_AHEAD)
             memory.rvo_ax[i] = memory.rvo_ay[i] = 0
-            thinner, denser = weight(habits, group, density - ahead, RVO), weight(habits, group, density + ahead, RVO)
+            thinner, denser = (
+                weight(habits, group, density - ahead, RVO),
+                weight(habits, group, density + ahead, RVO),
+            )
             if thinner + weight(habits, group, density, RVO) + denser == 0:
                 continue
             x, y, vx, vy, radius = xs[i + shift], ys[i + shift], people.vx[i], people.vy[i], people.radius[i]
@@ -119,7 +122,11 @@ def _decide_lane(
                 new_x = vx + f32(2) * top * trials.pool_x[offset + s]
                 new_y = vy + f32(2) * top * trials.pool_y[offset + s]
                 if new_x * new_x + new_y * new_y <= top * top:
-                    all_x[tried], all_y[tried], all_urgency[tried] = f32(2) * new_x - vx, f32(2) * new_y - vy, 0
+                    all_x[tried], all_y[tried], all_urgency[tried] = (
+                        f32(2) * new_x - vx,
+                        f32(2) * new_y - vy,
+                        0,
+                    )
                     tried += 1
             padded = (tried + PADDING - 1) // PADDING * PADDING  # what lies past `tried` is never chosen
             ux, uy, urgency = all_x[:padded], all_y[:padded], all_urgency[:padded]
@@ -158,4 +165,4 @@ def choose_velocities(
     faces: Faces,
 ) -> None:
     for lane in prange(len(nearby.values)):
-        _decide_lane(people, memory, work, laws, habits, trials, cells, nearby, walls, faces, lane)
+        _decide_lane(people, memory, work, laws, habits, trials, cells, nearby, walls, faces, signed(lane))

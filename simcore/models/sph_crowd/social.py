@@ -2,7 +2,7 @@
 
 import math
 
-from simcore.jit import decay, f32, inline, kernel, lane_range, parallel, prange
+from simcore.jit import decay, f32, inline, kernel, lane_range, parallel, prange, signed
 from simcore.models.sph_crowd.state import SOCIAL, Habits, Laws, Work, weight
 from simcore.people.crowd import People
 from simcore.space.cells import Cells, Nearby, find_nearby, gather, gather_positions, spare_row
@@ -99,4 +99,4 @@ def add_social_forces(
     faces: Faces,
 ) -> None:
     for lane in prange(len(nearby.values)):
-        _avoid_lane(people, work, laws, habits, cells, nearby, walls, faces, lane)
+        _avoid_lane(people, work, laws, habits, cells, nearby, walls, faces, signed(lane))

@@ -1,0 +1,36 @@
+#!/usr/bin/env python3
+"""Sets Jostle up on first use, and then does what `jostle` does. `python3 main.py test` runs the tests."""
+
+import os
+import subprocess
+import sys
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parent
+
+
+def main() -> int:
+    if sys.version_info < (3, 11):  # noqa: UP036
+        print("Jostle needs Python 3.11 or later, and this is", sys.version.split()[0], file=sys.stderr)
+        return 1
+    sys.path.insert(0, str(ROOT / "packaging"))
+    import environment
+
+    arguments = sys.argv[1:]
+    first = arguments[0] if arguments else ""
+    if first == "test":
+        python = environment.ensure(extras=["test"], libraries=environment.FOR_TESTS)
+        return subprocess.call([python, "-m", "pytest", *arguments[1:]], cwd=ROOT)
+    draws = first not in ("list", "run", "validate", "--help", "--version")
+    python = environment.ensure(libraries=environment.FOR_DRAWING if draws else ())
+    command = [python, "-P", "-m", "app", *arguments]
+    if os.name != "nt":
+        os.execv(python, command)
+    return subprocess.call(command)
+
+
+if __name__ == "__main__":
+    try:
+        sys.exit(main())
+    except KeyboardInterrupt:
+        sys.exit(1)
