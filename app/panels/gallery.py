@@ -47,7 +47,7 @@ class Gallery(QDialog):
         layout = column(self, margin=8)
         layout.addWidget(page)
         layout.addWidget(buttons)
-        self.resize(_COLUMNS * (THUMBNAIL.width() + 24) + 56, min(660, self.screen().availableSize().height() - 60))
+        self.resize(_COLUMNS * (THUMBNAIL.width() + 24) + 56, min(610, self.screen().availableSize().height() - 60))
 
     def _card(self, name: str, scene: Scene) -> QWidget:
         picture = self.cards[name] = QToolButton()

@@ -8,6 +8,7 @@ from typing import TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 from PySide6.QtGui import QColor
+from shapely import Geometry
 
 from app.picture.theme import SERIES
 from simcore.arrays import Floats
@@ -114,9 +115,9 @@ def colouring_of(scene: Scene) -> Colouring:
     return Ramp(channel, limit or channel.usual[1], read=lambda frame: frame.channels.get(channel.name))
 
 
-def shaded_floor(frame: Frame) -> tuple[Colours, tuple[float, float, float, float]]:
+def shaded_floor(frame: Frame, floor: Geometry) -> tuple[Colours, tuple[float, float, float, float]]:
     """The density map as an image with its first row at the bottom, and where it lies."""
-    values, bounds = density_map(positions=frame.positions)
+    values, bounds = density_map(positions=frame.positions, floor=floor)
     image = DENSITY_SHADING.of_values(values)
     image[..., 3] = np.minimum(values * 300, 255)  # empty floor stays clear
     return image, bounds

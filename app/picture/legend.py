@@ -9,7 +9,6 @@ from app.picture.plan import round_length
 from app.picture.theme import SERIES, Theme, translucent
 from simcore.scene.schema import Scene
 
-FOOTER = 30  # pixels that a fitted scene leaves free for the strip
 _HEIGHT, _PAD, _BAR = 28, 9, 110
 _LEFT = Qt.AlignmentFlag.AlignVCenter | Qt.AlignmentFlag.AlignLeft
 

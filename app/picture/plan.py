@@ -1,6 +1,7 @@
 """Paints what does not move: the floor below the people, and walls and markings above them."""
 
 import math
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -11,9 +12,12 @@ from shapely import Geometry
 
 from app.picture.camera import Camera
 from app.picture.theme import Theme, translucent
+from simcore.engine.site import floor_of
 from simcore.scene.elements import Element
 from simcore.scene.schema import Place, Scene
 
+FOOTER = 30  # pixels that a fitted scene leaves free for the scale bar and the legend
+_CLOSE = 12  # pixels per metre from which people can be told apart
 _GRID_PITCH = 18  # least pixels between grid lines
 _NAMED = ("exits", "gauges", "events", "sources")
 _LONGEST_NAME = 160  # pixels
@@ -57,6 +61,11 @@ class Plan:
         shapely.prepare(self._walls)
         self._figures = {place: self._figure(outline_of(element)) for place, element in scene.elements()}
 
+    @cached_property
+    def floor_area(self) -> Geometry:
+        floor = floor_of(self._scene)
+        return floor.in_scene(floor.area)
+
     def shows(self, scene: Scene) -> bool:
         """Whether another scene has the same plan."""
         own = self._scene
@@ -90,6 +99,7 @@ class Plan:
         dashed = Qt.PenStyle.DashLine
         self._paint(painter, camera, "sources", _pen(theme.source, 1.2, dashed), translucent(theme.source, 0.08))
         self._paint(painter, camera, "events", _pen(theme.event, 1.5), translucent(theme.event, 0.12))
+        self._paint(painter, camera, "gauges", _pen(theme.floor, 1.5), QColor(0, 0, 0, 0))  # shows over a crowd
         self._paint(painter, camera, "gauges", _pen(theme.gauge, 1.5, dashed), QColor(0, 0, 0, 0))
         for goal in {group.goal for group in self._scene.all_groups if group.goal is not None}:
             painter.setPen(_pen(theme.exit, 1.5))
@@ -104,10 +114,10 @@ class Plan:
     def paint_names(self, painter: QPainter, camera: Camera, theme: Theme, *, on_floor: bool) -> None:
         """Each name goes beside its element, over no other name or small marking and, if it can, no wall.
 
-        Those on the floor are painted apart from the rest, so that people can walk over them.
+        From close up, those on the floor are painted apart from the rest, so that people can walk over them.
         """
         transform, metrics = camera.transform_from(self.origin), painter.fontMetrics()
-        view = QRectF(0, 0, camera.width, camera.height)
+        view = QRectF(0, 0, camera.width, camera.height - FOOTER - 6)
         boxes = {
             place: transform.mapRect(figure.path.boundingRect()).adjusted(-1, -1, 1, 1)
             for place, figure in self._figures.items()
@@ -129,7 +139,8 @@ class Plan:
             tag = min(free, key=lambda spot: self._walls.intersects(_ground_under(camera, spot)))
             taken.append(tag)
             ground = _ground_under(camera, tag)
-            if on_floor == (self._scene.walkable.contains(ground) and not self._walls.intersects(ground)):
+            clear = self._scene.walkable.contains(ground) and not self._walls.intersects(ground)
+            if on_floor == (clear and camera.scale >= _CLOSE):
                 painter.setPen(Qt.PenStyle.NoPen)
                 painter.setBrush(translucent(theme.floor, 0.85))
                 painter.drawRoundedRect(tag, 4, 4)

@@ -9,8 +9,8 @@ from PySide6.QtGui import QColor, QImage, QPainter, QPen
 from app.picture.camera import Camera
 from app.picture.colouring import DOT, colouring_of, shaded_floor
 from app.picture.layers import SMALLEST_RADIUS, blank_image, paint_above_people, paint_below_people, painting
-from app.picture.legend import FOOTER, paint_caption
-from app.picture.plan import Plan
+from app.picture.legend import paint_caption
+from app.picture.plan import FOOTER, Plan
 from app.picture.theme import Theme, translucent
 from app.picture.trails import Trails
 from simcore.frame import Frame
@@ -29,7 +29,7 @@ def draw_still(
     with painting(image) as painter:
         paint_below_people(painter, plan, camera, theme, scene)
         if scene.view.density_map:
-            _paint_density(painter, camera, frame)
+            _paint_density(painter, camera, plan, frame)
         if scene.view.trails:
             _paint_trails(painter, camera, theme, frames)
         _paint_people(painter, camera, scene, frame)
@@ -47,8 +47,8 @@ def png_bytes(image: QImage) -> bytes:
     return bytes(buffer.data().data())
 
 
-def _paint_density(painter: QPainter, camera: Camera, frame: Frame) -> None:
-    shades, (left, bottom, right, top) = shaded_floor(frame)
+def _paint_density(painter: QPainter, camera: Camera, plan: Plan, frame: Frame) -> None:
+    shades, (left, bottom, right, top) = shaded_floor(frame, plan.floor_area)
     data = shades[::-1].tobytes()
     image = QImage(data, shades.shape[1], shades.shape[0], QImage.Format.Format_RGBA8888)
     painter.drawImage(QRectF(QPointF(*camera.pixel_at(left, top)), QPointF(*camera.pixel_at(right, bottom))), image)

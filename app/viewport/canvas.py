@@ -12,8 +12,7 @@ from app.document import Change, Document
 from app.picture.camera import Bounds, Camera
 from app.picture.colouring import DOT, colouring_of, shaded_floor
 from app.picture.layers import blank_image, paint_above_people, paint_below_people, painting
-from app.picture.legend import FOOTER
-from app.picture.plan import Plan
+from app.picture.plan import FOOTER, Plan
 from app.picture.theme import Theme
 from app.picture.trails import Trails
 from app.viewport.visuals import Discs, Lines, Sheet
@@ -150,7 +149,7 @@ class Viewport:
         radii = frame.radii * DOT if scene.view.density_map else frame.radii
         self._discs.show(frame.positions, radii, frame.headings, colouring_of(scene).of(frame), origin)
         if scene.view.density_map:
-            shades, bounds = shaded_floor(frame)
+            shades, bounds = shaded_floor(frame, self._plan.floor_area)
             shades[..., :3] = shades[..., :3] * shades[..., 3:].astype(np.uint16) // 255
             self._density.show(shades, bounds)
         if scene.view.trails:

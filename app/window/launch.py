@@ -10,6 +10,7 @@ from PySide6.QtWidgets import QApplication
 
 from app.document import Document
 
+_TITLE_BAR = 60  # pixels, at most
 _SOFTWARE_GL = {"LIBGL_ALWAYS_SOFTWARE": "1", "QT_OPENGL": "software"}
 _NO_OPENGL = (
     "The window needs OpenGL 2.1, and neither the graphics driver nor software rendering offers it. Update "
@@ -60,6 +61,8 @@ def show_window(document: Document, no_display: str) -> int:
     from app.window.main_window import MainWindow
 
     window = MainWindow(document)
+    roomy = window.screen().availableSize().height() > window.height() + _TITLE_BAR
+    window.setWindowState(Qt.WindowState.WindowNoState if roomy else Qt.WindowState.WindowMaximized)
     window.show()
     window.playback.play(document.path is None)
     for interrupt in (signal.SIGINT, signal.SIGTERM):

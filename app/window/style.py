@@ -21,6 +21,7 @@ QToolButton:focus {{ border-color: {muted}; }}
 #play {{ background: {accent}; color: {panel}; font-weight: bold; padding-left: 8px; }}
 #card {{ border: 1px solid {border}; padding: 6px; font-weight: bold; }}
 #card:hover, #card:focus {{ border-color: {accent}; background: {window}; }}
+QCheckBox::indicator:unchecked {{ border: 1px solid {obstacle}; border-radius: 2px; width: 12px; height: 12px; }}
 QSplitter::handle {{ background: {border}; }}
 QTabWidget::pane {{ border: none; border-top: 1px solid {border}; }}
 QTabBar::tab {{ color: {muted}; padding: 7px 14px; border-bottom: 2px solid transparent; }}

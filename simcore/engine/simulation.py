@@ -241,7 +241,7 @@ class Simulation:
         self._created += count
         people = self._crowd.people
         stranded = self._navigator.steer(people, first) == np.inf
-        out = self._departures.standing_out(self.time, people._make(column[first:] for column in people))
+        out = self._departures.standing_out(self.time, self._crowd.people_from(first))
         stranded[out] = False
         self._stranded.update(newcomers.groups[stranded].tolist())
         self._crowd.remove(out + first)

@@ -1,6 +1,7 @@
 """How many people stand on a square metre."""
 
 import math
+from functools import lru_cache
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -9,6 +10,9 @@ from numpy.typing import NDArray
 from shapely import Geometry
 
 from simcore.arrays import Doubles, Floats
+
+_MOST_CELLS = 400
+_BLOCK = 16  # cells: a map's edges move in such steps, so that its floor is seldom measured again
 
 
 def within(*, area: Geometry, x: NDArray[Any], y: NDArray[Any]) -> NDArray[np.intp]:
@@ -25,28 +29,51 @@ class DensityMap(NamedTuple):
     bounds: tuple[float, float, float, float]
 
 
-def density_map(*, positions: Doubles, smoothing: float = 0.5, most_cells: int = 400) -> DensityMap:
-    """Head count per cell over the cell's area, blurred by a Gaussian of `smoothing` metres.
+class _Grid(NamedTuple):
+    left: float
+    bottom: float
+    cell: float
+    columns: int
+    rows: int
+    sigma: float
+    """In cells."""
 
-    The map covers the people with at most about `most_cells` a side, and its integral is their number.
+
+def density_map(*, positions: Doubles, floor: Geometry, smoothing: float = 0.5) -> DensityMap:
+    """People per m² of floor: head count and floor area, each blurred by a Gaussian, divided.
+
+    The division keeps the density right up to a wall. The Gaussian is `smoothing` metres wide, or more for a crowd
+    so widespread that the map would have over 400 cells a side.
     """
-    x, y = (positions if len(positions) else np.zeros((1, 2))).T
+    x, y = (positions if len(positions) else np.array([floor.bounds[:2]])).T
     cell = smoothing / 2
-    while max(np.ptp(x), np.ptp(y)) > cell * most_cells:
+    while max(np.ptp(x), np.ptp(y)) > cell * _MOST_CELLS:
         cell *= 2
-    sigma = max(smoothing / cell, 0.7)
-    margin = math.ceil(3 * sigma) + 1
-    left, bottom = (math.floor(x.min() / cell) - margin) * cell, (math.floor(y.min() / cell) - margin) * cell
-    column, row = ((x - left) / cell).astype(int), ((y - bottom) / cell).astype(int)
-    columns, rows = column.max() + margin + 1, row.max() + margin + 1
-    counts = np.bincount((row * columns + column)[: len(positions)], minlength=rows * columns)
-    values = counts.reshape(rows, columns).astype(np.float32) / cell**2
+    block = _BLOCK * cell
+    left, bottom = (math.floor(values.min() / block - 0.5) * block for values in (x, y))
+    columns, rows = (math.ceil(span / block + 0.5) * _BLOCK for span in (x.max() - left, y.max() - bottom))
+    grid = _Grid(left, bottom, cell, columns, rows, max(smoothing / cell, 0.7))
+    cells = ((y - bottom) / cell).astype(int) * columns + ((x - left) / cell).astype(int)
+    counts = np.bincount(cells[: len(positions)], minlength=rows * columns).reshape(rows, columns)
+    values = _blurred(counts.astype(np.float32), grid.sigma) / _floor_areas(floor, grid)
+    return DensityMap(values, (left, bottom, left + columns * cell, bottom + rows * cell))
 
-    shifts = np.arange(1 - margin, margin)
+
+@lru_cache(maxsize=4)
+def _floor_areas(floor: Geometry, grid: _Grid) -> Floats:
+    """The blurred m² of floor in each cell; never so little that one person in a nook reads as a crush."""
+    centres = (np.arange(max(grid.columns, grid.rows)) + 0.5) * grid.cell
+    shapely.prepare(floor)
+    inside = shapely.intersects_xy(floor, grid.left + centres[: grid.columns], grid.bottom + centres[: grid.rows, None])
+    return np.maximum(_blurred(inside.astype(np.float32), grid.sigma), 0.25) * grid.cell**2
+
+
+def _blurred(values: Floats, sigma: float) -> Floats:
+    shifts = np.arange(-math.ceil(3 * sigma), math.ceil(3 * sigma) + 1)
     weights = np.exp(-((shifts / sigma) ** 2) / 2)
     for axis in (0, 1):
         blurred = np.zeros_like(values)
         for shift, weight in zip(shifts, (weights / weights.sum()).tolist(), strict=True):
             blurred += weight * np.roll(values, shift, axis)
         values = blurred
-    return DensityMap(values, (left, bottom, left + columns * cell, bottom + rows * cell))
+    return values

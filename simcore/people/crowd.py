@@ -46,6 +46,9 @@ class Crowd:
     def people(self) -> People:
         return self.columns(People)
 
+    def people_from(self, first: int) -> People:
+        return People(*(self.column(name)[first:] for name in People._fields))
+
     def add_columns(self, columns: type[Columns]) -> None:
         """Add the fields of a named tuple of `Floats` and `Ints`."""
         for name, hint in get_type_hints(columns).items():

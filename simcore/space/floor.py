@@ -34,6 +34,12 @@ def shrunk(area: Geometry, margin: float) -> Geometry:
     return area.buffer(-margin, quad_segs=2)
 
 
+def _solid(obstacle: Geometry) -> Geometry:
+    if shapely.get_dimensions(obstacle) == 2:
+        return obstacle
+    return obstacle.buffer(LINE_WALL / 2, cap_style="square", join_style="mitre")
+
+
 class Floor:
     """The walkable area less its obstacles, in a frame centred on it.
 
@@ -44,10 +50,7 @@ class Floor:
     def __init__(self, walkable: Geometry, obstacles: Iterable[Geometry] = ()) -> None:
         left, bottom, right, top = walkable.bounds
         self.origin: Doubles = np.array([(left + right) / 2, (bottom + top) / 2])
-        solids = [
-            shape if shapely.get_dimensions(shape) == 2 else shape.buffer(LINE_WALL / 2, cap_style="square")
-            for shape in map(self.local, obstacles)
-        ]
+        solids = [_solid(self.local(shape)) for shape in obstacles]
         area = self.local(walkable).difference(shapely.union_all(solids))
         # Collinear pieces are merged: a wall acts the same however it was cut up.
         self.area: Geometry = shapely.normalize(shapely.MultiPolygon(polygons_of(area.simplify(1e-6))))

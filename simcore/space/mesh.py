@@ -12,6 +12,7 @@ from simcore.space.floor import polygons_of, shrunk
 from simcore.space.index import Index, build_index
 
 SNAP = 0.5  # m: someone this near to the mesh follows the route from its nearest point
+_DETAIL = 0.001  # m: corners nearer to each other than this would only cut beams into slivers
 
 
 class Mesh(NamedTuple):
@@ -39,7 +40,7 @@ def build_route_space(floor: Geometry, clearance: float) -> RouteSpace:
     """Mesh the floor at a distance from its walls. Gaps narrower than twice that are closed."""
     # GEOS can fail on holes that touch in a point; another hair of clearance removes the coincidence.
     for shave in (0.0, 1e-4, 1e-3):
-        area = shapely.MultiPolygon(polygons_of(shrunk(floor, clearance - shave)))
+        area = shapely.MultiPolygon(polygons_of(shrunk(floor, clearance - shave).simplify(_DETAIL)))
         try:
             pieces = shapely.get_parts(shapely.constrained_delaunay_triangles(area))
         except shapely.errors.GEOSException:

@@ -75,27 +75,27 @@ def solve_field(space: RouteSpace, target: Geometry) -> Field:
 
 def _seed_beams(space: RouteSpace, target: Geometry) -> Doubles:
     """A shortest way ends square to an edge of the target, or at a corner that neither edge there beats."""
-    lit: list[tuple[Geometry, list[float]]] = []
-    if target.geom_type == "Point":
-        lit.append((target, [target.x, target.y] + [0.0] * 9))
-    else:
-        limits: dict[tuple[float, float], list[float]] = {}
-        edges = shapely.intersection(shapely.linestrings(segments_of(target)), space.area)
-        pieces = [part for part in shapely.get_parts(edges) if part.length > 1e-6]
-        for a, b in (shapely.get_coordinates(piece)[[0, -1]] for piece in pieces):
-            along = (b - a) / np.linalg.norm(b - a)
-            after_a, before_b = [*along, -along @ a], [*-along, along @ b]
-            limits.setdefault(tuple(a), []).extend(-np.array(after_a))
-            limits.setdefault(tuple(b), []).extend(-np.array(before_b))
-            for normal in ([along[1], -along[0]], [-along[1], along[0]]):
-                lit.append((shapely.LineString([a, b]), [*a, 0.0, *normal, *after_a, *before_b]))
-        for corner, lines in limits.items():
-            lit.append((shapely.Point(corner), [*corner, 0.0, 0.0, 0.0, *(lines + [0.0] * 3)[:6]]))
-    if not lit:
-        return np.zeros((0, BEAM_WIDTH))
     triangles = shapely.STRtree(shapely.polygons(space.triangles.corners))
-    source, triangle = triangles.query([shape for shape, _ in lit], "dwithin", distance=_SLACK)
-    return np.column_stack([np.array([beam for _, beam in lit])[source], triangle])
+    seeds: list[list[float]] = []
+    corners: dict[tuple[float, float], list[float]] = {}
+    if target.geom_type == "Point":
+        corners[target.x, target.y] = []
+    edges = shapely.get_parts(shapely.intersection(shapely.linestrings(segments_of(target)), space.area))
+    for edge in edges[shapely.length(edges) > 1e-6]:
+        a, b = shapely.get_coordinates(edge)[[0, -1]]
+        along = (b - a) / np.linalg.norm(b - a)
+        corners.setdefault(tuple(a), []).extend([*-along, along @ a])
+        corners.setdefault(tuple(b), []).extend([*along, -along @ b])
+        for triangle in triangles.query(edge, "dwithin", distance=_SLACK):
+            piece = edge.intersection(triangles.geometries[triangle].buffer(_SLACK, join_style="bevel"))
+            if piece.length > 0:
+                reach = shapely.get_coordinates(piece) @ along
+                strip = [*along, -reach.min(), *-along, reach.max()]
+                seeds += [[*a, 0, side * along[1], -side * along[0], *strip, triangle] for side in (1, -1)]
+    for corner, lines in corners.items():
+        for triangle in triangles.query(shapely.Point(corner), "dwithin", distance=_SLACK):
+            seeds.append([*corner, 0, 0, 0, *(lines + [0] * 6)[:6], triangle])
+    return np.array(seeds, float).reshape(-1, BEAM_WIDTH)
 
 
 @inline
@@ -211,7 +211,7 @@ def _pass_on(mesh: Mesh, search: _Search, b: int) -> None:
         low, high = keep_positive(low, high, _inside(beams, b, RIGHT, ax, ay), _inside(beams, b, RIGHT, bx, by))
         ex, ey = bx - ax, by - ay
         length = math.sqrt(ex * ex + ey * ey)
-        if mesh.beyond[triangle, k] < 0 or (high - low) * length < 100 * _SLACK:
+        if mesh.beyond[triangle, k] < 0 or (high - low) * length < 10 * _SLACK:
             continue
         px, py, qx, qy = ax + low * ex, ay + low * ey, ax + high * ex, ay + high * ey
         pdx, pdy, to_p = ray(beams, b, px, py)

@@ -15,6 +15,7 @@ from simcore.space.walls import Faces, face_ends, gather_faces, mark_seen
 
 QUANTITIES = 6
 _POOL = 8192
+_FAR_OFF = 20.0  # s: a collision later than this is no reason to give up the preferred velocity
 _DENSITY_AHEAD = 0.5  # /m²: someone this near to a stage with RVO decides, in case they enter it
 
 
@@ -117,7 +118,8 @@ def _decide_lane(
             # Candidates v' lie round the present velocity, far enough out to turn right about. Each is
             # tried as u = 2v' - v, since the other person takes half of the avoiding.
             offset, top = _stretch_of_pool(people.id[i], trials.decision), habits.max_speed[group]
-            tried = 0
+            all_x[0], all_y[0], all_urgency[0] = f32(2) * wish_x - vx, f32(2) * wish_y - vy, 0
+            tried = 1
             for s in range(trials.samples):
                 new_x = vx + f32(2) * top * trials.pool_x[offset + s]
                 new_y = vy + f32(2) * top * trials.pool_y[offset + s]
@@ -140,8 +142,10 @@ def _decide_lane(
                 if k != i + shift and seen[k] > 0 and dx * dx + dy * dy < laws.sight * laws.sight:
                     _meet_disc(ux, uy, urgency, dx, dy, vxs[k], vys[k], radius + radii[k])
 
+            # The wish itself stands only if nothing is in its way. It is then the minimum, and someone
+            # on open ground does not totter from one random sample to the next.
             least = f32(math.inf)
-            for s in range(tried):
+            for s in range(1 if urgency[0] * _FAR_OFF > 1 else 0, tried):
                 new_x, new_y = (ux[s] + vx) / f32(2), (uy[s] + vy) / f32(2)
                 detour = math.sqrt((new_x - wish_x) * (new_x - wish_x) + (new_y - wish_y) * (new_y - wish_y))
                 cost = detour + laws.rvo_caution * urgency[s]  # Eq. 20

@@ -1,0 +1,51 @@
+"""What a release saved, and what was written against it, keeps working. Samples are never rewritten."""
+
+import json
+
+import pytest
+
+import simcore
+from simcore.scene.storage import scene_text
+from tests.support import SAMPLES
+
+RELEASED_NAMES = {
+    *("Frame", "InputError", "Scene", "Simulation", "SimulationError", "__version__", "builtin_scenes"),
+    *("edit_scene", "load_scene", "read_frames", "run_scene", "save_scene"),
+}
+
+
+def contains(new, old):
+    if isinstance(old, dict):
+        return all(key in new and contains(new[key], value) for key, value in old.items())
+    if isinstance(old, list):
+        return len(new) == len(old) and all(map(contains, new, old))
+    return new == old
+
+
+def keys_of(summary):
+    return {key: keys_of(value) for key, value in summary.items()} if isinstance(summary, dict) else None
+
+
+def test_every_released_name_is_still_public():
+    assert set(simcore.__all__) >= RELEASED_NAMES
+    assert all(getattr(simcore, name) for name in simcore.__all__)
+
+
+def test_a_version_1_scene_opens_whole():
+    path = SAMPLES / "v1" / "everything.jostle"
+    saved = json.loads(path.read_text(encoding="utf-8"))
+    del saved["version"]
+    assert contains(json.loads(scene_text(simcore.load_scene(path))), saved)
+
+
+def test_a_version_1_run_opens_whole():
+    frames = list(simcore.read_frames(SAMPLES / "v1" / "run"))
+    assert [frame.time for frame in frames] == pytest.approx([0, 0.5, 1, 1.5, 2])
+    assert frames[0].positions[frames[0].groups == 1].tolist() == [[1, 1], [2, 1]]
+    assert list(frames[-1].channels) == ["density", "pressure"]
+
+
+def test_a_summary_still_has_every_key_of_version_1(tmp_path):
+    old = json.loads((SAMPLES / "v1" / "run" / "summary.json").read_text(encoding="utf-8"))
+    new = simcore.run_scene(simcore.load_scene(SAMPLES / "v1" / "run" / "scene.jostle"), tmp_path)
+    assert contains(keys_of(new), keys_of(old))

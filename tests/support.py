@@ -1,0 +1,56 @@
+"""Scenes and helpers that many tests share."""
+
+from pathlib import Path
+
+import numpy as np
+import shapely
+from shapely import box
+
+from simcore import load_scene
+
+ROOT = Path(__file__).resolve().parents[1]
+SAMPLES = ROOT / "tests" / "samples"
+
+ONE_DOOR = {
+    "format": "jostle-scene",
+    "version": 1,
+    "title": "One door",
+    "notes": "Markdown shown beside the scene.",
+    "seed": 1,
+    "duration": 300,
+    "model": {"kind": "sph_crowd", "profile": "sph", "max_rest_density": 5},
+    "walkable": "POLYGON ((0 0, 10 0, 10 4.5, 13 4.5, 13 5.5, 10 5.5, 10 10, 0 10, 0 0))",
+    "obstacles": [
+        {"name": "pillar", "shape": "POLYGON ((7 4, 8 4, 8 5, 7 5, 7 4))"},
+        {"name": "rail", "shape": "LINESTRING (4 0, 4 2)"},
+    ],
+    "exits": [{"name": "street", "shape": "POLYGON ((12 4.5, 13 4.5, 13 5.5, 12 5.5, 12 4.5))"}],
+    "groups": [
+        {"name": "audience", "area": "POLYGON ((0 3, 6 3, 6 10, 0 10, 0 3))", "count": 80, "route": ["street"]},
+        {"name": "staff", "positions": [[1, 1], [2, 1]]},
+    ],
+    "gauges": [{"name": "door", "shape": "LINESTRING (10 4.5, 10 5.5)"}],
+}
+
+
+def one_door(**keys):
+    return load_scene(ONE_DOOR | keys)
+
+
+def scene(**keys):
+    """A bare 20 by 10 m hall, unless told otherwise."""
+    return load_scene({"format": "jostle-scene", "version": 1, "walkable": box(0, 0, 20, 10)} | keys)
+
+
+def shapes(*geometries):
+    return [{"shape": geometry} for geometry in geometries]
+
+
+def by_id(frame, values=None):
+    """A frame's positions, or some other values of its people, in order of id."""
+    return (frame.positions if values is None else values)[np.argsort(frame.ids)]
+
+
+def walls_of(scene):
+    parts = [scene.walkable, *(obstacle.shape for obstacle in scene.obstacles)]
+    return shapely.union_all([part.boundary if part.area else part for part in parts])
