@@ -35,7 +35,7 @@ class Viewport:
 
     def __init__(self, document: Document, theme: Theme) -> None:
         self._document, self._theme = document, theme
-        self._canvas = app.Canvas(app="pyside6", keys=None, size=(800, 500))
+        self._canvas = app.Canvas(app="pyside6", keys=None, size=(800, 500), autoswap=False)  # Qt swaps
         self.widget: QOpenGLWidget = self._canvas.native
         self.widget.setMinimumSize(420, 240)
         self.widget.setAccessibleName("Scene view")
@@ -120,6 +120,7 @@ class Viewport:
             self._send_people(self._frame)
         gloo.set_viewport(0, 0, round(camera.width * ratio), round(camera.height * ratio))
         gloo.set_state(blend=False, depth_test=False)
+        gloo.set_clear_color("black")  # VisPy clears the alpha channel to this after drawing; it must be opaque
         self._ground.draw(camera)
         gloo.set_state(blend=True, blend_func=("one", "one_minus_src_alpha"))
         if self._frame is not None:

@@ -65,7 +65,7 @@ def _floor_areas(floor: Geometry, grid: _Grid) -> Floats:
     centres = (np.arange(max(grid.columns, grid.rows)) + 0.5) * grid.cell
     shapely.prepare(floor)
     inside = shapely.intersects_xy(floor, grid.left + centres[: grid.columns], grid.bottom + centres[: grid.rows, None])
-    return np.maximum(_blurred(inside.astype(np.float32), grid.sigma), 0.25) * grid.cell**2
+    return (_blurred(inside.astype(np.float32), grid.sigma).clip(min=0.25) * grid.cell**2).astype(np.float32)
 
 
 def _blurred(values: Floats, sigma: float) -> Floats:

@@ -16,7 +16,7 @@ GOAL = np.array([40.0, 3.0])
 
 
 def open_ground(seed=0, count=150, side=5.5, **model):
-    """A crowd out of reach of any wall, stirred for a moment. The rest density is fixed, so a frame is all the state."""
+    """A crowd far from any wall, stirred for a moment. With a fixed rest density, a frame is all the state."""
     positions = np.random.default_rng(seed).uniform(-side / 2, side / 2, (count, 2)).tolist()
     model = {"min_rest_density": 4, "max_rest_density": 4, "viscosity": 3, "max_speed": 10} | model
     groups = [{"positions": positions, "goal": GOAL.tolist(), "navigation": "straight"}]

@@ -1,0 +1,80 @@
+"""The whole program in a process of its own."""
+
+import json
+import os
+import subprocess
+import sys
+
+import pytest
+
+from tests.support import ROOT
+
+# Starts Jostle as a user does, notes what the window shows once `ready` holds, and closes it.
+WATCHER = """
+import json, sys
+import numpy as np
+from PySide6.QtCore import QPoint, Qt, QTimer
+from PySide6.QtTest import QTest
+from app.cli import main
+from app.window.main_window import MainWindow
+from tests.pixels import as_array
+
+def look(window):
+    status = window.playback.status
+    if not ({ready}):
+        return QTimer.singleShot(50, lambda: look(window))
+    widget, camera, ratio = window.viewport.widget, window.viewport.camera, window.devicePixelRatioF()
+    pixels = as_array(widget.grabFramebuffer())
+    spots = [np.multiply(camera.pixel_at(x, y), ratio).astype(int) for x, y in status.frame.positions[:20]]
+    QTest.mouseClick(widget, Qt.MouseButton.LeftButton, pos=QPoint(*map(round, camera.pixel_at(11.3, 0))))
+    children = [each._child.pid for each, _ in window.playback._worker._compilations.values()]
+    print(json.dumps(dict(
+        people=max(int(pixels[row, column].min()) for column, row in spots), background=int(pixels[2, 2].min()),
+        ratio=ratio, children=children,
+        banner=window.banner.isVisible() and window.banner.bar.value(), selection=window.document.selection,
+    )))
+    window.close()
+
+show = MainWindow.show
+MainWindow.show = lambda window: (show(window), look(window))
+main(sys.argv[1:])
+"""
+
+
+def launch(ready, *arguments, **environment):
+    command = [sys.executable, "-X", "faulthandler", "-c", WATCHER.format(ready=ready), *arguments]
+    return subprocess.run(command, cwd=ROOT, env=os.environ | environment, capture_output=True, text=True, timeout=120)
+
+
+def seen(done):
+    assert (done.returncode, "Traceback" in done.stderr) == (0, False), done.stderr
+    return json.loads(done.stdout)
+
+
+@pytest.mark.parametrize("scale", ["1", "1.8"])
+def test_it_starts_playing_by_itself_draws_and_picks_in_place_and_closes_cleanly_while_running(scale):
+    report = seen(launch("status.frame is not None and status.frame.time > 0.5", QT_SCALE_FACTOR=scale))
+    assert report["ratio"] == pytest.approx(float(scale))
+    assert report["people"] < 150 < report["background"]
+    assert report["selection"] == ["exits", 0]
+
+
+def test_closing_during_the_festival_is_clean():
+    report = seen(launch("status.frame is not None and status.frame.time > 0.1", "festival"))
+    assert report["people"] < 170 < report["background"]
+
+
+def test_a_first_start_shows_people_and_progress_and_closing_it_leaves_no_compiler_running(tmp_path):
+    report = seen(launch("status.compiled > 0.05", JOSTLE_CACHE_DIR=str(tmp_path)))
+    assert 5 <= report["banner"] < 100
+    assert report["people"] < 170 < report["background"]
+    assert not list(tmp_path.rglob("*.compiled"))
+    if os.name == "posix":
+        with pytest.raises(ProcessLookupError):
+            os.kill(report["children"][0], 0)
+
+
+def test_without_opengl_it_explains_instead_of_showing_an_empty_window():
+    done = launch("True", QT_QPA_PLATFORM="minimal")
+    assert done.returncode == 1
+    assert "needs OpenGL 2.1" in done.stderr

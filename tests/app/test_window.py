@@ -1,0 +1,327 @@
+"""The real window under a real OpenGL, driven by mouse and keys, and judged by its pixels."""
+
+import json
+
+import numpy as np
+import pytest
+from PySide6.QtCore import QPoint, QPointF, Qt, QTimer
+from PySide6.QtGui import QColor, QWheelEvent
+from PySide6.QtWidgets import QApplication, QFileDialog, QLabel, QLineEdit, QMessageBox
+from shapely import affinity, box
+
+from app.picture.colouring import colour_choices, colouring_of
+from app.picture.theme import DARK
+from app.runner.status import Phase
+from simcore import Simulation, builtin_scenes, load_scene, save_scene
+from simcore.models import MODELS
+from simcore.parameters import declared
+from tests.pixels import as_array, colourful
+from tests.support import by_id, one_door, scene
+
+LEFT = Qt.MouseButton.LeftButton
+
+
+def picture(window):
+    return as_array(window.viewport.widget.grabFramebuffer())
+
+
+def colour_at(window, x, y):
+    column, row = np.multiply(window.viewport.camera.pixel_at(x, y), window.devicePixelRatioF()).astype(int)
+    return picture(window)[row, column]
+
+
+def time_of(window):
+    frame = window.playback.status.frame
+    return -1 if frame is None else frame.time
+
+
+def press(qtbot, window, key, modifier=Qt.KeyboardModifier.NoModifier):
+    qtbot.keyClick(window.viewport.widget, key, modifier)
+
+
+def play_until(qtbot, window, seconds):
+    window.transport.speed.setValue(7)
+    qtbot.mouseClick(window.transport.play_button, LEFT)
+    qtbot.waitUntil(lambda: time_of(window) >= seconds, timeout=60_000)
+
+
+def pause(qtbot, window):
+    window.playback.play(False)
+    qtbot.waitUntil(lambda: window.playback.status.pace is None)
+    qtbot.wait(150)
+
+
+def saved(tmp_path, scene):
+    save_scene(scene, tmp_path / "mine.jostle")
+    return tmp_path / "mine.jostle"
+
+
+def answer_dialog(respond):
+    """Have `respond` deal with the next modal dialog."""
+
+    def look():
+        dialog = QApplication.activeModalWidget()
+        QTimer.singleShot(20, look) if dialog is None else respond(dialog)
+
+    QTimer.singleShot(20, look)
+
+
+def test_pressing_play_moves_the_crowd_to_the_door_and_fills_the_plots(qtbot, open_window):
+    window = open_window()
+    before = colourful(picture(window)[:-45])
+    play_until(qtbot, window, 12)
+    after = colourful(picture(window)[:-45])
+    metre = window.viewport.camera.scale * window.devicePixelRatioF()
+    assert before.sum() > 0.7 * 400 * np.pi * (0.24 * metre) ** 2
+    assert np.nonzero(after)[1].mean() > np.nonzero(before)[1].mean() + 5 * metre
+    assert window.transport.play_button.text().endswith("Pause")
+    assert "out" in window.status_line.people.text()
+    qtbot.waitUntil(lambda: all(plot.lines and plot.lines[0].yData.max() > 2 for plot in window.plots.plots))
+    assert colourful(as_array(window.plots.grab().toImage())[40:]).sum() > 500
+
+
+def test_step_pause_and_reset_work_from_the_keyboard(qtbot, open_window):
+    window = open_window()
+    start = picture(window)
+    press(qtbot, window, Qt.Key.Key_Period)
+    qtbot.waitUntil(lambda: time_of(window) == 0.02)
+    press(qtbot, window, Qt.Key.Key_Space)
+    qtbot.waitUntil(lambda: time_of(window) > 0.6, timeout=20_000)
+    press(qtbot, window, Qt.Key.Key_Space)
+    qtbot.wait(300)
+    held = time_of(window)
+    qtbot.wait(200)
+    assert time_of(window) == held
+    assert (picture(window) != start).any()
+    press(qtbot, window, Qt.Key.Key_R)
+    qtbot.waitUntil(lambda: window.playback.status.phase is Phase.READY and time_of(window) == 0)
+    assert (picture(window) == start).all()
+
+
+def test_a_run_in_the_window_at_any_speed_is_the_headless_run_and_plots_get_every_sample(qtbot, open_window, tmp_path):
+    short = one_door(duration=6)
+    window, headless = open_window(saved(tmp_path, short)), Simulation(short)
+    window.transport.speed.setValue(0)
+    window.playback.play()
+    qtbot.waitUntil(lambda: 0 < time_of(window) % 0.02 < 0.0199)  # slow motion shows moments between steps
+    window.transport.speed.setValue(window.transport.speed.maximum())
+    qtbot.waitUntil(lambda: window.playback.status.phase is Phase.FINISHED, timeout=20_000)
+    headless.run()
+    assert (by_id(window.playback.status.frame) == by_id(headless.frame())).all()
+    assert window.plots.history.count == 61
+    assert "time limit" in window.banner.text.text()
+    assert not window.playback.playing
+
+
+def test_a_slider_acts_on_the_running_crowd(qtbot, open_window):
+    window = open_window()
+    play_until(qtbot, window, 2)
+    run = window.playback.status.run
+    assert window.playback.status.frame.speeds.mean() > 1
+    qtbot.keyClick(window.model_panel.telling.fields["walking_speed"].slider, Qt.Key.Key_Home)
+    qtbot.waitUntil(lambda: window.playback.status.frame.speeds.mean() < 0.1, timeout=20_000)
+    assert (window.playback.status.run, window.document.scene.model.walking_speed) == (run, 0)
+    qtbot.mouseClick(window.model_panel.revert, LEFT)
+    assert window.model_panel.telling.fields["walking_speed"].box.value() == 1.4
+
+
+def test_the_panel_has_every_declared_parameter_and_a_fixed_one_restarts_the_run(qtbot, open_window):
+    window = open_window()
+    panel = window.model_panel
+    assert {*panel.telling.fields, *panel.advanced.fields} == set(
+        declared(MODELS[window.document.scene.model.kind].parameters)
+    )
+    assert not panel.advanced.isVisible()
+    qtbot.mouseClick(panel.more, LEFT)
+    assert panel.advanced.isVisible()
+    assert panel.widget().width() <= panel.viewport().width()
+    panel.advanced.fields["body_radius"].box.setValue(0.15)
+    qtbot.waitUntil(lambda: time_of(window) == 0 and window.playback.status.frame.radii.max() < 0.18)
+
+
+def test_a_refused_value_is_explained_beside_its_field_and_changes_nothing(qtbot, open_window):
+    window = open_window()
+    field = window.model_panel.advanced.fields["custom_blend"]
+    field.box.setText("sfx@2")
+    qtbot.keyClick(field.box, Qt.Key.Key_Return)
+    assert any('did you mean "sf"' in label.text() for label in field.findChildren(QLabel))
+    assert not window.document.modified
+
+
+def test_a_group_gets_its_own_behaviour_in_the_selection_panel(qtbot, open_window):
+    window = open_window()
+    qtbot.mouseClick(window.viewport.widget, LEFT, pos=QPoint(*map(int, window.viewport.camera.pixel_at(-5, 5))))
+    assert window.document.selection == ("groups", 0)
+    assert window.inspector.currentWidget() is window.selection_panel
+    assert window.outline.currentItem().text(0) == "audience"
+    field = window.selection_panel.own.fields["profile"]
+    field.tick.click()
+    qtbot.keyClick(field.box, Qt.Key.Key_Down)
+    assert window.document.scene.groups[0].model == {"profile": "sf"}
+    field.tick.click()
+    assert window.document.scene.groups[0].model == {}
+
+
+def test_too_many_people_is_said_in_the_window_and_can_be_mended(qtbot, open_window):
+    window = open_window()
+    window.outline.setCurrentItem(window.outline.items_at["groups", 0])
+    count = window.selection_panel.form.fields["count"].box
+    count.setValue(5000)
+    qtbot.waitUntil(lambda: window.banner.isVisible() and "at most" in window.banner.text.text())
+    count.setValue(50)
+    qtbot.waitUntil(lambda: window.playback.status.phase is Phase.READY)
+    assert (len(window.playback.status.frame), window.banner.isVisible()) == (50, False)
+
+
+def test_every_colouring_paints_people_in_its_colours_with_its_own_legend(qtbot, open_window):
+    window = open_window()
+    play_until(qtbot, window, 3)
+    pause(qtbot, window)
+    frame, legends = window.playback.status.frame, set()
+    person = int(frame.positions[:, 0].argmin())
+    window.viewport.zoom_to((*frame.positions[person] - 2, *frame.positions[person] + 2))
+    back = frame.positions[person] - 0.12 * np.array([np.cos(frame.headings[person]), np.sin(frame.headings[person])])
+    for _ in colour_choices(window.document.scene):
+        press(qtbot, window, Qt.Key.Key_C)
+        assert colour_at(window, *back) == pytest.approx(
+            colouring_of(window.document.scene).of(frame)[person, :3], abs=2
+        )
+        legends.add(picture(window)[-30:-14].tobytes())
+    assert len(legends) == 5
+
+
+def test_trails_and_the_density_map_show_where_they_should(qtbot, open_window):
+    window = open_window()
+    window.document.edit({"view.grid": False, "view.labels": False})
+    press(qtbot, window, Qt.Key.Key_T)
+    window.transport.speed.setValue(5)
+    window.playback.play()
+    qtbot.waitUntil(lambda: time_of(window) > 4, timeout=30_000)
+    pause(qtbot, window)
+    rear = window.playback.status.frame.positions[:, 0].min()
+    (left, top), (right, bottom) = (
+        map(int, window.viewport.camera.pixel_at(*p)) for p in ((rear - 2, 7), (rear - 0.5, -7))
+    )
+    assert (picture(window)[top:bottom, left:right] < 235).any(axis=2).sum() > 100
+    press(qtbot, window, Qt.Key.Key_T)
+    assert (picture(window)[top:bottom, left:right] > 235).all()
+    dots = colourful(picture(window)).sum()
+    press(qtbot, window, Qt.Key.Key_D)
+    assert colourful(picture(window)).sum() > 1.5 * dots
+    assert (colour_at(window, -9.5, 9.5) > 235).all()
+
+
+def test_wheel_zooms_about_the_pointer_drag_pans_and_f_fits(qtbot, open_window):
+    window = open_window()
+    widget, fitted, at = window.viewport.widget, window.viewport.camera, QPointF(300, 150)
+    wheel = QWheelEvent(
+        at,
+        at,
+        QPoint(),
+        QPoint(0, 360),
+        Qt.MouseButton.NoButton,
+        Qt.KeyboardModifier.NoModifier,
+        Qt.ScrollPhase.NoScrollPhase,
+        False,
+    )
+    QApplication.sendEvent(widget, wheel)
+    assert window.viewport.camera.scale == pytest.approx(fitted.scale * 1.2**3)
+    assert window.viewport.camera.place_at(300, 150) == pytest.approx(fitted.place_at(300, 150))
+    before = picture(window)
+    qtbot.mousePress(widget, LEFT, pos=QPoint(300, 150))
+    qtbot.mouseMove(widget, QPoint(340, 180))
+    qtbot.mouseRelease(widget, LEFT, pos=QPoint(340, 180))
+    assert np.abs(picture(window)[130:230, 240:440] - before[100:200, 200:400]).mean() < 1
+    assert window.document.selection is None
+    press(qtbot, window, Qt.Key.Key_F)
+    assert window.viewport.camera == fitted
+
+
+def test_a_person_at_survey_coordinates_is_drawn_round_and_in_place_at_close_range(open_window, tmp_path):
+    x, y = 395_003.125, 5_268_004.375
+    far = scene(walkable=affinity.translate(box(0, 0, 20, 10), 395_000, 5_268_000), groups=[{"positions": [[x, y]]}])
+    window = open_window(saved(tmp_path, far))
+    window.viewport.zoom_to((x - 0.2, y - 0.2, x + 0.2, y + 0.2))
+    rows, columns = np.nonzero(picture(window)[:-45].min(axis=2) < 150)
+    camera, radius = window.viewport.camera, window.playback.status.frame.radii[0]
+    assert (columns.mean(), rows.mean()) == pytest.approx(camera.pixel_at(x, y), abs=1.5)
+    assert len(rows) == pytest.approx(np.pi * (radius * camera.scale) ** 2, rel=0.05)
+
+
+@pytest.mark.parametrize("name", builtin_scenes())
+def test_the_gallery_opens_and_plays_each_scene_with_its_lesson(qtbot, open_window, tmp_path, name):
+    window = open_window(saved(tmp_path, one_door()))
+    press(qtbot, window, Qt.Key.Key_G, Qt.KeyboardModifier.ControlModifier)
+    card = window.gallery.cards[name]
+    assert colourful(as_array(card.grab().toImage())).sum() > 300
+    qtbot.mouseClick(card, LEFT)
+    qtbot.waitUntil(lambda: time_of(window) > 0.2, timeout=30_000)
+    assert window.windowTitle().startswith(load_scene(name).title)
+    assert "What it shows" in window.lesson.toPlainText()
+    assert colourful(picture(window)[:-45]).sum() > 5000
+
+
+def test_save_as_and_open_go_through_their_dialogs(qtbot, open_window, tmp_path):
+    def choose(name):
+        def respond(dialog):
+            assert isinstance(dialog, QFileDialog)
+            dialog.findChild(QLineEdit, "fileNameEdit").setText(str(tmp_path / name))
+            dialog.accept()
+
+        dialog_is_qts = Qt.ApplicationAttribute.AA_DontUseNativeDialogs
+        QApplication.setAttribute(dialog_is_qts)
+        answer_dialog(respond)
+
+    window = open_window()
+    window.model_panel.telling.fields["viscosity"].box.setValue(3)
+    choose("changed")
+    window.commands["save"].trigger()
+    assert json.loads((tmp_path / "changed.jostle").read_text(encoding="utf-8"))["model"]["viscosity"] == 3
+    choose(saved(tmp_path, one_door()).name)
+    window.commands["open"].trigger()
+    assert window.document.scene == one_door()
+
+
+def test_a_broken_file_is_explained_and_the_open_scene_stays(open_window, tmp_path):
+    window, said = open_window(), []
+    (tmp_path / "bad.jostle").write_text('{"format": "jostle-scene", "version": 1, "walkabel": 1}')
+    answer_dialog(lambda box: (said.append(box.text()), box.accept()))
+    assert not window.files.open(tmp_path / "bad.jostle")
+    assert 'did you mean "walkable"' in said[0]
+    assert window.document.scene == load_scene("evacuation")
+
+
+def test_closing_with_unsaved_changes_asks_first(open_window, tmp_path):
+    window = open_window(saved(tmp_path, one_door()))
+    window.document.edit({"model.viscosity": 3})
+    answer_dialog(lambda box: box.button(QMessageBox.StandardButton.Cancel).click())
+    assert not window.close()
+    answer_dialog(lambda box: box.button(QMessageBox.StandardButton.Save).click())
+    assert window.close()
+    assert load_scene(tmp_path / "mine.jostle").model.viscosity == 3
+
+
+def test_markup_in_a_scene_stays_text_and_warnings_are_listed(qtbot, open_window, tmp_path):
+    tag = "<b>x</b>"
+    keys = {"groups": [{"name": tag, "positions": [[1, 1]]}], "gauges": [{"name": tag, "shape": box(1, 1, 2, 2)}]}
+    window = open_window(saved(tmp_path, scene(title=tag, notes=f"{tag} **bold**", **keys)))
+    assert window.lesson.toPlainText() == f"{tag} bold"
+    assert window.warnings.isVisible()
+    assert tag in window.warnings.texts[0]
+    qtbot.waitUntil(lambda: "&lt;b&gt;" in window.plots.plots[2].heading.text())
+    labels = [label for label in window.findChildren(QLabel) if tag in label.text()]
+    assert {label.textFormat() for label in labels} == {Qt.TextFormat.PlainText}
+
+
+def test_the_dark_theme_reaches_viewport_and_panels_and_is_remembered(qtbot, open_window):
+    window = open_window()
+    press(qtbot, window, Qt.Key.Key_D, Qt.KeyboardModifier.ControlModifier)
+    assert as_array(window.grab().toImage()).mean() < 70
+    assert picture(open_window())[3, 3].tolist() == list(QColor(DARK.outside).getRgb()[:3])
+
+
+def test_every_action_has_an_icon_a_tooltip_and_its_own_shortcut(open_window):
+    actions = open_window().commands.values()
+    assert all(not action.icon().isNull() and action.shortcut().toString() for action in actions)
+    assert all(len(action.toolTip()) > 12 for action in actions)
+    assert len({action.shortcut().toString() for action in actions}) == len(actions)

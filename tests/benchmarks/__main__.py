@@ -1,0 +1,85 @@
+"""`python -m tests.benchmarks [NAME...]` prints each figure beside its target. Run it on an idle machine."""
+
+import json
+import statistics
+import subprocess
+import sys
+
+from tests.display import start_xvfb
+from tests.support import ROOT
+
+REPEATS = 3
+PAPER_STEP = 18.57  # ms for 30,000 people on six threads (van Toll et al. 2021, section 6.4)
+
+
+def measure(module, *arguments):
+    """The median of each figure over fresh processes, so that peak memory and start-up are each one's own."""
+    command = [sys.executable, "-m", f"tests.benchmarks.{module}", *map(str, arguments)]
+    runs = [subprocess.run(command, cwd=ROOT, check=True, stdout=subprocess.PIPE).stdout for _ in range(REPEATS)]
+    figures = [json.loads(run.splitlines()[-1]) for run in runs]
+    return {key: statistics.median(each[key] for each in figures) for key in figures[0]}
+
+
+def at_most(name, value, target, unit):
+    return name, f"{value:,.3g} {unit}", f"at most {target:,g} {unit}", "met" if value <= target else "MISS"
+
+
+def at_least(name, value, target, unit):
+    return name, f"{value:,.3g} {unit}", f"at least {target:,g} {unit}", "met" if value >= target else "MISS"
+
+
+def scaling():
+    small, medium, large = (measure("room", "jostle", count, "sph") for count in (10_000, 30_000, 100_000))
+    yield (
+        "Mean density in those runs",
+        " / ".join(f"{run['density']:.1f}" for run in (small, medium, large)),
+        "4 to 5",
+        "",
+    )
+    yield "Step, 10,000 people", f"{small['step']:.3g} ms", "", ""
+    yield at_most(f"Step, 30,000 people (the paper: {PAPER_STEP} ms)", medium["step"], 6, "ms")
+    yield at_most("Step, 100,000 people", large["step"], 20, "ms")
+    yield at_most("Peak memory, 100,000 people", large["memory"], 1000, "MB")
+    yield at_most("Cost per person, 100,000 over 10,000", large["step"] / small["step"] / 10, 1.5, "×")
+
+
+def jupedsim():
+    peer = measure("room", "jupedsim", 10_000)["pace"]
+    yield "JuPedSim's social force model, 10,000 people", f"{peer:.3g} × real time", "", ""
+    for profile, target in (("sph", 50), ("sf", 10)):
+        ours = measure("room", "jostle", 10_000, profile)["pace"]
+        yield at_least(f"Profile {profile} ({ours:.3g} × real time) over JuPedSim", ours / peer, target, "×")
+
+
+def routes():
+    site = measure("site")
+    yield at_most("Preparing a 700 m site of 10,000 walls with a 0.5 m door", site["seconds"], 10, "s")
+    yield at_most("Peak memory for it", site["memory"], 1000, "MB")
+
+
+def window():
+    start_xvfb()
+    room, concert, festival = (measure("window", name) for name in ("evacuation", "concert", "festival"))
+    yield at_most("Launch to moving crowd, kernels cached", room["launch"], 5, "s")
+    yield at_least(f"Drawing 10,000 people (400: {room['fps']:.0f} frames/s)", concert["fps"], 20, "frames/s")
+    yield at_most(
+        f"Longest stall outside drawing, festival (400: {room['stall']:.0f} ms)", festival["stall"], 100, "ms"
+    )
+    yield "Festival in the window", f"{festival['fps']:.0f} frames/s at {festival['pace']:.2f} × real time", "", ""
+
+
+def main():
+    benchmarks = {each.__name__: each for each in (scaling, jupedsim, routes, window)}
+    if unknown := set(sys.argv[1:]) - benchmarks.keys():
+        sys.exit(f"unknown: {', '.join(unknown)}; choose from {', '.join(benchmarks)}")
+    subprocess.run(
+        [sys.executable, "-m", "tests.benchmarks.room", "jostle", "99", "sph"], cwd=ROOT, capture_output=True
+    )
+    print("| Figure | Measured | Target | |\n|---|---|---|---|")
+    for name in sys.argv[1:] or benchmarks:
+        for row in benchmarks[name]():
+            print("| " + " | ".join(row) + " |", flush=True)
+
+
+if __name__ == "__main__":
+    main()
