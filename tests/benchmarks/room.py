@@ -41,7 +41,10 @@ def jostle(count, profile):
 
 
 def jupedsim(count):
-    """At its default step, with the same floor, exit, starting places and speed."""
+    """At its default step, with the same floor, exit, starting places and speed.
+
+    Only its first 0.3 s are timed: within a second it throws someone through a wall, and stops with an error.
+    """
     import jupedsim as jps
 
     site = Site(room(int(count)))
@@ -52,10 +55,10 @@ def jupedsim(count):
     for position in site.first_frame().positions.tolist():
         person = jps.SocialForceModelAgentParameters(position=tuple(position), radius=0.235, desired_speed=1.4, **way)
         simulation.add_agent(person)
-    simulation.iterate(10)
+    simulation.iterate(5)
     started = time.perf_counter()
-    simulation.iterate(100)
-    report(pace=100 * simulation.delta_time() / (time.perf_counter() - started))
+    simulation.iterate(25)
+    report(pace=25 * simulation.delta_time() / (time.perf_counter() - started))
 
 
 if __name__ == "__main__":

@@ -1,0 +1,44 @@
+"""Writes docs/parameters.md from the declarations: `python packaging/make_reference.py`."""
+
+import json
+from collections.abc import Iterator
+from pathlib import Path
+
+from simcore.models import MODELS
+from simcore.parameters import Settings, declared
+from simcore.scene.elements import Group, Push, Source
+from simcore.scene.schema import Scene
+from simcore.scene.view import View
+
+PAGE = Path(__file__).resolve().parents[1] / "docs" / "parameters.md"
+_INTRODUCTION = """# Parameter reference
+
+`packaging/make_reference.py` writes this page from the code. A *live* parameter may change during a run; a *group* may
+have its own value of those so marked.
+"""
+
+
+def _table(settings: type[Settings], without: type[Settings] = Settings) -> Iterator[str]:
+    yield "| Key | Default | Allowed | Meaning | |\n|---|---|---|---|---|"
+    for name, each in declared(settings).items():
+        if declared(without).get(name) is not each:
+            default = "" if each.default is None else f"`{json.dumps(each.default)}`"
+            marks = ", ".join(mark for mark, applies in (("live", each.live), ("group", each.per_group)) if applies)
+            yield f"| `{name}` | {default} | {each.allowed.removeprefix('a number from ')} | {each.help} | {marks} |"
+    yield ""
+
+
+def reference() -> str:
+    lines = [_INTRODUCTION]
+    for title, settings in {"Scene": Scene, "View": View, "Groups": Group, "Events": Push}.items():
+        lines += [f"## {title}\n", *_table(settings)]
+        if settings is Group:
+            lines += ["## Sources\n\nAs groups, with:\n", *_table(Source, without=Group)]
+    for kind, model in MODELS.items():
+        lines += [f"## {kind}\n", *_table(model.parameters)]
+        lines.append("Channels: " + ", ".join(f"`{each.name}` ({each.unit})" for each in model.channels) + ".\n")
+    return "\n".join(lines)
+
+
+if __name__ == "__main__":
+    PAGE.write_text(reference(), encoding="utf-8")

@@ -1,0 +1,49 @@
+"""The manual's examples run, and its links and reference are up to date."""
+
+import json
+import re
+import runpy
+
+import pytest
+
+import simcore
+from tests.support import ROOT
+
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
+
+
+def blocks(language):
+    found = [re.findall(rf"```{language}\n(.*?)```", page.read_text(encoding="utf-8"), re.DOTALL) for page in PAGES]
+    return [block for blocks in found for block in blocks]
+
+
+def test_the_parameter_reference_matches_the_declarations():
+    script = runpy.run_path(str(ROOT / "packaging" / "make_reference.py"))
+    assert script["PAGE"].read_text(encoding="utf-8") == script["reference"](), "run packaging/make_reference.py"
+
+
+@pytest.mark.parametrize("number", range(len(blocks("python"))))
+def test_each_python_example_runs_and_prints(number, tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "example.py").write_text(blocks("python")[number], encoding="utf-8")
+    runpy.run_path("example.py")
+    assert capsys.readouterr().out
+
+
+def test_each_example_scene_runs():
+    scenes = [json.loads(block) for block in blocks("json") if '"jostle-scene"' in block]
+    assert scenes
+    assert all(simcore.Simulation(simcore.load_scene(scene)).created for scene in scenes)
+
+
+def test_every_public_name_is_described():
+    page = (ROOT / "docs" / "python-api.md").read_text(encoding="utf-8")
+    assert [name for name in simcore.__all__ if name not in page and name != "__version__"] == []
+
+
+def test_every_link_leads_to_a_file_and_the_readme_lists_every_page():
+    for page in PAGES:
+        for target in re.findall(r"\]\((?!http)([^)#]+)", page.read_text(encoding="utf-8")):
+            assert (page.parent / target).exists(), f"{page.name}: {target}"
+    readme = PAGES[0].read_text(encoding="utf-8")
+    assert [page.name for page in PAGES[1:] if page.relative_to(ROOT).as_posix() not in readme] == []
