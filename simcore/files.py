@@ -2,31 +2,59 @@
 
 import json
 import os
+import re
 import shutil
+import tempfile
+from contextlib import suppress
 from pathlib import Path
+from typing import IO
 
 from simcore.errors import InputError
 
 _LARGEST_TEXT = 200_000_000  # bytes
+_STRAY = "[\udc80-\udcff]"
+
+
+def read_bytes(path: Path) -> bytes:
+    try:
+        with path.open("rb") as file:
+            return read_limited(file, path)
+    except OSError as error:
+        raise InputError(f"{path}: cannot be read: {error.strerror}") from None
+
+
+def read_limited(file: IO[bytes], name: object) -> bytes:
+    data = file.read(_LARGEST_TEXT + 1)
+    if len(data) > _LARGEST_TEXT:
+        raise InputError(f"{name}: is larger than the limit of {_LARGEST_TEXT // 10**6} MB")
+    return data
 
 
 def read_text(path: Path) -> str:
-    """Decode UTF-8, -16 or -32, with or without a byte-order mark; failing that, Windows' Western page."""
+    return decoded(read_bytes(path), path)
+
+
+def decoded(data: bytes, name: object) -> str:
+    """UTF-8, -16 or -32, with or without a byte-order mark. Other bytes are read as Windows' Western page.
+
+    Whole words of such bytes are some other alphabet, which cannot be guessed, and are refused.
+    """
+    with suppress(UnicodeError):
+        text = data.decode(json.detect_encoding(data), "surrogateescape").lstrip("\ufeff").rstrip("\0\x1a")
+        if "\0" not in text and not re.search(f"{_STRAY}{{4}}", text):
+            return re.sub(_STRAY, lambda byte: byte[0].encode(errors="surrogateescape").decode("cp1252"), text)
+    raise InputError(f"{name}: is not text in a known encoding; save it as UTF-8")
+
+
+def check_writable(folder: Path) -> None:
+    """Refuse, before any long work and without creating it, a folder that files cannot go into."""
     try:
-        with path.open("rb") as file:
-            data = file.read(_LARGEST_TEXT + 1)
+        nearest = next(each for each in (folder.absolute(), *folder.absolute().parents) if each.exists())
+        if folder.is_file():
+            raise InputError(f"{folder}: is a file; give a folder")
+        tempfile.TemporaryFile(dir=nearest).close()
     except OSError as error:
-        raise InputError(f"{path}: cannot be read: {error.strerror}") from None
-    if len(data) > _LARGEST_TEXT:
-        raise InputError(f"{path}: is larger than the limit of {_LARGEST_TEXT // 10**6} MB")
-    for encoding in (json.detect_encoding(data), "cp1252"):
-        try:
-            text = data.decode(encoding)
-        except UnicodeDecodeError:
-            continue
-        if "\0" not in text.rstrip("\0\x1a"):
-            return text.lstrip("\ufeff").rstrip("\0\x1a")
-    raise InputError(f"{path}: is not text in a known encoding; save it as UTF-8")
+        raise InputError(f"{folder}: cannot be written to: {error.strerror}") from None
 
 
 def write_atomically(path: Path, data: bytes) -> None:

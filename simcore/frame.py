@@ -2,11 +2,41 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from functools import cached_property
 from types import MappingProxyType
+from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from simcore.arrays import Doubles, Floats, Ints
+from simcore.people.bodies import Bodies
+
+
+def rows_of(present: Ints, ids: ArrayLike) -> Ints:
+    if not len(present):
+        return np.full(np.shape(ids), -1, np.int32)
+    order = np.argsort(present).astype(np.int32)
+    rows = order[np.searchsorted(present[order], ids).clip(max=len(order) - 1)]
+    return np.where(present[rows] == ids, rows, np.int32(-1))
+
+
+class Contacts(NamedTuple):
+    """A row for each disk that touches another's disk or a wall."""
+
+    ids: Ints
+    """(m, 2): the two people; the second is -1 for a wall."""
+    disks: Ints
+    """(m, 2): which of their disks."""
+    points: Doubles
+    normals: Floats
+    """(m, 2), pointing into the first."""
+    normal_forces: Floats
+    """Newtons on the first, along the normal."""
+    tangential_forces: Floats
+    """Newtons on the first, a quarter turn anticlockwise from the normal."""
+    stretches: Floats
+    """Metres by which the first has sheared that way while sticking."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,15 +57,32 @@ class Frame:
     """Counts through the scene's groups and then its sources."""
     channels: Mapping[str, Floats] = field(default_factory=dict)
     """What the model reports of each person, by name."""
+    contacts: Contacts | None = None
+    """None if the model has no contact mechanics."""
+    propulsion: Floats | None = None
+    """(n, 3): each one's own force and torque, in N and N·m; None if the model knows none."""
+    pushes: Floats | None = None
+    """(n, 2): newtons from outside; None while there are none."""
+    roster: Bodies | None = None
+    roster_rows: Ints | None = None
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "channels", MappingProxyType(dict(self.channels)))
-        for array in (*vars(self).values(), *self.channels.values()):
+        for array in (*vars(self).values(), *self.channels.values(), *(self.contacts or ())):
             if isinstance(array, np.ndarray):
                 array.flags.writeable = False
 
     def __len__(self) -> int:
         return len(self.ids)
+
+    @cached_property
+    def bodies(self) -> Bodies | None:
+        """Each one's shape, height and mass; None where people are plain discs."""
+        return None if self.roster is None else self.roster[self.roster_rows]
+
+    def rows_of(self, ids: ArrayLike) -> Ints:
+        """Where some people are in the arrays; -1 for those who are not here."""
+        return rows_of(self.ids, ids)
 
     @property
     def speeds(self) -> Floats:

@@ -8,12 +8,12 @@ from simcore.engine.running import check_fps, run_scene
 from simcore.engine.simulation import Simulation
 from simcore.engine.site import Site, people_word
 from simcore.errors import SimulationError
-from simcore.formats.run_folder import start_folder
+from simcore.formats.run_folder import check_folder
 
 
 def run_to_folder(site: Site, out: Path, fps: float, threads: int | None) -> None:
     check_fps(fps)
-    start_folder(out, site.scene)  # so that a bad folder is refused before the wait for the compiler
+    check_folder(out, site.scene)  # so that a bad folder is refused before the wait for the compiler
     compile_with_progress(site.scene.model.kind)
     with progress_bar("Running") as report:
 

@@ -19,7 +19,7 @@ def print_validation(topics: Sequence[str], data: Path | None) -> bool:
         with progress_bar(topic) as report:
             rows = list(TOPICS[topic](Bench(data, lambda done, total: report(done / total, f"run {done} of {total}"))))
         verdicts.update(row.verdict for row in rows)
-        table = [(topic, "Reference (paper)", "Ours", "Verdict"), *rows]
+        table = [(topic, "Reference", "Ours", "Verdict"), *rows]
         widths = [max(map(len, cells)) for cells in zip(*table, strict=True)]
         for line in (table[0], ["-" * width for width in widths], *table[1:]):
             print("| " + " | ".join(cell.ljust(width) for cell, width in zip(line, widths, strict=True)) + " |")

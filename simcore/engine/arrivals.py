@@ -3,29 +3,42 @@
 import math
 
 import numpy as np
+import shapely
 
-from simcore.arrays import Doubles
+from simcore.arrays import Doubles, Ints
+from simcore.engine.casting import bodies_for
+from simcore.engine.settling import order_for
 from simcore.engine.site import Newcomers, Site
+from simcore.people.bodies import Roster
 from simcore.people.crowd import People
+from simcore.people.packing import Standing, untangle
 from simcore.people.placement import apart_from, sites, tightest_spacing
 
 _RETRY = 0.1  # s between attempts to let in those who wait
+_FIRST_CAST = 200
+_SPARE = 0.02  # m, for someone larger than any of the first cast
 
 
 class Inlet:
     """One source during a run."""
 
-    def __init__(self, site: Site, number: int) -> None:
-        self._site, self._source = site, site.scene.sources[number]
+    def __init__(self, site: Site, number: int, roster: Roster | None) -> None:
+        self._site, self._source, self._roster = site, site.scene.sources[number], roster
         self.group = len(site.scene.groups) + number
         self.waiting = 0
         self._batches = 0
         self._next_try = 0.0
-        self._diameter = 2 * site.body.radius
+        self._rows, self._admitted = np.zeros(0, np.int32), 0
+        self._reach = sum(site.body)
+        if roster is not None:
+            rows = self._next_rows(roster, _FIRST_CAST)
+            self._reach = float(roster.bodies.reach[rows].max()) + _SPARE
         self._spots = site.spots[self.group]
         if (region := site.regions[self.group]) is not None:
-            spacing = tightest_spacing(region, 2 * sum(site.body))
+            spacing = tightest_spacing(region, 2 * self._reach)
             self._spots = sites(region, spacing, square=self._source.layout == "grid")
+        around = shapely.multipoints(self._spots).envelope.buffer(2 * self._reach, join_style="mitre")
+        self._floor = site.floor.area.intersection(around)
 
     @property
     def _next_batch(self) -> float:
@@ -47,8 +60,30 @@ class Inlet:
             return None
         self._next_try = time + _RETRY
         present: Doubles = np.column_stack([people.x, people.y])
-        free = self._spots[apart_from(self._spots, present, self._diameter)]
+        roster = self._roster
+        clearance = 2 * self._site.body.radius if roster is None else self._reach + roster.bodies.reach.max()
+        free = self._spots[apart_from(self._spots, present, clearance)]
         if len(free) > self.waiting:
             free = free[self._site.rngs[self.group].choice(len(free), self.waiting, replace=False)]
         self.waiting -= len(free)
-        return self._site.newcomers(self.group, free) if len(free) else None
+        if not len(free):
+            return None
+        return self._site.newcomers(self.group, free) if roster is None else self._with_bodies(roster, free)
+
+    def _next_rows(self, roster: Roster, count: int) -> Ints:
+        """Bodies are drawn well ahead of need, so that the roster seldom changes."""
+        if len(self._rows) < self._admitted + count:
+            more = bodies_for(self._site.scene, self.group, 2 * (self._admitted + count))[len(self._rows) :]
+            self._rows = np.concatenate([self._rows, roster.enrol(more)])
+        return self._rows[self._admitted : self._admitted + count]
+
+    def _with_bodies(self, roster: Roster, positions: Doubles) -> Newcomers:
+        rows = self._next_rows(roster, len(positions))
+        bodies = roster.bodies[rows]
+        nobody = Standing(bodies[:0], np.zeros((0, 2)), np.zeros(0))
+        *_, standing = untangle(
+            order_for(self._site, self.group, bodies, self._floor, nobody, self._admitted), positions
+        )
+        self._admitted += len(rows)
+        groups, radii = np.full(len(rows), self.group, np.int32), (bodies.breadth / 2).astype(np.float32)
+        return Newcomers(standing.positions, radii, groups, standing.headings, rows)

@@ -14,6 +14,9 @@ from typing import Any
 
 from simcore.kernel_cache import cache_folder
 
+PACKING = "packing"
+"""Compiled like a model, but on its own: the kernels that place real shapes."""
+
 
 def compiled_marker(kind: str) -> Path:
     return cache_folder() / f"{kind}.compiled"
@@ -76,9 +79,14 @@ def _compile_and_report(kind: str) -> None:
             pass
 
         def on_end(self, _: Any) -> None:
-            print("done", sum(bool(kernel.signatures) for kernel in KERNELS) / len(KERNELS), flush=True)
+            print("done", sum(bool(kernel.signatures) for kernel in kernels) / len(kernels), flush=True)
 
-    MODELS[kind].load()
+    if kind in MODELS:
+        MODELS[kind].load()
+    unused: tuple[str, ...] = ("simcore.models", "simcore.engine", "simcore.space") if kind == PACKING else ()
+    if kind in MODELS and not MODELS[kind].mechanical:
+        unused = ("simcore.people.touching", "simcore.people.relaxing")
+    kernels = [kernel for kernel in KERNELS if not kernel.__module__.startswith(unused)]
     with event.install_listener("numba:compile", Reporter()):
         rehearse(kind)
 

@@ -10,10 +10,11 @@ from shapely import Geometry
 
 from simcore.arrays import Doubles, Flags, Floats
 from simcore.engine.site import Site
-from simcore.jit import kernel, lane_count, lane_range, parallel, prange
-from simcore.people.crowd import People
+from simcore.jit import kernel, lane_count, lane_range, parallel, prange, threads_for
+from simcore.people.crowd import Crowd, People
 from simcore.people.placement import nearest_within
-from simcore.scene.elements import Group, Point
+from simcore.scene.elements import Group
+from simcore.scene.shapes import Point
 from simcore.space.floor import polygons_of, segments_of
 from simcore.space.index import Index
 from simcore.space.mesh import SNAP, Mesh, RouteSpace, build_route_space
@@ -77,6 +78,14 @@ class Navigator:
             _steer(people, guide, mesh, triangles, field, self._walls.index, left, first, lane_count())
         return left[first:]
 
+    def ways(self, group: int, positions: Doubles) -> tuple[Floats, Floats]:
+        """Which way someone of a group would go from each of some places; zero where they have none."""
+        crowd = Crowd()
+        crowd.add(len(positions), group=group, x=positions[:, 0], y=positions[:, 1])
+        with threads_for(len(positions), 1):
+            self.steer(crowd.people)
+        return crowd.people.way_x, crowd.people.way_y
+
     def _exit_areas(self, target: Target) -> Geometry:
         return shapely.union_all([self._site.exits[number] for number in sorted(target.exits)])
 
@@ -106,6 +115,13 @@ class Navigator:
         else:
             outline = self._site.floor.local_points(np.array([[target.goal, target.goal]]))
         return Guide(members, np.ascontiguousarray(outline), target.goal is not None)
+
+
+def navigator_of(site: Site) -> Navigator:
+    """A site's routes are worked out once, though both its placing and its runs need them."""
+    if site.navigator is None:
+        site.navigator = Navigator(site)
+    return site.navigator
 
 
 @kernel

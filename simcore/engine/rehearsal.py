@@ -3,8 +3,10 @@
 from contextlib import suppress
 from functools import cache
 
-from simcore.engine.compilation import compiled_marker
+from simcore.engine.compilation import PACKING, compiled_marker
+from simcore.engine.settling import settle
 from simcore.engine.simulation import Simulation
+from simcore.engine.site import Site
 from simcore.models import MODELS
 from simcore.scene.storage import load_scene
 
@@ -19,7 +21,10 @@ _STAGE = {
 
 @cache
 def rehearse(kind: str) -> None:
-    for values in MODELS[kind].rehearsals:
+    """`kind` is a model's, or `PACKING`."""
+    if kind == PACKING:
+        settle(Site(load_scene(_STAGE | {"exits": [], "groups": [{"positions": [[1, 1]], "population": {}}]})))
+    for values in MODELS[kind].rehearsals if kind in MODELS else ():
         simulation = Simulation(load_scene(_STAGE | {"model": {"kind": kind, **values}}))
         simulation.step()
         simulation.frame()

@@ -7,12 +7,11 @@ from pathlib import Path
 from typing import Any
 
 from simcore.engine.rehearsal import rehearse
-from simcore.engine.simulation import Simulation
+from simcore.engine.simulation import Decide, Simulation
 from simcore.engine.site import Site
 from simcore.errors import InputError
 from simcore.formats import run_folder
 from simcore.formats.trajectories import TrajectoryWriter
-from simcore.models import MODELS
 from simcore.scene.schema import Scene
 
 _MOST_FPS = 1000
@@ -31,6 +30,7 @@ def run_scene(
     fps: float = 10,
     threads: int | None = None,
     progress: Callable[[Simulation], None] | None = None,
+    decide: Decide | None = None,
 ) -> dict[str, Any]:
     """Run a scene to its end, write its folder, and return what summary.json holds.
 
@@ -39,14 +39,15 @@ def run_scene(
     """
     check_fps(fps)
     site, folder = scene if isinstance(scene, Site) else Site(scene), Path(out)
-    run_folder.start_folder(folder, site.scene)
+    run_folder.check_folder(folder, site.scene)
     rehearse(site.scene.model.kind)
-    simulation = Simulation(site, threads=threads)
+    simulation = Simulation(site, threads=threads, decide=decide)
+    run_folder.start_folder(folder, site.scene)
     report = progress or (lambda _: None)
     writer = None
     if fps:
-        channels = [channel.name for channel in MODELS[site.scene.model.kind].channels]
-        writer = TrajectoryWriter(folder / run_folder.TRAJECTORIES, site.floor.in_scene(site.floor.area), fps, channels)
+        floor = site.floor.in_scene(site.floor.area)
+        writer = TrajectoryWriter(folder / run_folder.TRAJECTORIES, floor, fps, like=simulation.frame())
     report(simulation)
     started, notes = time.perf_counter(), []
     try:

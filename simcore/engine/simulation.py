@@ -5,21 +5,28 @@ from collections.abc import Callable, Iterator, Mapping
 from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
+from simcore.arrays import Doubles, Floats, Ints
 from simcore.engine.arrivals import Inlet
 from simcore.engine.departures import Departures
 from simcore.engine.events import Events
+from simcore.engine.forces import OutsideForces
 from simcore.engine.gauges import Gauges
-from simcore.engine.navigation import Navigator
+from simcore.engine.navigation import navigator_of
+from simcore.engine.pressing import Peaks, with_slips
 from simcore.engine.progress import Progress
+from simcore.engine.settling import settle
 from simcore.engine.site import Newcomers, Site, people_word
 from simcore.engine.tripwires import Before
 from simcore.errors import InputError, SimulationError
-from simcore.frame import Frame, Sample
+from simcore.frame import Contacts, Frame, Sample
 from simcore.jit import threads_for
 from simcore.models import MODELS
-from simcore.models.model import GroupSettings
-from simcore.people.crowd import Crowd
+from simcore.models.model import GroupSettings, Mechanical, Stage
+from simcore.people.bodies import Roster
+from simcore.people.crowd import Crowd, Outside, Shaped
+from simcore.people.outlines import plain_discs
 from simcore.scene.editing import edit_scene, fixed_changes
 from simcore.scene.schema import Scene
 
@@ -27,12 +34,15 @@ _TICK = 0.1  # s between samples, and between looks at the route
 _TICKS_PER_CHECK = 10  # of progress
 _EPSILON = 1e-9  # s
 
+Decide = Callable[[Frame], tuple[ArrayLike, ArrayLike]]
+
 
 class Simulation:
     """Steps a scene. The same scene gives the same bits, however many threads work on it.
 
     Raises InputError if the scene's people or exits do not fit its floor. `threads` limits the cores used;
-    `on_sample` is called with a `Sample` every tenth of a simulated second.
+    `on_sample` is called with a `Sample` every tenth of a simulated second. `decide` replaces a mechanical
+    model's decision layer: before each step it turns a frame into everyone's own forces and torques.
     """
 
     def __init__(
@@ -41,11 +51,16 @@ class Simulation:
         *,
         threads: int | None = None,
         on_sample: Callable[[Sample], None] | None = None,
+        decide: Decide | None = None,
     ) -> None:
         if threads is not None and threads < 1:
             raise InputError(f"threads: {threads} is not allowed; give a whole number from 1 up")
         self._site = site = scene if isinstance(scene, Site) else Site(scene)
         self._scene, self._threads, self._on_sample = site.scene, threads, on_sample
+        self._declaration, self._decide = MODELS[site.scene.model.kind], decide
+        if decide is not None and not self._declaration.mechanical:
+            raise InputError(f"decide: the {self._declaration.title} model has no decision layer to replace")
+        settle(site)
         self._steps = self._created = 0
         self._failure: str | None = None
         self._stall: str | None = None
@@ -53,18 +68,27 @@ class Simulation:
 
         self._crowd = Crowd()
         self._crowd.add_columns(Before)
-        model = MODELS[site.scene.model.kind].load()
-        self._model = model(site.floor, self._crowd, site.scene.model, site.scene.seed)
+        self._roster = None if site.bodies is None else Roster(site.bodies)
+        self._inlets = [Inlet(site, number, self._roster) for number in range(len(site.scene.sources))]
+        radius, spread = site.body
+        radii = np.array([radius - spread, radius + spread])
+        if self._roster is not None:
+            self._crowd.add_columns(Shaped)
+            radii = np.concatenate([radii, self._roster.bodies.breadth / 2])
+        stage = Stage(site.floor, site.scene.seed, (radii.min(), radii.max()), self._roster, site.wall_materials)
+        self._model = self._declaration.load()(stage, self._crowd, site.scene.model)
+        self._mechanics = self._model if isinstance(self._model, Mechanical) else None
         self._steps_per_tick = max(1, round(_TICK / self.time_step))
-        self._navigator, self._departures = Navigator(site), Departures(site)
+        self._navigator, self._departures = navigator_of(site), Departures(site)
         self._events, self._gauges, self._progress = Events(site), Gauges(site), Progress()
-        self._inlets = [Inlet(site, number) for number in range(len(site.scene.sources))]
-        self._leaves = np.array([group.goal is None for group in site.scene.all_groups], bool)
+        self._forces, self._peaks = OutsideForces(site), Peaks(site) if self._mechanics else None
         self.adopt(site.scene)
         with threads_for(len(site.first_people.radii), threads):
             self._add(site.first_people)
             self._admit_arrivals()
             self._model.sense()
+            if self._mechanics and site.scene.contacts:
+                self._mechanics.restore(with_slips(self._contacts(self._mechanics), site.scene.contacts))
             self._take_sample()
 
     @property
@@ -110,7 +134,8 @@ class Simulation:
         found = list(self._site.warnings)
         for group, count in sorted(self._stranded.items()):
             target = "an exit" if self._leaves[group] else "the goal"
-            found.append(f"{self._scene.describe_group(group)}: {people_word(count)} cannot reach {target}.")
+            if self._on_route[group]:
+                found.append(f"{self._scene.describe_group(group)}: {people_word(count)} cannot reach {target}.")
         for inlet in self._inlets:
             if inlet.waiting > self._scene.all_groups[inlet.group].size or (inlet.waiting and self.finished):
                 where = self._scene.describe_group(inlet.group)
@@ -121,15 +146,20 @@ class Simulation:
         """Advance by `time_step`. If the model blows up, keeps the last good state and raises SimulationError."""
         if self._failure:
             raise SimulationError(self._failure)
+        if self._mechanics and self._decide:
+            self._mechanics.obey(_as_propulsion(self._decide(self.frame()), self.remaining))
         with threads_for(self._crowd.count, self._threads):
             self._steer()
             self._events.apply(self.time, self._crowd.people)
+            self._forces.apply(self._scene, self.time, self.time_step, self._crowd, self._masses)
             self._move()
             people, before = self._crowd.people, self._crowd.columns(Before)
             self._gauges.count_crossings(self.time, people, before)
             self._crowd.remove(self._departures.stepped_out(self.time, people, before))
             self._admit_arrivals()
             self._model.sense()
+            if self._peaks:
+                self._peaks.note_compression(self._model.channel(self._declaration.strain))
             if self._steps % self._steps_per_tick == 0:
                 self._take_sample()
 
@@ -159,16 +189,32 @@ class Simulation:
         people, before = self._crowd.people, self._crowd.columns(Before)
         now, then = (people.x, people.y, people.vx, people.vy), before
         x, y, vx, vy = (a + back * (b - a) for a, b in zip(now, then, strict=True)) if back > 1e-6 else now
+        mechanics, headings = self._mechanics, self._model.headings()
+        if mechanics and back > 1e-6:
+            headings -= back * self.time_step * self._crowd.columns(Shaped).spin
         return Frame(
             time=time,
-            ids=people.id.copy(),
+            ids=self._site.shown_ids(people.id),
             positions=np.column_stack([x, y]) + self._site.floor.origin,
             velocities=np.column_stack([vx, vy]),
-            headings=self._model.headings(),
+            headings=headings,
             radii=people.radius.copy(),
             groups=people.group.copy(),
-            channels={name: values.copy() for name, values in self._model.channels().items()},
+            channels={each.name: self._model.channel(each.name).copy() for each in self._declaration.channels},
+            contacts=mechanics and self._contacts(mechanics),
+            propulsion=mechanics and mechanics.propulsion(),
+            pushes=np.column_stack(self._crowd.columns(Outside)) if self._forces.acting else None,
+            roster=self._roster and self._roster.bodies,
+            roster_rows=self._roster and self._crowd.columns(Shaped).body.copy(),
         )
+
+    def strain(self) -> tuple[Ints, Floats]:
+        """Everyone's id, and how hard they are pressed by the model's measure. Much cheaper than a frame."""
+        return self._site.shown_ids(self._crowd.people.id), self._model.channel(self._declaration.strain).copy()
+
+    def push(self, ids: ArrayLike, force: ArrayLike) -> None:
+        """Hold a force, x and y in newtons, on each of some people until the next call. No ids let go."""
+        self._forces.hold(ids, force)
 
     def change(self, changes: Mapping[str, Any]) -> None:
         """Change live parameters, by the paths that `edit_scene` takes. Raises InputError for others."""
@@ -178,9 +224,11 @@ class Simulation:
         """Go on with a scene that differs from this one in live parameters alone."""
         if fixed := fixed_changes(self._scene, scene):
             raise InputError(f"{fixed[0]} cannot change during a run; start a new one")
-        self._scene = scene
         groups = [GroupSettings(scene.model.overridden(group.model), group.speed) for group in scene.all_groups]
-        self._model.tune(scene.model, groups)
+        self._model.tune(scene.model, groups, scene.materials)
+        self._scene = scene
+        self._on_route = np.array([own.follows_route() and not self._decide for own, _ in groups], bool)
+        self._leaves = np.array([group.goal is None for group in scene.all_groups], bool) & self._on_route
 
     def summary(self) -> dict[str, Any]:
         """The results so far, under the keys of a run's summary.json."""
@@ -192,8 +240,19 @@ class Simulation:
             "evacuation_time": None if self.remaining else self._departures.last_time,
             "exits": dict(zip(names, self._departures.counts.tolist(), strict=True)),
             "gauges": self._gauges.summary(),
+            **(self._peaks.summary() if self._peaks else {}),
             "warnings": self.warnings,
         }
+
+    def _contacts(self, mechanics: Mechanical[Any]) -> Contacts:
+        contacts, ids = mechanics.contacts(), self._site.shown_ids(self._crowd.people.id)
+        shown = np.where(contacts.ids < 0, -1, ids[contacts.ids])
+        return contacts._replace(ids=shown, points=contacts.points + self._site.floor.origin)
+
+    def _masses(self) -> Doubles:
+        if self._roster is None:
+            return plain_discs(self._crowd.people.radius.astype(float)).mass
+        return self._roster.bodies.mass[self._crowd.columns(Shaped).body]
 
     def _steer(self) -> None:
         people = self._crowd.people
@@ -238,8 +297,14 @@ class Simulation:
         (x, y), count, first = newcomers.positions.T, len(newcomers.radii), self._crowd.count
         ids = np.arange(self._created, self._created + count)
         self._crowd.add(count, id=ids, group=newcomers.groups, radius=newcomers.radii, x=x, y=y, last_x=x, last_y=y)
-        self._created += count
         people = self._crowd.people
+        if self._roster is not None:
+            shaped = self._crowd.columns(Shaped)
+            shaped.body[first:], shaped.heading[first:] = newcomers.rows, newcomers.headings
+            for place, bodies in self._site.given_bodies() if newcomers is self._site.first_people else ():
+                motion = np.array([(*body.velocity, body.spin) for body in bodies])
+                people.vx[place], people.vy[place], shaped.spin[place] = motion.T
+        self._created += count
         stranded = self._navigator.steer(people, first) == np.inf
         out = self._departures.standing_out(self.time, self._crowd.people_from(first))
         stranded[out] = False
@@ -248,9 +313,26 @@ class Simulation:
 
     def _take_sample(self) -> None:
         areas = self._gauges.read_areas(self._crowd.people)
+        if self._mechanics and self._peaks:
+            self._peaks.note_contacts(self._contacts(self._mechanics))
         if self._on_sample:
-            density = self._model.channels()["density"]
+            density = self._model.channel("density")
             mean, peak = (float(density.mean()), float(density.max())) if self.remaining else (0.0, 0.0)
             self._on_sample(
                 Sample(self.time, self.remaining, self.exited, mean, peak, self._gauges.line_counts(), areas)
             )
+
+
+def _as_propulsion(decision: Any, count: int) -> Doubles:
+    try:
+        forces, torques = decision
+        propulsion = np.column_stack([np.broadcast_to(forces, (count, 2)), np.broadcast_to(torques, count)]).astype(
+            float
+        )
+    except (TypeError, ValueError):
+        raise InputError(
+            f"decide: it must return forces of shape ({count}, 2) and torques of shape ({count},)"
+        ) from None
+    if not (np.abs(propulsion) < 1e9).all():
+        raise InputError("decide: it returned a force or torque that is not a finite number under 1e9")
+    return propulsion

@@ -1,25 +1,33 @@
 """A scene laid out on its floor, with its people in their starting places.
 
-This needs no compiled kernel, so a window can show the scene while they compile.
+This needs no compiled kernel, so a window can show the scene while they compile. People with real shapes
+therefore stand only roughly in place until `settling` has been through them.
 """
 
-from typing import NamedTuple
+from collections.abc import Iterator
+from typing import Any, NamedTuple
 
 import numpy as np
 import shapely
 from shapely import Geometry
 
 from simcore.arrays import Doubles, Floats, Ints
+from simcore.engine.casting import bodies_for, is_shaped
+from simcore.engine.compilation import PACKING
 from simcore.errors import InputError
 from simcore.frame import Frame
 from simcore.models import MODELS
 from simcore.parameters import declared
-from simcore.people.placement import NoRoomError, nearest_within, spread
+from simcore.people.bodies import Bodies, joined
+from simcore.people.outlines import plain_discs
+from simcore.people.placement import NoRoomError, middle_part, nearest_within, spread
+from simcore.scene.bodies import Body
 from simcore.scene.schema import ELEMENT_LISTS, Place, Scene
 from simcore.space.floor import Floor, polygons_of, shrunk
 
 _WIDEST_CLEARANCE = 0.24  # m that routes keep from walls; a 0.5 m door stays open for any body size
 _TOUCHING = 0.05  # m: a centre this near to a wall is in it
+_DENSEST = 80  # people per m²: more than fit of the smallest bodies allowed
 
 
 class Newcomers(NamedTuple):
@@ -27,10 +35,13 @@ class Newcomers(NamedTuple):
     """In the local frame."""
     radii: Floats
     groups: Ints
+    headings: Doubles
+    rows: Ints
+    """In the roster, if the run has one."""
 
 
 def floor_of(scene: Scene) -> Floor:
-    return Floor(scene.walkable, [obstacle.shape for obstacle in scene.obstacles])
+    return Floor(scene.walkable, [obstacle.shape for obstacle in scene.solid_obstacles])
 
 
 def people_word(count: int) -> str:
@@ -51,25 +62,83 @@ class Site:
             raise InputError("walkable: with its obstacles taken out, no part of it is wide enough to stand in")
         self.exits = [self._exit_area(number) for number in range(len(scene.exits))]
         self.rngs = [np.random.default_rng([scene.seed, number]) for number in range(len(scene.all_groups))]
+        self.shaped = [is_shaped(scene, group) for group in scene.all_groups]
         self.spots = [self._given_spots(number) for number in range(len(scene.all_groups))]
         self.regions = [self._region(number) for number in range(len(scene.all_groups))]
         for key in ("events", "gauges"):
             for number, element in enumerate(getattr(scene, key)):
                 if not self.floor.local(element.shape).intersects(self.floor.area):
                     self.warnings.append(f"{Place(key, number).describe(element.name)} lies off the floor.")
+        self.navigator: Any = None
+        """Kept here by `navigator_of`."""
+        self.bodies: Bodies | None = None
+        """Of the first people, if any group has real shapes."""
         self.first_people = self._place_groups()
+        self.sizes = np.ones(len(self.first_people.radii))
+        """The share of their size that the first people have grown to, while they are being packed."""
+        self.unsettled = self._to_settle()
+        """The groups whose places are not yet final, in the order in which they will be."""
+        self._ids = self._first_ids()
+        self._check_forces()
 
     def newcomers(self, group: int, positions: Doubles) -> Newcomers:
+        """Plain discs."""
         radius, spread = self.body
-        radii = self.rngs[group].uniform(radius - spread, radius + spread, len(positions))
-        return Newcomers(positions, radii.astype(np.float32), np.full(len(positions), group, np.int32))
+        count = len(positions)
+        radii = self.rngs[group].uniform(radius - spread, radius + spread, count).astype(np.float32)
+        return Newcomers(positions, radii, np.full(count, group, np.int32), np.zeros(count), np.zeros(count, np.int32))
+
+    def given_bodies(self) -> Iterator[tuple[slice, tuple[Body, ...]]]:
+        """Where each group that is given body by body lies among the first people."""
+        for number, group in enumerate(self.scene.groups):
+            if group.bodies:
+                first = int(np.searchsorted(self.first_people.groups, number))
+                yield slice(first, first + group.size), group.bodies
+
+    def shown_ids(self, serials: Ints) -> Ints:
+        """Given bodies keep their ids. Everyone else is numbered in order of arrival, from above those."""
+        if self._ids is None:
+            return serials.copy()
+        last = len(self._ids) - 1
+        return np.where(serials <= last, self._ids[np.minimum(serials, last)], serials - last + self._ids.max())
+
+    def wall_materials(self) -> Ints:
+        materials = self.scene.materials
+        names = [*(obstacle.material or materials.walls for obstacle in self.scene.solid_obstacles), materials.walls]
+        return np.array([materials.number(name) for name in names], np.int32)[self.floor.owners]
 
     def first_frame(self) -> Frame:
         """The people at the start, without what only the model can say of them."""
-        positions, radii, groups = self.first_people
-        still = np.zeros((len(radii), 2), np.float32)
-        ids = np.arange(len(radii), dtype=np.int32)
-        return Frame(0.0, ids, positions + self.floor.origin, still, still[:, 0], radii.copy(), groups.copy())
+        positions, radii, groups, headings, rows = self.first_people
+        velocities = np.zeros((len(radii), 2), np.float32)
+        for place, bodies in self.given_bodies():
+            velocities[place] = [body.velocity for body in bodies]
+        growing = self.bodies is not None and (self.sizes < 1).any()
+        return Frame(
+            time=0.0,
+            ids=self.shown_ids(np.arange(len(radii), dtype=np.int32)),
+            positions=positions + self.floor.origin,
+            velocities=velocities,
+            headings=headings.astype(np.float32),
+            radii=radii.copy(),
+            groups=groups.copy(),
+            roster=self.bodies.scaled(self.sizes) if self.bodies and growing else self.bodies,
+            roster_rows=None if self.bodies is None else rows.copy(),
+        )
+
+    @property
+    def kernels_needed(self) -> list[str]:
+        """What must be compiled before a run."""
+        kind = self.scene.model.kind
+        return [kind, PACKING] if any(self.shaped) and not MODELS[kind].mechanical else [kind]
+
+    def too_many(self, number: int, fits: int) -> InputError:
+        group = self.scene.groups[number]
+        room = "the free part of its area" if group.density is None else f"the part that {group.density:g} /m² gives it"
+        return InputError(
+            f"{self.scene.describe_group(number)}.count: {group.size} is too many; "
+            f"at most {fits} fit in {room}" + " on a grid" * (group.layout == "grid")
+        )
 
     def _exit_area(self, number: int) -> Geometry:
         """Where a centre counts as out. An exit drawn too thin against a wall for that is deepened."""
@@ -95,17 +164,25 @@ class Site:
         group = self.scene.all_groups[number]
         if group.area is None:
             return None
-        region = shapely.MultiPolygon(polygons_of(self.floor.local(group.area).intersection(self._standing_room)))
+        room = self.floor.area if self.shaped[number] and number < len(self.scene.groups) else self._standing_room
+        region = shapely.MultiPolygon(polygons_of(self.floor.local(group.area).intersection(room)))
         if region.is_empty and group.size:
             raise InputError(
                 f"{self.scene.describe_group(number)}.area: it covers no floor to stand on, so 0 people fit; "
                 "move it into the walkable area, clear of obstacles"
             )
+        if group.density is not None and group.size and group.layout != "packed":
+            if region.area < 0.9 * group.size / group.density:
+                where = self.scene.describe_group(number)
+                self.warnings.append(
+                    f"{where}: its area is so small that they stand denser than {group.density:g} /m²."
+                )
+            region = middle_part(region, group.size / group.density)
         return shapely.normalize(region)
 
     def _given_spots(self, number: int) -> Doubles:
         """A group's positions, with those inside a wall moved to the nearest free place."""
-        given = np.array(self.scene.all_groups[number].positions or (), float).reshape(-1, 2)
+        given = np.array(self.scene.all_groups[number].places, float).reshape(-1, 2)
         spots = self.floor.local_points(given)
         if not len(spots):
             return spots
@@ -127,20 +204,52 @@ class Site:
     def _place_groups(self) -> Newcomers:
         groups = self.scene.groups
         placed = self.spots[: len(groups)]
-        for number, group in enumerate(groups):
+        for number in sorted(range(len(groups)), key=self.shaped.__getitem__):
             if (region := self.regions[number]) is None:
                 continue
-            taken, grid = np.vstack(placed), group.layout == "grid"
+            count, taken, diameter = groups[number].size, np.vstack(placed), 2 * self.body.radius
+            if self.shaped[number]:
+                count = min(count, 50 + int(_DENSEST * region.area))  # so many are enough to find how many fit
+                taken, diameter = taken[:0], min(diameter, 0.3 * np.sqrt(region.area / max(count, 1)))
             try:
-                placed[number] = spread(region, group.size, 2 * self.body.radius, taken, self.rngs[number], grid=grid)
+                grid = groups[number].layout == "grid"
+                placed[number] = spread(region, count, diameter, taken, self.rngs[number], grid=grid)
             except NoRoomError as error:
-                raise InputError(
-                    f"{self.scene.describe_group(number)}.count: {group.size} is too many; "
-                    f"at most {error.fits} fit in the free part of its area" + " on a square grid" * grid
-                ) from None
-        nobody = Newcomers(np.zeros((0, 2)), np.zeros(0, np.float32), np.zeros(0, np.int32))
+                raise self.too_many(number, error.fits) from None
+        nobody = Newcomers(np.zeros((0, 2)), *(np.zeros(0, kind) for kind in (np.float32, np.int32, float, np.int32)))
         parts = [nobody, *(self.newcomers(number, spots) for number, spots in enumerate(placed))]
-        return Newcomers(*map(np.concatenate, zip(*parts, strict=True)))
+        people = Newcomers(*map(np.concatenate, zip(*parts, strict=True)))
+        if not (any(self.shaped) or MODELS[self.scene.model.kind].mechanical):
+            return people
+        casts = [bodies_for(self.scene, number, len(spots)) for number, spots in enumerate(placed)]
+        self.bodies = joined([plain_discs(np.zeros(0)), *casts])
+        headings = [[body.heading for body in group.bodies] if group.bodies else [group.heading] for group in groups]
+        for number, own in enumerate(headings):
+            people.headings[people.groups == number] = own
+        rows = np.arange(len(self.bodies), dtype=np.int32)
+        return people._replace(radii=(self.bodies.breadth / 2).astype(np.float32), rows=rows)
+
+    def _to_settle(self) -> list[int]:
+        groups, mechanical = self.scene.groups, MODELS[self.scene.model.kind].mechanical
+        shaped = [number for number, group in enumerate(groups) if self.shaped[number] and group.size]
+        loose = [number for number in shaped if mechanical or groups[number].bodies is None]
+        return sorted(loose, key=lambda number: (groups[number].bodies is None, groups[number].area is not None))
+
+    def _first_ids(self) -> Ints | None:
+        ids = np.full(len(self.sizes), -1, np.int32)
+        for place, bodies in self.given_bodies():
+            ids[place] = [body.id for body in bodies]
+        if (ids < 0).all():
+            return None
+        ids[ids < 0] = ids.max() + 1 + np.arange((ids < 0).sum())
+        return ids
+
+    def _check_forces(self) -> None:
+        for number, force in enumerate(self.scene.forces):
+            there = self.shown_ids(np.arange(len(self.sizes), dtype=np.int32))
+            if len(unknown := np.setdiff1d(force.ids or (), there)) and not self.scene.sources:
+                where = Place("forces", number).describe(force.name)
+                raise InputError(f"{where}.ids: nobody in the scene has the id {unknown[0]}")
 
 
 def _unsupported(scene: Scene) -> list[str]:
@@ -149,4 +258,6 @@ def _unsupported(scene: Scene) -> list[str]:
     for number, group in enumerate(scene.all_groups):
         foreign = group.model.keys() - declared(model.parameters).keys()
         ignored += [f'"{name}" of {scene.describe_group(number)}' for name in sorted(foreign)]
+        if not model.mechanical and (group.bodies or (group.population and group.population.share_of_cyclists)):
+            ignored.append(f"the outlines of {scene.describe_group(number)}, whom it moves as discs,")
     return [f"The {model.title} model cannot honour {what} in this scene, and runs without." for what in ignored]

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from simcore.errors import InputError
-from simcore.files import write_atomically
+from simcore.files import check_writable, write_atomically
 from simcore.formats.trajectories import TrajectoryReader
 from simcore.frame import Frame
 from simcore.scene.schema import Scene
@@ -18,21 +18,23 @@ SCENE, SUMMARY, TRAJECTORIES = "scene.jostle", "summary.json", "trajectories.h5"
 FORMAT, VERSION = "jostle-run", 1
 
 
-def start_folder(folder: Path, scene: Scene) -> None:
-    """Make a folder ready for a run. An earlier run in it is replaced; a scene of the user's own is not."""
+def check_folder(folder: Path, scene: Scene) -> None:
+    """Refuse a folder that a run cannot use. An earlier run in it may be replaced; a scene of the user's own not."""
     own = folder / SCENE
     try:
         is_run = (folder / SUMMARY).exists() or (folder / TRAJECTORIES).exists()
         if own.exists() and not is_run and own.read_bytes() != scene_text(scene).encode():
             raise InputError(f"{own}: the run would overwrite this scene; choose another folder")
-        folder.mkdir(parents=True, exist_ok=True)
-        save_scene(scene, own)
-        for name in (SUMMARY, TRAJECTORIES):
-            (folder / name).unlink(missing_ok=True)
-    except FileExistsError:
-        raise InputError(f"{folder}: is a file; give a folder for the run") from None
     except OSError as error:
         raise InputError(f"{folder}: cannot be written to: {error.strerror}") from None
+    check_writable(folder)
+
+
+def start_folder(folder: Path, scene: Scene) -> None:
+    folder.mkdir(parents=True, exist_ok=True)
+    save_scene(scene, folder / SCENE)
+    for name in (SUMMARY, TRAJECTORIES):
+        (folder / name).unlink(missing_ok=True)
 
 
 def write_summary(folder: Path, results: Mapping[str, Any]) -> dict[str, Any]:

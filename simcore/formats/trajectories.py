@@ -1,6 +1,6 @@
 """Frames in HDF5, in the layout of the Jülich pedestrian data archive."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
@@ -11,7 +11,8 @@ from numpy.typing import NDArray
 from shapely import Geometry
 
 from simcore.errors import InputError
-from simcore.frame import Frame
+from simcore.frame import Contacts, Frame
+from simcore.people.bodies import Bodies
 from simcore.scene.shapes import to_wkt
 from simcore.space.floor import polygons_of
 
@@ -27,6 +28,16 @@ _COLUMNS = [
     ("radius", "<f4"),
     ("group", "<i4"),
 ]
+_PROPULSION = "own_force_x", "own_force_y", "own_torque"
+_CONTACT = [
+    ("ids", "<i4", 2),
+    ("disks", "<i4", 2),
+    ("points", "<f8", 2),
+    ("normals", "<f4", 2),
+    ("normal_forces", "<f4"),
+    ("tangential_forces", "<f4"),
+    ("stretches", "<f4"),
+]
 _CHUNK_ROWS = 8192
 
 
@@ -40,36 +51,64 @@ def one_polygon(floor: Geometry) -> Geometry:
     return joined
 
 
-class TrajectoryWriter:
-    """Appends frames as a run goes, so that memory stays flat."""
+def _row_arrays(frame: Frame) -> dict[str, NDArray[Any]]:
+    """What is recorded of each person besides `_COLUMNS`."""
+    arrays: dict[str, NDArray[Any]] = dict(frame.channels)
+    if frame.roster_rows is not None:
+        arrays["body"] = frame.roster_rows
+    if frame.propulsion is not None:
+        arrays |= zip(_PROPULSION, frame.propulsion.T, strict=True)
+    return arrays
 
-    def __init__(self, path: Path, floor: Geometry, fps: float, channels: Sequence[str]) -> None:
-        self._dtype = np.dtype(_COLUMNS + [(name, "<f4") for name in channels])
+
+class _Appended:
+    """A dataset that grows by some rows a frame, and one that says where each frame's rows end."""
+
+    def __init__(self, file: h5py.File, name: str, ends: str, dtype: Any) -> None:
+        packing = {"chunks": (_CHUNK_ROWS,), "shuffle": True, "compression": "gzip", "compression_opts": 1}
+        self.rows = file.create_dataset(name, (0,), dtype, maxshape=(None,), **packing)
+        self._ends = file.create_dataset(ends, (0,), "<i8", maxshape=(None,), chunks=(1024,))
+        self.dtype = np.dtype(dtype)
+        self.pending: list[NDArray[Any]] = []
+
+    def flush(self) -> None:
+        pending, self.pending = self.pending, []
+        if pending:
+            ends = len(self.rows) + np.cumsum([len(rows) for rows in pending])
+            for dataset, values in ((self.rows, np.concatenate(pending)), (self._ends, ends)):
+                first = len(dataset)
+                dataset.resize((first + len(values),))
+                dataset[first:] = values
+
+
+class TrajectoryWriter:
+    """Appends frames as a run goes, so that memory stays flat. All must hold the same things as the one it is `like`."""
+
+    def __init__(self, path: Path, floor: Geometry, fps: float, like: Frame) -> None:
         self._file = h5py.File(path, "w")
         self._file.attrs.update(format=FORMAT, version=VERSION, wkt_geometry=to_wkt(one_polygon(floor)))
-        self._rows = self._file.create_dataset(
-            "trajectory",
-            shape=(0,),
-            maxshape=(None,),
-            dtype=self._dtype,
-            chunks=(_CHUNK_ROWS,),
-            shuffle=True,
-            compression="gzip",
-            compression_opts=1,
-        )
-        self._rows.attrs["fps"] = float(fps)
-        self._frame_ends = self._file.create_dataset("frame_end", (0,), "<i8", maxshape=(None,), chunks=(1024,))
-        self._pending: list[NDArray[Any]] = []
+        more = [(name, values.dtype) for name, values in _row_arrays(like).items()]
+        self._people = _Appended(self._file, "trajectory", "frame_end", _COLUMNS + more)
+        self._people.rows.attrs["fps"] = float(fps)
+        self._contacts = None if like.contacts is None else _Appended(self._file, "contacts", "contact_end", _CONTACT)
+        self._roster: Bodies | None = None
         self._frames = self._pending_rows = 0
 
     def append(self, frame: Frame) -> None:
-        rows = np.empty(len(frame), self._dtype)
+        rows = np.empty(len(frame), self._people.dtype)
         columns = frame.ids, self._frames, *frame.positions.T, frame.headings, *frame.velocities.T
-        for (name, _), values in zip(_COLUMNS, (*columns, frame.radii, frame.groups), strict=True):
+        for name, values in zip(
+            rows.dtype.names or (), (*columns, frame.radii, frame.groups, *_row_arrays(frame).values()), strict=True
+        ):
             rows[name] = values
-        for name, values in frame.channels.items():
-            rows[name] = values
-        self._pending.append(rows.take(np.argsort(frame.ids)))
+        self._people.pending.append(rows.take(np.argsort(frame.ids)))
+        if self._contacts is not None and frame.contacts is not None:
+            contacts = np.empty(len(frame.contacts.ids), _CONTACT)
+            for name, values in frame.contacts._asdict().items():
+                contacts[name] = values
+            self._contacts.pending.append(contacts)
+        if frame.roster is not None and frame.roster is not self._roster:
+            self._write_roster(frame.roster)
         self._frames += 1
         self._pending_rows += len(rows) + 1
         if self._pending_rows >= 8 * _CHUNK_ROWS:
@@ -81,15 +120,17 @@ class TrajectoryWriter:
         finally:
             self._file.close()
 
+    def _write_roster(self, roster: Bodies) -> None:
+        self._roster = roster
+        self._file.pop("bodies", None)
+        group = self._file.create_group("bodies")
+        for name, values in roster.arrays().items():
+            group.create_dataset(name, data=values, compression="gzip" if values.size else None)
+
     def _flush(self) -> None:
-        pending, self._pending, self._pending_rows = self._pending, [], 0
-        if not pending:
-            return
-        ends = len(self._rows) + np.cumsum([len(rows) for rows in pending])
-        for dataset, values in ((self._rows, np.concatenate(pending)), (self._frame_ends, ends)):
-            first = len(dataset)
-            dataset.resize((first + len(values),))
-            dataset[first:] = values
+        self._pending_rows = 0
+        for dataset in filter(None, (self._contacts, self._people)):
+            dataset.flush()
         self._file.flush()
 
 
@@ -113,15 +154,20 @@ class TrajectoryReader:
     def frames(self, first: int = 0) -> Iterator[Frame]:
         try:
             with h5py.File(self._path, "r") as file:
-                dataset = file["trajectory"]
+                roster = None
+                if "bodies" in file:
+                    roster = Bodies(**{name: values[:] for name, values in file["bodies"].items()})
+                ends = [0, *file["contact_end"][:].tolist()] if "contacts" in file else None
+                people, contacts = file["trajectory"], file.get("contacts")
                 for number in range(first, len(self)):
-                    yield _frame(number / self.fps, dataset[self._bounds[number] : self._bounds[number + 1]])
+                    rows = people[self._bounds[number] : self._bounds[number + 1]]
+                    yield _frame(number / self.fps, rows, ends and contacts[ends[number] : ends[number + 1]], roster)
         except OSError as error:
             raise InputError(f"{self._path}: is damaged ({error})") from None
 
 
-def _frame(time: float, rows: NDArray[Any]) -> Frame:
-    channels = (rows.dtype.names or ())[len(_COLUMNS) :]
+def _frame(time: float, rows: NDArray[Any], contacts: Any, roster: Bodies | None) -> Frame:
+    more = (rows.dtype.names or ())[len(_COLUMNS) :]
     return Frame(
         time=time,
         ids=rows["id"],
@@ -130,5 +176,9 @@ def _frame(time: float, rows: NDArray[Any]) -> Frame:
         headings=rows["theta"],
         radii=rows["radius"],
         groups=rows["group"],
-        channels={name: rows[name] for name in channels},
+        channels={name: rows[name] for name in more if name not in ("body", *_PROPULSION)},
+        contacts=None if contacts is None else Contacts(*(contacts[name] for name in Contacts._fields)),
+        propulsion=np.column_stack([rows[name] for name in _PROPULSION]) if _PROPULSION[0] in more else None,
+        roster=roster,
+        roster_rows=None if roster is None else rows["body"],
     )

@@ -59,6 +59,15 @@ def density_map(*, positions: Doubles, floor: Geometry, smoothing: float = 0.5) 
     return DensityMap(values, (left, bottom, left + columns * cell, bottom + rows * cell))
 
 
+def density_felt(*, positions: Doubles, floor: Geometry) -> Floats:
+    """The density map, read where each person stands."""
+    values, (left, bottom, right, _) = density_map(positions=positions, floor=floor)
+    across, column = np.modf((positions[:, 0] - left) * values.shape[1] / (right - left) - 0.5)
+    up, row = np.modf((positions[:, 1] - bottom) * values.shape[1] / (right - left) - 0.5)
+    low, high = (values[row.astype(int) + k, column.astype(int) + np.array([[0], [1]])] for k in (0, 1))
+    return ((low + up * (high - low)) * [1 - across, across]).sum(axis=0).astype(np.float32)
+
+
 @lru_cache(maxsize=4)
 def _floor_areas(floor: Geometry, grid: _Grid) -> Floats:
     """The blurred m² of floor in each cell; never so little that one person in a nook reads as a crush."""

@@ -27,6 +27,10 @@ class ModelParameters(Settings):
     def body_size(self) -> BodySize:
         return BodySize(0.24, 0.0)
 
+    def follows_route(self) -> bool:
+        """Whether people with these parameters try to get anywhere."""
+        return True
+
     def overridden(self, values: Mapping[str, Any]) -> Self:
         """These parameters with a group's own values, where this model has them."""
         known = {name: value for name, value in values.items() if name in type(self).model_fields}
@@ -62,6 +66,10 @@ class Declaration:
     load: Callable[[], type[Model[Any]]]
     rehearsals: tuple[Mapping[str, Any], ...] = ({},)
     """Parameter values that between them call every kernel, so that all are compiled before a run."""
+    mechanical: bool = False
+    """Whether people have real shapes and materials, and report their contacts. They are ANSUR II's by default."""
+    strain: str = ""
+    """The channel that says how hard someone is pressed."""
 
     @property
     def kind(self) -> str:

@@ -15,6 +15,7 @@ class People(NamedTuple):
     """What the engine and every model of individuals share. Positions are in the floor's local frame."""
 
     id: Ints
+    """Counts people in the order of their arrival. Frames show the ids that a scene gives instead."""
     group: Ints
     x: Floats
     y: Floats
@@ -28,11 +29,29 @@ class People(NamedTuple):
     """How hard an event makes this person push along their way; 0 for not at all."""
 
 
+class Shaped(NamedTuple):
+    """What people have in a run with a `Roster`."""
+
+    body: Ints
+    """Their row in it."""
+    heading: Floats
+    spin: Floats
+
+
+class Outside(NamedTuple):
+    """Newtons from force tables and the mouse. The columns are added when the first such force acts."""
+
+    outside_x: Floats
+    outside_y: Floats
+
+
 class Crowd:
     """A growing table of 32-bit columns. The engine and the model each add their own."""
 
     def __init__(self) -> None:
         self.count = 0
+        self.changes = 0
+        """Grows whenever someone is added or removed."""
         self._row_of: dict[str, int] = {}
         self._types: dict[str, type] = {}
         self._table = np.zeros((0, 0), np.int32)
@@ -55,6 +74,9 @@ class Crowd:
             self._row_of.setdefault(name, len(self._row_of))
             self._types[name] = np.int32 if hint == Ints else np.float32
         self._resize(self._table.shape[1])
+
+    def has(self, columns: type[Columns]) -> bool:
+        return columns._fields[0] in self._row_of  # type: ignore[attr-defined]
 
     def columns(self, columns: type[Columns]) -> Columns:
         """Views that hold until someone is added or removed, or the order changes."""
@@ -100,7 +122,7 @@ class Crowd:
         self._views, self._spare_views = self._spare_views, self._views
 
     def _set_count(self, count: int) -> None:
-        self.count = count
+        self.count, self.changes = count, self.changes + 1
         self._views, self._spare_views = {}, {}
 
     def _resize(self, room: int) -> None:

@@ -87,9 +87,9 @@ def spread(
         if spacing == tightest:
             raise NoRoomError(len(found))
         spacing = max(tightest, spacing * min(0.99, max(0.7, math.sqrt((len(found) + 1) / count))))
-    points = found[np.sort(rng.choice(len(found), count, replace=False))]
     if grid:
-        return points
+        return found[:count]
+    points = found[np.sort(rng.choice(len(found), count, replace=False))]
     reach = (spacing - diameter) / 2 * np.sqrt(rng.random(count))
     angle = rng.uniform(0, 2 * np.pi, count)
     moved = points + reach[:, None] * np.column_stack([np.cos(angle), np.sin(angle)])
@@ -101,3 +101,22 @@ def nearest_within(region: Geometry, points: Doubles) -> Doubles:
     """The nearest point of a region to each of some points."""
     lines = shapely.shortest_line(region, shapely.points(points))
     return shapely.get_coordinates(lines)[::2]
+
+
+def middle_part(region: Geometry, area: float) -> Geometry:
+    """The part of a region that lies in a square about its roomiest point, and has some area. All of it, if less."""
+    if area >= region.area:
+        return region
+    centre = region.centroid
+    widest = shapely.maximum_inscribed_circle(region, 0.02)
+    if not region.contains(centre.buffer(0.8 * widest.length)):
+        centre = shapely.get_point(widest, 0)
+
+    def within(half: float) -> Geometry:
+        return shapely.MultiPolygon(polygons_of(region.intersection(centre.buffer(half, cap_style="square"))))
+
+    low, high = math.sqrt(area) / 2, region.envelope.length
+    while high - low > 1e-4:
+        middle = (low + high) / 2
+        low, high = (middle, high) if within(middle).area < area else (low, middle)
+    return within(high)

@@ -1,13 +1,15 @@
 """From plain data to a scene, or to a message that names the element, the value and what is allowed."""
 
 from collections.abc import Mapping
-from typing import Any
+from typing import Any, TypeVar
 
 from pydantic import ValidationError
 
 from simcore.errors import InputError
-from simcore.parameters import quoted
+from simcore.parameters import Settings, quoted
 from simcore.scene.schema import Scene
+
+Checked = TypeVar("Checked", bound=Settings)
 
 _MOST_SHOWN = 5
 _WANTED = {
@@ -18,18 +20,25 @@ _WANTED = {
     "float_parsing": "a number",
     "float_type": "a number",
     "finite_number": "a finite number",
-    "too_long": "two numbers, x and y",
+    "int_parsing": "a whole number",
+    "int_from_float": "a whole number",
 }
 
 
 def checked_scene(data: Mapping[str, Any]) -> Scene:
+    return checked(Scene, data)
+
+
+def checked(kind: type[Checked], data: Mapping[str, Any], source: object = None) -> Checked:
+    """`source` is the file that the data came from, if a message should name it."""
     try:
-        return Scene.model_validate(data)
+        return kind.model_validate(data)
     except ValidationError as error:
         problems = [_explain(problem, data) for problem in error.errors()[:_MOST_SHOWN]]
         if (more := error.error_count() - _MOST_SHOWN) > 0:
             problems.append(f"and {more} more")
-        raise InputError("\n".join(problems)) from None
+        refusal = InputError("\n".join(problems))
+        raise refusal if source is None else refusal.within(source) from None
 
 
 def _explain(problem: Mapping[str, Any], data: Any) -> str:
@@ -37,13 +46,19 @@ def _explain(problem: Mapping[str, Any], data: Any) -> str:
     if kind == "value_error":
         text = str(problem["ctx"]["error"])
     elif kind == "missing":
-        text = f'"{path[-1]}" is missing' if isinstance(path[-1], str) else "give two numbers, x and y"
+        text = f'"{path[-1]}" is missing' if isinstance(path[-1], str) else f"give more than {_numbers(path[-1])}"
         path = path[:-1]
+    elif kind == "too_long":
+        text = f"{quoted(problem['input'])} is not allowed; give {_numbers(problem['ctx']['max_length'])}"
     elif kind in _WANTED:
         text = f"{quoted(problem['input'])} is not allowed; give {_WANTED[kind]}"
     else:
         text = f"{quoted(problem['input'])} is not allowed; {problem['msg'].replace('Input', 'it')}"
     return f"{_locate(path, data)}: {text}" if path else text
+
+
+def _numbers(count: int) -> str:
+    return {1: "one number", 2: "two numbers"}.get(count, f"{count} numbers")
 
 
 def _locate(path: tuple[int | str, ...], data: Any) -> str:

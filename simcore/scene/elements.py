@@ -1,5 +1,6 @@
 """The things that a scene lists."""
 
+from itertools import pairwise
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, field_validator, model_validator
@@ -8,13 +9,14 @@ from shapely import Geometry, MultiPoint
 from simcore.errors import suggestion
 from simcore.models import MODELS
 from simcore.parameters import Settings, declared, parameter
-from simcore.scene.shapes import FARTHEST, Area, AreaOrLine
+from simcore.people.population import MOST_PEOPLE, Population
+from simcore.scene.bodies import Body, Id
+from simcore.scene.shapes import Area, AreaOrLine, Coordinate, Point
 
-MOST_PEOPLE = 2_000_000
 LONGEST_RUN = 7 * 24 * 3600  # s
 
-Coordinate = Annotated[float, Field(ge=-FARTHEST, le=FARTHEST)]
-Point = tuple[Coordinate, Coordinate]
+_Time = Annotated[float, Field(ge=-LONGEST_RUN, le=LONGEST_RUN)]
+_Force = Annotated[float, Field(ge=-1e6, le=1e6)]
 
 
 class Element(Settings):
@@ -30,6 +32,14 @@ class Obstacle(Element):
     """A solid area, or a wall of no thickness."""
 
     shape: AreaOrLine
+    id: Id | None = None
+    """Its number in LEMONS files."""
+
+    # fmt: off
+    present: bool = parameter(True, "Present", "Clear this to try the scene without it.")
+    material: str | None = parameter(
+        None, "Own material", "What it is made of, instead of the scene's material for walls.")
+    # fmt: on
 
 
 class Exit(Element):
@@ -49,6 +59,9 @@ class Group(Element):
 
     area: Area | None = None
     positions: tuple[Point, ...] | None = None
+    bodies: tuple[Body, ...] | None = None
+    population: Population | None = None
+    """Gives them real shapes, heights and masses."""
     route: tuple[str, ...] = ()
     """Names of exits; they take the nearest of these, or of all if none is named."""
     goal: Point | None = None
@@ -62,7 +75,18 @@ class Group(Element):
         limits=(0, MOST_PEOPLE), whole=True)
     layout: str = parameter(
         "scattered", "Layout", "How they are spread over the area.",
-        choices={"scattered": "Scattered", "grid": "Square grid"})
+        choices={"scattered": "Scattered", "grid": "Grid", "packed": "Packed tight"})
+    density: float | None = parameter(
+        None, "Gather at", "Use only as much of the middle of the area as gives this density.",
+        unit="/m²", limits=(0.05, 12))
+    facing: str = parameter(
+        "route", "Facing", "Which way real bodies face at the start.",
+        choices={"route": "Along their route", "fixed": "All one way", "random": "At random"})
+    heading: float = parameter(
+        0.0, "Heading", "The one way, anticlockwise from the x axis. It also serves those who have no route.",
+        unit="rad", limits=(-6.284, 6.284))
+    material: str | None = parameter(
+        None, "Own material", "What they are made of, instead of the scene's material for people.")
     navigation: str = parameter(
         "shortest", "Way-finding", "Whether they walk round obstacles or head straight for their target.",
         choices={"shortest": "Shortest route", "straight": "Straight line"})
@@ -93,23 +117,30 @@ class Group(Element):
 
     @model_validator(mode="after")
     def _says_where_and_whither(self) -> Self:
-        if (self.area is None) == (self.positions is None):
-            raise ValueError('give either "area" with "count", or "positions"')
+        if sum(where is not None for where in (self.area, self.positions, self.bodies)) != 1:
+            raise ValueError('give either "area" with "count", or "positions", or "bodies"')
+        if self.bodies is not None and self.population is not None:
+            raise ValueError('give either "bodies" or a "population" to draw them from, not both')
         if self.area is not None and self.count is None:
             raise ValueError('"area" needs a "count" of people')
-        if self.positions is not None and self.count not in (None, len(self.positions)):
-            raise ValueError(f'"count" is {self.count} but there are {len(self.positions)} positions')
+        if self.area is None and self.count not in (None, self.size):
+            raise ValueError(f'"count" is {self.count} but there are {self.size} positions')
         if self.route and self.goal is not None:
             raise ValueError('give either "route" or "goal", not both')
         return self
 
     @property
     def size(self) -> int:
-        return len(self.positions) if self.positions is not None else self.count or 0
+        return len(self.positions or self.bodies or ()) if self.area is None else self.count or 0
+
+    @property
+    def places(self) -> tuple[Point, ...]:
+        """Those that are given one by one."""
+        return self.positions or tuple(body.position for body in self.bodies or ())
 
     @property
     def footprint(self) -> Geometry:
-        return MultiPoint(self.positions) if self.area is None else self.area
+        return MultiPoint(self.places) if self.area is None else self.area
 
 
 class Source(Group):
@@ -119,6 +150,9 @@ class Source(Group):
     count: int | None = parameter(
         None, "People per batch", "How many arrive in the area each time.",
         limits=(0, MOST_PEOPLE), whole=True)
+    layout: str = parameter(
+        "scattered", "Layout", "How they are spread over the area.",
+        choices={"scattered": "Scattered", "grid": "Grid"})
     every: float = parameter(
         1.0, "Every", "The time between batches.",
         unit="s", limits=(0.01, LONGEST_RUN))
@@ -131,7 +165,9 @@ class Source(Group):
     # fmt: on
 
     @model_validator(mode="after")
-    def _stops_after_it_starts(self) -> Self:
+    def _can_send_batches(self) -> Self:
+        if self.bodies is not None:
+            raise ValueError('a source cannot send the same "bodies" again and again; give it a "population"')
         if self.stop is not None and self.stop <= self.start:
             raise ValueError(f'"stop" is {self.stop:g} s; it must be later than "start", {self.start:g} s')
         return self
@@ -160,3 +196,48 @@ class Push(Element):
         None, "Repeat every", "The time from one push to the next; without it, they push once.",
         unit="s", limits=(0.1, LONGEST_RUN))
     # fmt: on
+
+
+class Force(Element):
+    """A force from outside that follows a table, on each of some people."""
+
+    table: tuple[tuple[_Time, _Force, _Force], ...]
+    """Rows of time, x and y. It runs straight from row to row, and is zero before the first and after the last."""
+    ids: tuple[Id, ...] | None = None
+    group: str | None = None
+    shape: Area | None = None
+    """Those who are in it when the table begins."""
+
+    # fmt: off
+    scale: float = parameter(
+        1.0, "Strength", "Multiplies the table.",
+        unit="×", limits=(0, 5), live=True)
+    delay: float = parameter(
+        0.0, "Delay", "Is added to the table's times.",
+        unit="s", limits=(0, LONGEST_RUN))
+    per_mass: bool = parameter(False, "Per kilogram", "The table is in N/kg, not in N.")
+    # fmt: on
+
+    @model_validator(mode="after")
+    def _says_on_whom_and_when(self) -> Self:
+        if sum(whom is not None for whom in (self.ids, self.group, self.shape)) != 1:
+            raise ValueError('give one of "ids", "group" and "shape", to say on whom it acts')
+        if len(self.table) < 2 or any(earlier[0] > later[0] for earlier, later in pairwise(self.table)):
+            raise ValueError('"table" needs at least two rows, in order of time')
+        return self
+
+    @property
+    def footprint(self) -> Geometry:
+        return self.shape or MultiPoint()
+
+
+class Tracks(Element):
+    """Measured paths, drawn over the run. They have no effect on it."""
+
+    table: tuple[tuple[_Time, Id, Coordinate, Coordinate], ...]
+    """Rows of time, id, x and y."""
+    shown: bool = parameter(True, "Shown", "Draw them over the simulated people.")
+
+    @property
+    def footprint(self) -> Geometry:
+        return MultiPoint([row[2:] for row in self.table[:: 1 + len(self.table) // 500]])

@@ -9,22 +9,26 @@ from simcore.errors import suggestion
 from simcore.models import DEFAULT_MODEL, MODELS
 from simcore.models.declaration import ModelParameters
 from simcore.parameters import Settings, parameter, quoted
+from simcore.people.materials import Materials
+from simcore.people.population import MOST_PEOPLE
+from simcore.scene.bodies import LemonsCase, Spring
 from simcore.scene.elements import (
     LONGEST_RUN,
-    MOST_PEOPLE,
     Element,
     Exit,
+    Force,
     Gauge,
     Group,
     Obstacle,
     Push,
     Source,
+    Tracks,
 )
 from simcore.scene.shapes import Area
 from simcore.scene.view import View
 
 FORMAT, VERSION = "jostle-scene", 1
-ELEMENT_LISTS = ("obstacles", "exits", "groups", "sources", "events", "gauges")
+ELEMENT_LISTS = ("obstacles", "exits", "groups", "sources", "events", "forces", "gauges", "tracks")
 WIDEST_SITE = 10_000  # m: single precision still resolves half a millimetre at its edge
 
 
@@ -59,13 +63,18 @@ class Scene(Settings):
     )
     model: SerializeAsAny[ModelParameters] = Field(default_factory=lambda: MODELS[DEFAULT_MODEL].parameters())  # type: ignore[call-arg]
     view: View = Field(default_factory=View)
+    materials: Materials = Field(default_factory=Materials)
     walkable: Area
     obstacles: tuple[Obstacle, ...] = ()
     exits: tuple[Exit, ...] = ()
     groups: tuple[Group, ...] = ()
     sources: tuple[Source, ...] = ()
     events: tuple[Push, ...] = ()
+    forces: tuple[Force, ...] = ()
     gauges: tuple[Gauge, ...] = ()
+    tracks: tuple[Tracks, ...] = ()
+    contacts: tuple[Spring, ...] = ()
+    lemons: LemonsCase | None = None
 
     @field_validator("model", mode="before")
     @classmethod
@@ -114,6 +123,30 @@ class Scene(Settings):
             raise ValueError(f"groups: they hold {people} people, and the limit is {MOST_PEOPLE}")
         return self
 
+    @model_validator(mode="after")
+    def _names_and_ids_exist(self) -> Self:
+        disks: dict[int, int] = {}
+        groups = [group.name for group in self.all_groups]
+        for place, element in self.elements():
+            where = place.describe(element.name)
+            bodies = (element.bodies or ()) if isinstance(element, Group) else ()
+            materials = {getattr(element, "material", None), *(name for body in bodies for name in body.materials)}
+            for name in sorted(materials - {None, *self.materials.names}, key=str):
+                hint = suggestion(str(name), self.materials.names)
+                raise ValueError(f"{where}: no material is called {quoted(name)}; {hint}")
+            for body in bodies:
+                if body.id in disks:
+                    raise ValueError(f"{where}: two bodies have the id {body.id}; each needs its own")
+                disks[body.id] = len(body.disks or body.boxes)
+            if isinstance(element, Force) and element.group not in (None, *groups):
+                hint = suggestion(str(element.group), groups)
+                raise ValueError(f"{where}.group: no group is called {quoted(element.group)}; {hint}")
+        for number, spring in enumerate(self.contacts):
+            for person, disk in ((spring.id, spring.disk), (spring.other, spring.part)):
+                if person is not None and disk >= disks.get(person, 0):
+                    raise ValueError(f"contacts[{number}]: there is no body with the id {person} and a disk {disk}")
+        return self
+
     def elements(self) -> Iterator[tuple[Place, Element]]:
         for key in ELEMENT_LISTS:
             for number, element in enumerate(getattr(self, key)):
@@ -126,6 +159,11 @@ class Scene(Settings):
     def all_groups(self) -> tuple[Group, ...]:
         """The groups and then the sources: what a frame's `groups` counts through."""
         return self.groups + self.sources
+
+    @property
+    def solid_obstacles(self) -> list[Obstacle]:
+        """Those that are present: what a floor's `owners` count through."""
+        return [obstacle for obstacle in self.obstacles if obstacle.present]
 
     def describe_group(self, number: int) -> str:
         """How a message names one of `all_groups`."""

@@ -5,7 +5,7 @@ from typing import Annotated, Any, TypeAlias
 
 import numpy as np
 import shapely
-from pydantic import PlainSerializer, PlainValidator
+from pydantic import Field, PlainSerializer, PlainValidator
 from shapely import Geometry
 
 from simcore.parameters import quoted
@@ -48,3 +48,5 @@ def _parse(value: Any, kinds: tuple[str, ...]) -> Geometry:
 _AS_WKT = PlainSerializer(to_wkt, return_type=str)
 Area: TypeAlias = Annotated[Any, PlainValidator(partial(_parse, kinds=_AREAS)), _AS_WKT]
 AreaOrLine: TypeAlias = Annotated[Any, PlainValidator(partial(_parse, kinds=_AREAS + _LINES)), _AS_WKT]
+Coordinate = Annotated[float, Field(ge=-FARTHEST, le=FARTHEST)]
+Point = tuple[Coordinate, Coordinate]

@@ -51,15 +51,21 @@ def save_scene(scene: Scene, path: str | PathLike[str]) -> None:
 
 def scene_text(scene: Scene) -> str:
     """JSON with a line to each parameter and each element, so that it can be read and compared."""
-    lines = []
-    for key, value in scene.model_dump(mode="json", exclude_none=True).items():
-        if isinstance(value, list) and value:
-            used = [{name: item for name, item in element.items() if item not in ([], {})} for element in value]
-            text = "[\n    " + ",\n    ".join(json.dumps(item, ensure_ascii=False) for item in used) + "\n  ]"
-        else:
-            text = json.dumps(value, ensure_ascii=False, indent=2).replace("\n", "\n  ")
-        lines.append(f'  "{key}": {text}')
-    return "{\n" + ",\n".join(lines) + "\n}\n"
+    return _laid_out(scene.model_dump(mode="json", exclude_none=True), "\n", open_levels=2) + "\n"
+
+
+def _laid_out(value: Any, indent: str, open_levels: int) -> str:
+    """The outer objects have a line to each key, and any list of objects a line to each object."""
+    inner = indent + "  "
+    if isinstance(value, list) and value and isinstance(value[0], dict):
+        used = ({name: each for name, each in item.items() if each not in ([], {})} for item in value)
+        return f"[{inner}" + f",{inner}".join(_laid_out(item, inner, 0) for item in used) + f"{indent}]"
+    if not isinstance(value, dict) or not value:
+        return json.dumps(value, ensure_ascii=False)
+    if open_levels <= 0:
+        return "{" + ", ".join(f'"{key}": {_laid_out(each, indent, 0)}' for key, each in value.items()) + "}"
+    lines = (f'"{key}": {_laid_out(each, inner, open_levels - 1)}' for key, each in value.items())
+    return f"{{{inner}" + f",{inner}".join(lines) + f"{indent}}}"
 
 
 def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:

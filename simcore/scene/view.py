@@ -5,18 +5,24 @@ from simcore.parameters import Settings, parameter
 
 CHANNELS = {channel.name: channel for model in MODELS.values() for channel in model.channels}
 OF_EVERY_MODEL = {"speed": "Speed", "direction": "Direction", "group": "Group"}
+OF_BODIES = {"height": "Height", "mass": "Mass", "build": "Build"}
 
 
 class View(Settings):
     # fmt: off
     colour_by: str = parameter(
         "density", "Colour by", "What a person's colour stands for.",
-        choices={name: channel.label for name, channel in CHANNELS.items()} | OF_EVERY_MODEL)
+        choices={name: channel.label for name, channel in CHANNELS.items()} | OF_EVERY_MODEL | OF_BODIES)
     colour_limit: float | None = parameter(
         None, "Own top of scale", "The value at which the colour scale ends, instead of the usual one.",
         limits=(0.01, 100_000))
     trails: bool = parameter(False, "Trails", "Show where people were in the last three seconds.")
     density_map: bool = parameter(False, "Density map", "Shade the floor by density, and draw people as dots.")
+    force_chains: bool = parameter(True, "Force chains", "Draw each contact as a line, the thicker the harder.")
+    wall_loads: bool = parameter(True, "Wall loads", "Draw the load on each metre of wall, and write the highest.")
+    slice_height: float | None = parameter(
+        None, "Slice at", "Cut everyone at this height, and give the area that they cover there.",
+        unit="m", limits=(0, 2.2), live=True)
     grid: bool = parameter(True, "Grid", "Draw a grid on the floor.")
     labels: bool = parameter(True, "Names", "Write the names of exits, sources, events and gauges.")
     # fmt: on

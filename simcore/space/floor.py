@@ -1,12 +1,13 @@
 """The ground that people can stand on."""
 
 from collections.abc import Iterable
+from functools import cached_property
 
 import numpy as np
 import shapely
 from shapely import Geometry
 
-from simcore.arrays import Doubles
+from simcore.arrays import Doubles, Ints
 
 LINE_WALL = 0.002  # m: a wall of no thickness is cut as a slit this wide, so that it has two faces
 _DIGITS = 6  # local coordinates are rounded to a micrometre, which hides where the scene lies
@@ -50,12 +51,26 @@ class Floor:
     def __init__(self, walkable: Geometry, obstacles: Iterable[Geometry] = ()) -> None:
         left, bottom, right, top = walkable.bounds
         self.origin: Doubles = np.array([(left + right) / 2, (bottom + top) / 2])
-        solids = [_solid(self.local(shape)) for shape in obstacles]
-        area = self.local(walkable).difference(shapely.union_all(solids))
+        self._obstacles = [self.local(shape) for shape in obstacles]
+        self._solids = [_solid(shape) for shape in self._obstacles]
+        area = self.local(walkable).difference(shapely.union_all(self._solids))
         # Collinear pieces are merged: a wall acts the same however it was cut up.
         self.area: Geometry = shapely.normalize(shapely.MultiPolygon(polygons_of(area.simplify(1e-6))))
         shapely.prepare(self.area)
         self.walls: Doubles = segments_of(self.area)
+
+    @cached_property
+    def owners(self) -> Ints:
+        """For each wall, the obstacle whose side it is, or -1 for the outline."""
+        owners, middles = np.full(len(self.walls), -1, np.int32), shapely.points(self.walls.mean(axis=1))
+        wall, obstacle = shapely.STRtree(self._solids).query(middles, "dwithin", distance=1e-5)
+        np.maximum.at(owners, wall, obstacle)
+        return owners
+
+    @property
+    def setbacks(self) -> Doubles:
+        """For each wall, how far in front of the true wall it stands: half of a slit."""
+        return np.array([LINE_WALL / 2 * (shape.area == 0) for shape in self._obstacles] + [0.0])[self.owners]
 
     def local_points(self, points: Doubles) -> Doubles:
         return np.round(points - self.origin, _DIGITS) + 0.0  # adding zero turns -0 into 0

@@ -25,6 +25,10 @@ class Bench:
     """A folder of experiments' data, for the topics that need it."""
     progress: Callable[[int, int], None] = lambda done, total: None
 
+    def find(self, *parts: str) -> Path | None:
+        """A folder of the data, if it is there."""
+        return folder if self.data and (folder := self.data.joinpath(*parts)).is_dir() else None
+
     def run_all(self, measure: Callable[..., Result], cases: Sequence[Mapping[str, Any]]) -> list[Result]:
         """Measure each case, on all cores."""
         results = []
@@ -57,3 +61,16 @@ def rising(check: str, reference: Sequence[float] | None, values: Sequence[float
 
     holds = all(a < b for a, b in pairwise(values))
     return Row(check, chain(reference) if reference else "rising", chain(values), "pass" if holds else "MISS")
+
+
+def at_most(check: str, value: float, limit: float, unit: str) -> Row:
+    verdict: Literal["pass", "MISS"] = "pass" if value <= limit else "MISS"
+    return Row(check, f"at most {limit:g} {unit}".rstrip(), f"{value:.2f} {unit}".rstrip(), verdict)
+
+
+def at_least(check: str, value: float, limit: float, unit: str) -> Row:
+    return Row(check, f"at least {limit:g} {unit}", f"{value:.2f} {unit}", "pass" if value >= limit else "MISS")
+
+
+def skipped(check: str) -> Row:
+    return Row(check, "", "needs --data", "skipped")

@@ -24,7 +24,8 @@ DECLARATION = Declaration(
     credit="van Toll et al. 2021",
     parameters=SphParameters,
     channels=(DENSITY, Channel("pressure", "Pressure", "1/s²", (0, 200))),
-    supports=frozenset({"obstacles", "exits", "groups", "sources", "events", "gauges"}),
+    supports=frozenset({"obstacles", "exits", "groups", "sources", "events", "gauges", "forces", "tracks"}),
     load=_load,
     rehearsals=({"profile": "custom", "custom_blend": "rvo@1 > sf@2 > sph@4"},),
+    strain="pressure",
 )

@@ -7,19 +7,21 @@ import numpy as np
 
 from simcore.arrays import Floats
 from simcore.jit import f32, lane_count
-from simcore.models.model import GroupSettings, Model
+from simcore.models.model import GroupSettings, Model, Stage
 from simcore.models.sph_crowd import density, forces, rvo, social
 from simcore.models.sph_crowd.parameters import SphParameters
 from simcore.models.sph_crowd.state import RVO, SOCIAL, SPH, Memory, Work, habits_of, laws_of
-from simcore.people.crowd import Crowd, People
+from simcore.people.crowd import Crowd, Outside, People
+from simcore.people.materials import Materials
 from simcore.people.motion import move_within_walls
 from simcore.space.cells import PADDING, Cells, CellSorter, Nearby
-from simcore.space.floor import Floor
 from simcore.space.index import Index
 from simcore.space.walls import Faces, WallSearch
 
+_UNIT_MASS = 80.0  # kg of someone of the mean radius, where a force is given in newtons
 
-def stable_step(parameters: SphParameters) -> float:
+
+def stable_step(parameters: SphParameters, lightest: float = 1.0) -> float:
     """The longest step that one group's stiffest term allows. The paper's settings allow its 0.02 s."""
     p, h = parameters, parameters.kernel_radius
     terms = np.array([stage.terms for stage in p.stages()])
@@ -34,27 +36,31 @@ def stable_step(parameters: SphParameters) -> float:
         limits.append(0.4 * h / math.sqrt(p.gas_constant + 1e-9))  # CFL: sound travels at √k
         limits.append(0.4 * h * h / (p.viscosity + 1e-9))
     # A honeycomb of unit masses rings at up to √(6K), and the integrator needs that times dt under 2.
-    return min(*limits, 0.64 / math.sqrt(max(stiffness)))
+    return min(*limits, 0.64 / math.sqrt(max(stiffness) * max(1.0, 0.7 / lightest)))
 
 
 class SphCrowd(Model[SphParameters]):
-    def __init__(self, floor: Floor, crowd: Crowd, parameters: SphParameters, seed: int) -> None:
-        super().__init__(floor, crowd, parameters, seed)
+    def __init__(self, stage: Stage, crowd: Crowd, parameters: SphParameters) -> None:
+        super().__init__(stage, crowd, parameters)
+        floor = stage.floor
         crowd.add_columns(Memory)
         self.time_step = parameters.time_step
-        self._reach = max(parameters.kernel_radius, 2 * sum(parameters.body_size()))
+        self._reach = max(parameters.kernel_radius, 2 * stage.radii[1])
         self._sorter = CellSorter(floor.area.bounds, self._reach)
         self._near_walls = WallSearch(floor, self._reach)
         self._far_walls = WallSearch(floor, parameters.sight)
-        self._pool = rvo.make_pool(seed)
+        self._pool = rvo.make_pool(stage.seed)
         self._steps_per_decision = max(1, round(parameters.coarse_step / self.time_step))
         self._steps = 0
 
-    def tune(self, parameters: SphParameters, groups: Sequence[GroupSettings[SphParameters]]) -> None:
+    def tune(
+        self, parameters: SphParameters, groups: Sequence[GroupSettings[SphParameters]], materials: Materials
+    ) -> None:
         groups = groups or [GroupSettings(parameters, None)]
         self.parameters, self._laws, self._habits = parameters, laws_of(parameters), habits_of(groups)
         self._in_use = self._habits.stage_terms.max(axis=(0, 1)) > 0
-        longest = min(stable_step(group.parameters) for group in groups)
+        lightest = (self.stage.radii[0] / parameters.body_radius) ** 2
+        longest = min(stable_step(group.parameters, lightest) for group in groups)
         self._substeps = math.ceil(self.time_step / longest - 1e-6)
 
     def sense(self) -> None:
@@ -73,10 +79,11 @@ class SphCrowd(Model[SphParameters]):
             self._advance(f32(self.time_step / self._substeps))
         self._steps += 1
 
-    def channels(self) -> dict[str, Floats]:
+    def channel(self, name: str) -> Floats:
         people, memory, work = self._arrays()
-        density.adapt_rest_density(people, memory, work, self._laws, self._habits, f32(0))
-        return {"density": work.density, "pressure": work.pressure}
+        if name == "pressure":
+            density.adapt_rest_density(people, memory, work, self._laws, self._habits, f32(0))
+        return getattr(work, name)
 
     def _advance(self, dt: float) -> None:
         (people, memory, work), laws, habits = self._arrays(), self._laws, self._habits
@@ -84,6 +91,9 @@ class SphCrowd(Model[SphParameters]):
         forces.accelerate(people, memory, work, laws, habits, *self._search_near(forces.QUANTITIES))
         if self._in_use[SOCIAL]:
             social.add_social_forces(people, work, laws, habits, *self._search_far(social.QUANTITIES))
+        if self.crowd.has(Outside):
+            for acceleration, force in zip((work.ax, work.ay), self.crowd.columns(Outside), strict=True):
+                acceleration += force / (_UNIT_MASS * work.mass)
         move_within_walls(people, work.ax, work.ay, habits.max_speed, self._near_walls.index, dt, lane_count())
 
     def _choose_velocities(self) -> None:

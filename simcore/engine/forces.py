@@ -1,0 +1,65 @@
+"""Forces from outside: those of the scene's tables, and a push by hand."""
+
+from collections.abc import Callable
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from simcore.arrays import Doubles, Flags, Ints
+from simcore.engine.site import Site
+from simcore.errors import InputError
+from simcore.measure.density import within
+from simcore.people.crowd import Crowd, Outside
+from simcore.scene.elements import Force
+from simcore.scene.schema import Scene
+
+_WITHIN_STEP = (np.arange(8) + 0.5) / 8  # where a table is read, so that a spike shorter than a step still counts
+_STRONGEST = 1e6  # N
+
+
+class OutsideForces:
+    def __init__(self, site: Site) -> None:
+        self._site = site
+        self._tables = [np.array(force.table).T for force in site.scene.forces]
+        self._chosen: dict[int, Ints] = {}
+        self._held: tuple[Ints, Doubles] | None = None
+        self.acting = False
+
+    def hold(self, ids: ArrayLike, force: ArrayLike) -> None:
+        force = np.asarray(force, float)
+        if force.shape != (2,) or not (np.abs(force) <= _STRONGEST).all():
+            raise InputError(f"force: {force.tolist()} is not allowed; give x and y, within ±{_STRONGEST:.0f} N")
+        self._held = (np.array(ids, np.int32).ravel(), force) if np.size(ids) and force.any() else None
+
+    def apply(self, scene: Scene, time: float, dt: float, crowd: Crowd, masses: Callable[[], Doubles]) -> None:
+        """Fill in the crowd's `Outside` for the step that begins now."""
+        due = [
+            (number, force)
+            for number, force in enumerate(scene.forces)
+            if force.table[0][0] - dt < time - force.delay < force.table[-1][0]
+        ]
+        if not (due or self._held or self.acting):
+            return
+        ids, total = self._site.shown_ids(crowd.people.id), np.zeros((crowd.count, 2))
+        for number, force in due:
+            times, *parts = self._tables[number]
+            value = [np.interp(time - force.delay + dt * _WITHIN_STEP, times, part, 0, 0).mean() for part in parts]
+            weights = self._acts_on(number, force, ids, crowd) * (masses() if force.per_mass else 1.0)
+            total += np.outer(weights, value) * force.scale
+        if self._held is not None:
+            total[np.isin(ids, self._held[0])] += self._held[1]
+        if not crowd.has(Outside):
+            crowd.add_columns(Outside)
+        x, y = crowd.columns(Outside)
+        x[:], y[:] = total.T
+        self.acting = bool(due or self._held)
+
+    def _acts_on(self, number: int, force: Force, ids: Ints, crowd: Crowd) -> Flags:
+        people = crowd.people
+        if force.group is not None:
+            return np.array([group.name == force.group for group in self._site.scene.all_groups])[people.group]
+        if number not in self._chosen:
+            area = None if force.shape is None else self._site.floor.local(force.shape)
+            chosen = force.ids if area is None else ids[within(area=area, x=people.x, y=people.y)]
+            self._chosen[number] = np.array(chosen, np.int32)
+        return np.isin(ids, self._chosen[number])

@@ -1,0 +1,125 @@
+"""Reads tables of numbers as people and spreadsheets save them."""
+
+import csv
+import math
+import re
+import unicodedata
+from collections.abc import Iterator, Mapping, Sequence
+from pathlib import Path
+
+import numpy as np
+
+from simcore.arrays import Doubles
+from simcore.errors import InputError
+from simcore.files import read_text
+from simcore.parameters import quoted
+
+LENGTHS = {"m": 1.0, "cm": 0.01, "mm": 0.001, "in": 0.0254}
+TIMES = {"s": 1.0, "sec": 1.0, "seconds": 1.0, "ms": 0.001}
+_SEPARATORS = (",", ";", "\t", "|", " ")
+_LONGEST_PREAMBLE = 50  # lines above the header
+_NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?", re.ASCII | re.IGNORECASE)
+
+Columns = Mapping[str, Sequence[str]]
+"""For each column wanted, the headings that it may have, in lower case and without spaces or signs."""
+
+
+def _plain(text: str) -> str:
+    return re.sub(r"[\W_]", "", unicodedata.normalize("NFKC", text).casefold())
+
+
+def _split(lines: Sequence[str], separator: str) -> Iterator[tuple[int, list[str]]]:
+    if separator == " ":
+        yield from ((number, re.split(r"\s+(?![\[(])", line.strip())) for number, line in enumerate(lines, 1))
+    else:
+        reader = csv.reader(lines, delimiter=separator, skipinitialspace=True)
+        yield from ((reader.line_num, cells) for cells in reader)
+
+
+class Table:
+    """The header is the first line that names the required columns. Blank lines and # comments are passed over.
+
+    A heading may end in a unit, as in "height (cm)" or "height_cm".
+    """
+
+    def __init__(self, path: Path, columns: Columns, required: Sequence[str], units: Sequence[str] = ()) -> None:
+        self.path, self._columns, self._units = path, columns, units
+        lines = re.split(r"\r\r?\n?|\n", read_text(path))
+        try:
+            self._separator, first, header = self._find_header(lines, required)
+            rows = [row for row in _split(lines, self._separator) if row[0] > first and row[1] != header]
+        except csv.Error as error:
+            raise InputError(f"{path}: is not a table ({error})") from None
+        self._found = self._match(header)
+        self._rows = [(line, cells) for line, cells in rows if "".join(cells).strip()[:1] not in ("", "#")]
+        if not self._rows:
+            raise InputError(f"{path}: has a header but no rows")
+        for line, cells in self._rows:
+            if "".join(cells[len(header) :]).strip():
+                raise InputError(f"{path}: line {line} has {len(cells)} values, but the header has {len(header)}")
+        self._decimal_comma = self._uses_decimal_commas()
+
+    def __contains__(self, name: str) -> bool:
+        return name in self._found
+
+    def unit(self, name: str) -> str:
+        return self._found[name][1]
+
+    def texts(self, name: str) -> list[str]:
+        column = self._found[name][0]
+        cells = (cells[column] if column < len(cells) else "" for _, cells in self._rows)
+        return [unicodedata.normalize("NFKC", cell).replace("−", "-").strip("\u200b\ufeff' \t") for cell in cells]
+
+    def numbers(self, name: str, units: Mapping[str, float] | None = None) -> Doubles:
+        """In the unit whose factor is 1, which is also taken where the heading names none."""
+        unit, values = self.unit(name), np.array([self._number(text) for text in self.texts(name)])
+        if unit and unit not in (units or {}):
+            raise InputError(f'{self.path}: {name} cannot be in "{unit}"; give it in {" or ".join(units or ["none"])}')
+        self.refuse(name, ~np.isfinite(values), "give a number")
+        return values * (units or {}).get(unit, 1.0)
+
+    def refuse(self, name: str, wrong: np.ndarray, advice: str) -> None:
+        """Raises InputError for the first row, if any, that is marked as wrong."""
+        if wrong.any():
+            row = int(wrong.argmax())
+            text = quoted(self.texts(name)[row])
+            raise InputError(f"{self.path}: line {self._rows[row][0]}, {name}: {text} is not allowed; {advice}")
+
+    def _find_header(self, lines: Sequence[str], required: Sequence[str]) -> tuple[str, int, list[str]]:
+        missing = list(required)
+        for number, line in enumerate(lines[:_LONGEST_PREAMBLE], 1):
+            for separator in _SEPARATORS:
+                cells = next(_split([line], separator))[1]
+                lacking = [name for name in required if name not in self._match(cells)]
+                if not lacking and len(self._match(cells)) > 1:
+                    return separator, number, cells
+                missing = min(missing, lacking or missing, key=len)
+        if not "".join(lines).strip():
+            raise InputError(f"{self.path}: the file is empty")
+        wanted = ", ".join(self._columns)
+        raise InputError(f'{self.path}: no header line has "{missing[0]}" and the rest; the columns can be {wanted}')
+
+    def _match(self, cells: Sequence[str]) -> dict[str, tuple[int, str]]:
+        """Each column's place and unit. Earlier headings in its list are preferred."""
+        headings = [_plain(cell) for cell in cells]
+        found: dict[str, tuple[int, str]] = {}
+        for name, aliases in self._columns.items():
+            for alias, unit in ((alias, unit) for alias in aliases for unit in ("", *self._units)):
+                if alias + unit in headings:
+                    found.setdefault(name, (headings.index(alias + unit), unit))
+        return found
+
+    def _uses_decimal_commas(self) -> bool:
+        """In 1,756 the comma could be either, so the other numbers decide, and then the separator."""
+        text = "\n".join(cell for name in self._found for cell in self.texts(name))
+        for mark in ",.":
+            if re.search(rf"(?m)\d\{mark}(\d{{1,2}}|\d{{4,}})(?!\d)|^[+-]?0\{mark}\d", text):
+                return mark == ","
+        return self._separator != "," and "," in text
+
+    def _number(self, text: str) -> float:
+        thousands = "." if self._decimal_comma else ","
+        if re.fullmatch(rf"[+-]?[1-9]\d{{0,2}}([\{thousands} '’]\d{{3}})+(\D\d*)?", text):
+            text = re.sub(rf"[\{thousands} '’]", "", text)
+        text = text.replace(",", ".") if self._decimal_comma else text
+        return float(text) if _NUMBER.fullmatch(text) else math.nan

@@ -1,0 +1,110 @@
+"""The arrays that the kernels of `bodies` are given, and their way to and from the crowd's columns."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from simcore.arrays import Doubles, Floats
+from simcore.jit import f32, kernel
+from simcore.models.bodies.parameters import BodyParameters
+from simcore.people.bodies import Bodies
+from simcore.people.crowd import People, Shaped
+from simcore.people.touching import COS, HEADING, SIN, SPIN, VX, VY, Parts, X, Y, place_disks
+
+MASS, INERTIA, DAMPING, TURN_DAMPING, OWN_X, OWN_Y, OWN_TORQUE = range(7)  # the columns of `traits_of`
+FORCE_X, FORCE_Y, TORQUE, PRESSED = range(4)  # the columns of `Motion.sums`
+
+
+class Memory(NamedTuple):
+    """What a person carries from step to step."""
+
+    fine_x: Floats
+    """What single precision leaves out of x."""
+    fine_y: Floats
+    fine_heading: Floats
+    home_x: Floats
+    """Where they stood, and how, when they last took up standing."""
+    home_y: Floats
+    home_heading: Floats
+    has_home: Floats
+    drive_x: Floats
+    drive_y: Floats
+    drive_torque: Floats
+    compression: Floats
+
+
+class Generation(NamedTuple):
+    """A mechanical step reads one of these and writes another, so the order of its work cannot matter."""
+
+    poses: Doubles
+    spots: Doubles
+    stretches: Doubles
+    """By pair."""
+
+
+class Motion(NamedTuple):
+    """By body, for one step."""
+
+    kicks: Doubles
+    """(n, 4): for moving and then for turning, the share of velocity kept, and the velocity gained per unit force."""
+    drive: Doubles
+    """(n, 3): the force and torque that come from no contact."""
+    sums: Doubles
+    anchors: Doubles
+    """The poses at which the pairs were listed."""
+
+
+def traits_of(bodies: Bodies, parameters: BodyParameters) -> Doubles:
+    usual = [1 / parameters.stopping_time, 1 / parameters.turning_time]
+    damping = np.where(np.isnan(bodies.damping), usual, bodies.damping)
+    return np.column_stack([bodies.mass, bodies.inertia, damping, bodies.drive])
+
+
+@kernel
+def load_poses(people: People, shaped: Shaped, memory: Memory, poses: Doubles) -> None:
+    for i in range(len(poses)):
+        poses[i, X], poses[i, Y], poses[i, HEADING] = people.x[i], people.y[i], shaped.heading[i]
+        poses[i, X] += memory.fine_x[i]
+        poses[i, Y] += memory.fine_y[i]
+        poses[i, HEADING] += memory.fine_heading[i]
+        poses[i, VX], poses[i, VY], poses[i, SPIN] = people.vx[i], people.vy[i], shaped.spin[i]
+
+
+@kernel
+def prepare(
+    people: People,
+    shaped: Shaped,
+    memory: Memory,
+    traits: Doubles,
+    parts: Parts,
+    now: Generation,
+    motion: Motion,
+    dt: float,
+) -> None:
+    """The floor's damping is integrated by the trapezoid rule, which is stable however strong it is."""
+    load_poses(people, shaped, memory, now.poses)
+    for i in range(len(now.poses)):
+        now.poses[i, COS], now.poses[i, SIN] = math.cos(now.poses[i, HEADING]), math.sin(now.poses[i, HEADING])
+        place_disks(now.poses, parts, now.spots, i, 1.0)
+        for k in range(2):
+            half = traits[shaped.body[i], DAMPING + k] * dt / 2
+            motion.kicks[i, 2 * k] = (1 - half) / (1 + half)
+            motion.kicks[i, 2 * k + 1] = dt / traits[shaped.body[i], MASS + k] / (1 + half)
+        motion.drive[i, FORCE_X], motion.drive[i, FORCE_Y] = memory.drive_x[i], memory.drive_y[i]
+        motion.drive[i, TORQUE], motion.sums[i, PRESSED] = memory.drive_torque[i], 0.0
+
+
+@kernel
+def store(people: People, shaped: Shaped, memory: Memory, poses: Doubles, sums: Doubles, substeps: int) -> None:
+    """Compression is half the sum of the normal forces on a body: what each of two jaws would press it with."""
+    for i in range(len(poses)):
+        x, y, heading = poses[i, X], poses[i, Y], poses[i, HEADING]
+        if not abs(x) + abs(y) + abs(heading) + abs(sums[i, PRESSED]) < 1e30:  # the engine will see this and stop
+            people.vx[i] = people.vy[i] = math.nan
+            continue
+        people.x[i], people.y[i], shaped.heading[i] = f32(x), f32(y), f32(heading)
+        memory.fine_x[i], memory.fine_y[i] = x - people.x[i], y - people.y[i]
+        memory.fine_heading[i] = heading - shaped.heading[i]
+        people.vx[i], people.vy[i], shaped.spin[i] = poses[i, VX], poses[i, VY], poses[i, SPIN]
+        memory.compression[i] += sums[i, PRESSED] / (2 * substeps)

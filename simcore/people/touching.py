@@ -1,0 +1,219 @@
+"""Which disks of rigid bodies are near each other or a wall, and how deeply they overlap.
+
+Packing and mechanics share this. It is in double precision: a micrometre of overlap is already newtons.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from simcore.arrays import Doubles, Ints
+from simcore.jit import inline, kernel, unsigned
+from simcore.people.bodies import Bodies
+from simcore.space.cells import Cells, CellSorter, Nearby, find_nearby
+from simcore.space.index import Index, bucket, build_index, ends
+from simcore.space.plane import cross, crossing, nearest_on_segment
+from simcore.space.walls import LONGEST_MOVE
+
+X, Y, COS, SIN, VX, VY, SPIN, HEADING = range(8)  # the columns of a pose
+RADIUS = 2  # after X and Y, in a spot: where a disk lies on the floor
+_ALONG_X, _ALONG_Y, _LENGTH, _NEXT_X, _NEXT_Y, _SETBACK = range(2, 8)  # after X and Y, in a border
+
+
+class Parts(NamedTuple):
+    """The disks of some bodies, body after body."""
+
+    start: Ints
+    """Body i has the disks start[i] : start[i + 1]."""
+    owner: Ints
+    local: Doubles
+    material: Ints
+    reach: Doubles
+    """By body."""
+
+
+class Pairs(NamedTuple):
+    """Each disk with those of later bodies, and the walls, that are within the skin of it."""
+
+    start: Ints
+    """By the body of the first disk."""
+    first: Ints
+    second: Ints
+    """A disk, or ~n for wall n."""
+    earliest: Ints
+    """For each body, the first body that is paired with it or with any later one."""
+
+
+def parts_of(bodies: Bodies, rows: Ints) -> Parts:
+    disks = bodies.disks[rows]
+    real = disks[..., 2] > 0
+    start = np.concatenate([[0], np.cumsum(real.sum(axis=1))]).astype(np.int32)
+    owner = np.nonzero(real)[0].astype(np.int32)
+    return Parts(start, owner, disks[real], bodies.materials[rows][real], bodies.reach[rows])
+
+
+def _borders(walls: Doubles, setbacks: Doubles | float) -> Doubles:
+    """Each wall with the direction of the next one, where the two form a corner that juts out, or else zero."""
+    along = walls[:, 1] - walls[:, 0]
+    length = np.hypot(*along.T)
+    along /= length[:, None]
+    following = np.arange(1, len(walls) + 1)
+    last = np.flatnonzero((walls[:, 1] != np.roll(walls[:, 0], -1, axis=0)).any(axis=1) | (following == len(walls)))
+    following[last] = np.concatenate([[0], last[:-1] + 1])  # each ring closes on its first wall
+    juts = along[:, 0] * along[following, 1] < along[:, 1] * along[following, 0]
+    return np.column_stack([walls[:, 0], along, length, along[following] * juts[:, None], setbacks + 0 * length])
+
+
+class Neighbourhood:
+    """Lists pairs among bodies that reach no farther than some distance, within walls that close into rings.
+
+    A wall acts as if it stood back by its setback.
+    """
+
+    def __init__(self, walls: Doubles, reach: float, skin: float, setbacks: Doubles | float = 0.0) -> None:
+        self.reach, self.skin = reach, skin
+        self.borders = _borders(walls, setbacks)
+        self.walls = build_index(walls, max(reach + 2 * skin, LONGEST_MOVE))
+        (left, bottom), (right, top) = walls.min(axis=(0, 1)), walls.max(axis=(0, 1))
+        self._size = 2 * (reach + skin)
+        self._sorter = CellSorter((left, bottom, right, top), self._size)
+        self._room = 1024
+
+    def order(self, x: np.ndarray, y: np.ndarray) -> Ints:
+        """The order in which `pairs` needs the bodies."""
+        return self._sorter.sort(np.ascontiguousarray(x, np.float32), np.ascontiguousarray(y, np.float32))
+
+    def pairs(self, poses: Doubles, parts: Parts, spots: Doubles) -> Pairs:
+        """They hold every contact until some disk has moved by half the skin."""
+        nearby = self._sorter.nearby(self._size, 0)
+        while True:
+            start, earliest = np.empty((2, len(poses) + 1), np.int32)
+            first, second = np.empty((2, self._room), np.int32)
+            found = Pairs(start, first, second, earliest)
+            count = _list_pairs(self._sorter.cells, nearby, self.walls, poses, parts, spots, self.skin, found)
+            if count <= self._room:
+                return Pairs(start, first[:count], second[:count], earliest)
+            self._room = 2 * count
+
+
+@inline
+def place_disks(poses: Doubles, parts: Parts, spots: Doubles, i: int, scale: float) -> None:
+    body = unsigned(i)
+    x, y, cos, sin = poses[body, X], poses[body, Y], scale * poses[body, COS], scale * poses[body, SIN]
+    for disk in range(unsigned(parts.start[body]), unsigned(parts.start[unsigned(i + 1)])):
+        forward, left = parts.local[disk, 0], parts.local[disk, 1]
+        spots[disk, X], spots[disk, Y] = x + forward * cos - left * sin, y + forward * sin + left * cos
+
+
+@inline
+def drift(poses: Doubles, anchors: Doubles, parts: Parts, i: int) -> float:
+    """At most how far any disk of a body has moved since it had the pose of its anchor."""
+    body = unsigned(i)
+    dx, dy = poses[body, X] - anchors[body, X], poses[body, Y] - anchors[body, Y]
+    return math.sqrt(dx * dx + dy * dy) + parts.reach[body] * abs(poses[body, HEADING] - anchors[body, HEADING])
+
+
+@inline
+def _within(ax: float, ay: float, bx: float, by: float, distance: float) -> bool:
+    return (ax - bx) ** 2 + (ay - by) ** 2 < distance * distance
+
+
+@inline
+def _note(pairs: Pairs, count: int, first: int, second: int) -> int:
+    if count < len(pairs.first):
+        pairs.first[count], pairs.second[count] = first, second
+    return count + 1
+
+
+@kernel
+def _list_pairs(
+    cells: Cells, nearby: Nearby, walls: Index, poses: Doubles, parts: Parts, spots: Doubles, skin: float, pairs: Pairs
+) -> int:
+    count, previous = 0, -1
+    for i in range(len(poses) + 1):
+        pairs.earliest[i] = i
+    for i in range(len(poses)):
+        if previous < 0 or i == cells.next_cell[previous]:
+            find_nearby(cells, i, nearby, 0, previous)
+            previous = i
+        x, y, pairs.start[i] = poses[i, X], poses[i, Y], count
+        for row in range(len(nearby.widths) // 2, len(nearby.widths)):
+            for j in range(max(nearby.stretches[0, row, 0], i + 1), nearby.stretches[0, row, 1]):
+                if not _within(x, y, poses[j, X], poses[j, Y], parts.reach[i] + parts.reach[j] + 2 * skin):
+                    continue
+                pairs.earliest[j] = min(pairs.earliest[j], i)
+                for a in range(parts.start[i], parts.start[i + 1]):
+                    ax, ay, range_of_a = spots[a, X], spots[a, Y], spots[a, RADIUS] + skin
+                    for b in range(parts.start[j], parts.start[j + 1]):
+                        if _within(ax, ay, spots[unsigned(b), X], spots[unsigned(b), Y], range_of_a + spots[b, RADIUS]):
+                            count = _note(pairs, count, a, b)
+        first, last = bucket(walls, x, y)
+        for item in range(first, last):
+            wall = walls.items[item]
+            px, py, qx, qy = ends(walls, wall)
+            for a in range(parts.start[i], parts.start[i + 1]):
+                ax, ay = spots[a, X], spots[a, Y]
+                nx, ny = nearest_on_segment(px, py, qx, qy, ax, ay)
+                if _within(ax, ay, nx, ny, spots[a, RADIUS] + skin) or crossing((px, py, qx, qy), x, y, ax, ay) > 0:
+                    count = _note(pairs, count, a, ~wall)
+    pairs.start[len(poses)] = count
+    for i in range(len(poses) - 1, -1, -1):
+        pairs.earliest[i] = min(pairs.earliest[i], pairs.earliest[i + 1])
+    return count
+
+
+@inline
+def _wall_overlap(
+    borders: Doubles, wall: int, x: float, y: float, radius: float, centre_x: float, centre_y: float
+) -> tuple[float, float, float]:
+    """A wall answers for its face and for a corner that juts out at its end, so no contact counts twice."""
+    tx, ty, length = borders[wall, _ALONG_X], borders[wall, _ALONG_Y], borders[wall, _LENGTH]
+    dx, dy, radius = x - borders[wall, X], y - borders[wall, Y], radius - borders[wall, _SETBACK]
+    along, away = dx * tx + dy * ty, cross(tx, ty, dx, dy)
+    if away >= radius:
+        return 0.0, 0.0, 0.0
+    # A shoulder may have been put through a thin wall: it is drawn back to the side where its owner stands.
+    through = crossing((0.0, 0.0, length * tx, length * ty), centre_x - x + dx, centre_y - y + dy, dx, dy)
+    if through > 0 or (through == 0 and away > 0 and 0 <= along <= length):
+        return radius - away, -ty, tx
+    dx, dy = dx - length * tx, dy - length * ty
+    if along > length and dx * borders[wall, _NEXT_X] + dy * borders[wall, _NEXT_Y] < 0:
+        distance = math.sqrt(dx * dx + dy * dy)
+        return radius - distance, dx / distance, dy / distance
+    return 0.0, 0.0, 0.0
+
+
+@inline
+def overlap_of(
+    poses: Doubles, parts: Parts, spots: Doubles, borders: Doubles, first: int, second: int
+) -> tuple[float, float, float]:
+    """The depth, positive if a pair touches, and then the normal towards the first disk."""
+    a = unsigned(first)
+    if second < 0:
+        i = unsigned(parts.owner[a])
+        return _wall_overlap(borders, ~second, spots[a, X], spots[a, Y], spots[a, RADIUS], poses[i, X], poses[i, Y])
+    b = unsigned(second)
+    dx, dy, touching = spots[a, X] - spots[b, X], spots[a, Y] - spots[b, Y], spots[a, RADIUS] + spots[b, RADIUS]
+    squared = dx * dx + dy * dy
+    if not squared < touching * touching:
+        return 0.0, 0.0, 0.0
+    if squared == 0:
+        return touching, 1.0, 0.0
+    distance = math.sqrt(squared)
+    return touching - distance, dx / distance, dy / distance
+
+
+@kernel
+def _place_all(poses: Doubles, parts: Parts, spots: Doubles, scale: float) -> None:
+    for i in range(len(poses)):
+        poses[i, COS], poses[i, SIN] = math.cos(poses[i, HEADING]), math.sin(poses[i, HEADING])
+        place_disks(poses, parts, spots, i, scale)
+
+
+def spots_of(poses: Doubles, parts: Parts, scale: float = 1.0, margin: float = 0.0) -> Doubles:
+    """Where the disks lie, with bodies drawn to a scale and widened by a margin. Fills in the poses' COS and SIN."""
+    spots = np.empty((len(parts.owner), 3))
+    spots[:, RADIUS] = parts.local[:, 2] * scale + margin
+    _place_all(poses, parts, spots, scale)
+    return spots

@@ -1,0 +1,153 @@
+"""The mechanics against its equations and two real pushes; crowds against ANSUR II and LEMONS's packing."""
+
+import math
+from collections.abc import Iterator, Mapping
+from itertools import combinations
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import shapely
+
+from simcore.arrays import Doubles
+from simcore.engine.settling import settle
+from simcore.engine.simulation import Simulation
+from simcore.engine.site import Site
+from simcore.formats.body_tables import read_body_table
+from simcore.formats.lemons_in import read_lemons
+from simcore.formats.series import read_force_table, read_tracks
+from simcore.measure.packing import deepest_overlap, inner_density
+from simcore.people.generation import generate, table_columns
+from simcore.people.population import MEASURES, Population
+from simcore.scene.crowds import crowd_scene
+from simcore.scene.editing import edit_scene
+from simcore.scene.schema import Scene
+from simcore.scene.storage import load_scene
+from simcore.validation.rows import Bench, Row, at_least, at_most, near, skipped
+
+CASES = {
+    **dict.fromkeys(("push_agent_agent", "push_agent_wall", "slip_agent_agent", "slip_agent_wall"), 1.0),
+    **dict.fromkeys(("t_translation", "t_rotation", "tangential_spring_agent_agent", "corridor_eight"), 1.0),
+    "tangential_spring_agent_wall": 3.0,
+}
+"""The cm that each may stray."""
+PUSHES = {"near_wall": (5.0, 5.5), "open_floor": (17.0, 22.2)}
+"""The RMS error allowed, and that of the LEMONS engine, in cm."""
+_TORSO = [[-0.0155, 0.1535, 0.095], [0.0087, 0.0674, 0.1306], [0.0135, 0, 0.1365]]
+_TORSO += [[forward, -left, radius] for forward, left, radius in _TORSO[1::-1]]
+_MASS, _STOPPING, _WALL_FRICTION = 80.0, 0.22, 0.5
+
+
+def errors_along(scene: Scene, tracks: Path, until: float, *, from_start: bool = False) -> Doubles:
+    """Simulated less measured position, (rows, 2), at each row of a table of tracks up to a time."""
+    rows = np.array(read_tracks(tracks)["table"])
+    frames = list(Simulation(edit_scene(scene, {"duration": until})).frames(fps=100))
+    errors = []
+    for person in np.unique(rows[:, 1]):
+        times, _, *measured = rows[(rows[:, 1] == person) & (rows[:, 0] <= until + 1e-9)].T
+        path = np.array([frame.positions[frame.rows_of(person)] for frame in frames])
+        error = np.transpose([np.interp(times, [frame.time for frame in frames], axis) for axis in path.T])
+        error -= np.transpose(measured)
+        errors.append(error - error[0] * from_start)
+    return np.vstack(errors)
+
+
+def case_error(folder: Path) -> float:
+    """The farthest, in cm, that anyone strays in 3 s from where the equations put them."""
+    return 100 * float(np.hypot(*errors_along(read_lemons(folder), folder / "expected.csv", 3).T).max())
+
+
+def push_error(folder: Path) -> float:
+    """The RMS error, in cm, of displacement along the row over 4.5 s. People stand, at the model's defaults."""
+    force = read_force_table(folder / "push_force.csv") | {"ids": [0]}
+    scene = edit_scene(read_lemons(folder), {"model.decision": "stand", "forces": [force]})
+    return 100 * math.sqrt((errors_along(scene, folder / "measured_heads.csv", 4.5, from_start=True)[:, 0] ** 2).mean())
+
+
+def _alone(seconds: float, **body: Any) -> tuple[Doubles, float]:
+    """Where one body in a long hall ends up, and its heading."""
+    scene = {
+        "format": "jostle-scene",
+        "version": 1,
+        "duration": seconds,
+        "model": {"kind": "bodies", "decision": "constant"},
+        "walkable": shapely.box(-5, 0, 5, 2),
+        "groups": [{"bodies": [{"id": 0, "mass": _MASS, "disks": _TORSO} | body]}],
+    }
+    simulation = Simulation(load_scene(scene))
+    simulation.run()
+    return simulation.frame().positions[0], float(simulation.frame().headings[0])
+
+
+def closed_forms() -> Iterator[Row]:
+    """With Table 1's materials."""
+    left = _STOPPING * (1 - math.exp(-0.5 / _STOPPING))
+    (x, _), heading = _alone(0.5, position=(0, 1), velocity=(1.5, 0), spin=3)
+    yield near("Free relaxation: cm covered in 0.5 s from 1.5 m/s", 150 * left, [100 * x], 0.01)
+    yield near(
+        "Free relaxation: degrees turned in 0.5 s from 3 rad/s", math.degrees(3 * left), [math.degrees(heading)], 0.01
+    )
+
+    stiffness = 1 / sum((4 * shear - young) / (4 * shear**2) for young, shear in ((4.0e6, 1.38e6), (1.7e9, 7.1e8)))
+    (_, y), _ = _alone(2, position=(0, 0.15), heading=-math.pi / 2, force=(0, -1000))
+    yield near("Static compression: µm that 1,000 N press into a wall", 1e9 / stiffness, [1e6 * (0.15 - y)], 0.01)
+
+    def creep(pull: float) -> float:
+        """Of two disks side by side, which cannot roll, between the first and the second second."""
+        body = {"position": (0, 0.1), "disks": [[0.09, 0, 0.1], [-0.09, 0, 0.1]], "force": (pull, -400)}
+        return float(_alone(2, **body)[0][0] - _alone(1, **body)[0][0])
+
+    low, high = 0.0, 340.0
+    for _ in range(10):
+        low, high = (low, (low + high) / 2) if creep((low + high) / 2) > 1e-4 else ((low + high) / 2, high)
+    yield near("Slip threshold: N along a wall, under 400 N against it", _WALL_FRICTION * 400, [(low + high) / 2], 0.01)
+    sliding = (300 - _WALL_FRICTION * 400) * _STOPPING / _MASS
+    yield near("Sliding: cm/s under 300 N along it", 100 * sliding, [100 * creep(300)], 0.01)
+
+
+def survey(people: Doubles, generated: Doubles, who: str) -> Iterator[Row]:
+    """The worst of the four means, the four spreads and the six correlations."""
+    means, spreads = (100 * np.abs(f(generated, axis=0) / f(people, axis=0) - 1).max() for f in (np.mean, np.std))
+    apart = np.abs(np.corrcoef(generated.T) - np.corrcoef(people.T))
+    yield at_most(f"ANSUR II, {who}: worst mean", means, 1, "%")
+    yield at_most(f"ANSUR II, {who}: worst spread", spreads, 5, "%")
+    yield at_most(
+        f"ANSUR II, {who}: worst correlation", max(apart[pair] for pair in combinations(range(4), 2)), 0.05, ""
+    )
+
+
+def _surveys(folder: Path) -> Iterator[Row]:
+    tables = [read_body_table(folder / f"ANSURII{sex}Public.csv") for sex in ("MALE", "FEMALE")]
+    men, women = (table_columns(table)[1] for table in tables)
+    bodies = generate(Population(), 10_000, (1, 0))
+    generated = np.column_stack([getattr(bodies, name) for name in MEASURES])
+    yield from survey(np.vstack([men, women]), generated, "10,000 people")
+    yield from survey(men, generated[bodies.build == 0], "the men among them")
+    yield from survey(women, generated[bodies.build == 1], "the women among them")
+
+
+def packed(group: Mapping[str, Any]) -> tuple[float, float]:
+    """The density away from the edge, and the deepest overlap in mm, of a tight packing."""
+    site = Site(crowd_scene({"count": 1000, "layout": "packed", **group}))
+    settle(site)
+    frame = site.first_frame()
+    return inner_density(positions=frame.positions), 1000 * deepest_overlap(frame=frame, floor=site.scene.walkable)
+
+
+def validate(bench: Bench) -> Iterator[Row]:
+    yield from closed_forms()
+    for done, (name, limit) in enumerate(CASES.items()):
+        check, folder = f"Case {name}: farthest from the equations", bench.find("lemons", "cases", name)
+        yield at_most(check, case_error(folder), limit, "cm") if folder else skipped(check)
+        bench.progress(done, len(CASES))
+    for name, (limit, lemons) in PUSHES.items():
+        check, folder = f"Push {name}: RMS error (LEMONS: {lemons} cm)", bench.find("push", name)
+        yield at_most(check, push_error(folder), limit, "cm") if folder else skipped(check)
+    yield from _surveys(folder) if (folder := bench.find("ansur")) else [skipped("ANSUR II")]
+    for facing, way in (("random", "facing at random"), ("fixed", "facing one way")):
+        density, overlap = packed({"facing": facing})
+        yield at_least(f"Packing, {way}: density (LEMONS: 7.2)", density, 7.5, "/m²")
+        yield at_most(f"Packing, {way}: deepest overlap", overlap, 1, "mm")
+    yield near(
+        "Packing of discs as wide as the shoulders: density", 4, [packed({"population": {"shape": "disc"}})[0]], 0.15
+    )
