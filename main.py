@@ -21,7 +21,7 @@ def main() -> int:
     if first == "test":
         python = environment.ensure(extras=["test"], libraries=environment.FOR_TESTS)
         return subprocess.call([python, "-m", "pytest", *arguments[1:]], cwd=ROOT)
-    draws = first not in ("list", "run", "validate", "--help", "--version")
+    draws = first not in ("list", "run", "crowd", "import", "export", "validate", "--help", "--version")
     python = environment.ensure(libraries=environment.FOR_DRAWING if draws else ())
     command = [python, "-P", "-m", "app", *arguments]
     if os.name != "nt":

@@ -1,6 +1,7 @@
 """Draws the gallery's thumbnails anew: `python packaging/make_thumbnails.py`, in the project's environment."""
 
-from app.cli.rendering import simulated, start_qt_without_display
+from app.cli.rendering import start_qt_without_display
+from app.cli.scenes import simulated
 from app.panels.gallery import THUMBNAIL
 from app.picture.still import draw_still, png_bytes
 from app.picture.theme import DARK
@@ -8,14 +9,18 @@ from simcore import builtin_scenes, edit_scene, load_scene
 from simcore.engine.site import Site
 from simcore.resources import resource
 
-TELLING_MOMENT = {"concert": 5.2, "crossing": 20.0, "evacuation": 7.0, "festival": 29.0}  # s
+TELLING_MOMENT = {
+    **{"concert": 5.2, "crossing": 20.0, "evacuation": 7.0, "festival": 29.0},
+    **{"barrier-crush": 13.0, "door-arch": 12.0, "packing": 0.0, "push-row": 1.5},
+}
+"""In seconds; the others are shown a third of the way through."""
 
 
 def main() -> None:
     _application = start_qt_without_display()
     for name in builtin_scenes():
         scene = edit_scene(load_scene(name), {"view.grid": False, "view.labels": False})
-        frames = simulated(Site(scene), TELLING_MOMENT[name])
+        frames = simulated(Site(scene), TELLING_MOMENT.get(name, scene.duration / 3), lead=3)
         image = draw_still(scene, frames, (2 * THUMBNAIL.width(), 2 * THUMBNAIL.height()), DARK, bare=True)
         resource("thumbnails", f"{name}.png").write_bytes(png_bytes(image))
 

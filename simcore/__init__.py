@@ -6,9 +6,11 @@ from typing import TYPE_CHECKING, Any
 from simcore.version import __version__
 
 if TYPE_CHECKING:
+    from simcore.engine.exporting import write_lemons
     from simcore.engine.running import run_scene
     from simcore.engine.simulation import Simulation
     from simcore.errors import InputError, SimulationError
+    from simcore.formats.lemons_in import read_lemons
     from simcore.formats.run_folder import read_frames
     from simcore.frame import Frame
     from simcore.scene.editing import edit_scene
@@ -26,15 +28,19 @@ __all__ = [
     "edit_scene",
     "load_scene",
     "read_frames",
+    "read_lemons",
     "run_scene",
     "save_scene",
+    "write_lemons",
 ]
 
 # Imported on first use, so that reading a scene does not wait for Numba.
 _HOMES = {
+    "engine.exporting": ("write_lemons",),
     "engine.running": ("run_scene",),
     "engine.simulation": ("Simulation",),
     "errors": ("InputError", "SimulationError"),
+    "formats.lemons_in": ("read_lemons",),
     "formats.run_folder": ("read_frames",),
     "frame": ("Frame",),
     "scene.editing": ("edit_scene",),

@@ -57,6 +57,11 @@ def check_writable(folder: Path) -> None:
         raise InputError(f"{folder}: cannot be written to: {error.strerror}") from None
 
 
+def check_writable_file(path: Path) -> None:
+    if path.is_dir() or not path.parent.is_dir():
+        raise InputError(f"{path}: cannot be written; give a file in a folder that exists")
+
+
 def write_atomically(path: Path, data: bytes) -> None:
     """Replace a file only once all of its new content is on the disk. Raises OSError."""
     path = path.resolve()

@@ -10,7 +10,7 @@ import typer
 from simcore.errors import InputError, suggestion
 from simcore.version import __version__
 
-COMMANDS = ("open", "list", "run", "render", "validate")
+COMMANDS = ("open", "list", "run", "render", "crowd", "import", "export", "validate")
 _NO_DISPLAY = (
     "jostle: there is no display to open a window on. To run a scene without one:\n"
     "    python3 main.py run evacuation --out DIR      (or: jostle run evacuation --out DIR)"
@@ -19,6 +19,7 @@ _NO_DISPLAY = (
 application = typer.Typer(add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
 
 SceneName = Annotated[str, typer.Argument(metavar="SCENE", help="A scene file, or the name of a built-in one.")]
+SceneOrRun = Annotated[str, typer.Argument(metavar="SCENE|RUN", help="A scene, or the folder of a run.")]
 Seed = Annotated[int | None, typer.Option(metavar="N", help="Instead of the scene's seed.")]
 Settings = Annotated[
     list[str] | None,
@@ -84,7 +85,7 @@ def run(
 
 @application.command()
 def render(
-    source: Annotated[str, typer.Argument(metavar="SCENE|RUN", help="A scene, or the folder of a run.")],
+    source: SceneOrRun,
     output: Annotated[Path, typer.Option("--output", "-o", metavar="FILE", help="The PNG file to write.")],
     at: Annotated[float, typer.Option(metavar="S", min=0, help="The time to show.")] = 0,
     size: Annotated[str, typer.Option(metavar="WxH", help="In pixels.")] = "1280x720",
@@ -96,6 +97,66 @@ def render(
     from app.cli.rendering import render_png
 
     render_png(source, output, at, size, dark, seed, settings)
+
+
+@application.command()
+def crowd(
+    count: Annotated[int, typer.Option(metavar="N", min=1, help="How many people.")],
+    out: Annotated[Path, typer.Option(metavar="DIR", help="The folder to write the LEMONS files to.")],
+    pack: Annotated[bool, typer.Option("--pack", help="Pack them tight, instead of on a grid.")] = False,
+    density: Annotated[float | None, typer.Option(metavar="D", help="Scatter them at D people per m².")] = None,
+    area: Annotated[str, typer.Option(metavar="SHAPE", help="square, circle, corner, or a polygon in WKT.")] = "square",
+    heading: Annotated[
+        float | None, typer.Option(metavar="RAD", help="All face this way; otherwise at random, but on a grid.")
+    ] = None,
+    seed: Annotated[int, typer.Option(metavar="N", help="Another seed gives other people.")] = 1,
+    tables: Annotated[
+        list[Path] | None, typer.Option("--table", metavar="CSV", help="Draw people from this table. Repeatable.")
+    ] = None,
+    settings: Annotated[
+        list[str] | None,
+        typer.Option(
+            "--set", metavar="PATH=VALUE", help="Change the population, as in share_of_women=0.5. Repeatable."
+        ),
+    ] = None,
+) -> None:
+    """Generate a crowd of real bodies, as LEMONS files and a table."""
+    from app.cli.crowds import make_crowd
+
+    if pack and density is not None:
+        raise InputError("give either --pack or --density, not both")
+    layout = "packed" if pack else "grid" if density is None else "scattered"
+    facing = "random" if heading is None and layout != "grid" else "fixed"
+    group = {"count": count, "layout": layout, "density": density, "facing": facing, "heading": heading or 0.0}
+    make_crowd(out, group, seed, area, tables or (), settings)
+
+
+@application.command("import")
+def import_source(
+    source: Annotated[Path, typer.Argument(metavar="SOURCE", help="A folder or a zip of LEMONS files.")],
+    output: Annotated[Path, typer.Option("--output", "-o", metavar="SCENE", help="The scene file to write.")],
+    force: Annotated[Path | None, typer.Option(metavar="CSV", help="A table of force against time.")] = None,
+    on: Annotated[list[int] | None, typer.Option(metavar="ID", help="Whom that force acts on. Repeatable.")] = None,
+    tracks: Annotated[Path | None, typer.Option(metavar="CSV", help="Measured tracks to lay over the run.")] = None,
+) -> None:
+    """Make a scene of another program's files."""
+    from app.cli.crowds import import_case
+
+    import_case(source, output, force, on or (), tracks)
+
+
+@application.command()
+def export(
+    source: SceneOrRun,
+    output: Annotated[Path, typer.Option("--output", "-o", metavar="DIR|ZIP", help="Where to write the files.")],
+    at: Annotated[float, typer.Option(metavar="S", min=0, help="The time to write.")] = 0,
+    seed: Seed = None,
+    settings: Settings = None,
+) -> None:
+    """Write a moment of a scene or of a run as LEMONS files."""
+    from app.cli.crowds import export_case
+
+    export_case(source, output, at, seed, settings)
 
 
 @application.command()

@@ -25,8 +25,8 @@ def progress_bar(title: str) -> Iterator[Callable[..., None]]:
         bar.update(task, completed=1)
 
 
-def compile_with_progress(kind: str) -> None:
-    compilation = Compilation(kind)
-    if compilation.needed:
-        with progress_bar("Compiling (only once)") as report:
-            compilation.run(report)
+def compile_with_progress(*kinds: str) -> None:
+    for compilation in map(Compilation, kinds):
+        if compilation.needed:
+            with progress_bar("Compiling (only once)") as report:
+                compilation.run(report)

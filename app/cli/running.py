@@ -14,7 +14,7 @@ from simcore.formats.run_folder import check_folder
 def run_to_folder(site: Site, out: Path, fps: float, threads: int | None) -> None:
     check_fps(fps)
     check_folder(out, site.scene)  # so that a bad folder is refused before the wait for the compiler
-    compile_with_progress(site.scene.model.kind)
+    compile_with_progress(*site.kernels_needed)
     with progress_bar("Running") as report:
 
         def show(run: Simulation) -> None:

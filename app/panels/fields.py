@@ -1,10 +1,13 @@
 """The widget for one declared parameter."""
 
 import math
+import re
 from collections.abc import Mapping
 from typing import Any
 
+import numpy as np
 from PySide6.QtCore import QSignalBlocker, Qt, Signal
+from PySide6.QtGui import QValidator
 from PySide6.QtWidgets import (
     QCheckBox,
     QComboBox,
@@ -82,11 +85,13 @@ class NumberField(Field):
         self._notch = 10.0 ** math.floor(math.log10((high - low) / 40)) if draggable else min(low or 1, 1)
         if self.parameter.whole:
             self._notch = max(self._notch, 1)
-        self.box = _NumberBox(self.parameter, self._notch)
+        self.box = NumberBox(self.parameter, self._notch)
         self.box.valueChanged.connect(lambda _: self.edited.emit(self._value_when(True)))
         self._row.addWidget(self.box)
         self.slider = QSlider(Qt.Orientation.Horizontal) if draggable else None
         if self.slider is None:
+            if not self.parameter.whole:
+                self.box.setStepType(QDoubleSpinBox.StepType.AdaptiveDecimalStepType)
             return [self.box]
         self.slider.setRange(math.floor(low / self._notch), math.ceil(high / self._notch))
         self.slider.setTracking(self.parameter.live)  # anything else restarts the run, so only on release
@@ -103,7 +108,9 @@ class NumberField(Field):
             self.slider.setValue(round(value / self._notch))
 
 
-class _NumberBox(QDoubleSpinBox):
+class NumberBox(QDoubleSpinBox):
+    """Takes a decimal point or comma, and powers of ten as in 4e6."""
+
     def __init__(self, parameter: Parameter, step: float) -> None:
         super().__init__()
         self.setDecimals(0 if parameter.whole else 4)
@@ -117,7 +124,22 @@ class _NumberBox(QDoubleSpinBox):
         self.lineEdit().returnPressed.connect(self.clearFocus)  # gives the space bar back to play and pause
 
     def textFromValue(self, value: float) -> str:
-        return f"{value:.10g}".replace(".", self.locale().decimalPoint())
+        text = f"{value:.10g}"
+        if abs(value) >= 1e6 and self.decimals():
+            text = np.format_float_scientific(value, 9, trim="-", exp_digits=1).replace("+", "")
+        return text.replace(".", self.locale().decimalPoint())
+
+    def valueFromText(self, text: str) -> float:
+        try:
+            return float(text.removesuffix(self.suffix()).replace(",", "."))
+        except ValueError:
+            return math.nan
+
+    def validate(self, text: str, position: int) -> object:
+        if not re.fullmatch(r"[-+\d.,eE ]*", text.removesuffix(self.suffix())):
+            return QValidator.State.Invalid
+        within = self.minimum() <= self.valueFromText(text) <= self.maximum()
+        return QValidator.State.Acceptable if within else QValidator.State.Intermediate
 
 
 class ChoiceField(Field):
@@ -132,6 +154,8 @@ class ChoiceField(Field):
         return [self.box]
 
     def offer(self, choices: Mapping[str, str]) -> None:
+        if list(choices) == [self.box.itemData(row) for row in range(self.box.count())]:
+            return
         self.box.clear()
         for value, text in choices.items():
             self.box.addItem(text, value)

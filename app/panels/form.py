@@ -4,7 +4,7 @@ from collections.abc import Callable, Collection, Mapping
 from functools import partial
 from typing import Any
 
-from PySide6.QtWidgets import QWidget
+from PySide6.QtWidgets import QBoxLayout, QWidget
 
 from app.document import Document
 from app.panels.fields import Field, field_for
@@ -29,15 +29,19 @@ class Form(QWidget):
         *,
         optional: Collection[str] = (),
         affects_run: bool = True,
+        across: bool = False,
     ) -> None:
         super().__init__()
         self._document, self._change = document, change
         self.fields: dict[str, Field] = {}
-        layout = column(self, spacing=5)
+        layout = column(self, spacing=24 if across else 5)
+        if across:
+            layout.setDirection(QBoxLayout.Direction.LeftToRight)
         for name, parameter in parameters.items():
             field = self.fields[name] = field_for(parameter, name in optional)
             field.explain(restarts=affects_run and not parameter.live)
             field.edited.connect(partial(self._edit, name))
+            field.setMinimumWidth(230 * across)
             layout.addWidget(field)
 
     def show_values(self, values: Mapping[str, Any], fallbacks: Mapping[str, Any] | None = None) -> None:

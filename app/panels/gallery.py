@@ -13,7 +13,8 @@ from simcore.scene.storage import builtin_path, builtin_scenes, load_scene
 
 FIRST_SCENE = "evacuation"
 THUMBNAIL = QSize(288, 162)
-_COLUMNS = 2
+_SHOWN = QSize(240, 135)
+_MOST_COLUMNS = 4
 
 
 def blurb(scene: Scene) -> str:
@@ -28,17 +29,20 @@ class Gallery(QDialog):
         super().__init__(parent)
         self.setWindowTitle("Gallery")
         self.cards: dict[str, QToolButton] = {}
+        room = self.screen().availableSize()
+        columns = min(max((room.width() - 120) // (_SHOWN.width() + 24), 1), _MOST_COLUMNS)
         topics: dict[str, list[QWidget]] = {}
         for name in sorted(builtin_scenes(), key=lambda name: name != FIRST_SCENE):
             scene = load_scene(builtin_path(name))
             topics.setdefault(scene.topic, []).append(self._card(name, scene))
         sections: list[QWidget] = []
-        for topic, cards in topics.items():
+        for topic, cards in sorted(topics.items(), key=lambda shelf: len(shelf[1]) > _MOST_COLUMNS):
             shelf = QWidget()
             grid = QGridLayout(shelf)
             grid.setContentsMargins(0, 0, 0, 0)
             for number, card in enumerate(cards):
-                grid.addWidget(card, *divmod(number, _COLUMNS), Qt.AlignmentFlag.AlignTop)
+                grid.addWidget(card, *divmod(number, columns), Qt.AlignmentFlag.AlignTop)
+            grid.setColumnStretch(columns, 1)
             sections += [label(topic, "heading"), shelf]
         page = Page()
         page.fill(*sections)
@@ -47,7 +51,7 @@ class Gallery(QDialog):
         layout = column(self, margin=8)
         layout.addWidget(page)
         layout.addWidget(buttons)
-        self.resize(_COLUMNS * (THUMBNAIL.width() + 24) + 56, min(610, self.screen().availableSize().height() - 60))
+        self.resize(columns * (_SHOWN.width() + 26) + 56, min(760, room.height() - 60))
 
     def _card(self, name: str, scene: Scene) -> QWidget:
         picture = self.cards[name] = QToolButton()
@@ -55,12 +59,12 @@ class Gallery(QDialog):
         picture.setText(scene.title)
         picture.setToolTip("Open this scene and play it")
         picture.setIcon(QIcon(str(resource("thumbnails", f"{name}.png"))))
-        picture.setIconSize(THUMBNAIL)
+        picture.setIconSize(_SHOWN)
         picture.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextUnderIcon)
         picture.setCursor(Qt.CursorShape.PointingHandCursor)
         picture.clicked.connect(partial(self._choose, name))
         card = QWidget()
-        card.setFixedWidth(THUMBNAIL.width() + 20)
+        card.setFixedWidth(_SHOWN.width() + 20)
         layout = column(card, spacing=3)
         layout.addWidget(picture)
         layout.addWidget(label(blurb(scene), "muted", wrap=True))

@@ -59,7 +59,8 @@ class ModelPanel(Page):
 
     def _switch(self, kind: str) -> None:
         if kind != self._kind:
-            self._document.edit({"model": {"kind": kind}})
+            saved = self._document.as_saved.model
+            self._document.edit({"model": saved if saved.kind == kind else {"kind": kind}})
 
     def _toggle_advanced(self) -> None:
         opening = self.advanced.isHidden()

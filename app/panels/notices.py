@@ -4,6 +4,8 @@ from PySide6.QtCore import QEvent, QObject, Qt
 from PySide6.QtWidgets import QFrame, QProgressBar, QWidget
 
 from app.panels.widgets import Page, column, label
+from app.runner.status import Phase, Status
+from simcore.engine.site import people_word
 
 
 class Banner(QFrame):
@@ -61,3 +63,18 @@ class Warnings(Page):
             self.texts = texts
             self.fill(label("Warnings", "warning"), *(label(text, wrap=True) for text in texts[:50]))
             self.setVisible(bool(texts))
+
+
+def announce(banner: Banner, status: Status) -> None:
+    if status.phase is Phase.COMPILING:
+        banner.say("Getting the model ready for this computer. This happens only once.", status.compiled)
+    elif status.phase is Phase.FAILED:
+        banner.say(status.error, error=True)
+    elif status.phase is not Phase.FINISHED or status.frame is None:
+        banner.say("")
+    elif len(status.frame):
+        banner.say(f"The time limit is reached, with {people_word(len(status.frame))} inside.")
+    elif status.exited:
+        banner.say(f"Everyone is out: {people_word(status.exited)} in {status.frame.time:.1f} s.")
+    else:
+        banner.say("There is nobody in this scene.")

@@ -1,6 +1,6 @@
 """The list of what is in the scene."""
 
-from PySide6.QtCore import QSignalBlocker, Qt, Signal
+from PySide6.QtCore import QModelIndex, QSignalBlocker, Qt, Signal
 from PySide6.QtWidgets import QFrame, QHeaderView, QTreeWidget, QTreeWidgetItem
 
 from app.document import Change, Document
@@ -15,8 +15,11 @@ _ICONS = {
     "exits": "exit-run",
     "obstacles": "wall",
     "events": "flash",
+    "forces": "arrow-right-bold",
     "gauges": "gauge",
+    "tracks": "map-marker-path",
 }
+_COLOURS = {"obstacles": "muted", "forces": "event", "tracks": "gauge"}
 
 
 class Outline(QTreeWidget):
@@ -50,13 +53,15 @@ class Outline(QTreeWidget):
 
     def _follow(self, change: Change) -> None:
         with QSignalBlocker(self):
-            if change is Change.OPENED:
+            if change is Change.OPENED or self.items_at.keys() != {None, *dict(self._document.scene.elements())}:
                 self._fill()
             for place, element in self._document.scene.elements():
                 if isinstance(element, Group):
                     rate = f"{element.size / element.every:.3g}/s" if isinstance(element, Source) else None
                     self.items_at[place].setText(1, rate or f"{element.size:,}")
             self.setCurrentItem(self.items_at[self._document.selection])
+            if self._document.picked:
+                self.setCurrentIndex(QModelIndex())
 
     def _fill(self) -> None:
         scene, theme = self._document.scene, self._theme
@@ -70,7 +75,7 @@ class Outline(QTreeWidget):
             section = QTreeWidgetItem(self, [key.capitalize()])
             section.setFlags(Qt.ItemFlag.ItemIsEnabled)
             section.setForeground(0, self.palette().placeholderText())
-            plain = icon(symbol, theme.muted if key == "obstacles" else getattr(theme, key[:-1], theme.text))
+            plain = icon(symbol, getattr(theme, _COLOURS.get(key, key[:-1]), theme.text))
             for number, element in enumerate(getattr(scene, key)):
                 item = self.items_at[Place(key, number)] = QTreeWidgetItem(section, [" ".join(element.name.split())])
                 group = number + len(scene.groups) * (key == "sources")

@@ -5,8 +5,11 @@ from app.panels.fields import ChoiceField
 from app.panels.form import Form
 from app.panels.widgets import Page
 from app.picture.colouring import Ramp, colour_choices, colouring_of
+from simcore.models import MODELS
 from simcore.parameters import declared
 from simcore.scene.view import View
+
+USUAL_SLICE = 1.3  # m: through most adults' chests
 
 
 def view_change(name: str, value: object) -> dict[str, object]:
@@ -19,7 +22,9 @@ class ViewPanel(Page):
         super().__init__()
         self._document = document
         self._choices: dict[str, str] = {}
-        self.form = Form(document, declared(View), view_change, optional={"colour_limit"}, affects_run=False)
+        self.form = Form(
+            document, declared(View), view_change, optional={"colour_limit", "slice_height"}, affects_run=False
+        )
         self.fill(self.form)
         self._follow(Change.OPENED)
         document.subscribe(self._follow)
@@ -31,5 +36,7 @@ class ViewPanel(Page):
             chooser.offer(self._choices)
         colouring = colouring_of(scene)
         top = colouring.top if isinstance(colouring, Ramp) else None
-        self.form.show_values(dict(scene.view), {"colour_limit": top})
+        self.form.show_values(dict(scene.view), {"colour_limit": top, "slice_height": USUAL_SLICE})
+        for name in ("force_chains", "wall_loads"):
+            self.form.fields[name].setVisible(MODELS[scene.model.kind].mechanical)
         self.form.fields["colour_limit"].setEnabled(top is not None)

@@ -1,11 +1,22 @@
 """Small pieces that several panels use. Text from a scene is always shown as text, never as markup."""
 
 import html
+from collections.abc import Callable
 
 import qtawesome
 from PySide6.QtCore import QEvent, QObject, Qt
 from PySide6.QtGui import QAction, QIcon, QShowEvent
-from PySide6.QtWidgets import QFrame, QLabel, QScrollArea, QSplitter, QToolButton, QVBoxLayout, QWidget
+from PySide6.QtWidgets import (
+    QFrame,
+    QHBoxLayout,
+    QLabel,
+    QPushButton,
+    QScrollArea,
+    QSplitter,
+    QToolButton,
+    QVBoxLayout,
+    QWidget,
+)
 
 
 def icon(name: str, colour: str) -> QIcon:
@@ -34,6 +45,33 @@ def button(action: QAction, *, with_text: bool = False) -> QToolButton:
     if with_text:
         widget.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
     return widget
+
+
+def push_button(text: str, help: str, clicked: Callable[[], object]) -> QPushButton:
+    widget = QPushButton(text)
+    widget.setToolTip(tooltip(help))
+    widget.setFocusPolicy(Qt.FocusPolicy.TabFocus)
+    widget.clicked.connect(lambda: clicked())
+    return widget
+
+
+def row_of(*widgets: QWidget | None, margin: int = 0) -> QWidget:
+    """The spare width goes where a None stands, or else to the end."""
+    row = QWidget()
+    layout = QHBoxLayout(row)
+    layout.setContentsMargins(margin, margin, margin, margin)
+    for widget in widgets if None in widgets else (*widgets, None):
+        layout.addStretch() if widget is None else layout.addWidget(widget)
+    return row
+
+
+def stack_of(*parts: QWidget, growing: int = -1) -> QWidget:
+    """One above the other. One of them takes the spare height."""
+    stack = QWidget()
+    layout = column(stack, spacing=0)
+    for part in parts:
+        layout.addWidget(part, part is parts[growing])
+    return stack
 
 
 def column(parent: QWidget, margin: int = 0, spacing: int = 6) -> QVBoxLayout:

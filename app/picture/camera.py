@@ -3,7 +3,10 @@
 from dataclasses import dataclass, replace
 from typing import Self
 
+import numpy as np
 from PySide6.QtGui import QTransform
+
+from simcore.arrays import Doubles
 
 Bounds = tuple[float, float, float, float]
 
@@ -49,6 +52,13 @@ class Camera:
     @property
     def bounds(self) -> Bounds:
         return (*self.place_at(0, self.height), *self.place_at(self.width, 0))
+
+    def matrix(self, origin: tuple[float, float]) -> Doubles:
+        """To OpenGL's clip space, from metres measured from an origin."""
+        across, up = 2 * self.scale / self.width, 2 * self.scale / self.height
+        matrix = np.diag([across, up, 0, 1])
+        matrix[:2, 3] = (origin[0] - self.x) * across, (origin[1] - self.y) * up
+        return matrix
 
     def transform_from(self, origin: tuple[float, float]) -> QTransform:
         """To pixels, from metres measured from an origin."""

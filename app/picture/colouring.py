@@ -3,7 +3,7 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cache
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
@@ -11,18 +11,21 @@ from PySide6.QtGui import QColor
 from shapely import Geometry
 
 from app.picture.theme import SERIES
-from simcore.arrays import Floats
+from simcore.arrays import Floats, Ints
+from simcore.engine.casting import is_shaped
 from simcore.frame import Frame
 from simcore.measure.density import density_map
 from simcore.models import MODELS
 from simcore.models.declaration import DENSITY, Channel
+from simcore.people.bodies import BUILDS
 from simcore.scene.schema import Scene
-from simcore.scene.view import OF_EVERY_MODEL
+from simcore.scene.view import OF_BODIES, OF_EVERY_MODEL
 
 Colours: TypeAlias = NDArray[np.uint8]
 """A row of red, green, blue and opacity to each."""
 
 SPEED = Channel("speed", "Speed", "m/s", (0, 1.8))
+_MEASURES = {"height": Channel("height", "Height", "m", (1.3, 2)), "mass": Channel("mass", "Mass", "kg", (30, 120))}
 DOT = 0.4  # of their radius, at which people are drawn over the density map
 _UNKNOWN = "#8a93a1"
 _BRISK = 0.3  # m/s from which a direction has its full colour
@@ -31,6 +34,10 @@ _COMPASS = ("#e69f00", "#f3e9a8", "#3d9be0", "#2a2466", "#e69f00")  # differs in
 
 def _colours(names: Sequence[str]) -> Colours:
     return np.array([QColor(name).getRgb() for name in names], np.uint8)
+
+
+def _unknown(frame: Frame) -> Colours:
+    return _colours([_UNKNOWN]).repeat(len(frame), axis=0)
 
 
 @cache
@@ -57,11 +64,11 @@ class Ramp:
 
     def of_values(self, values: Floats) -> Colours:
         low = self.channel.usual[0]
-        return _pick(self.table, ((values - low) * (255 / (self.top - low))).clip(0, 255).astype(np.uint8))
+        return _pick(self.table, ((values - low) * (255 / max(self.top - low, 1e-6))).clip(0, 255).astype(np.uint8))
 
     def of(self, frame: Frame) -> Colours:
         values = self.read(frame)
-        return _colours([_UNKNOWN]).repeat(len(frame), axis=0) if values is None else self.of_values(values)
+        return _unknown(frame) if values is None else self.of_values(values)
 
 
 class Compass:
@@ -83,10 +90,12 @@ class Compass:
 @dataclass(frozen=True)
 class Swatches:
     names: tuple[str, ...]
-    title = "Group"
+    title: str = "Group"
+    read: Callable[[Frame], Ints | None] = lambda frame: frame.groups
 
     def of(self, frame: Frame) -> Colours:
-        return _pick(_colours(SERIES), frame.groups % len(SERIES))
+        numbers = self.read(frame)
+        return _unknown(frame) if numbers is None else _pick(_colours(SERIES), numbers % len(SERIES))
 
 
 Colouring: TypeAlias = Ramp | Compass | Swatches
@@ -100,7 +109,12 @@ def _pick(table: Colours, rows: NDArray[np.integer]) -> Colours:
 
 def colour_choices(scene: Scene) -> dict[str, str]:
     """What this scene's model can be coloured by, with labels."""
-    return {channel.name: channel.label for channel in MODELS[scene.model.kind].channels} | OF_EVERY_MODEL
+    choices = {channel.name: channel.label for channel in MODELS[scene.model.kind].channels} | OF_EVERY_MODEL
+    return choices | (OF_BODIES if any(is_shaped(scene, group) for group in scene.all_groups) else {})
+
+
+def _of_bodies(name: str) -> Callable[[Frame], Any]:
+    return lambda frame: None if frame.roster is None else getattr(frame.roster, name)[frame.roster_rows]
 
 
 def colouring_of(scene: Scene) -> Colouring:
@@ -111,6 +125,10 @@ def colouring_of(scene: Scene) -> Colouring:
         return Compass()
     if name == "speed":
         return Ramp(SPEED, limit or SPEED.usual[1], read=lambda frame: frame.speeds)
+    if name in OF_BODIES and name in colour_choices(scene):
+        if name == "build":
+            return Swatches(BUILDS, "Build", _of_bodies(name))
+        return Ramp(_MEASURES[name], limit or _MEASURES[name].usual[1], read=_of_bodies(name))
     channel = next((each for each in MODELS[scene.model.kind].channels if each.name == name), DENSITY)
     return Ramp(channel, limit or channel.usual[1], read=lambda frame: frame.channels.get(channel.name))
 

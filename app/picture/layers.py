@@ -7,7 +7,6 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QImage, QPainter
 
 from app.picture.camera import Camera
-from app.picture.legend import paint_footer
 from app.picture.plan import Plan
 from app.picture.theme import Theme
 from simcore.scene.schema import Place, Scene
@@ -46,4 +45,3 @@ def paint_above_people(
     plan.paint_markings(painter, camera, theme, selection)
     if scene.view.labels:
         plan.paint_names(painter, camera, theme, on_floor=False)
-    paint_footer(painter, camera, theme, scene)

@@ -1,16 +1,40 @@
 """The strip along the foot of a picture: a scale bar, and a legend to each colouring."""
 
+from typing import NamedTuple, TypeAlias
+
 from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
-from PySide6.QtGui import QColor, QConicalGradient, QGradient, QLinearGradient, QPainter, QPen
+from PySide6.QtGui import (
+    QColor,
+    QConicalGradient,
+    QFont,
+    QFontMetrics,
+    QGradient,
+    QImage,
+    QLinearGradient,
+    QPainter,
+    QPen,
+)
 
 from app.picture.camera import Camera
 from app.picture.colouring import DENSITY_SHADING, Colouring, Colours, Compass, Ramp, Swatches, colouring_of
+from app.picture.forces import CHAIN_FORCE, CHAIN_PIXELS, LOAD, LOAD_PIXELS
+from app.picture.layers import blank_image, painting
 from app.picture.plan import round_length
 from app.picture.theme import SERIES, Theme, translucent
+from simcore.models import MODELS
 from simcore.scene.schema import Scene
 
 _HEIGHT, _PAD, _BAR = 28, 9, 110
+FOOTER_HEIGHT = 3 * (_HEIGHT + 5) + 8
 _LEFT = Qt.AlignmentFlag.AlignVCenter | Qt.AlignmentFlag.AlignLeft
+
+
+class _Sample(NamedTuple):
+    colour: str
+    height: float
+
+
+_Item: TypeAlias = str | QColor | _Sample | Colours | None
 
 
 class _Card:
@@ -18,15 +42,18 @@ class _Card:
 
     def __init__(self, painter: QPainter, theme: Theme) -> None:
         self._painter, self._theme = painter, theme
-        self._items: list[tuple[float, float, str | QColor | Colours | None, bool]] = []
+        self._items: list[tuple[float, float, _Item, bool]] = []
         self.width: float = _PAD
 
-    def text(self, text: str, gap: float = 6) -> None:
-        text = self._painter.fontMetrics().elidedText(" ".join(text.split()), Qt.TextElideMode.ElideRight, 190)
+    def text(self, text: str, gap: float = 6, longest: int = 190) -> None:
+        text = self._painter.fontMetrics().elidedText(" ".join(text.split()), Qt.TextElideMode.ElideRight, longest)
         self._add(self._painter.fontMetrics().horizontalAdvance(text), text, gap)
 
     def swatch(self, colour: str) -> None:
         self._add(11, QColor(colour), 4)
+
+    def sample(self, colour: str, width: float, height: float) -> None:
+        self._add(width, _Sample(colour, height), 5)
 
     def bar(self, table: Colours) -> None:
         self._add(_BAR, table, 6)
@@ -37,7 +64,7 @@ class _Card:
     def ruler(self, length: float) -> None:
         self._add(length, None, 7)
 
-    def _add(self, width: float, item: str | QColor | Colours | None, gap: float, round: bool = False) -> None:
+    def _add(self, width: float, item: _Item, gap: float, round: bool = False) -> None:
         self._items.append((self.width, width, item, round))
         self.width += width + gap
 
@@ -55,6 +82,8 @@ class _Card:
             elif item is None:
                 ticks = [QLineF(end, middle - 4, end, middle + 4) for end in (x, x + width)]
                 painter.drawLines([QLineF(x, middle, x + width, middle), *ticks])
+            elif isinstance(item, _Sample):
+                painter.fillRect(QRectF(x, middle - item.height / 2, width, item.height), QColor(item.colour))
             elif isinstance(item, QColor) or round:
                 painter.setBrush(item if isinstance(item, QColor) else _filled(QConicalGradient(centre, 0), item))
                 painter.drawEllipse(centre, width / 2, width / 2)
@@ -87,27 +116,75 @@ def _explain(card: _Card, colouring: Colouring, room: float, title: str | None =
                 card.text(name, gap=10)
 
 
-def paint_footer(painter: QPainter, camera: Camera, theme: Theme, scene: Scene) -> None:
+def paint_footer(painter: QPainter, camera: Camera, theme: Theme, scene: Scene, *, flat: bool = True) -> None:
+    """Cards fill the foot from the right, and then the row above. In 3D there is no one scale, and no chains."""
     top, metres = camera.height - _HEIGHT - 8, round_length(45 / camera.scale)
     scale = _Card(painter, theme)
-    scale.ruler(metres * camera.scale)
-    scale.text(f"{metres:g} m")
-    scale.paint(8, top)
+    if flat:
+        scale.ruler(metres * camera.scale)
+        scale.text(f"{metres:g} m")
+        scale.paint(8, top)
 
     legends: list[tuple[Colouring, str | None]] = [(colouring_of(scene), None)]
     if scene.view.density_map:
         legends.append((DENSITY_SHADING, f"Floor ({DENSITY_SHADING.channel.unit})"))
-    for colouring, title in legends:
-        card = _Card(painter, theme)
+    cards = [_Card(painter, theme) for _ in legends]
+    for card, (colouring, title) in zip(cards, legends, strict=True):
         _explain(card, colouring, camera.width - scale.width - 30, title)
-        card.paint(camera.width - card.width - 11, top)
-        top -= _HEIGHT + 5
+    keys, moving = _Card(painter, theme), MODELS[scene.model.kind].mechanical
+    if moving and flat and scene.view.force_chains:
+        keys.sample(theme.force, 20, min(CHAIN_PIXELS, CHAIN_PIXELS * 0.04 * camera.scale))
+        keys.text(f"{CHAIN_FORCE:,.0f} N", gap=10)
+    if moving and scene.view.wall_loads:
+        keys.sample(theme.event, LOAD_PIXELS + 1.5, 16)
+        keys.text(f"{LOAD:,.0f} N/m", gap=10)
+    if any(tracks.shown for tracks in scene.tracks):
+        keys.swatch(theme.gauge)
+        keys.text("measured")
+    right = camera.width
+    for card in [*cards, keys] if keys.width > _PAD else cards:
+        if right - card.width < scale.width + 25 and right < camera.width:
+            right, top = camera.width, top - _HEIGHT - 5
+        right -= card.width + 11
+        card.paint(right, top)
+
+
+def slice_caption(scene: Scene, covered: float, people: int) -> str:
+    each = f", {covered / people:.3f} m² each" if people > 1 else ""
+    return f"At {scene.view.slice_height:.2f} m they cover {covered:,.{3 if covered < 10 else 1}f} m²{each}"
+
+
+def tag_image(
+    camera: Camera,
+    ratio: float,
+    theme: Theme,
+    pixel: tuple[float, float],
+    side: tuple[float, float],
+    text: str,
+    colour: str,
+) -> tuple[QImage, tuple[int, int]]:
+    """Some words on a plate, and its top left corner: beside a pixel, but within the view."""
+    font = QFont()
+    font.setPixelSize(12)
+    font.setBold(True)
+    plate = Camera(QFontMetrics(font).horizontalAdvance(text) + 14, 22)
+    image = blank_image(plate, ratio)
+    with painting(image) as painter:
+        painter.setFont(font)
+        painter.setPen(QColor(theme.border))
+        painter.setBrush(translucent(theme.panel, 0.92))
+        painter.drawRoundedRect(QRectF(0.5, 0.5, plate.width - 1, plate.height - 1), 5, 5)
+        painter.setPen(QColor(colour))
+        painter.drawText(QRectF(0, 0, plate.width, plate.height), Qt.AlignmentFlag.AlignCenter, text)
+    x = pixel[0] + side[0] * (plate.width / 2 + 4) - plate.width / 2
+    y = pixel[1] - side[1] * (plate.height / 2 + 4) - plate.height / 2
+    return image, (round(min(max(x, 2), camera.width - plate.width - 2)), round(min(max(y, 2), camera.height - 62)))
 
 
 def paint_caption(painter: QPainter, theme: Theme, *parts: str) -> None:
     """A line at the top left, for pictures that have no status bar."""
     card = _Card(painter, theme)
     for part in filter(None, parts):
-        card.text(part, gap=14)
+        card.text(part, gap=14, longest=330)
     card.width -= 8
     card.paint(8, 8)

@@ -13,8 +13,9 @@ from shapely import Geometry
 from app.picture.camera import Camera
 from app.picture.theme import Theme, translucent
 from simcore.engine.site import floor_of
-from simcore.scene.elements import Element
+from simcore.scene.elements import Element, Obstacle
 from simcore.scene.schema import Place, Scene
+from simcore.space.floor import Floor
 
 FOOTER = 30  # pixels that a fitted scene leaves free for the scale bar and the legend
 _CLOSE = 12  # pixels per metre from which people can be told apart
@@ -57,14 +58,22 @@ class Plan:
         self.bounds: tuple[float, float, float, float] = scene.walkable.bounds
         self.origin = (self.bounds[0] + self.bounds[2]) / 2, (self.bounds[1] + self.bounds[3]) / 2
         self._floor = self._figure(scene.walkable)
-        self._walls = shapely.GeometryCollection([scene.walkable.boundary, *(each.shape for each in scene.obstacles)])
+        self._walls = shapely.GeometryCollection(
+            [scene.walkable.boundary, *(each.shape for each in scene.solid_obstacles)]
+        )
         shapely.prepare(self._walls)
-        self._figures = {place: self._figure(outline_of(element)) for place, element in scene.elements()}
+        self._figures = {place: self._figure(self._near(outline_of(element))) for place, element in scene.elements()}
+        self._absent = {
+            place for place, element in scene.elements() if isinstance(element, Obstacle) and not element.present
+        }
+
+    @cached_property
+    def floor(self) -> Floor:
+        return floor_of(self._scene)
 
     @cached_property
     def floor_area(self) -> Geometry:
-        floor = floor_of(self._scene)
-        return floor.in_scene(floor.area)
+        return self.floor.in_scene(self.floor.area)
 
     def shows(self, scene: Scene) -> bool:
         """Whether another scene has the same plan."""
@@ -99,6 +108,8 @@ class Plan:
         dashed = Qt.PenStyle.DashLine
         self._paint(painter, camera, "sources", _pen(theme.source, 1.2, dashed), translucent(theme.source, 0.08))
         self._paint(painter, camera, "events", _pen(theme.event, 1.5), translucent(theme.event, 0.12))
+        self._paint(painter, camera, "forces", _pen(theme.event, 1.2, dashed), QColor(0, 0, 0, 0))
+        self._paint(painter, camera, "absent", _pen(theme.muted, 1.2, Qt.PenStyle.DotLine), QColor(0, 0, 0, 0))
         self._paint(painter, camera, "gauges", _pen(theme.floor, 1.5), QColor(0, 0, 0, 0))  # shows over a crowd
         self._paint(painter, camera, "gauges", _pen(theme.gauge, 1.5, dashed), QColor(0, 0, 0, 0))
         for goal in {group.goal for group in self._scene.all_groups if group.goal is not None}:
@@ -150,11 +161,17 @@ class Plan:
     def _paint(self, painter: QPainter, camera: Camera, key: str, pen: QPen, fill: QColor) -> None:
         transform = camera.transform_from(self.origin)
         for place, figure in self._figures.items():
-            if place.key == key:
+            if (place.key if place not in self._absent else "absent") == key:
                 path = transform.map(figure.path)
                 if figure.solid:
                     painter.fillPath(path, fill)
                 painter.strokePath(path, pen)
+
+    def _near(self, shape: Geometry) -> Geometry:
+        """Without what lies kilometres off, which the painter cannot draw."""
+        return (
+            shapely.clip_by_rect(shape, *np.add(self.bounds, [-1e3, -1e3, 1e3, 1e3])) if shape.length > 1e4 else shape
+        )
 
     def _figure(self, shape: Geometry) -> _Figure:
         solid = shapely.get_dimensions(shape) == 2

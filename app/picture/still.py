@@ -6,14 +6,18 @@ import numpy as np
 from PySide6.QtCore import QBuffer, QLineF, QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QImage, QPainter, QPen
 
+from app.picture.annotations import Annotations
+from app.picture.bodies import body_marks, shows_outlines, slice_marks
 from app.picture.camera import Camera
-from app.picture.colouring import DOT, colouring_of, shaded_floor
+from app.picture.colouring import DOT, Colours, colouring_of, shaded_floor
 from app.picture.layers import SMALLEST_RADIUS, blank_image, paint_above_people, paint_below_people, painting
-from app.picture.legend import paint_caption
+from app.picture.legend import paint_caption, paint_footer, slice_caption, tag_image
+from app.picture.marks import paint_marks
 from app.picture.plan import FOOTER, Plan
 from app.picture.theme import Theme, translucent
 from app.picture.trails import Trails
 from simcore.frame import Frame
+from simcore.measure.slices import covered_area, slice_at
 from simcore.scene.schema import Scene
 
 _USUAL_SIDE = 720  # pixels: in a larger picture, text and lines grow with it
@@ -32,12 +36,30 @@ def draw_still(
             _paint_density(painter, camera, plan, frame)
         if scene.view.trails:
             _paint_trails(painter, camera, theme, frames)
-        _paint_people(painter, camera, scene, frame)
+        colours, covered = colouring_of(scene).of(frame), ""
+        if scene.view.slice_height is not None:
+            cut = slice_at(frame=frame, height=scene.view.slice_height)
+            covered = slice_caption(scene, covered_area(cut=cut), len(frame))
+            paint_marks(painter, camera, slice_marks(cut, colours, 1 / camera.scale))
+        elif shows_outlines(scene, frame, camera):
+            paint_marks(painter, camera, body_marks(frame, colours, camera))
+        else:
+            _paint_discs(painter, camera, scene, frame, colours)
         if bare:
             plan.paint_walls(painter, camera, theme)
         else:
             paint_above_people(painter, plan, camera, theme, scene)
-            paint_caption(painter, theme, scene.title, f"{frame.time:.1f} s", f"{len(frame):,} inside")
+        annotations = Annotations(plan, scene)
+        for each in frames:
+            annotations.follow(each)
+        shapes, tags = annotations.marks(scene, frame, camera, theme)
+        paint_marks(painter, camera, shapes)
+        if not bare:
+            for tag in tags:
+                plate, corner = tag_image(camera, ratio, theme, camera.pixel_at(*tag.place), *tag[1:])
+                painter.drawImage(*corner, plate)
+            paint_footer(painter, camera, theme, scene)
+            paint_caption(painter, theme, scene.title, f"{frame.time:.1f} s", f"{len(frame):,} inside", covered)
     return image
 
 
@@ -62,9 +84,9 @@ def _paint_trails(painter: QPainter, camera: Camera, theme: Theme, frames: Seque
         painter.drawLine(QLineF(*camera.pixel_at(*start), *camera.pixel_at(*end)))
 
 
-def _paint_people(painter: QPainter, camera: Camera, scene: Scene, frame: Frame) -> None:
+def _paint_discs(painter: QPainter, camera: Camera, scene: Scene, frame: Frame, colours: Colours) -> None:
     radii = np.hypot(frame.radii * camera.scale * (DOT if scene.view.density_map else 1), SMALLEST_RADIUS)
-    rows = zip(frame.positions.tolist(), radii.tolist(), colouring_of(scene).of(frame).tolist(), strict=True)
+    rows = zip(frame.positions.tolist(), radii.tolist(), colours.tolist(), strict=True)
     for position, radius, rgba in rows:
         colour, rim = QColor(*rgba), radius > 3
         painter.setPen(QPen(colour.darker(150), 1) if rim else Qt.PenStyle.NoPen)

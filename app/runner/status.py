@@ -2,13 +2,18 @@
 
 from dataclasses import dataclass
 from enum import Enum
+from typing import NamedTuple
 
+import numpy as np
+
+from simcore.arrays import Floats, Ints
 from simcore.frame import Frame
 
 
 class Phase(Enum):
     PREPARING = "Preparing"
     COMPILING = "Compiling"
+    PLACING = "Placing"
     READY = "Ready"
     FINISHED = "Finished"
     FAILED = "Stopped"
@@ -27,3 +32,18 @@ class Status:
     """Simulated seconds per real second, while playing."""
     error: str = ""
     warnings: tuple[str, ...] = ()
+
+
+class Strain(NamedTuple):
+    """How hard people were pressed in one step."""
+
+    time: float
+    mean: float
+    peak: float
+    ids: Ints
+    """Everyone in a small crowd; in a large one, those who are watched."""
+    values: Floats
+
+    def of(self, person: int) -> float:
+        found = self.values[self.ids == person]
+        return float(found[0]) if len(found) else np.nan

@@ -2,21 +2,26 @@
 
 from __future__ import annotations
 
+import gc
 import logging
 import threading
+import time
 from collections import deque
-from collections.abc import Callable
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
-from functools import partial
+from functools import cache, partial
 from queue import Empty, SimpleQueue
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
+
 from app.runner.clock import Clock
-from app.runner.status import Phase, Status
-from simcore.engine.compilation import Compilation
+from app.runner.status import Phase, Status, Strain
+from simcore.engine.compilation import PACKING, Compilation
 from simcore.engine.site import Site
 from simcore.errors import InputError, SimulationError
 from simcore.frame import Sample
+from simcore.models import MODELS
 from simcore.scene.schema import Scene
 
 if TYPE_CHECKING:
@@ -25,14 +30,32 @@ if TYPE_CHECKING:
 _STACK = 16 * 2**20  # bytes: loading kernels overflows macOS's default
 _NAP = 0.005  # s to wait when ahead of the clock
 _LAST_WAIT = 10  # s for the thread to end
+_SMALL_CROWD = 300  # people whose strain is all kept, so that a click shows anyone's past
+_PACKING_BEAT = 0.04  # s for each picture of a packing
+_PATIENCE = 0.5  # s
+
+
+@cache
+def _load_kernels(kind: str) -> None:
+    """Numba leaves so many objects behind that one sweep of the collector over them would stall the window."""
+    gc.disable()
+    try:
+        from simcore.engine.rehearsal import rehearse
+
+        rehearse(kind)
+        gc.freeze()
+    finally:
+        gc.enable()
 
 
 class Worker:
     """The public methods are for the window's thread, and return at once."""
 
-    def __init__(self) -> None:
+    def __init__(self, *, only_placing: bool = False) -> None:
+        """One that is `only_placing` puts people in their starting places, and runs nothing."""
+        self._only_placing = only_placing
         self._commands: SimpleQueue[Callable[[], None] | None] = SimpleQueue()
-        self._samples: deque[tuple[int, Sample]] = deque()
+        self._samples: deque[tuple[int, Sample | Strain]] = deque()
         self._status = Status()
         self._frame_wanted = True
         self._newest_run = 0
@@ -41,8 +64,10 @@ class Worker:
         self._scene: Scene | None = None
         self._simulation: Simulation | None = None
         self._compilations: dict[str, tuple[Compilation, threading.Thread]] = {}
+        self._settling: Iterator[int] | None = None
+        self._watched: Sequence[int] = ()
         self._clock = Clock()
-        self._playing = False
+        self._playing, self._loaded_at = False, 0.0
 
         usual = threading.stack_size(_STACK)
         self._thread = threading.Thread(target=self._serve, name="simulation", daemon=True)
@@ -67,7 +92,14 @@ class Worker:
     def set_speed(self, speed: float) -> None:
         self._commands.put(partial(self._set_speed, speed))
 
-    def take(self) -> tuple[Status, list[Sample]]:
+    def push(self, ids: Sequence[int], force: tuple[float, float]) -> None:
+        self._commands.put(partial(self._push, ids, force))
+
+    def watch(self, ids: Sequence[int]) -> None:
+        """Report the strain on these people in every step, however large the crowd."""
+        self._commands.put(partial(setattr, self, "_watched", ids))
+
+    def take(self) -> tuple[Status, list[Sample | Strain]]:
         """The newest status of the newest run, and every sample of it since the last call."""
         status, self._frame_wanted = self._status, True
         samples = [self._samples.popleft() for _ in range(len(self._samples))]
@@ -120,12 +152,24 @@ class Worker:
             return None
         due = self._clock.due(simulation.time)
         if simulation.time < due:
-            simulation.step()
+            self._advance(simulation)
         if simulation.finished:
             self._show()
         elif self._frame_wanted:
             self._show(at=max(min(due, simulation.time), simulation.time - simulation.time_step))
         return 0 if simulation.time < due else _NAP
+
+    def _advance(self, simulation: Simulation) -> None:
+        simulation.step()
+        if simulation.remaining and (self._watched or MODELS[simulation.scene.model.kind].mechanical):
+            ids, values = simulation.strain()
+            kept = slice(None) if len(ids) <= _SMALL_CROWD else np.isin(ids, self._watched)
+            strain = Strain(simulation.time, float(values.mean()), float(values.max()), ids[kept], values[kept])
+            self._samples.append((self._status.run, strain))
+
+    def _push(self, ids: Sequence[int], force: tuple[float, float]) -> None:
+        if self._simulation is not None:
+            self._simulation.push(ids, force)
 
     def _show(self, at: float | None = None) -> None:
         if (simulation := self._simulation) is None:
@@ -145,17 +189,26 @@ class Worker:
         if run != self._newest_run:
             return
         self._status, self._scene = Status(run), scene
-        self._site = Site(scene)
-        self._report(frame=self._site.first_frame(), warnings=tuple(self._site.warnings))
+        self._site, self._settling, self._loaded_at = Site(scene), None, time.perf_counter()
+        if not self._site.unsettled:
+            self._report(frame=self._site.first_frame(), warnings=tuple(self._site.warnings))
 
     def _start(self, site: Site) -> float | None:
-        if self._still_compiling(site.scene.model.kind):
-            self._report(phase=Phase.COMPILING, compiled=self._compilations[site.scene.model.kind][0].share)
+        kinds = [PACKING] if self._only_placing else site.kernels_needed
+        if (kind := next(filter(self._still_compiling, kinds), None)) is not None:
+            frame = site.first_frame() if self._status.frame is None else self._status.frame
+            self._report(phase=Phase.COMPILING, compiled=self._compilations[kind][0].share, frame=frame)
             return 0.1
-        from simcore.engine.rehearsal import rehearse
+        for kind in kinds:
+            _load_kernels(kind)
+        if site.unsettled:
+            return self._settle(site)
+        if self._only_placing:
+            self._site = None
+            self._report(phase=Phase.READY, frame=site.first_frame(), warnings=tuple(site.warnings))
+            return None
         from simcore.engine.simulation import Simulation
 
-        rehearse(site.scene.model.kind)
         run = self._status.run
         self._site = None
         self._simulation = Simulation(site, on_sample=lambda sample: self._samples.append((run, sample)))
@@ -163,6 +216,18 @@ class Worker:
         self._adopt(self._scene or site.scene)
         self._show()
         return 0
+
+    def _settle(self, site: Site) -> float:
+        """A tight packing is slowed down to be watched. Other placing is shown only if it takes long."""
+        from simcore.engine.settling import settling
+
+        self._settling, started = self._settling or settling(site), time.perf_counter()
+        group = next(self._settling, None)
+        watched = group is not None and site.scene.groups[group].layout == "packed"
+        if watched or (self._frame_wanted and started - self._loaded_at > _PATIENCE):
+            self._frame_wanted = False
+            self._report(phase=Phase.PLACING, frame=site.first_frame())
+        return max(started + _PACKING_BEAT - time.perf_counter(), 0) if watched else 0
 
     def _still_compiling(self, kind: str) -> bool:
         if kind not in self._compilations:
@@ -195,5 +260,5 @@ class Worker:
 
     def _step(self) -> None:
         if self._simulation is not None and not self._simulation.finished:
-            self._simulation.step()
+            self._advance(self._simulation)
             self._show()

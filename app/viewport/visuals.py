@@ -1,4 +1,4 @@
-"""The three things that the viewport draws. All need only OpenGL 2.1, and blend premultiplied colours."""
+"""The things that the viewport draws. All need only OpenGL 2.1, and blend premultiplied colours."""
 
 from typing import Any
 
@@ -10,12 +10,14 @@ from vispy import gloo
 from app.picture.camera import Bounds, Camera
 from app.picture.colouring import Colours
 from app.picture.layers import SMALLEST_RADIUS
+from app.picture.marks import Marks
+from app.picture.orbit import Orbit
+from app.picture.solids import Mesh
 from simcore.arrays import Doubles, Floats
 
 _PLACE = """
-uniform vec2 centre;  // of the view, in metres from the plan's origin
-uniform vec2 half_size;  // in metres
-vec4 on_screen(vec2 place) { return vec4((place - centre) / half_size, 0.0, 1.0); }
+uniform mat4 lens;
+vec4 on_screen(vec2 place) { return lens * vec4(place, 0.0, 1.0); }
 """
 
 
@@ -26,10 +28,18 @@ class _Visual:
 
     def __init__(self) -> None:
         self._program = gloo.Program(_PLACE + self.vertex_shader, self.fragment_shader)
+        self._buffers: dict[str, Any] = {}
+        self._origin, self._count = (0.0, 0.0), 0
 
-    def _aim(self, camera: Camera, origin: tuple[float, float]) -> None:
-        self._program["centre"] = camera.x - origin[0], camera.y - origin[1]
-        self._program["half_size"] = camera.width / 2 / camera.scale, camera.height / 2 / camera.scale
+    def _aim(self, lens: Camera | Orbit, origin: tuple[float, float]) -> None:
+        self._program["lens"] = lens.matrix(origin).T.astype(np.float32)
+
+    def _send(self, name: str, values: NDArray[np.float32]) -> None:
+        if name in self._buffers:
+            self._buffers[name].set_data(values)
+        else:
+            self._buffers[name] = gloo.VertexBuffer(values)
+        self._program[name] = self._buffers[name]
 
 
 class Sheet(_Visual):
@@ -61,11 +71,17 @@ class Sheet(_Visual):
         self._bounds = bounds
 
     def show_painting(self, image: QImage, camera: Camera) -> None:
-        left, bottom, right, top = camera.bounds
-        pixels = np.frombuffer(image.constBits(), np.uint8).reshape(image.height(), image.width(), 4)
-        self.show(pixels.copy(), (left, top, right, bottom))
+        self.show_at(image, camera, (0, 0))
 
-    def draw(self, camera: Camera) -> None:
+    def show_at(self, image: QImage, camera: Camera, corner: tuple[float, float]) -> None:
+        """A painting with its top left corner at a pixel."""
+        pixels = np.frombuffer(image.constBits(), np.uint8).reshape(image.height(), image.width(), 4)
+        ratio = image.devicePixelRatio()
+        x, y = (round(each * ratio) / ratio for each in corner)
+        far = camera.place_at(x + image.width() / ratio, y + image.height() / ratio)
+        self.show(pixels.copy(), (*camera.place_at(x, y), *far))
+
+    def draw(self, camera: Camera | Orbit) -> None:
         x0, y0, x1, y1 = self._bounds
         self._aim(camera, (x0, y0))
         self._program["bounds"] = 0, 0, x1 - x0, y1 - y0
@@ -85,19 +101,13 @@ class Lines(_Visual):
         varying float opacity;
         void main() { gl_FragColor = colour * opacity; }"""
 
-    def __init__(self) -> None:
-        super().__init__()
-        self._points = self._program["point"] = gloo.VertexBuffer(np.zeros((2, 3), np.float32))
-        self._origin, self._count = (0.0, 0.0), 0
-
     def show(self, pieces: Doubles, opacities: Doubles, origin: tuple[float, float]) -> None:
         self._origin, self._count = origin, len(pieces)
         if self._count:
             points = np.column_stack([pieces.reshape(-1, 2) - origin, opacities.repeat(2)])
-            self._points.set_data(points.astype(np.float32))
-            self._program["point"] = self._points
+            self._send("point", points.astype(np.float32))
 
-    def draw(self, camera: Camera, colour: str) -> None:
+    def draw(self, camera: Camera | Orbit, colour: str) -> None:
         if self._count:
             self._aim(camera, self._origin)
             self._program["colour"] = QColor(colour).getRgbF()
@@ -137,11 +147,6 @@ class Discs(_Visual):
         }"""
     _ROUND_UNIT_DISC = np.array([[0, 2], [-(3**0.5), -1], [3**0.5, -1]], np.float32)
 
-    def __init__(self) -> None:
-        super().__init__()
-        self._buffers: dict[str, Any] = {}
-        self._origin, self._count = (0.0, 0.0), 0
-
     def show(
         self,
         positions: Doubles,
@@ -163,13 +168,6 @@ class Discs(_Visual):
         if resized:
             self._send("corner", np.tile(self._ROUND_UNIT_DISC, (count, 1)))
 
-    def _send(self, name: str, values: NDArray[np.float32]) -> None:
-        if name in self._buffers:
-            self._buffers[name].set_data(values)
-        else:
-            self._buffers[name] = gloo.VertexBuffer(values)
-        self._program[name] = self._buffers[name]
-
     def draw(self, camera: Camera, pixel_ratio: float) -> None:
         if self._count:
             self._aim(camera, self._origin)
@@ -178,3 +176,91 @@ class Discs(_Visual):
                 pixel_ratio,
             )
             self._program.draw("triangles")
+
+
+class Shapes(_Visual):
+    """Ellipses and rectangles, lying level at some height."""
+
+    vertex_shader = """
+        attribute vec2 corner;
+        attribute vec4 box;  // x, y and the two half sides
+        attribute vec4 style;  // the angle, 1 for a rectangle, and the colour in two halves
+        uniform float pixel;  // in metres
+        uniform float height;
+        varying vec3 spot;
+        varying vec4 colour;
+        void main() {
+            vec2 offset = corner * (box.zw + pixel);
+            spot = vec3(offset / max(box.zw, 0.001 * pixel), style.y);
+            vec2 high = floor(style.zw / 256.0);
+            vec4 straight = vec4(style.z - 256.0 * high.x, high.x, style.w - 256.0 * high.y, high.y) / 255.0;
+            colour = vec4(straight.rgb, 1.0) * straight.a;
+            vec2 along = vec2(cos(style.x), sin(style.x));
+            gl_Position = lens * vec4(box.xy + offset.x * along + offset.y * vec2(-along.y, along.x), height, 1.0);
+        }"""
+    fragment_shader = """
+        varying vec3 spot;
+        varying vec4 colour;
+        float inside(float distance, float value) {
+            float step = length(vec2(dFdx(value), dFdy(value))) + 1e-6;
+            return clamp((1.0 - distance) / step + 0.5, 0.0, min(1.0, 2.0 / step));
+        }
+        void main() {
+            float radius = length(spot.xy);
+            float square = inside(abs(spot.x), spot.x) * inside(abs(spot.y), spot.y);
+            gl_FragColor = colour * mix(inside(radius, radius), square, spot.z);
+        }"""
+    _QUAD = np.array([[-1, -1], [1, -1], [1, 1], [-1, -1], [1, 1], [-1, 1]], np.float32)
+
+    def show(self, shapes: Marks, origin: tuple[float, float]) -> None:
+        self._origin, self._count = origin, len(shapes.centres)
+        if self._count:
+            halves_of_colours = np.ascontiguousarray(shapes.colours).view("<u2")
+            box, style = [shapes.centres - origin, shapes.halves], [shapes.angles, shapes.square, halves_of_colours]
+            self._send("box", np.column_stack(box).astype(np.float32).repeat(6, axis=0))
+            self._send("style", np.column_stack(style).astype(np.float32).repeat(6, axis=0))
+            self._send("corner", np.tile(self._QUAD, (self._count, 1)))
+
+    def draw(self, lens: Camera | Orbit, height: float = 0.0) -> None:
+        if self._count:
+            self._aim(lens, self._origin)
+            self._program["pixel"] = 1 / (lens.flat if isinstance(lens, Orbit) else lens).scale
+            self._program["height"] = height
+            self._program.draw("triangles")
+
+
+class Solid(_Visual):
+    """Triangles that are already lit, cut off above some height."""
+
+    vertex_shader = """
+        attribute vec3 place;
+        attribute vec3 tint;
+        varying vec4 colour_and_height;
+        void main() {
+            colour_and_height = vec4(tint, place.z);
+            gl_Position = lens * vec4(place, 1.0);
+        }"""
+    fragment_shader = """
+        uniform float top;
+        varying vec4 colour_and_height;
+        void main() {
+            if (colour_and_height.w > top) discard;
+            gl_FragColor = vec4(colour_and_height.rgb, 1.0);
+        }"""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._triangles = gloo.IndexBuffer(np.zeros(3, np.uint32))
+
+    def show(self, mesh: Mesh, origin: tuple[float, float]) -> None:
+        self._origin, self._count = origin, len(mesh.triangles)
+        if self._count:
+            self._send("place", np.ascontiguousarray(mesh.vertices[:, :3]))
+            self._send("tint", np.ascontiguousarray(mesh.vertices[:, 3:]))
+            self._triangles.set_data(mesh.triangles.ravel())
+
+    def draw(self, orbit: Orbit, top: float) -> None:
+        if self._count:
+            self._aim(orbit, self._origin)
+            self._program["top"] = top
+            self._program.draw("triangles", self._triangles)

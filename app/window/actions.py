@@ -24,6 +24,15 @@ _SPECS = {
     "open": _Spec("&Open…", "folder-open-outline", ("Ctrl+O",), "Open a scene file"),
     "save": _Spec("&Save", "content-save-outline", ("Ctrl+S",), "Save the scene with its parameters"),
     "save_as": _Spec("Save &As…", "content-save-edit-outline", ("Ctrl+Shift+S",), "Save under another name"),
+    "lemons": _Spec("&Import LEMONS case…", "import", ("Ctrl+I",), "Open LEMONS files, zipped or in a folder"),
+    "export": _Spec("&Export for LEMONS…", "export", ("Ctrl+E",), "Save this moment as LEMONS files"),
+    "force": _Spec(
+        "Load &force table…", "arrow-right-bold", ("Ctrl+L",), "Let a CSV of force act on whoever is picked"
+    ),
+    "tracks": _Spec("Load measured &tracks…", "map-marker-path", ("Ctrl+T",), "Lay measured paths over the run"),
+    "crowds": _Spec("&Crowds", "account-group-outline", ("Ctrl+B",), "Design a crowd of real bodies", True),
+    "push": _Spec("P&ush", "hand-back-right-outline", ("P",), "Dragging a person in a running crowd pushes them", True),
+    "raised": _Spec("&3D", "cube-outline", ("3",), "See it in three dimensions", True),
     "quit": _Spec("&Quit", "exit-to-app", ("Ctrl+Q",), "Close Jostle"),
     "play": _Spec("&Play", "play", ("Space",), "Play or pause"),
     "step": _Spec("&Step", "skip-next", (".",), "Advance by one step"),
@@ -40,13 +49,16 @@ _SPECS = {
     "dark": _Spec("Dar&k theme", "theme-light-dark", ("Ctrl+D",), "Switch between light and dark", True),
     "about": _Spec("&About Jostle", "information-outline", ("F1",), "Version, credits and limits"),
 }
+_LOOKS = "colour", "trails", "density_map", "raised"
+OF_A_RUN = "play", "step", "reset", "slower", "faster", "push", "trails", "density_map", "colour", "visit"
+OF_A_SCENE = "save", "save_as", "export", "force", "tracks"
 _MENUS = {
-    "&File": ("gallery", "open", None, "save", "save_as", None, "quit"),
-    "&Run": ("play", "step", "reset", None, "slower", "faster"),
-    "&View": ("zoom_in", "zoom_out", "fit", "visit", None, "colour", "trails", "density_map", None, "dark"),
+    "&File": ("gallery", "open", None, "save", "save_as", None, "lemons", "export", "force", "tracks", None, "quit"),
+    "&Run": ("play", "step", "reset", None, "slower", "faster", None, "push"),
+    "&View": ("zoom_in", "zoom_out", "fit", "visit", None, *_LOOKS, None, "crowds", None, "dark"),
     "&Help": ("about",),
 }
-_TOOLBAR = ("gallery", "open", "save", None, "colour", "trails", "density_map", None, "dark")
+_TOOLBAR = ("gallery", "open", "save", None, "crowds", None, "push", None, *_LOOKS, None, "dark")
 
 
 class Actions(dict[str, QAction]):

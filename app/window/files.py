@@ -1,23 +1,17 @@
-"""Opening and saving, with the dialogs that go with them."""
+"""Opening, importing and saving, with the dialogs that go with them."""
 
 from pathlib import Path
 
-from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QFileDialog, QMessageBox, QWidget
+from PySide6.QtWidgets import QFileDialog, QWidget
 
 from app.document import Document
-from simcore.errors import InputError
+from app.panels.dialogs import TABLES, Button, ask_where_to_save, attempt, tell
+from simcore.formats.series import read_force_table, read_tracks
+from simcore.scene.schema import Scene
 from simcore.scene.storage import SUFFIX
 
 _FILTER = f"Jostle scenes (*{SUFFIX} *{SUFFIX.upper()});;All files (*)"
-_Button = QMessageBox.StandardButton
-
-
-def tell(parent: QWidget | None, headline: str, text: str, buttons: _Button = _Button.Ok) -> _Button:
-    box = QMessageBox(QMessageBox.Icon.Warning, "Jostle", "", buttons, parent)
-    box.setTextFormat(Qt.TextFormat.PlainText)
-    box.setText(f"{headline}\n\n{text}")
-    return _Button(box.exec())
+_CASES = "LEMONS zip, or any XML file of a case (*.zip *.ZIP *.xml *.XML);;All files (*)"
 
 
 class Files:
@@ -25,41 +19,64 @@ class Files:
 
     def __init__(self, document: Document, window: QWidget) -> None:
         self._document, self._window = document, window
+        self._last_folder: Path | None = None
 
     @property
     def unsaved(self) -> bool:
         """Playing with the sliders of a built-in scene is not asked about."""
-        return self._document.path is not None and self._document.modified
+        return not self._document.builtin and self._document.modified
 
     def may_leave(self) -> bool:
         if not self.unsaved:
             return True
-        buttons = _Button.Save | _Button.Discard | _Button.Cancel
+        buttons = Button.Save | Button.Discard | Button.Cancel
         answer = tell(self._window, f"Save the changes to {self._document.name}?", "Otherwise they are lost.", buttons)
-        return self.save() if answer == _Button.Save else answer == _Button.Discard
+        return self.save() if answer == Button.Save else answer == Button.Discard
 
-    def open(self, source: str | Path) -> bool:
-        if not self.may_leave():
-            return False
-        try:
-            self._document.open(source)
-        except InputError as error:
-            tell(self._window, "The scene cannot be opened.", str(error))
-            return False
-        return True
+    def open(self, source: str | Path | Scene) -> bool:
+        return self.may_leave() and attempt(
+            self._window, "The scene cannot be opened.", lambda: self._document.open(source)
+        )
 
     def choose_and_open(self) -> bool:
-        name, _ = QFileDialog.getOpenFileName(self._window, "Open a scene", str(self._usual_path.parent), _FILTER)
-        return bool(name) and self.open(Path(name))
+        return (path := self._choose("Open a scene", _FILTER)) is not None and self.open(path)
+
+    def choose_and_import(self) -> bool:
+        return (path := self._choose("Import a LEMONS case", _CASES)) is not None and self.open(path)
+
+    def choose_and_add_force(self) -> bool:
+        """On the picked people, or the selected group."""
+        document, place = self._document, self._document.selection
+        if not document.picked and (place is None or place.key != "groups"):
+            tell(self._window, "On whom should the force act?", "Click a person, or select a group, and try again.")
+            return False
+        whom = {"group": document.scene.element(place).name} if place else {"ids": document.picked}
+        if (path := self._choose("Load a force table: time and force, or time, fx and fy", TABLES)) is None:
+            return False
+        return attempt(
+            self._window, "The table cannot be used.", lambda: document.add("forces", read_force_table(path) | whom)
+        )
+
+    def choose_and_add_tracks(self) -> bool:
+        if (path := self._choose("Load measured tracks: time, id, x and y", TABLES)) is None:
+            return False
+        return attempt(
+            self._window, "The table cannot be used.", lambda: self._document.add("tracks", read_tracks(path))
+        )
 
     def save(self) -> bool:
         return self.save_as() if self._document.path is None else self._save_to(self._document.path)
 
     def save_as(self) -> bool:
-        dialog = QFileDialog(self._window, "Save the scene", str(self._usual_path), _FILTER)
-        dialog.setAcceptMode(QFileDialog.AcceptMode.AcceptSave)
-        dialog.setDefaultSuffix(SUFFIX)
-        return bool(dialog.exec()) and self._save_to(Path(dialog.selectedFiles()[0]))
+        path = ask_where_to_save(self._window, "Save the scene", self._usual_path.with_suffix(SUFFIX), _FILTER)
+        return path is not None and self._save_to(path)
+
+    def _choose(self, title: str, kinds: str) -> Path | None:
+        name, _ = QFileDialog.getOpenFileName(
+            self._window, title, str(self._last_folder or self._usual_path.parent), kinds
+        )
+        self._last_folder = Path(name).parent if name else self._last_folder
+        return Path(name) if name else None
 
     @property
     def _usual_path(self) -> Path:

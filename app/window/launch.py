@@ -51,7 +51,7 @@ def show_window(document: Document, no_display: str) -> int:
     if not has_opengl():
         if not _SOFTWARE_GL.items() <= os.environ.items():
             os.execve(sys.executable, [sys.executable, *sys.orig_argv[1:]], os.environ | _SOFTWARE_GL)
-        from app.window.files import tell
+        from app.panels.dialogs import tell
 
         print(_NO_OPENGL, file=sys.stderr)
         if application.platformName() not in ("offscreen", "minimal"):
@@ -64,9 +64,9 @@ def show_window(document: Document, no_display: str) -> int:
     roomy = window.screen().availableSize().height() > window.height() + _TITLE_BAR
     window.setWindowState(Qt.WindowState.WindowNoState if roomy else Qt.WindowState.WindowMaximized)
     window.show()
-    window.playback.play(document.path is None)
+    window.playback.play(document.builtin)
     for interrupt in (signal.SIGINT, signal.SIGTERM):
         signal.signal(interrupt, lambda *_: application.exit(1))
     code = application.exec()
-    window.playback.close()
+    window.stop_workers()
     return code

@@ -2,31 +2,38 @@
 
 from PySide6.QtCore import QSettings, QSize, Qt
 from PySide6.QtGui import QCloseEvent, QGuiApplication, QIcon
-from PySide6.QtWidgets import QHBoxLayout, QMainWindow, QMessageBox, QTabWidget, QWidget
+from PySide6.QtWidgets import QHBoxLayout, QMainWindow, QMessageBox, QStackedWidget, QTabWidget, QWidget
 
+from app.crowds.workspace import Workspace
 from app.document import Change, Document
+from app.panels.dialogs import export_lemons
 from app.panels.gallery import Gallery
 from app.panels.lesson import LessonPanel
+from app.panels.materials import MaterialsPanel
 from app.panels.model import ModelPanel
-from app.panels.notices import Banner, Warnings
+from app.panels.notices import Banner, Warnings, announce
 from app.panels.outline import Outline
 from app.panels.selection import SelectionPanel
 from app.panels.transport import Transport
 from app.panels.view import ViewPanel, view_change
-from app.panels.widgets import Splitter, button, column
+from app.panels.widgets import Splitter, button, stack_of
 from app.picture.colouring import colour_choices
 from app.picture.plan import outline_of
 from app.picture.theme import DARK, LIGHT, Theme
 from app.plots.live import LivePlots
+from app.runner.playback import Playback
+from app.runner.status import Phase
 from app.tools.navigate import Navigate
+from app.tools.push import Push
 from app.viewport.canvas import Viewport
-from app.window.actions import Actions
+from app.window.actions import OF_A_RUN, OF_A_SCENE, Actions
 from app.window.files import Files
-from app.window.playback import Playback
-from app.window.status_line import StatusLine, announce
+from app.window.status_line import StatusLine
 from app.window.style import apply_theme
 from simcore.models import MODELS
 from simcore.resources import resource
+from simcore.scene.elements import Group
+from simcore.scene.schema import Scene
 from simcore.version import __version__
 
 _ABOUT = """Jostle {version}, a simulator of crowds. MIT licence.
@@ -38,15 +45,6 @@ It is for teaching, research and early design, and is not certified for life-saf
 
 def _preferences() -> QSettings:
     return QSettings(QSettings.Format.IniFormat, QSettings.Scope.UserScope, "jostle", "jostle")
-
-
-def _stack(*parts: QWidget) -> QWidget:
-    """The last part takes the spare height."""
-    stack = QWidget()
-    layout = column(stack, spacing=0)
-    for part in parts:
-        layout.addWidget(part, part is parts[-1])
-    return stack
 
 
 class MainWindow(QMainWindow):
@@ -62,13 +60,22 @@ class MainWindow(QMainWindow):
             Actions(self),
         )
         self.viewport = Viewport(document, theme)
-        self.viewport.tool = Navigate(self.viewport, document)
+        self.viewport.tool = self.hand = Push(
+            self.viewport,
+            Navigate(self.viewport, document),
+            theme,
+            allowed=lambda: self.playback.playing and self.commands["push"].isChecked(),
+            apply=self.playback.push,
+        )
         self.banner, self.warnings, self.status_line = Banner(self.viewport.widget), Warnings(), StatusLine()
-        self.outline, self.plots = Outline(document, theme), LivePlots(theme)
+        self.outline, self.plots = Outline(document, theme), LivePlots(document, theme)
         self.transport = Transport(document, theme, *(self.commands[name] for name in ("reset", "play", "step")))
         self.model_panel, self.view_panel = ModelPanel(document), ViewPanel(document)
         self.selection_panel, self.lesson = SelectionPanel(document), LessonPanel(document)
+        self.materials_panel = MaterialsPanel(document)
         self.gallery: Gallery | None = None
+        self.workspace: Workspace | None = None
+        self._theme, self._kind = theme, ""
 
         self._lay_out()
         self._wire()
@@ -80,20 +87,44 @@ class MainWindow(QMainWindow):
     def show_gallery(self) -> None:
         if self.gallery is None:
             self.gallery = Gallery(self)
-            self.gallery.chosen.connect(self._play_builtin)
+            self.gallery.chosen.connect(self._play)
         self.gallery.open()
+
+    def show_crowds(self, shown: bool = True) -> None:
+        """Switch between the crowd workspace and the scene."""
+        if shown and self.workspace is None:
+            self.workspace = Workspace(self.document, self._theme)
+            self.workspace.scene_made.connect(self._play)
+            self.workspace.done.connect(lambda: self.show_crowds(False))
+            self.pages.addWidget(self.workspace)
+        if shown:
+            self.playback.play(False)
+        self.pages.setCurrentIndex(shown)
+        self.status_line.setVisible(not shown)
+        self.commands["crowds"].setChecked(shown)
+        self.commands["raised"].setChecked(self._in_front.raised)
+        for name in (*OF_A_RUN, *OF_A_SCENE):
+            self.commands[name].setEnabled(not shown)
+
+    def stop_workers(self) -> None:
+        for part in filter(None, (self, self.workspace)):
+            part.playback.close()
 
     def set_theme(self, theme: Theme) -> None:
         apply_theme(theme)
-        self.transport.timeline.theme = theme
-        for part in (self.commands, self.viewport, self.outline, self.plots):
+        self._theme = self.transport.timeline.theme = self.hand.theme = theme
+        for part in filter(None, (self.commands, self.viewport, self.outline, self.plots, self.workspace)):
             part.set_theme(theme)
         _preferences().setValue("dark", theme is DARK)
 
     def closeEvent(self, event: QCloseEvent) -> None:
         event.setAccepted(self.files.may_leave())
         if event.isAccepted():
-            self.playback.close()
+            self.stop_workers()
+
+    @property
+    def _in_front(self) -> Viewport:
+        return self.workspace.viewport if self.workspace and self.pages.currentIndex() else self.viewport
 
     def _lay_out(self) -> None:
         across, down = Qt.Orientation.Horizontal, Qt.Orientation.Vertical
@@ -105,14 +136,15 @@ class MainWindow(QMainWindow):
             tool.setIconSize(QSize(20, 20))
             row.addWidget(tool)
         row.addStretch()
-        left = _stack(tools, Splitter(down, {self.outline: 0, self.warnings: 190}))
+        left = stack_of(tools, Splitter(down, {self.outline: 0, self.warnings: 190}))
         top = Splitter(across, {left: 200, self.viewport.widget: 0})
         self.plots.setMinimumHeight(110)
-        middle = Splitter(down, {top: 0, _stack(self.transport, self.plots): 180})
+        middle = Splitter(down, {top: 0, stack_of(self.transport, self.plots): 180})
 
         self.inspector, notes = QTabWidget(), QTabWidget()
         for panel, title in (
             (self.model_panel, "Model"),
+            (self.materials_panel, "Materials"),
             (self.view_panel, "View"),
             (self.selection_panel, "Selection"),
         ):
@@ -120,7 +152,9 @@ class MainWindow(QMainWindow):
         notes.addTab(self.lesson, "Lesson")
         right = Splitter(down, {self.inspector: 366, notes: 0})
         right.setMinimumWidth(self.fontMetrics().averageCharWidth() * 42)
-        self.setCentralWidget(Splitter(across, {middle: 0, right: 330}))
+        self.pages = QStackedWidget()
+        self.pages.addWidget(Splitter(across, {middle: 0, right: 330}))
+        self.setCentralWidget(self.pages)
         self.setStatusBar(self.status_line)
         self.setWindowIcon(QIcon(str(resource("icons", "jostle.svg"))))
         self.resize(QSize(1366, 768).boundedTo(self.screen().availableSize()))
@@ -143,9 +177,15 @@ class MainWindow(QMainWindow):
             reset=playback.reset,
             slower=lambda: speed.setValue(speed.value() - 1),
             faster=lambda: speed.setValue(speed.value() + 1),
-            zoom_in=lambda: viewport.zoom(1.4),
-            zoom_out=lambda: viewport.zoom(1 / 1.4),
-            fit=viewport.fit,
+            zoom_in=lambda: self._in_front.zoom(1.4),
+            zoom_out=lambda: self._in_front.zoom(1 / 1.4),
+            fit=lambda: self._in_front.fit(),
+            raised=lambda: self._in_front.set_raised(self.commands["raised"].isChecked()),
+            crowds=lambda: self.show_crowds(self.commands["crowds"].isChecked()),
+            export=self._export,
+            force=self.files.choose_and_add_force,
+            tracks=self.files.choose_and_add_tracks,
+            lemons=self.files.choose_and_import,
             visit=self._visit_selection,
             colour=self._next_colouring,
             trails=lambda: document.edit({"view.trails": not document.scene.view.trails}),
@@ -159,6 +199,10 @@ class MainWindow(QMainWindow):
         playback.sampled.connect(self.plots.extend)
         self.transport.speed_changed.connect(playback.set_speed)
         self.outline.visit.connect(self._visit_selection)
+        self.selection_panel.force_wanted.connect(self.files.choose_and_add_force)
+        self.selection_panel.design_wanted.connect(self._design_selected_group)
+        for name in ("push", "raised"):
+            self.commands[name].toggled.connect(self._show_hint)
         viewport.on_hover = self.status_line.show_pointer
 
     def _follow(self, change: Change) -> None:
@@ -166,24 +210,51 @@ class MainWindow(QMainWindow):
         self.setWindowTitle(f"{' '.join(document.title.split())}{' •' * self.files.unsaved} – Jostle")
         self.commands["trails"].setChecked(document.scene.view.trails)
         self.commands["density_map"].setChecked(document.scene.view.density_map)
-        if change is Change.SELECTED and document.selection is not None:
+        if document.scene.model.kind != self._kind:
+            self._kind = document.scene.model.kind
+            self.inspector.setTabVisible(self.inspector.indexOf(self.materials_panel), MODELS[self._kind].mechanical)
+            self.commands["push"].setChecked(MODELS[self._kind].mechanical)
+            self._show_hint()
+        if change is Change.SELECTED and (document.selection is not None or document.picked):
             self.inspector.setCurrentWidget(self.selection_panel)
         elif change is Change.OPENED:
             self.inspector.setCurrentWidget(self.model_panel)
+            self.show_crowds(False)
         self._show_status()
 
     def _show_status(self) -> None:
         status = self.playback.status
         self.viewport.show_frame(status.frame)
+        self.selection_panel.show_frame(status.frame)
+        self.hand.follow()
         self.transport.show_time(0.0 if status.frame is None else status.frame.time)
         self.commands.show_playing(self.playback.playing)
         self.status_line.show_status(status, self.playback.playing)
+        self.commands["export"].setEnabled(
+            status.phase in (Phase.READY, Phase.FINISHED) and not self.pages.currentIndex()
+        )
         self.warnings.show_texts(status.warnings)
         announce(self.banner, status)
 
-    def _play_builtin(self, name: str) -> None:
-        if self.files.open(name):
+    def _show_hint(self) -> None:
+        drag = "Drag to turn, right-drag to pan" if self.commands["raised"].isChecked() else "Drag to pan"
+        push = ", drag a person to push" * self.commands["push"].isChecked()
+        self.status_line.show_hint(f"{drag}{push}, scroll to zoom")
+
+    def _play(self, source: str | Scene) -> None:
+        if self.files.open(source):
             self.playback.play()
+
+    def _export(self) -> None:
+        if (frame := self.playback.status.frame) is not None:
+            self.playback.play(False)
+            export_lemons(self, self.document.name, self.document.scene, frame)
+
+    def _design_selected_group(self) -> None:
+        self.show_crowds()
+        group = self.document.selection and self.document.scene.element(self.document.selection)
+        if self.workspace is not None and isinstance(group, Group):
+            self.workspace.take_up(group)
 
     def _visit_selection(self) -> None:
         if (place := self.document.selection) is None:

@@ -24,7 +24,7 @@ QToolButton:focus {{ border-color: {muted}; }}
 QCheckBox::indicator:unchecked {{ border: 1px solid {obstacle}; border-radius: 2px; width: 12px; height: 12px; }}
 QSplitter::handle {{ background: {border}; }}
 QTabWidget::pane {{ border: none; border-top: 1px solid {border}; }}
-QTabBar::tab {{ color: {muted}; padding: 7px 14px; border-bottom: 2px solid transparent; }}
+QTabBar::tab {{ color: {muted}; padding: 7px 10px; border-bottom: 2px solid transparent; }}
 QTabBar::tab:selected {{ color: {text}; border-bottom-color: {accent}; }}
 QTreeWidget {{ outline: none; selection-background-color: {outside}; }}
 QTreeWidget::item {{ padding: 2px 4px 2px 0; }}

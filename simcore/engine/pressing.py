@@ -6,11 +6,13 @@ from typing import Any
 
 import numpy as np
 
-from simcore.arrays import Floats
+from simcore.arrays import Floats, Ints
 from simcore.engine.site import Site
 from simcore.frame import Contacts
 from simcore.measure.loads import WallStretches
 from simcore.scene.bodies import Spring
+
+_LONG = 1.0  # s: the memory of the running means
 
 
 def with_slips(contacts: Contacts, springs: Sequence[Spring]) -> Contacts:
@@ -32,21 +34,29 @@ def with_slips(contacts: Contacts, springs: Sequence[Spring]) -> Contacts:
 
 
 class Peaks:
+    """A collision is over in 0.01 s, and can be far harder than what anyone bears for long. Both are kept."""
+
     def __init__(self, site: Site) -> None:
         self._names = [*(obstacle.name for obstacle in site.scene.solid_obstacles), "walkable"]
         self._stretches = WallStretches(site.floor)
-        self._loads = np.zeros(len(self._stretches.owners))
-        self._compression = 0.0
+        self._loads, self._peak_loads = np.zeros((2, len(self._stretches.owners)))
+        self._borne = np.zeros(0)
+        self._peak = self._peak_borne = 0.0
 
-    def note_compression(self, compression: Floats) -> None:
-        self._compression = max(self._compression, float(compression.max(initial=0)))
+    def note_compression(self, serials: Ints, compression: Floats, dt: float) -> None:
+        if len(serials):
+            if serials.max() >= len(self._borne):
+                self._borne = np.pad(self._borne, (0, 2 * serials.max() + 1 - len(self._borne)))
+            borne = self._borne[serials] = self._borne[serials] * (1 - dt / _LONG) + compression * (dt / _LONG)
+            self._peak, self._peak_borne = max(self._peak, float(compression.max())), max(self._peak_borne, borne.max())
 
-    def note_contacts(self, contacts: Contacts) -> None:
-        self._loads = np.maximum(self._loads, self._stretches.loads(contacts=contacts))
+    def note_contacts(self, contacts: Contacts, dt: float) -> None:
+        self._loads += (self._stretches.loads(contacts=contacts) - self._loads) * dt / _LONG
+        self._peak_loads = np.maximum(self._peak_loads, self._loads)
 
     def summary(self) -> dict[str, Any]:
         loads: dict[str, float] = {}
-        for stretch in np.flatnonzero(self._loads):
+        for stretch in np.flatnonzero(self._peak_loads):
             name = self._names[self._stretches.owners[stretch]]
-            loads[name] = max(loads.get(name, 0.0), float(self._loads[stretch]))
-        return {"peak_compression": self._compression, "peak_wall_loads": loads}
+            loads[name] = max(loads.get(name, 0.0), float(self._peak_loads[stretch]))
+        return {"compression": {"peak": self._peak, "sustained": float(self._peak_borne)}, "wall_loads": loads}

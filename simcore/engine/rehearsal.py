@@ -30,3 +30,5 @@ def rehearse(kind: str) -> None:
         simulation.frame()
     with suppress(OSError):
         compiled_marker(kind).touch()
+        if kind in MODELS and MODELS[kind].mechanical:
+            compiled_marker(PACKING).touch()

@@ -159,7 +159,8 @@ class Simulation:
             self._admit_arrivals()
             self._model.sense()
             if self._peaks:
-                self._peaks.note_compression(self._model.channel(self._declaration.strain))
+                strain = self._model.channel(self._declaration.strain)
+                self._peaks.note_compression(self._crowd.people.id, strain, self.time_step)
             if self._steps % self._steps_per_tick == 0:
                 self._take_sample()
 
@@ -301,9 +302,8 @@ class Simulation:
         if self._roster is not None:
             shaped = self._crowd.columns(Shaped)
             shaped.body[first:], shaped.heading[first:] = newcomers.rows, newcomers.headings
-            for place, bodies in self._site.given_bodies() if newcomers is self._site.first_people else ():
-                motion = np.array([(*body.velocity, body.spin) for body in bodies])
-                people.vx[place], people.vy[place], shaped.spin[place] = motion.T
+            if newcomers is self._site.first_people:
+                people.vx[:], people.vy[:], shaped.spin[:] = self._site.first_motion().T
         self._created += count
         stranded = self._navigator.steer(people, first) == np.inf
         out = self._departures.standing_out(self.time, self._crowd.people_from(first))
@@ -314,7 +314,7 @@ class Simulation:
     def _take_sample(self) -> None:
         areas = self._gauges.read_areas(self._crowd.people)
         if self._mechanics and self._peaks:
-            self._peaks.note_contacts(self._contacts(self._mechanics))
+            self._peaks.note_contacts(self._contacts(self._mechanics), _TICK)
         if self._on_sample:
             density = self._model.channel("density")
             mean, peak = (float(density.mean()), float(density.max())) if self.remaining else (0.0, 0.0)

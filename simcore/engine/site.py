@@ -88,7 +88,14 @@ class Site:
         radii = self.rngs[group].uniform(radius - spread, radius + spread, count).astype(np.float32)
         return Newcomers(positions, radii, np.full(count, group, np.int32), np.zeros(count), np.zeros(count, np.int32))
 
-    def given_bodies(self) -> Iterator[tuple[slice, tuple[Body, ...]]]:
+    def first_motion(self) -> Floats:
+        """(n, 3): the velocity and spin of the first people."""
+        motion = np.zeros((len(self.sizes), 3), np.float32)
+        for place, bodies in self._given_bodies():
+            motion[place] = [(*body.velocity, body.spin) for body in bodies]
+        return motion
+
+    def _given_bodies(self) -> Iterator[tuple[slice, tuple[Body, ...]]]:
         """Where each group that is given body by body lies among the first people."""
         for number, group in enumerate(self.scene.groups):
             if group.bodies:
@@ -110,18 +117,17 @@ class Site:
     def first_frame(self) -> Frame:
         """The people at the start, without what only the model can say of them."""
         positions, radii, groups, headings, rows = self.first_people
-        velocities = np.zeros((len(radii), 2), np.float32)
-        for place, bodies in self.given_bodies():
-            velocities[place] = [body.velocity for body in bodies]
+        motion = self.first_motion()
         growing = self.bodies is not None and (self.sizes < 1).any()
         return Frame(
             time=0.0,
             ids=self.shown_ids(np.arange(len(radii), dtype=np.int32)),
             positions=positions + self.floor.origin,
-            velocities=velocities,
+            velocities=motion[:, :2],
             headings=headings.astype(np.float32),
             radii=radii.copy(),
             groups=groups.copy(),
+            channels={"spin": motion[:, 2]} if motion[:, 2].any() else {},
             roster=self.bodies.scaled(self.sizes) if self.bodies and growing else self.bodies,
             roster_rows=None if self.bodies is None else rows.copy(),
         )
@@ -237,7 +243,7 @@ class Site:
 
     def _first_ids(self) -> Ints | None:
         ids = np.full(len(self.sizes), -1, np.int32)
-        for place, bodies in self.given_bodies():
+        for place, bodies in self._given_bodies():
             ids[place] = [body.id for body in bodies]
         if (ids < 0).all():
             return None

@@ -12,12 +12,11 @@ import numpy as np
 import shapely
 
 from simcore.arrays import Doubles
-from simcore.errors import InputError
-from simcore.files import check_writable, write_atomically
+from simcore.files import check_writable, check_writable_file, write_atomically
 from simcore.formats.lemons_in import facing_of
 from simcore.frame import Contacts, Frame
+from simcore.measure.slices import figures_of
 from simcore.people.bodies import BICYCLE, Bodies
-from simcore.people.outlines import plain_discs
 from simcore.scene.bodies import LemonsCase, Spring
 from simcore.scene.schema import Scene
 
@@ -31,10 +30,10 @@ class _Wall(NamedTuple):
     corners: Doubles
 
 
-def write_case(scene: Scene, frame: Frame, path: Path) -> None:
+def write_case(scene: Scene, frame: Frame, path: Path, *, as_zip: bool = True) -> None:
     """As a folder or, if its name ends in .zip, a zip. A frame without contacts takes those of the scene."""
     order, walls = np.argsort(frame.ids), _walls(scene)
-    bodies = plain_discs(frame.radii.astype(float)) if frame.bodies is None else frame.bodies
+    bodies = figures_of(frame)
     springs = scene.contacts if frame.contacts is None else _springs(frame.contacts, walls)
     roots = {
         "Parameters.xml": _parameters(scene.lemons or LemonsCase()),
@@ -46,9 +45,8 @@ def write_case(scene: Scene, frame: Frame, path: Path) -> None:
     if springs and (frame.contacts is not None or frame.time == 0):
         roots[_INTERACTIONS] = _interactions(springs)
     texts = {name: _text(root) for name, root in roots.items()}
-    if path.suffix.lower() == ".zip":
-        if path.is_dir() or not path.parent.is_dir():
-            raise InputError(f"{path}: cannot be written; give a file in a folder that exists")
+    if as_zip and path.suffix.lower() == ".zip":
+        check_writable_file(path)
         data = io.BytesIO()
         with zipfile.ZipFile(data, "w", zipfile.ZIP_DEFLATED) as archive:
             for name, text in texts.items():

@@ -77,6 +77,11 @@ def _tag_of(element: Element) -> str:
     return element.tag.rpartition("}")[2].casefold()
 
 
+def is_case(path: Path) -> bool:
+    """Whether a path looks like LEMONS files rather than a scene."""
+    return path.suffix.lower() in (".zip", ".xml") or (len(path.name) < 200 and path.is_dir())
+
+
 class CaseFiles:
     """Finds a case's files by name, in any letter case, at the top or up to two folders down."""
 

@@ -1,7 +1,7 @@
 """The mechanics against its equations and two real pushes; crowds against ANSUR II and LEMONS's packing."""
 
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from itertools import combinations
 from pathlib import Path
 from typing import Any
@@ -16,6 +16,7 @@ from simcore.engine.site import Site
 from simcore.formats.body_tables import read_body_table
 from simcore.formats.lemons_in import read_lemons
 from simcore.formats.series import read_force_table, read_tracks
+from simcore.frame import Frame
 from simcore.measure.packing import deepest_overlap, inner_density
 from simcore.people.generation import generate, table_columns
 from simcore.people.population import MEASURES, Population
@@ -64,45 +65,41 @@ def push_error(folder: Path) -> float:
     return 100 * math.sqrt((errors_along(scene, folder / "measured_heads.csv", 4.5, from_start=True)[:, 0] ** 2).mean())
 
 
-def _alone(seconds: float, **body: Any) -> tuple[Doubles, float]:
-    """Where one body in a long hall ends up, and its heading."""
+def _alone(seconds: float, pull: Sequence[tuple[float, float]] = (), **body: Any) -> list[Frame]:
+    """Ten frames a second of one body in a hall. `pull` is a table of time and force along the hall."""
     scene = {
         "format": "jostle-scene",
         "version": 1,
         "duration": seconds,
         "model": {"kind": "bodies", "decision": "constant"},
-        "walkable": shapely.box(-5, 0, 5, 2),
+        "walkable": shapely.box(-10, 0, 10, 2),
         "groups": [{"bodies": [{"id": 0, "mass": _MASS, "disks": _TORSO} | body]}],
+        "forces": [{"ids": [0], "table": [(time, force, 0) for time, force in pull]}] * bool(pull),
     }
-    simulation = Simulation(load_scene(scene))
-    simulation.run()
-    return simulation.frame().positions[0], float(simulation.frame().headings[0])
+    return list(Simulation(load_scene(scene)).frames())
 
 
 def closed_forms() -> Iterator[Row]:
     """With Table 1's materials."""
-    left = _STOPPING * (1 - math.exp(-0.5 / _STOPPING))
-    (x, _), heading = _alone(0.5, position=(0, 1), velocity=(1.5, 0), spin=3)
-    yield near("Free relaxation: cm covered in 0.5 s from 1.5 m/s", 150 * left, [100 * x], 0.01)
-    yield near(
-        "Free relaxation: degrees turned in 0.5 s from 3 rad/s", math.degrees(3 * left), [math.degrees(heading)], 0.01
-    )
+    coasted = _STOPPING * (1 - math.exp(-0.5 / _STOPPING))
+    end = _alone(0.5, position=(0, 1), velocity=(1.5, 0), spin=3)[-1]
+    yield near("Free relaxation: cm in 0.5 s from 1.5 m/s", 150 * coasted, [100 * end.positions[0, 0]], 0.01)
+    turned = math.degrees(end.headings[0])
+    yield near("Free relaxation: degrees in 0.5 s from 3 rad/s", math.degrees(3 * coasted), [turned], 0.01)
 
     stiffness = 1 / sum((4 * shear - young) / (4 * shear**2) for young, shear in ((4.0e6, 1.38e6), (1.7e9, 7.1e8)))
-    (_, y), _ = _alone(2, position=(0, 0.15), heading=-math.pi / 2, force=(0, -1000))
-    yield near("Static compression: µm that 1,000 N press into a wall", 1e9 / stiffness, [1e6 * (0.15 - y)], 0.01)
+    pressed = 0.15 - _alone(2, position=(0, 0.15), heading=-math.pi / 2, force=(0, -1000))[-1].positions[0, 1]
+    yield near("Static compression: µm that 1,000 N press into a wall", 1e9 / stiffness, [1e6 * pressed], 0.01)
 
-    def creep(pull: float) -> float:
-        """Of two disks side by side, which cannot roll, between the first and the second second."""
-        body = {"position": (0, 0.1), "disks": [[0.09, 0, 0.1], [-0.09, 0, 0.1]], "force": (pull, -400)}
-        return float(_alone(2, **body)[0][0] - _alone(1, **body)[0][0])
-
-    low, high = 0.0, 340.0
-    for _ in range(10):
-        low, high = (low, (low + high) / 2) if creep((low + high) / 2) > 1e-4 else ((low + high) / 2, high)
-    yield near("Slip threshold: N along a wall, under 400 N against it", _WALL_FRICTION * 400, [(low + high) / 2], 0.01)
+    # Two disks side by side cannot roll. The closed form is static, so the pull rises slowly, by 2 N a second.
+    sledge = {"position": (0, 0.1), "disks": [[0.09, 0, 0.1], [-0.09, 0, 0.1]], "force": (0, -400)}
+    frames = _alone(155, [(2, 0), (152, 300), (156, 300)], **sledge)
+    slipping = next((frame.time for frame in frames[20:] if frame.speeds[0] > 5e-4), math.inf)
+    yield near(
+        "Slip threshold: N along a wall, under 400 N against it", _WALL_FRICTION * 400, [2 * (slipping - 2)], 0.01
+    )
     sliding = (300 - _WALL_FRICTION * 400) * _STOPPING / _MASS
-    yield near("Sliding: cm/s under 300 N along it", 100 * sliding, [100 * creep(300)], 0.01)
+    yield near("Sliding: cm/s under 300 N along it", 100 * sliding, [100 * float(frames[-1].speeds[0])], 0.01)
 
 
 def survey(people: Doubles, generated: Doubles, who: str) -> Iterator[Row]:

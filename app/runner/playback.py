@@ -1,5 +1,7 @@
 """Keeps the worker running the document's scene, and brings its news into Qt."""
 
+from collections.abc import Sequence
+
 from PySide6.QtCore import QObject, Qt, QTimer, Signal
 
 from app.document import Change, Document
@@ -16,9 +18,9 @@ class Playback(QObject):
     restarted = Signal()
     sampled = Signal(list)
 
-    def __init__(self, document: Document, parent: QObject) -> None:
+    def __init__(self, document: Document, parent: QObject, *, only_placing: bool = False) -> None:
         super().__init__(parent)
-        self._document, self._worker = document, Worker()
+        self._document, self._worker = document, Worker(only_placing=only_placing)
         self.status = Status()
         self.playing = False
         self._timer = QTimer(self, interval=_POLL, timerType=Qt.TimerType.PreciseTimer)
@@ -49,6 +51,9 @@ class Playback(QObject):
     def set_speed(self, speed: float) -> None:
         self._worker.set_speed(speed)
 
+    def push(self, ids: Sequence[int], force: tuple[float, float]) -> None:
+        self._worker.push(ids, force)
+
     def close(self) -> None:
         self._timer.stop()
         self._worker.close()
@@ -61,6 +66,8 @@ class Playback(QObject):
 
     def _follow(self, change: Change) -> None:
         scene = self._document.scene
+        if change in (Change.OPENED, Change.SELECTED):
+            self._worker.watch(self._document.picked)
         if change is Change.OPENED:
             self.reset()
         elif change is Change.EDITED and fixed_changes(self._running, scene):

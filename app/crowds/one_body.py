@@ -1,0 +1,137 @@
+"""An editor for one person of the crowd, seen from above and in 3D as the sliders move."""
+
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
+import numpy as np
+import shapely
+from PySide6.QtCore import Qt, QTimer
+from PySide6.QtGui import QShowEvent
+from PySide6.QtWidgets import QWidget
+
+from app.crowds.design import POPULATION, Design
+from app.document import Change, Document
+from app.panels.fields import NumberField, field_for
+from app.panels.widgets import Page, Splitter, column, label, push_button, row_of
+from app.picture.camera import Camera
+from app.picture.orbit import Orbit
+from app.picture.theme import Theme
+from app.tools.navigate import Navigate
+from app.viewport.canvas import Viewport
+from simcore.frame import Frame
+from simcore.parameters import declared
+from simcore.people.bodies import BICYCLE, BUILDS, LOADS, Bodies
+from simcore.people.generation import draw_measures
+from simcore.people.outlines import Measures, area_and_gyration, bodies_of
+from simcore.people.population import MEASURES, Person
+from simcore.scene.storage import load_scene
+
+_PAUSE = 350  # ms after the last move of a slider, when the crowd takes the change up
+_STUDIO = {
+    "format": "jostle-scene",
+    "version": 1,
+    "walkable": shapely.box(-12, -12, 12, 12),
+    "view": {"colour_by": "group"},
+}
+
+
+class OneBody(QWidget):
+    def __init__(self, design: Design, theme: Theme) -> None:
+        super().__init__()
+        self._design, self._number, self._riding = design, 0, None
+        studio = Document(load_scene(_STUDIO))
+        self.above, self.raised = (Viewport(studio, theme, legend=False) for _ in range(2))
+        self.raised.set_raised(True)
+        for viewport in (self.above, self.raised):
+            viewport.tool = Navigate(viewport, studio, selecting=False)
+        self.fields = {name: field_for(replace(each, live=True), False) for name, each in declared(Person).items()}
+        for name, field in self.fields.items():
+            field.explain(restarts=False)
+            field.edited.connect(partial(self._edit, name))
+        self.facts = label(role="muted", wrap=True)
+        self.restore = push_button("Restore", "Give this person the measures that were drawn for them", self._restore)
+        page = Page()
+        page.fill(*self.fields.values(), self.facts, row_of(self.restore))
+        views = Splitter(Qt.Orientation.Horizontal, {page: 290, self.above.widget: 0, self.raised.widget: 380})
+        column(self).addWidget(views)
+        self._commit = QTimer(self, interval=_PAUSE, singleShot=True)
+        self._commit.timeout.connect(self._hand_over)
+        design.subscribe(self._follow)
+
+    def set_theme(self, theme: Theme) -> None:
+        for viewport in (self.above, self.raised):
+            viewport.set_theme(theme)
+
+    def showEvent(self, event: QShowEvent) -> None:
+        self._take_up()
+
+    def _follow(self, change: Change) -> None:
+        if change is Change.SELECTED and self._design.picked:
+            self._number = self._design.picked[-1]
+        if self.isVisible() and not self._commit.isActive():
+            self._take_up()
+
+    def _take_up(self) -> None:
+        design = self._design
+        self._number = min(self._number, design.group.size - 1)
+        drawn = draw_measures(design.population, self._number + 1, (design.scene.seed, 0))
+        self._measures = Measures(*(column[-1:] for column in drawn))
+        values = dict(zip(MEASURES, self._measures.body[0].round(4).tolist(), strict=True))
+        self._person = Person(
+            number=self._number, build=BUILDS[drawn.build[-1]], carries=LOADS[drawn.carries[-1]], **values
+        )
+        if isinstance(number := self.fields["number"], NumberField):
+            number.box.blockSignals(True)
+            number.box.setMaximum(design.group.size - 1)
+            number.box.blockSignals(False)
+        for name, field in self.fields.items():
+            field.show_value(getattr(self._person, name))
+        self.restore.setEnabled(any(person.number == self._number for person in design.population.own))
+        self._preview()
+
+    def _edit(self, name: str, value: Any) -> None:
+        if name == "number":
+            if self._commit.isActive():
+                self._hand_over()
+            self._design.pick([value])
+            return
+        self._person = self._person.model_copy(update={name: value})
+        self.fields[name].show_value(value)
+        self._commit.start()
+        self._preview()
+
+    def _others(self) -> list[Person]:
+        return [person for person in self._design.population.own if person.number != self._number]
+
+    def _hand_over(self) -> None:
+        self._commit.stop()
+        self._design.edit({f"{POPULATION}own": [*self._others(), self._person]})
+
+    def _restore(self) -> None:
+        self._commit.stop()
+        self._design.edit({f"{POPULATION}own": self._others()})
+
+    def _preview(self) -> None:
+        person = self._person
+        measures = self._measures._replace(
+            build=np.array([BUILDS.index(person.build)], np.int32),
+            carries=np.array([LOADS.index(person.carries)], np.int32),
+            body=np.array([[getattr(person, name) for name in MEASURES]]),
+        )
+        self.body = body = bodies_of(measures, round=self._design.population.shape == "disc")
+        self.facts.setText(
+            f"Moment of inertia {body.inertia[0]:.2f} kg·m²\nFloor covered {area_and_gyration(body.disks)[0][0]:.3f} m²"
+        )
+        for viewport in (self.above, self.raised):
+            viewport.show_frame(_alone(body))
+        if (riding := body.carries[0] == BICYCLE) != self._riding:
+            self._riding = riding
+            self.above.look(Camera(1, 1, scale=190 if riding else 400))
+            self.raised.look(Orbit(Camera(1, 1, scale=160 if riding else 220), yaw=2.6, pitch=0.2))
+
+
+def _alone(body: Bodies) -> Frame:
+    first, still = np.zeros(1, np.int32), np.zeros((1, 2), np.float32)
+    upwards, radii = np.full(1, np.pi / 2, np.float32), (body.breadth / 2).astype(np.float32)
+    return Frame(0.0, first, np.zeros((1, 2)), still, upwards, radii, first, roster=body, roster_rows=first)

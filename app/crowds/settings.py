@@ -1,0 +1,116 @@
+"""Who is in the crowd, and how they are placed."""
+
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from PySide6.QtWidgets import QFileDialog, QInputDialog
+
+from app.crowds.design import GROUP, POPULATION, Design
+from app.document import Change, Document
+from app.panels.dialogs import TABLES, attempt
+from app.panels.fields import ChoiceField
+from app.panels.form import Form, at_path
+from app.panels.widgets import Page, label, push_button, row_of
+from simcore.formats.body_tables import population_changes
+from simcore.parameters import Parameter, declared
+from simcore.people.population import Population
+from simcore.scene.crowds import FLOORS
+from simcore.scene.elements import Group
+from simcore.scene.schema import Scene
+from simcore.scene.shapes import to_wkt
+
+_MOST_PEOPLE = 20_000  # more can be drawn in a scene, but are slow to pack again after every edit
+_FLOOR = Parameter(
+    "square",
+    "Area",
+    "The first three are sized to suit the crowd.",
+    choices={
+        "square": "Square",
+        "circle": "Circle",
+        "corner": "Round a corner",
+        "scene": "The open scene's floor",
+        "own": "Own polygon…",
+    },
+)
+
+
+class CrowdSettings(Page):
+    def __init__(self, design: Design, document: Document) -> None:
+        super().__init__()
+        self._design, self._document, self._floor = design, document, "square"
+        group = declared(Group)
+        head = {"count": replace(group["count"], limits=(1, _MOST_PEOPLE))}
+        placing = {name: group[name] for name in ("layout", "density", "facing", "heading")}
+        placing["facing"] = replace(group["facing"], choices={"fixed": "All one way", "random": "At random"})
+        placing["density"] = replace(group["density"], label="At a density", help="People per m² of the area.")
+        self.count = Form(design, head, at_path(GROUP), affects_run=False)
+        self.seed = Form(design, {"seed": declared(Scene)["seed"]}, at_path(""), affects_run=False)
+        self.shares = Form(design, declared(Population), at_path(POPULATION), affects_run=False)
+        self.placing = Form(design, placing, at_path(GROUP), optional={"density"}, affects_run=False)
+        self.floor = ChoiceField(_FLOOR, False)
+        self.floor.explain(restarts=False)
+        self.floor.edited.connect(self._choose_floor)
+        self.source = label(role="muted", wrap=True)
+        load = push_button(
+            "Load tables…", "Draw people from ANSUR II's CSV files, or from your own", self._ask_for_tables
+        )
+        reset = push_button(
+            "Reset", "Go back to ANSUR II's statistics", lambda: design.edit({f"{GROUP}population": {}})
+        )
+        self.fill(
+            self.count,
+            self.shares,
+            self.source,
+            row_of(load, reset),
+            label("Placing", "heading"),
+            self.floor,
+            self.placing,
+            self.seed,
+        )
+        self._follow(Change.OPENED)
+        design.subscribe(self._follow)
+
+    def load_tables(self, paths: list[Path]) -> None:
+        def load() -> None:
+            self._design.edit({POPULATION + key: value for key, value in population_changes(paths).items()})
+
+        attempt(self, "The table cannot be used.", load)
+
+    def _follow(self, change: Change) -> None:
+        group, population = self._design.group, self._design.population
+        for form, values in ((self.count, group), (self.seed, self._design.scene), (self.shares, population)):
+            form.show_values(dict(values))
+        self.placing.show_values(dict(group), {"density": 4.0})
+        self.placing.fields["density"].setVisible(group.layout != "packed")
+        self.placing.fields["heading"].setVisible(group.facing != "random")
+        self.floor.show_value(self._floor)
+        self.source.setText(f"Drawn from {source_name(population)}.")
+
+    def _ask_for_tables(self) -> None:
+        names, _ = QFileDialog.getOpenFileNames(self, "Load tables of body measures", "", TABLES)
+        if names:
+            self.load_tables([Path(name) for name in names])
+
+    def _choose_floor(self, choice: str) -> None:
+        floor: Any = choice
+        if choice == "scene":
+            scene = self._document.scene
+            floor = scene.walkable
+            for solid in (each.shape for each in scene.solid_obstacles if each.shape.area):
+                floor = floor.difference(solid)
+        elif choice not in FLOORS:
+            now = to_wkt(self._design.scene.walkable)
+            floor, given = QInputDialog.getMultiLineText(self, "Own polygon", "As WKT, in metres:", now)
+            floor = floor if given else None
+        if floor is not None and attempt(
+            self, "This area cannot be used.", lambda: self._design.edit({"floor": floor})
+        ):
+            self._floor = choice
+        self.floor.show_value(self._floor)
+
+
+def source_name(population: Population) -> str:
+    if population.table is not None:
+        return f"a table of {len(population.table):,} people"
+    return "ANSUR II's statistics" if population.builds[:2] == Population().builds[:2] else "your own statistics"

@@ -1,0 +1,120 @@
+"""What people and walls are made of, and what happens where two materials meet."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from PySide6.QtWidgets import QInputDialog
+
+from app.document import Change, Document
+from app.panels.fields import ChoiceField
+from app.panels.form import Form, at_path
+from app.panels.widgets import Page, label, push_button, row_of
+from simcore.errors import InputError
+from simcore.parameters import Parameter, declared
+from simcore.people.materials import Material, Materials, Pair
+
+
+def _choice(text: str, help: str) -> Parameter:
+    return Parameter("", text, help, choices={"": ""})
+
+
+def offer_materials(field: Any, materials: Materials) -> None:
+    if isinstance(field, ChoiceField):
+        field.offer({name: name for name in materials.names})
+
+
+class MaterialsPanel(Page):
+    def __init__(self, document: Document) -> None:
+        super().__init__()
+        self._document = document
+        self._shown = ["", ""]
+        """The material that is being edited, and the one it meets."""
+        usual = {
+            "people": _choice("People are", "The material of everyone who has none of their own."),
+            "walls": _choice("Walls are", "The material of every wall that has none of its own."),
+        }
+        self.usual = Form(document, usual, at_path("materials."))
+        self.which = ChoiceField(_choice("Edit", "The material whose properties are shown below."), False)
+        self.other = ChoiceField(_choice("Against", "The material that it touches."), False)
+        for place, field in enumerate((self.which, self.other)):
+            field.explain(restarts=False)
+            field.edited.connect(lambda name, place=place: self._choose(place, name))
+        self.kind = Form(
+            document, declared(Material), lambda name, value: {f"materials.kinds.{self._kind}.{name}": value}
+        )
+        self.pair = Form(document, declared(Pair), self._pair_change)
+        self.add = push_button("Add…", "Add a material, starting from a copy of this one", self._ask_and_add)
+        self.remove = push_button("Remove", "Remove this material, if nothing is made of it", self._remove)
+        self.stiffness, self.problem = label(role="muted", wrap=True), label(role="error", wrap=True)
+        buttons = row_of(self.add, self.remove)
+        self.fill(self.which, self.kind, self.other, self.pair, self.stiffness, buttons, self.problem, self.usual)
+        self._follow(Change.OPENED)
+        document.subscribe(self._follow)
+
+    @property
+    def _materials(self) -> Materials:
+        return self._document.scene.materials
+
+    @property
+    def _kind(self) -> int:
+        return self._materials.number(self._shown[0])
+
+    def _pairs(self) -> list[int]:
+        return [n for n, pair in enumerate(self._materials.pairs) if {pair.first, pair.second} == set(self._shown)]
+
+    def _pair_change(self, name: str, value: Any) -> Mapping[str, Any]:
+        return {f"materials.pairs.{number}.{name}": value for number in self._pairs()}
+
+    def _choose(self, place: int, name: str) -> None:
+        self._shown[place] = name
+        self._follow(Change.EDITED)
+
+    def _follow(self, change: Change) -> None:
+        materials = self._materials
+        known = materials.names if change is not Change.OPENED else []
+        self._shown = [name if name in known else materials.people for name in self._shown]
+        for field in (self.which, self.other, *self.usual.fields.values()):
+            offer_materials(field, materials)
+        self.usual.show_values(dict(materials))
+        self.which.show_value(self._shown[0])
+        self.other.show_value(self._shown[1])
+        self.kind.show_values(dict(materials.kinds[self._kind]))
+        self.pair.show_values(dict(materials.pairs[self._pairs()[0]]))
+        normal, tangential = materials.laws()[self._kind, materials.number(self._shown[1]), :2] / 1e6
+        self.stiffness.setText(f"Stiffness: {normal:,.3g} kN/mm normal, {tangential:,.3g} tangential.")
+        self.problem.hide()
+
+    def _ask_and_add(self) -> None:
+        name, given = QInputDialog.getText(self, "Add a material", "Its name:")
+        if given and name.strip():
+            self.add_copy(name.strip())
+
+    def add_copy(self, name: str) -> None:
+        materials, model = self._materials, self._shown[0]
+        partners = {
+            pair.second if pair.first == model else pair.first: pair
+            for pair in materials.pairs
+            if model in (pair.first, pair.second)
+        }
+        pairs = [
+            dict(pair) | {"first": name, "second": other}
+            for other, pair in (partners | {name: partners[model]}).items()
+        ]
+        kind = dict(materials.kinds[self._kind]) | {"name": name}
+        if self._apply([*materials.kinds, kind], [*materials.pairs, *pairs], "Not added"):
+            self._choose(0, name)
+
+    def _remove(self) -> None:
+        materials, name = self._materials, self._shown[0]
+        pairs = [pair for pair in materials.pairs if name not in (pair.first, pair.second)]
+        if not self._apply([kind for kind in materials.kinds if kind.name != name], pairs, ""):
+            self.problem.setText(f"Not removed: something in the scene is made of {name}.")
+
+    def _apply(self, kinds: list[Any], pairs: list[Any], refusal: str) -> bool:
+        try:
+            self._document.edit({"materials.kinds": kinds, "materials.pairs": pairs})
+        except InputError as error:
+            self.problem.setText(f"{refusal}: {str(error).partition(': ')[2]}")
+            self.problem.show()
+            return False
+        return True

@@ -1,0 +1,19 @@
+"""Writes a scene's people out for LEMONS."""
+
+from os import PathLike
+from pathlib import Path
+
+from simcore.engine.settling import settle
+from simcore.engine.site import Site
+from simcore.formats.lemons_out import write_case
+from simcore.frame import Frame
+from simcore.scene.schema import Scene
+
+
+def write_lemons(scene: Scene, path: str | PathLike[str], frame: Frame | None = None) -> None:
+    """Write a scene's start, or a frame of its run, as LEMONS files: a folder, or a zip if the name ends so."""
+    if frame is None:
+        site = Site(scene)
+        settle(site)
+        frame = site.first_frame()
+    write_case(scene, frame, Path(path))
