@@ -1,4 +1,4 @@
-"""Fits resources/bodies/ansur2.json: `python packaging/fit_ansur.py MALE.csv FEMALE.csv`, on ANSUR II's public files."""
+"""Fits resources/bodies/ansur2.json: `python packaging/fit_ansur.py MALE.csv FEMALE.csv`, from ANSUR II."""
 
 import json
 import sys
@@ -31,14 +31,14 @@ def fitted(path: Path) -> dict[str, Any]:
     values = [columns[name] for name in MEASURES.values()]
     statistics: dict[str, Any] = {
         measure: {
-            "mean": round(each.mean(), 4),
-            "spread": round(each.std(ddof=1), 4),
+            "mean": round(each.mean(), 2 if measure == "mass" else 4),
+            "spread": round(each.std(ddof=1), 2 if measure == "mass" else 4),
             "least": each.min(),
             "most": each.max(),
         }
         for measure, each in zip(MEASURES, values, strict=True)
     }
-    statistics["correlations"] = np.corrcoef(values)[np.triu_indices(4, 1)].round(3).tolist()
+    statistics["correlations"] = np.atleast_2d(np.corrcoef(values))[np.triu_indices(4, 1)].round(3).tolist()
     landmarks = {name: round(columns[name].mean(), 3) for name in LANDMARKS}
     return {"count": len(values[0]), "statistics": statistics, "landmarks": landmarks}
 

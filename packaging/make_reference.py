@@ -6,7 +6,9 @@ from pathlib import Path
 
 from simcore.models import MODELS
 from simcore.parameters import Settings, declared
-from simcore.scene.elements import Group, Push, Source
+from simcore.people.materials import Material, Pair
+from simcore.people.population import Person, Population
+from simcore.scene.elements import Force, Group, Obstacle, Push, Source, Tracks
 from simcore.scene.schema import Scene
 from simcore.scene.view import View
 
@@ -30,7 +32,9 @@ def _table(settings: type[Settings], without: type[Settings] = Settings) -> Iter
 
 def reference() -> str:
     lines = [_INTRODUCTION]
-    for title, settings in {"Scene": Scene, "View": View, "Groups": Group, "Events": Push}.items():
+    sections: dict[str, type[Settings]] = {"Scene": Scene, "View": View, "Obstacles": Obstacle, "Groups": Group}
+    sections |= {"Population": Population, "One person of a population": Person, "Events": Push, "Forces": Force}
+    for title, settings in (sections | {"Tracks": Tracks, "Materials": Material, "Pairs of materials": Pair}).items():
         lines += [f"## {title}\n", *_table(settings)]
         if settings is Group:
             lines += ["## Sources\n\nAs groups, with:\n", *_table(Source, without=Group)]

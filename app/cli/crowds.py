@@ -36,7 +36,7 @@ def make_crowd(
     compile_with_progress(PACKING)
     with progress_bar("Placing") as report:
         for _ in settling(site):
-            report(float(site.sizes.mean()) ** 4)
+            report(float(site.lineup.sizes.mean()) ** 4)
     scene, frame = site.scene, site.first_frame()
     if area == "square":
         scene, frame = closed_in(scene, frame)

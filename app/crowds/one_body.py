@@ -23,7 +23,7 @@ from simcore.frame import Frame
 from simcore.parameters import declared
 from simcore.people.bodies import BICYCLE, BUILDS, LOADS, Bodies
 from simcore.people.generation import draw_measures
-from simcore.people.outlines import Measures, area_and_gyration, bodies_of
+from simcore.people.outlines import area_and_gyration, bodies_of
 from simcore.people.population import MEASURES, Person
 from simcore.scene.storage import load_scene
 
@@ -76,8 +76,8 @@ class OneBody(QWidget):
         design = self._design
         self._number = min(self._number, design.group.size - 1)
         drawn = draw_measures(design.population, self._number + 1, (design.scene.seed, 0))
-        self._measures = Measures(*(column[-1:] for column in drawn))
-        values = dict(zip(MEASURES, self._measures.body[0].round(4).tolist(), strict=True))
+        self._measures = drawn.of([-1])
+        values = dict(zip(MEASURES, map(round, self._measures.body[0].tolist(), (3, 3, 3, 1)), strict=True))
         self._person = Person(
             number=self._number, build=BUILDS[drawn.build[-1]], carries=LOADS[drawn.carries[-1]], **values
         )

@@ -113,4 +113,6 @@ class CrowdSettings(Page):
 def source_name(population: Population) -> str:
     if population.table is not None:
         return f"a table of {len(population.table):,} people"
-    return "ANSUR II's statistics" if population.builds[:2] == Population().builds[:2] else "your own statistics"
+    if population.builds[:2] != Population().builds[:2]:
+        return "your own statistics"
+    return "ANSUR II's statistics" + ", and assumed children" * bool(population.share_of_children)

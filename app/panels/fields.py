@@ -135,11 +135,11 @@ class NumberBox(QDoubleSpinBox):
         except ValueError:
             return math.nan
 
-    def validate(self, text: str, position: int) -> object:
+    def validate(self, text: str, position: int) -> tuple[QValidator.State, str, int]:
         if not re.fullmatch(r"[-+\d.,eE ]*", text.removesuffix(self.suffix())):
-            return QValidator.State.Invalid
+            return QValidator.State.Invalid, text, position
         within = self.minimum() <= self.valueFromText(text) <= self.maximum()
-        return QValidator.State.Acceptable if within else QValidator.State.Intermediate
+        return QValidator.State.Acceptable if within else QValidator.State.Intermediate, text, position
 
 
 class ChoiceField(Field):

@@ -29,19 +29,30 @@ class Annotations:
         if self._loads is not None:
             self._loads.follow(frame)
 
+    def loads(self, scene: Scene, camera: Camera, theme: Theme) -> tuple[Marks, list[Tag]]:
+        return self._loads.marks(camera, theme) if scene.view.wall_loads and self._loads else (together([]), [])
+
     def marks(
-        self, scene: Scene, frame: Frame, camera: Camera, theme: Theme, picked: Sequence[int] = ()
+        self,
+        scene: Scene,
+        frame: Frame,
+        camera: Camera,
+        theme: Theme,
+        picked: Sequence[int] = (),
+        *,
+        chains: bool = True,
     ) -> tuple[Marks, list[Tag]]:
-        pixel, parts = 1 / camera.scale, [push_marks(frame, camera, theme)]
-        if scene.view.wall_loads and self._loads is not None:
-            parts.insert(0, self._loads.marks(camera, theme))
-        under = [chain_marks(frame, camera, theme)] if scene.view.force_chains else []
-        under += [_track_marks(table, frame.time, pixel, theme) for table in self._tracks]
+        pixel = 1 / camera.scale
+        layers = [chain_marks(frame, camera, theme)] if chains and scene.view.force_chains else []
+        layers += [_track_marks(table, frame.time, pixel, theme) for table in self._tracks]
         if picked:
             rows = frame.rows_of(picked)
             rows = rows[rows >= 0]
-            under.append(ring_marks(frame.positions[rows], frame.radii[rows] + 6.0 * pixel, pixel, theme.accent))
-        return together([*under, *(shapes for shapes, _ in parts)]), [tag for _, tags in parts for tag in tags]
+            layers.append(
+                ring_marks(frame.positions[rows], frame.radii[rows].astype(float) + 6 * pixel, pixel, theme.accent)
+            )
+        pushes, tags = push_marks(frame, camera, theme)
+        return together([*layers, pushes]), tags
 
 
 def _track_marks(table: Doubles, time: float, pixel: float, theme: Theme) -> Marks:

@@ -73,7 +73,7 @@ class WallLoads:
         behind = (ends - starts)[:, ::-1] * [1, -1] / lengths[:, None]
         depths = np.minimum(1.5 + LOAD_PIXELS * loads / LOAD, 50)[:, None] / camera.scale
         bars = strokes(starts + behind * depths / 2, ends + behind * depths / 2, depths[:, 0], theme.event)
-        tops, tags = (starts + ends) / 2 + behind * depths, []
+        tops, tags = (starts + ends) / 2 + behind * depths, list[Tag]()
         free = np.ones(len(loads), bool)
         while free.any() and len(tags) < _MOST_TAGS:
             best = int(np.argmax((loads + lengths * 1e-3) * free))

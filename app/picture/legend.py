@@ -116,14 +116,19 @@ def _explain(card: _Card, colouring: Colouring, room: float, title: str | None =
                 card.text(name, gap=10)
 
 
-def paint_footer(painter: QPainter, camera: Camera, theme: Theme, scene: Scene, *, flat: bool = True) -> None:
-    """Cards fill the foot from the right, and then the row above. In 3D there is no one scale, and no chains."""
+def paint_footer(painter: QPainter, camera: Camera, theme: Theme, scene: Scene | None, *, flat: bool = True) -> None:
+    """Cards fill the foot from the right, and then the row above. In 3D there is no one scale, and no chains.
+
+    Without a scene there is only the scale bar.
+    """
     top, metres = camera.height - _HEIGHT - 8, round_length(45 / camera.scale)
     scale = _Card(painter, theme)
     if flat:
         scale.ruler(metres * camera.scale)
         scale.text(f"{metres:g} m")
         scale.paint(8, top)
+    if scene is None:
+        return
 
     legends: list[tuple[Colouring, str | None]] = [(colouring_of(scene), None)]
     if scene.view.density_map:
@@ -134,10 +139,10 @@ def paint_footer(painter: QPainter, camera: Camera, theme: Theme, scene: Scene, 
     keys, moving = _Card(painter, theme), MODELS[scene.model.kind].mechanical
     if moving and flat and scene.view.force_chains:
         keys.sample(theme.force, 20, min(CHAIN_PIXELS, CHAIN_PIXELS * 0.04 * camera.scale))
-        keys.text(f"{CHAIN_FORCE:,.0f} N", gap=10)
+        keys.text(f"contact {CHAIN_FORCE / 1000:g} kN", gap=10)
     if moving and scene.view.wall_loads:
         keys.sample(theme.event, LOAD_PIXELS + 1.5, 16)
-        keys.text(f"{LOAD:,.0f} N/m", gap=10)
+        keys.text(f"wall {LOAD / 1000:g} kN/m", gap=10)
     if any(tracks.shown for tracks in scene.tracks):
         keys.swatch(theme.gauge)
         keys.text("measured")

@@ -61,13 +61,13 @@ def people_mesh(frame: Frame, colours: Colours, orbit: Orbit, origin: tuple[floa
     pixels, scales = orbit.seen(frame.positions)
     off_centre = np.abs(pixels - np.array([orbit.flat.width, orbit.flat.height]) / 2) - 1.5 * scales[:, None]
     rows = np.flatnonzero((scales > 0) & (off_centre < np.array([orbit.flat.width, orbit.flat.height]) / 2).all(axis=1))
-    rows, meshes, light = rows[np.argsort(-scales[rows])].astype(np.int32), [], _LIGHT @ orbit.axes
+    rows, meshes, light = rows[np.argsort(-scales[rows])], [], _LIGHT @ orbit.axes
     for detail in _DETAILS[len(rows) > _DETAILS[0].most :]:
         count = int((scales[rows[: detail.most]] >= detail.least_scale).sum())
         chosen, rows = rows[:count], rows[count:]
         headings = frame.headings[chosen] if detail.sides > 2 else np.full(count, orbit.yaw - math.pi / 2, np.float32)
         places = (frame.positions[chosen] - origin).astype(np.float32)
-        for stack in stacks_of(figures_of(frame, chosen), plain=detail.plain):
+        for stack in stacks_of(figures_of(frame, chosen.astype(np.int32)), plain=detail.plain):
             own = stack.rows
             meshes.append(_skinned(stack, detail, places[own], headings[own], colours[chosen[own], :3], light))
     return joined(meshes)
@@ -118,7 +118,7 @@ def wall_mesh(scene: Scene, theme: Theme, origin: tuple[float, float]) -> Mesh:
     along = sides[:, 1] - sides[:, 0]
     lit = 0.86 + 0.12 * np.cos(np.arctan2(along[:, 1], along[:, 0]) + 0.6)
     upright = np.empty((len(sides), 2, 2, 6), np.float32)
-    upright[..., :2], upright[..., 2] = sides[:, None], [[0], [WALL_HEIGHT]]
+    upright[..., :2], upright[..., 2] = sides[:, None], np.array([[0], [WALL_HEIGHT]])
     upright[..., 3:] = lit[:, None, None, None] * np.array([0.88, 1])[:, None, None] * colour
 
     corners = shapely.get_coordinates(shapely.constrained_delaunay_triangles(solid)).reshape(-1, 4, 2)[:, :3]

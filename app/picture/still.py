@@ -52,10 +52,11 @@ def draw_still(
         annotations = Annotations(plan, scene)
         for each in frames:
             annotations.follow(each)
-        shapes, tags = annotations.marks(scene, frame, camera, theme)
-        paint_marks(painter, camera, shapes)
+        layers = annotations.loads(scene, camera, theme), annotations.marks(scene, frame, camera, theme)
+        for shapes, _ in layers:
+            paint_marks(painter, camera, shapes)
         if not bare:
-            for tag in tags:
+            for tag in (tag for _, tags in layers for tag in tags):
                 plate, corner = tag_image(camera, ratio, theme, camera.pixel_at(*tag.place), *tag[1:])
                 painter.drawImage(*corner, plate)
             paint_footer(painter, camera, theme, scene)

@@ -27,7 +27,7 @@ class StrainHistory:
             values.extend(step.of(person) for step in steps)
 
     def curves(self, picked: Sequence[int]) -> tuple[Doubles, Curves]:
-        """Of the picked people or, with none, of the crowd. Where a point stands for several steps, it is their peak."""
+        """Of the picked people or, with none, of the crowd. A point for several steps is their peak."""
         self._people = {
             person: self._people.get(person) or deque((step.of(person) for step in self._steps), _REMEMBERED)
             for person in picked[-_MOST_PEOPLE:]

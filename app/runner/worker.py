@@ -190,7 +190,7 @@ class Worker:
             return
         self._status, self._scene = Status(run), scene
         self._site, self._settling, self._loaded_at = Site(scene), None, time.perf_counter()
-        if not self._site.unsettled:
+        if not self._site.lineup.unsettled:
             self._report(frame=self._site.first_frame(), warnings=tuple(self._site.warnings))
 
     def _start(self, site: Site) -> float | None:
@@ -201,7 +201,7 @@ class Worker:
             return 0.1
         for kind in kinds:
             _load_kernels(kind)
-        if site.unsettled:
+        if site.lineup.unsettled:
             return self._settle(site)
         if self._only_placing:
             self._site = None

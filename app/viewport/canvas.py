@@ -17,6 +17,7 @@ from app.picture.legend import FOOTER_HEIGHT, paint_footer, slice_caption, tag_i
 from app.picture.marks import Marks, Tag, together
 from app.picture.orbit import CHEST, Orbit
 from app.picture.plan import FOOTER, Plan
+from app.picture.solids import WALL_HEIGHT
 from app.picture.theme import Theme
 from app.picture.trails import Trails
 from app.viewport.flat import FlatView
@@ -27,7 +28,7 @@ from simcore.frame import Frame
 
 Pixel = tuple[float, float]
 _ZOOM_PER_NOTCH = 1.2
-_RAISED_FIT = 0.85  # of the flat scale: a turned floor needs more room
+_RAISED_FIT = 0.78  # of the flat scale: a turned floor needs more room
 
 
 class Pointer(NamedTuple):
@@ -175,8 +176,7 @@ class Viewport:
         view.draw_walls(setting, lens)
         if self._moment is not None:
             self._annotate(setting, self._moment, lens)
-        if self._with_legend:
-            self._draw_footer(setting, camera)
+        self._draw_footer(setting, camera)
 
     def _take_up(self, frame: Frame) -> None:
         scene = self._document.scene
@@ -191,13 +191,18 @@ class Viewport:
 
     def _annotate(self, setting: Setting, moment: Moment, lens: Camera | Orbit) -> None:
         scene, camera = setting.scene, self.camera
-        if self.raised:  # the chains would hang in front of the people who hide them
-            scene = scene.model_copy(update={"view": scene.view.model_copy(update={"force_chains": False})})
         wide = replace(camera, width=1e9, height=1e9) if self.raised else camera
-        shapes, tags = self._annotations.marks(scene, moment.frame, wide, self._theme, self._document.picked)
+        loads, tags = self._annotations.loads(scene, wide, self._theme)
+        self._marks.show(loads, self._plan.origin)
+        gloo.set_state(depth_test=self.raised)
+        self._marks.draw(lens, WALL_HEIGHT + 0.01)
+        gloo.set_state(depth_test=False)
+        picked, chains = self._document.picked, not self.raised  # in 3D they would hang in front of the people
+        shapes, more_tags = self._annotations.marks(scene, moment.frame, wide, self._theme, picked, chains=chains)
         self._marks.show(together([shapes, self._gesture[0]]), self._plan.origin)
-        self._marks.draw(lens, CHEST + 0.15)
-        labels = [(lens.pixel_at(*tag.place), tag.side, tag.text, tag.colour) for tag in self._gesture[1] or tags]
+        self._marks.draw(lens, CHEST)
+        tags += self._gesture[1] or more_tags
+        labels = [(lens.pixel_at(*tag.place), tag.side, tag.text, tag.colour) for tag in tags]
         if moment.covered is not None:
             labels.append(((8, 4), (1, -1), slice_caption(scene, moment.covered, len(moment.frame)), self._theme.text))
         for pixel, side, text, colour in labels:
@@ -210,6 +215,7 @@ class Viewport:
             self._footer_state, strip = state, replace(camera, height=FOOTER_HEIGHT)
             image = blank_image(strip, setting.ratio)
             with painting(image) as painter:
-                paint_footer(painter, strip, self._theme, setting.scene, flat=not self.raised)
+                scene = setting.scene if self._with_legend else None
+                paint_footer(painter, strip, self._theme, scene, flat=not self.raised)
             self._footer.show_at(image, camera, (0, camera.height - FOOTER_HEIGHT))
         self._footer.draw(camera)

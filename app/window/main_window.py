@@ -107,14 +107,16 @@ class MainWindow(QMainWindow):
             self.commands[name].setEnabled(not shown)
 
     def stop_workers(self) -> None:
-        for part in filter(None, (self, self.workspace)):
-            part.playback.close()
+        self.playback.close()
+        if self.workspace is not None:
+            self.workspace.playback.close()
 
     def set_theme(self, theme: Theme) -> None:
         apply_theme(theme)
         self._theme = self.transport.timeline.theme = self.hand.theme = theme
-        for part in filter(None, (self.commands, self.viewport, self.outline, self.plots, self.workspace)):
-            part.set_theme(theme)
+        for part in (self.commands, self.viewport, self.outline, self.plots, self.workspace):
+            if part is not None:
+                part.set_theme(theme)
         _preferences().setValue("dark", theme is DARK)
 
     def closeEvent(self, event: QCloseEvent) -> None:

@@ -17,6 +17,7 @@ QToolBar::separator {{ background: {border}; width: 1px; margin: 5px 6px; }}
 QToolButton {{ border: 1px solid transparent; border-radius: 5px; padding: 3px 5px; }}
 QToolButton:hover {{ background: {border}; }}
 QToolButton:checked {{ background: {panel}; border-color: {accent}; }}
+QToolButton:checked:disabled {{ background: none; border-color: {border}; }}
 QToolButton:focus {{ border-color: {muted}; }}
 #play {{ background: {accent}; color: {panel}; font-weight: bold; padding-left: 8px; }}
 #card {{ border: 1px solid {border}; padding: 6px; font-weight: bold; }}

@@ -7,8 +7,9 @@ import shapely
 
 from simcore.arrays import Doubles, Ints
 from simcore.engine.casting import bodies_for
+from simcore.engine.lineup import Newcomers, discs
 from simcore.engine.settling import order_for
-from simcore.engine.site import Newcomers, Site
+from simcore.engine.site import Site
 from simcore.people.bodies import Roster
 from simcore.people.crowd import People
 from simcore.people.packing import Standing, untangle
@@ -60,15 +61,15 @@ class Inlet:
             return None
         self._next_try = time + _RETRY
         present: Doubles = np.column_stack([people.x, people.y])
-        roster = self._roster
+        roster, rng = self._roster, self._site.rngs[self.group]
         clearance = 2 * self._site.body.radius if roster is None else self._reach + roster.bodies.reach.max()
         free = self._spots[apart_from(self._spots, present, clearance)]
         if len(free) > self.waiting:
-            free = free[self._site.rngs[self.group].choice(len(free), self.waiting, replace=False)]
+            free = free[rng.choice(len(free), self.waiting, replace=False)]
         self.waiting -= len(free)
         if not len(free):
             return None
-        return self._site.newcomers(self.group, free) if roster is None else self._with_bodies(roster, free)
+        return discs(self._site.scene, self.group, free, rng) if roster is None else self._with_bodies(roster, free)
 
     def _next_rows(self, roster: Roster, count: int) -> Ints:
         """Bodies are drawn well ahead of need, so that the roster seldom changes."""

@@ -1,6 +1,7 @@
-"""Forces from outside: those of the scene's tables, and a push by hand."""
+"""Forces that no model decides: those of the scene's tables, of a push by hand, and of the user's own function."""
 
 from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -40,7 +41,7 @@ class OutsideForces:
         ]
         if not (due or self._held or self.acting):
             return
-        ids, total = self._site.shown_ids(crowd.people.id), np.zeros((crowd.count, 2))
+        ids, total = self._site.lineup.shown_ids(crowd.people.id), np.zeros((crowd.count, 2))
         for number, force in due:
             times, *parts = self._tables[number]
             value = [np.interp(time - force.delay + dt * _WITHIN_STEP, times, part, 0, 0).mean() for part in parts]
@@ -63,3 +64,19 @@ class OutsideForces:
             chosen = force.ids if area is None else ids[within(area=area, x=people.x, y=people.y)]
             self._chosen[number] = np.array(chosen, np.int32)
         return np.isin(ids, self._chosen[number])
+
+
+def as_propulsion(decision: Any, count: int) -> Doubles:
+    """What a user's decision function returned, checked: (n, 3)."""
+    try:
+        forces, torques = decision
+        propulsion = np.column_stack([np.broadcast_to(forces, (count, 2)), np.broadcast_to(torques, count)]).astype(
+            float
+        )
+    except (TypeError, ValueError):
+        raise InputError(
+            f"decide: it must return forces of shape ({count}, 2) and torques of shape ({count},)"
+        ) from None
+    if not (np.abs(propulsion) < 1e9).all():
+        raise InputError("decide: it returned a force or torque that is not a finite number under 1e9")
+    return propulsion

@@ -16,7 +16,7 @@ _LONG = 1.0  # s: the memory of the running means
 
 
 def with_slips(contacts: Contacts, springs: Sequence[Spring]) -> Contacts:
-    """Each spring's slip as a stretch of its contact. Where a disk touches several walls, it is the one it lies along."""
+    """Each spring's slip as a stretch of its contact. Of several walls, it is the one that the slip lies along."""
     tangents = contacts.normals[:, ::-1] * np.array([-1, 1])
     stretches, rows = np.zeros(len(tangents), np.float32), defaultdict(list)
     for row, ((a, b), (disk, part)) in enumerate(zip(contacts.ids.tolist(), contacts.disks.tolist(), strict=True)):

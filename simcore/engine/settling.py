@@ -6,6 +6,7 @@ import numpy as np
 from shapely import Geometry
 
 from simcore.arrays import Doubles
+from simcore.engine.lineup import too_many
 from simcore.engine.navigation import navigator_of
 from simcore.engine.site import Site
 from simcore.people import packing
@@ -47,10 +48,10 @@ def order_for(
 
 def settling(site: Site) -> Iterator[int]:
     """Yields the group at work, each time the site's `first_frame` has changed. Raises InputError for no room."""
-    while site.unsettled:
-        number = site.unsettled[0]
+    while site.lineup.unsettled:
+        number = site.lineup.unsettled[0]
         yield from _settle_group(site, number)
-        site.unsettled.pop(0)
+        site.lineup.unsettled.pop(0)
 
 
 def settle(site: Site) -> None:
@@ -59,11 +60,11 @@ def settle(site: Site) -> None:
 
 
 def _settle_group(site: Site, number: int) -> Iterator[int]:
-    assert site.bodies is not None
-    people, group, where = site.first_people, site.scene.groups[number], site.scene.describe_group(number)
-    own, there = people.groups == number, ~np.isin(people.groups, site.unsettled)
-    others = packing.Standing(site.bodies[there], people.positions[there], people.headings[there])
-    order, area = order_for(site, number, site.bodies[own], site.floor.area, others), site.regions[number]
+    assert site.lineup.bodies is not None
+    people, group, where = site.lineup.people, site.scene.groups[number], site.scene.describe_group(number)
+    own, there = people.groups == number, ~np.isin(people.groups, site.lineup.unsettled)
+    others = packing.Standing(site.lineup.bodies[there], people.positions[there], people.headings[there])
+    order, area = order_for(site, number, site.lineup.bodies[own], site.floor.area, others), site.regions[number]
     standing = packing.Standing(order.bodies, people.positions[own], people.headings[own])
     if group.bodies is None:
         if area is None:
@@ -74,9 +75,9 @@ def _settle_group(site: Site, number: int) -> Iterator[int]:
             work = packing.scatter(order, area, tight=group.layout == "packed")
         try:
             for standing in work:
-                people.positions[own], people.headings[own], site.sizes[own] = standing[1:]
+                people.positions[own], people.headings[own], site.lineup.sizes[own] = standing[1:]
                 yield number
         except NoRoomError as error:
-            raise site.too_many(number, error.fits) from None
+            raise too_many(site.scene, number, error.fits) from None
     if area is None and (depth := packing.deepest_overlap(order, standing)) > _DEEP:
         site.warnings.append(f"{where}: some overlap each other or a wall by {100 * depth:.0f} cm, and will fly apart.")

@@ -11,13 +11,14 @@ from simcore.arrays import Doubles, Floats, Ints
 from simcore.engine.arrivals import Inlet
 from simcore.engine.departures import Departures
 from simcore.engine.events import Events
-from simcore.engine.forces import OutsideForces
+from simcore.engine.forces import OutsideForces, as_propulsion
 from simcore.engine.gauges import Gauges
+from simcore.engine.lineup import Newcomers
 from simcore.engine.navigation import navigator_of
 from simcore.engine.pressing import Peaks, with_slips
 from simcore.engine.progress import Progress
 from simcore.engine.settling import settle
-from simcore.engine.site import Newcomers, Site, people_word
+from simcore.engine.site import Site, people_word
 from simcore.engine.tripwires import Before
 from simcore.errors import InputError, SimulationError
 from simcore.frame import Contacts, Frame, Sample
@@ -68,7 +69,7 @@ class Simulation:
 
         self._crowd = Crowd()
         self._crowd.add_columns(Before)
-        self._roster = None if site.bodies is None else Roster(site.bodies)
+        self._roster = None if site.lineup.bodies is None else Roster(site.lineup.bodies)
         self._inlets = [Inlet(site, number, self._roster) for number in range(len(site.scene.sources))]
         radius, spread = site.body
         radii = np.array([radius - spread, radius + spread])
@@ -83,8 +84,8 @@ class Simulation:
         self._events, self._gauges, self._progress = Events(site), Gauges(site), Progress()
         self._forces, self._peaks = OutsideForces(site), Peaks(site) if self._mechanics else None
         self.adopt(site.scene)
-        with threads_for(len(site.first_people.radii), threads):
-            self._add(site.first_people)
+        with threads_for(len(site.lineup.people.radii), threads):
+            self._add(site.lineup.people)
             self._admit_arrivals()
             self._model.sense()
             if self._mechanics and site.scene.contacts:
@@ -147,7 +148,7 @@ class Simulation:
         if self._failure:
             raise SimulationError(self._failure)
         if self._mechanics and self._decide:
-            self._mechanics.obey(_as_propulsion(self._decide(self.frame()), self.remaining))
+            self._mechanics.obey(as_propulsion(self._decide(self.frame()), self.remaining))
         with threads_for(self._crowd.count, self._threads):
             self._steer()
             self._events.apply(self.time, self._crowd.people)
@@ -195,23 +196,23 @@ class Simulation:
             headings -= back * self.time_step * self._crowd.columns(Shaped).spin
         return Frame(
             time=time,
-            ids=self._site.shown_ids(people.id),
+            ids=self._site.lineup.shown_ids(people.id),
             positions=np.column_stack([x, y]) + self._site.floor.origin,
             velocities=np.column_stack([vx, vy]),
             headings=headings,
             radii=people.radius.copy(),
             groups=people.group.copy(),
             channels={each.name: self._model.channel(each.name).copy() for each in self._declaration.channels},
-            contacts=mechanics and self._contacts(mechanics),
-            propulsion=mechanics and mechanics.propulsion(),
+            contacts=self._contacts(mechanics) if mechanics else None,
+            propulsion=mechanics.propulsion() if mechanics else None,
             pushes=np.column_stack(self._crowd.columns(Outside)) if self._forces.acting else None,
-            roster=self._roster and self._roster.bodies,
-            roster_rows=self._roster and self._crowd.columns(Shaped).body.copy(),
+            roster=self._roster.bodies if self._roster else None,
+            roster_rows=self._crowd.columns(Shaped).body.copy() if self._roster else None,
         )
 
     def strain(self) -> tuple[Ints, Floats]:
         """Everyone's id, and how hard they are pressed by the model's measure. Much cheaper than a frame."""
-        return self._site.shown_ids(self._crowd.people.id), self._model.channel(self._declaration.strain).copy()
+        return self._site.lineup.shown_ids(self._crowd.people.id), self._model.channel(self._declaration.strain).copy()
 
     def push(self, ids: ArrayLike, force: ArrayLike) -> None:
         """Hold a force, x and y in newtons, on each of some people until the next call. No ids let go."""
@@ -246,7 +247,7 @@ class Simulation:
         }
 
     def _contacts(self, mechanics: Mechanical[Any]) -> Contacts:
-        contacts, ids = mechanics.contacts(), self._site.shown_ids(self._crowd.people.id)
+        contacts, ids = mechanics.contacts(), self._site.lineup.shown_ids(self._crowd.people.id)
         shown = np.where(contacts.ids < 0, -1, ids[contacts.ids])
         return contacts._replace(ids=shown, points=contacts.points + self._site.floor.origin)
 
@@ -302,8 +303,8 @@ class Simulation:
         if self._roster is not None:
             shaped = self._crowd.columns(Shaped)
             shaped.body[first:], shaped.heading[first:] = newcomers.rows, newcomers.headings
-            if newcomers is self._site.first_people:
-                people.vx[:], people.vy[:], shaped.spin[:] = self._site.first_motion().T
+            if newcomers is self._site.lineup.people:
+                people.vx[:], people.vy[:], shaped.spin[:] = self._site.lineup.motion.T
         self._created += count
         stranded = self._navigator.steer(people, first) == np.inf
         out = self._departures.standing_out(self.time, self._crowd.people_from(first))
@@ -321,18 +322,3 @@ class Simulation:
             self._on_sample(
                 Sample(self.time, self.remaining, self.exited, mean, peak, self._gauges.line_counts(), areas)
             )
-
-
-def _as_propulsion(decision: Any, count: int) -> Doubles:
-    try:
-        forces, torques = decision
-        propulsion = np.column_stack([np.broadcast_to(forces, (count, 2)), np.broadcast_to(torques, count)]).astype(
-            float
-        )
-    except (TypeError, ValueError):
-        raise InputError(
-            f"decide: it must return forces of shape ({count}, 2) and torques of shape ({count},)"
-        ) from None
-    if not (np.abs(propulsion) < 1e9).all():
-        raise InputError("decide: it returned a force or torque that is not a finite number under 1e9")
-    return propulsion

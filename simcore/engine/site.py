@@ -1,43 +1,28 @@
 """A scene laid out on its floor, with its people in their starting places.
 
-This needs no compiled kernel, so a window can show the scene while they compile. People with real shapes
-therefore stand only roughly in place until `settling` has been through them.
+This needs no compiled kernel, so a window can show the scene while they compile.
 """
 
-from collections.abc import Iterator
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 import shapely
 from shapely import Geometry
 
-from simcore.arrays import Doubles, Floats, Ints
-from simcore.engine.casting import bodies_for, is_shaped
+from simcore.arrays import Doubles, Ints
+from simcore.engine.casting import is_shaped
 from simcore.engine.compilation import PACKING
+from simcore.engine.lineup import Lineup
 from simcore.errors import InputError
 from simcore.frame import Frame
 from simcore.models import MODELS
 from simcore.parameters import declared
-from simcore.people.bodies import Bodies, joined
-from simcore.people.outlines import plain_discs
-from simcore.people.placement import NoRoomError, middle_part, nearest_within, spread
-from simcore.scene.bodies import Body
+from simcore.people.placement import middle_part, nearest_within
 from simcore.scene.schema import ELEMENT_LISTS, Place, Scene
 from simcore.space.floor import Floor, polygons_of, shrunk
 
 _WIDEST_CLEARANCE = 0.24  # m that routes keep from walls; a 0.5 m door stays open for any body size
 _TOUCHING = 0.05  # m: a centre this near to a wall is in it
-_DENSEST = 80  # people per m²: more than fit of the smallest bodies allowed
-
-
-class Newcomers(NamedTuple):
-    positions: Doubles
-    """In the local frame."""
-    radii: Floats
-    groups: Ints
-    headings: Doubles
-    rows: Ints
-    """In the roster, if the run has one."""
 
 
 def floor_of(scene: Scene) -> Floor:
@@ -71,43 +56,8 @@ class Site:
                     self.warnings.append(f"{Place(key, number).describe(element.name)} lies off the floor.")
         self.navigator: Any = None
         """Kept here by `navigator_of`."""
-        self.bodies: Bodies | None = None
-        """Of the first people, if any group has real shapes."""
-        self.first_people = self._place_groups()
-        self.sizes = np.ones(len(self.first_people.radii))
-        """The share of their size that the first people have grown to, while they are being packed."""
-        self.unsettled = self._to_settle()
-        """The groups whose places are not yet final, in the order in which they will be."""
-        self._ids = self._first_ids()
+        self.lineup = Lineup(scene, self.spots, self.regions, self.rngs)
         self._check_forces()
-
-    def newcomers(self, group: int, positions: Doubles) -> Newcomers:
-        """Plain discs."""
-        radius, spread = self.body
-        count = len(positions)
-        radii = self.rngs[group].uniform(radius - spread, radius + spread, count).astype(np.float32)
-        return Newcomers(positions, radii, np.full(count, group, np.int32), np.zeros(count), np.zeros(count, np.int32))
-
-    def first_motion(self) -> Floats:
-        """(n, 3): the velocity and spin of the first people."""
-        motion = np.zeros((len(self.sizes), 3), np.float32)
-        for place, bodies in self._given_bodies():
-            motion[place] = [(*body.velocity, body.spin) for body in bodies]
-        return motion
-
-    def _given_bodies(self) -> Iterator[tuple[slice, tuple[Body, ...]]]:
-        """Where each group that is given body by body lies among the first people."""
-        for number, group in enumerate(self.scene.groups):
-            if group.bodies:
-                first = int(np.searchsorted(self.first_people.groups, number))
-                yield slice(first, first + group.size), group.bodies
-
-    def shown_ids(self, serials: Ints) -> Ints:
-        """Given bodies keep their ids. Everyone else is numbered in order of arrival, from above those."""
-        if self._ids is None:
-            return serials.copy()
-        last = len(self._ids) - 1
-        return np.where(serials <= last, self._ids[np.minimum(serials, last)], serials - last + self._ids.max())
 
     def wall_materials(self) -> Ints:
         materials = self.scene.materials
@@ -116,35 +66,13 @@ class Site:
 
     def first_frame(self) -> Frame:
         """The people at the start, without what only the model can say of them."""
-        positions, radii, groups, headings, rows = self.first_people
-        motion = self.first_motion()
-        growing = self.bodies is not None and (self.sizes < 1).any()
-        return Frame(
-            time=0.0,
-            ids=self.shown_ids(np.arange(len(radii), dtype=np.int32)),
-            positions=positions + self.floor.origin,
-            velocities=motion[:, :2],
-            headings=headings.astype(np.float32),
-            radii=radii.copy(),
-            groups=groups.copy(),
-            channels={"spin": motion[:, 2]} if motion[:, 2].any() else {},
-            roster=self.bodies.scaled(self.sizes) if self.bodies and growing else self.bodies,
-            roster_rows=None if self.bodies is None else rows.copy(),
-        )
+        return self.lineup.frame(self.floor.origin)
 
     @property
     def kernels_needed(self) -> list[str]:
         """What must be compiled before a run."""
         kind = self.scene.model.kind
         return [kind, PACKING] if any(self.shaped) and not MODELS[kind].mechanical else [kind]
-
-    def too_many(self, number: int, fits: int) -> InputError:
-        group = self.scene.groups[number]
-        room = "the free part of its area" if group.density is None else f"the part that {group.density:g} /m² gives it"
-        return InputError(
-            f"{self.scene.describe_group(number)}.count: {group.size} is too many; "
-            f"at most {fits} fit in {room}" + " on a grid" * (group.layout == "grid")
-        )
 
     def _exit_area(self, number: int) -> Geometry:
         """Where a centre counts as out. An exit drawn too thin against a wall for that is deepened."""
@@ -207,52 +135,9 @@ class Site:
             self.warnings.append(f"{where}: {people_word(stuck.sum())} moved out of a wall to the nearest free place.")
         return spots
 
-    def _place_groups(self) -> Newcomers:
-        groups = self.scene.groups
-        placed = self.spots[: len(groups)]
-        for number in sorted(range(len(groups)), key=self.shaped.__getitem__):
-            if (region := self.regions[number]) is None:
-                continue
-            count, taken, diameter = groups[number].size, np.vstack(placed), 2 * self.body.radius
-            if self.shaped[number]:
-                count = min(count, 50 + int(_DENSEST * region.area))  # so many are enough to find how many fit
-                taken, diameter = taken[:0], min(diameter, 0.3 * np.sqrt(region.area / max(count, 1)))
-            try:
-                grid = groups[number].layout == "grid"
-                placed[number] = spread(region, count, diameter, taken, self.rngs[number], grid=grid)
-            except NoRoomError as error:
-                raise self.too_many(number, error.fits) from None
-        nobody = Newcomers(np.zeros((0, 2)), *(np.zeros(0, kind) for kind in (np.float32, np.int32, float, np.int32)))
-        parts = [nobody, *(self.newcomers(number, spots) for number, spots in enumerate(placed))]
-        people = Newcomers(*map(np.concatenate, zip(*parts, strict=True)))
-        if not (any(self.shaped) or MODELS[self.scene.model.kind].mechanical):
-            return people
-        casts = [bodies_for(self.scene, number, len(spots)) for number, spots in enumerate(placed)]
-        self.bodies = joined([plain_discs(np.zeros(0)), *casts])
-        headings = [[body.heading for body in group.bodies] if group.bodies else [group.heading] for group in groups]
-        for number, own in enumerate(headings):
-            people.headings[people.groups == number] = own
-        rows = np.arange(len(self.bodies), dtype=np.int32)
-        return people._replace(radii=(self.bodies.breadth / 2).astype(np.float32), rows=rows)
-
-    def _to_settle(self) -> list[int]:
-        groups, mechanical = self.scene.groups, MODELS[self.scene.model.kind].mechanical
-        shaped = [number for number, group in enumerate(groups) if self.shaped[number] and group.size]
-        loose = [number for number in shaped if mechanical or groups[number].bodies is None]
-        return sorted(loose, key=lambda number: (groups[number].bodies is None, groups[number].area is not None))
-
-    def _first_ids(self) -> Ints | None:
-        ids = np.full(len(self.sizes), -1, np.int32)
-        for place, bodies in self._given_bodies():
-            ids[place] = [body.id for body in bodies]
-        if (ids < 0).all():
-            return None
-        ids[ids < 0] = ids.max() + 1 + np.arange((ids < 0).sum())
-        return ids
-
     def _check_forces(self) -> None:
         for number, force in enumerate(self.scene.forces):
-            there = self.shown_ids(np.arange(len(self.sizes), dtype=np.int32))
+            there = self.lineup.shown_ids(np.arange(len(self.lineup.sizes), dtype=np.int32))
             if len(unknown := np.setdiff1d(force.ids or (), there)) and not self.scene.sources:
                 where = Place("forces", number).describe(force.name)
                 raise InputError(f"{where}.ids: nobody in the scene has the id {unknown[0]}")

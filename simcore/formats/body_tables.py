@@ -43,7 +43,7 @@ def read_body_table(path: Path) -> list[Row]:
     values = np.zeros((len(builds), len(MEASURES)))
     for build, statistics in zip((*BUILDS, ""), (*Population().builds, Population().men), strict=True):
         values[builds == build] = _completed({name: each[builds == build] for name, each in known.items()}, statistics)
-    return [(build, *row) for build, row in zip(builds.tolist(), values.round(5).tolist(), strict=True)]
+    return list(zip(builds.tolist(), *values.round(5).T.tolist(), strict=True))
 
 
 def population_changes(paths: Sequence[Path]) -> dict[str, Any]:

@@ -175,7 +175,7 @@ def _springs(contacts: Contacts, walls: Sequence[_Wall]) -> list[Spring]:
         along, normal = sign * np.array([-normal[1], normal[0]]), sign * normal
         if b >= 0:
             (a, disk), (b, part) = sorted([(a, disk), (b, part)])
-            partner = {"other": int(b), "part": int(part)}
+            partner: dict[str, Any] = {"other": int(b), "part": int(part)}
         elif len(near := tree.query_nearest(shapely.Point(point), max_distance=0.1)):
             partner = {"wall": pieces[near[0]][0].id, "part": pieces[near[0]][1]}
         else:

@@ -82,7 +82,7 @@ class _Appended:
 
 
 class TrajectoryWriter:
-    """Appends frames as a run goes, so that memory stays flat. All must hold the same things as the one it is `like`."""
+    """Appends frames as a run goes, so that memory stays flat. All must hold what the one it is `like` does."""
 
     def __init__(self, path: Path, floor: Geometry, fps: float, like: Frame) -> None:
         self._file = h5py.File(path, "w")

@@ -78,7 +78,7 @@ class Bodies:
 def plain_bodies(disks: Doubles, **given: Any) -> Bodies:
     """Men who carry nothing and follow the model, unless given otherwise."""
     count = len(disks)
-    usual = {
+    usual: dict[str, Any] = {
         "materials": np.zeros(disks.shape[:2], np.int32),
         "boxes": np.zeros((count, 2, 4)),
         "load": np.zeros(count),

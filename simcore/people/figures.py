@@ -5,7 +5,7 @@ to their breadth and depth between the knees and the neck alone.
 """
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from functools import cache
 from typing import Any, NamedTuple
 
@@ -48,7 +48,7 @@ class Stack(NamedTuple):
         return np.concatenate([np.stack(columns, axis=-1), rings[..., 3:5] * scale], axis=-1)
 
 
-def _limb(name: str, rings: list[tuple[float, ...]], door: tuple[float, ...] | None = None) -> Limb:
+def _limb(name: str, rings: Sequence[tuple[float, ...]], door: tuple[float, ...] | None = None) -> Limb:
     table = np.array(rings, float)
     follows = np.ones(len(table)) if door is None else np.interp(table[:, 0], door, (0, 1, 1, 0))
     return Limb(name, np.column_stack([table, follows * follows * (3 - 2 * follows)]))

@@ -1,6 +1,6 @@
 """From people's measures to their shapes seen from above (Dufour et al., sections 2.1 and 4.4)."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -28,6 +28,9 @@ class Measures(NamedTuple):
     """(n, 3): width, depth and mass."""
     bicycle: Doubles
     """(n, 5): length, wheel width, handlebar width, length of the rider's rectangle, and mass."""
+
+    def of(self, rows: Any) -> "Measures":
+        return Measures._make(column[rows] for column in self)
 
 
 def torso_disks(breadth: Doubles, depth: Doubles) -> Doubles:
@@ -85,7 +88,7 @@ def bodies_of(measures: Measures, *, round: bool = False) -> Bodies:
     plain = ~riding & ~packed
     kinds = [(plain, _discs if round else _torsos), (packed, _with_backpacks), (riding, _cyclists)]
     parts = [(rows, make) for rows, make in kinds if rows.any()] or kinds[:1]
-    bodies = joined([make(Measures(*(column[rows] for column in measures))) for rows, make in parts])
+    bodies = joined([make(measures.of(rows)) for rows, make in parts])
     return bodies[np.argsort(np.concatenate([np.flatnonzero(rows) for rows, _ in parts]))]
 
 
@@ -117,7 +120,9 @@ def _with_backpacks(measures: Measures) -> Bodies:
     """Two more disks, whose load moves the centre of mass back."""
     (breadth, depth, _, mass), (width, pack_depth, load) = measures.body.T, measures.backpack.T
     torso = torso_disks(breadth, depth)
-    radius = np.minimum(pack_depth * 0.6, width / 2)  # a little larger than fits, to fill the hollow of the back
+    radius = np.clip(
+        pack_depth * 0.6, width / 3.4, width / 2
+    )  # a little larger than fits, to fill the hollow of the back
     behind = torso[:, 2, 0] - torso[:, 2, 2] - pack_depth + radius
     pack = np.stack([np.column_stack([behind, side * (width / 2 - radius), radius]) for side in (1, -1)], axis=1)
     disks = np.concatenate([torso[:, : PACK_DISKS.start], pack, torso[:, PACK_DISKS.start :]], axis=1)

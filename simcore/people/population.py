@@ -90,9 +90,9 @@ class Spreads(Settings):
 
 class Build(Spreads):
     ALLOWED: ClassVar = {
-        name: (each.label, each.unit, *(each.limits or (0, 0)))
+        name: (each.label, each.unit, each.limits[0], each.limits[1])
         for name, each in declared(Person).items()
-        if name in MEASURES
+        if name in MEASURES and each.limits
     }
 
     breadth: Spread

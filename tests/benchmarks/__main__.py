@@ -5,6 +5,8 @@ import statistics
 import subprocess
 import sys
 
+from simcore.engine.compilation import Compilation
+from simcore.models import MODELS
 from tests.display import start_xvfb
 from tests.support import ROOT
 
@@ -51,6 +53,16 @@ def jupedsim():
         yield at_least(f"Profile {profile} ({ours:.3g} × real time) over JuPedSim", ours / peer, target, "×")
 
 
+def bodies():
+    small, large = (measure("bodies", "pressed", count) for count in (1000, 10_000))
+    name = f"1,000 bodies pressed together, with {small['contacts']:.1f} contacts each"
+    yield at_least(name, 1 / small["cost"], 1, "× real time")
+    yield at_least("The same while they close up from 6 /m²", 1 / small["closing"], 1, "× real time")
+    yield at_most("Cost of 10,000 over 1,000", large["cost"] / small["cost"], 13, "×")
+    packing = measure("bodies", "packed", 1000)
+    yield at_most(f"Packing 1,000 people to {packing['density']:.1f} /m²", packing["seconds"], 5, "s")
+
+
 def routes():
     site = measure("site")
     yield at_most("Preparing a 700 m site of 10,000 walls with a 0.5 m door", site["seconds"], 10, "s")
@@ -69,12 +81,11 @@ def window():
 
 
 def main():
-    benchmarks = {each.__name__: each for each in (scaling, jupedsim, routes, window)}
+    benchmarks = {each.__name__: each for each in (scaling, jupedsim, bodies, routes, window)}
     if unknown := set(sys.argv[1:]) - benchmarks.keys():
         sys.exit(f"unknown: {', '.join(unknown)}; choose from {', '.join(benchmarks)}")
-    subprocess.run(
-        [sys.executable, "-m", "tests.benchmarks.room", "jostle", "99", "sph"], cwd=ROOT, capture_output=True
-    )
+    for kind in MODELS:
+        Compilation(kind).run()
     print("| Figure | Measured | Target | |\n|---|---|---|---|")
     for name in sys.argv[1:] or benchmarks:
         for row in benchmarks[name]():
