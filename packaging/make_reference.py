@@ -34,7 +34,8 @@ def reference() -> str:
     lines = [_INTRODUCTION]
     sections: dict[str, type[Settings]] = {"Scene": Scene, "View": View, "Obstacles": Obstacle, "Groups": Group}
     sections |= {"Population": Population, "One person of a population": Person, "Events": Push, "Forces": Force}
-    for title, settings in (sections | {"Tracks": Tracks, "Materials": Material, "Pairs of materials": Pair}).items():
+    sections |= {"Tracks": Tracks, "Materials": Material, "Pairs of materials": Pair}
+    for title, settings in sections.items():
         lines += [f"## {title}\n", *_table(settings)]
         if settings is Group:
             lines += ["## Sources\n\nAs groups, with:\n", *_table(Source, without=Group)]

@@ -70,9 +70,8 @@ def as_propulsion(decision: Any, count: int) -> Doubles:
     """What a user's decision function returned, checked: (n, 3)."""
     try:
         forces, torques = decision
-        propulsion = np.column_stack([np.broadcast_to(forces, (count, 2)), np.broadcast_to(torques, count)]).astype(
-            float
-        )
+        columns = np.broadcast_to(forces, (count, 2)), np.broadcast_to(torques, count)
+        propulsion = np.column_stack(columns).astype(float)
     except (TypeError, ValueError):
         raise InputError(
             f"decide: it must return forces of shape ({count}, 2) and torques of shape ({count},)"

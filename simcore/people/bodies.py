@@ -43,8 +43,9 @@ class Bodies:
     """(n, 3): its own constant force and torque, or NaN for the model's."""
 
     def __post_init__(self) -> None:
-        for array in self.arrays().values():
-            array.flags.writeable = False
+        for name, array in self.arrays().items():
+            object.__setattr__(self, name, np.ascontiguousarray(array))  # kernels are compiled for one layout
+            getattr(self, name).flags.writeable = False
 
     def __len__(self) -> int:
         return len(self.mass)
@@ -59,6 +60,10 @@ class Bodies:
     def reach(self) -> Doubles:
         """The radius of the circle that holds each body."""
         return (np.hypot(self.disks[..., 0], self.disks[..., 1]) + self.disks[..., 2]).max(axis=1)
+
+    @cached_property
+    def disk_counts(self) -> Ints:
+        return (self.disks[..., 2] > 0).sum(axis=1, dtype=np.int32)
 
     def made_of(self, material: int) -> Self:
         return replace(self, materials=np.full_like(self.materials, material))

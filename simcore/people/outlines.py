@@ -120,9 +120,8 @@ def _with_backpacks(measures: Measures) -> Bodies:
     """Two more disks, whose load moves the centre of mass back."""
     (breadth, depth, _, mass), (width, pack_depth, load) = measures.body.T, measures.backpack.T
     torso = torso_disks(breadth, depth)
-    radius = np.clip(
-        pack_depth * 0.6, width / 3.4, width / 2
-    )  # a little larger than fits, to fill the hollow of the back
+    # A little larger than fits, to fill the hollow of the back.
+    radius = np.clip(pack_depth * 0.6, width / 3.4, width / 2)
     behind = torso[:, 2, 0] - torso[:, 2, 2] - pack_depth + radius
     pack = np.stack([np.column_stack([behind, side * (width / 2 - radius), radius]) for side in (1, -1)], axis=1)
     disks = np.concatenate([torso[:, : PACK_DISKS.start], pack, torso[:, PACK_DISKS.start :]], axis=1)

@@ -46,11 +46,23 @@ class Pairs(NamedTuple):
 
 
 def parts_of(bodies: Bodies, rows: Ints) -> Parts:
-    disks = bodies.disks[rows]
-    real = disks[..., 2] > 0
-    start = np.concatenate([[0], np.cumsum(real.sum(axis=1))]).astype(np.int32)
-    owner = np.nonzero(real)[0].astype(np.int32)
-    return Parts(start, owner, disks[real], bodies.materials[rows][real], bodies.reach[rows])
+    start = np.zeros(len(rows) + 1, np.int32)
+    np.cumsum(bodies.disk_counts.take(rows), out=start[1:])
+    owner, material = np.empty((2, start[-1]), np.int32)
+    parts = Parts(start, owner, np.empty((start[-1], 3)), material, bodies.reach.take(rows))
+    _gather_parts(bodies.disks, bodies.materials, rows, parts)
+    return parts
+
+
+@kernel
+def _gather_parts(disks: Doubles, materials: Ints, rows: Ints, parts: Parts) -> None:
+    for i in range(len(rows)):
+        row = unsigned(rows[i])
+        for disk in range(unsigned(parts.start[i + 1] - parts.start[i])):
+            part = unsigned(parts.start[i]) + disk
+            parts.owner[part], parts.material[part] = i, materials[row, disk]
+            for k in range(3):
+                parts.local[part, k] = disks[row, disk, k]
 
 
 def _borders(walls: Doubles, setbacks: Doubles | float) -> Doubles:
@@ -98,12 +110,18 @@ class Neighbourhood:
 
 
 @inline
+def on_floor(poses: Doubles, i: int, forward: float, left: float) -> tuple[float, float]:
+    x, y, cos, sin = poses[i, X], poses[i, Y], poses[i, COS], poses[i, SIN]
+    return x + forward * cos - left * sin, y + forward * sin + left * cos
+
+
+@inline
 def place_disks(poses: Doubles, parts: Parts, spots: Doubles, i: int, scale: float) -> None:
     body = unsigned(i)
-    x, y, cos, sin = poses[body, X], poses[body, Y], scale * poses[body, COS], scale * poses[body, SIN]
     for disk in range(unsigned(parts.start[body]), unsigned(parts.start[unsigned(i + 1)])):
-        forward, left = parts.local[disk, 0], parts.local[disk, 1]
-        spots[disk, X], spots[disk, Y] = x + forward * cos - left * sin, y + forward * sin + left * cos
+        spots[disk, X], spots[disk, Y] = on_floor(
+            poses, body, scale * parts.local[disk, 0], scale * parts.local[disk, 1]
+        )
 
 
 @inline
@@ -164,7 +182,7 @@ def _list_pairs(
 
 
 @inline
-def _wall_overlap(
+def wall_overlap(
     borders: Doubles, wall: int, x: float, y: float, radius: float, centre_x: float, centre_y: float
 ) -> tuple[float, float, float]:
     """A wall answers for its face and for a corner that juts out at its end, so no contact counts twice."""
@@ -192,9 +210,14 @@ def overlap_of(
     a = unsigned(first)
     if second < 0:
         i = unsigned(parts.owner[a])
-        return _wall_overlap(borders, ~second, spots[a, X], spots[a, Y], spots[a, RADIUS], poses[i, X], poses[i, Y])
+        return wall_overlap(borders, ~second, spots[a, X], spots[a, Y], spots[a, RADIUS], poses[i, X], poses[i, Y])
     b = unsigned(second)
-    dx, dy, touching = spots[a, X] - spots[b, X], spots[a, Y] - spots[b, Y], spots[a, RADIUS] + spots[b, RADIUS]
+    return disk_overlap(spots[a, X] - spots[b, X], spots[a, Y] - spots[b, Y], spots[a, RADIUS] + spots[b, RADIUS])
+
+
+@inline
+def disk_overlap(dx: float, dy: float, touching: float) -> tuple[float, float, float]:
+    """Of two disks whose centres lie so far apart, and would touch at some distance."""
     squared = dx * dx + dy * dy
     if not squared < touching * touching:
         return 0.0, 0.0, 0.0

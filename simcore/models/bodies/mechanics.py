@@ -2,9 +2,25 @@
 
 import math
 
+import numpy as np
+
 from simcore.arrays import Doubles, Ints
 from simcore.jit import inline, kernel, lane_range, parallel, prange, unsigned
-from simcore.models.bodies.state import FORCE_X, FORCE_Y, PRESSED, TORQUE, Generation, Motion
+from simcore.models.bodies.shortlist import FIRST, LAW, SECOND, Shortlist
+from simcore.models.bodies.state import (
+    FORCE_X,
+    FORCE_Y,
+    GAINED,
+    KEPT,
+    PRESSED,
+    REACH,
+    SPIN_GAINED,
+    SPIN_KEPT,
+    TORQUE,
+    TRAVELLED,
+    Generation,
+    Motion,
+)
 from simcore.people.materials import (
     FRICTION,
     NORMAL_DAMPING,
@@ -12,29 +28,13 @@ from simcore.people.materials import (
     TANGENTIAL_DAMPING,
     TANGENTIAL_STIFFNESS,
 )
-from simcore.people.touching import (
-    COS,
-    HEADING,
-    RADIUS,
-    SIN,
-    SPIN,
-    VX,
-    VY,
-    Pairs,
-    Parts,
-    X,
-    Y,
-    drift,
-    overlap_of,
-    place_disks,
-)
+from simcore.people.touching import COS, HEADING, SIN, SPIN, VX, VY, X, Y, disk_overlap, on_floor, wall_overlap
 from simcore.space.index import Index
 from simcore.space.plane import cross
 from simcore.space.walls import slide
 
 TOP_SPEED = 7.0  # m/s, their v_max
 _TOP_SPIN = 100.0  # rad/s
-SKIN = 0.04  # m
 
 
 @inline
@@ -60,29 +60,36 @@ def _velocity_at(poses: Doubles, i: int, x: float, y: float) -> tuple[float, flo
 
 
 @inline
-def _contact(
+def _touch(poses: Doubles, short: Shortlist, borders: Doubles, entry: int) -> tuple[float, float, float, float, float]:
+    """The overlap, the normal towards the first disk, and the point halfway through the overlap."""
+    i, j, radius = unsigned(short.who[entry, FIRST]), short.who[entry, SECOND], np.float64(short.disks[entry, 2])
+    x, y = on_floor(poses, i, short.disks[entry, 0], short.disks[entry, 1])
+    if j >= 0:
+        other_x, other_y = on_floor(poses, unsigned(j), short.disks[entry, 3], short.disks[entry, 4])
+        overlap, nx, ny = disk_overlap(x - other_x, y - other_y, radius + short.disks[entry, 5])
+    else:
+        overlap, nx, ny = wall_overlap(borders, ~j, x, y, radius, poses[i, X], poses[i, Y])
+    return overlap, nx, ny, x - (radius - overlap / 2) * nx, y - (radius - overlap / 2) * ny
+
+
+@inline
+def _forces(
     now: Generation,
-    parts: Parts,
-    pairs: Pairs,
+    short: Shortlist,
     laws: Doubles,
-    law_of: Ints,
-    pair: int,
-    overlap: float,
-    nx: float,
-    ny: float,
+    entry: int,
+    touch: tuple[float, float, float, float, float],
     dt: float,
-) -> tuple[float, float, float, float, float]:
-    """The point halfway through the overlap, the normal and the tangential force on the first disk, and the stretch."""
-    a, b, law = unsigned(pairs.first[pair]), pairs.second[pair], unsigned(law_of[pair])
-    arm = now.spots[a, RADIUS] - overlap / 2
-    x, y = now.spots[a, X] - arm * nx, now.spots[a, Y] - arm * ny
-    vx, vy = _velocity_at(now.poses, unsigned(parts.owner[a]), x, y)
-    if b >= 0:
-        other_vx, other_vy = _velocity_at(now.poses, unsigned(parts.owner[unsigned(b)]), x, y)
+) -> tuple[float, float, float]:
+    """The normal and the tangential force on the first disk, and the stretch."""
+    (overlap, nx, ny, x, y), j, law = touch, short.who[entry, SECOND], unsigned(short.who[entry, LAW])
+    vx, vy = _velocity_at(now.poses, unsigned(short.who[entry, FIRST]), x, y)
+    if j >= 0:
+        other_vx, other_vy = _velocity_at(now.poses, unsigned(j), x, y)
         vx, vy = vx - other_vx, vy - other_vy
     normal, shear_speed = normal_force(laws, law, overlap, vx * nx + vy * ny), cross(nx, ny, vx, vy)
-    tangential, stretch = tangential_force(laws, law, now.stretches[pair] + shear_speed * dt, shear_speed, normal)
-    return x, y, normal, tangential, stretch
+    tangential, stretch = tangential_force(laws, law, now.stretches[entry] + shear_speed * dt, shear_speed, normal)
+    return normal, tangential, stretch
 
 
 @inline
@@ -97,65 +104,63 @@ def _apply(poses: Doubles, sums: Doubles, i: int, x: float, y: float, fx: float,
 @inline
 def _move(now: Doubles, then: Doubles, motion: Motion, i: int, dt: float) -> None:
     """Verlet's scheme in its leapfrog form: velocities lie half a step behind positions (Eqs. A.6 and A.11)."""
-    vx = motion.kicks[i, 0] * now[i, VX] + motion.kicks[i, 1] * motion.sums[i, FORCE_X]
-    vy = motion.kicks[i, 0] * now[i, VY] + motion.kicks[i, 1] * motion.sums[i, FORCE_Y]
-    spin = motion.kicks[i, 2] * now[i, SPIN] + motion.kicks[i, 3] * motion.sums[i, TORQUE]
-    if vx * vx + vy * vy > TOP_SPEED**2:
-        slowing = TOP_SPEED / math.sqrt(vx * vx + vy * vy)
-        vx, vy = vx * slowing, vy * slowing
+    drive, sums = motion.drive, motion.sums
+    vx = drive[i, KEPT] * now[i, VX] + drive[i, GAINED] * (drive[i, FORCE_X] + sums[i, FORCE_X])
+    vy = drive[i, KEPT] * now[i, VY] + drive[i, GAINED] * (drive[i, FORCE_Y] + sums[i, FORCE_Y])
+    spin = drive[i, SPIN_KEPT] * now[i, SPIN] + drive[i, SPIN_GAINED] * (drive[i, TORQUE] + sums[i, TORQUE])
+    sums[i, FORCE_X] = sums[i, FORCE_Y] = sums[i, TORQUE] = 0.0
+    speed = math.sqrt(vx * vx + vy * vy)
+    if speed > TOP_SPEED:
+        vx, vy, speed = vx * TOP_SPEED / speed, vy * TOP_SPEED / speed, TOP_SPEED
     spin = min(max(spin, -_TOP_SPIN), _TOP_SPIN)
     then[i, X], then[i, Y], then[i, VX], then[i, VY] = now[i, X] + vx * dt, now[i, Y] + vy * dt, vx, vy
     turn = spin * dt
     cos, sin = 1 - turn * turn / 2, turn - turn * turn * turn / 6  # taken afresh from the heading in every step
     then[i, COS], then[i, SIN] = now[i, COS] * cos - now[i, SIN] * sin, now[i, SIN] * cos + now[i, COS] * sin
     then[i, SPIN], then[i, HEADING] = spin, now[i, HEADING] + turn
+    sums[i, TRAVELLED] += speed * dt + drive[i, REACH] * abs(turn)
 
 
 @kernel
 def _substep(
     now: Generation,
     then: Generation,
-    parts: Parts,
-    pairs: Pairs,
+    short: Shortlist,
     borders: Doubles,
     walls: Index,
     laws: Doubles,
-    law_of: Ints,
     motion: Motion,
     dt: float,
+    leeway: float,
     first: int,
     last: int,
 ) -> bool:
-    """Moves a range of bodies, and says whether the pairs need listing again.
+    """Moves a range of bodies, and says whether one has used up the shortlist's leeway.
 
     A contact between two lanes is worked out by both, so each body sums its own forces in one fixed order.
     """
-    for i in range(unsigned(first), unsigned(last)):
-        for k in range(3):
-            motion.sums[i, k] = motion.drive[i, k]
-    own_from = unsigned(pairs.start[first])
-    for pair in range(unsigned(pairs.start[pairs.earliest[first]]), unsigned(pairs.start[last])):
-        a, b, stretch = pairs.first[pair], pairs.second[pair], 0.0
-        overlap, nx, ny = overlap_of(now.poses, parts, now.spots, borders, a, b)
+    own_from = unsigned(short.start[first])
+    for entry in range(unsigned(short.start[short.earliest[first]]), unsigned(short.start[last])):
+        overlap, nx, ny, x, y = touch = _touch(now.poses, short, borders, entry)
+        stretch = 0.0
         if overlap > 0:
-            x, y, normal, tangential, stretch = _contact(now, parts, pairs, laws, law_of, pair, overlap, nx, ny, dt)
+            normal, tangential, stretch = _forces(now, short, laws, entry, touch, dt)
             fx, fy = normal * nx - tangential * ny, normal * ny + tangential * nx
-            if pair >= own_from:
-                _apply(now.poses, motion.sums, unsigned(parts.owner[unsigned(a)]), x, y, fx, fy, normal)
-            if b >= 0 and first <= parts.owner[unsigned(b)] < last:
-                _apply(now.poses, motion.sums, unsigned(parts.owner[unsigned(b)]), x, y, -fx, -fy, normal)
-        if pair >= own_from:
-            then.stretches[pair] = stretch
+            if entry >= own_from:
+                _apply(now.poses, motion.sums, unsigned(short.who[entry, FIRST]), x, y, fx, fy, normal)
+            if first <= short.who[entry, SECOND] < last:
+                _apply(now.poses, motion.sums, unsigned(short.who[entry, SECOND]), x, y, -fx, -fy, normal)
+        if entry >= own_from:
+            then.stretches[entry] = stretch
     stale = False
-    for i in range(first, last):
-        _move(now.poses, then.poses, motion, unsigned(i), dt)
-        if pairs.start[i + 1] > pairs.start[i] and pairs.second[pairs.start[i + 1] - 1] < 0:  # a wall is near
+    for i in range(unsigned(first), unsigned(last)):
+        _move(now.poses, then.poses, motion, i, dt)
+        if motion.by_wall[i]:
             x, y = now.poses[i, X], now.poses[i, Y]
             to_x, to_y, stopped = slide(walls, x, y, then.poses[i, X] - x, then.poses[i, Y] - y)
             if stopped:
                 then.poses[i, X], then.poses[i, Y], then.poses[i, VX], then.poses[i, VY] = to_x, to_y, 0.0, 0.0
-        place_disks(then.poses, parts, then.spots, i, 1.0)
-        stale |= drift(then.poses, motion.anchors, parts, i) > SKIN / 2
+        stale |= motion.sums[i, TRAVELLED] > leeway
     return stale
 
 
@@ -163,14 +168,13 @@ def _substep(
 def advance(
     one: Generation,
     other: Generation,
-    parts: Parts,
-    pairs: Pairs,
+    short: Shortlist,
     borders: Doubles,
     walls: Index,
     laws: Doubles,
-    law_of: Ints,
     motion: Motion,
     dt: float,
+    leeway: float,
     substeps: int,
     stale: Ints,
 ) -> int:
@@ -180,7 +184,7 @@ def advance(
         for lane in prange(lanes):
             first, last = lane_range(count, lane, lanes)
             now, then = (one, other) if done % 2 == 0 else (other, one)
-            stale[lane] = _substep(now, then, parts, pairs, borders, walls, laws, law_of, motion, dt, first, last)
+            stale[lane] = _substep(now, then, short, borders, walls, laws, motion, dt, leeway, first, last)
         for lane in range(lanes):
             if stale[lane]:
                 return done + 1
@@ -188,14 +192,11 @@ def advance(
 
 
 @kernel
-def list_contacts(
-    now: Generation, parts: Parts, pairs: Pairs, borders: Doubles, laws: Doubles, law_of: Ints, found: Doubles
-) -> None:
-    """A row a pair: its overlap and, if that is positive, the point, the normal, and the two forces."""
-    for pair in range(len(pairs.first)):
-        overlap, nx, ny = overlap_of(now.poses, parts, now.spots, borders, pairs.first[pair], pairs.second[pair])
-        found[pair, 0] = overlap
-        if overlap > 0:
-            x, y, normal, tangential, _ = _contact(now, parts, pairs, laws, law_of, pair, overlap, nx, ny, 0.0)
-            for column, value in enumerate((x, y, nx, ny, normal, tangential)):
-                found[pair, column + 1] = value
+def list_contacts(now: Generation, short: Shortlist, borders: Doubles, laws: Doubles, found: Doubles) -> None:
+    """A row to each entry: the overlap, the normal, the point, and the two forces."""
+    for entry in range(len(found)):
+        touch = _touch(now.poses, short, borders, entry)
+        normal, tangential, _ = _forces(now, short, laws, entry, touch, 0.0)
+        for column in range(5):
+            found[entry, column] = touch[column]
+        found[entry, 5], found[entry, 6] = normal, tangential

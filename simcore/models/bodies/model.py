@@ -1,4 +1,4 @@
-"""The loop of `bodies`: decide, then take mechanical steps, listing the pairs afresh whenever someone has moved far."""
+"""The loop of `bodies`: decide, shortlist what can touch, and take mechanical steps for as long as that holds."""
 
 import math
 from collections.abc import Sequence
@@ -10,17 +10,19 @@ from simcore.errors import InputError
 from simcore.frame import Contacts
 from simcore.jit import lane_count
 from simcore.measure.density import density_felt
-from simcore.models.bodies import decisions, mechanics, springs
+from simcore.models.bodies import decisions, mechanics, shortlist, springs
 from simcore.models.bodies.parameters import BodyParameters
 from simcore.models.bodies.state import Generation, Memory, Motion, load_poses, prepare, store, traits_of
 from simcore.models.model import GroupSettings, Mechanical, Stage
 from simcore.people.bodies import Bodies
 from simcore.people.crowd import Crowd, Outside, People, Shaped
 from simcore.people.materials import FRICTION, NORMAL_DAMPING, Materials
-from simcore.people.touching import Neighbourhood, parts_of, spots_of
+from simcore.people.touching import Neighbourhood, Pairs, Parts, parts_of, spots_of
 
 _LONGEST_SUBSTEP = 0.001  # s
 _MOST_SUBSTEPS = 20_000
+_SKIN = 0.06  # m within which pairs are listed
+_LEAST_LEEWAY = 0.0004  # m
 
 
 def briefest_contact(bodies: Bodies, wall_materials: Ints, laws: Doubles) -> float:
@@ -48,14 +50,18 @@ def briefest_contact(bodies: Bodies, wall_materials: Ints, laws: Doubles) -> flo
 class RigidBodies(Mechanical[BodyParameters]):
     time_step = 0.01
 
+    _parts: Parts
+    _pairs: Pairs
+    _short: shortlist.Shortlist
+    _motion: Motion
+
     def __init__(self, stage: Stage, crowd: Crowd, parameters: BodyParameters) -> None:
         super().__init__(stage, crowd, parameters)
         assert stage.roster is not None
         crowd.add_columns(Memory)
         self._roster, self._wall_materials = stage.roster, stage.wall_materials()
-        self._near: Neighbourhood | None = None
-        self._keys = np.zeros(0, np.uint64)
-        self._now = self._then = Generation(np.zeros((0, 8)), np.zeros((0, 3)), np.zeros(0))
+        self._near = self._neighbourhood()
+        self._keys, self._stretches = np.zeros(0, np.uint64), np.zeros(0)
         self._listed_at, self._steps, self._obeying = -1, 0, False
 
     def tune(
@@ -75,21 +81,25 @@ class RigidBodies(Mechanical[BodyParameters]):
     def step(self) -> None:
         self.sense()
         self._decide()
+        load_poses(*self._columns(), self._poses)
         self.crowd.columns(Memory).compression[:] = 0
         left, dt = self._substeps, self.time_step / self._substeps
         while left:
-            prepare(*self._columns(), self._traits, self._parts, self._now, self._motion, dt)
+            leeway = self._leeway(left * dt)
+            now, chosen = self._shortlist(leeway)
+            then = Generation(np.empty_like(now.poses), np.empty_like(now.stretches))
+            stale = np.zeros(lane_count(), np.int32)
+            prepare(*self._columns()[1:], self._traits, self._parts, self._motion, dt)
             if self.crowd.has(Outside):
                 self._motion.drive[:, :2] += np.transpose(self.crowd.columns(Outside))
-            stale = np.zeros(lane_count(), np.int32)
-            layout = self._parts, self._pairs, self._borders, self._walls, self._laws.reshape(-1, 5), self._law_of
-            done = mechanics.advance(self._now, self._then, *layout, self._motion, dt, left, stale)
-            if done % 2:
-                self._now, self._then = self._then, self._now
-            store(*self._columns(), self._now.poses, self._motion.sums, self._substeps)
+            surroundings = self._short, self._near.borders, self._near.walls, self._laws.reshape(-1, 5)
+            done = mechanics.advance(now, then, *surroundings, self._motion, dt, leeway, left, stale)
+            now = then if done % 2 else now
+            self._stretches[:] = 0
+            self._stretches[chosen] = now.stretches
+            store(*self._columns(), now.poses, self._motion.sums, self._substeps)
+            self._poses = now.poses
             left -= done
-            if stale.any():
-                self._list_pairs()
         self._steps += 1
 
     def channel(self, name: str) -> Floats:
@@ -103,23 +113,24 @@ class RigidBodies(Mechanical[BodyParameters]):
         return self.crowd.columns(Shaped).heading.copy()
 
     def contacts(self) -> Contacts:
-        parts, pairs, found = self._parts, self._pairs, np.empty((len(self._keys), 7))
-        mechanics.list_contacts(self._now, parts, pairs, self._borders, self._laws.reshape(-1, 5), self._law_of, found)
-        self._touching = touching = np.flatnonzero(found[:, 0] > 0)
-        disks, found = np.column_stack([pairs.first[touching], pairs.second[touching]]), found[touching]
-        owners, values = parts.owner[np.maximum(disks, 0)], found[:, 3:].astype(np.float32)
+        (now, chosen), parts = self._shortlist(0.0), self._parts
+        found = np.empty((len(chosen), 7))
+        mechanics.list_contacts(now, self._short, self._near.borders, self._laws.reshape(-1, 5), found)
+        self._touching, found = chosen[found[:, 0] > 0], found[found[:, 0] > 0]
+        disks = np.column_stack([self._pairs.first[self._touching], self._pairs.second[self._touching]])
+        owners = parts.owner[np.maximum(disks, 0)]
         return Contacts(
             ids=np.where(disks < 0, -1, owners),
             disks=np.where(disks < 0, -1, disks - parts.start[owners]),
-            points=found[:, 1:3],
-            normals=values[:, :2],
-            normal_forces=values[:, 2],
-            tangential_forces=values[:, 3],
-            stretches=self._now.stretches[touching].astype(np.float32),
+            points=found[:, 3:5],
+            normals=found[:, 1:3].astype(np.float32),
+            normal_forces=found[:, 5].astype(np.float32),
+            tangential_forces=found[:, 6].astype(np.float32),
+            stretches=self._stretches[self._touching].astype(np.float32),
         )
 
     def restore(self, contacts: Contacts) -> None:
-        self._now.stretches[self._touching] = contacts.stretches
+        self._stretches[self._touching] = contacts.stretches
 
     def propulsion(self) -> Floats:
         if not self._steps:
@@ -150,23 +161,39 @@ class RigidBodies(Mechanical[BodyParameters]):
                 f"a second, and the limit is {_MOST_SUBSTEPS * 100:,}; lower the people's moduli or the damping"
             )
         self._bodies, self._laws, self._substeps, self._traits = bodies, laws, substeps, traits_of(bodies, parameters)
-        reach, floor = float(bodies.reach.max(initial=0.3)), self.stage.floor
-        if self._near is None or self._near.reach < reach:
-            self._near = Neighbourhood(floor.walls, reach, mechanics.SKIN, floor.setbacks)
-            self._borders, self._walls, self._listed_at = self._near.borders, self._near.walls, -1
+        if self._near.reach < bodies.reach.max(initial=0):
+            self._near, self._listed_at = self._neighbourhood(), -1
+
+    def _neighbourhood(self) -> Neighbourhood:
+        floor = self.stage.floor
+        return Neighbourhood(floor.walls, float(self._roster.bodies.reach.max(initial=0.3)), _SKIN, floor.setbacks)
+
+    def _leeway(self, time: float) -> float:
+        """How far anyone is likely to move in some time. Lists the pairs afresh if they would not hold for that."""
+        fastest, farthest = shortlist.fastest_and_farthest(self._poses, self._anchors, self._parts)
+        wanted = _LEAST_LEEWAY + 1.3 * fastest * time
+        if farthest + min(wanted, _SKIN / 4) > _SKIN / 2:
+            self._list_pairs()
+            farthest = 0.0
+        return min(wanted, _SKIN / 2 - farthest)
+
+    def _shortlist(self, leeway: float) -> tuple[Generation, Ints]:
+        """The state of what can touch, and which pairs those are."""
+        listed = self._poses, self._parts, self._spots, self._pairs, self._near.walls, self._law_of
+        count = shortlist.select(*listed, leeway, self._short, self._motion.by_wall)
+        chosen = self._short.who[:count, shortlist.PAIR].copy()
+        return Generation(self._poses, self._stretches.take(chosen)), chosen
 
     def _list_pairs(self) -> None:
-        assert self._near is not None
         self.crowd.reorder(self._near.order(self.crowd.people.x, self.crowd.people.y))
         (people, shaped, memory), count = self._columns(), self.crowd.count
-        poses = np.empty((count, 8))
-        load_poses(people, shaped, memory, poses)
+        self._poses = np.empty((count, 8))
+        load_poses(people, shaped, memory, self._poses)
         self._parts = parts = parts_of(self._bodies, shaped.body)
-        spots = spots_of(poses, parts)
-        self._pairs = pairs = self._near.pairs(poses, parts, spots)
+        self._spots, self._anchors = spots_of(self._poses, parts), self._poses.copy()
+        self._pairs = pairs = self._near.pairs(self._poses, parts, self._spots)
         keys, self._law_of = np.empty(len(pairs.first), np.uint64), np.empty(len(pairs.first), np.int32)
         springs.describe_pairs(people.id, parts, pairs, self._wall_materials, len(self._laws), keys, self._law_of)
-        self._now = Generation(poses, spots, springs.carried_over(self._keys, self._now.stretches, keys))
-        self._then = Generation(*(array.copy() for array in self._now))
-        self._motion = Motion(np.empty((count, 4)), np.empty((count, 3)), np.empty((count, 4)), poses.copy())
-        self._keys, self._listed_at = keys, self.crowd.changes
+        self._keys, self._stretches = keys, springs.carried_over(self._keys, self._stretches, keys)
+        self._motion = Motion(np.empty((count, 8)), np.empty((count, 5)), np.empty(count, bool))
+        self._short, self._listed_at = shortlist.room_for(pairs), self.crowd.changes

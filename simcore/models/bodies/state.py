@@ -5,15 +5,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from simcore.arrays import Doubles, Floats
+from simcore.arrays import Doubles, Flags, Floats
 from simcore.jit import f32, kernel
 from simcore.models.bodies.parameters import BodyParameters
 from simcore.people.bodies import Bodies
 from simcore.people.crowd import People, Shaped
-from simcore.people.touching import COS, HEADING, SIN, SPIN, VX, VY, Parts, X, Y, place_disks
+from simcore.people.touching import COS, HEADING, SIN, SPIN, VX, VY, Parts, X, Y
 
 MASS, INERTIA, DAMPING, TURN_DAMPING, OWN_X, OWN_Y, OWN_TORQUE = range(7)  # the columns of `traits_of`
-FORCE_X, FORCE_Y, TORQUE, PRESSED = range(4)  # the columns of `Motion.sums`
+FORCE_X, FORCE_Y, TORQUE, PRESSED, TRAVELLED = range(5)  # the columns of `Motion.sums`
+KEPT, GAINED, SPIN_KEPT, SPIN_GAINED, REACH = range(3, 8)  # after the force and the torque, in `Motion.drive`
 
 
 class Memory(NamedTuple):
@@ -38,21 +39,19 @@ class Generation(NamedTuple):
     """A mechanical step reads one of these and writes another, so the order of its work cannot matter."""
 
     poses: Doubles
-    spots: Doubles
     stretches: Doubles
-    """By pair."""
+    """By pair of the shortlist."""
 
 
 class Motion(NamedTuple):
     """By body, for one step."""
 
-    kicks: Doubles
-    """(n, 4): for moving and then for turning, the share of velocity kept, and the velocity gained per unit force."""
     drive: Doubles
-    """(n, 3): the force and torque that come from no contact."""
+    """The force and torque that come from no contact; then the share of velocity that the floor leaves after a
+    mechanical step, and the velocity that a unit of force adds; the same for spin; and the body's reach."""
     sums: Doubles
-    anchors: Doubles
-    """The poses at which the pairs were listed."""
+    by_wall: Flags
+    """Whether the centre could get as near to a wall as is allowed."""
 
 
 def traits_of(bodies: Bodies, parameters: BodyParameters) -> Doubles:
@@ -69,30 +68,22 @@ def load_poses(people: People, shaped: Shaped, memory: Memory, poses: Doubles) -
         poses[i, Y] += memory.fine_y[i]
         poses[i, HEADING] += memory.fine_heading[i]
         poses[i, VX], poses[i, VY], poses[i, SPIN] = people.vx[i], people.vy[i], shaped.spin[i]
+        poses[i, COS], poses[i, SIN] = math.cos(poses[i, HEADING]), math.sin(poses[i, HEADING])
 
 
 @kernel
-def prepare(
-    people: People,
-    shaped: Shaped,
-    memory: Memory,
-    traits: Doubles,
-    parts: Parts,
-    now: Generation,
-    motion: Motion,
-    dt: float,
-) -> None:
+def prepare(shaped: Shaped, memory: Memory, traits: Doubles, parts: Parts, motion: Motion, dt: float) -> None:
     """The floor's damping is integrated by the trapezoid rule, which is stable however strong it is."""
-    load_poses(people, shaped, memory, now.poses)
-    for i in range(len(now.poses)):
-        now.poses[i, COS], now.poses[i, SIN] = math.cos(now.poses[i, HEADING]), math.sin(now.poses[i, HEADING])
-        place_disks(now.poses, parts, now.spots, i, 1.0)
+    drive = motion.drive
+    for i in range(len(drive)):
         for k in range(2):
             half = traits[shaped.body[i], DAMPING + k] * dt / 2
-            motion.kicks[i, 2 * k] = (1 - half) / (1 + half)
-            motion.kicks[i, 2 * k + 1] = dt / traits[shaped.body[i], MASS + k] / (1 + half)
-        motion.drive[i, FORCE_X], motion.drive[i, FORCE_Y] = memory.drive_x[i], memory.drive_y[i]
-        motion.drive[i, TORQUE], motion.sums[i, PRESSED] = memory.drive_torque[i], 0.0
+            drive[i, KEPT + 2 * k] = (1 - half) / (1 + half)
+            drive[i, GAINED + 2 * k] = dt / traits[shaped.body[i], MASS + k] / (1 + half)
+        drive[i, FORCE_X], drive[i, FORCE_Y] = memory.drive_x[i], memory.drive_y[i]
+        drive[i, TORQUE], drive[i, REACH] = memory.drive_torque[i], parts.reach[i]
+        for k in range(motion.sums.shape[1]):
+            motion.sums[i, k] = 0
 
 
 @kernel
