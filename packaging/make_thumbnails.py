@@ -11,7 +11,7 @@ from simcore.resources import resource
 
 TELLING_MOMENT = {
     **{"concert": 5.2, "crossing": 20.0, "evacuation": 7.0, "festival": 29.0},
-    **{"barrier-crush": 13.0, "door-arch": 12.0, "packing": 0.0, "push-row": 1.5},
+    **{"barrier-crush": 3.0, "door-arch": 12.0, "packing": 0.0, "push-row": 1.5},
 }
 """In seconds; the others are shown a third of the way through."""
 
@@ -20,6 +20,8 @@ def main() -> None:
     _application = start_qt_without_display()
     for name in builtin_scenes():
         scene = edit_scene(load_scene(name), {"view.grid": False, "view.labels": False})
+        if name.startswith("mechanics"):  # by speed or spin, one slow person is too dark to see
+            scene = edit_scene(scene, {"view.colour_by": "group"})
         frames = simulated(Site(scene), TELLING_MOMENT.get(name, scene.duration / 3), lead=3)
         image = draw_still(scene, frames, (2 * THUMBNAIL.width(), 2 * THUMBNAIL.height()), DARK, bare=True)
         resource("thumbnails", f"{name}.png").write_bytes(png_bytes(image))

@@ -31,7 +31,7 @@ _PAUSE = 350  # ms after the last move of a slider, when the crowd takes the cha
 _STUDIO = {
     "format": "jostle-scene",
     "version": 1,
-    "walkable": shapely.box(-12, -12, 12, 12),
+    "walkable": shapely.box(-300, -300, 300, 300),
     "view": {"colour_by": "group"},
 }
 

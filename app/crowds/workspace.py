@@ -16,14 +16,7 @@ from app.panels.dialogs import TABLES, ask_where_to_save, attempt, export_lemons
 from app.panels.form import Form
 from app.panels.notices import Banner, announce
 from app.panels.view import USUAL_SLICE, view_change
-from app.panels.widgets import (
-    Splitter,
-    column,
-    label,
-    push_button,
-    row_of,
-    stack_of,
-)
+from app.panels.widgets import Splitter, column, label, push_button, row_of, stack_of
 from app.picture.theme import Theme
 from app.runner.playback import Playback
 from app.runner.status import Phase
@@ -112,9 +105,8 @@ class Workspace(QWidget):
         text = "They do not fit." if status.phase is Phase.FAILED else "Placing…"
         if ready and status.frame is not None:
             density = inner_density(positions=status.frame.positions)
-            text = people_word(len(status.frame)) + f", {density:.1f} per m² away from the edge" * (
-                not math.isnan(density)
-            )
+            text = people_word(len(status.frame))
+            text += "" if math.isnan(density) else f", {density:.1f} per m² away from the edge"
         self.result.setText(text)
 
     def _ask_and_export_table(self) -> None:

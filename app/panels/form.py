@@ -48,6 +48,10 @@ class Form(QWidget):
         for name, field in self.fields.items():
             field.show_value(values.get(name), (fallbacks or {}).get(name))
 
+    def hide_only(self, names: Collection[str]) -> None:
+        for name, field in self.fields.items():
+            field.setHidden(name in names)
+
     def _edit(self, name: str, value: Any) -> None:
         try:
             self._document.edit(self._change(name, value))

@@ -22,8 +22,10 @@ class ModelPanel(Page):
         model = self._document.scene.model
         if model.kind != self._kind:
             self._build(model.kind)
+        idle = model.idle().intersection(*(model.overridden(g.model).idle() for g in self._document.scene.all_groups))
         for form in (self.telling, self.advanced):
             form.show_values(dict(model))
+            form.hide_only(idle)
         self.revert.setEnabled(model != self._document.as_saved.model)
 
     def _build(self, kind: str) -> None:

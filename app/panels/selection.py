@@ -58,11 +58,7 @@ def _describe(scene: Scene, element: Element) -> str:
 def _describe_person(scene: Scene, frame: Frame | None, person: int) -> str:
     if frame is None or (row := int(frame.rows_of(person))) < 0:
         return "Not in the scene at this moment."
-    lines = [
-        f"Of {' '.join(scene.all_groups[frame.groups[row]].name.split())}."
-        if frame.groups[row] < len(scene.all_groups)
-        else ""
-    ]
+    lines = [f"Of {' '.join(group.name.split())}." for group in scene.all_groups[frame.groups[row] :][:1]]
     if frame.roster is not None:
         body = figures_of(frame, slice(row, row + 1))
         load = f" with a {LOADS[body.carries[0]]}" * bool(body.carries[0])
@@ -117,15 +113,10 @@ class SelectionPanel(Page):
         shape = place, picked, scene.model.kind, scene.materials.names, getattr(subject, "population", None) is None
         if change is Change.OPENED or shape != self._built_for:
             self._built_for, self.own, self.description = shape, None, label(role="muted", wrap=True)
-            self.fill(
-                *(
-                    self._for_people(picked)
-                    if picked
-                    else self._for_element(scene, place)
-                    if place
-                    else self._for_scene()
-                )
-            )
+            if picked:
+                self.fill(*self._for_people(picked))
+            else:
+                self.fill(*self._for_element(scene, place) if place else self._for_scene())
         if picked:
             self.description.setText(_describe_person(scene, self._frame, picked[-1]))
             return
@@ -136,6 +127,7 @@ class SelectionPanel(Page):
         self.form.show_values(dict(subject), _STARTING_POINTS)
         if self.own is not None and isinstance(subject, Group):
             self.own.show_values(subject.model, dict(scene.model))
+            self.own.hide_only(scene.model.overridden(subject.model).idle())
 
     def _force_button(self) -> QWidget:
         return push_button("Force table…", "Let a force from a CSV file act on them", self.force_wanted.emit)

@@ -87,7 +87,7 @@ def _rounded(value: float) -> str:
 
 
 def ring_marks(points: Doubles, radii: Doubles, pixel: float, colour: str) -> Marks:
-    turn = np.linspace(0, math.tau, 21)
+    turn = np.linspace(0, math.tau, 49)
     rim = points[:, None] + radii[:, None, None] * np.column_stack([np.cos(turn), np.sin(turn)])
     lines = strokes(rim[:, :-1].reshape(-1, 2), rim[:, 1:].reshape(-1, 2), 2.2 * pixel, colour)
     return together([lines, marks(rim.reshape(-1, 2), 1.1 * pixel, 0.0, colour)])

@@ -39,7 +39,7 @@ def round_length(least: float) -> float:
 def outline_of(element: Element) -> Geometry:
     """What stands for an element on the plan. Given positions get a line round them."""
     shape = element.footprint
-    return shape if shapely.get_dimensions(shape) > 0 else shape.convex_hull.buffer(0.4, quad_segs=4)
+    return shape if shapely.get_dimensions(shape) > 0 else shape.convex_hull.buffer(0.4)
 
 
 def _pen(colour: str, width: float, style: Qt.PenStyle = Qt.PenStyle.SolidLine) -> QPen:

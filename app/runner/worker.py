@@ -30,7 +30,7 @@ if TYPE_CHECKING:
 _STACK = 16 * 2**20  # bytes: loading kernels overflows macOS's default
 _NAP = 0.005  # s to wait when ahead of the clock
 _LAST_WAIT = 10  # s for the thread to end
-_SMALL_CROWD = 300  # people whose strain is all kept, so that a click shows anyone's past
+_SMALL_CROWD = 1000  # people whose strain is all kept, so that a click shows anyone's past
 _PACKING_BEAT = 0.04  # s for each picture of a packing
 _PATIENCE = 0.5  # s
 

@@ -23,18 +23,19 @@ def element_at(scene: Scene, x: float, y: float, reach: float) -> Place | None:
     return min(near, key=lambda place: outlines[place].area, default=None)
 
 
-def person_at(viewport: Viewport, pixel: Pixel) -> int | None:
-    """The id of whoever is under a pixel: in 3D, the nearest of them."""
+def person_at(viewport: Viewport, pixel: Pixel, slack: float = 0.0) -> int | None:
+    """The id of whoever is under a pixel, or within `slack` metres of it: in 3D, the nearest of them."""
     frame, lens = viewport.frame, viewport.lens
     if frame is None or not len(frame):
         return None
+    radii = frame.radii + slack
     if isinstance(lens, Orbit):
         views = [lens.seen(frame.positions, height) for height in (0.3, 0.7, 1.1, 1.5)]
-        hit = np.any([np.hypot(*(pixels - pixel).T) < frame.radii * scales for pixels, scales in views], axis=0)
+        hit = np.any([np.hypot(*(pixels - pixel).T) < radii * scales for pixels, scales in views], axis=0)
         nearness = views[0][1]
     else:
         nearness = -np.hypot(*(frame.positions - lens.place_at(*pixel)).T)
-        hit = -nearness < frame.radii
+        hit = -nearness < radii
     return int(frame.ids[np.where(hit, nearness, -np.inf).argmax()]) if hit.any() else None
 
 

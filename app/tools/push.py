@@ -12,6 +12,7 @@ from app.viewport.canvas import Pixel, Pointer, Tool, Viewport
 
 _NEWTONS_PER_PIXEL = 5.0
 _STRONGEST = 2000.0  # N on each person
+_SLACK = 0.2  # m, so that a grab into a crowd does not fall between two people
 _HAND = 14  # pixels: from afar, everyone this near to the one who is grabbed is pushed too
 
 
@@ -37,7 +38,7 @@ class Push:
         self._otherwise.press(pointer)
         frame, self._start = self._viewport.frame, pointer.pixel
         wanted = self._allowed() and pointer.main_button and not pointer.adding
-        if frame is not None and wanted and (person := person_at(self._viewport, pointer.pixel)) is not None:
+        if frame is not None and wanted and (person := person_at(self._viewport, pointer.pixel, _SLACK)) is not None:
             apart = np.hypot(*(frame.positions - frame.positions[frame.rows_of(person)]).T)
             self._held = frame.ids[apart <= _HAND / self._viewport.camera.scale].tolist()
 

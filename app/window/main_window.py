@@ -54,11 +54,7 @@ class MainWindow(QMainWindow):
         theme = DARK if _preferences().value("dark", system_dark, bool) else LIGHT
         apply_theme(theme)
         self.document = document
-        self.playback, self.files, self.commands = (
-            Playback(document, self),
-            Files(document, self),
-            Actions(self),
-        )
+        self.playback, self.files, self.commands = Playback(document, self), Files(document, self), Actions(self)
         self.viewport = Viewport(document, theme)
         self.viewport.tool = self.hand = Push(
             self.viewport,
@@ -162,12 +158,7 @@ class MainWindow(QMainWindow):
         self.resize(QSize(1366, 768).boundedTo(self.screen().availableSize()))
 
     def _wire(self) -> None:
-        document, playback, viewport, speed = (
-            self.document,
-            self.playback,
-            self.viewport,
-            self.transport.speed,
-        )
+        document, playback, viewport, speed = self.document, self.playback, self.viewport, self.transport.speed
         self.commands.connect(
             gallery=self.show_gallery,
             open=self.files.choose_and_open,

@@ -31,6 +31,10 @@ class ModelParameters(Settings):
         """Whether people with these parameters try to get anywhere."""
         return True
 
+    def idle(self) -> set[str]:
+        """The parameters that have no effect at these values of the others. Panels hide them."""
+        return set()
+
     def overridden(self, values: Mapping[str, Any]) -> Self:
         """These parameters with a group's own values, where this model has them."""
         known = {name: value for name, value in values.items() if name in type(self).model_fields}

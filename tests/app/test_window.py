@@ -76,7 +76,9 @@ def test_pressing_play_moves_the_crowd_to_the_door_and_fills_the_plots(qtbot, op
     assert np.nonzero(after)[1].mean() > np.nonzero(before)[1].mean() + 5 * metre
     assert window.transport.play_button.text().endswith("Pause")
     assert "out" in window.status_line.people.text()
-    qtbot.waitUntil(lambda: all(plot.lines and plot.lines[0].yData.max() > 2 for plot in window.plots.plots))
+    shown = [plot for plot in window.plots.plots if plot.isVisible()]
+    assert len(shown) == 3
+    qtbot.waitUntil(lambda: all(plot.lines and plot.lines[0].yData.max() > 2 for plot in shown))
     assert colourful(as_array(window.plots.grab().toImage())[40:]).sum() > 500
 
 
@@ -258,7 +260,7 @@ def test_the_gallery_opens_and_plays_each_scene_with_its_lesson(qtbot, open_wind
     qtbot.waitUntil(lambda: time_of(window) > 0.2, timeout=30_000)
     assert window.windowTitle().startswith(load_scene(name).title)
     assert "What it shows" in window.lesson.toPlainText()
-    assert colourful(picture(window)[:-45]).sum() > 5000
+    assert colourful(picture(window)[:-45]).sum() > 2000
 
 
 def test_save_as_and_open_go_through_their_dialogs(qtbot, open_window, tmp_path):

@@ -50,6 +50,7 @@ def briefest_contact(bodies: Bodies, wall_materials: Ints, laws: Doubles) -> flo
 class RigidBodies(Mechanical[BodyParameters]):
     time_step = 0.01
 
+    _poses: Doubles
     _parts: Parts
     _pairs: Pairs
     _short: shortlist.Shortlist

@@ -11,6 +11,13 @@ DECISIONS = {
     "stand": "Stand their ground",
     "constant": "Keep a constant force",
 }
+_SERVE = {
+    "walking_speed": ("jostle", "route"),
+    "tolerance": ("jostle",),
+    "restlessness": ("jostle",),
+    "recovery": ("stand",),
+    **dict.fromkeys(("force_x", "force_y", "torque"), ("constant",)),
+}
 
 
 class BodyParameters(ModelParameters):
@@ -34,16 +41,16 @@ class BodyParameters(ModelParameters):
         limits=(0, 3), live=True, telling=True, per_group=True)
     recovery: float = parameter(
         1.0, "Recovery", "How strongly those who stand are drawn back to their place, per metre away from it.",
-        unit="1/s²", limits=(0, 20), live=True, telling=True, per_group=True)
+        unit="/s²", limits=(0, 20), live=True, telling=True, per_group=True)
     force_x: float = parameter(
         0.0, "Constant force, x", "Of those under a constant force who have none of their own.",
-        unit="N", limits=(-2000, 2000), live=True, per_group=True)
+        unit="N", limits=(-2000, 2000), live=True, telling=True, per_group=True)
     force_y: float = parameter(
         0.0, "Constant force, y", "Of those under a constant force who have none of their own.",
-        unit="N", limits=(-2000, 2000), live=True, per_group=True)
+        unit="N", limits=(-2000, 2000), live=True, telling=True, per_group=True)
     torque: float = parameter(
         0.0, "Constant torque", "Anticlockwise, of those under a constant force who have none of their own.",
-        unit="N·m", limits=(-100, 100), live=True, per_group=True)
+        unit="N·m", limits=(-100, 100), live=True, telling=True, per_group=True)
     stopping_time: float = parameter(
         0.22, "Stopping time", "In which the floor takes up someone's speed, unless they have a damping of their own.",
         unit="s", limits=(0.05, 5), live=True)
@@ -57,3 +64,6 @@ class BodyParameters(ModelParameters):
 
     def follows_route(self) -> bool:
         return self.decision in ("jostle", "route")
+
+    def idle(self) -> set[str]:
+        return {name for name, decisions in _SERVE.items() if self.decision not in decisions}

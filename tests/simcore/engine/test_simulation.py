@@ -18,8 +18,11 @@ def finished(scene, **options):
 def test_every_built_in_scene_is_found_and_its_people_move(name):
     simulation = Simulation(load_scene(name))
     first = simulation.frame()
-    simulation.run(until=0.4)
-    assert by_id(simulation.frame())[: len(first) // 2] != pytest.approx(by_id(first)[: len(first) // 2], abs=0.01)
+    simulation.run(until=1.5 if simulation.scene.forces else 0.4)
+    last = simulation.frame()
+    _, then, now = np.intersect1d(first.ids, last.ids, return_indices=True)
+    moved = np.abs(last.positions[now] - first.positions[then]).max() > 0.01 or last.headings.max() > 0.5
+    assert simulation.steps and moved == (name != "packing")  # there, the placing is what is shown
     assert simulation.warnings == []
     assert all(heading in simulation.scene.notes for heading in ("Watch", "Try", "What it shows", "et al."))
 

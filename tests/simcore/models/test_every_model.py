@@ -10,12 +10,15 @@ from hypothesis import strategies as st
 from shapely import LineString, Point, affinity, box
 
 from simcore import Simulation, SimulationError, edit_scene
+from simcore.measure.packing import deepest_overlap
 from simcore.models import MODELS
 from simcore.models.declaration import DENSITY
 from simcore.parameters import declared
 from tests.support import by_id, one_door, scene, shapes, walls_of
 
-VARIANTS = [{"kind": kind, **values} for kind, model in MODELS.items() for values in ({}, *model.rehearsals)]
+VARIANTS = [
+    {"kind": kind, **values} for kind, model in MODELS.items() for values in ({}, *filter(None, model.rehearsals))
+]
 every_model = pytest.mark.parametrize("model", VARIANTS, ids=lambda model: "-".join(map(str, list(model.values())[:2])))
 
 
@@ -113,7 +116,10 @@ def test_people_on_one_spot_or_in_a_wall_with_no_speed_come_apart(model):
     groups = [{"positions": [[10, 5]] * 5 + [[3, 3], [0, 0]], "speed": 0}]
     frame = run_and_check_walls(scene(model=model, obstacles=shapes(box(2, 2, 4, 4)), groups=groups), 3).frame()
     gaps = np.linalg.norm(frame.positions[:, None] - frame.positions, axis=2)
-    assert gaps[np.triu_indices(7, 1)].min() > 0.3
+    if frame.bodies is None:
+        assert gaps[np.triu_indices(7, 1)].min() > 0.3
+    else:  # torsos may stand back to chest
+        assert deepest_overlap(frame=frame, floor=box(0, 0, 20, 10).difference(box(2, 2, 4, 4))) < 0.001
 
 
 def throng(model):
