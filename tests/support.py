@@ -1,12 +1,14 @@
 """Scenes and helpers that many tests share."""
 
+import os
 from pathlib import Path
 
 import numpy as np
+import pytest
 import shapely
 from shapely import box
 
-from simcore import load_scene
+from simcore import Simulation, load_scene
 
 ROOT = Path(__file__).resolve().parents[1]
 SAMPLES = ROOT / "tests" / "samples"
@@ -54,3 +56,24 @@ def by_id(frame, values=None):
 def walls_of(scene):
     parts = [scene.walkable, *(obstacle.shape for obstacle in scene.obstacles)]
     return shapely.union_all([part.boundary if part.area else part for part in parts])
+
+
+def shared_data(*parts):
+    """Experiments' data is not part of the project. JOSTLE_DATA names its folder; without it, the test is skipped."""
+    path = Path(os.environ.get("JOSTLE_DATA", ROOT / "data"), *parts)
+    return path if path.exists() else pytest.skip(f"no {Path(*parts)} under JOSTLE_DATA")
+
+
+def disc(id, x, y, radius=0.2, **keys):
+    return {"id": id, "position": (x, y), "disks": [(0, 0, radius)]} | keys
+
+
+def few_bodies(*bodies, model=(), **keys):
+    """Given bodies in the bare hall, each under their own constant force."""
+    return scene(model={"kind": "bodies", "decision": "constant", **dict(model)}, groups=[{"bodies": bodies}], **keys)
+
+
+def frame_at(scene, time, **options):
+    simulation = Simulation(scene, **options)
+    simulation.run(until=time)
+    return simulation.frame()

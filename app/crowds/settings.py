@@ -52,7 +52,7 @@ class CrowdSettings(Page):
         self.floor.explain(restarts=False)
         self.floor.edited.connect(self._choose_floor)
         self.source = label(role="muted", wrap=True)
-        load = push_button(
+        self.load = push_button(
             "Load tables…", "Draw people from ANSUR II's CSV files, or from your own", self._ask_for_tables
         )
         reset = push_button(
@@ -62,7 +62,7 @@ class CrowdSettings(Page):
             self.count,
             self.shares,
             self.source,
-            row_of(load, reset),
+            row_of(self.load, reset),
             label("Placing", "heading"),
             self.floor,
             self.placing,

@@ -1,6 +1,7 @@
 import pytest
 from PySide6.QtCore import QSettings
 
+from app.cli import main
 from app.document import Document
 from app.runner.status import Phase
 from app.window.main_window import MainWindow
@@ -27,3 +28,16 @@ def open_window(qtbot, qapp, tmp_path):
         window.document.as_saved = window.document.scene
         window.close()
         window.deleteLater()
+
+
+@pytest.fixture
+def jostle(capsys, tmp_path, monkeypatch):
+    """Runs the command in this process, in an empty folder. Returns its exit code, output and errors."""
+    monkeypatch.chdir(tmp_path)
+
+    def run(*arguments):
+        with pytest.raises(SystemExit) as stop:
+            main([str(argument) for argument in arguments])
+        return stop.value.code, *capsys.readouterr()
+
+    return run

@@ -7,25 +7,11 @@ import numpy as np
 import pytest
 from PySide6.QtGui import QImage
 
-from app.cli import main
 from simcore import SimulationError, builtin_scenes, load_scene, read_frames, save_scene
 from simcore.validation import TOPICS
 from simcore.validation.rows import Row, near
 from tests.pixels import as_array, colourful
 from tests.support import ROOT, SAMPLES, one_door
-
-
-@pytest.fixture
-def jostle(capsys, tmp_path, monkeypatch):
-    """Runs the command in this process, in an empty folder. Returns its exit code, output and errors."""
-    monkeypatch.chdir(tmp_path)
-
-    def run(*arguments):
-        with pytest.raises(SystemExit) as stop:
-            main([str(argument) for argument in arguments])
-        return stop.value.code, *capsys.readouterr()
-
-    return run
 
 
 def without_display(*arguments):

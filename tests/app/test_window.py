@@ -4,66 +4,31 @@ import json
 
 import numpy as np
 import pytest
-from PySide6.QtCore import QPoint, QPointF, Qt, QTimer
+from PySide6.QtCore import QPoint, QPointF, Qt
 from PySide6.QtGui import QColor, QWheelEvent
-from PySide6.QtWidgets import QApplication, QFileDialog, QLabel, QLineEdit, QMessageBox
+from PySide6.QtWidgets import QApplication, QLabel, QMessageBox
 from shapely import affinity, box
 
 from app.picture.colouring import colour_choices, colouring_of
 from app.picture.theme import DARK
 from app.runner.status import Phase
-from simcore import Simulation, builtin_scenes, load_scene, save_scene
+from simcore import Simulation, builtin_scenes, load_scene
 from simcore.models import MODELS
 from simcore.parameters import declared
+from tests.app.driving import (
+    LEFT,
+    answer_dialog,
+    choose_file,
+    colour_at,
+    pause,
+    picture,
+    play_until,
+    press,
+    saved,
+    time_of,
+)
 from tests.pixels import as_array, colourful
 from tests.support import by_id, one_door, scene
-
-LEFT = Qt.MouseButton.LeftButton
-
-
-def picture(window):
-    return as_array(window.viewport.widget.grabFramebuffer())
-
-
-def colour_at(window, x, y):
-    column, row = np.multiply(window.viewport.camera.pixel_at(x, y), window.devicePixelRatioF()).astype(int)
-    return picture(window)[row, column]
-
-
-def time_of(window):
-    frame = window.playback.status.frame
-    return -1 if frame is None else frame.time
-
-
-def press(qtbot, window, key, modifier=Qt.KeyboardModifier.NoModifier):
-    qtbot.keyClick(window.viewport.widget, key, modifier)
-
-
-def play_until(qtbot, window, seconds):
-    window.transport.speed.setValue(7)
-    qtbot.mouseClick(window.transport.play_button, LEFT)
-    qtbot.waitUntil(lambda: time_of(window) >= seconds, timeout=60_000)
-
-
-def pause(qtbot, window):
-    window.playback.play(False)
-    qtbot.waitUntil(lambda: window.playback.status.pace is None)
-    qtbot.wait(150)
-
-
-def saved(tmp_path, scene):
-    save_scene(scene, tmp_path / "mine.jostle")
-    return tmp_path / "mine.jostle"
-
-
-def answer_dialog(respond):
-    """Have `respond` deal with the next modal dialog."""
-
-    def look():
-        dialog = QApplication.activeModalWidget()
-        QTimer.singleShot(20, look) if dialog is None else respond(dialog)
-
-    QTimer.singleShot(20, look)
 
 
 def test_pressing_play_moves_the_crowd_to_the_door_and_fills_the_plots(qtbot, open_window):
@@ -264,22 +229,12 @@ def test_the_gallery_opens_and_plays_each_scene_with_its_lesson(qtbot, open_wind
 
 
 def test_save_as_and_open_go_through_their_dialogs(qtbot, open_window, tmp_path):
-    def choose(name):
-        def respond(dialog):
-            assert isinstance(dialog, QFileDialog)
-            dialog.findChild(QLineEdit, "fileNameEdit").setText(str(tmp_path / name))
-            dialog.accept()
-
-        dialog_is_qts = Qt.ApplicationAttribute.AA_DontUseNativeDialogs
-        QApplication.setAttribute(dialog_is_qts)
-        answer_dialog(respond)
-
     window = open_window()
     window.model_panel.telling.fields["viscosity"].box.setValue(3)
-    choose("changed")
+    choose_file(tmp_path / "changed")
     window.commands["save"].trigger()
     assert json.loads((tmp_path / "changed.jostle").read_text(encoding="utf-8"))["model"]["viscosity"] == 3
-    choose(saved(tmp_path, one_door()).name)
+    choose_file(saved(tmp_path, one_door()))
     window.commands["open"].trigger()
     assert window.document.scene == one_door()
 

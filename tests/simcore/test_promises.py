@@ -10,7 +10,7 @@ from tests.support import SAMPLES
 
 RELEASED_NAMES = {
     *("Frame", "InputError", "Scene", "Simulation", "SimulationError", "__version__", "builtin_scenes"),
-    *("edit_scene", "load_scene", "read_frames", "run_scene", "save_scene"),
+    *("edit_scene", "load_scene", "read_frames", "run_scene", "save_scene", "read_lemons", "write_lemons"),
 }
 
 
@@ -31,8 +31,9 @@ def test_every_released_name_is_still_public():
     assert all(getattr(simcore, name) for name in simcore.__all__)
 
 
-def test_a_version_1_scene_opens_whole():
-    path = SAMPLES / "v1" / "everything.jostle"
+@pytest.mark.parametrize("name", ["everything.jostle", "bodies-run/scene.jostle"])
+def test_a_version_1_scene_opens_whole(name):
+    path = SAMPLES / "v1" / name
     saved = json.loads(path.read_text(encoding="utf-8"))
     del saved["version"]
     assert contains(json.loads(scene_text(simcore.load_scene(path))), saved)
@@ -45,7 +46,17 @@ def test_a_version_1_run_opens_whole():
     assert list(frames[-1].channels) == ["density", "pressure"]
 
 
-def test_a_summary_still_has_every_key_of_version_1(tmp_path):
-    old = json.loads((SAMPLES / "v1" / "run" / "summary.json").read_text(encoding="utf-8"))
-    new = simcore.run_scene(simcore.load_scene(SAMPLES / "v1" / "run" / "scene.jostle"), tmp_path)
+def test_a_version_1_run_of_bodies_opens_with_shapes_and_contacts():
+    first, _, last = simcore.read_frames(SAMPLES / "v1" / "bodies-run")
+    assert list(last.channels) == ["density", "compression", "spin"]
+    assert first.bodies.mass[first.rows_of([4, 17])].tolist() == [70, 90]
+    assert first.bodies.boxes[first.rows_of(30), 0].tolist() == [0, 0, 0.85, 0.03]
+    assert first.propulsion[first.rows_of(17)].tolist() == [50, 0, 1.5]
+    assert sorted(map(sorted, first.contacts.ids.tolist())) == [[-1, 17], [4, 17]]
+
+
+@pytest.mark.parametrize("run", ["run", "bodies-run"])
+def test_a_summary_still_has_every_key_of_version_1(tmp_path, run):
+    old = json.loads((SAMPLES / "v1" / run / "summary.json").read_text(encoding="utf-8"))
+    new = simcore.run_scene(simcore.load_scene(SAMPLES / "v1" / run / "scene.jostle"), tmp_path)
     assert contains(keys_of(new), keys_of(old))

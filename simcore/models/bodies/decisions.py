@@ -14,6 +14,8 @@ from simcore.models.model import GroupSettings
 from simcore.people.crowd import People, Shaped
 
 _JOSTLE, _ROUTE, _STAND, _CONSTANT = range(len(DECISIONS))
+_FEELING = 0.3  # s: the memory of the compression that people feel
+_TOUCH = 10.0  # N of it at which they are fully aware of being held up
 _WHIM = 0.4  # s for which a shove or a twist lasts
 _TWIST = 1.5  # rad to either side, at a restlessness of 1
 _BRISK = 1.5  # m/s: nobody goes back to their place faster
@@ -60,9 +62,9 @@ def _jostle(
     people: People, memory: Memory, habits: Habits, i: int, seed: int, time: float
 ) -> tuple[float, float, float]:
     """Shares of the walking force ahead and aside, and a turn of the shoulders. Who touches nothing just walks."""
-    group, person, pressed = people.group[i], people.id[i], max(memory.compression[i], 0.0)
+    group, person, pressed = people.group[i], people.id[i], memory.felt[i]
     progress = (people.vx[i] * people.way_x[i] + people.vy[i] * people.way_y[i]) / max(habits.speed[group], 1e-9)
-    unrest = habits.restlessness[group] * min(max(1 - 2 * progress, 0.0), 1.0) * (pressed > 0)
+    unrest = habits.restlessness[group] * min(max(1 - 2 * progress, 0.0), 1.0) * min(pressed / _TOUCH, 1.0)
     beat = int(time / _WHIM + 3 * (1 + _whim(seed, person, 0, 0)))
     ahead = 1 / (1 + (pressed / habits.tolerance[group]) ** 2) + unrest * _whim(seed, person, beat, 1)
     twist = min(unrest * habits.speed[group], 1.0) * _TWIST * _whim(seed, person, beat // 3, 3)
@@ -71,9 +73,10 @@ def _jostle(
 
 @kernel
 def decide(
-    people: People, shaped: Shaped, memory: Memory, traits: Doubles, habits: Habits, seed: int, time: float
+    people: People, shaped: Shaped, memory: Memory, traits: Doubles, habits: Habits, seed: int, time: float, dt: float
 ) -> None:
     for i in range(len(people.x)):
+        memory.felt[i] += (max(memory.compression[i], 0.0) - memory.felt[i]) * dt / _FEELING
         group, body = people.group[i], shaped.body[i]
         decision, speed, mass = habits.decision[group], habits.speed[group], traits[body, MASS]
         way_x, way_y, effort = people.way_x[i], people.way_y[i], mass * traits[body, DAMPING]

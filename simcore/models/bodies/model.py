@@ -148,9 +148,8 @@ class RigidBodies(Mechanical[BodyParameters]):
 
     def _decide(self) -> None:
         if not self._obeying:
-            decisions.decide(
-                *self._columns(), self._traits, self._habits, self.stage.seed, self._steps * self.time_step
-            )
+            clock = self._steps * self.time_step, self.time_step
+            decisions.decide(*self._columns(), self._traits, self._habits, self.stage.seed, *clock)
 
     def _choose_step(self, parameters: BodyParameters, laws: Doubles) -> None:
         bodies = self._roster.bodies

@@ -10,7 +10,7 @@ from simcore.jit import kernel, unsigned
 from simcore.people.touching import RADIUS, SPIN, VX, VY, Pairs, Parts, X, Y, drift, place_disks
 from simcore.space.index import Index, ends
 from simcore.space.plane import nearest_on_segment
-from simcore.space.walls import SKIN
+from simcore.space.walls import SKIN, in_sight
 
 FIRST, SECOND, LAW, PAIR = range(4)
 
@@ -67,6 +67,8 @@ def select(
             if b >= 0:
                 dx, dy = spots[a, X] - spots[unsigned(b), X], spots[a, Y] - spots[unsigned(b), Y]
                 near = dx * dx + dy * dy < (spots[a, RADIUS] + spots[unsigned(b), RADIUS] + 2 * leeway) ** 2
+                if near:  # two who lean on a thin wall from its two sides sink into it, and must not meet there
+                    near = in_sight(walls, spots[a, X], spots[a, Y], spots[unsigned(b), X], spots[unsigned(b), Y])
             else:
                 near, (px, py, qx, qy) = True, ends(walls, ~b)
                 x, y = nearest_on_segment(px, py, qx, qy, poses[i, X], poses[i, Y])

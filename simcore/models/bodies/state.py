@@ -33,6 +33,8 @@ class Memory(NamedTuple):
     drive_y: Floats
     drive_torque: Floats
     compression: Floats
+    felt: Floats
+    """A running mean of the compression. To ease off at each instant would set a contact hammering."""
 
 
 class Generation(NamedTuple):
