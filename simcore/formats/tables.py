@@ -36,10 +36,16 @@ def _split(lines: Sequence[str], separator: str) -> Iterator[tuple[int, list[str
         yield from ((reader.line_num, cells) for cells in reader)
 
 
+def _holds_values(cells: Sequence[str]) -> bool:
+    """A row that begins with a spreadsheet's error, such as #DIV/0!, is no comment."""
+    text = "".join(cells).strip()
+    return text[:1] not in ("", "#") or (len(cells) > 1 and bool(re.fullmatch(r"#[A-Z/0.¡]+[!?]?|###+", cells[0])))
+
+
 class Table:
     """The header is the first line that names the required columns. Blank lines and # comments are passed over.
 
-    A heading may end in a unit, as in "height (cm)" or "height_cm".
+    A heading may end in a unit, as in "height (cm)" or "height_cm", or have it in a row below.
     """
 
     def __init__(self, path: Path, columns: Columns, required: Sequence[str], units: Sequence[str] = ()) -> None:
@@ -50,8 +56,10 @@ class Table:
             rows = [row for row in _split(lines, self._separator) if row[0] > first and row[1] != header]
         except csv.Error as error:
             raise InputError(f"{path}: is not a table ({error})") from None
-        self._found = self._match(header)
-        self._rows = [(line, cells) for line, cells in rows if "".join(cells).strip()[:1] not in ("", "#")]
+        self._found, self._rows = self._match(header), [row for row in rows if _holds_values(row[1])]
+        if self._rows and {_plain(cell) for cell in self._rows[0][1]} <= {"", *units}:
+            below = dict(enumerate(map(_plain, self._rows.pop(0)[1])))
+            self._found = {name: (place, below.get(place) or unit) for name, (place, unit) in self._found.items()}
         if not self._rows:
             raise InputError(f"{path}: has a header but no rows")
         for line, cells in self._rows:

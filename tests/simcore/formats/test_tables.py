@@ -52,6 +52,10 @@ def test_ansur_ii_s_layout_has_millimetres_and_tenths_of_a_kilogram(written):
     assert read_body_table(written(text + "1,500,250,1800,822,Male,70,170")) == [("man", 0.5, 0.25, 1.8, 82.2)]
 
 
+def test_units_may_stand_in_a_row_of_their_own(written):
+    assert read_force_table(written("time,force\n[ms],[kN]\n0,0\n500,1.5"))["table"] == [[0, 0, 0], [0.5, 1500, 0]]
+
+
 def test_a_missing_height_and_mass_follow_from_the_rest(written):
     usual, broad = read_body_table(written("breadth,depth\n0.5104,0.2538\n0.58,0.31"))
     assert usual[3:] == pytest.approx((1.756, 85.5), rel=0.001)
@@ -80,6 +84,7 @@ def test_one_column_of_force_acts_along_a_direction_and_may_be_per_kilogram(writ
         (read_body_table, "breadth,depth,sex\n0.5,0.25,1", "give male, female or child"),
         (read_force_table, "time,force\n1,0\n0,5", "line 3.*must not go back"),
         (read_force_table, "time,force\n0,0\n1,5,5", "line 3 has 3 values"),
+        (read_force_table, "time,force\n# a note, or two\n0,0\n#DIV/0!,5\n2,0", 'line 4, time: "#DIV/0!"'),
         (read_tracks, "time,id,x,y\n0,1.5,0,0", "whole number"),
     ],
 )
