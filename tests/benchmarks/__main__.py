@@ -4,6 +4,7 @@ import json
 import statistics
 import subprocess
 import sys
+from pathlib import Path
 
 from simcore.engine.compilation import Compilation
 from simcore.models import MODELS
@@ -54,11 +55,11 @@ def jupedsim():
 
 
 def bodies():
-    small, large = (measure("bodies", "pressed", count) for count in (1000, 10_000))
+    small = measure("bodies", "pressed")
     name = f"1,000 bodies pressed together, with {small['contacts']:.1f} contacts each"
     yield at_least(name, 1 / small["cost"], 1, "× real time")
     yield at_least("The same while they close up from 6 /m²", 1 / small["closing"], 1, "× real time")
-    yield at_most("Cost of 10,000 over 1,000", large["cost"] / small["cost"], 13, "×")
+    yield at_most("Cost of 10,000 over 1,000", small["ratio"], 13, "×")
     packing = measure("bodies", "packed", 1000)
     yield at_most(f"Packing 1,000 people to {packing['density']:.1f} /m²", packing["seconds"], 5, "s")
 
@@ -80,6 +81,13 @@ def window():
     yield "Festival in the window", f"{festival['fps']:.0f} frames/s at {festival['pace']:.2f} × real time", "", ""
 
 
+def processor_ticks():
+    """Those that a virtual machine's host took for others, and those that were worked. Linux alone tells."""
+    path = Path("/proc/stat")
+    user, nice, system, *_, stolen = map(int, path.read_text().split()[1:9]) if path.exists() else [0] * 8
+    return stolen, user + nice + system
+
+
 def main():
     benchmarks = {each.__name__: each for each in (scaling, jupedsim, bodies, routes, window)}
     if unknown := set(sys.argv[1:]) - benchmarks.keys():
@@ -88,8 +96,12 @@ def main():
         Compilation(kind).run()
     print("| Figure | Measured | Target | |\n|---|---|---|---|")
     for name in sys.argv[1:] or benchmarks:
+        before = processor_ticks()
         for row in benchmarks[name]():
             print("| " + " | ".join(row) + " |", flush=True)
+        stolen, worked = (now - then for now, then in zip(processor_ticks(), before, strict=True))
+        if stolen > 0.03 * worked:
+            print(f"| The host took the processors away meanwhile | {stolen / (stolen + worked):.0%} of the time | | |")
 
 
 if __name__ == "__main__":

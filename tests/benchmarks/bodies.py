@@ -4,6 +4,7 @@ import math
 import sys
 import time
 
+import numpy as np
 from shapely import box
 
 from simcore import Simulation
@@ -18,19 +19,29 @@ from tests.support import scene
 DEPTH = 12.9  # m: a larger crowd is wider, so that it is pressed as hard
 
 
-def pressed(count):
-    """They start at 6 /m² and all walk into one wall at full force. Timed once nearly all of them are squeezed."""
-    rehearse("bodies")
-    pen = box(0, 0, DEPTH, int(count) / 6 / DEPTH)
+def _crowd(count):
+    """They start at 6 /m² and all walk into one wall at full force."""
+    pen = box(0, 0, DEPTH, count / 6 / DEPTH)
     model = {"kind": "bodies", "decision": "constant", "force_x": 360}
-    groups = [{"area": pen, "count": int(count), "facing": "random"}]
-    simulation = Simulation(scene(model=model, walkable=pen, groups=groups), threads=2)
+    groups = [{"area": pen, "count": count, "facing": "random"}]
+    return Simulation(scene(model=model, walkable=pen, groups=groups), threads=2)
+
+
+def _cost(simulation, seconds):
     started = time.perf_counter()
-    simulation.run(until=4)
-    closing = time.perf_counter() - started
-    simulation.run(until=7)
-    seconds, frame = time.perf_counter() - started - closing, simulation.frame()
-    report(cost=seconds / 3, closing=closing / 4, contacts=2 * len(frame.contacts.ids) / len(frame))
+    simulation.run(until=simulation.time + seconds)
+    return (time.perf_counter() - started) / seconds
+
+
+def pressed():
+    """Timed once nearly all are squeezed. The two take turns, so that other load weighs on both alike."""
+    rehearse("bodies")
+    small, large = _crowd(1000), _crowd(10_000)
+    closing, _ = _cost(small, 4), _cost(large, 4)
+    costs = np.mean([(_cost(small, 0.1), _cost(large, 0.1)) for _ in range(30)], axis=0)
+    report(
+        cost=costs[0], ratio=costs[1] / costs[0], closing=closing, contacts=2 * len(small.frame().contacts.ids) / 1000
+    )
 
 
 def packed(count):

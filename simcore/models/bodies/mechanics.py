@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from simcore.arrays import Doubles, Ints
-from simcore.jit import inline, kernel, lane_range, parallel, prange, unsigned
+from simcore.jit import inline, kernel, lane_range, parallel, prange, signed, unsigned
 from simcore.models.bodies.shortlist import FIRST, LAW, SECOND, Shortlist
 from simcore.models.bodies.state import (
     FORCE_X,
@@ -35,6 +35,7 @@ from simcore.space.walls import slide
 
 TOP_SPEED = 7.0  # m/s, their v_max
 _TOP_SPIN = 100.0  # rad/s
+_BATCH = 512  # entries of the shortlist that are sifted at once
 
 
 @inline
@@ -48,10 +49,9 @@ def tangential_force(laws: Doubles, law: int, stretch: float, shear_speed: float
     """Spring and dashpot in series with a slider (Eq. A.2): the force, and the stretch that is left after slipping."""
     sticking = -laws[law, TANGENTIAL_STIFFNESS] * stretch - laws[law, TANGENTIAL_DAMPING] * shear_speed
     limit = laws[law, FRICTION] * abs(normal)
-    if abs(sticking) <= limit:
-        return sticking, stretch
-    force = math.copysign(limit, sticking)
-    return force, -force / laws[law, TANGENTIAL_STIFFNESS]
+    force = min(max(sticking, -limit), limit)
+    slips = np.float64(force != sticking)  # not a branch: in a large crowd the processor could not foresee it
+    return force, stretch - slips * (stretch + force / laws[law, TANGENTIAL_STIFFNESS])
 
 
 @inline
@@ -70,6 +70,23 @@ def _touch(poses: Doubles, short: Shortlist, borders: Doubles, entry: int) -> tu
     else:
         overlap, nx, ny = wall_overlap(borders, ~j, x, y, radius, poses[i, X], poses[i, Y])
     return overlap, nx, ny, x - (radius - overlap / 2) * nx, y - (radius - overlap / 2) * ny
+
+
+@inline
+def _sift(poses: Doubles, short: Shortlist, begin: int, end: int, touching: Ints, lane: int) -> int:
+    """Note which entries touch or are with a wall, and return how many.
+
+    It has no branch: which ones touch is more than a processor can learn to foresee in a large crowd.
+    """
+    count = 0
+    for entry in range(unsigned(begin), unsigned(end)):
+        j = short.who[entry, SECOND]
+        x, y = on_floor(poses, unsigned(short.who[entry, FIRST]), short.disks[entry, 0], short.disks[entry, 1])
+        other_x, other_y = on_floor(poses, unsigned(max(j, 0)), short.disks[entry, 3], short.disks[entry, 4])
+        reach = np.float64(short.disks[entry, 2]) + short.disks[entry, 5] + 1e-9
+        touching[unsigned(lane), unsigned(count)] = entry
+        count += (j < 0) | ((x - other_x) ** 2 + (y - other_y) ** 2 < reach * reach)
+    return count
 
 
 @inline
@@ -132,26 +149,29 @@ def _substep(
     motion: Motion,
     dt: float,
     leeway: float,
-    first: int,
-    last: int,
+    touching: Ints,
+    lane: int,
 ) -> bool:
-    """Moves a range of bodies, and says whether one has used up the shortlist's leeway.
+    """Moves one lane's bodies, and says whether one has used up the shortlist's leeway.
 
     A contact between two lanes is worked out by both, so each body sums its own forces in one fixed order.
     """
-    own_from = unsigned(short.start[first])
-    for entry in range(unsigned(short.start[short.earliest[first]]), unsigned(short.start[last])):
-        overlap, nx, ny, x, y = touch = _touch(now.poses, short, borders, entry)
-        stretch = 0.0
-        if overlap > 0:
-            normal, tangential, stretch = _forces(now, short, laws, entry, touch, dt)
-            fx, fy = normal * nx - tangential * ny, normal * ny + tangential * nx
-            if entry >= own_from:
-                _apply(now.poses, motion.sums, unsigned(short.who[entry, FIRST]), x, y, fx, fy, normal)
-            if first <= short.who[entry, SECOND] < last:
-                _apply(now.poses, motion.sums, unsigned(short.who[entry, SECOND]), x, y, -fx, -fy, normal)
-        if entry >= own_from:
-            then.stretches[entry] = stretch
+    first, last = lane_range(len(now.poses), lane, len(touching))
+    own_from, end = unsigned(short.start[first]), short.start[last]
+    for entry in range(own_from, unsigned(end)):
+        then.stretches[entry] = 0.0
+    for begin in range(short.start[short.earliest[first]], end, _BATCH):
+        for found in range(_sift(now.poses, short, begin, min(begin + _BATCH, end), touching, lane)):
+            entry = unsigned(touching[lane, found])
+            overlap, nx, ny, x, y = touch = _touch(now.poses, short, borders, entry)
+            if overlap > 0:
+                normal, tangential, stretch = _forces(now, short, laws, entry, touch, dt)
+                fx, fy = normal * nx - tangential * ny, normal * ny + tangential * nx
+                if entry >= own_from:
+                    then.stretches[entry] = stretch
+                    _apply(now.poses, motion.sums, unsigned(short.who[entry, FIRST]), x, y, fx, fy, normal)
+                if first <= short.who[entry, SECOND] < last:
+                    _apply(now.poses, motion.sums, unsigned(short.who[entry, SECOND]), x, y, -fx, -fy, normal)
     stale = False
     for i in range(unsigned(first), unsigned(last)):
         _move(now.poses, then.poses, motion, i, dt)
@@ -179,12 +199,11 @@ def advance(
     stale: Ints,
 ) -> int:
     """Steps from one generation to the other and back. Returns how often, which is less once a lane is `stale`."""
-    lanes, count = len(stale), len(one.poses)
+    lanes, touching = len(stale), np.empty((len(stale), _BATCH), np.int32)
     for done in range(substeps):
         for lane in prange(lanes):
-            first, last = lane_range(count, lane, lanes)
             now, then = (one, other) if done % 2 == 0 else (other, one)
-            stale[lane] = _substep(now, then, short, borders, walls, laws, motion, dt, leeway, first, last)
+            stale[lane] = _substep(now, then, short, borders, walls, laws, motion, dt, leeway, touching, signed(lane))
         for lane in range(lanes):
             if stale[lane]:
                 return done + 1
