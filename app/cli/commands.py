@@ -133,30 +133,38 @@ def crowd(
 
 @application.command("import")
 def import_source(
-    source: Annotated[Path, typer.Argument(metavar="SOURCE", help="A folder or a zip of LEMONS files.")],
+    source: Annotated[Path, typer.Argument(metavar="SOURCE", help="DXF, WKT, GeoJSON, Vadere, LEMONS, or a picture.")],
     output: Annotated[Path, typer.Option("--output", "-o", metavar="SCENE", help="The scene file to write.")],
+    unit: Annotated[str | None, typer.Option(metavar="U", help="Of a drawing: m, cm, mm, in or ft.")] = None,
+    layers: Annotated[
+        list[str] | None, typer.Option("--layer", metavar="LAYER=ROLE", help="As in A-WALL=walls. Repeatable.")
+    ] = None,
+    width: Annotated[float | None, typer.Option(metavar="M", min=0.5, help="Of a picture, in metres.")] = None,
+    page: Annotated[int, typer.Option(metavar="N", help="Of a PDF.")] = 1,
     force: Annotated[Path | None, typer.Option(metavar="CSV", help="A table of force against time.")] = None,
     on: Annotated[list[int] | None, typer.Option(metavar="ID", help="Whom that force acts on. Repeatable.")] = None,
     tracks: Annotated[Path | None, typer.Option(metavar="CSV", help="Measured tracks to lay over the run.")] = None,
 ) -> None:
     """Make a scene of another program's files."""
-    from app.cli.crowds import import_case
+    from app.cli import exchange
 
-    import_case(source, output, force, on or (), tracks)
+    exchange.import_source(source, output, exchange.Reading(unit, layers or (), width, page), force, on or (), tracks)
 
 
 @application.command()
 def export(
     source: SceneOrRun,
-    output: Annotated[Path, typer.Option("--output", "-o", metavar="DIR|ZIP", help="Where to write the files.")],
+    output: Annotated[
+        Path, typer.Option("--output", "-o", metavar="PATH", help="A .wkt, .svg or .zip file, or a folder.")
+    ],
     at: Annotated[float, typer.Option(metavar="S", min=0, help="The time to write.")] = 0,
     seed: Seed = None,
     settings: Settings = None,
 ) -> None:
-    """Write a moment of a scene or of a run as LEMONS files."""
-    from app.cli.crowds import export_case
+    """Write a moment of a scene or of a run as LEMONS files, or its geometry as WKT or SVG."""
+    from app.cli.exchange import export_source
 
-    export_case(source, output, at, seed, settings)
+    export_source(source, output, at, seed, settings)
 
 
 @application.command()

@@ -1,4 +1,4 @@
-"""`jostle crowd`, `jostle import` and `jostle export`."""
+"""`jostle crowd`."""
 
 import math
 from collections.abc import Sequence
@@ -6,19 +6,15 @@ from pathlib import Path
 from typing import Any
 
 from app.cli.progress import compile_with_progress, progress_bar
-from app.cli.scenes import changes_from, frames_until
+from app.cli.scenes import changes_from
 from simcore.engine.compilation import PACKING
 from simcore.engine.site import Site, people_word
-from simcore.errors import InputError
-from simcore.files import check_writable, check_writable_file, write_atomically
+from simcore.files import check_writable, write_atomically
 from simcore.formats.body_tables import body_table_text, population_changes
-from simcore.formats.lemons_in import read_lemons
 from simcore.formats.lemons_out import write_case
-from simcore.formats.series import read_force_table, read_tracks
 from simcore.measure.packing import inner_density
 from simcore.scene.crowds import closed_in, crowd_scene
 from simcore.scene.editing import edit_scene
-from simcore.scene.storage import save_scene
 
 _TABLE = "crowd.csv"
 
@@ -49,27 +45,3 @@ def make_crowd(
         f"{out} holds {people_word(len(frame))}"
         + f", at {density:.2f} /m² away from the edge" * (not math.isnan(density))
     )
-
-
-def import_case(source: Path, output: Path, force: Path | None, on: Sequence[int], tracks: Path | None) -> None:
-    check_writable_file(output)
-    if bool(on) != (force is not None):
-        raise InputError("--force and --on go together: give the table, and the id of each person it acts on")
-    changes: dict[str, Any] = {"tracks": [read_tracks(tracks)]} if tracks else {}
-    if force is not None:
-        changes["forces"] = [read_force_table(force) | {"ids": list(on)}]
-    scene = read_lemons(source)
-    try:
-        scene = edit_scene(scene, changes)
-        Site(scene)
-    except InputError as error:
-        raise error.within(source) from None
-    save_scene(scene, output)
-    print(f"{output} holds {people_word(scene.groups[0].size)}")
-
-
-def export_case(source: str, output: Path, at: float, seed: int | None, settings: Sequence[str] | None) -> None:
-    (check_writable_file if output.suffix.lower() == ".zip" else check_writable)(output)
-    scene, frames = frames_until(source, at, seed, settings)
-    write_case(scene, frames[-1], output)
-    print(f"{output} holds {people_word(len(frames[-1]))} at {frames[-1].time:g} s")

@@ -12,6 +12,7 @@ from app.panels.dialogs import TABLES, attempt
 from app.panels.fields import ChoiceField
 from app.panels.form import Form, at_path
 from app.panels.widgets import Page, label, push_button, row_of
+from simcore.engine.site import floor_of
 from simcore.formats.body_tables import population_changes
 from simcore.parameters import Parameter, declared
 from simcore.people.population import Population
@@ -95,10 +96,8 @@ class CrowdSettings(Page):
     def _choose_floor(self, choice: str) -> None:
         floor: Any = choice
         if choice == "scene":
-            scene = self._document.scene
-            floor = scene.walkable
-            for solid in (each.shape for each in scene.solid_obstacles if each.shape.area):
-                floor = floor.difference(solid)
+            free = floor_of(self._document.scene)
+            floor = free.in_scene(free.area)
         elif choice not in FLOORS:
             now = to_wkt(self._design.scene.walkable)
             floor, given = QInputDialog.getMultiLineText(self, "Own polygon", "As WKT, in metres:", now)

@@ -14,6 +14,7 @@ from app.picture.camera import Camera
 from app.picture.theme import Theme, translucent
 from simcore.engine.site import floor_of
 from simcore.scene.elements import Element, Obstacle
+from simcore.scene.layout import layout_of
 from simcore.scene.schema import Place, Scene
 from simcore.space.floor import Floor
 
@@ -59,7 +60,7 @@ class Plan:
         self.origin = (self.bounds[0] + self.bounds[2]) / 2, (self.bounds[1] + self.bounds[3]) / 2
         self._floor = self._figure(scene.walkable)
         self._walls = shapely.GeometryCollection(
-            [scene.walkable.boundary, *(each.shape for each in scene.solid_obstacles)]
+            [scene.walkable.boundary, *(each.shape for each in layout_of(scene).solids)]
         )
         shapely.prepare(self._walls)
         self._figures = {place: self._figure(self._near(outline_of(element))) for place, element in scene.elements()}

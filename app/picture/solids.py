@@ -17,6 +17,7 @@ from simcore.arrays import Doubles, Floats
 from simcore.frame import Frame
 from simcore.measure.slices import figures_of
 from simcore.people.figures import Stack, stacks_of
+from simcore.scene.layout import layout_of
 from simcore.scene.schema import Scene
 from simcore.space.floor import polygons_of, segments_of
 
@@ -107,10 +108,11 @@ def _tubes(count: int, rings: int, sides: int) -> NDArray[np.uint32]:
 
 
 def wall_mesh(scene: Scene, theme: Theme, origin: tuple[float, float]) -> Mesh:
-    outer = scene.walkable.buffer(_WALL, join_style="mitre")
-    shapes = [each.shape.intersection(outer) for each in scene.solid_obstacles]
+    layout = layout_of(scene)
+    outer = layout.ground.buffer(_WALL, join_style="mitre")
+    shapes = [each.shape.intersection(outer) for each in layout.solids if not scene.element(each.place).hidden]
     shapes = [shape if shape.area else shape.buffer(_RAIL, cap_style="flat", join_style="mitre") for shape in shapes]
-    solid = shapely.union_all([outer.difference(scene.walkable), *shapes])
+    solid = shapely.union_all([outer.difference(layout.ground), *shapes])
     solid = shapely.transform(shapely.MultiPolygon(polygons_of(solid)), lambda points: points - origin)
     colour = np.array(QColor(theme.obstacle).getRgbF())[:3]
 

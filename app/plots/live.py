@@ -17,6 +17,7 @@ from app.runner.status import Strain
 from simcore.arrays import Doubles
 from simcore.frame import Sample
 from simcore.models import MODELS
+from simcore.scene.layout import layout_of
 
 _REDRAW = 100  # ms between redraws, each of one plot
 _SHORTEST_SPAN = 10  # s
@@ -135,8 +136,8 @@ class LivePlots(QWidget):
         model, lines = MODELS[scene.model.kind], any(not gauge.shape.area for gauge in scene.gauges)
         strain.title = next(f"{each.label} ({each.unit})" for each in model.channels if each.name == model.strain)
         strain.setVisible(model.mechanical or bool(self._document.picked))
-        people.setVisible(bool(scene.exits or scene.sources) or not model.mechanical)
-        flow.setVisible(bool(scene.exits) or lines or not model.mechanical)
+        people.setVisible(bool(layout_of(scene).exits or scene.sources) or not model.mechanical)
+        flow.setVisible(bool(layout_of(scene).exits) or lines or not model.mechanical)
         density.setVisible(
             bool(scene.sources) or sum(group.size for group in scene.groups) > _FEW or not model.mechanical
         )

@@ -32,14 +32,24 @@ class Inlet:
         self._rows, self._admitted = np.zeros(0, np.int32), 0
         self._reach = sum(site.body)
         if roster is not None:
-            rows = self._next_rows(roster, _FIRST_CAST)
-            self._reach = float(roster.bodies.reach[rows].max()) + _SPARE
+            self._reach = float(bodies_for(site.scene, self.group, _FIRST_CAST).reach.max()) + _SPARE
         self._spots = site.spots[self.group]
         if (region := site.regions[self.group]) is not None:
             spacing = tightest_spacing(region, 2 * self._reach)
             self._spots = sites(region, spacing, square=self._source.layout == "grid")
         around = shapely.multipoints(self._spots).envelope.buffer(2 * self._reach, join_style="mitre")
         self._floor = site.floor.area.intersection(around)
+
+    def take_over(self, before: "Inlet | None", time: float) -> None:
+        """Go on from a time, with those who were waiting."""
+        self._batches = max(0, math.floor((time + 1e-9 - self._source.start) / self._source.every) + 1)
+        if before is not None:
+            self.waiting, self._admitted = before.waiting, before._admitted
+            if (
+                before._source.population == self._source.population
+                and before._source.material == self._source.material
+            ):
+                self._rows = before._rows
 
     @property
     def _next_batch(self) -> float:
@@ -70,6 +80,11 @@ class Inlet:
         if not len(free):
             return None
         return discs(self._site.scene, self.group, free, rng) if roster is None else self._with_bodies(roster, free)
+
+    def cast(self) -> None:
+        """Enrol the first bodies, so that the model knows how large they can be."""
+        if self._roster is not None and not len(self._rows):
+            self._next_rows(self._roster, _FIRST_CAST)
 
     def _next_rows(self, roster: Roster, count: int) -> Ints:
         """Bodies are drawn well ahead of need, so that the roster seldom changes."""

@@ -24,6 +24,14 @@ class Events:
         self._due = [event.time for event in site.scene.events]
         self._pushing: list[_Pushing] = []
 
+    def take_over(self, before: "Events", time: float) -> None:
+        """Pushes under way go on, and those that fell due in earlier steps, up to a time, are not made up for."""
+        self._pushing = before._pushing
+        for number, (event, _) in enumerate(self._events):
+            if event.time <= time + 1e-9:
+                missed = math.floor((time + 1e-9 - event.time) / event.every) + 1 if event.every else math.inf
+                self._due[number] += missed * (event.every or 1)
+
     def apply(self, time: float, people: People) -> None:
         """Start what is due, and mark those who push in the step that begins now."""
         time += 1e-9

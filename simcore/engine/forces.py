@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 from simcore.arrays import Doubles, Flags, Ints
 from simcore.engine.site import Site
 from simcore.errors import InputError
+from simcore.frame import rows_of
 from simcore.measure.density import within
 from simcore.people.crowd import Crowd, Outside
 from simcore.scene.elements import Force
@@ -26,10 +27,15 @@ class OutsideForces:
         self._held: tuple[Ints, Doubles] | None = None
         self.acting = False
 
+    def take_over(self, before: "OutsideForces") -> None:
+        self._held, self.acting = before._held, before.acting
+        if self._site.scene.forces == before._site.scene.forces:
+            self._chosen = before._chosen
+
     def hold(self, ids: ArrayLike, force: ArrayLike) -> None:
         force = np.asarray(force, float)
-        if force.shape != (2,) or not (np.abs(force) <= _STRONGEST).all():
-            raise InputError(f"force: {force.tolist()} is not allowed; give x and y, within ±{_STRONGEST:.0f} N")
+        if force.shape not in ((2,), (np.size(ids), 2)) or not (np.abs(force) <= _STRONGEST).all():
+            raise InputError(f"force: give x and y for all, or a row for each id, within ±{_STRONGEST:.0f} N")
         self._held = (np.array(ids, np.int32).ravel(), force) if np.size(ids) and force.any() else None
 
     def apply(self, scene: Scene, time: float, dt: float, crowd: Crowd, masses: Callable[[], Doubles]) -> None:
@@ -41,14 +47,15 @@ class OutsideForces:
         ]
         if not (due or self._held or self.acting):
             return
-        ids, total = self._site.lineup.shown_ids(crowd.people.id), np.zeros((crowd.count, 2))
+        ids, total = self._site.shown_ids(crowd.people.id), np.zeros((crowd.count, 2))
         for number, force in due:
             times, *parts = self._tables[number]
             value = [np.interp(time - force.delay + dt * _WITHIN_STEP, times, part, 0, 0).mean() for part in parts]
             weights = self._acts_on(number, force, ids, crowd) * (masses() if force.per_mass else 1.0)
             total += np.outer(weights, value) * force.scale
         if self._held is not None:
-            total[np.isin(ids, self._held[0])] += self._held[1]
+            rows = rows_of(self._held[0], ids)
+            total[rows >= 0] += np.broadcast_to(self._held[1], (len(self._held[0]), 2))[rows[rows >= 0]]
         if not crowd.has(Outside):
             crowd.add_columns(Outside)
         x, y = crowd.columns(Outside)

@@ -26,7 +26,15 @@ class Gauges:
         }
         self._sums = dict.fromkeys(self._areas, 0.0)
         self._peaks = dict.fromkeys(self._areas, 0.0)
-        self._readings = 0
+        self._readings = dict.fromkeys(self._areas, 0)
+
+    def take_over(self, before: "Gauges") -> None:
+        """Gauges of the same name and kind count on."""
+        lines = dict(zip(before._line_names, before._across, strict=True))
+        self._across = [lines.get(name, {}) for name in self._line_names]
+        for name in self._areas.keys() & before._areas.keys():
+            self._sums[name], self._peaks[name] = before._sums[name], before._peaks[name]
+            self._readings[name] = before._readings[name]
 
     def count_crossings(self, time: float, people: People, before: Before) -> None:
         """Someone who turns back is taken off the count again."""
@@ -40,10 +48,10 @@ class Gauges:
 
     def read_areas(self, people: People) -> dict[str, float]:
         """People per m² of floor in each area. Each reading goes into the mean and the peak."""
-        self._readings += 1
         densities = {}
         for name, area in self._areas.items():
             density = len(within(area=area, x=people.x, y=people.y)) / area.area if area.area else 0.0
+            self._readings[name] += 1
             self._sums[name] += density
             self._peaks[name] = max(self._peaks[name], density)
             densities[name] = density
@@ -64,7 +72,7 @@ class Gauges:
             summary[name] = {
                 "kind": "area",
                 "area": area.area,
-                "mean_density": self._sums[name] / self._readings,
+                "mean_density": self._sums[name] / max(self._readings[name], 1),
                 "peak_density": self._peaks[name],
             }
         return summary

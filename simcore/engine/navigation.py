@@ -9,11 +9,12 @@ import shapely
 from shapely import Geometry
 
 from simcore.arrays import Doubles, Flags, Floats
+from simcore.engine.legs import Journey, Target, legs_of
 from simcore.engine.site import Site
 from simcore.jit import kernel, lane_count, lane_range, parallel, prange, threads_for
+from simcore.measure.density import within
 from simcore.people.crowd import Crowd, People
 from simcore.people.placement import nearest_within
-from simcore.scene.elements import Group
 from simcore.scene.shapes import Point
 from simcore.space.floor import polygons_of, segments_of
 from simcore.space.index import Index
@@ -23,45 +24,44 @@ from simcore.space.walls import WallSearch
 from simcore.space.wavefront import Field, solve_field
 
 _SLOWING = 0.5  # m before a goal over which people come to a stop
+_NEAR_ENOUGH = 0.3  # m from a waypoint at which it counts as passed
+_LONGEST_LEG = 20_000.0  # m added for each leg still to come, so that passing a stop counts as progress
 _OUTLINE_TOLERANCE = 0.02  # m: a round exit is routed to as a polygon of a few sides
-
-
-class Target(NamedTuple):
-    exits: frozenset[int]
-    goal: Point | None
-    straight: bool
 
 
 class Guide(NamedTuple):
     """What the kernel needs of one target, besides its field."""
 
     members: Flags
-    """By group."""
+    """By leg."""
     outline: Doubles
     """What to head straight for; empty to follow the field."""
     stay: bool
 
 
-def exits_of(site: Site, group: Group) -> frozenset[int]:
-    """The exits that a group may leave by."""
-    if group.goal is not None:
-        return frozenset()
-    return frozenset(n for n, exit in enumerate(site.scene.exits) if not group.route or exit.name in group.route)
-
-
 class Navigator:
+    """People are given as `on_legs` shows them."""
+
     def __init__(self, site: Site) -> None:
-        self._site = site
+        self._site, legs = site, legs_of(site)
         self._walls = WallSearch(site.floor, SNAP)
         self._fields: dict[tuple[frozenset[int], Point | None], Field] = {}
-        targets = [
-            Target(exits_of(site, group), group.goal, group.navigation == "straight") for group in site.scene.all_groups
-        ]
+        stops = [site.floor.local(stop.shape) for stop in site.layout.stops]
+        self._areas = [*site.exits, *(stop if stop.area else stop.buffer(0.02, cap_style="flat") for stop in stops)]
         self._guides = [
-            (self._guide(target, np.array([other == target for other in targets])), self._field(target))
-            for target in dict.fromkeys(targets)
-            if target.exits or target.goal is not None
+            (self._guide(target, np.array([leg.target == target for leg in legs])), self._field(target))
+            for target in dict.fromkeys(leg.target for leg in legs)
+            if target.areas or target.goal is not None
         ]
+        self.first_legs = np.flatnonzero([leg.number == 0 for leg in legs]).astype(np.int32)
+        """By group."""
+        self._stops = {
+            number: self._areas[min(leg.target.areas)].buffer(_NEAR_ENOUGH, quad_segs=2)
+            for number, leg in enumerate(legs)
+            if not leg.last
+        }
+        self._beyond = np.array([_LONGEST_LEG * leg.remaining for leg in legs], np.float32)
+        self._zones = [(site.floor.local(zone.shape), zone.speed_factor) for zone in site.scene.zones]
 
     @cached_property
     def _space(self) -> RouteSpace:
@@ -76,31 +76,49 @@ class Navigator:
         for guide, field in self._guides:
             mesh, triangles = self._space.mesh, self._space.triangles
             _steer(people, guide, mesh, triangles, field, self._walls.index, left, first, lane_count())
-        return left[first:]
+        for area, factor in self._zones:
+            slowed = within(area=area, x=people.x, y=people.y)
+            slowed = slowed[left[slowed] < np.inf]
+            pace = np.hypot(people.way_x[slowed], people.way_y[slowed])
+            for way in (people.way_x, people.way_y):
+                way[slowed] *= factor / np.maximum(pace, factor)
+        return (left + self._beyond[people.group] if self._stops else left)[first:]
+
+    def on_legs(self, crowd: Crowd, first: int = 0) -> People:
+        """People from some place on, with the leg of the route that each is on in place of their group."""
+        people = crowd.people_from(first) if first else crowd.people
+        if not self._stops:
+            return people
+        return people._replace(group=self.first_legs[people.group] + crowd.columns(Journey).stops_passed[first:])
+
+    def note_stops(self, crowd: Crowd) -> None:
+        """Send those who have reached a stop on to the next."""
+        for leg, area in self._stops.items():
+            people = self.on_legs(crowd)
+            there = within(area=area, x=people.x, y=people.y)
+            crowd.columns(Journey).stops_passed[there[people.group[there] == leg]] += 1
 
     def ways(self, group: int, positions: Doubles) -> tuple[Floats, Floats]:
         """Which way someone of a group would go from each of some places; zero where they have none."""
         crowd = Crowd()
-        crowd.add(len(positions), group=group, x=positions[:, 0], y=positions[:, 1])
+        crowd.add(len(positions), group=self.first_legs[group], x=positions[:, 0], y=positions[:, 1])
         with threads_for(len(positions), 1):
             self.steer(crowd.people)
         return crowd.people.way_x, crowd.people.way_y
 
-    def _exit_areas(self, target: Target) -> Geometry:
-        return shapely.union_all([self._site.exits[number] for number in sorted(target.exits)])
-
-    def _middle(self, exit: int) -> Geometry:
+    def _middle(self, number: int) -> Geometry:
         """The centre of a round exit, or the centre line of a long one, as far as that is clear of walls."""
-        area = self._site.exits[exit]
+        area = self._areas[number]
         middle = area.buffer(-0.98 * shapely.maximum_inscribed_circle(area).length)
         clear = (polygons_of(shape.intersection(self._space.area)) for shape in (middle, area))
         return shapely.MultiPolygon(next(filter(None, clear), polygons_of(area)))
 
     def _field(self, target: Target) -> Field:
-        key = target.exits, target.goal
+        key = target.areas, target.goal
         if key not in self._fields:
             if target.goal is None:
-                shape = self._exit_areas(target).simplify(_OUTLINE_TOLERANCE)
+                shape = shapely.union_all([self._areas[number] for number in sorted(target.areas)])
+                shape = shape.simplify(_OUTLINE_TOLERANCE)
             else:
                 goal = self._site.floor.local_points(np.array([target.goal]))
                 shape = shapely.Point(nearest_within(self._space.area, goal)[0])
@@ -111,7 +129,7 @@ class Navigator:
         if not target.straight:
             outline = np.zeros((0, 2, 2))
         elif target.goal is None:
-            outline = np.concatenate([segments_of(self._middle(number)) for number in sorted(target.exits)])
+            outline = np.concatenate([segments_of(self._middle(number)) for number in sorted(target.areas)])
         else:
             outline = self._site.floor.local_points(np.array([[target.goal, target.goal]]))
         return Guide(members, np.ascontiguousarray(outline), target.goal is not None)

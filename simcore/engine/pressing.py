@@ -36,12 +36,16 @@ def with_slips(contacts: Contacts, springs: Sequence[Spring]) -> Contacts:
 class Peaks:
     """A collision is over in 0.01 s, and can be far harder than what anyone bears for long. Both are kept."""
 
-    def __init__(self, site: Site) -> None:
-        self._names = [*(obstacle.name for obstacle in site.scene.solid_obstacles), "walkable"]
+    def __init__(self, site: Site, before: "Peaks | None" = None) -> None:
+        self._names = [*(solid.name for solid in site.layout.solids), "walkable"]
         self._stretches = WallStretches(site.floor)
         self._loads, self._peak_loads = np.zeros((2, len(self._stretches.owners)))
         self._borne = np.zeros(0)
         self._peak = self._peak_borne = 0.0
+        self._earlier_loads: dict[str, float] = {}
+        if before is not None:
+            self._borne, self._peak, self._peak_borne = before._borne, before._peak, before._peak_borne
+            self._earlier_loads = before.summary()["wall_loads"]
 
     def note_compression(self, serials: Ints, compression: Floats, dt: float) -> None:
         if len(serials):
@@ -55,7 +59,7 @@ class Peaks:
         self._peak_loads = np.maximum(self._peak_loads, self._loads)
 
     def summary(self) -> dict[str, Any]:
-        loads: dict[str, float] = {}
+        loads = dict(self._earlier_loads)
         for stretch in np.flatnonzero(self._peak_loads):
             name = self._names[self._stretches.owners[stretch]]
             loads[name] = max(loads.get(name, 0.0), float(self._peak_loads[stretch]))

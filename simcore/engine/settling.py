@@ -33,7 +33,7 @@ def _facing(site: Site, number: int, batch: int) -> Callable[[Doubles], Doubles]
 
 def _faces_one_way(site: Site, number: int) -> bool:
     group = site.scene.all_groups[number]
-    return group.facing == "fixed" or (group.facing == "route" and not site.scene.exits and group.goal is None)
+    return group.facing == "fixed" or (group.facing == "route" and not (site.exits or group.route or group.goal))
 
 
 def order_for(

@@ -13,10 +13,12 @@ from simcore.engine.departures import Departures
 from simcore.engine.events import Events
 from simcore.engine.forces import OutsideForces, as_propulsion
 from simcore.engine.gauges import Gauges
+from simcore.engine.legs import Journey, legs_of
 from simcore.engine.lineup import Newcomers
 from simcore.engine.navigation import navigator_of
 from simcore.engine.pressing import Peaks, with_slips
 from simcore.engine.progress import Progress
+from simcore.engine.remodelling import Member, make_room, only_newcomers, regroup
 from simcore.engine.settling import settle
 from simcore.engine.site import Site, people_word
 from simcore.engine.tripwires import Before
@@ -30,12 +32,18 @@ from simcore.people.crowd import Crowd, Outside, Shaped
 from simcore.people.outlines import plain_discs
 from simcore.scene.editing import edit_scene, fixed_changes
 from simcore.scene.schema import Scene
+from simcore.scene.succession import restart_reason, successors
 
 _TICK = 0.1  # s between samples, and between looks at the route
 _TICKS_PER_CHECK = 10  # of progress
 _EPSILON = 1e-9  # s
 
 Decide = Callable[[Frame], tuple[ArrayLike, ArrayLike]]
+
+
+def _ranks(groups: Ints) -> Ints:
+    """Counts through each group, of people who are in order of group."""
+    return (np.arange(len(groups)) - np.searchsorted(groups, groups)).astype(np.int32)
 
 
 class Simulation:
@@ -68,24 +76,15 @@ class Simulation:
         self._stranded: Counter[int] = Counter()
 
         self._crowd = Crowd()
-        self._crowd.add_columns(Before)
+        for columns in (Before, Member):
+            self._crowd.add_columns(columns)
         self._roster = None if site.lineup.bodies is None else Roster(site.lineup.bodies)
-        self._inlets = [Inlet(site, number, self._roster) for number in range(len(site.scene.sources))]
-        radius, spread = site.body
-        radii = np.array([radius - spread, radius + spread])
         if self._roster is not None:
             self._crowd.add_columns(Shaped)
-            radii = np.concatenate([radii, self._roster.bodies.breadth / 2])
-        stage = Stage(site.floor, site.scene.seed, (radii.min(), radii.max()), self._roster, site.wall_materials)
-        self._model = self._declaration.load()(stage, self._crowd, site.scene.model)
-        self._mechanics = self._model if isinstance(self._model, Mechanical) else None
-        self._steps_per_tick = max(1, round(_TICK / self.time_step))
-        self._navigator, self._departures = navigator_of(site), Departures(site)
-        self._events, self._gauges, self._progress = Events(site), Gauges(site), Progress()
-        self._forces, self._peaks = OutsideForces(site), Peaks(site) if self._mechanics else None
-        self.adopt(site.scene)
+        self._serials = 0
+        self._equip(site, site.scene, self._inlets_of(site))
         with threads_for(len(site.lineup.people.radii), threads):
-            self._add(site.lineup.people)
+            self._add(site.lineup.people, _ranks(site.lineup.people.groups))
             self._admit_arrivals()
             self._model.sense()
             if self._mechanics and site.scene.contacts:
@@ -156,7 +155,7 @@ class Simulation:
             self._move()
             people, before = self._crowd.people, self._crowd.columns(Before)
             self._gauges.count_crossings(self.time, people, before)
-            self._crowd.remove(self._departures.stepped_out(self.time, people, before))
+            self._crowd.remove(self._departures.stepped_out(self.time, self._navigator.on_legs(self._crowd), before))
             self._admit_arrivals()
             self._model.sense()
             if self._peaks:
@@ -196,7 +195,7 @@ class Simulation:
             headings -= back * self.time_step * self._crowd.columns(Shaped).spin
         return Frame(
             time=time,
-            ids=self._site.lineup.shown_ids(people.id),
+            ids=self._site.shown_ids(people.id),
             positions=np.column_stack([x, y]) + self._site.floor.origin,
             velocities=np.column_stack([vx, vy]),
             headings=headings,
@@ -212,10 +211,10 @@ class Simulation:
 
     def strain(self) -> tuple[Ints, Floats]:
         """Everyone's id, and how hard they are pressed by the model's measure. Much cheaper than a frame."""
-        return self._site.lineup.shown_ids(self._crowd.people.id), self._model.channel(self._declaration.strain).copy()
+        return self._site.shown_ids(self._crowd.people.id), self._model.channel(self._declaration.strain).copy()
 
     def push(self, ids: ArrayLike, force: ArrayLike) -> None:
-        """Hold a force, x and y in newtons, on each of some people until the next call. No ids let go."""
+        """Hold a force on some people until the next call: x and y in newtons, for all or each. No ids let go."""
         self._forces.hold(ids, force)
 
     def change(self, changes: Mapping[str, Any]) -> None:
@@ -232,22 +231,86 @@ class Simulation:
         self._on_route = np.array([own.follows_route() and not self._decide for own, _ in groups], bool)
         self._leaves = np.array([group.goal is None for group in scene.all_groups], bool) & self._on_route
 
+    def remodel(self, scene: Scene) -> None:
+        """Go on in an edited scene. People take new routes, and are moved aside by new walls.
+
+        New groups come in at once, and the people of deleted ones no longer count as created. Raises InputError,
+        and then changes nothing, for what does not fit or only a new run can show.
+        """
+        if reason := restart_reason(self._scene, scene):
+            raise InputError(f"{reason} cannot change during a run; start a new one")
+        old, following = self._site, successors(self._scene, scene)
+        site = Site(only_newcomers(self._scene, scene, following), after=old)
+        with threads_for(self._crowd.count, self._threads):
+            settle(site)
+            navigator_of(site)
+            inlets = self._inlets_of(site, {following[inlet.group]: inlet for inlet in self._inlets})
+            self._created -= regroup(self._crowd, old, site, scene, following)
+            newcomers, ranks = site.lineup.people, _ranks(site.lineup.people.groups)
+            for group, number in zip(self._scene.groups, following, strict=False):
+                ranks[newcomers.groups == number] += group.size
+            if self._roster is not None and len(ranks):
+                bodies = site.lineup.bodies or plain_discs(newcomers.radii.astype(float))
+                newcomers = newcomers._replace(rows=self._roster.enrol(bodies))
+            before = self._departures, self._gauges, self._forces, self._events
+            self._equip(site, scene, inlets, self._peaks)
+            self._departures.take_over(before[0])
+            self._gauges.take_over(before[1])
+            self._forces.take_over(before[2])
+            self._events.take_over(before[3], self.time - self.time_step)
+            first = self._crowd.count
+            self._enter(newcomers, ranks)
+            make_room(
+                self._crowd, old, site, self._roster.bodies if self._mechanics and self._roster else None, len(ranks)
+            )
+            self._remember()
+            self._stranded, self._stall = Counter(), None
+            self._crowd.people.way_x[:first] = self._crowd.people.way_y[:first] = 0
+            self._send_off(0)
+            self._model.sense()
+
     def summary(self) -> dict[str, Any]:
         """The results so far, under the keys of a run's summary.json."""
-        names = [exit.name for exit in self._scene.exits]
         return {
             "simulated_seconds": self.time,
             "steps": self._steps,
             "people": {"created": self.created, "exited": self.exited, "remaining": self.remaining},
             "evacuation_time": None if self.remaining else self._departures.last_time,
-            "exits": dict(zip(names, self._departures.counts.tolist(), strict=True)),
+            "exits": dict(self._departures.counts),
             "gauges": self._gauges.summary(),
             **(self._peaks.summary() if self._peaks else {}),
             "warnings": self.warnings,
         }
 
+    def _inlets_of(self, site: Site, before: Mapping[int | None, Inlet] | None = None) -> list[Inlet]:
+        inlets = [Inlet(site, number, self._roster) for number in range(len(site.scene.sources))]
+        for inlet in inlets:
+            if before is not None:
+                inlet.take_over(before.get(inlet.group), self.time)
+            inlet.cast()
+        return inlets
+
+    def _equip(self, site: Site, scene: Scene, inlets: list[Inlet], peaks: Peaks | None = None) -> None:
+        """Set up all that depends on the site."""
+        self._site, self._scene, self._inlets = site, scene, inlets
+        radius, spread = site.body
+        radii = np.array([radius - spread, radius + spread])
+        if self._roster is not None:
+            radii = np.concatenate([radii, self._roster.bodies.breadth / 2])
+        stage = Stage(site.floor, scene.seed, (radii.min(), radii.max()), self._roster, site.wall_materials)
+        self._model = self._declaration.load()(stage, self._crowd, scene.model)
+        self._mechanics = self._model if isinstance(self._model, Mechanical) else None
+        self._steps_per_tick = max(1, round(_TICK / self.time_step))
+        self._navigator, self._departures = navigator_of(site), Departures(site)
+        if len(legs_of(site)) > len(scene.all_groups):
+            self._crowd.add_columns(Journey)
+        self._events, self._gauges, self._progress = Events(site), Gauges(site), Progress()
+        self._forces = OutsideForces(site)
+        self._peaks: Peaks | None = Peaks(site, peaks) if self._mechanics else None
+        self.adopt(scene)
+
     def _contacts(self, mechanics: Mechanical[Any]) -> Contacts:
-        contacts, ids = mechanics.contacts(), self._site.lineup.shown_ids(self._crowd.people.id)
+        contacts, ids = mechanics.contacts(), self._site.shown_ids(self._crowd.people.id)
         shown = np.where(contacts.ids < 0, -1, ids[contacts.ids])
         return contacts._replace(ids=shown, points=contacts.points + self._site.floor.origin)
 
@@ -261,7 +324,8 @@ class Simulation:
         released = self._events.release(self.time, people)
         if self._steps % self._steps_per_tick and not released:
             return
-        left = self._navigator.steer(people)
+        self._navigator.note_stops(self._crowd)
+        left = self._navigator.steer(self._navigator.on_legs(self._crowd))
         if self._steps % (self._steps_per_tick * _TICKS_PER_CHECK) == 0:
             leaving = self._leaves[people.group] & (left < np.inf)
             if self._progress.stalled(self.time, people.id[leaving], left[leaving], self.exited):
@@ -270,10 +334,13 @@ class Simulation:
                     f"{people_word(leaving.sum())} stuck."
                 )
 
-    def _move(self) -> None:
+    def _remember(self) -> None:
         people = self._crowd.people
         for saved, now in zip(self._crowd.columns(Before), (people.x, people.y, people.vx, people.vy), strict=True):
             saved[:] = now
+
+    def _move(self) -> None:
+        self._remember()
         self._model.step()
         people = self._crowd.people
         state = people.x, people.y, people.vx, people.vy
@@ -295,21 +362,28 @@ class Simulation:
             if (newcomers := inlet.admit(self.time, self._crowd.people)) is not None:
                 self._add(newcomers)
 
-    def _add(self, newcomers: Newcomers) -> None:
+    def _add(self, newcomers: Newcomers, ranks: Ints | int = 0) -> None:
+        first = self._crowd.count
+        self._enter(newcomers, ranks)
+        self._send_off(first)
+
+    def _enter(self, newcomers: Newcomers, ranks: Ints | int) -> None:
         (x, y), count, first = newcomers.positions.T, len(newcomers.radii), self._crowd.count
-        ids = np.arange(self._created, self._created + count)
-        self._crowd.add(count, id=ids, group=newcomers.groups, radius=newcomers.radii, x=x, y=y, last_x=x, last_y=y)
-        people = self._crowd.people
+        who: dict[str, Any] = {"id": self._serials + np.arange(count), "group": newcomers.groups, "rank": ranks}
+        self._crowd.add(count, **who, radius=newcomers.radii, x=x, y=y, last_x=x, last_y=y)
         if self._roster is not None:
-            shaped = self._crowd.columns(Shaped)
+            people, shaped = self._crowd.people, self._crowd.columns(Shaped)
             shaped.body[first:], shaped.heading[first:] = newcomers.rows, newcomers.headings
-            if newcomers is self._site.lineup.people:
+            if newcomers is self._site.lineup.people and not self._serials:
                 people.vx[:], people.vy[:], shaped.spin[:] = self._site.lineup.motion.T
-        self._created += count
-        stranded = self._navigator.steer(people, first) == np.inf
-        out = self._departures.standing_out(self.time, self._crowd.people_from(first))
+        self._created, self._serials = self._created + count, self._serials + count
+
+    def _send_off(self, first: int) -> None:
+        """Give everyone from some place on their way. Those who stand in their exit have left."""
+        stranded = self._navigator.steer(self._navigator.on_legs(self._crowd), first) == np.inf
+        out = self._departures.standing_out(self.time, self._navigator.on_legs(self._crowd, first))
         stranded[out] = False
-        self._stranded.update(newcomers.groups[stranded].tolist())
+        self._stranded.update(self._crowd.people.group[first:][stranded].tolist())
         self._crowd.remove(out + first)
 
     def _take_sample(self) -> None:

@@ -3,6 +3,7 @@
 This needs no compiled kernel, so a window can show the scene while they compile.
 """
 
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -18,6 +19,7 @@ from simcore.frame import Frame
 from simcore.models import MODELS
 from simcore.parameters import declared
 from simcore.people.placement import middle_part, nearest_within
+from simcore.scene.layout import Part, layout_of
 from simcore.scene.schema import ELEMENT_LISTS, Place, Scene
 from simcore.space.floor import Floor, polygons_of, shrunk
 
@@ -25,8 +27,15 @@ _WIDEST_CLEARANCE = 0.24  # m that routes keep from walls; a 0.5 m door stays op
 _TOUCHING = 0.05  # m: a centre this near to a wall is in it
 
 
-def floor_of(scene: Scene) -> Floor:
-    return Floor(scene.walkable, [obstacle.shape for obstacle in scene.solid_obstacles])
+def floor_of(scene: Scene, origin: Doubles | None = None) -> Floor:
+    """Its `owners` count through the layout's solids."""
+    layout = layout_of(scene)
+    return Floor(layout.ground, [solid.shape for solid in layout.solids], origin)
+
+
+def clearance_of(scene: Scene) -> float:
+    """How far routes keep from walls."""
+    return min(scene.model.body_size().radius, _WIDEST_CLEARANCE)
 
 
 def people_word(count: int) -> str:
@@ -36,32 +45,34 @@ def people_word(count: int) -> str:
 class Site:
     """Raises InputError for what does not fit, and lists in `warnings` what it mended or cannot honour."""
 
-    def __init__(self, scene: Scene) -> None:
-        self.scene = scene
+    def __init__(self, scene: Scene, after: "Site | None" = None) -> None:
+        """One that comes `after` another in the same run keeps its local frame and its ids."""
+        self.scene, self.layout = scene, layout_of(scene)
         self.warnings = _unsupported(scene)
-        self.floor = floor_of(scene)
-        self.body = scene.model.body_size()
-        self.clearance = min(self.body.radius, _WIDEST_CLEARANCE)
-        self._standing_room = shrunk(self.floor.area, self.clearance)
-        if self._standing_room.is_empty:
+        self.floor: Floor = floor_of(scene, after.floor.origin if after else None)
+        self.body, self.clearance = scene.model.body_size(), clearance_of(scene)
+        self.standing_room = shrunk(self.floor.area, self.clearance)
+        if self.standing_room.is_empty:
             raise InputError("walkable: with its obstacles taken out, no part of it is wide enough to stand in")
-        self.exits = [self._exit_area(number) for number in range(len(scene.exits))]
+        self.exits = [self._exit_area(exit) for exit in self.layout.exits]
         self.rngs = [np.random.default_rng([scene.seed, number]) for number in range(len(scene.all_groups))]
         self.shaped = [is_shaped(scene, group) for group in scene.all_groups]
         self.spots = [self._given_spots(number) for number in range(len(scene.all_groups))]
         self.regions = [self._region(number) for number in range(len(scene.all_groups))]
-        for key in ("events", "gauges"):
+        for key in ("waypoints", "zones", "events", "gauges"):
             for number, element in enumerate(getattr(scene, key)):
                 if not self.floor.local(element.shape).intersects(self.floor.area):
                     self.warnings.append(f"{Place(key, number).describe(element.name)} lies off the floor.")
         self.navigator: Any = None
         """Kept here by `navigator_of`."""
         self.lineup = Lineup(scene, self.spots, self.regions, self.rngs)
-        self._check_forces()
+        self.shown_ids: Callable[[Ints], Ints] = after.shown_ids if after else self.lineup.shown_ids
+        if after is None:
+            self._check_forces()
 
     def wall_materials(self) -> Ints:
         materials = self.scene.materials
-        names = [*(obstacle.material or materials.walls for obstacle in self.scene.solid_obstacles), materials.walls]
+        names = [*(solid.material or materials.walls for solid in self.layout.solids), materials.walls]
         return np.array([materials.number(name) for name in names], np.int32)[self.floor.owners]
 
     def first_frame(self) -> Frame:
@@ -74,9 +85,8 @@ class Site:
         kind = self.scene.model.kind
         return [kind, PACKING] if any(self.shaped) and not MODELS[kind].mechanical else [kind]
 
-    def _exit_area(self, number: int) -> Geometry:
+    def _exit_area(self, exit: Part) -> Geometry:
         """Where a centre counts as out. An exit drawn too thin against a wall for that is deepened."""
-        exit = self.scene.exits[number]
         shape = self.floor.local(exit.shape)
         if shapely.get_dimensions(shape) < 2:
             shape = shape.buffer(0.01, cap_style="flat")
@@ -89,16 +99,16 @@ class Site:
         grown = shapely.union_all([piece for piece in pieces if piece.dwithin(shape, 1e-4)])
         if grown.is_empty:
             raise InputError(
-                f"{Place('exits', number).describe(exit.name)}: it lies off the floor; "
+                f"{exit.place.describe(exit.name)}: it lies off the floor; "
                 "it must overlap or touch the walkable area, outside any obstacle"
             )
-        return grown if grown.intersects(deep) or not shape.intersects(self._standing_room) else shape
+        return grown if grown.intersects(deep) or not shape.intersects(self.standing_room) else shape
 
     def _region(self, number: int) -> Geometry | None:
         group = self.scene.all_groups[number]
         if group.area is None:
             return None
-        room = self.floor.area if self.shaped[number] and number < len(self.scene.groups) else self._standing_room
+        room = self.floor.area if self.shaped[number] and number < len(self.scene.groups) else self.standing_room
         region = shapely.MultiPolygon(polygons_of(self.floor.local(group.area).intersection(room)))
         if region.is_empty and group.size:
             raise InputError(
@@ -124,14 +134,14 @@ class Site:
         if stuck.any():
             where = self.scene.describe_group(number)
             outline = shapely.multipolygons(
-                shapely.polygons(shapely.get_exterior_ring(polygons_of(self.scene.walkable)))
+                shapely.polygons(shapely.get_exterior_ring(polygons_of(self.layout.ground)))
             )
             outside = stuck & ~shapely.dwithin(outline, shapely.points(given), 0.5)
             if outside.any():
                 first = int(outside.argmax())
                 x, y = given[first]
                 raise InputError(f"{where}.positions[{first}]: ({x:.10g}, {y:.10g}) is outside the walkable area")
-            spots[stuck] = nearest_within(self._standing_room, spots[stuck])
+            spots[stuck] = nearest_within(self.standing_room, spots[stuck])
             self.warnings.append(f"{where}: {people_word(stuck.sum())} moved out of a wall to the nearest free place.")
         return spots
 

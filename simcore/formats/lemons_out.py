@@ -18,6 +18,7 @@ from simcore.frame import Contacts, Frame
 from simcore.measure.slices import figures_of
 from simcore.people.bodies import BICYCLE, Bodies
 from simcore.scene.bodies import LemonsCase, Spring
+from simcore.scene.layout import layout_of
 from simcore.scene.schema import Scene
 
 _INTERACTIONS = "dynamic/AgentInteractions.xml"
@@ -89,9 +90,9 @@ def _parameters(case: LemonsCase) -> Element:
 def _walls(scene: Scene) -> list[_Wall]:
     """Every ring and line. The first of each element has the element's id, if it has one."""
     outline = (scene.lemons or LemonsCase()).outline
-    owners = [(each.id, each.material, each.shape) for each in scene.solid_obstacles]
+    owners = [(each.id, each.material, each.shape) for each in layout_of(scene).solids]
     if outline is not None:
-        owners.insert(0, (outline, None, scene.walkable))
+        owners.insert(0, (outline, None, layout_of(scene).ground))
     reserved = {own for own, _, _ in owners}
     spare, walls = (number for number in count() if number not in reserved), {}
     for own, material, shape in owners:
@@ -103,7 +104,7 @@ def _walls(scene: Scene) -> list[_Wall]:
 
 
 def _geometry(scene: Scene, walls: Sequence[_Wall]) -> Element:
-    root, (left, bottom, right, top) = Element("Geometry"), scene.walkable.bounds
+    root, (left, bottom, right, top) = Element("Geometry"), layout_of(scene).ground.bounds
     width, height = (scene.lemons and scene.lemons.dimensions) or (right - left, top - bottom)
     _add(root, "Dimensions", Lx=width, Ly=height)
     for wall in walls:

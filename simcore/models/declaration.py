@@ -53,6 +53,11 @@ class Channel:
 
 
 DENSITY = Channel("density", "Density", "people/m²", (0, 8))
+OF_CROWDS = frozenset(
+    {"rooms", "obstacles", "doors", "exits", "waypoints", "zones"}
+    | {"groups", "sources", "events", "forces", "gauges", "tracks", "backdrops"}
+)
+"""The lists of elements that the engine honours for any model of individuals."""
 
 
 @dataclass(frozen=True)

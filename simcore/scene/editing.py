@@ -1,7 +1,7 @@
 """Changed copies of a scene, and whether a running simulation can follow the change."""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Container, Mapping, Sequence
 from typing import Any
 
 from simcore.errors import InputError, suggestion
@@ -9,7 +9,7 @@ from simcore.parameters import Settings, declared
 from simcore.scene.checking import checked_scene
 from simcore.scene.schema import Scene
 
-_ONLY_SHOWN = ("title", "topic", "notes", "view", "tracks", "lemons")
+_ONLY_SHOWN = ("title", "topic", "notes", "view", "tracks", "backdrops", "lemons", "hidden", "locked")
 
 
 def edit_scene(scene: Scene, changes: Mapping[str, Any]) -> Scene:
@@ -45,6 +45,16 @@ def _replaced(node: Any, steps: Sequence[str], value: Any, path: str) -> Any:
     else:
         raise InputError(f'{path}: there is no "{step}"; {suggestion(step, filter(None, names))}')
     return [*node[:number], _replaced(node[number], rest, value, path), *node[number + 1 :]]
+
+
+def free_name(wanted: str, taken: Container[str]) -> str:
+    """The name itself or, if that is taken, the same with the next free number."""
+    stem, _, digits = wanted.rpartition(" ")
+    stem, number = (stem, int(digits)) if stem and digits.isdecimal() and len(digits) < 9 else (wanted, 1)
+    while wanted in taken:
+        number += 1
+        wanted = f"{stem} {number}"
+    return wanted
 
 
 def fixed_changes(old: Scene, new: Scene) -> list[str]:

@@ -1,5 +1,7 @@
 """The things that a scene lists."""
 
+import base64
+import binascii
 from itertools import pairwise
 from typing import Annotated, Any, Literal, Self
 
@@ -11,7 +13,7 @@ from simcore.models import MODELS
 from simcore.parameters import Settings, declared, parameter
 from simcore.people.population import MOST_PEOPLE, Population
 from simcore.scene.bodies import Body, Id
-from simcore.scene.shapes import Area, AreaOrLine, Coordinate, Point
+from simcore.scene.shapes import Area, AreaOrLine, Coordinate, Line, Point
 
 LONGEST_RUN = 7 * 24 * 3600  # s
 
@@ -19,8 +21,16 @@ _Time = Annotated[float, Field(ge=-LONGEST_RUN, le=LONGEST_RUN)]
 _Force = Annotated[float, Field(ge=-1e6, le=1e6)]
 
 
+def _unless_set() -> Any:
+    return Field(default=False, exclude_if=lambda value: not value)
+
+
 class Element(Settings):
     name: str = ""
+    hidden: bool = _unless_set()
+    """It is not drawn, but acts in a run all the same."""
+    locked: bool = _unless_set()
+    """The mouse cannot take hold of it."""
 
     @property
     def footprint(self) -> Geometry:
@@ -28,14 +38,78 @@ class Element(Settings):
         return vars(self)["shape"]
 
 
+class Room(Element):
+    """More floor, with a thin wall round it."""
+
+    shape: Area
+
+
+class Door(Element):
+    """An opening in a wall. In an outer wall it is an exit."""
+
+    shape: Line
+    """From one jamb to the other."""
+    depth: float = parameter(0.2, "Cuts through", "How thick a wall it opens.", unit="m", limits=(0.02, 10))
+
+    @field_validator("shape")
+    @classmethod
+    def _is_straight(cls, line: Geometry) -> Geometry:
+        if len(line.coords) != 2 or line.length < 0.01:
+            raise ValueError("give a LINESTRING of two points, one at each jamb, at least 0.01 m apart")
+        return line
+
+
+class Waypoint(Element):
+    """A place that routes lead by."""
+
+    shape: AreaOrLine
+
+
+class Zone(Element):
+    """Stairs, or other ground on which people walk more slowly."""
+
+    shape: Area
+    speed_factor: float = parameter(
+        0.5, "Speed", "The share of their usual speed at which people want to walk here.", unit="×", limits=(0.05, 1)
+    )
+
+
+class Backdrop(Element):
+    """A picture to trace. It has no effect on a run."""
+
+    shape: Area
+    """The picture's corners: bottom left, bottom right, top right, top left."""
+    image: str = Field(repr=False)
+    """A PNG or JPEG file, in Base64."""
+    opacity: float = parameter(0.6, "Opacity", "How strongly it shows.", limits=(0.05, 1))
+
+    @field_validator("shape")
+    @classmethod
+    def _has_four_corners(cls, shape: Geometry) -> Geometry:
+        if shape.geom_type != "Polygon" or shape.interiors or len(shape.exterior.coords) != 5:
+            raise ValueError("give a POLYGON of the picture's four corners, from its bottom left")
+        return shape
+
+    @field_validator("image")
+    @classmethod
+    def _is_a_picture(cls, text: str) -> str:
+        try:
+            if base64.b64decode(text, validate=True).startswith((b"\x89PNG", b"\xff\xd8")):
+                return text
+        except (binascii.Error, ValueError):
+            pass
+        raise ValueError("give a PNG or JPEG file in Base64")
+
+
 class Obstacle(Element):
-    """A solid area, or a wall of no thickness."""
+    """A solid area, or a wall along a line."""
 
     shape: AreaOrLine
     id: Id | None = None
     """Its number in LEMONS files."""
 
     # fmt: off
+    thickness: float = parameter(0.0, "Thickness", "Of a wall that is given as a line.", unit="m", limits=(0, 5))
     present: bool = parameter(True, "Present", "Clear this to try the scene without it.")
     material: str | None = parameter(
         None, "Own material", "What it is made of, instead of the scene's material for walls.")
@@ -63,7 +137,7 @@ class Group(Element):
     population: Population | None = None
     """Gives them real shapes, heights and masses."""
     route: tuple[str, ...] = ()
-    """Names of exits; they take the nearest of these, or of all if none is named."""
+    """Names. They pass its waypoints and inner doors in order, and take the nearest of its exits, or of all."""
     goal: Point | None = None
     """A place to make for and stay at, instead of an exit."""
     model: dict[str, Any] = Field(default_factory=dict)
@@ -125,8 +199,6 @@ class Group(Element):
             raise ValueError('"area" needs a "count" of people')
         if self.area is None and self.count not in (None, self.size):
             raise ValueError(f'"count" is {self.count} but there are {self.size} positions')
-        if self.route and self.goal is not None:
-            raise ValueError('give either "route" or "goal", not both')
         return self
 
     @property

@@ -1,8 +1,9 @@
 """The scene: a place, its people, and the model that moves them."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import Any, Literal, NamedTuple, Self
 
+import shapely
 from pydantic import Field, SerializeAsAny, ValidationInfo, field_validator, model_validator
 
 from simcore.errors import suggestion
@@ -14,6 +15,8 @@ from simcore.people.population import MOST_PEOPLE
 from simcore.scene.bodies import LemonsCase, Spring
 from simcore.scene.elements import (
     LONGEST_RUN,
+    Backdrop,
+    Door,
     Element,
     Exit,
     Force,
@@ -21,14 +24,20 @@ from simcore.scene.elements import (
     Group,
     Obstacle,
     Push,
+    Room,
     Source,
     Tracks,
+    Waypoint,
+    Zone,
 )
 from simcore.scene.shapes import Area
 from simcore.scene.view import View
 
 FORMAT, VERSION = "jostle-scene", 1
-ELEMENT_LISTS = ("obstacles", "exits", "groups", "sources", "events", "forces", "gauges", "tracks")
+PLAN_LISTS = ("rooms", "obstacles", "doors", "exits", "waypoints", "zones")
+ELEMENT_LISTS = (*PLAN_LISTS, "groups", "sources", "events", "forces", "gauges", "tracks", "backdrops")
+ROUTE_LISTS = ("exits", "doors", "waypoints")
+"""What a route may name, and so must have distinct names."""
 WIDEST_SITE = 10_000  # m: single precision still resolves half a millimetre at its edge
 
 
@@ -40,6 +49,10 @@ class Place(NamedTuple):
 
     def describe(self, name: str) -> str:
         return f"{self.key}[{self.number}] ({quoted(name)})"
+
+
+FLOOR = Place("walkable", 0)
+"""The walkable area, where it is handled as the first room."""
 
 
 class Scene(Settings):
@@ -65,14 +78,19 @@ class Scene(Settings):
     view: View = Field(default_factory=View)
     materials: Materials = Field(default_factory=Materials)
     walkable: Area
+    rooms: tuple[Room, ...] = ()
     obstacles: tuple[Obstacle, ...] = ()
+    doors: tuple[Door, ...] = ()
     exits: tuple[Exit, ...] = ()
+    waypoints: tuple[Waypoint, ...] = ()
+    zones: tuple[Zone, ...] = ()
     groups: tuple[Group, ...] = ()
     sources: tuple[Source, ...] = ()
     events: tuple[Push, ...] = ()
     forces: tuple[Force, ...] = ()
     gauges: tuple[Gauge, ...] = ()
     tracks: tuple[Tracks, ...] = ()
+    backdrops: tuple[Backdrop, ...] = ()
     contacts: tuple[Spring, ...] = ()
     lemons: LemonsCase | None = None
 
@@ -96,29 +114,32 @@ class Scene(Settings):
             for number, element in enumerate(elements, 1)
         )
 
-    @field_validator("walkable")
-    @classmethod
-    def _is_of_a_workable_size(cls, walkable: Any) -> Any:
-        left, bottom, right, top = walkable.bounds
+    @model_validator(mode="after")
+    def _is_of_a_workable_size(self) -> Self:
+        left, bottom, right, top = shapely.total_bounds([self.walkable, *(room.shape for room in self.rooms)])
         if not 0.5 <= max(right - left, top - bottom) <= WIDEST_SITE:
             raise ValueError(
-                f"it measures {right - left:g} by {top - bottom:g} m, and a site may be 0.5 to {WIDEST_SITE} m "
-                "across; are its coordinates in metres?"
+                f"walkable: it measures {right - left:g} by {top - bottom:g} m, and a site may be 0.5 to "
+                f"{WIDEST_SITE} m across; are its coordinates in metres?"
             )
-        return walkable
+        return self
 
     @model_validator(mode="after")
     def _elements_agree(self) -> Self:
-        exits = [exit.name for exit in self.exits]
-        seen: set[tuple[str, str]] = set()
-        for place, element in self.elements():
-            where = place.describe(element.name)
-            if place.key in ("exits", "gauges") and (place.key, element.name) in seen:
-                raise ValueError(f"{where}: another of the {place.key} has this name; each needs its own")
-            seen.add((place.key, element.name))
-            for name in element.route if isinstance(element, Group) else ():
-                if name not in exits:
-                    raise ValueError(f"{where}.route: no exit is called {quoted(name)}; {suggestion(name, exits)}")
+        targets: dict[str, str] = {}
+        for keys, seen in ((ROUTE_LISTS, targets), (("gauges",), {})):
+            for place, element in self.elements(keys):
+                if element.name in seen:
+                    where = place.describe(element.name)
+                    raise ValueError(f"{where}: another of the {seen[element.name]} has this name; each needs its own")
+                seen[element.name] = place.key
+        for number, group in enumerate(self.all_groups):
+            for name in group.route:
+                if name not in targets:
+                    hint = suggestion(name, targets)
+                    raise ValueError(f"{self.describe_group(number)}.route: no exit is called {quoted(name)}; {hint}")
+                if group.goal is not None and targets[name] == "exits":
+                    raise ValueError(f'{self.describe_group(number)}: give an exit in "route" or a "goal", not both')
         if (people := sum(group.size for group in self.groups)) > MOST_PEOPLE:
             raise ValueError(f"groups: they hold {people} people, and the limit is {MOST_PEOPLE}")
         return self
@@ -127,7 +148,9 @@ class Scene(Settings):
     def _names_and_ids_exist(self) -> Self:
         disks: dict[int, int] = {}
         groups = [group.name for group in self.all_groups]
-        for place, element in self.elements():
+        for place, element in self.elements(("obstacles", "groups", "sources", "forces")):
+            if isinstance(element, Obstacle) and element.material is None:
+                continue
             where = place.describe(element.name)
             bodies = (element.bodies or ()) if isinstance(element, Group) else ()
             materials = {getattr(element, "material", None), *(name for body in bodies for name in body.materials)}
@@ -147,12 +170,14 @@ class Scene(Settings):
                     raise ValueError(f"contacts[{number}]: there is no body with the id {person} and a disk {disk}")
         return self
 
-    def elements(self) -> Iterator[tuple[Place, Element]]:
-        for key in ELEMENT_LISTS:
+    def elements(self, keys: Iterable[str] = ELEMENT_LISTS) -> Iterator[tuple[Place, Element]]:
+        for key in keys:
             for number, element in enumerate(getattr(self, key)):
                 yield Place(key, number), element
 
     def element(self, place: Place) -> Element:
+        if place == FLOOR:
+            return Room.model_construct(name="floor", shape=self.walkable)
         return getattr(self, place.key)[place.number]
 
     @property
@@ -160,12 +185,10 @@ class Scene(Settings):
         """The groups and then the sources: what a frame's `groups` counts through."""
         return self.groups + self.sources
 
-    @property
-    def solid_obstacles(self) -> list[Obstacle]:
-        """Those that are present: what a floor's `owners` count through."""
-        return [obstacle for obstacle in self.obstacles if obstacle.present]
+    def group_place(self, number: int) -> Place:
+        """Of one of `all_groups`."""
+        return Place("groups", number) if number < len(self.groups) else Place("sources", number - len(self.groups))
 
     def describe_group(self, number: int) -> str:
         """How a message names one of `all_groups`."""
-        place = Place("groups", number) if number < len(self.groups) else Place("sources", number - len(self.groups))
-        return place.describe(self.all_groups[number].name)
+        return self.group_place(number).describe(self.all_groups[number].name)

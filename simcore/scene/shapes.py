@@ -48,5 +48,6 @@ def _parse(value: Any, kinds: tuple[str, ...]) -> Geometry:
 _AS_WKT = PlainSerializer(to_wkt, return_type=str)
 Area: TypeAlias = Annotated[Any, PlainValidator(partial(_parse, kinds=_AREAS)), _AS_WKT]
 AreaOrLine: TypeAlias = Annotated[Any, PlainValidator(partial(_parse, kinds=_AREAS + _LINES)), _AS_WKT]
+Line: TypeAlias = Annotated[Any, PlainValidator(partial(_parse, kinds=_LINES[:1])), _AS_WKT]
 Coordinate = Annotated[float, Field(ge=-FARTHEST, le=FARTHEST)]
 Point = tuple[Coordinate, Coordinate]

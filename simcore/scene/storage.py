@@ -8,6 +8,7 @@ from typing import Any
 
 from simcore.errors import InputError, suggestion
 from simcore.files import read_text, write_atomically
+from simcore.parameters import Settings
 from simcore.resources import resource
 from simcore.scene.checking import checked_scene
 from simcore.scene.migrations import migrated
@@ -39,7 +40,7 @@ def load_scene(source: str | PathLike[str] | Mapping[str, Any]) -> Scene:
         raise InputError(f"{source}: no such file or built-in scene; {suggestion(str(source), builtin_scenes())}")
     text = read_text(path)
     try:
-        return checked_scene(migrated(_parse(text)))
+        return checked_scene(migrated(parse_json(text)))
     except InputError as error:
         raise error.within(source) from None
 
@@ -52,6 +53,11 @@ def save_scene(scene: Scene, path: str | PathLike[str]) -> None:
 def scene_text(scene: Scene) -> str:
     """JSON with a line to each parameter and each element, so that it can be read and compared."""
     return _laid_out(scene.model_dump(mode="json", exclude_none=True), "\n", open_levels=2) + "\n"
+
+
+def element_text(element: Settings) -> str:
+    """JSON with a line to each key."""
+    return _laid_out(element.model_dump(mode="json", exclude_none=True), "\n", open_levels=1)
 
 
 def _laid_out(value: Any, indent: str, open_levels: int) -> str:
@@ -77,7 +83,7 @@ def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
     return data
 
 
-def _parse(text: str) -> Any:
+def parse_json(text: str) -> Any:
     if not text.strip():
         raise InputError("the file is empty")
     try:

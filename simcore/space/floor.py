@@ -19,6 +19,12 @@ def polygons_of(shape: Geometry) -> list[Geometry]:
     return [part for part in parts if part.geom_type == "Polygon" and not part.is_empty]
 
 
+def lines_of(shape: Geometry) -> list[Geometry]:
+    """The lines in any geometry, joined where they meet end to end."""
+    parts = [part for part in shapely.get_parts(shapely.get_parts(shape)) if part.length and not part.area]
+    return list(shapely.get_parts(shapely.line_merge(shapely.multilinestrings(parts)))) if parts else []
+
+
 def segments_of(shape: Geometry) -> Doubles:
     """The straight pieces of a line, or of an outline with the inside on their left: (n, 2 ends, 2)."""
     if shapely.get_dimensions(shape) == 2:
@@ -48,9 +54,9 @@ class Floor:
     on which way round its polygons were written.
     """
 
-    def __init__(self, walkable: Geometry, obstacles: Iterable[Geometry] = ()) -> None:
+    def __init__(self, walkable: Geometry, obstacles: Iterable[Geometry] = (), origin: Doubles | None = None) -> None:
         left, bottom, right, top = walkable.bounds
-        self.origin: Doubles = np.array([(left + right) / 2, (bottom + top) / 2])
+        self.origin: Doubles = np.array([(left + right) / 2, (bottom + top) / 2]) if origin is None else origin
         self._obstacles = [self.local(shape) for shape in obstacles]
         self._solids = [_solid(shape) for shape in self._obstacles]
         area = self.local(walkable).difference(shapely.union_all(self._solids))

@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import TYPE_CHECKING
 
 from simcore.models.bodies.parameters import BodyParameters
-from simcore.models.declaration import DENSITY, Channel, Declaration
+from simcore.models.declaration import DENSITY, OF_CROWDS, Channel, Declaration
 
 if TYPE_CHECKING:
     from simcore.models.bodies.model import RigidBodies
@@ -28,7 +28,7 @@ DECLARATION = Declaration(
         Channel("compression", "Compression", "N", (0, 2000)),
         Channel("spin", "Spin", "rad/s", (-3, 3)),
     ),
-    supports=frozenset({"obstacles", "exits", "groups", "sources", "events", "gauges", "forces", "tracks"}),
+    supports=OF_CROWDS,
     load=_load,
     mechanical=True,
     strain="compression",

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-from simcore.models.declaration import DENSITY, Channel, Declaration
+from simcore.models.declaration import DENSITY, OF_CROWDS, Channel, Declaration
 from simcore.models.sph_crowd.parameters import SphParameters
 
 if TYPE_CHECKING:
@@ -24,7 +24,7 @@ DECLARATION = Declaration(
     credit="van Toll et al. 2021",
     parameters=SphParameters,
     channels=(DENSITY, Channel("pressure", "Pressure", "1/s²", (0, 200))),
-    supports=frozenset({"obstacles", "exits", "groups", "sources", "events", "gauges", "forces", "tracks"}),
+    supports=OF_CROWDS,
     load=_load,
     rehearsals=({"profile": "custom", "custom_blend": "rvo@1 > sf@2 > sph@4"},),
     strain="pressure",

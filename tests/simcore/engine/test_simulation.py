@@ -21,7 +21,9 @@ def test_every_built_in_scene_is_found_and_its_people_move(name):
     simulation.run(until=1.5 if simulation.scene.forces else 0.4)
     last = simulation.frame()
     _, then, now = np.intersect1d(first.ids, last.ids, return_indices=True)
-    moved = np.abs(last.positions[now] - first.positions[then]).max() > 0.01 or last.headings.max() > 0.5
+    moved = any(
+        np.abs(getattr(last, key)[now] - getattr(first, key)[then]).max() > 0.01 for key in ("positions", "headings")
+    )
     assert simulation.steps and moved == (name != "packing")  # there, the placing is what is shown
     assert simulation.warnings == []
     assert all(heading in simulation.scene.notes for heading in ("Watch", "Try", "What it shows", "et al."))

@@ -1,0 +1,114 @@
+"""`jostle import` and `jostle export`."""
+
+import sys
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from app.cli.scenes import changed_scene, changes_from, frames_until
+from simcore.engine.problems import find_problems
+from simcore.engine.site import Site, people_word
+from simcore.errors import InputError
+from simcore.files import check_writable, check_writable_file
+from simcore.formats import plans, run_folder
+from simcore.formats.lemons_in import read_lemons
+from simcore.formats.lemons_out import write_case
+from simcore.formats.lemons_xml import is_case
+from simcore.formats.plans import writing
+from simcore.formats.plans.assembling import assemble
+from simcore.formats.plans.drawing import Drawing, Imported
+from simcore.formats.series import read_force_table, read_tracks
+from simcore.scene.checking import checked_scene
+from simcore.scene.editing import edit_scene
+from simcore.scene.schema import FORMAT, VERSION
+from simcore.scene.storage import save_scene
+
+
+class Reading(NamedTuple):
+    """The flags that say how to read a plan or a picture."""
+
+    unit: str | None
+    layers: Sequence[str]
+    width: float | None
+    page: int
+
+
+def import_source(
+    source: Path, output: Path, how: Reading, force: Path | None, on: Sequence[int], tracks: Path | None
+) -> None:
+    check_writable_file(output)
+    if output.exists() and source.exists() and output.samefile(source):
+        raise InputError(f"{output}: is the file to import; give another name for the scene")
+    if bool(on) != (force is not None):
+        raise InputError("--force and --on go together: give the table, and the id of each person it acts on")
+    changes: dict[str, Any] = {"tracks": [read_tracks(tracks)]} if tracks else {}
+    if force is not None:
+        changes["forces"] = [read_force_table(force) | {"ids": list(on)}]
+    scene, notes = _read(source, how)
+    try:
+        scene = edit_scene(scene, changes)
+        notes += [*Site(scene).warnings, *(problem.text for problem in find_problems(scene))]
+    except InputError as error:
+        if is_case(source) or changes:
+            raise error.within(source) from None
+        notes.append(f"It needs mending in the window before it can run: {error}")
+    save_scene(scene, output)
+    for note in notes:
+        print(f"note: {note}", file=sys.stderr)
+    left, bottom, right, top = scene.walkable.bounds
+    people = people_word(sum(group.size for group in scene.groups))
+    print(f"{output} holds {people} on a floor of {right - left:,.1f} by {top - bottom:,.1f} m")
+
+
+def _read(source: Path, how: Reading) -> Imported:
+    if source.suffix.lower() not in (*plans.SUFFIXES, ".dwg", "") and not is_case(source) and _is_picture(source):
+        return _traced(source, how)
+    if not source.exists():
+        raise InputError(f"{source}: no such file or folder")
+    found = Imported(read_lemons(source), []) if is_case(source) else plans.read_plan(source)
+    if not isinstance(found, Drawing):
+        if how.unit or how.layers:
+            raise InputError(f"{source}: --unit and --layer are for DXF, WKT and GeoJSON files")
+        return found
+    roles = {layer: role.strip().lower() for layer, _, role in (each.rpartition("=") for each in how.layers)}
+    if "" in roles:
+        raise InputError(f"--layer {roles['']}: give LAYER=ROLE, as in A-WALL=walls")
+    try:
+        scene, notes = assemble(found, roles, how.unit and how.unit.lower())
+    except InputError as error:
+        raise error.within(source) from None
+    for start, hint in (("The file ", " Choose another with --unit."), ("The layer ", " --layer gives it a role.")):
+        notes = [note + hint * note.startswith(start) for note in notes]
+    return Imported(scene, notes)
+
+
+def _is_picture(source: Path) -> bool:
+    from app.picture.backdrops import SUFFIXES
+
+    return source.suffix.lower() in SUFFIXES
+
+
+def _traced(source: Path, how: Reading) -> Imported:
+    from app.picture.backdrops import backdrop_keys, read_picture
+
+    image = read_picture(source, how.page)
+    if how.width is None:
+        raise InputError(f"{source}: a picture has no scale; give --width, the metres from its left edge to its right")
+    backdrop = backdrop_keys(source.stem, image, how.width)
+    keys = {"title": source.stem, "walkable": backdrop["shape"], "backdrops": [backdrop]}
+    return Imported(checked_scene({"format": FORMAT, "version": VERSION, **keys}), ["Open it, and trace its walls."])
+
+
+def export_source(source: str, output: Path, at: float, seed: int | None, settings: Sequence[str] | None) -> None:
+    if output.suffix.lower() in writing.SUFFIXES:
+        check_writable_file(output)
+        recorded = Path(source) / run_folder.SCENE
+        writing.write_geometry(
+            changed_scene(recorded if recorded.is_file() else source, changes_from(settings)), output
+        )
+        print(f"{output} holds the geometry")
+        return
+    (check_writable_file if output.suffix.lower() == ".zip" else check_writable)(output)
+    scene, frames = frames_until(source, at, seed, settings)
+    write_case(scene, frames[-1], output)
+    print(f"{output} holds {people_word(len(frames[-1]))} at {frames[-1].time:g} s")

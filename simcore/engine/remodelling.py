@@ -1,0 +1,112 @@
+"""Carries a running crowd over into an edited scene."""
+
+from typing import NamedTuple
+
+import numpy as np
+import shapely
+
+from simcore.arrays import Doubles, Flags, Ints
+from simcore.engine.legs import Journey
+from simcore.engine.site import Site
+from simcore.people.bodies import Bodies
+from simcore.people.crowd import Crowd, Shaped
+from simcore.people.packing import Order, Standing, untangle
+from simcore.people.placement import nearest_within
+from simcore.scene.elements import Group
+from simcore.scene.schema import Scene
+from simcore.space.floor import Floor
+
+_NEIGHBOURS = 1.2  # m within which people with real shapes give way to someone who is moved aside
+_LOOKED_AT = 1.0  # m from a wall
+
+
+class Member(NamedTuple):
+    rank: Ints
+    """Counts through a group's positions."""
+
+
+def only_newcomers(old: Scene, new: Scene, following: list[int | None]) -> Scene:
+    """The new scene with its groups cut down to those who are not in the run yet."""
+    groups: list[Group] = list(new.groups)
+    for group, number in zip(old.groups, following, strict=False):
+        if number is not None:
+            more = groups[number].places[group.size :]
+            groups[number] = groups[number].model_copy(update={"area": None, "positions": more, "bodies": None})
+    return new.model_copy(update={"groups": tuple(groups)})
+
+
+def regroup(crowd: Crowd, old: Site, new: Site, scene: Scene, following: list[int | None]) -> int:
+    """Give everyone their group's new number, and take out those whom the scene no longer has. Returns how many."""
+    numbers = np.array([-1 if number is None else number for number in following], np.int32)
+    sizes = np.array([*(group.size for group in scene.groups), *[np.inf] * len(scene.sources), 0])
+    before = crowd.people.group.copy()
+    gone = crowd.columns(Member).rank >= sizes[numbers[before]]
+    if crowd.has(Journey):
+        passed = crowd.columns(Journey).stops_passed
+        for number, successor in enumerate(following):
+            if successor is not None:
+                own, stops = before == number, _stop_names(new, successor)
+                passed[own] = _stops_passed(_stop_names(old, number), stops)[passed[own]]
+    crowd.people.group[:] = numbers[before]
+    crowd.remove(np.flatnonzero(gone).astype(np.int32))
+    return int(gone.sum())
+
+
+def _stop_names(site: Site, group: int) -> list[str]:
+    stops = {stop.name for stop in site.layout.stops}
+    return [name for name in site.scene.all_groups[group].route if name in stops]
+
+
+def _stops_passed(old: list[str], new: list[str]) -> Ints:
+    """For each count of old stops passed, the count of new ones: up to the last of them that the new route has."""
+    counts = [0]
+    for name in old:
+        counts.append(new.index(name, counts[-1]) + 1 if name in new[counts[-1] :] else counts[-1])
+    return np.array(counts, np.int32)
+
+
+def _room_round(floor: Floor, positions: Doubles) -> Doubles:
+    """The distance to the nearest wall, up to a limit; negative for someone off the floor."""
+    walls, room = shapely.STRtree(shapely.linestrings(floor.walls)), np.full(len(positions), _LOOKED_AT)
+    (rows, _), distances = walls.query_nearest(shapely.points(positions), _LOOKED_AT, True, all_matches=False)
+    room[rows] = distances
+    return np.where(shapely.intersects_xy(floor.area, positions), room, -1)
+
+
+def make_room(crowd: Crowd, old: Site, new: Site, roster: Bodies | None, newcomers: int) -> None:
+    """Move aside whoever a wall has come upon. With a `roster` of rigid bodies, also free the last `newcomers`."""
+    people = crowd.people
+    positions = np.column_stack([people.x, people.y]).astype(float)
+    bodies = None if roster is None else roster[crowd.columns(Shaped).body]
+    caught = np.zeros(crowd.count, bool)
+    if not np.array_equal(old.floor.walls, new.floor.walls):
+        room = _room_round(new.floor, positions)
+        close = np.flatnonzero(room < (new.clearance if bodies is None else bodies.reach))
+        caught[close] = room[close] < np.maximum(_room_round(old.floor, positions[close]) - 0.002, 0)
+        lifted = caught & (room < new.clearance)
+        positions[lifted] = nearest_within(new.standing_room, positions[lifted])
+        people.vx[lifted] = people.vy[lifted] = 0
+    caught[crowd.count - newcomers :] = True
+    if bodies is not None and caught.any():
+        _shoulder_apart(positions, crowd.columns(Shaped), bodies, caught, new)
+    moved = (positions != np.column_stack([people.x, people.y])).any(axis=1)
+    people.x[moved], people.y[moved] = positions[moved].T
+
+
+def _shoulder_apart(positions: Doubles, shaped: Shaped, bodies: Bodies, caught: Flags, site: Site) -> None:
+    """Hard bodies that were left overlapping would fly apart. Where a few cannot come free, more give way."""
+    headings, tree = shaped.heading.astype(float), shapely.STRtree(shapely.points(positions))
+    for reach in (_NEIGHBOURS, 4 * _NEIGHBOURS):
+        near = np.zeros(len(positions), bool)
+        near[tree.query(shapely.points(positions[caught]), "dwithin", distance=reach)[1]] = True
+        others = Standing(bodies[~near], positions[~near], headings[~near])
+        facing = headings[near]
+        order = Order(bodies[near], site.floor.area, others, lambda _, own=facing: own, "freely", (site.scene.seed,))  # type: ignore[misc]
+        work = untangle(order, positions[near])
+        try:
+            while True:
+                standing = next(work)
+        except StopIteration as end:
+            if end.value:
+                break
+    positions[near], shaped.heading[near] = standing.positions, standing.headings

@@ -1,0 +1,32 @@
+"""Floor plans of other programs."""
+
+from pathlib import Path
+
+from simcore.errors import InputError
+from simcore.files import read_text
+from simcore.formats.plans.drawing import Drawing, Imported
+from simcore.formats.plans.gis import read_geojson, read_wkt
+from simcore.formats.plans.vadere import read_vadere
+from simcore.scene.storage import parse_json
+
+SUFFIXES = (".dxf", ".wkt", ".geojson", ".json", ".scenario", ".txt")
+
+
+def read_plan(path: Path) -> Drawing | Imported:
+    """A drawing, whose layers still need roles; or, from a Vadere scenario, a whole scene. Raises InputError."""
+    if path.suffix.lower() == ".dxf":
+        from simcore.formats.plans.dxf import read_dxf
+
+        return read_dxf(path)
+    if path.suffix.lower() == ".dwg":
+        raise InputError(f"{path}: DWG cannot be read; save it as DXF from the program that drew it")
+    text = read_text(path).strip()
+    try:
+        if not text.startswith(("{", "[")):
+            return read_wkt(text, path.stem)
+        data = parse_json(text)
+        if isinstance(data, dict) and ("scenario" in data or "vadere" in data):
+            return read_vadere(data, path.stem)
+        return read_geojson(data, path.stem)
+    except InputError as error:
+        raise error.within(path) from None

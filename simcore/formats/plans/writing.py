@@ -1,0 +1,75 @@
+"""A scene's geometry as WKT and as SVG."""
+
+import re
+from pathlib import Path
+from xml.etree.ElementTree import Element, SubElement, indent, tostring
+
+import numpy as np
+import shapely
+from shapely import Geometry
+
+from simcore.files import write_atomically
+from simcore.scene.layout import layout_of
+from simcore.scene.schema import Scene
+from simcore.scene.shapes import to_wkt
+from simcore.space.floor import Floor, polygons_of
+
+SUFFIXES = (".wkt", ".svg")
+_MARGIN = 0.5  # m
+_SIDE = 1000  # pixels along the longer side
+
+
+def write_geometry(scene: Scene, path: Path) -> None:
+    """By the name's ending. Raises OSError."""
+    write_atomically(path, (svg_text(scene) if path.suffix.lower() == ".svg" else wkt_text(scene)).encode())
+
+
+def wkt_text(scene: Scene) -> str:
+    """The free floor, which is what JuPedSim and PedPy take. A wall of no thickness is a slit in it."""
+    layout = layout_of(scene)
+    floor = Floor(layout.ground, [solid.shape for solid in layout.solids])
+    parts = polygons_of(shapely.transform(floor.in_scene(floor.area), lambda points: points.round(6)))
+    return to_wkt(parts[0] if len(parts) == 1 else shapely.MultiPolygon(parts)) + "\n"
+
+
+def svg_text(scene: Scene) -> str:
+    """One unit is a metre. Each kind of element is a group, and each element a path with its name as title."""
+    layout = layout_of(scene)
+    left, bottom, right, top = np.add(layout.ground.bounds, [-_MARGIN, -_MARGIN, _MARGIN, _MARGIN])
+    pixel = max(right - left, top - bottom) / _SIDE
+    size = {"width": f"{(right - left) / pixel:.0f}", "height": f"{(top - bottom) / pixel:.0f}"}
+    root = Element(
+        "svg", size, xmlns="http://www.w3.org/2000/svg", viewBox=f"0 0 {right - left:.3f} {top - bottom:.3f}"
+    )
+    SubElement(root, "title").text = _printable(scene.title)
+
+    def path_of(shape: Geometry) -> str:
+        lines = shapely.get_rings(shapely.get_parts(shape)) if shape.area else shapely.get_parts(shape)
+        runs = (" L".join(f"{x - left:.3f} {top - y:.3f}" for x, y in shapely.get_coordinates(line)) for line in lines)
+        return " ".join(f"M{run}{' Z' * bool(shape.area)}" for run in runs)
+
+    def of(*keys: str) -> list[tuple[str, Geometry]]:
+        shapes = ((each.name, each.footprint) for _, each in scene.elements(keys) if not each.hidden)
+        return [(name, shape if shape.length else shape.buffer(0.2, quad_segs=4)) for name, shape in shapes]
+
+    layers = {
+        "floor": ([("floor", layout.ground)], "#2b3442", "#ffffff", 1),
+        "zones": (of("zones"), "#5d6776", "#5d6776", 0.15),
+        "crowds": (of("groups", "sources"), "#0072b2", "#0072b2", 0.15),
+        "exits": ([(each.name, each.shape) for each in layout.exits], "#00845f", "#00845f", 0.25),
+        "walls": ([(each.name, each.shape) for each in layout.solids], "#2b3442", "#b4bcc8", 1),
+        "waypoints": (of("waypoints"), "#00845f", "none", 1),
+        "gauges": (of("gauges"), "#a8457f", "none", 1),
+    }
+    for key, (shapes, stroke, fill, opacity) in layers.items():
+        style = {"stroke-width": f"{1.5 * pixel:.4f}", "fill-rule": "evenodd", "fill-opacity": f"{opacity:g}"}
+        group = SubElement(root, "g", style, id=key, stroke=stroke)
+        for name, shape in shapes:
+            path = SubElement(group, "path", d=path_of(shape), fill=fill if shape.area else "none")
+            SubElement(path, "title").text = _printable(name)
+    indent(root)
+    return '<?xml version="1.0" encoding="utf-8"?>\n' + tostring(root, "unicode") + "\n"
+
+
+def _printable(text: str) -> str:
+    return re.sub(r"[\x00-\x1f\ufffe\uffff]", " ", text)

@@ -1,0 +1,119 @@
+"""What a scene's floor, rooms, obstacles and doors add up to."""
+
+from collections import deque
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+import shapely
+from shapely import Geometry
+
+from simcore.scene.elements import Door, Obstacle
+from simcore.scene.schema import Place, Scene
+from simcore.space.floor import lines_of, polygons_of
+
+_PASSAGE = 0.9  # m that a door to the outside leads on for; its outer half is the exit
+_HAIR = 1e-6  # m
+
+
+class Part(NamedTuple):
+    """What one element gives the layout."""
+
+    place: Place
+    name: str
+    shape: Geometry
+    material: str | None = None
+    id: int | None = None
+
+
+def body_of(obstacle: Obstacle) -> Geometry:
+    """Its shape, with a line's thickness."""
+    if obstacle.thickness and not obstacle.shape.area:
+        return obstacle.shape.buffer(obstacle.thickness / 2, cap_style="square", join_style="mitre", mitre_limit=2)
+    return obstacle.shape
+
+
+def across(door: Door, near: float, far: float) -> Geometry:
+    """The rectangle as wide as a door, between two distances to its left."""
+    a, b = shapely.get_coordinates(door.shape)
+    left = np.array([a[1] - b[1], b[0] - a[0]]) / door.shape.length
+    return shapely.Polygon([a + near * left, b + near * left, b + far * left, a + far * left])
+
+
+def opening(door: Door) -> Geometry:
+    return across(door, -door.depth / 2, door.depth / 2)
+
+
+def _without(shape: Geometry, cut: Geometry) -> Geometry:
+    rest = shape.difference(cut)
+    return shapely.MultiPolygon(polygons_of(rest)) if shape.area else shapely.MultiLineString(lines_of(rest))
+
+
+class Layout:
+    """A later room covers the walls of earlier ones. A door with ground on one side alone is an exit."""
+
+    def __init__(self, scene: Scene) -> None:
+        self._scene, rooms = scene, [room.shape for room in scene.rooms]
+        self._indoors = shapely.union_all([scene.walkable, *rooms]) if rooms else scene.walkable
+        self.exits = [Part(Place("exits", n), exit.name, exit.shape) for n, exit in enumerate(scene.exits)]
+        """Those of the scene, and then the doors that lead out."""
+        self.astray: list[Place] = []
+        """Doors with ground on neither side."""
+        self._openings, passages = [], []
+        for number, door in enumerate(scene.doors):
+            sides = [side for side in (1, -1) if not self._has_ground(door, side)]
+            if len(sides) == 2:
+                self.astray.append(Place("doors", number))
+                continue
+            self._openings.append(opening(door))
+            for side in sides:
+                end = door.depth / 2 + _PASSAGE
+                passages.append(across(door, 0, side * end))
+                self.exits.append(
+                    Part(Place("doors", number), door.name, across(door, side * (end - _PASSAGE / 2), side * end))
+                )
+        more = [*self._openings, *passages]
+        self.ground: Geometry = shapely.union_all([self._indoors, *more]) if more else self._indoors
+        """All that can be walked on, before any solid is taken out."""
+
+    @cached_property
+    def solids(self) -> list[Part]:
+        """Obstacles that are present and the walls between rooms, with doors cut out."""
+        scene = self._scene
+        parts = [
+            Part(Place("obstacles", number), each.name, body_of(each), each.material, each.id)
+            for number, each in enumerate(scene.obstacles)
+            if each.present
+        ]
+        covered = self._indoors.boundary.buffer(_HAIR) if scene.rooms else None
+        for number, room in reversed(list(enumerate(scene.rooms))):
+            parts.append(Part(Place("rooms", number), room.name, _without(room.shape.boundary, covered)))
+            covered = room.shape.buffer(_HAIR, join_style="mitre").union(covered)
+        if self._openings and parts:
+            shapes = [part.shape for part in parts]
+            for row, door in shapely.STRtree(self._openings).query(shapes, "intersects").T:
+                parts[row] = parts[row]._replace(shape=_without(parts[row].shape, self._openings[door]))
+        return [part for part in parts if not part.shape.is_empty]
+
+    @cached_property
+    def stops(self) -> list[Part]:
+        """What a route may lead by: waypoints, and doors that do not lead out."""
+        scene, out = self._scene, {exit.place for exit in self.exits}
+        stops = [Part(Place("waypoints", n), each.name, each.shape) for n, each in enumerate(scene.waypoints)]
+        stops += [Part(Place("doors", n), each.name, each.shape) for n, each in enumerate(scene.doors)]
+        return [stop for stop in stops if stop.place not in out]
+
+    def _has_ground(self, door: Door, side: int) -> bool:
+        beyond = across(door, side * door.depth / 2, side * (door.depth / 2 + 0.02)).centroid
+        return bool(self._indoors.intersects(beyond))
+
+
+_recent: deque[tuple[Scene, Layout]] = deque(maxlen=4)
+
+
+def layout_of(scene: Scene) -> Layout:
+    for known, layout in list(_recent):
+        if known is scene:
+            return layout
+    _recent.append((scene, layout := Layout(scene)))
+    return layout

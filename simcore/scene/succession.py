@@ -1,0 +1,59 @@
+"""Whether a run can go on in an edited scene, and who is who in it."""
+
+from simcore.models import MODELS
+from simcore.scene.editing import fixed_changes
+from simcore.scene.elements import Group
+from simcore.scene.schema import ELEMENT_LISTS, Scene
+
+_WHO = ("area", "bodies", "population", "layout", "density", "facing", "heading", "material")
+
+
+def successors(old: Scene, new: Scene) -> list[int | None]:
+    """For each of the old `all_groups`, its number among the new. They are matched by name or, if renamed, by place."""
+    found: list[int | None] = []
+    for before, after, first in ((old.groups, new.groups, 0), (old.sources, new.sources, len(new.groups))):
+        free = dict(enumerate(after))
+        matches = [_take(free, group) for group in before]
+        for number, match in enumerate(matches):
+            if match is None and number in free and len(before) == len(after):
+                match = number
+            found.append(None if match is None else first + match)
+    return found
+
+
+def _take(free: dict[int, Group], group: Group) -> int | None:
+    named = [number for number, other in free.items() if other.name == group.name]
+    number = next((number for number in named if free[number] == group), named[0] if named else None)
+    if number is not None:
+        del free[number]
+    return number
+
+
+def _same_people(old: Group, new: Group) -> bool:
+    """Positions may be added at the end, or taken off it."""
+    if any(getattr(old, key) != getattr(new, key) for key in _WHO):
+        return False
+    shared = min(old.size, new.size)
+    return old.size == new.size if old.positions is None else old.places[:shared] == new.places[:shared]
+
+
+def restart_reason(old: Scene, new: Scene) -> str | None:
+    """What keeps a run of one scene from going on in another, or None."""
+    for path in fixed_changes(old, new):
+        if path.partition(".")[0] not in (*ELEMENT_LISTS, "walkable"):
+            return path
+    following = successors(old, new)
+    for number, group in enumerate(old.groups):
+        if (successor := following[number]) is not None and not _same_people(group, new.groups[successor]):
+            return f"who is in {old.describe_group(number)}"
+    for number, group in enumerate(new.all_groups):
+        shaped = group.population is not None or group.layout == "packed"
+        known = [old.all_groups[n] for n, successor in enumerate(following) if successor == number]
+        if (not known and group.bodies) or (shaped and not _has_shapes(old)):
+            return f"the bodies of {new.describe_group(number)}"
+    return None
+
+
+def _has_shapes(scene: Scene) -> bool:
+    own = (group.population or group.bodies or group.layout == "packed" for group in scene.all_groups)
+    return MODELS[scene.model.kind].mechanical or any(own)
