@@ -15,7 +15,7 @@ settings.load_profile("seeded")
 def pytest_configure(config):
     preferences = tempfile.TemporaryDirectory(prefix="jostle-tests-")
     config.add_cleanup(preferences.cleanup)
-    os.environ["XDG_CONFIG_HOME"] = preferences.name
+    os.environ["XDG_CONFIG_HOME"] = os.environ["XDG_STATE_HOME"] = preferences.name
     start_xvfb()
 
 

@@ -46,14 +46,17 @@ def jostle(
 def open_window(scene: SceneName = "evacuation") -> None:
     """Open the window."""
     from app.document import Document
+    from app.document.operations import blank_scene
+    from simcore.formats.plans import is_plan
 
-    document = Document(scene)
+    plan = Path(scene) if len(scene) < 1000 and is_plan(Path(scene)) and Path(scene).is_file() else None
+    document = Document(blank_scene() if plan else scene)
     if sys.platform == "linux" and not any(map(os.environ.get, ("DISPLAY", "WAYLAND_DISPLAY", "QT_QPA_PLATFORM"))):
         print(_NO_DISPLAY, file=sys.stderr)
         raise typer.Exit(1)
     from app.window.launch import show_window
 
-    raise typer.Exit(show_window(document, _NO_DISPLAY))
+    raise typer.Exit(show_window(document, _NO_DISPLAY, plan))
 
 
 @application.command("list")

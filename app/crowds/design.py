@@ -30,7 +30,7 @@ class Design(Document):
     def population(self) -> Population:
         return self.group.population or Population()
 
-    def edit(self, changes: Mapping[str, Any]) -> None:
+    def edit(self, changes: Mapping[str, Any], gesture: object = None) -> None:
         """The key "floor" takes what `crowd_scene` does."""
         floor = changes.get("floor", self.floor)
         scene = edit_scene(self.scene, {path: value for path, value in changes.items() if path != "floor"})

@@ -44,7 +44,7 @@ class OneBody(QWidget):
         self.above, self.raised = (Viewport(studio, theme, legend=False) for _ in range(2))
         self.raised.set_raised(True)
         for viewport in (self.above, self.raised):
-            viewport.tool = Navigate(viewport, studio, selecting=False)
+            viewport.tool = viewport.other_buttons = Navigate(viewport, studio, selecting=False)
         self.fields = {name: field_for(replace(each, live=True), False) for name, each in declared(Person).items()}
         for name, field in self.fields.items():
             field.explain(restarts=False)

@@ -44,7 +44,7 @@ class Workspace(QWidget):
         self._document, self.design = document, Design()
         self.playback = Playback(self.design, self, only_placing=True)
         self.viewport = Viewport(self.design, theme)
-        self.viewport.tool = Navigate(self.viewport, self.design)
+        self.viewport.tool = self.viewport.other_buttons = Navigate(self.viewport, self.design)
         self.banner, self.result = Banner(self.viewport.widget), label()
         self.settings, self.statistics = CrowdSettings(self.design, document), Statistics(self.design, theme)
         self.one_body = OneBody(self.design, theme)

@@ -1,15 +1,20 @@
-"""The open scene and what is selected in it. Views subscribe; this knows none of them."""
+"""The open scene, what is selected in it, and its past. Views subscribe; this knows none of them."""
 
+from collections import deque
 from collections.abc import Callable, Mapping, Sequence
 from enum import Enum, auto
 from pathlib import Path
 from typing import Any
 
+from app.document.operations import Edit, added, removed
+from simcore.engine.problems import Problem
 from simcore.formats.lemons_in import read_lemons
 from simcore.formats.lemons_xml import is_case
 from simcore.scene.editing import edit_scene
-from simcore.scene.schema import Place, Scene
+from simcore.scene.schema import FLOOR, Place, Scene
 from simcore.scene.storage import is_builtin, load_scene, save_scene
+
+_MOST_STEPS = 1000
 
 
 class Change(Enum):
@@ -17,15 +22,22 @@ class Change(Enum):
     EDITED = auto()
     SAVED = auto()
     SELECTED = auto()
+    REFUSED = auto()
+
+
+def _but_for_view(scene: Scene, like: Scene) -> Scene:
+    return scene if scene.view == like.view else scene.model_copy(update={"view": like.view})
 
 
 class Document:
-    def __init__(self, source: str | Path | Scene) -> None:
+    """Edits that share a `gesture` object, one after the other, are undone as one."""
+
+    def __init__(self, source: str | Path | Scene, name: str = "untitled") -> None:
         self._listeners: list[Callable[[Change], None]] = []
-        self.selection: Place | None = None
+        self.selected: tuple[Place, ...] = ()
         self.picked: tuple[int, ...] = ()
-        """The ids of some people. Either they are picked or an element is selected, never both."""
-        self.open(source)
+        """The ids of some people. Either they are picked or elements are selected, never both."""
+        self.open(source, name)
 
     def subscribe(self, listener: Callable[[Change], None]) -> None:
         self._listeners.append(listener)
@@ -35,54 +47,131 @@ class Document:
         return self.scene.title or self.name
 
     @property
+    def selection(self) -> Place | None:
+        """The selected element, if there is just one."""
+        return self.selected[0] if len(self.selected) == 1 else None
+
+    @property
     def modified(self) -> bool:
         """Looking at a scene in another way is not work that could be lost."""
-        return self.scene.model_copy(update={"view": self.as_saved.view}) != self.as_saved
+        return self._never_saved or _but_for_view(self.scene, self.as_saved) != self.as_saved
 
-    def open(self, source: str | Path | Scene) -> None:
-        """A scene, its file or name, or LEMONS files. Raises InputError, and then keeps the scene that was open."""
+    @property
+    def unsaved(self) -> bool:
+        """Nor is playing with the sliders of a built-in scene."""
+        return (self._drawn_in or not self.builtin) and self.modified
+
+    @property
+    def can_undo(self) -> bool:
+        return bool(self._past)
+
+    @property
+    def can_redo(self) -> bool:
+        return bool(self._future)
+
+    def open(
+        self, source: str | Path | Scene, name: str = "untitled", *, unsaved: bool = False, home: Path | None = None
+    ) -> None:
+        """A scene's file or name, LEMONS files, or a scene with its `name` and the `home` that it is saved to.
+
+        Raises InputError, and then keeps the scene that was open.
+        """
         if isinstance(source, Scene):
-            scene, path, builtin = source, None, False
+            scene, path, builtin = source, home, False
         elif not (builtin := is_builtin(source)) and is_case(Path(source)):
             scene, path = read_lemons(source), None
         else:
             scene, path = load_scene(source), None if builtin else Path(source).resolve()
         self.scene: Scene = scene
         self.as_saved, self.path, self.builtin = scene, path, builtin
-        self.name = "crowd" if isinstance(source, Scene) else Path(source).stem
-        self.selection, self.picked = None, ()
+        self.name = name if isinstance(source, Scene) else Path(source).stem
+        self.selected, self.picked = (), ()
+        self.refusal: Problem | None = None
+        """Why the last drawing could not be taken, until the next is."""
+        self._past: deque[Edit] = deque(maxlen=_MOST_STEPS)
+        self._future: list[Edit] = []
+        self._gesture: object = None
+        self._never_saved, self._drawn_in = unsaved, False
         self._announce(Change.OPENED)
 
-    def edit(self, changes: Mapping[str, Any]) -> None:
-        """Raises InputError, and then changes nothing."""
-        scene = edit_scene(self.scene, changes)
-        if scene != self.scene:
-            self.scene = scene
-            self._announce(Change.EDITED)
+    def edit(self, changes: Mapping[str, Any], gesture: object = None) -> None:
+        """Change some settings. Raises InputError, and then changes nothing."""
+        self._take(Edit(edit_scene(self.scene, changes), self.selected), gesture)
+
+    def apply(self, edit: Edit, gesture: object = None) -> None:
+        """Take the result of a drawing operation."""
+        self._drawn_in = True
+        self._take(edit, gesture)
 
     def add(self, key: str, element: Mapping[str, Any]) -> None:
         """Append an element to one of the scene's lists, and select it. Raises InputError."""
-        self.edit({key: [*getattr(self.scene, key), element]})
-        self.select(Place(key, len(getattr(self.scene, key)) - 1))
+        self.apply(added(self.scene, key, element))
 
-    def remove(self, place: Place) -> None:
-        elements = getattr(self.scene, place.key)
-        self.select(None)
-        self.edit({place.key: elements[: place.number] + elements[place.number + 1 :]})
+    def remove(self, *places: Place) -> None:
+        self.apply(removed(self.scene, places))
+
+    def refuse(self, problem: Problem | None) -> None:
+        if problem != self.refusal:
+            self.refusal = problem
+            self._announce(Change.REFUSED)
+
+    def undo(self) -> None:
+        if self._past:
+            self._future.append(Edit(self.scene, self.selected))
+            self._restore(self._past.pop())
+
+    def redo(self) -> None:
+        if self._future:
+            self._past.append(Edit(self.scene, self.selected))
+            self._restore(self._future.pop())
+
+    def abandon(self, gesture: object) -> None:
+        """Take back a gesture that is under way, and leave no trace of it."""
+        if gesture is not None and gesture is self._gesture:
+            self._restore(self._past.pop())
 
     def save(self, path: Path) -> None:
         save_scene(self.scene, path)
-        self.as_saved, self.path, self.name, self.builtin = self.scene, path, path.stem, False
+        self.as_saved, self.path, self.name, self.builtin = self.scene, path.resolve(), path.stem, False
+        self._never_saved, self._gesture = False, None
         self._announce(Change.SAVED)
 
-    def select(self, place: Place | None) -> None:
-        if place != self.selection or self.picked:
-            self.selection, self.picked = place, ()
+    def select(self, *places: Place | None) -> None:
+        chosen = tuple(dict.fromkeys(place for place in places if place is not None))
+        if chosen != self.selected or self.picked:
+            self.selected, self.picked = chosen, ()
             self._announce(Change.SELECTED)
 
     def pick(self, ids: Sequence[int]) -> None:
-        self.selection, self.picked = None, tuple(ids)
+        self.selected, self.picked = (), tuple(ids)
         self._announce(Change.SELECTED)
+
+    def _take(self, edit: Edit, gesture: object) -> None:
+        if _but_for_view(edit.scene, self.scene) != self.scene:
+            if gesture is None or gesture is not self._gesture:
+                self._past.append(Edit(self.scene, self.selected))
+            self._gesture, self._future = gesture, []
+            if _but_for_view(edit.scene, self._past[-1].scene) == self._past[-1].scene:  # it has come back
+                self._past.pop()
+                self._gesture = None
+        self._show(edit)
+
+    def _restore(self, edit: Edit) -> None:
+        self._gesture = None
+        self._show(edit._replace(scene=_but_for_view(edit.scene, self.scene)))
+
+    def _show(self, edit: Edit) -> None:
+        scene, before, changed = edit.scene, self.selected, edit.scene != self.scene
+        self.scene = scene if changed else self.scene
+        self.selected = tuple(
+            each for each in edit.selected if each == FLOOR or each.number < len(getattr(scene, each.key))
+        )
+        self.picked = () if self.selected else self.picked
+        self.refuse(None)
+        if changed:
+            self._announce(Change.EDITED)
+        if self.selected != before:
+            self._announce(Change.SELECTED)
 
     def _announce(self, change: Change) -> None:
         for listener in self._listeners:

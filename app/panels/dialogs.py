@@ -1,11 +1,14 @@
 """The dialogs that several parts of the window use."""
 
+import re
 from collections.abc import Callable
 from pathlib import Path
 
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QFileDialog, QMessageBox, QWidget
+from PySide6.QtGui import QFontDatabase
+from PySide6.QtWidgets import QDialog, QDialogButtonBox, QFileDialog, QMessageBox, QPlainTextEdit, QWidget
 
+from app.panels.widgets import column, label
 from simcore.errors import InputError
 from simcore.formats.lemons_out import write_case
 from simcore.frame import Frame
@@ -16,11 +19,15 @@ Button = QMessageBox.StandardButton
 _AS_ZIP, _AS_FOLDER = "A zip of LEMONS files (*.zip)", "A folder of LEMONS files (*)"
 
 
-def tell(parent: QWidget | None, headline: str, text: str, buttons: Button = Button.Ok) -> Button:
+def message_box(parent: QWidget | None, headline: str, text: str, buttons: Button = Button.NoButton) -> QMessageBox:
     box = QMessageBox(QMessageBox.Icon.Warning, "Jostle", "", buttons, parent)
     box.setTextFormat(Qt.TextFormat.PlainText)
     box.setText(f"{headline}\n\n{text}")
-    return Button(box.exec())
+    return box
+
+
+def tell(parent: QWidget | None, headline: str, text: str, buttons: Button = Button.Ok) -> Button:
+    return Button(message_box(parent, headline, text, buttons).exec())
 
 
 def attempt(parent: QWidget, headline: str, job: Callable[[], object]) -> bool:
@@ -37,15 +44,41 @@ def attempt(parent: QWidget, headline: str, job: Callable[[], object]) -> bool:
 
 
 def ask_where_to_save(parent: QWidget, title: str, usual: str | Path, kinds: str) -> Path | None:
-    """A name without an ending gets that of the usual one, unless a folder is asked for."""
+    """A name without an ending gets that of the usual one, unless another kind of file, or a folder, is chosen."""
     dialog, suffix = QFileDialog(parent, title, str(usual), kinds), Path(usual).suffix
     dialog.setAcceptMode(QFileDialog.AcceptMode.AcceptSave)
     dialog.setDefaultSuffix(suffix)
-    dialog.filterSelected.connect(lambda kind: dialog.setDefaultSuffix("" if kind == _AS_FOLDER else suffix))
+    dialog.filterSelected.connect(lambda kind: dialog.setDefaultSuffix("".join(re.findall(r"\(\*(\.\w+)", kind))))
     if not dialog.exec():
         return None
     path = Path(dialog.selectedFiles()[0])
     return path.with_suffix("") if dialog.selectedNameFilter() == _AS_FOLDER and path.suffix == suffix else path
+
+
+def edit_text(parent: QWidget, title: str, text: str, take: Callable[[str], object], *, code: bool = False) -> None:
+    """Stays open, with the reason, for as long as `take` refuses the text."""
+    dialog, editor, problem = QDialog(parent), QPlainTextEdit(text), label(role="error", wrap=True)
+    dialog.setWindowTitle(title)
+    if code:
+        editor.setFont(QFontDatabase.systemFont(QFontDatabase.SystemFont.FixedFont))
+    buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Ok | QDialogButtonBox.StandardButton.Cancel)
+
+    def accept() -> None:
+        try:
+            take(editor.toPlainText())
+        except InputError as error:
+            problem.setText(str(error))
+        else:
+            dialog.accept()
+
+    buttons.accepted.connect(accept)
+    buttons.rejected.connect(dialog.reject)
+    layout = column(dialog, margin=10)
+    for widget in (editor, problem, buttons):
+        layout.addWidget(widget)
+    dialog.resize(700, 480)
+    dialog.exec()
+    dialog.deleteLater()
 
 
 def export_lemons(parent: QWidget, name: str, scene: Scene, frame: Frame) -> bool:

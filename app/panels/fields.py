@@ -33,6 +33,8 @@ class Field(QWidget):
     def __init__(self, parameter: Parameter, optional: bool) -> None:
         super().__init__()
         self.parameter = parameter
+        self.gesture: object = None
+        """The same object for all the edits of one drag of its slider."""
         self._column = column(self, spacing=1)
         self._row = QHBoxLayout()
         self._row.setSpacing(10)
@@ -95,6 +97,8 @@ class NumberField(Field):
             return [self.box]
         self.slider.setRange(math.floor(low / self._notch), math.ceil(high / self._notch))
         self.slider.setTracking(self.parameter.live)  # anything else restarts the run, so only on release
+        self.slider.sliderPressed.connect(lambda: setattr(self, "gesture", object()))
+        self.slider.sliderReleased.connect(lambda: setattr(self, "gesture", None))
         self.slider.valueChanged.connect(lambda notches: self.box.setValue(notches * self._notch))
         self._column.addWidget(self.slider)
         return [self.box, self.slider]
@@ -170,8 +174,10 @@ class ChoiceField(Field):
 class TextField(Field):
     def _make_editors(self) -> list[QWidget]:
         self.box = QLineEdit()
-        self.box.editingFinished.connect(lambda: self.edited.emit(self.box.text()))
-        self._column.addWidget(self.box)
+        self.box.editingFinished.connect(lambda: self.edited.emit(self.box.text()) if self.box.isModified() else None)
+        self.box.returnPressed.connect(self.box.clearFocus)
+        self._row.setStretch(0, 0)
+        self._row.addWidget(self.box, 1)
         return [self.box]
 
     def _value_when(self, ticked: bool) -> Any:

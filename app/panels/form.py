@@ -54,7 +54,7 @@ class Form(QWidget):
 
     def _edit(self, name: str, value: Any) -> None:
         try:
-            self._document.edit(self._change(name, value))
+            self._document.edit(self._change(name, value), self.fields[name].gesture)
         except InputError as error:
             self.fields[name].show_error("Not applied: " + str(error).partition(": ")[2])
         else:

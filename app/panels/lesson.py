@@ -14,7 +14,7 @@ class LessonPanel(QTextBrowser):
 
     def __init__(self, document: Document) -> None:
         super().__init__()
-        self._document = document
+        self._document, self._notes = document, ""
         self.setAccessibleName("Lesson")
         self.setFrameShape(QFrame.Shape.NoFrame)
         self.setOpenLinks(False)
@@ -29,9 +29,10 @@ class LessonPanel(QTextBrowser):
         return b""
 
     def _follow(self, change: Change) -> None:
-        if change is not Change.OPENED:
+        if self._notes == self._document.scene.notes:
             return
-        self.document().setMarkdown(self._document.scene.notes, _MARKDOWN)
+        self._notes = self._document.scene.notes
+        self.document().setMarkdown(self._notes, _MARKDOWN)
         block = self.document().begin()
         while block.isValid():  # Qt's headings are too loud, and its spacing too tight, for a side panel
             cursor, layout = QTextCursor(block), block.blockFormat()

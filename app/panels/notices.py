@@ -1,11 +1,14 @@
-"""What the run has to say: a banner over the viewport, and a list of warnings."""
+"""What the run has to say: a banner over the viewport."""
 
 from PySide6.QtCore import QEvent, QObject, Qt
 from PySide6.QtWidgets import QFrame, QProgressBar, QWidget
 
-from app.panels.widgets import Page, column, label
+from app.document.operations import is_blank
+from app.panels.widgets import column, label
 from app.runner.status import Phase, Status
 from simcore.engine.site import people_word
+from simcore.scene.layout import layout_of
+from simcore.scene.schema import Scene
 
 
 class Banner(QFrame):
@@ -23,6 +26,7 @@ class Banner(QFrame):
         layout.addWidget(self.text)
         layout.addWidget(self.bar)
         self._over = over
+        self.setAttribute(Qt.WidgetAttribute.WA_TransparentForMouseEvents)
         self._shown: tuple[str, float | None, bool] = ("", None, False)
         over.installEventFilter(self)
         self.hide()
@@ -50,26 +54,30 @@ class Banner(QFrame):
         self.setGeometry((self._over.width() - width) // 2, 12, width, self.heightForWidth(width))
 
 
-class Warnings(Page):
-    """Hidden while there are none."""
+def next_step(scene: Scene, *, guided: bool) -> str:
+    """What to do in a scene that cannot run yet. One who is `guided` is also told when it can."""
+    if is_blank(scene):
+        return (
+            "Trace the plan with Room and Wall."
+            if scene.backdrops
+            else "Drag here to draw a room. Or drop a floor plan on the window."
+        )
+    stays = any(group.goal for group in scene.all_groups) or (scene.all_groups and not guided)
+    if not layout_of(scene).exits and not stays:
+        return "Choose Door, and click an outer wall. Or draw an Exit."
+    if not scene.all_groups:
+        return "Choose Crowd, and drag over the floor to fill it with people."
+    return "Press Play. You can go on drawing while it runs." * guided
 
-    def __init__(self) -> None:
-        super().__init__()
-        self.texts: tuple[str, ...] = ()
-        self.hide()
 
-    def show_texts(self, texts: tuple[str, ...]) -> None:
-        if texts != self.texts:
-            self.texts = texts
-            self.fill(label("Warnings", "warning"), *(label(text, wrap=True) for text in texts[:50]))
-            self.setVisible(bool(texts))
-
-
-def announce(banner: Banner, status: Status) -> None:
-    if status.phase is Phase.COMPILING:
-        banner.say("Getting the model ready for this computer. This happens only once.", status.compiled)
-    elif status.phase is Phase.FAILED:
+def announce(banner: Banner, status: Status, advice: str = "") -> None:
+    if status.phase is Phase.FAILED:
         banner.say(status.error, error=True)
+    elif status.phase is Phase.COMPILING:
+        text = "Getting the model ready for this computer. This happens only once."
+        banner.say(f"{advice}\n{text}".strip(), status.compiled)
+    elif advice and not (status.frame is not None and status.frame.time):
+        banner.say(advice)
     elif status.phase is not Phase.FINISHED or status.frame is None:
         banner.say("")
     elif len(status.frame):

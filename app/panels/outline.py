@@ -1,46 +1,66 @@
 """The list of what is in the scene."""
 
-from PySide6.QtCore import QModelIndex, QSignalBlocker, Qt, Signal
-from PySide6.QtWidgets import QFrame, QHeaderView, QTreeWidget, QTreeWidgetItem
+from PySide6.QtCore import QItemSelection, QItemSelectionModel, QSignalBlocker, Qt, QTimer, Signal
+from PySide6.QtGui import QIcon
+from PySide6.QtWidgets import QAbstractItemView, QFrame, QHeaderView, QTreeWidget, QTreeWidgetItem
 
 from app.document import Change, Document
+from app.document.operations import flagged, renamed
+from app.panels.dialogs import attempt
 from app.panels.widgets import icon, tooltip
 from app.picture.theme import SERIES, Theme
-from simcore.scene.elements import Group, Source
-from simcore.scene.schema import Place
+from simcore.scene.elements import Element, Group, Source
+from simcore.scene.schema import ELEMENT_LISTS, FLOOR, Place
 
-_ICONS = {
-    "groups": "account-group",
-    "sources": "location-enter",
-    "exits": "exit-run",
-    "obstacles": "wall",
-    "events": "flash",
-    "forces": "arrow-right-bold",
-    "gauges": "gauge",
-    "tracks": "map-marker-path",
+_LOOKS = {
+    "groups": ("account-group", "source"),
+    "sources": ("location-enter", "source"),
+    "exits": ("exit-run", "exit"),
+    "doors": ("door-open", "exit"),
+    "waypoints": ("map-marker", "exit"),
+    "rooms": ("floor-plan", "muted"),
+    "obstacles": ("wall", "muted"),
+    "zones": ("stairs", "muted"),
+    "events": ("flash", "event"),
+    "forces": ("arrow-right-bold", "event"),
+    "gauges": ("gauge", "gauge"),
+    "tracks": ("map-marker-path", "gauge"),
+    "backdrops": ("image-outline", "muted"),
 }
-_COLOURS = {"obstacles": "muted", "forces": "event", "tracks": "gauge"}
+_FLAGS = {2: ("hidden", "eye-off", "eye-outline"), 3: ("locked", "lock", "lock-open-variant-outline")}
+_LONG = 30  # elements beyond which a section starts folded
 
 
 class Outline(QTreeWidget):
+    """A click on the eye or the lock beside an element hides or locks it."""
+
     visit = Signal()
     """The user wants a close look at the selection."""
 
     def __init__(self, document: Document, theme: Theme) -> None:
         super().__init__()
         self._document, self._theme = document, theme
-        self.items_at: dict[Place | None, QTreeWidgetItem] = {}
         self.setAccessibleName("Scene outline")
         self.setFrameShape(QFrame.Shape.NoFrame)
-        self.setColumnCount(2)
+        self.setColumnCount(4)
         self.setHeaderHidden(True)
         self.setRootIsDecorated(False)
         self.setIndentation(8)
+        self.setUniformRowHeights(True)
+        self.setSelectionMode(QAbstractItemView.SelectionMode.ExtendedSelection)
+        self.setEditTriggers(QAbstractItemView.EditTrigger.NoEditTriggers)
+        self.setExpandsOnDoubleClick(False)
         self.header().setStretchLastSection(False)
+        self.header().setMinimumSectionSize(10)
         self.header().setSectionResizeMode(0, QHeaderView.ResizeMode.Stretch)
-        self.header().setSectionResizeMode(1, QHeaderView.ResizeMode.ResizeToContents)
-        self.currentItemChanged.connect(self._picked)
-        self.itemActivated.connect(lambda *_: self.visit.emit())
+        for column, width in ((1, self.fontMetrics().horizontalAdvance("100,000") + 6), (2, 22), (3, 22)):
+            self.setColumnWidth(column, width)
+        self.itemSelectionChanged.connect(self._picked)
+        self.itemClicked.connect(self._clicked)
+        self.itemDoubleClicked.connect(
+            lambda item, column: self.visit.emit() if column < 2 and not item.childCount() else None
+        )
+        self.itemChanged.connect(self._typed)
         self._follow(Change.OPENED)
         document.subscribe(self._follow)
 
@@ -48,38 +68,103 @@ class Outline(QTreeWidget):
         self._theme = theme
         self._follow(Change.OPENED)
 
-    def _picked(self, item: QTreeWidgetItem | None) -> None:
-        self._document.select(next((place for place, each in self.items_at.items() if each is item), None))
+    def rename(self) -> None:
+        if (place := self._document.selection) not in (None, FLOOR):
+            self.scrollToItem(self.items_at[place])
+            self.editItem(self.items_at[place], 0)
+
+    def _place_of(self, item: QTreeWidgetItem) -> Place | None:
+        if (section := item.parent()) is None:
+            return FLOOR if item is self.items_at[FLOOR] else None
+        return Place(section.data(0, Qt.ItemDataRole.UserRole), section.indexOfChild(item))
+
+    def _picked(self) -> None:
+        self._document.select(*map(self._place_of, self.selectedItems()))
+
+    def _clicked(self, item: QTreeWidgetItem, column: int) -> None:
+        if item.childCount():
+            item.setExpanded(not item.isExpanded())
+        elif column in _FLAGS and (place := self._place_of(item)) is not None:
+            self._document.apply(flagged(self._document.scene, [place], _FLAGS[column][0]))
+
+    def _typed(self, item: QTreeWidgetItem) -> None:
+        def rename() -> None:
+            attempt(self, "It cannot have this name.", lambda: document.apply(renamed(document.scene, place, name)))
+            self._shown.pop(place, None)
+            self._follow(Change.EDITED)
+
+        document, name = self._document, item.text(0)
+        if (place := self._place_of(item) or FLOOR) != FLOOR:
+            QTimer.singleShot(0, self, rename)  # once its editor has closed
 
     def _follow(self, change: Change) -> None:
         with QSignalBlocker(self):
-            if change is Change.OPENED or self.items_at.keys() != {None, *dict(self._document.scene.elements())}:
-                self._fill()
-            for place, element in self._document.scene.elements():
-                if isinstance(element, Group):
-                    rate = f"{element.size / element.every:.3g}/s" if isinstance(element, Source) else None
-                    self.items_at[place].setText(1, rate or f"{element.size:,}")
-            self.setCurrentItem(self.items_at[self._document.selection])
-            if self._document.picked:
-                self.setCurrentIndex(QModelIndex())
+            if change is Change.OPENED:
+                self._start()
+            if change in (Change.OPENED, Change.EDITED):
+                for key, section in self._sections.items():
+                    self._fill(key, section)
+            wanted = self._document.selected or [None] * (not self._document.picked)
+            selection = QItemSelection()
+            for place in wanted:
+                index = self.indexFromItem(self.items_at[place])
+                selection.select(index, index.siblingAtColumn(3))
+            self.selectionModel().select(selection, QItemSelectionModel.SelectionFlag.ClearAndSelect)
+            if change is Change.SELECTED and len(wanted) == 1:
+                self.scrollToItem(self.items_at[wanted[0]])
 
-    def _fill(self) -> None:
-        scene, theme = self._document.scene, self._theme
+    def _start(self) -> None:
         self.clear()
-        whole = QTreeWidgetItem(self, ["Whole scene"])
-        whole.setIcon(0, icon("floor-plan", theme.muted))
-        self.items_at = {None: whole}
-        for key, symbol in _ICONS.items():
-            if not getattr(scene, key):
-                continue
-            section = QTreeWidgetItem(self, [key.capitalize()])
+        self._icons: dict[tuple[str, str], QIcon] = {}
+        self._shown: dict[Place, Element] = {}
+        self.items_at: dict[Place | None, QTreeWidgetItem] = {}
+        for place, text, symbol in ((None, "Whole scene", "tune"), (FLOOR, "Floor", "floor-plan")):
+            self.items_at[place] = QTreeWidgetItem(self, [text])
+            self.items_at[place].setIcon(0, self._icon(symbol, self._theme.muted))
+        self._sections = {key: QTreeWidgetItem(self) for key in dict.fromkeys([*_LOOKS, *ELEMENT_LISTS])}
+        for key, section in self._sections.items():
+            section.setData(0, Qt.ItemDataRole.UserRole, key)
             section.setFlags(Qt.ItemFlag.ItemIsEnabled)
             section.setForeground(0, self.palette().placeholderText())
-            plain = icon(symbol, getattr(theme, _COLOURS.get(key, key[:-1]), theme.text))
-            for number, element in enumerate(getattr(scene, key)):
-                item = self.items_at[Place(key, number)] = QTreeWidgetItem(section, [" ".join(element.name.split())])
-                group = number + len(scene.groups) * (key == "sources")
-                item.setIcon(0, icon(symbol, SERIES[group % len(SERIES)]) if isinstance(element, Group) else plain)
-                item.setToolTip(0, tooltip(f"{element.name}: double-click to zoom to it"))
-                item.setTextAlignment(1, Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
-        self.expandAll()
+            section.setExpanded(len(getattr(self._document.scene, key)) <= _LONG)
+
+    def _icon(self, symbol: str, colour: str) -> QIcon:
+        if (symbol, colour) not in self._icons:
+            self._icons[symbol, colour] = icon(symbol, colour)
+        return self._icons[symbol, colour]
+
+    def _fill(self, key: str, section: QTreeWidgetItem) -> None:
+        elements = getattr(self._document.scene, key)
+        section.setHidden(not elements)
+        section.setText(0, key.capitalize() + f" ({len(elements):,})" * (len(elements) > _LONG))
+        while section.childCount() > len(elements):
+            place = Place(key, section.childCount() - 1)
+            section.removeChild(self.items_at.pop(place))
+            self._shown.pop(place, None)
+        for place, element in self._document.scene.elements([key]):
+            if place not in self.items_at:
+                self.items_at[place] = QTreeWidgetItem(section)
+            if self._shown.get(place) is not element:
+                self._shown[place] = element
+                self._dress(self.items_at[place], place, element)
+
+    def _dress(self, item: QTreeWidgetItem, place: Place, element: Element) -> None:
+        theme, (symbol, colour) = self._theme, _LOOKS.get(place.key, ("shape-outline", "text"))
+        item.setFlags(item.flags() | Qt.ItemFlag.ItemIsEditable)
+        item.setText(0, " ".join(element.name.split()))
+        item.setToolTip(0, tooltip(f"{element.name}: double-click to zoom to it"))
+        colour = getattr(theme, colour)
+        if isinstance(element, Group):
+            colour = SERIES[(place.number + len(self._document.scene.groups) * (place.key == "sources")) % len(SERIES)]
+            item.setText(
+                1, f"{element.size / element.every:.3g}/s" if isinstance(element, Source) else f"{element.size:,}"
+            )
+            item.setTextAlignment(1, Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
+        item.setIcon(0, self._icon(symbol, colour))
+        for column, (flag, on, off) in _FLAGS.items():
+            item.setIcon(
+                column, self._icon(on, theme.text) if getattr(element, flag) else self._icon(off, theme.border)
+            )
+            item.setToolTip(
+                column, "Hide or show it; it acts in a run all the same" if flag == "hidden" else "Lock or unlock it"
+            )

@@ -38,7 +38,7 @@ def read_picture(path: Path, page: int = 1) -> QImage:
     buffer.setData(read_bytes(path))
     reader = QImageReader(buffer)
     reader.setAutoTransform(True)
-    if max(reader.size().toTuple()) > _LONGEST_SIDE:  # type: ignore[call-overload]
+    if max(reader.size().toTuple()) > _LONGEST_SIDE:
         reader.setScaledSize(reader.size().scaled(_LONGEST_SIDE, _LONGEST_SIDE, Qt.AspectRatioMode.KeepAspectRatio))
     if (image := reader.read()).isNull():
         raise InputError(f"{path}: cannot be read as a picture ({reader.errorString().lower()})")

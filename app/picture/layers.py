@@ -1,6 +1,6 @@
 """The two still layers of a picture, between which the people go."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 
 from PySide6.QtCore import Qt
@@ -39,9 +39,15 @@ def paint_below_people(painter: QPainter, plan: Plan, camera: Camera, theme: The
 
 
 def paint_above_people(
-    painter: QPainter, plan: Plan, camera: Camera, theme: Theme, scene: Scene, selection: Place | None = None
+    painter: QPainter,
+    plan: Plan,
+    camera: Camera,
+    theme: Theme,
+    scene: Scene,
+    selected: Sequence[Place] = (),
+    drawing: bool = False,
 ) -> None:
-    plan.paint_walls(painter, camera, theme)
-    plan.paint_markings(painter, camera, theme, selection)
+    plan.paint_walls(painter, camera, theme, drawing=drawing)
+    plan.paint_markings(painter, camera, theme, selected, drawing=drawing)
     if scene.view.labels:
         plan.paint_names(painter, camera, theme, on_floor=False)

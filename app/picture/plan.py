@@ -1,34 +1,51 @@
 """Paints what does not move: the floor below the people, and walls and markings above them."""
 
 import math
+from collections import defaultdict
+from collections.abc import Sequence
 from functools import cached_property
+from itertools import islice
 from typing import NamedTuple
 
 import numpy as np
 import shapely
 from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
-from PySide6.QtGui import QColor, QPainter, QPainterPath, QPen, QPolygonF
+from PySide6.QtGui import QBrush, QColor, QPainter, QPainterPath, QPen, QPolygonF
 from shapely import Geometry
 
-from app.picture.camera import Camera
+from app.document.operations import is_blank
+from app.picture.backdrops import paint_backdrop
+from app.picture.camera import Bounds, Camera
+from app.picture.routes import paint_route, route_arrows
 from app.picture.theme import Theme, translucent
 from simcore.engine.site import floor_of
-from simcore.scene.elements import Element, Obstacle
-from simcore.scene.layout import layout_of
-from simcore.scene.schema import Place, Scene
+from simcore.scene.elements import Door, Element, Group, Obstacle, Room
+from simcore.scene.layout import body_of, layout_of, opening
+from simcore.scene.schema import ELEMENT_LISTS, FLOOR, Place, Scene
 from simcore.space.floor import Floor
 
 FOOTER = 30  # pixels that a fitted scene leaves free for the scale bar and the legend
 _CLOSE = 12  # pixels per metre from which people can be told apart
 _GRID_PITCH = 18  # least pixels between grid lines
-_NAMED = ("exits", "gauges", "events", "sources")
+_NAMED = {
+    "exits": "exit",
+    "waypoints": "exit",
+    "gauges": "gauge",
+    "events": "event",
+    "sources": "source",
+    "zones": "muted",
+}
+_HEAVY = 3000  # corners beyond which painting takes too long to do for every move of the mouse
+_CLEAR = QColor(0, 0, 0, 0)
 _LONGEST_NAME = 160  # pixels
+_MOST_NAMES = 100
 _SIDES = ((0, -1), (0, 1), (1, 0), (-1, 0), (1, -1), (1, 1), (-1, -1), (-1, 1))
 
 
 class _Figure(NamedTuple):
     path: QPainterPath
     solid: bool
+    shape: Geometry
 
 
 def round_length(least: float) -> float:
@@ -37,10 +54,22 @@ def round_length(least: float) -> float:
     return next(step * decade for step in (1, 2, 5, 10) if step * decade >= least)
 
 
+def snap_step(scale: float) -> float:
+    """A half or a fifth of the grid that is drawn at a scale."""
+    pitch = round_length(_GRID_PITCH / scale)
+    return pitch / (5 if f"{pitch:e}"[0] == "5" else 2)
+
+
 def outline_of(element: Element) -> Geometry:
     """What stands for an element on the plan. Given positions get a line round them."""
     shape = element.footprint
     return shape if shapely.get_dimensions(shape) > 0 else shape.convex_hull.buffer(0.4)
+
+
+def _shape_of(element: Element) -> Geometry:
+    if isinstance(element, Obstacle):
+        return body_of(element)
+    return opening(element) if isinstance(element, Door) else outline_of(element)
 
 
 def _pen(colour: str, width: float, style: Qt.PenStyle = Qt.PenStyle.SolidLine) -> QPen:
@@ -54,23 +83,58 @@ def _ground_under(camera: Camera, box: QRectF) -> Geometry:
 class Plan:
     """A scene's shapes as painter paths."""
 
-    def __init__(self, scene: Scene) -> None:
-        self._scene = scene
-        self.bounds: tuple[float, float, float, float] = scene.walkable.bounds
-        self.origin = (self.bounds[0] + self.bounds[2]) / 2, (self.bounds[1] + self.bounds[3]) / 2
-        self._floor = self._figure(scene.walkable)
-        self._walls = shapely.GeometryCollection(
-            [scene.walkable.boundary, *(each.shape for each in layout_of(scene).solids)]
-        )
-        shapely.prepare(self._walls)
-        self._figures = {place: self._figure(self._near(outline_of(element))) for place, element in scene.elements()}
-        self._absent = {
-            place for place, element in scene.elements() if isinstance(element, Obstacle) and not element.present
+    def __init__(self, scene: Scene, before: "Plan | None" = None) -> None:
+        """It takes over the paths of what is as it was in the plan `before`."""
+        self.scene, self._layout = scene, layout_of(scene)
+        shown = {place: element for place, element in scene.elements() if not element.hidden}
+        pictures = [each.shape for each in scene.backdrops if not each.hidden]
+        self.bounds: Bounds = tuple(shapely.total_bounds([self._layout.ground, *pictures]).tolist())
+        self.origin: tuple[float, float] = (self.bounds[0] + self.bounds[2]) / 2, (self.bounds[1] + self.bounds[3]) / 2
+        self._known: dict[int, _Figure] = {}
+        self._earlier: dict[int, _Figure] = {}
+        if before is not None and math.dist(before.origin, self.origin) < 500:
+            self.origin, self._earlier = before.origin, before._known
+        self._floor = self._figure(self._layout.ground)
+        self._figures = {
+            place: self._figure(_shape_of(element)) for place, element in scene.elements() if place in shown
         }
+        self._figures[FLOOR] = self._figure(scene.walkable)
+        self._drawn: dict[str, list[_Figure]] = defaultdict(list)
+        for place, element in shown.items():
+            if isinstance(element, Obstacle):
+                self._drawn["absent"] += [self._figures[place]] * (not element.present)
+            elif not isinstance(element, Group) or element.area is not None or place.key == "sources":
+                self._drawn[place.key].append(self._figures[place])
+        self._drawn["solids"] = [self._figure(each.shape) for each in self._layout.solids if each.place in shown]
+        self._drawn["exits"] = [self._figure(each.shape) for each in self._layout.exits if each.place in shown]
+        self._earlier = {}
+        self.heavy: bool = shapely.get_num_coordinates([each.shape for each in self._known.values()]).sum() > _HEAVY
+
+    @cached_property
+    def _walls(self) -> shapely.STRtree:
+        return shapely.STRtree([self._layout.ground.boundary, *(each.shape for each in self._layout.solids)])
+
+    @cached_property
+    def _grips(self) -> tuple[list[Place], shapely.STRtree]:
+        """Rooms and the floor are taken hold of by their walls, doors by their opening, and people one by one."""
+        places, shapes = list(self._figures), []
+        for place in places:
+            element, shape = self.scene.element(place), self._figures[place].shape
+            if isinstance(element, Room):
+                shape = shape.boundary
+            elif not element.footprint.length and not element.footprint.is_empty:
+                shape = shapely.multipolygons(shapely.buffer(shapely.get_parts(element.footprint), 0.22, 1))
+            shapes.append(shape)
+        return places, shapely.STRtree(shapes)
+
+    def grips_near(self, shape: Geometry, reach: float) -> list[tuple[Place, Geometry]]:
+        places, tree = self._grips
+        found = tree.query(shape, "dwithin", distance=max(reach, 1e-9))
+        return [(places[each], tree.geometries[each]) for each in found]
 
     @cached_property
     def floor(self) -> Floor:
-        return floor_of(self._scene)
+        return floor_of(self.scene)
 
     @cached_property
     def floor_area(self) -> Geometry:
@@ -78,12 +142,14 @@ class Plan:
 
     def shows(self, scene: Scene) -> bool:
         """Whether another scene has the same plan."""
-        own = self._scene
-        return scene.walkable is own.walkable and list(scene.elements()) == list(own.elements())
+        own = self.scene
+        return scene.walkable is own.walkable and all(getattr(scene, key) == getattr(own, key) for key in ELEMENT_LISTS)
 
     def paint_ground(self, painter: QPainter, camera: Camera, theme: Theme, *, grid: bool) -> None:
         painter.fillRect(QRectF(0, 0, camera.width, camera.height), QColor(theme.floor))
-        if grid:
+        for backdrop in (each for each in self.scene.backdrops if not each.hidden):
+            paint_backdrop(painter, camera, backdrop)
+        if grid and not any(not each.hidden for each in self.scene.backdrops):
             pitch = round_length(_GRID_PITCH / camera.scale)
             left, bottom, right, top = (math.floor(side / pitch) for side in camera.bounds)
             columns = [camera.pixel_at(n * pitch, 0)[0] for n in range(left, right + 1)]
@@ -94,33 +160,48 @@ class Plan:
             painter.drawLines([QLineF(x, 0, x, camera.height) for x in columns])
             painter.drawLines([QLineF(0, y, camera.width, y) for y in rows])
             painter.restore()
+        self._paint(
+            painter, camera, "zones", _pen(theme.muted, 1), QBrush(QColor(theme.obstacle), Qt.BrushStyle.BDiagPattern)
+        )
 
-    def paint_walls(self, painter: QPainter, camera: Camera, theme: Theme) -> None:
-        """Also covers all that is not floor, which trims the grid and the density map."""
+    def paint_walls(self, painter: QPainter, camera: Camera, theme: Theme, *, drawing: bool = False) -> None:
+        """Also covers all that is not floor, which trims the grid and the density map. While `drawing`, only thinly."""
         floor = camera.transform_from(self.origin).map(self._floor.path)
         outside = QPainterPath(floor)
         outside.addRect(floor.boundingRect().united(QRectF(0, 0, camera.width, camera.height)).adjusted(-9, -9, 9, 9))
-        painter.fillPath(outside, QColor(theme.outside))
+        painter.fillPath(outside, translucent(theme.outside, 0.6 if drawing or self.scene.backdrops else 1))
         self._paint(painter, camera, "exits", _pen(theme.exit, 1.5), translucent(theme.exit, 0.25))
-        self._paint(painter, camera, "obstacles", _pen(theme.wall, 2), QColor(theme.obstacle))
-        painter.strokePath(floor, _pen(theme.wall, 2))
+        width = 1 if self.heavy and camera.scale < _CLOSE else 2  # a thin line is several times faster
+        self._paint(painter, camera, "solids", _pen(theme.wall, width), QColor(theme.obstacle))
+        painter.strokePath(floor, _pen(theme.border, 1) if is_blank(self.scene) else _pen(theme.wall, width))
+        self._paint(painter, camera, "doors", _pen(theme.muted, 1, Qt.PenStyle.DotLine), _CLEAR)
 
-    def paint_markings(self, painter: QPainter, camera: Camera, theme: Theme, selection: Place | None) -> None:
+    def paint_markings(
+        self, painter: QPainter, camera: Camera, theme: Theme, selected: Sequence[Place], *, drawing: bool = False
+    ) -> None:
+        """Crowds' areas, and the routes of those that are not selected, show only while `drawing`."""
         dashed = Qt.PenStyle.DashLine
+        if drawing:
+            self._paint(painter, camera, "groups", _pen(theme.source, 1, Qt.PenStyle.DotLine), _CLEAR)
+        self._paint(painter, camera, "waypoints", _pen(theme.exit, 1.5, dashed), translucent(theme.exit, 0.1))
         self._paint(painter, camera, "sources", _pen(theme.source, 1.2, dashed), translucent(theme.source, 0.08))
         self._paint(painter, camera, "events", _pen(theme.event, 1.5), translucent(theme.event, 0.12))
-        self._paint(painter, camera, "forces", _pen(theme.event, 1.2, dashed), QColor(0, 0, 0, 0))
-        self._paint(painter, camera, "absent", _pen(theme.muted, 1.2, Qt.PenStyle.DotLine), QColor(0, 0, 0, 0))
-        self._paint(painter, camera, "gauges", _pen(theme.floor, 1.5), QColor(0, 0, 0, 0))  # shows over a crowd
-        self._paint(painter, camera, "gauges", _pen(theme.gauge, 1.5, dashed), QColor(0, 0, 0, 0))
-        for goal in {group.goal for group in self._scene.all_groups if group.goal is not None}:
+        self._paint(painter, camera, "forces", _pen(theme.event, 1.2, dashed), _CLEAR)
+        self._paint(painter, camera, "absent", _pen(theme.muted, 1.2, Qt.PenStyle.DotLine), _CLEAR)
+        self._paint(painter, camera, "gauges", _pen(theme.floor, 1.5), _CLEAR)  # shows over a crowd
+        self._paint(painter, camera, "gauges", _pen(theme.gauge, 1.5, dashed), _CLEAR)
+        for goal in {group.goal for group in self.scene.all_groups if group.goal is not None}:
             painter.setPen(_pen(theme.exit, 1.5))
             painter.setBrush(Qt.BrushStyle.NoBrush)
             for radius in (1.5, 5.0):
                 painter.drawEllipse(QPointF(*camera.pixel_at(*goal)), radius, radius)
-        if selection is not None:
-            path = camera.transform_from(self.origin).map(self._figures[selection].path)
-            painter.strokePath(path, _pen(theme.panel, 5))
+        for place, group in self.scene.elements(("groups", "sources")):
+            if isinstance(group, Group) and (place in selected or (drawing and not group.hidden)):
+                paint_route(painter, camera, theme, route_arrows(self.scene, group))
+        for place in (each for each in selected if each in self._figures):
+            path = camera.transform_from(self.origin).map(self._figures[place].path)
+            if len(selected) < 100:
+                painter.strokePath(path, _pen(theme.panel, 5))
             painter.strokePath(path, _pen(theme.accent, 2.5))
 
     def paint_names(self, painter: QPainter, camera: Camera, theme: Theme, *, on_floor: bool) -> None:
@@ -135,11 +216,10 @@ class Plan:
             for place, figure in self._figures.items()
             if place.key in _NAMED
         }
+        boxes = dict(islice(((place, box) for place, box in boxes.items() if box.intersects(view)), _MOST_NAMES))
         taken = [box for box in boxes.values() if max(box.width(), box.height()) < 60]
         for place, box in boxes.items():
-            if not box.intersects(view):
-                continue
-            name = " ".join(self._scene.element(place).name.split())
+            name = " ".join(self.scene.element(place).name.split())
             name = metrics.elidedText(name, Qt.TextElideMode.ElideRight, _LONGEST_NAME)
             tag = QRectF(0, 0, metrics.horizontalAdvance(name) + 10, metrics.height() + 2)
             dx, dy = (box.width() + tag.width()) / 2 + 3, (box.height() + tag.height()) / 2 + 3
@@ -148,21 +228,22 @@ class Plan:
             free = [spot for spot in spots if view.contains(spot) and not any(map(spot.intersects, taken))]
             if not free:
                 continue
-            tag = min(free, key=lambda spot: self._walls.intersects(_ground_under(camera, spot)))
+            tag = min(free, key=lambda spot: len(self._walls.query(_ground_under(camera, spot), "intersects")) > 0)
             taken.append(tag)
             ground = _ground_under(camera, tag)
-            clear = self._scene.walkable.contains(ground) and not self._walls.intersects(ground)
+            clear = self._layout.ground.intersects(ground.centroid) and not len(self._walls.query(ground, "intersects"))
             if on_floor == (clear and camera.scale >= _CLOSE):
                 painter.setPen(Qt.PenStyle.NoPen)
                 painter.setBrush(translucent(theme.floor, 0.85))
                 painter.drawRoundedRect(tag, 4, 4)
-                painter.setPen(QColor(getattr(theme, place.key.removesuffix("s"))))
+                painter.setPen(QColor(getattr(theme, _NAMED[place.key])))
                 painter.drawText(tag, Qt.AlignmentFlag.AlignCenter, name)
 
-    def _paint(self, painter: QPainter, camera: Camera, key: str, pen: QPen, fill: QColor) -> None:
+    def _paint(self, painter: QPainter, camera: Camera, key: str, pen: QPen, fill: QColor | QBrush) -> None:
         transform = camera.transform_from(self.origin)
-        for place, figure in self._figures.items():
-            if (place.key if place not in self._absent else "absent") == key:
+        view = transform.inverted()[0].mapRect(QRectF(-3, -3, camera.width + 6, camera.height + 6))
+        for figure in self._drawn[key]:
+            if figure.path.controlPointRect().adjusted(-1e-3, -1e-3, 1e-3, 1e-3).intersects(view):
                 path = transform.map(figure.path)
                 if figure.solid:
                     painter.fillPath(path, fill)
@@ -175,11 +256,16 @@ class Plan:
         )
 
     def _figure(self, shape: Geometry) -> _Figure:
+        if id(shape) not in self._known:  # a figure holds on to its shape, so the id is never another's
+            self._known[id(shape)] = self._earlier.get(id(shape)) or self._traced(shape)
+        return self._known[id(shape)]
+
+    def _traced(self, shape: Geometry) -> _Figure:
         solid = shapely.get_dimensions(shape) == 2
-        parts, path = shapely.get_parts(shape), QPainterPath()
+        parts, path = shapely.get_parts(self._near(shape)), QPainterPath()
         for line in shapely.get_rings(parts) if solid else parts:
             points = shapely.get_coordinates(line) - np.array(self.origin)
             path.addPolygon(QPolygonF([QPointF(x, y) for x, y in points.tolist()]))
             if solid:
                 path.closeSubpath()
-        return _Figure(path, solid)
+        return _Figure(path, solid, shape)

@@ -17,15 +17,24 @@ Curves = list[tuple[str, Doubles]]
 
 class History:
     def __init__(self) -> None:
-        self._table = np.zeros((0, 0))
+        self._table = np.zeros((0, 5))
         self.count = 0
-        self._lines: list[str] = []
-        self._areas: list[str] = []
+        self._columns: dict[tuple[str, str], int] = {}
+        """Of each gauge that there has been: they may come and go during a run."""
+        self._present: list[tuple[str, str]] = []
 
     def extend(self, samples: Sequence[Sample]) -> None:
         if not samples:
             return
-        self._lines, self._areas = list(samples[0].line_counts), list(samples[0].area_densities)
+        readings = [
+            {("line", name): count for name, count in s.line_counts.items()}
+            | {("area", name): density for name, density in s.area_densities.items()}
+            for s in samples
+        ]
+        for gauge in (gauge for reading in readings for gauge in reading if gauge not in self._columns):
+            self._columns[gauge] = self._table.shape[1]
+            self._table = np.pad(self._table, ((0, 0), (0, 1)))
+        self._present = list(readings[-1])
         rows = np.array(
             [
                 (
@@ -34,10 +43,9 @@ class History:
                     s.inside,
                     s.mean_density,
                     s.peak_density,
-                    *s.line_counts.values(),
-                    *s.area_densities.values(),
+                    *(reading.get(gauge, 0) for gauge in self._columns),
                 )
-                for s in samples
+                for s, reading in zip(samples, readings, strict=True)
             ]
         )
         count = self.count + len(rows)
@@ -49,10 +57,14 @@ class History:
         """Times, and the curves of head count, flow and density, thinned to what a plot can show."""
         if not self.count:
             return np.zeros(0), [], [], []
-        times, out, inside, mean, peak, *gauges = self._table[: self.count].T
+        times, out, inside, mean, peak, *_ = columns = self._table[: self.count].T
         shown = np.unique(np.linspace(0, self.count - 1, _MOST_POINTS).astype(int))
-        lines = list(zip(self._lines, gauges, strict=False))[:_MOST_GAUGES]
-        areas = list(zip(self._areas, gauges[len(self._lines) :], strict=True))[:_MOST_GAUGES]
+        lines, areas = (
+            [(name, columns[self._columns[kind, name]]) for kind, name in self._present if kind == wanted][
+                :_MOST_GAUGES
+            ]
+            for wanted in ("line", "area")
+        )
         return (
             times[shown],
             [("out", out[shown]), ("inside", inside[shown])],

@@ -2,12 +2,15 @@
 
 from collections.abc import Sequence
 
+from numpy.typing import ArrayLike
 from PySide6.QtCore import QObject, Qt, QTimer, Signal
 
 from app.document import Change, Document
 from app.runner.status import Phase, Status
 from app.runner.worker import Worker
 from simcore.scene.editing import fixed_changes
+from simcore.scene.schema import Scene
+from simcore.scene.succession import restart_reason
 
 _POLL = 16  # ms
 
@@ -51,7 +54,7 @@ class Playback(QObject):
     def set_speed(self, speed: float) -> None:
         self._worker.set_speed(speed)
 
-    def push(self, ids: Sequence[int], force: tuple[float, float]) -> None:
+    def push(self, ids: Sequence[int], force: ArrayLike) -> None:
         self._worker.push(ids, force)
 
     def close(self) -> None:
@@ -70,11 +73,19 @@ class Playback(QObject):
             self._worker.watch(self._document.picked)
         if change is Change.OPENED:
             self.reset()
-        elif change is Change.EDITED and fixed_changes(self._running, scene):
+        elif change is Change.EDITED and self._needs_restart(scene):
             self._restart()
         elif change is Change.EDITED:
             self._running = scene
             self._worker.adopt(scene)
+
+    def _needs_restart(self, scene: Scene) -> bool:
+        """Only a run that is under way takes drawing in its stride; one that is not shows the new start."""
+        if self.status.phase is Phase.READY and self.status.frame is not None and self.status.frame.time > 0:
+            return restart_reason(self._running, scene) is not None
+        return bool(fixed_changes(self._running, scene)) or (
+            self.status.phase is Phase.FAILED and self.status.frame is None
+        )
 
     def _poll(self) -> None:
         status, samples = self._worker.take()

@@ -1,6 +1,6 @@
 """What the worker tells the window."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from enum import Enum
 from typing import NamedTuple
 
@@ -8,6 +8,7 @@ import numpy as np
 
 from simcore.arrays import Floats, Ints
 from simcore.frame import Frame
+from simcore.scene.schema import Scene
 
 
 class Phase(Enum):
@@ -32,6 +33,8 @@ class Status:
     """Simulated seconds per real second, while playing."""
     error: str = ""
     warnings: tuple[str, ...] = ()
+    scene: Scene | None = field(default=None, compare=False)
+    """The one that the frame is of, once it runs."""
 
 
 class Strain(NamedTuple):

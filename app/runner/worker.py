@@ -14,6 +14,7 @@ from queue import Empty, SimpleQueue
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from app.runner.clock import Clock
 from app.runner.status import Phase, Status, Strain
@@ -22,6 +23,7 @@ from simcore.engine.site import Site
 from simcore.errors import InputError, SimulationError
 from simcore.frame import Sample
 from simcore.models import MODELS
+from simcore.scene.editing import fixed_changes
 from simcore.scene.schema import Scene
 
 if TYPE_CHECKING:
@@ -59,6 +61,8 @@ class Worker:
         self._status = Status()
         self._frame_wanted = True
         self._newest_run = 0
+        self._newest_scene: Scene | None = None
+        self._refusal: tuple[str, ...] = ()
 
         self._site: Site | None = None
         self._scene: Scene | None = None
@@ -80,8 +84,9 @@ class Worker:
         self._commands.put(partial(self._load, scene, self._newest_run))
 
     def adopt(self, scene: Scene) -> None:
-        """Go on with new values of live parameters."""
-        self._commands.put(partial(self._adopt, scene))
+        """Go on in an edited scene. Of several that are waiting, only the newest is taken up."""
+        self._newest_scene = scene
+        self._commands.put(lambda: self._adopt(scene) if scene is self._newest_scene else None)
 
     def play(self, playing: bool) -> None:
         self._commands.put(partial(self._play, playing))
@@ -92,7 +97,7 @@ class Worker:
     def set_speed(self, speed: float) -> None:
         self._commands.put(partial(self._set_speed, speed))
 
-    def push(self, ids: Sequence[int], force: tuple[float, float]) -> None:
+    def push(self, ids: Sequence[int], force: ArrayLike) -> None:
         self._commands.put(partial(self._push, ids, force))
 
     def watch(self, ids: Sequence[int]) -> None:
@@ -167,7 +172,7 @@ class Worker:
             strain = Strain(simulation.time, float(values.mean()), float(values.max()), ids[kept], values[kept])
             self._samples.append((self._status.run, strain))
 
-    def _push(self, ids: Sequence[int], force: tuple[float, float]) -> None:
+    def _push(self, ids: Sequence[int], force: ArrayLike) -> None:
         if self._simulation is not None:
             self._simulation.push(ids, force)
 
@@ -181,7 +186,8 @@ class Worker:
             frame=frame,
             exited=simulation.exited,
             pace=self._clock.pace(frame.time) if self._playing and not simulation.finished else None,
-            warnings=tuple(simulation.warnings),
+            warnings=(*self._refusal, *simulation.warnings),
+            scene=simulation.scene,
         )
 
     def _load(self, scene: Scene, run: int) -> None:
@@ -241,9 +247,15 @@ class Worker:
     def _adopt(self, scene: Scene) -> None:
         self._scene = scene
         if self._simulation is not None:
-            self._simulation.adopt(scene)
-            if not self._playing or self._simulation.finished:
-                self._show()
+            self._refusal = ()
+            if not fixed_changes(self._simulation.scene, scene):
+                self._simulation.adopt(scene)
+            else:
+                try:
+                    self._simulation.remodel(scene)
+                except InputError as error:
+                    self._refusal = (f"{error}. The run goes on without this edit.",)
+            self._show()
 
     def _play(self, playing: bool) -> None:
         self._playing = playing

@@ -1,40 +1,43 @@
-"""Drag someone in a running crowd to push them, as if by a rubber band."""
+"""Forces by hand on a running crowd: dragging someone as if by a rubber band, and drawing people to the pointer."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 
-from app.picture.marks import Tag, arrows, together
+from app.picture.forces import ring_marks
+from app.picture.marks import Tag, arrows
 from app.picture.theme import Theme
-from app.tools.navigate import REACH, person_at
-from app.viewport.canvas import Pixel, Pointer, Tool, Viewport
+from app.tools.hitting import person_at
+from app.tools.sketching import REACH
+from app.viewport.canvas import Viewport
+from app.viewport.tool import Overlay, Pixel, Pointer, Tool
+from simcore.arrays import Doubles
 
 _NEWTONS_PER_PIXEL = 5.0
 _STRONGEST = 2000.0  # N on each person
 _SLACK = 0.2  # m, so that a grab into a crowd does not fall between two people
 _HAND = 14  # pixels: from afar, everyone this near to the one who is grabbed is pushed too
+_MAGNET = 100  # pixels within which people feel the pointer
+_PULL = 500.0  # N
+
+Apply = Callable[[Any, Any], None]
+"""Holds a force, or one each, on some ids."""
 
 
-class Push:
+class Push(Tool):
     """Whatever is not a push is left to another tool."""
 
-    def __init__(
-        self,
-        viewport: Viewport,
-        otherwise: Tool,
-        theme: Theme,
-        allowed: Callable[[], bool],
-        apply: Callable[[Sequence[int], tuple[float, float]], None],
-    ) -> None:
+    def __init__(self, viewport: Viewport, otherwise: Tool, allowed: Callable[[], bool], apply: Apply) -> None:
         self._viewport, self._otherwise, self._allowed, self._apply = viewport, otherwise, allowed, apply
-        self.theme = theme
         self._held: list[int] = []
         self._start: Pixel = (0.0, 0.0)
         self._hand: Pixel | None = None
+        self._band: tuple[Doubles, Doubles, str] | None = None
 
     def press(self, pointer: Pointer) -> None:
-        self._let_go()
+        self.cancel()
         self._otherwise.press(pointer)
         frame, self._start = self._viewport.frame, pointer.pixel
         wanted = self._allowed() and pointer.main_button and not pointer.adding
@@ -52,27 +55,74 @@ class Push:
     def release(self, pointer: Pointer) -> None:
         if self._hand is None:
             self._otherwise.release(pointer)
-        self._let_go()
+        self.cancel()
+
+    def cancel(self) -> bool:
+        busy, self._held, self._hand, self._band = self._hand is not None, [], None, None
+        if busy:
+            self._apply([], (0.0, 0.0))
+        return busy
 
     def follow(self) -> None:
-        """Call this for each new frame: the band slackens as they come nearer to the pointer."""
-        frame = self._viewport.frame
-        if self._hand is None or frame is None:
-            return
-        rows, scale = frame.rows_of(self._held), self._viewport.camera.scale
-        if not len(rows := rows[rows >= 0]):
-            self._viewport.show_gesture(together([]), [])
+        """The band slackens as they come nearer to the pointer."""
+        frame, self._band = self._viewport.frame, None
+        if self._hand is None or frame is None or not len(rows := (rows := frame.rows_of(self._held))[rows >= 0]):
             return
         start, end = frame.positions[rows].mean(axis=0), np.array(self._viewport.lens.place_at(*self._hand))
-        way = (end - start) / max(math.dist(start, end), 1e-9)
-        size = min(_NEWTONS_PER_PIXEL * scale * math.dist(start, end), _STRONGEST)
-        text = f"{size:,.0f} N" + f" on each of {len(rows)}" * (len(rows) > 1)
-        tag = Tag(tuple(end), tuple(way), text, self.theme.accent)
-        self._viewport.show_gesture(arrows(start[None], end[None], 1 / scale, self.theme.accent), [tag])
-        self._apply(self._held, (size * way[0], size * way[1]))
+        size = min(_NEWTONS_PER_PIXEL * self._viewport.camera.scale * math.dist(start, end), _STRONGEST)
+        self._band = start, end, f"{size:,.0f} N" + f" on each of {len(rows)}" * (len(rows) > 1)
+        self._apply(self._held, size * (end - start) / max(math.dist(start, end), 1e-9))
 
-    def _let_go(self) -> None:
-        if self._hand is not None:
-            self._viewport.show_gesture(together([]), [])
+    def overlay(self, theme: Theme) -> Overlay:
+        if self._band is None:
+            return super().overlay(theme)
+        start, end, text = self._band
+        tag = Tag(tuple(end), tuple((end - start) / max(math.dist(start, end), 1e-9)), text, theme.accent)
+        return arrows(start[None], end[None], 1 / self._viewport.camera.scale, theme.accent), [tag]
+
+
+class Attract(Tool):
+    """While the button is held, those near the pointer are drawn to it or, with Shift, driven off."""
+
+    def __init__(self, viewport: Viewport, apply: Apply) -> None:
+        self._viewport, self._apply = viewport, apply
+        self._pointer: Pointer | None = None
+        self._held = False
+
+    def hover(self, pointer: Pointer | None) -> None:
+        self._pointer = pointer
+
+    def press(self, pointer: Pointer) -> None:
+        self._held = True
+        self.drag(pointer)
+
+    def drag(self, pointer: Pointer) -> None:
+        self._pointer = pointer
+        self.follow()
+
+    def release(self, pointer: Pointer) -> None:
+        self.cancel()
+
+    def cancel(self) -> bool:
+        busy, self._held = self._held, False
+        if busy:
             self._apply([], (0.0, 0.0))
-        self._held, self._hand = [], None
+        return busy
+
+    def follow(self) -> None:
+        if self._held and self._pointer is not None and (frame := self._viewport.frame) is not None:
+            towards = self._viewport.lens.place_at(*self._pointer.pixel) - frame.positions
+            distances = np.hypot(*towards.T)
+            near = distances < _MAGNET / self._viewport.camera.scale
+            size = -_PULL if self._pointer.adding else _PULL
+            self._apply(frame.ids[near], size * towards[near] / np.maximum(distances[near, None], 0.5))
+
+    def overlay(self, theme: Theme) -> Overlay:
+        if self._pointer is None:
+            return super().overlay(theme)
+        (x, y), pixel = self._viewport.lens.place_at(*self._pointer.pixel), 1 / self._viewport.camera.scale
+        text = f"{_PULL:.0f} N {'away' if self._pointer.adding else 'inwards'}"
+        ring = ring_marks(
+            np.array([[x, y]]), np.array([_MAGNET * pixel]), pixel, theme.accent if self._held else theme.muted
+        )
+        return ring, [Tag((x, y + _MAGNET * pixel), (0, 1), text, theme.accent)] * self._held

@@ -1,10 +1,13 @@
 """The viewport: a camera on the document and the newest frame."""
 
+import math
+from collections import deque
 from collections.abc import Callable
 from dataclasses import replace
-from typing import Any, NamedTuple, Protocol
+from typing import Any
 
 import numpy as np
+from PySide6.QtCore import QEvent, QObject, QTimer
 from PySide6.QtOpenGLWidgets import QOpenGLWidget
 from vispy import app, gloo
 
@@ -14,7 +17,7 @@ from app.picture.camera import Bounds, Camera
 from app.picture.colouring import shaded_floor
 from app.picture.layers import blank_image, painting
 from app.picture.legend import FOOTER_HEIGHT, paint_footer, slice_caption, tag_image
-from app.picture.marks import Marks, Tag, together
+from app.picture.marks import strokes, together
 from app.picture.orbit import CHEST, Orbit
 from app.picture.plan import FOOTER, Plan
 from app.picture.solids import WALL_HEIGHT
@@ -23,58 +26,70 @@ from app.picture.trails import Trails
 from app.viewport.flat import FlatView
 from app.viewport.moment import Moment, Setting
 from app.viewport.raised import RaisedView
+from app.viewport.tool import Pointer, Tool
 from app.viewport.visuals import Lines, Shapes, Sheet
+from simcore.arrays import Doubles
 from simcore.frame import Frame
 
-Pixel = tuple[float, float]
+_REST = 150  # ms after which the camera counts as still
+_PATH = 3000  # points kept of the path of someone who is followed
 _ZOOM_PER_NOTCH = 1.2
 _RAISED_FIT = 0.78  # of the flat scale: a turned floor needs more room
 
 
-class Pointer(NamedTuple):
-    pixel: Pixel
-    main_button: bool
-    adding: bool
-    """Shift or Ctrl is held."""
+class _Leaving(QObject):
+    def __init__(self, widget: QOpenGLWidget, left: Callable[[], None]) -> None:
+        super().__init__(widget)
+        self._left = left
+        widget.installEventFilter(self)
 
-
-class Tool(Protocol):
-    """What the mouse does in the viewport."""
-
-    def press(self, pointer: Pointer) -> None: ...
-    def drag(self, pointer: Pointer) -> None: ...
-    def release(self, pointer: Pointer) -> None: ...
+    def eventFilter(self, watched: QObject, event: QEvent) -> bool:
+        if event.type() == QEvent.Type.Leave:
+            self._left()
+        return False
 
 
 class Viewport:
     """Layers are only made again when drawn, so many changes between two draws cost one."""
 
-    def __init__(self, document: Document, theme: Theme, *, legend: bool = True) -> None:
-        self._document, self._theme, self._with_legend = document, theme, legend
+    def __init__(self, document: Document, theme: Theme, *, legend: bool = True, steady: bool = False) -> None:
+        """A `steady` one does not fit itself anew when an edit changes the scene's size."""
+        self._document, self._theme, self._with_legend, self._steady = document, theme, legend, steady
         self._canvas = app.Canvas(app="pyside6", keys=None, size=(800, 500), autoswap=False)  # Qt swaps
         self.widget: QOpenGLWidget = self._canvas.native
         self.widget.setMinimumSize(420 if legend else 200, 240)
         self.widget.setAccessibleName("Scene view")
-        self.tool: Tool | None = None
+        self.widget.setMouseTracking(True)
+        self.tool = self.other_buttons = Tool()
+        """For the main button, and for the others."""
+        self.drawing = False
+        """Whether to show what only matters while editing."""
+        self.snapping = True
         self.on_hover: Callable[[float, float], None] = lambda x, y: None
         self.frame: Frame | None = None
 
         self._flat, self._raised = FlatView(), RaisedView()
         self._density, self._footer, self._label = Sheet("linear"), Sheet("nearest"), Sheet("nearest")
         self._lines, self._trails, self._marks = Lines(), Trails(), Shapes()
-        self._plan = Plan(document.scene)
-        self._annotations = Annotations(self._plan, document.scene)
+        self.plan = Plan(document.scene)
+        self._annotations = Annotations(self.plan, document.scene)
         self._camera, self._orbit = Camera(800, 500), Orbit(Camera(800, 500))
         self._fitting, self.raised = True, False
         self._moment: Moment | None = None
         self._footer_state: object = None
-        self._gesture: tuple[Marks, list[Tag]] = together([]), []
+        self._in_hand: Tool | None = None
+        self._button = 0
+        self._path: deque[Doubles] = deque(maxlen=_PATH)
+        self._rest = QTimer(self.widget, interval=_REST, singleShot=True)
+        self._rest.timeout.connect(self.widget.update)
 
         events = self._canvas.events
         events.draw.connect(self._draw)
         events.mouse_wheel.connect(self._wheel)
-        for event in (events.mouse_press, events.mouse_move, events.mouse_release):
+        for event in (events.mouse_press, events.mouse_move, events.mouse_release, events.mouse_double_click):
             event.connect(self._mouse)
+        events.key_press.connect(self._key)
+        _Leaving(self.widget, self._leave)
         document.subscribe(self._follow)
 
     @property
@@ -83,9 +98,9 @@ class Viewport:
         if not self._fitting:
             return camera
         return (
-            camera.fitted(self._plan.bounds).zoomed(_RAISED_FIT)
+            camera.fitted(self.plan.bounds).zoomed(_RAISED_FIT)
             if self.raised
-            else camera.fitted(self._plan.bounds, FOOTER)
+            else camera.fitted(self.plan.bounds, FOOTER)
         )
 
     @property
@@ -98,6 +113,7 @@ class Viewport:
             self._orbit, lens = lens, lens.flat
         self._fitting &= lens == self.camera
         self._camera = lens
+        self._rest.start()
         self.widget.update()
 
     def set_raised(self, raised: bool) -> None:
@@ -113,17 +129,16 @@ class Viewport:
         self.look(self.camera.zoomed(factor))
 
     def zoom_to(self, bounds: Bounds) -> None:
-        self.look(self.camera.fitted(bounds, FOOTER).zoomed(0.6))
+        """With some of what lies round them."""
+        left, bottom, right, top = bounds
+        self.look(self.camera.fitted((left - 1.5, bottom - 1.5, right + 1.5, top + 1.5), FOOTER).zoomed(0.7))
 
     def show_frame(self, frame: Frame | None) -> None:
         if frame is not self.frame:
-            self.frame, self._moment = frame, None
+            before, self.frame, self._moment = self.frame, frame, None
+            self._keep_up(before, frame)
+            self.tool.follow()
             self.widget.update()
-
-    def show_gesture(self, shapes: Marks, tags: list[Tag]) -> None:
-        """What a tool draws while it is in use."""
-        self._gesture = shapes, tags
-        self.widget.update()
 
     def set_theme(self, theme: Theme) -> None:
         self._theme = theme
@@ -133,33 +148,69 @@ class Viewport:
         self._canvas.close()
 
     def _follow(self, change: Change) -> None:
-        if not self._plan.shows(self._document.scene):
-            self._plan = Plan(self._document.scene)
-            self._annotations = Annotations(self._plan, self._document.scene)
+        if not self.plan.shows(self._document.scene):
+            held = self.camera
+            self.plan = Plan(self._document.scene, self.plan)
+            self._annotations = Annotations(self.plan, self._document.scene)
+            if self._steady and self.camera != held:
+                self._camera, self._fitting = held, False
         if change is Change.OPENED:
             self.frame, self._fitting, self._trails = None, True, Trails()
+        if change in (Change.OPENED, Change.SELECTED):
+            self._path.clear()
         self._moment = None
         self.widget.update()
+
+    def _keep_up(self, before: Frame | None, frame: Frame | None) -> None:
+        """Note the path of whoever was picked last. Unless all of the scene is in view, go along with them."""
+        if before is None or frame is None or frame.time < before.time or not self._document.picked:
+            self._path.clear()
+        elif (row := frame.rows_of(self._document.picked[-1])) >= 0:
+            here, (low, high) = frame.positions[row], np.reshape(self.camera.bounds, (2, 2))
+            corners = np.reshape(self.plan.bounds, (2, 2))
+            if self._path and self._in_hand is None and not ((corners >= low) & (corners <= high)).all():
+                x, y = here - self._path[-1]
+                self.look(self.camera.panned(-x * self.camera.scale, y * self.camera.scale))
+            if len(self._path) > 1 and math.dist(self._path[-1], self._path[-2]) < 0.1:
+                self._path.pop()
+            self._path.append(here)
 
     def _wheel(self, event: Any) -> None:
         about = None if self.raised else (float(event.pos[0]), float(event.pos[1]))
         self.look(self.camera.zoomed(_ZOOM_PER_NOTCH ** event.delta[1], about))
 
     def _mouse(self, event: Any) -> None:
-        pointer = Pointer((float(event.pos[0]), float(event.pos[1])), event.button == 1, bool(event.modifiers))
-        self.on_hover(*self.lens.place_at(*pointer.pixel))
-        if self.tool is None:
-            return
-        if event.type == "mouse_press":
-            self.tool.press(pointer)
-        elif event.type == "mouse_release":
-            self.tool.release(pointer)
-        elif event.is_dragging:
-            self.tool.drag(pointer)
+        held = {key.name for key in event.modifiers}
+        pixel, free = (float(event.pos[0]), float(event.pos[1])), "Alt" in held or not self.snapping
+        pointer = Pointer(pixel, event.button == 1, bool(held - {"Alt"}), free)
+        self.on_hover(*self.lens.place_at(*pixel))
+        if event.type == "mouse_press" and self._in_hand is None:
+            self._in_hand, self._button = self.tool if pointer.main_button else self.other_buttons, event.button
+            self._in_hand.press(pointer)
+        elif event.type == "mouse_double_click" and pointer.main_button:
+            self.tool.double_click(pointer)
+        elif event.type == "mouse_release" and self._in_hand is not None and event.button == self._button:
+            tool, self._in_hand = self._in_hand, None
+            tool.release(pointer)
+        elif event.type == "mouse_move":
+            (self.tool.hover if self._in_hand is None else self._in_hand.drag)(pointer)
+        if self.drawing or event.type != "mouse_move" or self._in_hand is not None:
+            self.widget.update()
+
+    def _key(self, event: Any) -> None:
+        if event.key is not None:
+            self.tool.key(event.key.name)
+            self.widget.update()
+
+    def _leave(self) -> None:
+        if self._in_hand is None:
+            self.tool.hover(None)
+            self.widget.update()
 
     def _draw(self, _: Any) -> None:
         document, camera, lens = self._document, self.camera, self.lens
-        setting = Setting(document.scene, self._plan, self._theme, document.selection, self.widget.devicePixelRatioF())
+        ratio, self._flat.moving = self.widget.devicePixelRatioF(), self._rest.isActive()
+        setting = Setting(document.scene, self.plan, self._theme, document.selected, self.drawing, ratio)
         if self._moment is None and self.frame is not None:
             self._take_up(self.frame)
         view: Any = self._raised if self.raised else self._flat
@@ -174,8 +225,7 @@ class Viewport:
                 self._lines.draw(lens, self._theme.muted)
             view.draw_people(setting, self._moment, lens)
         view.draw_walls(setting, lens)
-        if self._moment is not None:
-            self._annotate(setting, self._moment, lens)
+        self._annotate(setting, self._moment, lens)
         self._draw_footer(setting, camera)
 
     def _take_up(self, frame: Frame) -> None:
@@ -183,27 +233,31 @@ class Viewport:
         self._moment = Moment(scene, frame)
         self._annotations.follow(frame)
         if scene.view.density_map:
-            shades, bounds = shaded_floor(frame, self._plan.floor_area)
+            shades, bounds = shaded_floor(frame, self.plan.floor_area)
             shades[..., :3] = shades[..., :3] * shades[..., 3:].astype(np.uint16) // 255
             self._density.show(shades, bounds)
         if scene.view.trails:
-            self._lines.show(*self._trails.follow(frame), self._plan.origin)
+            self._lines.show(*self._trails.follow(frame), self.plan.origin)
 
-    def _annotate(self, setting: Setting, moment: Moment, lens: Camera | Orbit) -> None:
-        scene, camera = setting.scene, self.camera
-        wide = replace(camera, width=1e9, height=1e9) if self.raised else camera
-        loads, tags = self._annotations.loads(scene, wide, self._theme)
-        self._marks.show(loads, self._plan.origin)
-        gloo.set_state(depth_test=self.raised)
-        self._marks.draw(lens, WALL_HEIGHT + 0.01)
-        gloo.set_state(depth_test=False)
-        picked, chains = self._document.picked, not self.raised  # in 3D they would hang in front of the people
-        shapes, more_tags = self._annotations.marks(scene, moment.frame, wide, self._theme, picked, chains=chains)
-        self._marks.show(together([shapes, self._gesture[0]]), self._plan.origin)
+    def _annotate(self, setting: Setting, moment: Moment | None, lens: Camera | Orbit) -> None:
+        scene, camera, (of_tool, tags) = setting.scene, self.camera, self.tool.overlay(self._theme)
+        layers = [of_tool]
+        if moment is not None:
+            wide = replace(camera, width=1e9, height=1e9) if self.raised else camera
+            loads, load_tags = self._annotations.loads(scene, wide, self._theme)
+            self._marks.show(loads, self.plan.origin)
+            gloo.set_state(depth_test=self.raised)
+            self._marks.draw(lens, WALL_HEIGHT + 0.01)
+            gloo.set_state(depth_test=False)
+            picked, chains = self._document.picked, not self.raised  # in 3D they would hang in front of the people
+            shapes, own_tags = self._annotations.marks(scene, moment.frame, wide, self._theme, picked, chains=chains)
+            path = np.reshape(self._path, (-1, 2))
+            layers[:0] = strokes(path[:-1], path[1:], 2 / camera.scale, self._theme.accent), shapes
+            tags = load_tags + (tags or own_tags)
+        self._marks.show(together(layers), self.plan.origin)
         self._marks.draw(lens, CHEST)
-        tags += self._gesture[1] or more_tags
         labels = [(lens.pixel_at(*tag.place), tag.side, tag.text, tag.colour) for tag in tags]
-        if moment.covered is not None:
+        if moment is not None and moment.covered is not None:
             labels.append(((8, 4), (1, -1), slice_caption(scene, moment.covered, len(moment.frame)), self._theme.text))
         for pixel, side, text, colour in labels:
             image, corner = tag_image(camera, setting.ratio, self._theme, pixel, side, text, colour)

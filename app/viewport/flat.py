@@ -11,22 +11,30 @@ from app.viewport.visuals import Discs, Shapes, Sheet
 
 
 class FlatView:
-    """The still layers are painted again only when the camera or the setting changes."""
+    """The still layers are painted again only when the camera or the setting changes.
+
+    While the camera is `moving` over a heavy plan, the last ones are shifted and stretched instead.
+    """
 
     def __init__(self) -> None:
         self._ground, self._overlay = Sheet("nearest"), Sheet("nearest")
         self._discs, self._shapes = Discs(), Shapes()
-        self._painted: object = None
+        self.moving = False
+        self._painted: tuple[Camera, object] | None = None
         self._sent: object = None
 
     def draw_ground(self, setting: Setting, camera: Camera) -> None:
-        if (state := (camera, setting.look)) != self._painted:
+        if self.moving and setting.plan.heavy and self._painted and self._painted[1] == setting.look:
+            gloo.clear(color=setting.theme.outside)
+        elif (state := (camera, setting.look)) != self._painted:
             self._painted = state
             ground, overlay = blank_image(camera, setting.ratio), blank_image(camera, setting.ratio)
             with painting(ground) as painter:
                 paint_below_people(painter, setting.plan, camera, setting.theme, setting.scene)
             with painting(overlay) as painter:
-                paint_above_people(painter, setting.plan, camera, setting.theme, setting.scene, setting.selection)
+                paint_above_people(
+                    painter, setting.plan, camera, setting.theme, setting.scene, setting.selected, setting.drawing
+                )
             self._ground.show_painting(ground, camera)
             self._overlay.show_painting(overlay, camera)
         gloo.set_state(blend=False)

@@ -15,14 +15,15 @@ class Setting(NamedTuple):
     scene: Scene
     plan: Plan
     theme: Theme
-    selection: Place | None
+    selected: tuple[Place, ...]
+    drawing: bool
     ratio: float
     """Device pixels to a logical one."""
 
     @property
     def look(self) -> object:
         """Differs whenever the still layers would."""
-        return self.plan, self.theme, self.scene.view, self.scene.model.kind, self.selection, self.ratio
+        return self.plan, self.theme, self.scene.view, self.scene.model.kind, self.selected, self.drawing, self.ratio
 
 
 class Moment:

@@ -29,7 +29,7 @@ class RaisedView:
             with painting(image) as painter:
                 plan.paint_ground(painter, camera, theme, grid=setting.scene.view.grid)
                 plan.paint_walls(painter, camera, theme)
-                plan.paint_markings(painter, camera, theme, setting.selection)
+                plan.paint_markings(painter, camera, theme, setting.selected)
             self._floor.show_painting(image, camera)
             self._walls.show(wall_mesh(setting.scene, theme, plan.origin), plan.origin)
         gloo.clear(color=setting.theme.outside, depth=True)

@@ -9,6 +9,7 @@ from PySide6.QtWidgets import QMainWindow, QMenu, QToolBar
 
 from app.panels.widgets import icon
 from app.picture.theme import Theme
+from app.tools.table import TOOLS
 
 
 class _Spec(NamedTuple):
@@ -20,11 +21,29 @@ class _Spec(NamedTuple):
 
 
 _SPECS = {
+    "new": _Spec("&New", "file-plus-outline", ("Ctrl+N",), "Draw a scene of your own"),
     "gallery": _Spec("&Gallery", "view-gallery-outline", ("Ctrl+G",), "Choose a built-in scene"),
     "open": _Spec("&Open…", "folder-open-outline", ("Ctrl+O",), "Open a scene file"),
     "save": _Spec("&Save", "content-save-outline", ("Ctrl+S",), "Save the scene with its parameters"),
     "save_as": _Spec("Save &As…", "content-save-edit-outline", ("Ctrl+Shift+S",), "Save under another name"),
-    "lemons": _Spec("&Import LEMONS case…", "import", ("Ctrl+I",), "Open LEMONS files, zipped or in a folder"),
+    "import_plan": _Spec("&Import…", "import", ("Ctrl+I",), "Bring in a DXF, WKT, GeoJSON, Vadere or LEMONS file"),
+    "backdrop": _Spec(
+        "Trace a &picture…", "image-outline", ("Ctrl+Shift+I",), "Lay an image or a PDF page under the scene"
+    ),
+    "geometry": _Spec("Export geo&metry…", "vector-square", ("Ctrl+Shift+E",), "Save the floor plan as WKT or SVG"),
+    "undo": _Spec("&Undo", "undo", ("Ctrl+Z",), "Take back the last edit"),
+    "redo": _Spec("&Redo", "redo", ("Ctrl+Shift+Z", "Ctrl+Y"), "Make that edit again"),
+    "cut": _Spec("Cu&t", "content-cut", ("Ctrl+X",), "Move the selection to the clipboard"),
+    "copy": _Spec("&Copy", "content-copy", ("Ctrl+C",), "Copy the selection, also for another scene"),
+    "paste": _Spec("&Paste", "content-paste", ("Ctrl+V",), "Put what was copied at the pointer"),
+    "duplicate": _Spec("Dup&licate", "content-duplicate", ("Ctrl+D",), "Put a copy beside the selection"),
+    "delete": _Spec("&Delete", "delete-outline", ("Del",), "Remove the selection"),
+    "rename": _Spec("Re&name", "rename-box-outline", ("F2",), "Give it another name"),
+    "hide": _Spec("&Hide or show", "eye-off-outline", ("Shift+H",), "What is hidden still acts in a run"),
+    "lock": _Spec("L&ock or unlock", "lock-outline", ("Shift+L",), "Keep the mouse from taking hold of it"),
+    "select_all": _Spec("Select &all", "select-all", ("Ctrl+A",), "Select all that is neither hidden nor locked"),
+    "escape": _Spec("Canc&el", "close", ("Esc",), "Give up what you are drawing, or the selection"),
+    "snap": _Spec("&Snap", "grid", ("Shift+S",), "Snap to the grid, corners and angles; hold Alt not to", True),
     "export": _Spec("&Export for LEMONS…", "export", ("Ctrl+E",), "Save this moment as LEMONS files"),
     "force": _Spec(
         "Load &force table…", "arrow-right-bold", ("Ctrl+L",), "Let a CSV of force act on whoever is picked"
@@ -46,19 +65,32 @@ _SPECS = {
     "colour": _Spec("Next &colouring", "palette-outline", ("C",), "Colour people by the next quantity"),
     "trails": _Spec("&Trails", "chart-timeline-variant", ("T",), "Show where people have just been", True),
     "density_map": _Spec("&Density map", "blur", ("D",), "Shade the floor by density", True),
-    "dark": _Spec("Dar&k theme", "theme-light-dark", ("Ctrl+D",), "Switch between light and dark", True),
+    "dark": _Spec("Dar&k theme", "theme-light-dark", ("Ctrl+Shift+D",), "Switch between light and dark", True),
     "about": _Spec("&About Jostle", "information-outline", ("F1",), "Version, credits and limits"),
-}
+} | {name: _Spec(tool.text, tool.icon, (tool.key,), tool.help, True) for name, tool in TOOLS.items()}
 _LOOKS = "colour", "trails", "density_map", "raised"
 OF_A_RUN = "play", "step", "reset", "slower", "faster", "push", "trails", "density_map", "colour", "visit"
-OF_A_SCENE = "save", "save_as", "export", "force", "tracks"
+OF_A_SCENE = "save", "save_as", "export", "geometry", "backdrop", "force", "tracks", "snap", "escape", *TOOLS
 _MENUS = {
-    "&File": ("gallery", "open", None, "save", "save_as", None, "lemons", "export", "force", "tracks", None, "quit"),
+    "&File": (
+        *("new", "gallery", "open", "recent", None, "save", "save_as", None),
+        *("import_plan", "backdrop", "force", "tracks", None, "geometry", "export", None, "quit"),
+    ),
+    "&Edit": (
+        *("undo", "redo", None, "cut", "copy", "paste", "duplicate", "delete", None),
+        *("rename", "hide", "lock", None, "select_all", "escape"),
+    ),
+    "&Draw": (*TOOLS, None, "snap"),
     "&Run": ("play", "step", "reset", None, "slower", "faster", None, "push"),
     "&View": ("zoom_in", "zoom_out", "fit", "visit", None, *_LOOKS, None, "crowds", None, "dark"),
     "&Help": ("about",),
 }
-_TOOLBAR = ("gallery", "open", "save", None, "crowds", None, "push", None, *_LOOKS, None, "dark")
+_TOOLBAR = (
+    *("new", "gallery", "open", "save", None, "undo", "redo", "snap", None, "crowds", None, "push", "attract", None),
+    *(*_LOOKS, None, "zoom_in", "zoom_out", "fit", "visit", None, "dark"),
+)
+_WITHOUT_TEXT = "undo", "redo", "zoom_in", "zoom_out", "fit", "visit", "dark"
+_SHORT_TEXT = {"colour": "Colour", "density_map": "Density"}
 
 
 class Actions(dict[str, QAction]):
@@ -71,6 +103,7 @@ class Actions(dict[str, QAction]):
             action.setShortcuts([QKeySequence(key) for key in spec.keys])
             action.setToolTip(f"{spec.help} ({action.shortcut().toString(QKeySequence.SequenceFormat.NativeText)})")
             action.setIconVisibleInMenu(not spec.checkable)
+        self.recent = QMenu("Open &recent", window)
         toolbar = QToolBar("Main", window, movable=False, iconSize=QSize(20, 20))
         toolbar.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
         toolbar.toggleViewAction().setVisible(False)
@@ -84,7 +117,11 @@ class Actions(dict[str, QAction]):
                 if each is None:
                     holder.addSeparator()
                 else:
-                    holder.addAction(self[each])
+                    holder.addAction(self.recent.menuAction() if each == "recent" else self[each])
+        for name in _WITHOUT_TEXT:
+            toolbar.widgetForAction(self[name]).setProperty("toolButtonStyle", Qt.ToolButtonStyle.ToolButtonIconOnly)
+        for name, text in _SHORT_TEXT.items():
+            self[name].setIconText(text)
 
     def connect(self, **slots: Callable[[], object]) -> None:
         for name, slot in slots.items():

@@ -1,48 +1,87 @@
-"""Opening, importing and saving, with the dialogs that go with them."""
+"""Opening, importing, saving and exporting, with the dialogs that go with them."""
 
+from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 
-from PySide6.QtWidgets import QFileDialog, QWidget
+from PySide6.QtCore import QObject, Signal
+from PySide6.QtWidgets import QFileDialog, QInputDialog, QMenu, QWidget
 
-from app.document import Document
+from app.document import Change, Document
+from app.document.operations import SHEET, blank_scene, is_blank
 from app.panels.dialogs import TABLES, Button, ask_where_to_save, attempt, tell
+from app.panels.importing import ImportDialog
+from app.picture import backdrops
+from app.picture.theme import Theme
+from app.window.preferences import note_recent, recent_files
+from simcore.formats import plans
+from simcore.formats.plans.writing import write_geometry
 from simcore.formats.series import read_force_table, read_tracks
+from simcore.scene.layout import layout_of
 from simcore.scene.schema import Scene
 from simcore.scene.storage import SUFFIX
 
-_FILTER = f"Jostle scenes (*{SUFFIX} *{SUFFIX.upper()});;All files (*)"
-_CASES = "LEMONS zip, or any XML file of a case (*.zip *.ZIP *.xml *.XML);;All files (*)"
+
+def _kinds(title: str, *suffixes: str) -> str:
+    return f"{title} ({' '.join(f'*{each} *{each.upper()}' for each in suffixes)});;All files (*)"
 
 
-class Files:
+_SCENES = _kinds("Jostle scenes", SUFFIX)
+_PLANS = _kinds("DXF, WKT, GeoJSON, Vadere, LEMONS or a picture", *plans.SUFFIXES, ".zip", ".xml", *backdrops.SUFFIXES)
+_GEOMETRY = "Well-known text (*.wkt);;SVG drawing (*.svg)"
+
+
+class Files(QObject):
     """Each method returns whether it went through."""
 
-    def __init__(self, document: Document, window: QWidget) -> None:
-        self._document, self._window = document, window
-        self._last_folder: Path | None = None
+    backdrop_added = Signal()
 
-    @property
-    def unsaved(self) -> bool:
-        """Playing with the sliders of a built-in scene is not asked about."""
-        return not self._document.builtin and self._document.modified
+    def __init__(self, document: Document, window: QWidget, theme: Callable[[], Theme]) -> None:
+        super().__init__(window)
+        self._document, self._window, self._theme = document, window, theme
+        self._last_folder: Path | None = None
+        self._follow(Change.OPENED)
+        document.subscribe(self._follow)
 
     def may_leave(self) -> bool:
-        if not self.unsaved:
+        if not self._document.unsaved:
             return True
         buttons = Button.Save | Button.Discard | Button.Cancel
         answer = tell(self._window, f"Save the changes to {self._document.name}?", "Otherwise they are lost.", buttons)
         return self.save() if answer == Button.Save else answer == Button.Discard
 
-    def open(self, source: str | Path | Scene) -> bool:
-        return self.may_leave() and attempt(
-            self._window, "The scene cannot be opened.", lambda: self._document.open(source)
-        )
+    def new(self) -> bool:
+        return self.open(blank_scene())
+
+    def open(self, source: str | Path | Scene, name: str = "untitled", *, unsaved: bool = False) -> bool:
+        opening = partial(self._document.open, source, name, unsaved=unsaved)
+        return self.may_leave() and attempt(self._window, "The scene cannot be opened.", opening)
+
+    def take(self, path: Path) -> bool:
+        """Whatever suits a file: open it, import it, or lay it under the scene to be traced."""
+        if path.suffix.lower() in backdrops.SUFFIXES:
+            return attempt(self._window, "The picture cannot be used.", lambda: self._add_backdrop(path))
+        if not plans.is_plan(path):
+            return self.open(path)
+        found = []
+        if not attempt(self._window, "The plan cannot be read.", lambda: found.append(plans.read_plan(path))):
+            return False
+        dialog = ImportDialog(self._window, path.name, found[0], self._theme())
+        imported = dialog.imported if dialog.exec() else None
+        dialog.deleteLater()
+        return imported is not None and self.open(imported.scene, path.stem, unsaved=True)
 
     def choose_and_open(self) -> bool:
-        return (path := self._choose("Open a scene", _FILTER)) is not None and self.open(path)
+        return (path := self._choose("Open a scene", _SCENES)) is not None and self.take(path)
 
     def choose_and_import(self) -> bool:
-        return (path := self._choose("Import a LEMONS case", _CASES)) is not None and self.open(path)
+        return (path := self._choose("Import a plan", _PLANS)) is not None and self.take(path)
+
+    def choose_and_add_backdrop(self) -> bool:
+        path = self._choose("Choose a picture to trace", _kinds("Pictures and PDF", *backdrops.SUFFIXES))
+        return path is not None and attempt(
+            self._window, "The picture cannot be used.", lambda: self._add_backdrop(path)
+        )
 
     def choose_and_add_force(self) -> bool:
         """On the picked people, or the selected group."""
@@ -64,12 +103,40 @@ class Files:
             self._window, "The table cannot be used.", lambda: self._document.add("tracks", read_tracks(path))
         )
 
+    def export_geometry(self) -> bool:
+        path = ask_where_to_save(self._window, "Export the geometry", self._usual_path.with_suffix(".wkt"), _GEOMETRY)
+        writing = partial(write_geometry, self._document.scene)
+        return path is not None and attempt(self._window, "The geometry was not saved.", lambda: writing(path))
+
     def save(self) -> bool:
         return self.save_as() if self._document.path is None else self._save_to(self._document.path)
 
     def save_as(self) -> bool:
-        path = ask_where_to_save(self._window, "Save the scene", self._usual_path.with_suffix(SUFFIX), _FILTER)
+        path = ask_where_to_save(self._window, "Save the scene", self._usual_path.with_suffix(SUFFIX), _SCENES)
         return path is not None and self._save_to(path)
+
+    def fill_recent(self, menu: QMenu) -> None:
+        menu.clear()
+        for path in filter(Path.is_file, recent_files()):
+            menu.addAction(f"{path.name}  –  {path.parent}".replace("&", "&&"), partial(self.open, path))
+        if menu.isEmpty():
+            menu.addAction("None yet").setEnabled(False)
+
+    def _follow(self, change: Change) -> None:
+        if change in (Change.OPENED, Change.SAVED) and self._document.path is not None:
+            note_recent(self._document.path)
+
+    def _add_backdrop(self, path: Path) -> None:
+        page, given, scene = 1, True, self._document.scene
+        if (pages := backdrops.page_count(path)) > 1:
+            page, given = QInputDialog.getInt(
+                self._window, "Choose a page", f"Which of its {pages} pages?", 1, 1, pages
+            )
+        if given:
+            left, bottom, right, _ = (SHEET if is_blank(scene) else layout_of(scene).ground).bounds
+            image = backdrops.read_picture(path, page)
+            self._document.add("backdrops", backdrops.backdrop_keys(path.stem, image, right - left, (left, bottom)))
+            self.backdrop_added.emit()
 
     def _choose(self, title: str, kinds: str) -> Path | None:
         name, _ = QFileDialog.getOpenFileName(
@@ -80,16 +147,12 @@ class Files:
 
     @property
     def _usual_path(self) -> Path:
-        return self._document.path or Path.cwd() / f"{self._document.name}{SUFFIX}"
+        return self._document.path or (self._last_folder or Path.cwd()) / f"{self._document.name}{SUFFIX}"
 
     def _save_to(self, path: Path) -> bool:
         try:
             self._document.save(path)
         except OSError as error:
-            tell(
-                self._window,
-                "The scene was not saved.",
-                f"{path}: {error.strerror}. It is still open; try Save As.",
-            )
+            tell(self._window, "The scene was not saved.", f"{path}: {error.strerror}. It is still open; try Save As.")
             return False
         return True

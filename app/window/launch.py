@@ -3,8 +3,9 @@
 import os
 import signal
 import sys
+from pathlib import Path
 
-from PySide6.QtCore import QMessageLogContext, Qt, QtMsgType, qInstallMessageHandler
+from PySide6.QtCore import QMessageLogContext, Qt, QTimer, QtMsgType, qInstallMessageHandler
 from PySide6.QtGui import QOffscreenSurface, QOpenGLContext
 from PySide6.QtWidgets import QApplication
 
@@ -43,8 +44,8 @@ def start_qt(no_display: str) -> QApplication:
     return application
 
 
-def show_window(document: Document, no_display: str) -> int:
-    """Runs until the window is closed, and returns the exit code."""
+def show_window(document: Document, no_display: str, plan: Path | None = None) -> int:
+    """Runs until the window is closed, and returns the exit code. A `plan` is offered for import at once."""
     # Between steps the kernels' threads must sleep, not spin: drawing needs those cores.
     os.environ.setdefault("OMP_WAIT_POLICY", "passive")
     application = start_qt(no_display)
@@ -65,8 +66,11 @@ def show_window(document: Document, no_display: str) -> int:
     window.setWindowState(Qt.WindowState.WindowNoState if roomy else Qt.WindowState.WindowMaximized)
     window.show()
     window.playback.play(document.builtin)
+    QTimer.singleShot(0, window, lambda: window.recovery.offer(window) or (plan and window.files.take(plan)))
     for interrupt in (signal.SIGINT, signal.SIGTERM):
         signal.signal(interrupt, lambda *_: application.exit(1))
     code = application.exec()
+    if code:  # told to quit, with no chance to ask about saving
+        window.recovery.keep()
     window.stop_workers()
     return code

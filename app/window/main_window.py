@@ -1,35 +1,41 @@
 """Lays the parts out and wires them together."""
 
-from PySide6.QtCore import QSettings, QSize, Qt
-from PySide6.QtGui import QCloseEvent, QGuiApplication, QIcon
-from PySide6.QtWidgets import QHBoxLayout, QMainWindow, QMessageBox, QStackedWidget, QTabWidget, QWidget
+from pathlib import Path
+
+from PySide6.QtCore import QSize, Qt, QTimer
+from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QGuiApplication, QIcon
+from PySide6.QtWidgets import QMainWindow, QMessageBox, QStackedWidget, QTabWidget
 
 from app.crowds.workspace import Workspace
 from app.document import Change, Document
+from app.document.reshaping import bounds_of
 from app.panels.dialogs import export_lemons
 from app.panels.gallery import Gallery
 from app.panels.lesson import LessonPanel
 from app.panels.materials import MaterialsPanel
 from app.panels.model import ModelPanel
-from app.panels.notices import Banner, Warnings, announce
+from app.panels.notices import Banner, announce, next_step
 from app.panels.outline import Outline
+from app.panels.problems import Problems
 from app.panels.selection import SelectionPanel
 from app.panels.transport import Transport
 from app.panels.view import ViewPanel, view_change
-from app.panels.widgets import Splitter, button, stack_of
+from app.panels.widgets import Splitter, stack_of
 from app.picture.colouring import colour_choices
-from app.picture.plan import outline_of
 from app.picture.theme import DARK, LIGHT, Theme
 from app.plots.live import LivePlots
 from app.runner.playback import Playback
 from app.runner.status import Phase
-from app.tools.navigate import Navigate
-from app.tools.push import Push
 from app.viewport.canvas import Viewport
 from app.window.actions import OF_A_RUN, OF_A_SCENE, Actions
+from app.window.editing import Editing
 from app.window.files import Files
+from app.window.preferences import preferences
+from app.window.recovery import Recovery
 from app.window.status_line import StatusLine
 from app.window.style import apply_theme
+from app.window.toolbox import Toolbox
+from simcore.engine.problems import Problem
 from simcore.models import MODELS
 from simcore.resources import resource
 from simcore.scene.elements import Group
@@ -43,27 +49,19 @@ It is for teaching, research and early design, and is not certified for life-saf
 {models}"""
 
 
-def _preferences() -> QSettings:
-    return QSettings(QSettings.Format.IniFormat, QSettings.Scope.UserScope, "jostle", "jostle")
-
-
 class MainWindow(QMainWindow):
     def __init__(self, document: Document) -> None:
         super().__init__()
         system_dark = QGuiApplication.styleHints().colorScheme() == Qt.ColorScheme.Dark
-        theme = DARK if _preferences().value("dark", system_dark, bool) else LIGHT
+        theme = DARK if preferences().value("dark", system_dark, bool) else LIGHT
         apply_theme(theme)
         self.document = document
-        self.playback, self.files, self.commands = Playback(document, self), Files(document, self), Actions(self)
-        self.viewport = Viewport(document, theme)
-        self.viewport.tool = self.hand = Push(
-            self.viewport,
-            Navigate(self.viewport, document),
-            theme,
-            allowed=lambda: self.playback.playing and self.commands["push"].isChecked(),
-            apply=self.playback.push,
-        )
-        self.banner, self.warnings, self.status_line = Banner(self.viewport.widget), Warnings(), StatusLine()
+        self.playback, self.commands = Playback(document, self), Actions(self)
+        self.files, self.recovery = Files(document, self, lambda: self._theme), Recovery(document, self)
+        self.viewport = Viewport(document, theme, steady=True)
+        self.toolbox = Toolbox(self.viewport, document, self.playback, self.commands)
+        self.editing = Editing(self.toolbox.bench, self.commands)
+        self.banner, self.problems, self.status_line = Banner(self.viewport.widget), Problems(document), StatusLine()
         self.outline, self.plots = Outline(document, theme), LivePlots(document, theme)
         self.transport = Transport(document, theme, *(self.commands[name] for name in ("reset", "play", "step")))
         self.model_panel, self.view_panel = ModelPanel(document), ViewPanel(document)
@@ -71,7 +69,7 @@ class MainWindow(QMainWindow):
         self.materials_panel = MaterialsPanel(document)
         self.gallery: Gallery | None = None
         self.workspace: Workspace | None = None
-        self._theme, self._kind = theme, ""
+        self._theme, self._kind, self._guided = theme, "", False
 
         self._lay_out()
         self._wire()
@@ -90,7 +88,7 @@ class MainWindow(QMainWindow):
         """Switch between the crowd workspace and the scene."""
         if shown and self.workspace is None:
             self.workspace = Workspace(self.document, self._theme)
-            self.workspace.scene_made.connect(self._play)
+            self.workspace.scene_made.connect(lambda scene: self._play(scene, "crowd"))
             self.workspace.done.connect(lambda: self.show_crowds(False))
             self.pages.addWidget(self.workspace)
         if shown:
@@ -101,24 +99,36 @@ class MainWindow(QMainWindow):
         self.commands["raised"].setChecked(self._in_front.raised)
         for name in (*OF_A_RUN, *OF_A_SCENE):
             self.commands[name].setEnabled(not shown)
+        self.editing.allow(not shown)
 
     def stop_workers(self) -> None:
         self.playback.close()
+        self.problems.stop()
         if self.workspace is not None:
             self.workspace.playback.close()
 
     def set_theme(self, theme: Theme) -> None:
         apply_theme(theme)
-        self._theme = self.transport.timeline.theme = self.hand.theme = theme
+        self._theme = self.transport.timeline.theme = theme
         for part in (self.commands, self.viewport, self.outline, self.plots, self.workspace):
             if part is not None:
                 part.set_theme(theme)
-        _preferences().setValue("dark", theme is DARK)
+        preferences().setValue("dark", theme is DARK)
 
     def closeEvent(self, event: QCloseEvent) -> None:
         event.setAccepted(self.files.may_leave())
         if event.isAccepted():
+            self.recovery.close()
             self.stop_workers()
+
+    def dragEnterEvent(self, event: QDragEnterEvent) -> None:
+        if any(url.isLocalFile() for url in event.mimeData().urls()):
+            event.acceptProposedAction()
+
+    def dropEvent(self, event: QDropEvent) -> None:
+        if paths := [Path(url.toLocalFile()) for url in event.mimeData().urls() if url.isLocalFile()]:
+            event.acceptProposedAction()
+            QTimer.singleShot(0, self, lambda: self.files.take(paths[0]))  # a dialog must not hold up the dropper
 
     @property
     def _in_front(self) -> Viewport:
@@ -126,18 +136,9 @@ class MainWindow(QMainWindow):
 
     def _lay_out(self) -> None:
         across, down = Qt.Orientation.Horizontal, Qt.Orientation.Vertical
-        tools = QWidget()
-        row = QHBoxLayout(tools)
-        row.setContentsMargins(6, 3, 6, 3)
-        for name in ("zoom_in", "zoom_out", "fit", "visit"):
-            tool = button(self.commands[name])
-            tool.setIconSize(QSize(20, 20))
-            row.addWidget(tool)
-        row.addStretch()
-        left = stack_of(tools, Splitter(down, {self.outline: 0, self.warnings: 190}))
-        top = Splitter(across, {left: 200, self.viewport.widget: 0})
+        left = stack_of(self.toolbox, Splitter(down, {self.outline: 0, self.problems: 170}))
         self.plots.setMinimumHeight(110)
-        middle = Splitter(down, {top: 0, stack_of(self.transport, self.plots): 180})
+        middle = Splitter(down, {self.viewport.widget: 0, stack_of(self.transport, self.plots): 180})
 
         self.inspector, notes = QTabWidget(), QTabWidget()
         for panel, title in (
@@ -151,8 +152,9 @@ class MainWindow(QMainWindow):
         right = Splitter(down, {self.inspector: 366, notes: 0})
         right.setMinimumWidth(self.fontMetrics().averageCharWidth() * 42)
         self.pages = QStackedWidget()
-        self.pages.addWidget(Splitter(across, {middle: 0, right: 330}))
+        self.pages.addWidget(Splitter(across, {left: 236, middle: 0, right: 320}))
         self.setCentralWidget(self.pages)
+        self.setAcceptDrops(True)
         self.setStatusBar(self.status_line)
         self.setWindowIcon(QIcon(str(resource("icons", "jostle.svg"))))
         self.resize(QSize(1366, 768).boundedTo(self.screen().availableSize()))
@@ -160,6 +162,7 @@ class MainWindow(QMainWindow):
     def _wire(self) -> None:
         document, playback, viewport, speed = self.document, self.playback, self.viewport, self.transport.speed
         self.commands.connect(
+            new=self.files.new,
             gallery=self.show_gallery,
             open=self.files.choose_and_open,
             save=self.files.save,
@@ -173,12 +176,16 @@ class MainWindow(QMainWindow):
             zoom_in=lambda: self._in_front.zoom(1.4),
             zoom_out=lambda: self._in_front.zoom(1 / 1.4),
             fit=lambda: self._in_front.fit(),
-            raised=lambda: self._in_front.set_raised(self.commands["raised"].isChecked()),
+            raised=self._raise,
             crowds=lambda: self.show_crowds(self.commands["crowds"].isChecked()),
             export=self._export,
             force=self.files.choose_and_add_force,
             tracks=self.files.choose_and_add_tracks,
-            lemons=self.files.choose_and_import,
+            import_plan=self.files.choose_and_import,
+            backdrop=self.files.choose_and_add_backdrop,
+            geometry=self.files.export_geometry,
+            rename=self.outline.rename,
+            escape=self.toolbox.escape,
             visit=self._visit_selection,
             colour=self._next_colouring,
             trails=lambda: document.edit({"view.trails": not document.scene.view.trails}),
@@ -192,50 +199,75 @@ class MainWindow(QMainWindow):
         playback.sampled.connect(self.plots.extend)
         self.transport.speed_changed.connect(playback.set_speed)
         self.outline.visit.connect(self._visit_selection)
-        self.selection_panel.force_wanted.connect(self.files.choose_and_add_force)
-        self.selection_panel.design_wanted.connect(self._design_selected_group)
+        self.selection_panel.wanted.connect(self._do)
+        self.problems.chosen.connect(self._show_problem)
+        self.toolbox.changed.connect(self._show_status)
+        self.files.backdrop_added.connect(viewport.fit)
+        self.files.backdrop_added.connect(lambda: self._do("scale"))
+        self.recovery.failed.connect(lambda text: document.refuse(Problem(text)))
+        self.commands.recent.aboutToShow.connect(lambda: self.files.fill_recent(self.commands.recent))
+        self.outline.setContextMenuPolicy(Qt.ContextMenuPolicy.CustomContextMenu)
+        self.outline.customContextMenuRequested.connect(lambda at: self.editing.show_menu(self.outline, at))
         for name in ("push", "raised"):
-            self.commands[name].toggled.connect(self._show_hint)
+            self.commands[name].triggered.connect(self._show_status)
+        self.commands["push"].triggered.connect(lambda on: self.toolbox.choose("hand") if on else None)
         viewport.on_hover = self.status_line.show_pointer
 
     def _follow(self, change: Change) -> None:
         document = self.document
-        self.setWindowTitle(f"{' '.join(document.title.split())}{' •' * self.files.unsaved} – Jostle")
+        self.setWindowTitle(f"{' '.join(document.title.split())}{' •' * document.unsaved} – Jostle")
         self.commands["trails"].setChecked(document.scene.view.trails)
         self.commands["density_map"].setChecked(document.scene.view.density_map)
         if document.scene.model.kind != self._kind:
             self._kind = document.scene.model.kind
             self.inspector.setTabVisible(self.inspector.indexOf(self.materials_panel), MODELS[self._kind].mechanical)
             self.commands["push"].setChecked(MODELS[self._kind].mechanical)
-            self._show_hint()
-        if change is Change.SELECTED and (document.selection is not None or document.picked):
+        if change is Change.SELECTED and (document.selected or document.picked):
             self.inspector.setCurrentWidget(self.selection_panel)
         elif change is Change.OPENED:
             self.inspector.setCurrentWidget(self.model_panel)
             self.show_crowds(False)
+            self._guided = not document.scene.all_groups
         self._show_status()
 
     def _show_status(self) -> None:
         status = self.playback.status
-        self.viewport.show_frame(status.frame)
+        if status.frame is not None or status.phase is Phase.FAILED:  # people do not blink at each edit
+            self.viewport.show_frame(status.frame)
         self.selection_panel.show_frame(status.frame)
-        self.hand.follow()
         self.transport.show_time(0.0 if status.frame is None else status.frame.time)
         self.commands.show_playing(self.playback.playing)
         self.status_line.show_status(status, self.playback.playing)
         self.commands["export"].setEnabled(
             status.phase in (Phase.READY, Phase.FINISHED) and not self.pages.currentIndex()
         )
-        self.warnings.show_texts(status.warnings)
-        announce(self.banner, status)
+        self.status_line.show_hint(self.toolbox.hint)
+        self.problems.show_status(status)
+        self._guided &= not (status.frame is not None and status.frame.time > 0)
+        advice = self.toolbox.hint if self.toolbox.scaling else next_step(self.document.scene, guided=self._guided)
+        announce(self.banner, status, advice)
 
-    def _show_hint(self) -> None:
-        drag = "Drag to turn, right-drag to pan" if self.commands["raised"].isChecked() else "Drag to pan"
-        push = ", drag a person to push" * self.commands["push"].isChecked()
-        self.status_line.show_hint(f"{drag}{push}, scroll to zoom")
+    def _raise(self) -> None:
+        self._in_front.set_raised(self.commands["raised"].isChecked())
+        self.toolbox.look_in_3d()
 
-    def _play(self, source: str | Scene) -> None:
-        if self.files.open(source):
+    def _do(self, command: str) -> None:
+        if command == "design":
+            self._design_selected_group()
+        elif command == "scale":
+            self.toolbox.choose(command)
+        else:
+            self.commands[command].trigger()
+
+    def _show_problem(self, problem: Problem) -> None:
+        self.document.select(problem.place)
+        if problem.spot is not None:
+            self.viewport.zoom_to(problem.spot.bounds)
+        elif problem.place is not None:
+            self._visit_selection()
+
+    def _play(self, source: str | Scene, name: str = "") -> None:
+        if self.files.open(source, name):
             self.playback.play()
 
     def _export(self) -> None:
@@ -250,10 +282,13 @@ class MainWindow(QMainWindow):
             self.workspace.take_up(group)
 
     def _visit_selection(self) -> None:
-        if (place := self.document.selection) is None:
+        document, frame = self.document, self.viewport.frame
+        if document.picked and frame is not None and (row := frame.rows_of(document.picked[-1])) >= 0:
+            self.viewport.zoom_to((*frame.positions[row], *frame.positions[row]))
+        elif (bounds := bounds_of(document.scene, document.selected)) is None:
             self.viewport.fit()
-        elif not (outline := outline_of(self.document.scene.element(place))).is_empty:
-            self.viewport.zoom_to(outline.bounds)
+        else:
+            self.viewport.zoom_to((bounds[0, 0], bounds[0, 1], bounds[1, 0], bounds[1, 1]))
 
     def _next_colouring(self) -> None:
         choices, current = list(colour_choices(self.document.scene)), self.document.scene.view.colour_by

@@ -30,13 +30,15 @@ class StatusLine(QStatusBar):
 
     def show_status(self, status: Status, playing: bool) -> None:
         frame, pace = status.frame, status.pace
-        self.state.setText(("Playing" if playing else "Paused") if status.phase is Phase.READY else status.phase.value)
+        waiting = status.phase is Phase.READY or (status.phase is Phase.FINISHED and frame is not None and not frame.time)
+        self.state.setText(("Playing" if playing else "Paused") if waiting else status.phase.value)
         self.time.setText("" if frame is None else f"Time {frame.time:.1f} s")
         self.people.setText("" if frame is None else f"{len(frame):,} inside, {status.exited:,} out")
         self.pace.setText("" if pace is None else f"{pace:.{2 if pace < 0.95 else 1 if pace < 20 else 0}f}× real time")
 
     def show_hint(self, text: str) -> None:
         self.hint.setText(text)
+        self.hint.setToolTip(text)
 
     def show_pointer(self, x: float, y: float) -> None:
         self.pointer.setText(f"x {x:.2f} m, y {y:.2f} m")

@@ -20,6 +20,10 @@ QToolButton:checked {{ background: {panel}; border-color: {accent}; }}
 QToolButton:checked:disabled {{ background: none; border-color: {border}; }}
 QToolButton:focus {{ border-color: {muted}; }}
 #play {{ background: {accent}; color: {panel}; font-weight: bold; padding-left: 8px; }}
+#tools QToolButton {{ font-size: 11px; padding: 2px 0 1px 0; }}
+QListWidget {{ outline: none; background: {panel}; }}
+QListWidget::item {{ padding: 3px; }}
+QListWidget::item:hover, QListWidget::item:selected {{ background: {outside}; color: {text}; }}
 #card {{ border: 1px solid {border}; padding: 6px; font-weight: bold; }}
 #card:hover, #card:focus {{ border-color: {accent}; background: {window}; }}
 QCheckBox::indicator:unchecked {{ border: 1px solid {obstacle}; border-radius: 2px; width: 12px; height: 12px; }}

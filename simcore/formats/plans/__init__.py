@@ -1,5 +1,6 @@
 """Floor plans of other programs."""
 
+from contextlib import suppress
 from pathlib import Path
 
 from simcore.errors import InputError
@@ -7,9 +8,18 @@ from simcore.files import read_text
 from simcore.formats.plans.drawing import Drawing, Imported
 from simcore.formats.plans.gis import read_geojson, read_wkt
 from simcore.formats.plans.vadere import read_vadere
+from simcore.scene.schema import FORMAT
 from simcore.scene.storage import parse_json
 
 SUFFIXES = (".dxf", ".wkt", ".geojson", ".json", ".scenario", ".txt")
+
+
+def is_plan(path: Path) -> bool:
+    """By its ending. A .json file may also be a scene."""
+    if path.suffix.lower() == ".json" and path.is_file():
+        with suppress(InputError):
+            return FORMAT not in read_text(path)
+    return path.suffix.lower() in (*SUFFIXES, ".dwg")
 
 
 def read_plan(path: Path) -> Drawing | Imported:

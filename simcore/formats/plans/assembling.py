@@ -33,12 +33,12 @@ def mended(geometry: Geometry) -> Geometry:
 def assemble(drawing: Drawing, roles: Mapping[str, str] | None = None, unit: str | None = None) -> Imported:
     """Layers that `roles` does not name keep their usual role. Raises InputError."""
     chosen, folded = drawing.usual_roles(), {name.casefold(): name for name in drawing.layers}
-    for layer, role in (roles or {}).items():
-        if layer not in chosen and layer.casefold() not in folded:
-            raise InputError(f'there is no layer "{layer}"; {suggestion(layer, chosen)}')
+    for name, role in (roles or {}).items():
+        if name not in chosen and name.casefold() not in folded:
+            raise InputError(f'there is no layer "{name}"; {suggestion(name, chosen)}')
         if role not in ROLES:
             raise InputError(f'"{role}" is not a role; {suggestion(role, ROLES)}')
-        chosen[layer if layer in chosen else folded[layer.casefold()]] = role
+        chosen[name if name in chosen else folded[name.casefold()]] = role
     unit = unit or drawing.likely_unit(chosen)
     if unit not in UNITS:
         raise InputError(f'"{unit}" is not a unit; {suggestion(unit, UNITS)}')

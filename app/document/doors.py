@@ -1,0 +1,111 @@
+"""Setting a door into a wall, and keeping it there."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+import shapely
+from shapely import Geometry
+
+from simcore.arrays import Doubles
+from simcore.scene.elements import Obstacle
+from simcore.scene.layout import body_of, opening
+from simcore.scene.schema import FLOOR, Place, Scene
+from simcore.space.floor import lines_of, segments_of
+
+_THICKEST = 1.5  # m of wall, or of gap between two rooms, that a door is cut through
+_SPARE = 0.1  # m that the cut reaches beyond each face
+
+
+def nearest_side(sides: Doubles, point: Any) -> tuple[int, float, float]:
+    """Which of some sides is nearest to a point, the share of the way along it, and the distance."""
+    along, offset = sides[:, 1] - sides[:, 0], point - sides[:, 0]
+    shares = ((offset * along).sum(axis=1) / np.maximum((along**2).sum(axis=1), 1e-18)).clip(0, 1)
+    distances = np.hypot(*(offset - shares[:, None] * along).T)
+    nearest = int(distances.argmin())
+    return nearest, float(shares[nearest]), float(distances[nearest])
+
+
+def _line(centre: Doubles, along: Doubles, width: float) -> Geometry:
+    return shapely.LineString((centre + np.outer([-width / 2, width / 2], along / np.hypot(*along))).round(6) + 0.0)
+
+
+class Walls:
+    """All that a door could be cut into."""
+
+    def __init__(self, scene: Scene) -> None:
+        self._indoors = shapely.union_all([scene.walkable, *(room.shape for room in scene.rooms)])
+        standing = {
+            place: each for place, each in scene.elements(["obstacles"]) if isinstance(each, Obstacle) and each.present
+        }
+        self.places = [FLOOR, *(place for place, _ in scene.elements(["rooms"])), *standing]
+        self._shapes = np.array([scene.element(place).footprint for place in self.places], object)
+        self._tree, self._obstacles = shapely.STRtree(self._shapes), standing
+
+    def near(self, shape: Geometry, reach: float) -> list[int]:
+        """Which of `places` have a wall within reach."""
+        found = self._tree.query(shape, "dwithin", distance=reach)
+        return [
+            n
+            for n in found.tolist()
+            if (self._shapes[n].boundary if self._shapes[n].area else self._shapes[n]).dwithin(shape, reach)
+        ]
+
+    def door_at(self, point: Any, width: float, reach: float, step: float = 0.0) -> dict[str, Any] | None:
+        """The keys of a door in the wall nearest to a point, with its middle a whole number of steps along it."""
+        if not (near := self.near(shapely.Point(point), reach)):
+            return None
+        sides = np.concatenate([segments_of(self._shapes[number]) for number in near])
+        roomy = sides[np.hypot(*(sides[:, 1] - sides[:, 0]).T) >= width]
+        if len(roomy) and nearest_side(roomy, point)[2] <= reach:
+            sides = roomy
+        side, share, _ = nearest_side(sides, point)
+        start, along = sides[side, 0], sides[side, 1] - sides[side, 0]
+        length = float(np.hypot(*along))
+        distance = round(share * length / step) * step if step else share * length
+        distance = min(max(distance, width / 2), length - width / 2) if length >= width else distance
+        centre, normal = start + along * distance / length, np.array([-along[1], along[0]]) / length
+        middle, depth = self._through(centre, normal)
+        return {"shape": _line(centre + middle * normal, along, width), "depth": round(depth, 3)}
+
+    def _through(self, centre: Doubles, normal: Doubles) -> tuple[float, float]:
+        """How far along the normal the middle of the wall lies, and how deep a cut opens it."""
+        probe = shapely.LineString([centre - _THICKEST * normal, centre + _THICKEST * normal])
+        near = (self.places[number] for number in self._tree.query(probe, "dwithin", distance=3))
+        solids = [body for place in near if place in self._obstacles and (body := body_of(self._obstacles[place])).area]
+        blocked = shapely.union_all(
+            [probe.difference(self._indoors), *shapely.intersection(solids, probe)], grid_size=1e-6
+        )
+        for piece in lines_of(blocked):
+            reach = (shapely.get_coordinates(piece) - centre) @ normal
+            low, high = float(reach.min()), float(reach.max())
+            if low <= 1e-4 and high >= -1e-4:
+                faces = [face for face in (low, high) if abs(face) < _THICKEST - 1e-3]
+                if len(faces) == 2:
+                    return (low + high) / 2, high - low + 2 * _SPARE
+                return 0.0, 2 * (max(map(abs, faces), default=0) + _SPARE)
+        return 0.0, 2 * _SPARE
+
+
+def carried_doors(scene: Scene, moves: Mapping[Place, tuple[Doubles, Doubles]]) -> dict[Place, dict[str, Any]]:
+    """New shapes for the doors whose walls all move, given those walls' sides before and after."""
+    walls, changes = Walls(scene) if moves else None, {}
+    for number, door in enumerate(scene.doors):
+        if walls is None:
+            break
+        middle = opening(door).intersection(door.shape.centroid.buffer(door.depth / 2))
+        own = [walls.places[each] for each in walls.near(middle, 1e-6)]
+        if not own or not all(place in moves for place in own):
+            continue
+        (before, after), centre = moves[own[0]], np.array(door.shape.centroid.coords[0])
+        side, share, _ = nearest_side(before, centre)
+        if len(before) != len(after):  # a corner was added: the door stays on whichever side is now nearest
+            offset, (side, share, _) = 0.0, nearest_side(after, centre)
+        else:
+            old = before[side, 1] - before[side, 0]
+            offset = float((centre - before[side, 0]) @ [-old[1], old[0]] / max(np.hypot(*old), 1e-9))
+        if (new := after[side, 1] - after[side, 0]).any():
+            normal = np.array([-new[1], new[0]]) / np.hypot(*new)
+            centre = after[side, 0] + share * new + offset * normal
+            changes[Place("doors", number)] = {"shape": _line(centre, new, door.shape.length)}
+    return changes

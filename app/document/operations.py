@@ -1,0 +1,193 @@
+"""Adding, removing, renaming and copying elements. Each returns a checked scene, or raises InputError."""
+
+import json
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any, NamedTuple
+
+import shapely
+
+from simcore.errors import InputError
+from simcore.scene.checking import checked_scene
+from simcore.scene.editing import edit_scene, free_name
+from simcore.scene.elements import Element, Force, Group
+from simcore.scene.schema import ELEMENT_LISTS, FLOOR, FORMAT, ROUTE_LISTS, VERSION, Place, Scene
+from simcore.scene.storage import parse_json
+
+SHEET = shapely.box(0, 0, 24, 15)
+"""The open ground of a new scene."""
+_CLIPPING = "jostle-elements"
+
+
+class Edit(NamedTuple):
+    scene: Scene
+    selected: Sequence[Place] = ()
+
+
+def blank_scene() -> Scene:
+    return checked_scene({"format": FORMAT, "version": VERSION, "walkable": SHEET})
+
+
+def is_blank(scene: Scene) -> bool:
+    """Nothing is drawn yet, so the first room takes the place of the open ground."""
+    drawn = any(getattr(scene, key) for key in ELEMENT_LISTS if key != "backdrops")
+    return not drawn and any(scene.walkable == sheet for sheet in (SHEET, *(each.shape for each in scene.backdrops)))
+
+
+def _with(scene: Scene, **keys: Any) -> Scene:
+    return checked_scene(dict(scene) | keys)
+
+
+def _names(scene: Scene) -> set[str]:
+    return {element.name for _, element in scene.elements()}
+
+
+def added(scene: Scene, key: str, element: Mapping[str, Any]) -> Edit:
+    if key == "rooms" and is_blank(scene):
+        return Edit(_with(scene, walkable=element["shape"]), [FLOOR])
+    name = free_name(element.get("name") or f"{key.removesuffix('s')} 1", _names(scene))
+    keys: dict[str, Any] = {key: [*getattr(scene, key), {**element, "name": name}]}
+    if key == "backdrops" and is_blank(scene):
+        keys["walkable"] = element["shape"]
+    return Edit(_with(scene, **keys), [Place(key, len(getattr(scene, key)))])
+
+
+def changed(scene: Scene, changes: Mapping[Place, Mapping[str, Any]]) -> Scene:
+    """With some keys of some elements replaced. All at once, as a plan may have thousands."""
+    lists: dict[str, Any] = {}
+    for place, keys in changes.items():
+        if place == FLOOR:
+            lists["walkable"] = keys.get("shape", scene.walkable)
+        elif keys:
+            lists.setdefault(place.key, list(getattr(scene, place.key)))[place.number] = {
+                **dict(scene.element(place)),
+                **keys,
+            }
+    return _with(scene, **lists)
+
+
+def removed(scene: Scene, places: Iterable[Place]) -> Edit:
+    """What referred to them goes too. Without its floor a scene stands on its first room, or on open ground."""
+    gone = set(places)
+    lists: dict[str, Any] = {key: [] for key in ELEMENT_LISTS}
+    for place, element in scene.elements():
+        lists[place.key] += [element] * (place not in gone)
+    if FLOOR in gone:
+        lists["walkable"] = lists["rooms"].pop(0).shape if lists["rooms"] else _open_ground(lists)
+    targets = {element.name for key in ROUTE_LISTS for element in lists[key]}
+    groups = {group.name for key in ("groups", "sources") for group in lists[key]}
+    lost = {body.id for place in gone if place.key == "groups" for body in scene.groups[place.number].bodies or ()}
+    for key in ("groups", "sources"):
+        lists[key] = [_rerouted(group, {name: name for name in targets}) for group in lists[key]]
+    lists["forces"] = [
+        force if not lost & set(force.ids or ()) else dict(force) | {"ids": sorted(set(force.ids) - lost)}
+        for force in lists["forces"]
+        if force.group in (None, *groups) and not (force.ids and lost >= set(force.ids))
+    ]
+    contacts = [spring for spring in scene.contacts if not {spring.id, spring.other} & lost]
+    return Edit(_with(scene, **lists, contacts=contacts))
+
+
+def _open_ground(lists: Mapping[str, Sequence[Element]]) -> shapely.Geometry:
+    drawn = shapely.GeometryCollection([element.footprint for elements in lists.values() for element in elements])
+    return SHEET if SHEET.covers(drawn) or drawn.is_empty else drawn.buffer(2).envelope
+
+
+def _rerouted(group: Group, names: Mapping[str, str]) -> Group:
+    route = tuple(names[name] for name in group.route if name in names)
+    return group if route == group.route else group.model_copy(update={"route": route})
+
+
+def renamed(scene: Scene, place: Place, name: str) -> Edit:
+    """Routes and forces follow the new name."""
+    old, name = scene.element(place).name, " ".join(name.split())
+    if not name or name == old or place == FLOOR:
+        return Edit(scene, [place])
+    changes: dict[Place, dict[str, Any]] = {place: {"name": name}}
+    for other, element in scene.elements(("groups", "sources", "forces")):
+        if place.key in ROUTE_LISTS and isinstance(element, Group) and old in element.route:
+            changes[other] = {"route": [name if each == old else each for each in element.route]}
+        elif place.key in ("groups", "sources") and isinstance(element, Force) and element.group == old:
+            changes[other] = {"group": name}
+    return Edit(changed(scene, changes), [place])
+
+
+def flagged(scene: Scene, places: Sequence[Place], flag: str) -> Edit:
+    """Hide or lock them all or, if they all are, release them."""
+    own = [place for place in places if place != FLOOR]
+    value = not all(getattr(scene.element(place), flag) for place in own)
+    return Edit(changed(scene, {place: {flag: value} for place in own}), places)
+
+
+def holes_as_obstacles(scene: Scene) -> Edit:
+    """So that each can be moved and deleted by itself. Floor that lies within a hole stays floor."""
+    parts = shapely.get_parts(scene.walkable)
+    filled = shapely.union_all(shapely.polygons(shapely.get_exterior_ring(parts)))
+    names, solids = _names(scene), list[dict[str, Any]]()
+    for hole in shapely.get_parts(filled.difference(scene.walkable)):
+        if hole.area:
+            solids.append({"name": free_name(f"obstacle {len(solids) + 1}", names), "shape": hole})
+            names.add(solids[-1]["name"])
+    return Edit(_with(scene, walkable=filled, obstacles=[*scene.obstacles, *solids]), [FLOOR])
+
+
+def clipping(scene: Scene, places: Iterable[Place]) -> str:
+    """Some elements as text for the clipboard. The floor is copied as a room."""
+    lists: dict[str, list[Any]] = {}
+    for place in sorted(places):
+        keys = scene.element(place).model_dump(mode="json", exclude_none=True)
+        lists.setdefault("rooms" if place == FLOOR else place.key, []).append(
+            keys | {"name": "room 1"} if place == FLOOR else keys
+        )
+    return json.dumps({"format": _CLIPPING, "version": VERSION, **lists}, ensure_ascii=False)
+
+
+def pasted(scene: Scene, text: str) -> Edit:
+    """Copies get free names and ids. Their routes lead by the copies of what was copied with them."""
+    data = parse_json(text) if _CLIPPING in text[:100] else None
+    if not isinstance(data, dict):
+        raise InputError("the clipboard holds nothing that was copied from a scene")
+    try:
+        return _with_copies(scene, {key: [dict(each) for each in data.get(key, ())] for key in ELEMENT_LISTS})
+    except (TypeError, LookupError, AttributeError):
+        raise InputError("what the clipboard holds is damaged") from None
+
+
+def _with_copies(scene: Scene, copies: dict[str, list[dict[str, Any]]]) -> Edit:
+    taken, materials = _names(scene), scene.materials.names
+    targets = {element.name: element.name for _, element in scene.elements(ROUTE_LISTS)}
+    groups = {group.name: group.name for group in scene.all_groups}
+    next_id = 1 + max((body.id for group in scene.groups for body in group.bodies or ()), default=-1)
+    for key, elements in copies.items():
+        for element in elements:
+            name = free_name(element["name"], taken)
+            (targets if key in ROUTE_LISTS else groups if key in ("groups", "sources") else {})[element["name"]] = name
+            taken.add(name)
+            element |= {"name": name, "locked": False, "hidden": False} | ({"id": None} if "id" in element else {})
+            if element.get("material") not in (None, *materials):
+                element["material"] = None
+            for body in element.get("bodies") or ():
+                body["id"], next_id = next_id, next_id + 1
+                body["materials"] = body["materials"] if set(body["materials"]) <= set(materials) else []
+    for group in (*copies["groups"], *copies["sources"]):
+        group["route"] = [targets[name] for name in group.get("route", ()) if name in targets]
+    copies["forces"] = [
+        force | ({"group": groups[force["group"]]} if "group" in force else {})
+        for force in copies["forces"]
+        if "group" not in force or force["group"] in groups
+    ]
+    places = [Place(key, len(getattr(scene, key)) + n) for key, each in copies.items() for n in range(len(each))]
+    return Edit(_with(scene, **{key: [*getattr(scene, key), *each] for key, each in copies.items() if each}), places)
+
+
+def rewritten(scene: Scene, place: Place | None, text: str) -> Edit:
+    """With an element, or with no place the whole scene, as some JSON says."""
+    data = parse_json(text)
+    if not isinstance(data, dict):
+        raise InputError("give an object in { }")
+    if place is None:
+        return Edit(checked_scene(data))
+    if place == FLOOR:
+        return Edit(edit_scene(scene, {"walkable": data.get("shape")}), [place])
+    if isinstance(name := data.get("name"), str):
+        scene = renamed(scene, place, name).scene
+    return Edit(edit_scene(scene, {f"{place.key}.{place.number}": data}), [place])

@@ -1,0 +1,101 @@
+"""Moving, turning, resizing and reshaping elements. Doors stay in their walls."""
+
+import math
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+import shapely
+from shapely import Geometry
+
+from app.document.corners import sides_of
+from app.document.doors import carried_doors
+from app.document.operations import Edit, changed
+from simcore.arrays import Doubles
+from simcore.scene.elements import Door, Element, Group, Push, Tracks
+from simcore.scene.schema import FLOOR, Place, Scene
+
+_DIGITS = 6
+
+
+def shift(dx: float, dy: float) -> Doubles:
+    """Like the others, a 2 by 3 matrix."""
+    return np.array([[1.0, 0, dx], [0, 1, dy]])
+
+
+def turn(angle: float, about: Any) -> Doubles:
+    cos, sin = math.cos(angle), math.sin(angle)
+    return _about(np.array([[cos, -sin], [sin, cos]]), about)
+
+
+def stretch(x: float, y: float, about: Any) -> Doubles:
+    return _about(np.diag([x, y]), about)
+
+
+def _about(linear: Doubles, point: Any) -> Doubles:
+    return np.column_stack([linear, np.asarray(point, float) - linear @ point])
+
+
+def mapped(points: Any, matrix: Doubles) -> Doubles:
+    return (np.reshape(points, (-1, 2)) @ matrix[:, :2].T + matrix[:, 2]).round(_DIGITS) + 0.0
+
+
+def mapped_shape(shape: Geometry, matrix: Doubles) -> Geometry:
+    return shapely.transform(shape, lambda points: mapped(points, matrix))
+
+
+def bounds_of(scene: Scene, places: Sequence[Place]) -> Doubles | None:
+    """(2 corners, 2), or None if they have no place on the plan."""
+    shapes = [scene.element(place).footprint for place in places]
+    return None if all(shape.is_empty for shape in shapes) else shapely.total_bounds(shapes).reshape(2, 2)
+
+
+def _with_footprint(element: Element, shape: Geometry) -> dict[str, Any]:
+    if not isinstance(element, Group):
+        return {"shape": shape}
+    if element.area is not None:
+        return {"area": shape}
+    places = shapely.get_coordinates(shape).tolist()
+    if element.bodies is None:
+        return {"positions": places, "count": None}
+    return {"bodies": [dict(body) | {"position": at} for body, at in zip(element.bodies, places, strict=True)]}
+
+
+def _transformed(element: Element, matrix: Doubles, alone: bool) -> dict[str, Any]:
+    if isinstance(element, Tracks):
+        places = mapped([row[2:] for row in element.table], matrix).tolist()
+        return {"table": [(*row[:2], *at) for row, at in zip(element.table, places, strict=True)]}
+    if element.footprint.is_empty:
+        return {}
+    shape = mapped_shape(element.footprint, matrix)
+    if isinstance(element, Door) and not alone:  # it keeps its width when its room is resized
+        factor = element.shape.length / shape.length
+        shape = mapped_shape(shape, stretch(factor, factor, shape.centroid.coords[0]))
+    keys, angle = _with_footprint(element, shape), math.atan2(matrix[1, 0], matrix[0, 0])
+    if angle and isinstance(element, Group):
+        keys["heading"] = math.remainder(element.heading + angle, math.tau)
+        for body in keys.get("bodies", ()):
+            body |= {"heading": body["heading"] + angle, "velocity": (matrix[:, :2] @ body["velocity"]).tolist()}
+    elif angle and isinstance(element, Push) and element.direction is not None:
+        keys["direction"] = math.remainder(element.direction + angle, math.tau)
+    return keys
+
+
+def transformed(scene: Scene, places: Sequence[Place], matrix: Doubles) -> Edit:
+    changes = {place: _transformed(scene.element(place), matrix, len(places) == 1) for place in places}
+    if any(place.key == "backdrops" and scene.element(place).footprint == scene.walkable for place in places):
+        changes[FLOOR] = {"shape": mapped_shape(scene.walkable, matrix)}  # the ground that it was given goes along
+    return Edit(_with_doors(scene, changes), places)
+
+
+def reshaped(scene: Scene, place: Place, shape: Geometry) -> Edit:
+    return Edit(_with_doors(scene, {place: _with_footprint(scene.element(place), shape)}), [place])
+
+
+def _with_doors(scene: Scene, changes: Mapping[Place, dict[str, Any]]) -> Scene:
+    walls = {
+        place: (sides_of(scene.element(place).footprint), sides_of(keys["shape"]))
+        for place, keys in changes.items()
+        if scene.doors and place.key in (FLOOR.key, "rooms", "obstacles")
+    }
+    return changed(scene, {**carried_doors(scene, walls), **changes})

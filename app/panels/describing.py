@@ -1,0 +1,67 @@
+"""Elements and people in a few words."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import shapely
+from shapely import Geometry
+
+from simcore.frame import Frame
+from simcore.measure.slices import figures_of
+from simcore.models import MODELS
+from simcore.people.bodies import BUILDS, LOADS
+from simcore.scene.elements import Door, Element, Force, Group, Tracks
+from simcore.scene.layout import layout_of
+from simcore.scene.schema import Scene
+
+
+def measures(shape: Geometry) -> str:
+    if shapely.get_dimensions(shape) == 1:
+        return f"A line {shape.length:,.2f} m long."
+    left, bottom, right, top = shape.bounds
+    return f"{shape.area:,.1f} m² within {right - left:,.1f} × {top - bottom:,.1f} m."
+
+
+def listed(ids: Sequence[object]) -> str:
+    return ", ".join(map(str, ids[:12])) + f" and {len(ids) - 12} more" * (len(ids) > 12)
+
+
+def describe(scene: Scene, element: Element) -> str:
+    if isinstance(element, Force):
+        times, x, y = np.array(element.table).T
+        whom = f"ids {listed(element.ids)}" if element.ids is not None else element.group or "those in its area"
+        peak = f"{np.hypot(x, y).max():,.4g} {'N/kg' if element.per_mass else 'N'}"
+        return f"From {times[0]:g} to {times[-1]:g} s, up to {peak}.\nIt acts on {whom}."
+    if isinstance(element, Tracks):
+        return f"{len({row[1] for row in element.table}):,} people, {len(element.table):,} points."
+    if isinstance(element, Door):
+        out = any(exit.name == element.name for exit in layout_of(scene).exits)
+        return "This one leads out." if out else "This one has floor on both sides."
+    if not isinstance(element, Group):
+        return measures(element.footprint)
+    where = f"{element.size:,} given positions." if element.area is None else measures(element.area)
+    if not scene.model.overridden(element.model).follows_route():
+        return where
+    stops = {stop.name for stop in layout_of(scene).stops}
+    if passed := [name for name in element.route if name in stops]:
+        where += f"\nThey pass: {', then '.join(passed)}."
+    if element.goal is not None:
+        return f"{where}\nThey make for ({element.goal[0]:.10g}, {element.goal[1]:.10g}) and stay."
+    exits = " or ".join(name for name in element.route if name not in stops)
+    return f"{where}\nThey leave by: {exits or 'the nearest exit'}."
+
+
+def describe_person(scene: Scene, frame: Frame | None, person: int) -> str:
+    if frame is None or (row := int(frame.rows_of(person))) < 0:
+        return "Not in the scene at this moment."
+    lines = [f"Of {' '.join(group.name.split())}." for group in scene.all_groups[frame.groups[row] :][:1]]
+    if frame.roster is not None:
+        body = figures_of(frame, slice(row, row + 1))
+        load = f" with a {LOADS[body.carries[0]]}" * bool(body.carries[0])
+        lines.append(f"{BUILDS[body.build[0]].capitalize()}{load}, {body.height[0]:.2f} m, {body.mass[0]:.0f} kg.")
+        lines.append(f"Shoulders {100 * body.breadth[0]:.0f} cm, chest {100 * body.depth[0]:.0f} cm.")
+    lines += ["", f"Speed: {np.hypot(*frame.velocities[row]):.2f} m/s"]
+    for channel in MODELS[scene.model.kind].channels:
+        if channel.name in frame.channels:
+            lines.append(f"{channel.label}: {frame.channels[channel.name][row]:z,.1f} {channel.unit}")
+    return "\n".join(lines)

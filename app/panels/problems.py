@@ -1,0 +1,94 @@
+"""What is wrong with the scene, and what its run has to say."""
+
+import logging
+from concurrent.futures import Future, ThreadPoolExecutor
+
+from PySide6.QtCore import Qt, QTimer, Signal
+from PySide6.QtWidgets import QFrame, QListWidget, QListWidgetItem, QWidget
+
+from app.document import Change, Document
+from app.panels.widgets import column, label, row_of, tooltip
+from app.runner.status import Status
+from simcore.engine.problems import Problem, find_problems, problem_in
+from simcore.scene.schema import Scene
+
+_PAUSE = 120  # ms between looks at whether the scene needs checking
+_MOST = 100
+
+
+class Problems(QWidget):
+    """Hidden while there are none. A large plan takes seconds to check, so that is done in a thread."""
+
+    chosen = Signal(object)
+
+    def __init__(self, document: Document) -> None:
+        super().__init__()
+        self._document, self._pool = document, ThreadPoolExecutor(1, "problems")
+        self.problems: list[Problem] = []
+        self._found: list[Problem] = []
+        self._said: tuple[str, ...] = ()
+        self._checked: Scene | None = None
+        self._checking: Future[list[Problem]] | None = None
+        self.heading, self.list = label(role="warning"), QListWidget()
+        self.list.setAccessibleName("Problems")
+        self.list.setFrameShape(QFrame.Shape.NoFrame)
+        self.list.setWordWrap(True)
+        self.list.setResizeMode(QListWidget.ResizeMode.Adjust)
+        self.list.setFocusPolicy(Qt.FocusPolicy.TabFocus)
+        self.list.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+        for signal in (self.list.itemClicked, self.list.itemActivated):
+            signal.connect(lambda item: self.chosen.emit(self.problems[self.list.row(item)]))
+        layout = column(self, spacing=0)
+        layout.addWidget(row_of(self.heading, margin=5))
+        layout.addWidget(self.list)
+        self.hide()
+        self._timer = QTimer(self, interval=_PAUSE)
+        self._timer.timeout.connect(self._check)
+        self._timer.start()
+        document.subscribe(self._follow)
+
+    def show_status(self, status: Status) -> None:
+        if (said := (*filter(None, [status.error]), *status.warnings)) != self._said:
+            self._said = said
+            self._show()
+
+    def stop(self) -> None:
+        self._timer.stop()
+        self._pool.shutdown(wait=False, cancel_futures=True)
+
+    def _follow(self, change: Change) -> None:
+        if change is Change.OPENED:
+            self._found = []
+        if change in (Change.OPENED, Change.REFUSED):
+            self._show()
+
+    def _check(self) -> None:
+        if self._checking is not None and self._checking.done():
+            checking, self._checking = self._checking, None
+            if error := checking.exception():
+                logging.getLogger(__name__).error("The scene could not be checked", exc_info=error)
+            elif self._checked is self._document.scene:
+                self._found = checking.result()
+                self._show()
+        if self._checking is None and self._checked is not self._document.scene:
+            self._checked = self._document.scene
+            self._checking = self._pool.submit(find_problems, self._checked)
+
+    def _show(self) -> None:
+        """Of the run's messages, those are left out that the check has said better."""
+        known = {problem.place for problem in self._found}
+        said = [problem_in(self._document.scene, text) for text in self._said]
+        said = [
+            each
+            for each in said
+            if each.place not in known or not ("reach" in each.text or "off the floor" in each.text)
+        ]
+        problems = [*filter(None, [self._document.refusal]), *self._found, *said]
+        if problems != self.problems:
+            self.problems = problems
+            self.list.clear()
+            for problem in problems[:_MOST]:
+                item = QListWidgetItem(problem.text, self.list)
+                item.setToolTip(tooltip("Click to see the place") if problem.place or problem.spot else "")
+            self.heading.setText(f"Problems ({len(problems):,})")
+            self.setVisible(bool(problems))

@@ -1,0 +1,43 @@
+"""A group's route as arrows from place to place."""
+
+import math
+from itertools import pairwise
+
+from PySide6.QtCore import QLineF, QPointF
+from PySide6.QtGui import QColor, QPainter, QPen, QPolygonF
+
+from app.picture.camera import Camera
+from app.picture.theme import Theme
+from simcore.scene.elements import Group
+from simcore.scene.layout import layout_of
+from simcore.scene.schema import Scene
+from simcore.scene.shapes import Point
+
+_HEAD = 11  # pixels
+
+
+def route_arrows(scene: Scene, group: Group) -> list[tuple[Point, Point]]:
+    """They say in which order places are passed, not by which way. With no exit named, the last is left out."""
+    if group.footprint.is_empty or not (group.route or group.goal):
+        return []
+    layout = layout_of(scene)
+    stops, exits = (
+        {each.name: each.shape.centroid.coords[0] for each in parts} for parts in (layout.stops, layout.exits)
+    )
+    way = [group.footprint.centroid.coords[0], *(stops[name] for name in group.route if name in stops)]
+    ends = [group.goal] if group.goal else [exits[name] for name in group.route if name in exits]
+    return [*pairwise(way), *((way[-1], end) for end in ends)]
+
+
+def paint_route(painter: QPainter, camera: Camera, theme: Theme, arrows: list[tuple[Point, Point]]) -> None:
+    for start, end in arrows:
+        line = QLineF(*camera.pixel_at(*start), *camera.pixel_at(*end))
+        if not _HEAD < line.length() < 1e6:
+            continue
+        angle = math.atan2(line.dy(), line.dx())
+        barbs = [line.p2() - QPointF(math.cos(angle + turn), math.sin(angle + turn)) * _HEAD for turn in (-0.4, 0.4)]
+        for colour, width in ((theme.panel, 4.5), (theme.exit, 2)):
+            painter.setPen(QPen(QColor(colour), width))
+            painter.setBrush(QColor(colour))
+            painter.drawLine(QLineF(line.p1(), (barbs[0] + barbs[1]) / 2))
+            painter.drawPolygon(QPolygonF([line.p2(), *barbs]))

@@ -1,0 +1,49 @@
+"""What lies under the pointer, or within an outline."""
+
+from collections.abc import Collection
+
+import numpy as np
+import shapely
+from shapely import Geometry
+
+from app.picture.orbit import Orbit
+from app.tools.sketching import REACH
+from app.viewport.canvas import Viewport
+from app.viewport.tool import Pixel
+from simcore.scene.schema import Place
+
+
+def element_at(viewport: Viewport, pixel: Pixel, keys: Collection[str] = (), *, locked: bool = False) -> Place | None:
+    """The smallest element there, so that a line wins over the area that it lies in, and a door over its wall."""
+    plan, point = viewport.plan, shapely.Point(viewport.lens.place_at(*pixel))
+    near = [
+        (place.key != "doors", shape.area, shape.distance(point), place)
+        for place, shape in plan.grips_near(point, REACH / viewport.camera.scale)
+        if (not keys or place.key in keys) and (locked or not plan.scene.element(place).locked)
+    ]
+    return min(near)[-1] if near else None
+
+
+def elements_within(viewport: Viewport, outline: Geometry) -> list[Place]:
+    plan = viewport.plan
+    near = sorted(place for place, _ in plan.grips_near(outline, 0))
+    inside = shapely.covers(outline, [plan.scene.element(place).footprint for place in near]) if near else []
+    return [
+        place for place, within in zip(near, inside, strict=True) if within and not plan.scene.element(place).locked
+    ]
+
+
+def person_at(viewport: Viewport, pixel: Pixel, slack: float = 0.0) -> int | None:
+    """The id of whoever is under a pixel, or within `slack` metres of it: in 3D, the nearest of them."""
+    frame, lens = viewport.frame, viewport.lens
+    if frame is None or not len(frame):
+        return None
+    radii = frame.radii + slack
+    if isinstance(lens, Orbit):
+        views = [lens.seen(frame.positions, height) for height in (0.3, 0.7, 1.1, 1.5)]
+        hit = np.any([np.hypot(*(pixels - pixel).T) < radii * scales for pixels, scales in views], axis=0)
+        nearness = views[0][1]
+    else:
+        nearness = -np.hypot(*(frame.positions - lens.place_at(*pixel)).T)
+        hit = -nearness < radii
+    return int(frame.ids[np.where(hit, nearness, -np.inf).argmax()]) if hit.any() else None

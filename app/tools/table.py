@@ -1,0 +1,117 @@
+"""Every tool of the scene's viewport, with its icon, key and help."""
+
+from collections.abc import Callable
+from functools import partial
+from typing import Any, NamedTuple
+
+from shapely import Geometry
+
+from app.tools.drawing import CutDoor, Keys, Outline, Round, Ruler
+from app.tools.people import WAYPOINT_RADIUS, Brush, PointRoute
+from app.tools.select import Select
+from app.tools.sketching import Bench
+from app.viewport.tool import Tool
+from simcore.scene.layout import layout_of
+
+_AREA = "Drag a rectangle, or click corners and double-click"
+_SOON = 3.0  # s from now at which a new surge comes
+
+
+class Entry(NamedTuple):
+    text: str
+    icon: str
+    key: str
+    help: str
+    hint: str
+    make: Callable[[Bench], Tool] | None
+    """None for those that act on the run, which the window makes."""
+    options: tuple[str, ...] = ()
+
+
+def _named(name: str) -> Keys:
+    return lambda _, shape: {"name": f"{name} 1", "shape": shape}
+
+
+def _wall(bench: Bench, shape: Geometry) -> dict[str, Any]:
+    return {"name": "wall 1", "shape": shape, "thickness": bench.options.thickness}
+
+
+def _crowd(bench: Bench, shape: Geometry) -> dict[str, Any]:
+    free = shape.intersection(bench.viewport.plan.floor_area).area if shape.is_valid else 0
+    return {"name": "crowd 1", "area": shape, "count": max(1, round(bench.options.density * free))}
+
+
+def _source(bench: Bench, shape: Geometry) -> dict[str, Any]:
+    inside = shape.intersection(layout_of(bench.document.scene).ground).area if shape.is_valid else 0
+    return {"area": shape, "count": min(max(1, round(inside / 4)), 10)}
+
+
+def _surge(bench: Bench, shape: Geometry) -> dict[str, Any]:
+    now = 0 if bench.viewport.frame is None else bench.viewport.frame.time
+    return {"name": "surge 1", "shape": shape, "time": round(now + _SOON)}
+
+
+def _outline(key: str, keys: Keys, **ways: bool) -> Callable[[Bench], Tool]:
+    return lambda bench: Outline(bench, key, keys, **ways)
+
+
+def _round(key: str, name: str, radius: float) -> Callable[[Bench], Tool]:
+    return lambda bench: Round(bench, key, _named(name), radius)
+
+
+# fmt: off
+TOOLS = {
+    "hand": Entry(
+        "Look", "hand-back-left-outline", "H", "Pan, follow people, and drag obstacles and doors", "", None),
+    "select": Entry(
+        "Select", "cursor-default-outline", "V", "Select, move, turn and resize",
+        "Click or drag a box; Shift adds; double-click for corners", Select),
+    "lasso": Entry(
+        "Lasso", "lasso", "L", "Select all within an outline", "Draw round what you want", partial(Select, lasso=True)),
+    "ruler": Entry("Ruler", "ruler", "M", "Measure a distance", "Drag, or click twice", Ruler),
+    "room": Entry(
+        "Room", "floor-plan", "Shift+R", "Draw floor with a wall round it", _AREA, _outline("rooms", _named("room"))),
+    "wall": Entry(
+        "Wall", "wall", "W", "Draw a wall", "Drag, or click corners and double-click",
+        _outline("obstacles", _wall, lines=True), ("thickness",)),
+    "door": Entry(
+        "Door", "door-open", "Shift+D", "Cut a door into a wall; in an outer wall it is an exit",
+        "Click a wall, or drag along it", CutDoor, ("width",)),
+    "exit": Entry(
+        "Exit", "exit-run", "X", "Draw an area where people leave", _AREA, _outline("exits", _named("exit"))),
+    "block": Entry(
+        "Block", "rectangle", "B", "Draw a solid rectangle", _AREA, _outline("obstacles", _named("block"))),
+    "polygon": Entry(
+        "Polygon", "vector-polygon", "Shift+P", "Draw a solid of any shape", "Click corners, and then the first again",
+        _outline("obstacles", _named("polygon"), boxes=False)),
+    "pillar": Entry(
+        "Pillar", "circle", "I", "Put up a pillar", "Click, or drag from its middle",
+        _round("obstacles", "pillar", 0.3)),
+    "stairs": Entry(
+        "Stairs", "stairs", "U", "Draw stairs, or other slow ground", _AREA, _outline("zones", _named("stairs"))),
+    "crowd": Entry(
+        "Crowd", "account-group", "A", "Fill an area with people", _AREA, _outline("groups", _crowd), ("density",)),
+    "brush": Entry(
+        "Brush", "brush", "Shift+B", "Paint people", "Drag over the floor",
+        partial(Brush, single=False), ("density", "radius")),
+    "person": Entry(
+        "Person", "account", "1", "Put down one person", "Click on the floor", partial(Brush, single=True)),
+    "source": Entry(
+        "Source", "location-enter", "S", "Draw an area where people keep arriving", _AREA,
+        _outline("sources", _source)),
+    "waypoint": Entry(
+        "Waypoint", "map-marker", "Y", "Mark a place for routes to lead by", "Click, or drag from its middle",
+        _round("waypoints", "waypoint", WAYPOINT_RADIUS)),
+    "route": Entry(
+        "Route", "directions-fork", "Shift+Y", "Point out a crowd's way",
+        "Click a crowd, places on its way, and its exit; Shift-click for a goal", PointRoute),
+    "gauge": Entry(
+        "Gauge", "gauge", "G", "Count people over a line, or measure density in an area",
+        "Drag a line, or click corners and then the first again", _outline("gauges", _named("gauge"), lines=True)),
+    "surge": Entry(
+        "Surge", "flash", "E", "Make those in an area push at some time", _AREA, _outline("events", _surge)),
+    "attract": Entry(
+        "Attract", "magnet", "Q", "Draw a running crowd to the pointer, or drive it off",
+        "Hold the button to attract; with Shift, to push away", None),
+}
+# fmt: on

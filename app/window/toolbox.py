@@ -1,0 +1,131 @@
+"""The palette of tools, and which of them has the mouse."""
+
+from functools import partial
+
+from PySide6.QtCore import QSize, Qt, Signal
+from PySide6.QtGui import QActionGroup
+from PySide6.QtWidgets import QGridLayout, QInputDialog, QWidget
+
+from app.document import Change, Document
+from app.document.operations import is_blank
+from app.document.reshaping import stretch, transformed
+from app.panels.fields import NumberField
+from app.panels.widgets import button, column
+from app.runner.playback import Playback
+from app.tools.drawing import Ruler
+from app.tools.navigate import Navigate
+from app.tools.push import Attract, Push
+from app.tools.select import Select
+from app.tools.sketching import Bench, Options
+from app.tools.table import TOOLS
+from app.viewport.canvas import Viewport
+from app.viewport.tool import Tool
+from app.window.actions import Actions
+from simcore.arrays import Doubles
+from simcore.parameters import declared
+
+_ACROSS = 4
+_IN_3D = ("hand", "attract")
+_SCALING = "scale"
+
+
+class Toolbox(QWidget):
+    changed = Signal()
+
+    def __init__(self, viewport: Viewport, document: Document, playback: Playback, commands: Actions) -> None:
+        super().__init__()
+        self.setObjectName("tools")
+        self._viewport, self._document, self._commands = viewport, document, commands
+        self.bench, self.current = Bench(viewport, document), "hand"
+        viewport.other_buttons = Navigate(viewport, document, selecting=False)
+        push = Push(
+            viewport,
+            Navigate(viewport, document),
+            lambda: playback.playing and commands["push"].isChecked(),
+            playback.push,
+        )
+        self.tools: dict[str, Tool] = {name: entry.make(self.bench) for name, entry in TOOLS.items() if entry.make}
+        self.tools["hand"], self.tools["attract"] = Select(self.bench, elsewhere=push), Attract(viewport, playback.push)
+        self.tools[_SCALING] = Ruler(self.bench, self._ask_for_length)
+
+        layout, grid, group = column(self, margin=4, spacing=2), QGridLayout(), QActionGroup(self)
+        layout.addLayout(grid)
+        grid.setSpacing(1)
+        self.buttons = {name: button(commands[name]) for name in TOOLS if name != "attract"}
+        for number, each in enumerate(self.buttons.values()):
+            each.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextUnderIcon)
+            each.setIconSize(QSize(20, 20))
+            each.setFixedWidth(self.fontMetrics().horizontalAdvance("Waypoint"))
+            grid.addWidget(each, *divmod(number, _ACROSS))
+        for name in TOOLS:
+            group.addAction(commands[name])
+            commands[name].triggered.connect(lambda _=False, name=name: self.choose(name))
+        self.fields = {name: NumberField(each, False) for name, each in declared(Options).items()}
+        for name, field in self.fields.items():
+            field.explain(restarts=False)
+            field.setContentsMargins(6, 2, 6, 0)
+            field.show_value(getattr(self.bench.options, name))
+            field.edited.connect(partial(self._set_option, name))
+            layout.addWidget(field)
+        self._follow(Change.OPENED)
+        document.subscribe(self._follow)
+
+    @property
+    def hint(self) -> str:
+        if self.current == _SCALING:
+            return "Click two points of the picture whose distance you know."
+        if self.current != "hand":
+            return TOOLS[self.current].hint
+        drag = "Drag to turn, right-drag to pan" if self._viewport.raised else "Drag to pan"
+        return f"{drag}{', drag a person to push' * self._commands['push'].isChecked()}, scroll to zoom"
+
+    @property
+    def scaling(self) -> bool:
+        return self.current == _SCALING
+
+    def choose(self, name: str) -> None:
+        viewport = self._viewport
+        viewport.tool.cancel()
+        viewport.tool.hover(None)
+        self.current, viewport.tool, viewport.drawing = name, self.tools[name], name != "hand"
+        self._commands[name if name in TOOLS else "ruler"].setChecked(True)
+        if name not in _IN_3D:
+            viewport.set_raised(False)
+            self._commands["raised"].setChecked(False)
+        viewport.widget.setCursor(
+            Qt.CursorShape.ArrowCursor if name in ("hand", "select") else Qt.CursorShape.CrossCursor
+        )
+        for option, field in self.fields.items():
+            field.setVisible(name in TOOLS and option in TOOLS[name].options)
+        viewport.widget.setFocus()
+        viewport.widget.update()
+        self.changed.emit()
+
+    def look_in_3d(self) -> None:
+        if self._viewport.raised and self.current not in _IN_3D:
+            self.choose("hand")
+
+    def escape(self) -> None:
+        """Give up what is under way; or else the drawing tool; or else the selection."""
+        if not self._viewport.tool.cancel():
+            self._document.select() if self.current in ("hand", "select") else self.choose("select")
+        self._viewport.widget.update()
+
+    def _follow(self, change: Change) -> None:
+        if change is Change.OPENED:
+            self.choose("room" if is_blank(self._document.scene) else "hand")
+
+    def _set_option(self, name: str, value: float) -> None:
+        self.bench.options = self.bench.options.model_copy(update={name: value})
+        self.fields[name].show_value(value)
+
+    def _ask_for_length(self, start: Doubles, end: Doubles) -> None:
+        now, place = float(((end - start) ** 2).sum() ** 0.5), self._document.selection
+        length, given = QInputDialog.getDouble(
+            self, "Set the scale", "How far apart are they, in metres?", now, 0.01, 1e4, 2
+        )
+        if given and place is not None and place.key == "backdrops":
+            matrix = stretch(length / now, length / now, self._document.scene.element(place).footprint.bounds[:2])
+            self.bench.apply(lambda: transformed(self._document.scene, [place], matrix))
+            self._viewport.fit()
+        self.choose("room" if is_blank(self._document.scene) else "select")
