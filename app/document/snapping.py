@@ -43,7 +43,8 @@ class Snapper:
         snap = Snap(stepped(point, step), "grid")
         if anchor is not None and (point != anchor).any():
             angle = math.atan2(*(point - anchor)[::-1])
-            if abs((neat := round(angle / ANGLE) * ANGLE) - angle) < _ANGLE_PULL:
+            neat, on_grid = round(angle / ANGLE) * ANGLE, math.atan2(*(snap.point - anchor)[::-1])
+            if abs(neat - angle) < _ANGLE_PULL and abs(math.remainder(neat - on_grid, math.tau)) > 1e-9:
                 length = stepped(np.hypot(*(point - anchor)), step)
                 snap = Snap((anchor + length * np.array([math.cos(neat), math.sin(neat)])).round(6) + 0.0, "angle")
         if len(self._sides) and (near := nearest_side(self._sides, point))[2] <= 0.7 * reach:

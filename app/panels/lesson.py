@@ -18,7 +18,6 @@ class LessonPanel(QTextBrowser):
         self.setAccessibleName("Lesson")
         self.setFrameShape(QFrame.Shape.NoFrame)
         self.setOpenLinks(False)
-        self.setPlaceholderText("This scene has no notes.")
         self.anchorClicked.connect(self._open_link)
         self.document().setDocumentMargin(10)
         self.document().setIndentWidth(16)

@@ -55,9 +55,8 @@ def round_length(least: float) -> float:
 
 
 def snap_step(scale: float) -> float:
-    """A half or a fifth of the grid that is drawn at a scale."""
-    pitch = round_length(_GRID_PITCH / scale)
-    return pitch / (5 if f"{pitch:e}"[0] == "5" else 2)
+    """Half of the grid that is drawn at a scale."""
+    return round_length(_GRID_PITCH / scale) / 2
 
 
 def outline_of(element: Element) -> Geometry:
@@ -107,6 +106,8 @@ class Plan:
                 self._drawn[place.key].append(self._figures[place])
         self._drawn["solids"] = [self._figure(each.shape) for each in self._layout.solids if each.place in shown]
         self._drawn["exits"] = [self._figure(each.shape) for each in self._layout.exits if each.place in shown]
+        doors = (each for each in self._layout.exits if each.place.key == "doors" and each.place in shown)
+        self._drawn["ways out"] = [self._figure(each.shape) for each in doors]
         self._earlier = {}
         self.heavy: bool = shapely.get_num_coordinates([each.shape for each in self._known.values()]).sum() > _HEAVY
 
@@ -118,12 +119,15 @@ class Plan:
     def _grips(self) -> tuple[list[Place], shapely.STRtree]:
         """Rooms and the floor are taken hold of by their walls, doors by their opening, and people one by one."""
         places, shapes = list(self._figures), []
+        ways_out = {exit.place: exit.shape for exit in self._layout.exits}
         for place in places:
             element, shape = self.scene.element(place), self._figures[place].shape
             if isinstance(element, Room):
                 shape = shape.boundary
+            elif isinstance(element, Door) and place in ways_out:
+                shape = shape.union(ways_out[place]).convex_hull
             elif not element.footprint.length and not element.footprint.is_empty:
-                shape = shapely.multipolygons(shapely.buffer(shapely.get_parts(element.footprint), 0.22, 1))
+                shape = shapely.multipolygons(shapely.buffer(shapely.get_parts(element.footprint), 0.22, quad_segs=1))
             shapes.append(shape)
         return places, shapely.STRtree(shapes)
 
@@ -174,6 +178,7 @@ class Plan:
         width = 1 if self.heavy and camera.scale < _CLOSE else 2  # a thin line is several times faster
         self._paint(painter, camera, "solids", _pen(theme.wall, width), QColor(theme.obstacle))
         painter.strokePath(floor, _pen(theme.border, 1) if is_blank(self.scene) else _pen(theme.wall, width))
+        self._paint(painter, camera, "ways out", _pen(theme.exit, 2.2), _CLEAR)
         self._paint(painter, camera, "doors", _pen(theme.muted, 1, Qt.PenStyle.DotLine), _CLEAR)
 
     def paint_markings(

@@ -17,7 +17,7 @@ from simcore.people.placement import apart_from
 from simcore.scene.layout import layout_of
 from simcore.scene.schema import ROUTE_LISTS, Place, Scene
 
-WAYPOINT_RADIUS = 0.5  # m
+WAYPOINT_RADIUS = 0.75  # m
 
 
 class Brush(BenchTool):
@@ -89,7 +89,9 @@ class Brush(BenchTool):
         points = points[apart_from(points, self._there, 1.9 * radius)]
         points = points if self._single else points[apart_from(points, self._new, 1.9 * radius)]
         return points[
-            shapely.contains(self.bench.viewport.plan.floor_area, shapely.buffer(shapely.points(points), radius, 2))
+            shapely.contains(
+                self.bench.viewport.plan.floor_area, shapely.buffer(shapely.points(points), radius, quad_segs=2)
+            )
         ]
 
     def _painted(self) -> Edit:

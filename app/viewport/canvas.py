@@ -84,6 +84,7 @@ class Viewport:
         self._rest.timeout.connect(self.widget.update)
 
         events = self._canvas.events
+        events.ignore_callback_errors = False
         events.draw.connect(self._draw)
         events.mouse_wheel.connect(self._wheel)
         for event in (events.mouse_press, events.mouse_move, events.mouse_release, events.mouse_double_click):

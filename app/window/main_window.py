@@ -140,7 +140,7 @@ class MainWindow(QMainWindow):
         self.plots.setMinimumHeight(110)
         middle = Splitter(down, {self.viewport.widget: 0, stack_of(self.transport, self.plots): 180})
 
-        self.inspector, notes = QTabWidget(), QTabWidget()
+        self.inspector, self.notes = QTabWidget(), QTabWidget()
         for panel, title in (
             (self.model_panel, "Model"),
             (self.materials_panel, "Materials"),
@@ -148,8 +148,8 @@ class MainWindow(QMainWindow):
             (self.selection_panel, "Selection"),
         ):
             self.inspector.addTab(panel, title)
-        notes.addTab(self.lesson, "Lesson")
-        right = Splitter(down, {self.inspector: 366, notes: 0})
+        self.notes.addTab(self.lesson, "Lesson")
+        right = Splitter(down, {self.inspector: 366, self.notes: 0})
         right.setMinimumWidth(self.fontMetrics().averageCharWidth() * 42)
         self.pages = QStackedWidget()
         self.pages.addWidget(Splitter(across, {left: 236, middle: 0, right: 320}))
@@ -216,6 +216,7 @@ class MainWindow(QMainWindow):
     def _follow(self, change: Change) -> None:
         document = self.document
         self.setWindowTitle(f"{' '.join(document.title.split())}{' •' * document.unsaved} – Jostle")
+        self.notes.setVisible(bool(document.scene.notes.strip()))
         self.commands["trails"].setChecked(document.scene.view.trails)
         self.commands["density_map"].setChecked(document.scene.view.density_map)
         if document.scene.model.kind != self._kind:

@@ -30,7 +30,9 @@ class StatusLine(QStatusBar):
 
     def show_status(self, status: Status, playing: bool) -> None:
         frame, pace = status.frame, status.pace
-        waiting = status.phase is Phase.READY or (status.phase is Phase.FINISHED and frame is not None and not frame.time)
+        waiting = status.phase is Phase.READY or (
+            status.phase is Phase.FINISHED and frame is not None and not frame.time
+        )
         self.state.setText(("Playing" if playing else "Paused") if waiting else status.phase.value)
         self.time.setText("" if frame is None else f"Time {frame.time:.1f} s")
         self.people.setText("" if frame is None else f"{len(frame):,} inside, {status.exited:,} out")

@@ -8,7 +8,7 @@ import numpy as np
 import shapely
 from shapely import Geometry
 
-from simcore.arrays import Doubles, Flags, Floats
+from simcore.arrays import Doubles, Flags, Floats, Ints
 from simcore.engine.legs import Journey, Target, legs_of
 from simcore.engine.site import Site
 from simcore.jit import kernel, lane_count, lane_range, parallel, prange, threads_for
@@ -25,6 +25,7 @@ from simcore.space.wavefront import Field, solve_field
 
 _SLOWING = 0.5  # m before a goal over which people come to a stop
 _NEAR_ENOUGH = 0.3  # m from a waypoint at which it counts as passed
+_NEAR_IN_A_CROWD, _HELD_UP = 2.0, 0.1  # m, and m/s along the way
 _LONGEST_LEG = 20_000.0  # m added for each leg still to come, so that passing a stop counts as progress
 _OUTLINE_TOLERANCE = 0.02  # m: a round exit is routed to as a polygon of a few sides
 
@@ -47,7 +48,9 @@ class Navigator:
         self._walls = WallSearch(site.floor, SNAP)
         self._fields: dict[tuple[frozenset[int], Point | None], Field] = {}
         stops = [site.floor.local(stop.shape) for stop in site.layout.stops]
-        self._areas = [*site.exits, *(stop if stop.area else stop.buffer(0.02, cap_style="flat") for stop in stops)]
+        stops = [stop if stop.area else stop.buffer(0.02, cap_style="flat") for stop in stops]
+        stops = [stop if stop.intersects(site.standing_room) else stop.buffer(_NEAR_ENOUGH, 2) for stop in stops]
+        self._areas = [*site.exits, *stops]
         self._guides = [
             (self._guide(target, np.array([leg.target == target for leg in legs])), self._field(target))
             for target in dict.fromkeys(leg.target for leg in legs)
@@ -55,10 +58,12 @@ class Navigator:
         ]
         self.first_legs = np.flatnonzero([leg.number == 0 for leg in legs]).astype(np.int32)
         """By group."""
+        kinds = [part.place.key for part in (*site.layout.exits, *site.layout.stops)]
         self._stops = {
-            number: self._areas[min(leg.target.areas)].buffer(_NEAR_ENOUGH, quad_segs=2)
+            number: (self._areas[stop].buffer(_NEAR_ENOUGH, quad_segs=2), kinds[stop] == "doors")
             for number, leg in enumerate(legs)
             if not leg.last
+            for stop in leg.target.areas
         }
         self._beyond = np.array([_LONGEST_LEG * leg.remaining for leg in legs], np.float32)
         self._zones = [(site.floor.local(zone.shape), zone.speed_factor) for zone in site.scene.zones]
@@ -91,12 +96,21 @@ class Navigator:
             return people
         return people._replace(group=self.first_legs[people.group] + crowd.columns(Journey).stops_passed[first:])
 
-    def note_stops(self, crowd: Crowd) -> None:
-        """Send those who have reached a stop on to the next."""
-        for leg, area in self._stops.items():
-            people = self.on_legs(crowd)
+    def note_stops(self, crowd: Crowd, left: Floats) -> Ints:
+        """Send those who have reached a stop on to the next, given what `steer` returned, and return their places.
+
+        Those who are held up near a waypoint have reached it too, or a crowd would knot round a small one.
+        """
+        people, reached = self.on_legs(crowd), np.zeros(crowd.count * bool(self._stops), bool)
+        for leg, (area, is_door) in self._stops.items():
             there = within(area=area, x=people.x, y=people.y)
-            crowd.columns(Journey).stops_passed[there[people.group[there] == leg]] += 1
+            reached[there[people.group[there] == leg]] = True
+            if not is_door:
+                held_up = people.vx * people.way_x + people.vy * people.way_y < _HELD_UP
+                reached |= (people.group == leg) & held_up & (left - self._beyond[leg] < _NEAR_IN_A_CROWD)
+        if reached.any():
+            crowd.columns(Journey).stops_passed[reached] += 1
+        return np.flatnonzero(reached).astype(np.int32)
 
     def ways(self, group: int, positions: Doubles) -> tuple[Floats, Floats]:
         """Which way someone of a group would go from each of some places; zero where they have none."""

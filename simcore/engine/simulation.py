@@ -324,8 +324,12 @@ class Simulation:
         released = self._events.release(self.time, people)
         if self._steps % self._steps_per_tick and not released:
             return
-        self._navigator.note_stops(self._crowd)
         left = self._navigator.steer(self._navigator.on_legs(self._crowd))
+        if self._steps and len(onward := self._navigator.note_stops(self._crowd, left)):
+            left = self._navigator.steer(self._navigator.on_legs(self._crowd))
+            lost = onward[left[onward] == np.inf]
+            people.way_x[lost] = people.way_y[lost] = 0
+            self._stranded.update(people.group[lost].tolist())
         if self._steps % (self._steps_per_tick * _TICKS_PER_CHECK) == 0:
             leaving = self._leaves[people.group] & (left < np.inf)
             if self._progress.stalled(self.time, people.id[leaving], left[leaving], self.exited):

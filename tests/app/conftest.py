@@ -25,7 +25,7 @@ def open_window(qtbot, qapp, tmp_path):
 
     yield open_window
     for window in windows:
-        window.document.as_saved = window.document.scene
+        window.files.may_leave = lambda: True
         window.close()
         window.deleteLater()
 

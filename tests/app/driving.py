@@ -1,13 +1,16 @@
 """Driving the window, and looking at it."""
 
 import numpy as np
-from PySide6.QtCore import QPoint, Qt, QTimer
-from PySide6.QtWidgets import QApplication, QFileDialog, QLineEdit
+from PySide6.QtCore import QEvent, QPoint, QPointF, Qt, QTimer
+from PySide6.QtGui import QMouseEvent
+from PySide6.QtTest import QTest
+from PySide6.QtWidgets import QApplication, QFileDialog, QLineEdit, QToolButton
 
 from simcore import save_scene
 from tests.pixels import as_array
 
 LEFT = Qt.MouseButton.LeftButton
+NO_KEY, SHIFT, CTRL, ALT = (getattr(Qt.KeyboardModifier, f"{key}Modifier") for key in ("No", "Shift", "Control", "Alt"))
 
 
 def picture(window):
@@ -69,3 +72,40 @@ def choose_file(path):
 
 def point_at(viewport, x, y):
     return QPoint(*map(round, viewport.lens.pixel_at(x, y)))
+
+
+class Hand:
+    """The mouse over the scene, in metres. It counts its gestures."""
+
+    def __init__(self, window):
+        self.window, self.gestures = window, 0
+
+    def choose(self, name):
+        button = next(
+            each for each in self.window.findChildren(QToolButton) if each.defaultAction() is self.window.commands[name]
+        )
+        self.gestures += 1
+        QTest.mouseClick(button, LEFT)
+
+    def click(self, x, y, modifier=NO_KEY):
+        self.drag((x, y), modifier=modifier)
+
+    def double_click(self, x, y):
+        self.click(x, y)
+        self.send(QEvent.Type.MouseButtonDblClick, (x, y), NO_KEY)
+        self.send(QEvent.Type.MouseButtonRelease, (x, y), NO_KEY)
+
+    def drag(self, *places, modifier=NO_KEY, before_release=lambda: None):
+        self.gestures += 1
+        self.send(QEvent.Type.MouseButtonPress, places[0], modifier)
+        for place in places[1:]:
+            QTest.qWait(15)  # VisPy drops moves that come faster
+            self.send(QEvent.Type.MouseMove, place, modifier)
+        before_release()
+        self.send(QEvent.Type.MouseButtonRelease, places[-1], modifier)
+
+    def send(self, kind, place, modifier):
+        widget, at = self.window.viewport.widget, QPointF(point_at(self.window.viewport, *place))
+        button = Qt.MouseButton.NoButton if kind == QEvent.Type.MouseMove else LEFT
+        held = Qt.MouseButton.NoButton if kind == QEvent.Type.MouseButtonRelease else LEFT
+        QApplication.sendEvent(widget, QMouseEvent(kind, at, widget.mapToGlobal(at), button, held, modifier))

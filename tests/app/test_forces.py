@@ -73,7 +73,7 @@ def test_dragging_someone_pushes_them_and_shows_the_force(qtbot, open_window, tm
 def test_a_case_a_force_and_tracks_come_in_through_the_menus_and_a_moment_goes_out(qtbot, open_window, tmp_path):
     window, samples = open_window(), SAMPLES / "v1"
     choose_file(samples / "lemons" / "Parameters.xml")
-    window.commands["lemons"].trigger()
+    window.commands["import_plan"].trigger()
     ready(qtbot, window)
     qtbot.mouseClick(window.viewport.widget, LEFT, pos=point_at(window.viewport, 2.55, 2))
     choose_file(samples / "tables" / "force.csv")

@@ -263,8 +263,8 @@ def test_markup_in_a_scene_stays_text_and_warnings_are_listed(qtbot, open_window
     keys = {"groups": [{"name": tag, "positions": [[1, 1]]}], "gauges": [{"name": tag, "shape": box(1, 1, 2, 2)}]}
     window = open_window(saved(tmp_path, scene(title=tag, notes=f"{tag} **bold**", **keys)))
     assert window.lesson.toPlainText() == f"{tag} bold"
-    assert window.warnings.isVisible()
-    assert tag in window.warnings.texts[0]
+    qtbot.waitUntil(window.problems.isVisible)
+    assert tag in window.problems.list.item(0).text()
     qtbot.waitUntil(lambda: "&lt;b&gt;" in window.plots.plots[2].heading.text())
     labels = [label for label in window.findChildren(QLabel) if tag in label.text()]
     assert {label.textFormat() for label in labels} == {Qt.TextFormat.PlainText}
@@ -272,7 +272,7 @@ def test_markup_in_a_scene_stays_text_and_warnings_are_listed(qtbot, open_window
 
 def test_the_dark_theme_reaches_viewport_and_panels_and_is_remembered(qtbot, open_window):
     window = open_window()
-    press(qtbot, window, Qt.Key.Key_D, Qt.KeyboardModifier.ControlModifier)
+    press(qtbot, window, Qt.Key.Key_D, Qt.KeyboardModifier.ControlModifier | Qt.KeyboardModifier.ShiftModifier)
     assert as_array(window.grab().toImage()).mean() < 70
     assert picture(open_window())[3, 3].tolist() == list(QColor(DARK.outside).getRgb()[:3])
 

@@ -81,6 +81,18 @@ def window():
     yield "Festival in the window", f"{festival['fps']:.0f} frames/s at {festival['pace']:.2f} × real time", "", ""
 
 
+def editor():
+    start_xvfb()
+    small, large = (measure("editor", "dragging", count) for count in (100, 10_000))
+    for what, name in (("obstacle", "Dragging an obstacle"), ("everything", "Dragging all of it"), ("view", "Panning")):
+        yield at_least(f"{name}, in 10,000 wall segments (100: {small[what]:.0f})", large[what], 20, "frames/s")
+    yield "Taking up that drag on release", f"{large['release']:.2g} s", "", ""
+    for kind in MODELS:
+        live = measure("editor", "live", kind)
+        name = f"A live edit in a 50 m hall of 1,000, {kind}: the slowest of ten (the median: {live['median']:.2g} s)"
+        yield at_most(name, live["slowest"], 0.2, "s")
+
+
 def processor_ticks():
     """Those that a virtual machine's host took for others, and those that were worked. Linux alone tells."""
     path = Path("/proc/stat")
@@ -89,7 +101,7 @@ def processor_ticks():
 
 
 def main():
-    benchmarks = {each.__name__: each for each in (scaling, jupedsim, bodies, routes, window)}
+    benchmarks = {each.__name__: each for each in (scaling, jupedsim, bodies, routes, window, editor)}
     if unknown := set(sys.argv[1:]) - benchmarks.keys():
         sys.exit(f"unknown: {', '.join(unknown)}; choose from {', '.join(benchmarks)}")
     for kind in MODELS:

@@ -31,7 +31,7 @@ def test_every_released_name_is_still_public():
     assert all(getattr(simcore, name) for name in simcore.__all__)
 
 
-@pytest.mark.parametrize("name", ["everything.jostle", "bodies-run/scene.jostle"])
+@pytest.mark.parametrize("name", ["everything.jostle", "drawn.jostle", "bodies-run/scene.jostle"])
 def test_a_version_1_scene_opens_whole(name):
     path = SAMPLES / "v1" / name
     saved = json.loads(path.read_text(encoding="utf-8"))

@@ -151,7 +151,7 @@ class _Builder:
         if points := [each.geometry for each in crowds if not each.geometry.length and each not in texts]:
             yield {"name": "people", "positions": shapely.get_coordinates(points).tolist()}
         if guessed:
-            self._notes.append(f"Crowd areas with no head count were given {_USUAL_DENSITY:g} person a m²: {guessed}.")
+            self._notes.append(f"Crowd areas with no head count ({guessed}) were filled at {_USUAL_DENSITY:g} /m².")
         if lines := len(_of_dimension(crowds, 1)):
             self._notes.append(f"Open lines among the crowds are left out: {lines:,}.")
         settings = {key for each in self._shapes["notes"] for key in re.findall(r"(\w+)\s*=", each.text.casefold())}

@@ -63,6 +63,23 @@ def test_waypoints_are_passed_in_order_and_no_exit_is_taken_before_the_last(kind
 
 
 @every_model
+def test_a_crowd_does_not_knot_round_a_small_waypoint(kind):
+    groups = [{"area": box(0, 0, 8, 10), "count": 150, "route": ["spot"]}]
+    spot = [{"name": "spot", "shape": shapely.Point(12, 9).buffer(0.2)}]
+    simulation = Simulation(scene(model={"kind": kind}, waypoints=spot, exits=[EAST], groups=groups, duration=60))
+    simulation.run()
+    assert simulation.exited == 150
+
+
+def test_someone_whose_next_stop_is_out_of_reach_stays_and_is_reported():
+    stops = [{"name": "desk", "shape": box(2, 2, 3, 3)}, {"name": "away", "shape": box(30, 0, 31, 1)}]
+    path, summary = path_of(
+        flat(waypoints=stops, groups=[{"positions": [(1, 1)], "route": ["desk", "away"]}], duration=9)
+    )
+    assert "1 person cannot reach" in summary["warnings"][-1] and path.length < 3
+
+
+@every_model
 def test_stairs_slow_people_by_their_factor(kind):
     hall = scene(model={"kind": kind}, exits=[EAST], groups=[{"positions": [(1, 5)], "speed": 1}])
     stairs = edit_scene(hall, {"zones": [{"shape": box(5, 0, 10, 10), "speed_factor": 0.5}]})

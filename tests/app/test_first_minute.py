@@ -1,0 +1,42 @@
+"""A newcomer draws a room with a door, fills it and watches it empty."""
+
+import os
+import subprocess
+import sys
+
+import pytest
+from shapely import box
+
+from app.runner.status import Phase
+from tests.app.driving import Hand, colour_at
+from tests.support import ROOT
+
+
+def test_a_one_door_room_is_built_and_run_by_mouse_in_eight_gestures(qtbot, open_window):
+    window = open_window()
+    hand, says = Hand(window), window.banner.text.text
+    assert window.devicePixelRatioF() == pytest.approx(float(os.environ.get("QT_SCALE_FACTOR", 1)))
+    hand.choose("new")
+    assert "draw a room" in says()
+    hand.drag((4.04, 3.05), (7, 6), (10.03, 8.96))
+    assert "Door" in says()
+    hand.choose("door")
+    hand.click(10.1, 6.02)
+    assert "Crowd" in says()
+    hand.choose("crowd")
+    hand.drag((5, 4), (6, 5), (8, 8))
+    qtbot.waitUntil(lambda: window.viewport.frame is not None and len(window.viewport.frame) == 18)
+    assert "Play" in says()
+    assert sum(colour_at(window, *place).min() < 150 for place in window.viewport.frame.positions) >= 16
+    hand.choose("play")
+    qtbot.waitUntil(lambda: window.playback.status.phase is Phase.FINISHED, timeout=60_000)
+    assert hand.gestures <= 8
+    assert window.document.scene.walkable.equals(box(4, 3, 10, 9))
+    assert says().startswith("Everyone is out: 18 people")
+
+
+def test_and_again_on_a_screen_that_is_scaled():
+    test = f"{__file__}::test_a_one_door_room_is_built_and_run_by_mouse_in_eight_gestures"
+    command, scaled = [sys.executable, "-m", "pytest", "-q", test], os.environ | {"QT_SCALE_FACTOR": "1.8"}
+    done = subprocess.run(command, cwd=ROOT, env=scaled, capture_output=True, text=True, timeout=200)
+    assert done.returncode == 0 and "1 passed" in done.stdout, done.stdout

@@ -1,0 +1,156 @@
+"""Work is not lost: prompts, failed saves, recovery, recent and dropped files, and imports."""
+
+import errno
+import os
+import subprocess
+import sys
+
+import pytest
+import shapely
+from PySide6.QtCore import QMimeData, QPointF, Qt, QUrl
+from PySide6.QtGui import QDragEnterEvent, QDropEvent, QPageSize, QPainter, QPdfWriter
+from PySide6.QtWidgets import QApplication, QMessageBox
+from shapely import box
+
+from simcore import load_scene
+from tests.app.driving import LEFT, NO_KEY, Hand, answer_dialog, choose_file, colour_at, saved
+from tests.pixels import as_array, colourful
+from tests.support import ROOT, SAMPLES, one_door
+
+PLANS = SAMPLES / "v1" / "plans"
+KILLED = """
+import os, sys
+from PySide6.QtCore import QTimer
+from app.cli import main
+from app.window.main_window import MainWindow
+
+def work(window):
+    window.document.add("obstacles", {"name": "new", "shape": "LINESTRING (1 8, 2 9)"})
+    QTimer.singleShot(3500, lambda: os._exit(9))
+
+show = MainWindow.show
+MainWindow.show = lambda window: (show(window), work(window))
+main(sys.argv[1:])
+"""
+
+
+def drop(window, path):
+    data = QMimeData()
+    data.setUrls([QUrl.fromLocalFile(str(path))])
+    at, copy = QPointF(window.rect().center()), Qt.DropAction.CopyAction
+    QApplication.sendEvent(window, QDragEnterEvent(at, copy, data, LEFT, NO_KEY))
+    QApplication.sendEvent(window, QDropEvent(at, copy, data, LEFT, NO_KEY))
+
+
+def press_button(text):
+    answer_dialog(lambda box: next(each for each in box.buttons() if text in each.text()).click())
+
+
+def test_work_is_recovered_after_a_kill_and_its_file_is_untouched(open_window, tmp_path, monkeypatch):
+    monkeypatch.setenv("XDG_STATE_HOME", str(tmp_path / "state"))
+    path = saved(tmp_path, one_door())
+    assert subprocess.run([sys.executable, "-c", KILLED, path], cwd=ROOT, timeout=100).returncode == 9
+    assert load_scene(path) == one_door()
+    window = open_window()
+    press_button("Recover")
+    assert window.recovery.offer(window)
+    assert window.document.scene.obstacles[-1].name == "new" and window.document.unsaved
+    assert not open_window().recovery.offer(window)  # its copy now belongs to a running window
+    assert window.files.save()
+    assert load_scene(path).obstacles[-1].name == "new"
+    assert not list((tmp_path / "state").rglob("*.jostle"))
+
+
+@pytest.mark.parametrize("fault", [errno.ENOSPC, errno.EROFS])
+def test_a_full_or_read_only_disk_loses_nothing(qtbot, open_window, tmp_path, monkeypatch, fault):
+    def refuse(_):
+        raise OSError(fault, os.strerror(fault))
+
+    (folder := tmp_path / "work").mkdir()
+    window, said = open_window(path := saved(folder, one_door())), []
+    window.document.add("obstacles", {"shape": box(1, 8, 2, 9)})
+    with monkeypatch.context() as broken:
+        broken.setattr(os, "fsync", refuse)
+        window.recovery.keep()
+        assert "No safety copy" in window.problems.problems[0].text
+
+        def choose_save(box):
+            answer_dialog(lambda error: (said.append(error.text()), error.accept()))
+            box.button(QMessageBox.StandardButton.Save).click()
+
+        answer_dialog(choose_save)
+        assert not window.close()
+    assert os.strerror(fault) in said[0]
+    assert load_scene(path) == one_door() and list(folder.iterdir()) == [path]
+    assert window.files.save() and len(load_scene(path).obstacles) == 3
+
+
+def test_drawing_in_a_built_in_scene_is_asked_about(open_window):
+    window = open_window()
+    window.document.add("obstacles", {"shape": box(1, 8, 2, 9)})
+    press_button("Cancel")
+    assert not window.files.new() and window.document.scene.obstacles
+
+
+def test_a_dropped_scene_opens_and_is_then_among_the_recent(qtbot, open_window, tmp_path):
+    (folder := tmp_path / "Übung & é").mkdir()
+    window = open_window()
+    drop(window, saved(folder, one_door()))
+    qtbot.waitUntil(lambda: window.document.scene == one_door())
+    other = open_window()
+    other.commands.recent.aboutToShow.emit()
+    other.commands.recent.actions()[0].trigger()
+    assert other.document.path == folder / "mine.jostle"
+
+
+def test_a_dropped_plan_is_previewed_with_its_layers_and_a_doubtful_unit(qtbot, open_window, tmp_path):
+    window, seen = open_window(), {}
+
+    def look(dialog):
+        qtbot.waitUntil(lambda: not dialog.preview.pixmap().isNull())
+        seen.update(
+            notes=dialog.notes.toPlainText(), people=colourful(as_array(dialog.preview.pixmap().toImage())).sum()
+        )
+        seen["roles"] = {layer: box.currentData() for layer, box in dialog.roles.items()}
+        dialog.unit.setCurrentIndex(dialog.unit.findData("mm"))
+        seen["tiny"] = dialog.take.isEnabled()
+        dialog.unit.setCurrentIndex(dialog.unit.findData("m"))
+        dialog.roles["Säulen"].setCurrentIndex(dialog.roles["Säulen"].findData("obstacles"))
+        dialog.take.click()
+
+    answer_dialog(look)
+    drop(window, PLANS / "hall.dxf")
+    qtbot.waitUntil(lambda: window.document.name == "hall", timeout=20_000)
+    assert "says that it is in mm" in seen["notes"] and seen["people"] > 1000 and not seen["tiny"]
+    assert seen["roles"].items() >= {"jps-walkablearea": "floor", "jps-exits": "exits", "Säulen": "ignore"}.items()
+    assert len(window.document.scene.obstacles) == 2 and window.document.unsaved
+    choose_file(tmp_path / "plan")
+    window.commands["geometry"].trigger()
+    assert len(shapely.from_wkt((tmp_path / "plan.wkt").read_text()).interiors) == 2
+
+
+def test_a_pdf_page_is_laid_under_the_scene_scaled_by_two_clicks_and_traced(qtbot, open_window, tmp_path):
+    pdf = QPdfWriter(str(tmp_path / "plan.pdf"))
+    pdf.setPageSize(QPageSize(QPageSize.PageSizeId.A4))
+    with QPainter(pdf) as painter:
+        pdf.newPage()
+        painter.fillRect(0, 0, pdf.width() // 2, pdf.height() // 2, Qt.GlobalColor.red)
+    window = open_window()
+    hand = Hand(window)
+    hand.choose("new")
+    answer_dialog(lambda dialog: (dialog.setIntValue(2), dialog.accept()))
+    assert window.files.take(tmp_path / "plan.pdf")
+    assert "two points" in window.banner.text.text()
+    hand.click(2, 10)
+    answer_dialog(lambda dialog: (dialog.setDoubleValue(10), dialog.accept()))
+    hand.click(22, 10)
+    assert window.document.scene.backdrops[0].shape.bounds == pytest.approx((0, 0, 12, 12 * 2**0.5), rel=0.01)
+    assert (
+        colourful(colour_at(window, 3, 12))
+        and not colourful(colour_at(window, 9, 12))
+        and not colourful(colour_at(window, 3, 4))
+    )
+    hand.drag((2, 2), (5, 5), (10, 8))
+    assert window.document.scene.walkable.equals(box(2, 2, 10, 8))
+    window.document.save(tmp_path / "traced.jostle")
+    assert load_scene(tmp_path / "traced.jostle") == window.document.scene
