@@ -8,7 +8,7 @@ from simcore.models import MODELS
 from simcore.parameters import Settings, declared
 from simcore.people.materials import Material, Pair
 from simcore.people.population import Person, Population
-from simcore.scene.elements import Force, Group, Obstacle, Push, Source, Tracks
+from simcore.scene.elements import Backdrop, Door, Force, Group, Obstacle, Push, Source, Tracks, Zone
 from simcore.scene.schema import Scene
 from simcore.scene.view import View
 
@@ -32,7 +32,8 @@ def _table(settings: type[Settings], without: type[Settings] = Settings) -> Iter
 
 def reference() -> str:
     lines = [_INTRODUCTION]
-    sections: dict[str, type[Settings]] = {"Scene": Scene, "View": View, "Obstacles": Obstacle, "Groups": Group}
+    sections: dict[str, type[Settings]] = {"Scene": Scene, "View": View, "Obstacles": Obstacle, "Doors": Door}
+    sections |= {"Zones": Zone, "Backdrops": Backdrop, "Groups": Group}
     sections |= {"Population": Population, "One person of a population": Person, "Events": Push, "Forces": Force}
     sections |= {"Tracks": Tracks, "Materials": Material, "Pairs of materials": Pair}
     for title, settings in sections.items():

@@ -167,9 +167,9 @@ class Document:
             each for each in edit.selected if each == FLOOR or each.number < len(getattr(scene, each.key))
         )
         self.picked = () if self.selected else self.picked
-        self.refuse(None)
         if changed:
             self._announce(Change.EDITED)
+        self.refuse(None)
         if self.selected != before:
             self._announce(Change.SELECTED)
 

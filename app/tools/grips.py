@@ -20,6 +20,7 @@ from app.viewport.tool import Pointer
 from simcore.arrays import Doubles
 from simcore.scene.schema import Place
 
+_MOST_SKETCHED = 1500  # corners beyond which only a line round the selection follows the hand
 _LEAST = 0.05  # m to which a side can be shrunk
 
 
@@ -28,6 +29,9 @@ class Grip(ABC):
         self.bench, self.places, self.scene = bench, places, bench.document.scene
         self.start = bench.place_of(pointer)
         self.shapes = np.array([self.scene.element(place).footprint for place in places], object)
+        self.corners = shapely.get_coordinates(self.shapes)
+        many = len(self.corners) > _MOST_SKETCHED
+        self.sketch = np.array([shapely.multipoints(self.corners).convex_hull], object) if many else self.shapes
         self.outlines: Sequence[Geometry] = ()
         """Where the shapes would be."""
         self.snapper = Snapper(self.scene, {*places, *(place for place, _ in self.scene.elements(["doors"]))})
@@ -46,7 +50,7 @@ class _Transform(Grip):
     matrix = shift(0, 0)
 
     def take(self, matrix: Doubles) -> None:
-        self.matrix, self.outlines = matrix, mapped_shape(self.shapes, matrix)
+        self.matrix, self.outlines = matrix, mapped_shape(self.sketch, matrix)
 
     def edit(self) -> Edit:
         return transformed(self.scene, self.places, self.matrix)
@@ -56,7 +60,7 @@ class Move(_Transform):
     """By whole steps, or so that the corner nearest to the hand meets another."""
 
     def pull(self, pointer: Pointer) -> None:
-        by, corners = self.bench.place_of(pointer) - self.start, shapely.get_coordinates(self.shapes)
+        by, corners = self.bench.place_of(pointer) - self.start, self.corners
         held = corners[np.hypot(*(corners - self.start).T).argmin()]
         met = None if pointer.free else self.snapper.corner_near(held + by, 8 * self.bench.pixel)
         self.take(shift(*(stepped(by, 0.001 if pointer.free else self.bench.step) if met is None else met - held)))

@@ -35,6 +35,9 @@ def start_qt(no_display: str) -> QApplication:
         if kind == QtMsgType.QtFatalMsg:
             os._exit(1)
 
+    # Between steps the kernels' threads must sleep, not spin: drawing needs those cores.
+    os.environ.setdefault("OMP_WAIT_POLICY", "passive")
+    sys.setswitchinterval(0.001)  # the worker gives the interpreter up at every call of Shapely, and needs it back soon
     QApplication.setAttribute(Qt.ApplicationAttribute.AA_ShareOpenGLContexts)
     qInstallMessageHandler(report)
     application = QApplication(["jostle"])
@@ -46,8 +49,6 @@ def start_qt(no_display: str) -> QApplication:
 
 def show_window(document: Document, no_display: str, plan: Path | None = None) -> int:
     """Runs until the window is closed, and returns the exit code. A `plan` is offered for import at once."""
-    # Between steps the kernels' threads must sleep, not spin: drawing needs those cores.
-    os.environ.setdefault("OMP_WAIT_POLICY", "passive")
     application = start_qt(no_display)
     if not has_opengl():
         if not _SOFTWARE_GL.items() <= os.environ.items():

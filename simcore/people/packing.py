@@ -117,7 +117,8 @@ def _outcome(work: Generator[Standing, None, bool]) -> bool:
 def _with_shoulder_room(order: Order, area: Geometry) -> Geometry:
     """An area holds centres, so bodies may reach out of it by as much as the slimmest is thick."""
     slimmest = order.bodies.disks[..., 2].max(axis=1).min()
-    parts = polygons_of(area.intersection(order.floor).buffer(slimmest, join_style="mitre").intersection(order.floor))
+    wider = area.intersection(order.floor).buffer(slimmest, join_style="mitre")
+    parts = polygons_of(shapely.make_valid(wider, method="structure").intersection(order.floor))  # mitres can cross
     return shapely.MultiPolygon([part for part in parts if part.intersection(area).area > 1e-6])
 
 

@@ -1,7 +1,6 @@
 """Dragging in a large plan, and editing a running hall, in the real window."""
 
 import math
-import os
 import statistics
 import sys
 import time
@@ -24,7 +23,6 @@ def wait(application, done):
 
 
 def opened(scene):
-    os.environ.setdefault("OMP_WAIT_POLICY", "passive")  # as the program does
     application = start_qt("")
     from app.window.main_window import MainWindow
 
