@@ -41,7 +41,9 @@ def decoded(data: bytes, name: object) -> str:
     """
     with suppress(UnicodeError):
         text = data.decode(json.detect_encoding(data), "surrogateescape").lstrip("\ufeff").rstrip("\0\x1a")
-        if "\0" not in text and not re.search(f"{_STRAY}{{4}}", text):
+        words = re.findall(r"[^\0-\x7f]+", text) if re.search(_STRAY, text) else ()
+        foreign = any(re.search(_STRAY, word) and len(word.encode(errors="surrogateescape")) > 3 for word in words)
+        if "\0" not in text and not foreign:
             return re.sub(_STRAY, lambda byte: byte[0].encode(errors="surrogateescape").decode("cp1252"), text)
     raise InputError(f"{name}: is not text in a known encoding; save it as UTF-8")
 

@@ -47,9 +47,10 @@ def open_window(scene: SceneName = "evacuation") -> None:
     """Open the window."""
     from app.document import Document
     from app.document.operations import blank_scene
-    from simcore.formats.plans import is_plan
+    from simcore.formats.plans import PICTURES, is_plan
 
-    plan = Path(scene) if len(scene) < 1000 and is_plan(Path(scene)) and Path(scene).is_file() else None
+    path = Path(scene)
+    plan = path if (path.suffix.lower() in PICTURES or is_plan(path)) and path.is_file() else None
     document = Document(blank_scene() if plan else scene)
     if sys.platform == "linux" and not any(map(os.environ.get, ("DISPLAY", "WAYLAND_DISPLAY", "QT_QPA_PLATFORM"))):
         print(_NO_DISPLAY, file=sys.stderr)

@@ -61,7 +61,7 @@ def import_source(
 
 
 def _read(source: Path, how: Reading) -> Imported:
-    if source.suffix.lower() not in (*plans.SUFFIXES, ".dwg", "") and not is_case(source) and _is_picture(source):
+    if source.suffix.lower() in plans.PICTURES:
         return _traced(source, how)
     if not source.exists():
         raise InputError(f"{source}: no such file or folder")
@@ -80,12 +80,6 @@ def _read(source: Path, how: Reading) -> Imported:
     for start, hint in (("The file ", " Choose another with --unit."), ("The layer ", " --layer gives it a role.")):
         notes = [note + hint * note.startswith(start) for note in notes]
     return Imported(scene, notes)
-
-
-def _is_picture(source: Path) -> bool:
-    from app.picture.backdrops import SUFFIXES
-
-    return source.suffix.lower() in SUFFIXES
 
 
 def _traced(source: Path, how: Reading) -> Imported:

@@ -61,6 +61,8 @@ class Outline(QTreeWidget):
             lambda item, column: self.visit.emit() if column < 2 and not item.childCount() else None
         )
         self.itemChanged.connect(self._typed)
+        for signal in (self.itemExpanded, self.itemCollapsed):
+            signal.connect(self._mark_fold)
         self._follow(Change.OPENED)
         document.subscribe(self._follow)
 
@@ -127,6 +129,10 @@ class Outline(QTreeWidget):
             section.setFlags(Qt.ItemFlag.ItemIsEnabled)
             section.setForeground(0, self.palette().placeholderText())
             section.setExpanded(len(getattr(self._document.scene, key)) <= _LONG)
+            self._mark_fold(section)
+
+    def _mark_fold(self, section: QTreeWidgetItem) -> None:
+        section.setIcon(3, self._icon("chevron-down" if section.isExpanded() else "chevron-right", self._theme.muted))
 
     def _icon(self, symbol: str, colour: str) -> QIcon:
         if (symbol, colour) not in self._icons:
@@ -163,7 +169,7 @@ class Outline(QTreeWidget):
         item.setIcon(0, self._icon(symbol, colour))
         for column, (flag, on, off) in _FLAGS.items():
             item.setIcon(
-                column, self._icon(on, theme.text) if getattr(element, flag) else self._icon(off, theme.border)
+                column, self._icon(on, theme.text) if getattr(element, flag) else self._icon(off, theme.obstacle)
             )
             item.setToolTip(
                 column, "Hide or show it; it acts in a run all the same" if flag == "hidden" else "Lock or unlock it"

@@ -14,7 +14,6 @@ from simcore.errors import InputError
 from simcore.files import read_bytes
 from simcore.scene.elements import Backdrop
 
-SUFFIXES = (".png", ".jpg", ".jpeg", ".bmp", ".gif", ".tif", ".tiff", ".webp", ".pdf")
 _LONGEST_SIDE = 4000  # pixels: a larger picture is reduced, since it is kept inside the scene
 _LARGEST_PNG = 3_000_000  # bytes: beyond this it is a photograph or a scan, and JPEG suits it
 

@@ -173,7 +173,7 @@ class Plan:
         floor = camera.transform_from(self.origin).map(self._floor.path)
         outside = QPainterPath(floor)
         outside.addRect(floor.boundingRect().united(QRectF(0, 0, camera.width, camera.height)).adjusted(-9, -9, 9, 9))
-        painter.fillPath(outside, translucent(theme.outside, 0.6 if drawing or self.scene.backdrops else 1))
+        painter.fillPath(outside, translucent(theme.outside, 0.35 if self.scene.backdrops else 0.6 if drawing else 1))
         self._paint(painter, camera, "exits", _pen(theme.exit, 1.5), translucent(theme.exit, 0.25))
         width = 1 if self.heavy and camera.scale < _CLOSE else 2  # a thin line is several times faster
         self._paint(painter, camera, "solids", _pen(theme.wall, width), QColor(theme.obstacle))

@@ -27,7 +27,7 @@ def _kinds(title: str, *suffixes: str) -> str:
 
 
 _SCENES = _kinds("Jostle scenes", SUFFIX)
-_PLANS = _kinds("DXF, WKT, GeoJSON, Vadere, LEMONS or a picture", *plans.SUFFIXES, ".zip", ".xml", *backdrops.SUFFIXES)
+_PLANS = _kinds("DXF, WKT, GeoJSON, Vadere, LEMONS or a picture", *plans.SUFFIXES, ".zip", ".xml", *plans.PICTURES)
 _GEOMETRY = "Well-known text (*.wkt);;SVG drawing (*.svg)"
 
 
@@ -59,7 +59,7 @@ class Files(QObject):
 
     def take(self, path: Path) -> bool:
         """Whatever suits a file: open it, import it, or lay it under the scene to be traced."""
-        if path.suffix.lower() in backdrops.SUFFIXES:
+        if path.suffix.lower() in plans.PICTURES:
             return attempt(self._window, "The picture cannot be used.", lambda: self._add_backdrop(path))
         if not plans.is_plan(path):
             return self.open(path)
@@ -78,7 +78,7 @@ class Files(QObject):
         return (path := self._choose("Import a plan", _PLANS)) is not None and self.take(path)
 
     def choose_and_add_backdrop(self) -> bool:
-        path = self._choose("Choose a picture to trace", _kinds("Pictures and PDF", *backdrops.SUFFIXES))
+        path = self._choose("Choose a picture to trace", _kinds("Pictures and PDF", *plans.PICTURES))
         return path is not None and attempt(
             self._window, "The picture cannot be used.", lambda: self._add_backdrop(path)
         )

@@ -19,6 +19,7 @@ WAYS = {
     "byte-order mark": lambda text: text.encode("utf-8-sig"),
     "utf-16": lambda text: text.replace("\n", "\r\n").encode("utf-16"),
     "legacy page": lambda text: text.replace("\n", "\r\n").encode("cp1252"),
+    "trailing spaces": lambda text: text.replace("\n", "  \n").encode(),
     "old mac": lambda text: text.replace("\n", "\r").encode(),
 }
 
@@ -124,6 +125,12 @@ def test_a_bad_plan_is_explained_and_nothing_is_written(jostle, tmp_path, name, 
     code, _, errors = jostle("import", name, "-o", "out.jostle", *flags)
     assert code == 2 and name in errors and message in errors
     assert not (tmp_path / "out.jostle").exists()
+
+
+def test_another_alphabet_in_a_legacy_code_page_is_refused_and_not_garbled(jostle, tmp_path):
+    text = (PLANS / "square.geojson").read_text(encoding="utf-8").replace("Südtor", "管慌纷阁").replace("café", "")
+    (tmp_path / "a.geojson").write_bytes(text.encode("gbk"))
+    assert "save it as UTF-8" in jostle("import", "a.geojson", "-o", "out.jostle")[2]
 
 
 def test_a_block_that_holds_itself_is_refused(jostle, tmp_path):

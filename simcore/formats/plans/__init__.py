@@ -11,7 +11,10 @@ from simcore.formats.plans.vadere import read_vadere
 from simcore.scene.schema import FORMAT
 from simcore.scene.storage import parse_json
 
-SUFFIXES = (".dxf", ".wkt", ".geojson", ".json", ".scenario", ".txt")
+_OF_JSON = (".geojson", ".json", ".scenario")
+SUFFIXES = (".dxf", ".wkt", ".txt", *_OF_JSON)
+PICTURES = (".png", ".jpg", ".jpeg", ".bmp", ".gif", ".tif", ".tiff", ".webp", ".pdf")
+"""The endings of what can only be traced."""
 
 
 def is_plan(path: Path) -> bool:
@@ -32,7 +35,7 @@ def read_plan(path: Path) -> Drawing | Imported:
         raise InputError(f"{path}: DWG cannot be read; save it as DXF from the program that drew it")
     text = read_text(path).strip()
     try:
-        if not text.startswith(("{", "[")):
+        if not text.startswith(("{", "[")) and path.suffix.lower() not in _OF_JSON:
             return read_wkt(text, path.stem)
         data = parse_json(text)
         if isinstance(data, dict) and ("scenario" in data or "vadere" in data):

@@ -19,7 +19,7 @@ _GAP = 0.05  # m between the ends of loose lines, which is closed
 _MARGIN = 2.0  # m of open ground round walls that enclose no floor
 _THICKEST = 0.8  # m: a closed outline among walls that is thinner than this is solid, not a room
 _USUAL_DENSITY = 1.0  # people per m² of a crowd area that gives no head count
-_COUNT = re.compile(r"\b(?:number|count|people)\W{0,3}[=:]\s*(\d{1,7})", re.IGNORECASE)
+_COUNT = re.compile(r"\b(?:number|count|people)\W{0,3}[=:]\s*(\d{1,7})(?:\.0+)?", re.IGNORECASE)
 
 
 def mended(geometry: Geometry) -> Geometry:

@@ -1,6 +1,7 @@
 """A plan as layers of shapes, before anyone has said what they are."""
 
 import re
+import unicodedata
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -71,6 +72,7 @@ class Drawing:
             for part in geometry.geoms:
                 self.add(layer, part, text)
         elif not geometry.is_empty:
+            layer, text = (unicodedata.normalize("NFC", each) for each in (layer, text))
             self.layers.setdefault(layer, []).append(Shape(shapely.force_2d(geometry), text))
 
     def usual_roles(self) -> dict[str, str]:

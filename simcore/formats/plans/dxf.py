@@ -2,6 +2,7 @@
 
 import io
 import logging
+import re
 from collections import Counter
 from collections.abc import Iterable, Iterator
 from pathlib import Path
@@ -47,7 +48,7 @@ def _document(data: bytes, path: Path) -> Any:
         text = decoded(data, path)
     except InputError:  # another alphabet, in the code page that the file declares
         return recover.read(io.BytesIO(data))[0]
-    text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n").strip("\n") + "\n"
+    text = "\n".join(line.rstrip() for line in re.split(r"\r\r\n|\r\n?|\n", text.strip())) + "\n"
     try:
         return ezdxf.read(io.StringIO(text))
     except ezdxf.DXFError:
