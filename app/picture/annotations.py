@@ -24,7 +24,7 @@ class Annotations:
         self._tracks = [table[np.lexsort((table[:, 0], table[:, 1]))] for table in tables]
 
     def follow(self, frame: Frame) -> None:
-        if self._loads is None and frame.contacts is not None:
+        if self._loads is None and frame.contacts is not None and len(self._plan.floor.walls):
             self._loads = WallLoads(self._plan.floor)
         if self._loads is not None:
             self._loads.follow(frame)
