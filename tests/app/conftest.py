@@ -31,7 +31,7 @@ def open_window(qtbot, qapp, tmp_path):
 
 
 @pytest.fixture
-def jostle(capsys, tmp_path, monkeypatch):
+def jostle(capsys, tmp_path, monkeypatch, qapp):
     """Runs the command in this process, in an empty folder. Returns its exit code, output and errors."""
     monkeypatch.chdir(tmp_path)
 
