@@ -82,7 +82,7 @@ class Playback(QObject):
     def _needs_restart(self, scene: Scene) -> bool:
         """Only a run that is under way takes drawing in its stride; one that is not shows the new start."""
         if self.status.phase is Phase.READY and self.status.frame is not None and self.status.frame.time > 0:
-            return restart_reason(self._running, scene) is not None
+            return any(restart_reason(each, scene) for each in (self._running, self.status.scene or self._running))
         return bool(fixed_changes(self._running, scene)) or (
             self.status.phase is Phase.FAILED and self.status.frame is None
         )

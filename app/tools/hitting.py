@@ -15,11 +15,15 @@ from simcore.scene.schema import FLOOR, Place
 _WALLS_AS = 4.0  # m²: a room's walls give way to a smaller thing beside them, but not to the crowd that fills it
 
 
+def _size(place: Place, shape: Geometry) -> float:
+    return _WALLS_AS if place.key in (FLOOR.key, "rooms") else shape.area
+
+
 def element_at(viewport: Viewport, pixel: Pixel, keys: Collection[str] = (), *, locked: bool = False) -> Place | None:
     """The smallest element there, so that a line wins over the area that it lies in, and a door over its wall."""
     plan, point = viewport.plan, shapely.Point(viewport.lens.place_at(*pixel))
     near = [
-        (place.key != "doors", _WALLS_AS if place.key in (FLOOR.key, "rooms") else shape.area, shape.distance(point), place)
+        (place.key != "doors", _size(place, shape), shape.distance(point), place)
         for place, shape in plan.grips_near(point, REACH / viewport.camera.scale)
         if (not keys or place.key in keys) and (locked or not plan.scene.element(place).locked)
     ]

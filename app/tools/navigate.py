@@ -1,6 +1,7 @@
 """Drag to pan or orbit, click to pick a person or select an element."""
 
 import math
+from collections.abc import Callable
 
 import numpy as np
 from PySide6.QtCore import Qt
@@ -19,6 +20,7 @@ class Navigate(Tool):
         self._start = Pointer((0.0, 0.0), True, False)
         self._lens = viewport.lens
         self._dragged = False
+        self.on_other_click: Callable[[Pointer], None] = lambda pointer: None
 
     def press(self, pointer: Pointer) -> None:
         self._start, self._lens, self._dragged = pointer, self._viewport.lens, False
@@ -35,6 +37,8 @@ class Navigate(Tool):
     def release(self, pointer: Pointer) -> None:
         self.drag(pointer)
         self._viewport.widget.setCursor(self._cursor)
+        if not self._dragged and not self._start.main_button:
+            self.on_other_click(pointer)
         if self._dragged or not self._selecting or not self._start.main_button:
             return
         document, person = self._document, person_at(self._viewport, self._start.pixel)

@@ -46,8 +46,8 @@ class Editing:
         menu.addActions(
             [self._commands[name] for name in (*_OF_A_SELECTION[:2], "paste", *_OF_A_SELECTION[2:], "visit")]
         )
-        menu.exec(over.mapToGlobal(at))
-        menu.deleteLater()
+        menu.aboutToHide.connect(menu.deleteLater)
+        menu.popup(over.mapToGlobal(at))
 
     def _follow(self, change: Change) -> None:
         document = self._document

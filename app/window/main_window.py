@@ -201,6 +201,7 @@ class MainWindow(QMainWindow):
         self.outline.visit.connect(self._visit_selection)
         self.selection_panel.wanted.connect(self._do)
         self.problems.chosen.connect(self._show_problem)
+        self.toolbox.menu_wanted.connect(lambda at: self.editing.show_menu(viewport.widget, at))
         self.toolbox.changed.connect(self._show_status)
         self.files.backdrop_added.connect(viewport.fit)
         self.files.backdrop_added.connect(lambda: self._do("scale"))

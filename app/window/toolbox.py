@@ -2,7 +2,7 @@
 
 from functools import partial
 
-from PySide6.QtCore import QSize, Qt, Signal
+from PySide6.QtCore import QPoint, QSize, Qt, Signal
 from PySide6.QtGui import QActionGroup
 from PySide6.QtWidgets import QGridLayout, QInputDialog, QWidget
 
@@ -13,13 +13,14 @@ from app.panels.fields import NumberField
 from app.panels.widgets import button, column
 from app.runner.playback import Playback
 from app.tools.drawing import Ruler
+from app.tools.hitting import element_at
 from app.tools.navigate import Navigate
 from app.tools.push import Attract, Push
 from app.tools.select import Select
 from app.tools.sketching import Bench, Options
 from app.tools.table import TOOLS
 from app.viewport.canvas import Viewport
-from app.viewport.tool import Tool
+from app.viewport.tool import Pointer, Tool
 from app.window.actions import Actions
 from simcore.arrays import Doubles
 from simcore.parameters import declared
@@ -31,13 +32,15 @@ _SCALING = "scale"
 
 class Toolbox(QWidget):
     changed = Signal()
+    menu_wanted = Signal(QPoint)
 
     def __init__(self, viewport: Viewport, document: Document, playback: Playback, commands: Actions) -> None:
         super().__init__()
         self.setObjectName("tools")
         self._viewport, self._document, self._commands = viewport, document, commands
         self.bench, self.current = Bench(viewport, document), "hand"
-        viewport.other_buttons = Navigate(viewport, document, selecting=False)
+        viewport.other_buttons = panning = Navigate(viewport, document, selecting=False)
+        panning.on_other_click = self._ask_for_menu
         push = Push(
             viewport,
             Navigate(viewport, document),
@@ -114,6 +117,12 @@ class Toolbox(QWidget):
     def _follow(self, change: Change) -> None:
         if change is Change.OPENED:
             self.choose("room" if is_blank(self._document.scene) else "hand")
+
+    def _ask_for_menu(self, pointer: Pointer) -> None:
+        if not self._viewport.tool.cancel():
+            if (place := element_at(self._viewport, pointer.pixel, locked=True)) not in self._document.selected:
+                self._document.select(place)
+            self.menu_wanted.emit(QPoint(*map(round, pointer.pixel)))
 
     def _set_option(self, name: str, value: float) -> None:
         self.bench.options = self.bench.options.model_copy(update={name: value})

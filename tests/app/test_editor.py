@@ -7,7 +7,7 @@ import pytest
 import shapely
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QGuiApplication
-from PySide6.QtWidgets import QDialogButtonBox, QLabel, QLineEdit, QPlainTextEdit, QPushButton
+from PySide6.QtWidgets import QDialogButtonBox, QLabel, QLineEdit, QMenu, QPlainTextEdit, QPushButton
 from shapely import LineString, box
 
 from app.runner.status import Phase
@@ -23,6 +23,7 @@ from tests.app.driving import (
     colour_at,
     pause,
     play_until,
+    point_at,
     press,
     saved,
     time_of,
@@ -218,6 +219,13 @@ def test_copy_paste_duplicate_delete_rename_hide_and_lock(qtbot, window, hand):
     QGuiApplication.clipboard().setText("a shopping list")
     press(qtbot, window, Qt.Key.Key_V, CTRL)
     assert "clipboard" in window.problems.problems[0].text
+
+
+def test_a_right_click_selects_and_offers_the_edit_commands(qtbot, window):
+    qtbot.mouseClick(window.viewport.widget, Qt.MouseButton.RightButton, pos=point_at(window.viewport, 13, 7))
+    menu = window.viewport.widget.findChild(QMenu)
+    qtbot.mouseClick(menu, LEFT, pos=menu.actionGeometry(window.commands["delete"]).center())
+    assert [each.name for each in window.document.scene.obstacles] == ["wall"]
 
 
 def test_a_route_is_pointed_out_and_drawn_as_arrows(window, hand):
