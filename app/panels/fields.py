@@ -174,7 +174,8 @@ class ChoiceField(Field):
 class TextField(Field):
     def _make_editors(self) -> list[QWidget]:
         self.box = QLineEdit()
-        self.box.editingFinished.connect(lambda: self.edited.emit(self.box.text()) if self.box.isModified() else None)
+        self._shown = ""
+        self.box.editingFinished.connect(self._finished)
         self.box.returnPressed.connect(self.box.clearFocus)
         self._row.setStretch(0, 0)
         self._row.addWidget(self.box, 1)
@@ -184,7 +185,12 @@ class TextField(Field):
         return self.box.text() if ticked else None
 
     def _show(self, value: Any) -> None:
+        self._shown = value
         self.box.setText(value)
+
+    def _finished(self) -> None:
+        if self.box.text() != self._shown:
+            self.edited.emit(self.box.text())
 
 
 def field_for(parameter: Parameter, optional: bool) -> Field:

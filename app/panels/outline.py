@@ -113,7 +113,7 @@ class Outline(QTreeWidget):
                 selection.select(index, index.siblingAtColumn(3))
             self.selectionModel().select(selection, QItemSelectionModel.SelectionFlag.ClearAndSelect)
             if change is Change.SELECTED and len(wanted) == 1:
-                self.scrollToItem(self.items_at[wanted[0]])
+                self.setCurrentItem(self.items_at[wanted[0]], 0, QItemSelectionModel.SelectionFlag.NoUpdate)
 
     def _start(self) -> None:
         self.clear()

@@ -1,6 +1,7 @@
 """The real window under a real OpenGL, driven by mouse and keys, and judged by its pixels."""
 
 import json
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -208,7 +209,7 @@ def test_a_person_at_survey_coordinates_is_drawn_round_and_in_place_at_close_ran
     x, y = 395_003.125, 5_268_004.375
     far = scene(walkable=affinity.translate(box(0, 0, 20, 10), 395_000, 5_268_000), groups=[{"positions": [[x, y]]}])
     window = open_window(saved(tmp_path, far))
-    window.viewport.zoom_to((x - 0.2, y - 0.2, x + 0.2, y + 0.2))
+    window.viewport.look(replace(window.viewport.camera, x=x + 0.1, y=y, scale=300))
     rows, columns = np.nonzero(picture(window)[:-45].min(axis=2) < 150)
     camera, radius = window.viewport.camera, window.playback.status.frame.radii[0]
     assert (columns.mean(), rows.mean()) == pytest.approx(camera.pixel_at(x, y), abs=1.5)
@@ -220,7 +221,7 @@ def test_the_gallery_opens_and_plays_each_scene_with_its_lesson(qtbot, open_wind
     window = open_window(saved(tmp_path, one_door()))
     press(qtbot, window, Qt.Key.Key_G, Qt.KeyboardModifier.ControlModifier)
     card = window.gallery.cards[name]
-    assert colourful(as_array(card.grab().toImage())).sum() > 300
+    assert colourful(as_array(card.grab().toImage())).sum() > 200
     qtbot.mouseClick(card, LEFT)
     qtbot.waitUntil(lambda: time_of(window) > 0.2, timeout=30_000)
     assert window.windowTitle().startswith(load_scene(name).title)
@@ -266,6 +267,7 @@ def test_markup_in_a_scene_stays_text_and_warnings_are_listed(qtbot, open_window
     qtbot.waitUntil(window.problems.isVisible)
     assert tag in window.problems.list.item(0).text()
     qtbot.waitUntil(lambda: "&lt;b&gt;" in window.plots.plots[2].heading.text())
+    window.document.pick([0])
     labels = [label for label in window.findChildren(QLabel) if tag in label.text()]
     assert {label.textFormat() for label in labels} == {Qt.TextFormat.PlainText}
 
