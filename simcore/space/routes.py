@@ -3,7 +3,7 @@
 import math
 
 from simcore.arrays import Doubles
-from simcore.jit import inline, kernel
+from simcore.jit import inline, kernel, unsigned
 from simcore.space.index import Index, bucket
 from simcore.space.mesh import SNAP, Mesh
 from simcore.space.plane import cross, nearest_on_segment
@@ -44,8 +44,8 @@ def shortest_way(mesh: Mesh, triangles: Index, field: Field, walls: Index, x: fl
     way_x, way_y, least = 0.0, 0.0, math.inf
     if t < 0:
         return way_x, way_y, least
-    for b in range(field.beam_start[t], field.beam_start[t + 1]):
-        if field.beams[b, BASE] < least and lights(field.beams, b, px, py):
+    for b in range(unsigned(field.beam_start[t]), unsigned(field.beam_start[t + 1])):
+        if lights(field.beams, b, px, py) and field.beams[b, BASE] < least:
             dx, dy, travelled = ray(field.beams, b, px, py)
             distance = field.beams[b, BASE] + travelled
             if travelled > (_AT_CORNER if field.beams[b, BASE] > 0 else 0.0) and distance < least:

@@ -116,7 +116,8 @@ def _inside(beams: Doubles, b: int, line: int, x: float, y: float) -> float:
 
 @inline
 def lights(beams: Doubles, b: int, x: float, y: float) -> bool:
-    return _inside(beams, b, LEFT, x, y) >= 0 and _inside(beams, b, RIGHT, x, y) >= 0
+    """One test, which nearly always fails, and not two that a processor cannot foresee."""
+    return min(_inside(beams, b, LEFT, x, y), _inside(beams, b, RIGHT, x, y)) >= 0
 
 
 @kernel
