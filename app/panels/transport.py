@@ -26,7 +26,7 @@ class Timeline(QWidget):
     def __init__(self, document: Document, theme: Theme) -> None:
         super().__init__()
         self._document, self.theme, self._time = document, theme, 0.0
-        self.setMinimumSize(80, 22)
+        self.setMinimumSize(40, 22)
         self.setToolTip("Time run so far, out of the time limit. Dots mark events.")
         document.subscribe(lambda _: self.update())
 
@@ -75,7 +75,8 @@ class Transport(QWidget):
         self.speed = QSlider(Qt.Orientation.Horizontal)
         self.speed.setRange(0, len(SPEEDS) - 1)
         self.speed.setPageStep(1)
-        self.speed.setFixedWidth(120)
+        self.speed.setMinimumWidth(50)
+        self.speed.setMaximumWidth(120)
         self.speed.setAccessibleName("Playback speed")
         self.speed.setToolTip("Playback speed, from slow motion to flat out ( [ and ] )")
         self.speed.valueChanged.connect(self._speed_moved)
@@ -87,11 +88,11 @@ class Transport(QWidget):
             control.setIconSize(QSize(22, 22))
             row.addWidget(control)
         row.addWidget(self._clock)
-        row.addWidget(self.timeline, 1)
+        row.addWidget(self.timeline, 2)
         row.addWidget(self._limit)
-        row.addSpacing(16)
+        row.addSpacing(4)
         for widget in (label("Speed", "muted"), self.speed, self._speed_text):
-            row.addWidget(widget)
+            row.addWidget(widget, widget is self.speed)
 
     def show_time(self, time: float) -> None:
         self._clock.setText(clock_text(time, 2))

@@ -105,6 +105,7 @@ class LivePlots(QWidget):
             ),
             Plot("", "How hard the picked people are pressed or, with none picked, the crowd. Click a person to pick."),
         )
+        self.setMinimumWidth(300)
         row = QHBoxLayout(self)
         row.setContentsMargins(4, 6, 8, 2)
         for plot in self.plots:

@@ -279,6 +279,13 @@ def test_the_dark_theme_reaches_viewport_and_panels_and_is_remembered(qtbot, ope
     assert picture(open_window())[3, 3].tolist() == list(QColor(DARK.outside).getRgb()[:3])
 
 
+def test_the_window_fits_a_full_hd_screen_that_is_scaled(open_window):
+    window = open_window("door-arch")
+    window.toolbox.choose("brush")
+    window.show_crowds()
+    assert window.minimumSizeHint().width() <= 1920 / 1.8 and window.minimumSizeHint().height() <= 1080 / 1.8 - 20
+
+
 def test_every_action_has_an_icon_a_tooltip_and_its_own_shortcut(open_window):
     actions = open_window().commands.values()
     assert all(not action.icon().isNull() and action.shortcut().toString() for action in actions)

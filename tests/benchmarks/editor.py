@@ -61,6 +61,7 @@ def dragging(segments):
         window.document.undo()
         wait(application, lambda: window.playback.status.phase is Phase.FINISHED and window.problems._checking is None)
     report(**figures)
+    window.recovery.close()
     window.stop_workers()
 
 
@@ -83,6 +84,7 @@ def live(kind):
         wait(application, lambda: window.playback.status.scene is window.document.scene)
         delays.append(time.perf_counter() - began)
     report(slowest=max(delays), median=statistics.median(delays))
+    window.recovery.close()
     window.stop_workers()
 
 
