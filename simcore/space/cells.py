@@ -48,19 +48,20 @@ class CellSorter:
         self._column_start = np.zeros(int((right - left) / size) + 2, np.int32)
         self._row_start = np.zeros(int((top - bottom) / size) + 2, np.int32)
         self._size = float(size)
-        self._work = np.zeros((7, 0), np.int32)
+        self._work = np.zeros((8, 0), np.int32)
         self._scratch: dict[tuple[int, int], Nearby] = {}
-        self._fullest = 0
+        self._fullest = self._known = 0
         self.sort(np.zeros(0, np.float32), np.zeros(0, np.float32))
 
     def sort(self, x: Floats, y: Floats) -> Ints:
         """The order that sorts the points. `cells` describes them once they are put in it."""
         count = len(x)
         if self._work.shape[1] < count:
-            self._work = np.zeros((7, 2 * count), np.int32)
+            self._work, self._known = np.zeros((8, 2 * count), np.int32), 0
         column, row, next_cell, order, *spare = (line[:count] for line in self._work)
         self.cells = Cells(self._size, column, row, next_cell, self._row_start)
-        self._fullest = _sort(x, y, self._corner, self.cells, self._column_start, tuple(spare), order)
+        self._fullest = _sort(x, y, self._corner, self.cells, self._known, self._column_start, tuple(spare), order)
+        self._known = count
         return order
 
     def nearby(self, distance: float, quantities: int) -> Nearby:
@@ -86,44 +87,71 @@ def _running_totals(counts: Ints) -> None:
         counts[k] += counts[k - 1]
 
 
+@inline
+def _counting_sort(points: Ints, count: int, bins: Ints, starts: Ints, target: Ints) -> None:
+    """Stably, of the first so many."""
+    for k in range(len(starts)):
+        starts[k] = 0
+    for k in range(count):
+        starts[unsigned(bins[unsigned(points[k])])] += 1
+    _running_totals(starts)
+    for k in range(count - 1, -1, -1):
+        bin = unsigned(bins[unsigned(points[k])])
+        starts[bin] -= 1
+        target[unsigned(starts[bin])] = points[k]
+
+
+@inline
+def _before(column: Ints, row: Ints, a: int, b: int) -> bool:
+    i, j = unsigned(a), unsigned(b)
+    lead = (np.int64(row[i] - row[j]) << 30) + (column[i] - column[j])
+    return (lead < 0) | ((lead == 0) & (a < b))
+
+
 @kernel
 def _sort(
     x: Floats,
     y: Floats,
     corner: tuple[float, float],
     cells: Cells,
+    known: int,
     column_start: Ints,
     spare: tuple[Ints, ...],
     order: Ints,
 ) -> int:
-    """A stable counting sort by column and then by row. Returns the head count of the fullest cell."""
-    column_of, row_of, by_column = spare
-    row_start, count = cells.row_start, len(x)
-    for k in range(len(column_start)):
-        column_start[k] = 0
+    """A stable sort by row and then by column. Returns the head count of the fullest cell.
+
+    `cells` still describes the first `known` places as they were last sorted. Whoever is in that same cell is in
+    order already, so only the few others are sorted, and merged in.
+    """
+    column_of, row_of, stayers, movers = spare
+    row_start, count, stayed, moved = cells.row_start, len(x), 0, 0
+    for i in range(count):
+        column_of[i] = min(max(np.int32((x[i] - corner[0]) / cells.size), 0), len(column_start) - 2)
+        row_of[i] = min(max(np.int32((y[i] - corner[1]) / cells.size), 0), len(row_start) - 2)
+    for i in range(count):
+        stays = (i < known) & (column_of[i] == cells.column[i]) & (row_of[i] == cells.row[i])
+        stayers[unsigned(stayed)] = movers[unsigned(moved)] = i
+        stayed, moved = stayed + stays, moved + 1 - stays
+    _counting_sort(movers, moved, column_of, column_start, order)
+    _counting_sort(order, moved, row_of, row_start, movers)
+    taken = 0
+    for m in range(moved + 1):
+        while taken < stayed and (m == moved or _before(column_of, row_of, stayers[unsigned(taken)], movers[m])):
+            order[unsigned(taken + m)] = stayers[unsigned(taken)]
+            taken += 1
+        if m < moved:
+            order[unsigned(taken + m)] = movers[m]
     for k in range(len(row_start)):
-        row_start[k] = 0
-    for i in range(count):
-        column_of[i] = min(max(int((x[i] - corner[0]) / cells.size), 0), len(column_start) - 2)
-        row_of[i] = min(max(int((y[i] - corner[1]) / cells.size), 0), len(row_start) - 2)
-    for i in range(count):
-        column_start[unsigned(column_of[i])] += 1
-        row_start[unsigned(row_of[i])] += 1
-    _running_totals(column_start)
-    _running_totals(row_start)
-    for i in range(count - 1, -1, -1):
-        column_start[unsigned(column_of[i])] -= 1
-        by_column[unsigned(column_start[unsigned(column_of[i])])] = i
-    for k in range(count - 1, -1, -1):
-        point = unsigned(by_column[k])
-        row_start[unsigned(row_of[point])] -= 1
-        order[unsigned(row_start[unsigned(row_of[point])])] = point
+        row_start[k] = count
     fullest, next_cell, last_column, last_row = 0, count, -1, -1
     for k in range(count - 1, -1, -1):
         column, row = column_of[unsigned(order[k])], row_of[unsigned(order[k])]
         next_cell = k + 1 if (column != last_column) | (row != last_row) else next_cell
-        cells.column[k], cells.row[k], cells.next_cell[k] = column, row, next_cell
+        cells.column[k], cells.row[k], cells.next_cell[k], row_start[unsigned(row)] = column, row, next_cell, k
         fullest, last_column, last_row = max(fullest, next_cell - k), column, row
+    for k in range(len(row_start) - 2, -1, -1):
+        row_start[k] = min(row_start[k], row_start[k + 1])
     return fullest
 
 

@@ -55,11 +55,15 @@ def _accelerate_lane(
 ) -> None:
     h = laws.kernel_radius
     first, last = lane_range(len(people.x), lane, len(nearby.values))
-    previous = -1
+    previous, viscous = -1, False
+    for group in range(len(habits.viscosity)):
+        viscous |= habits.viscosity[group] > 0
     while first < last:
         _, shift = find_nearby(cells, first, nearby, lane, previous)
         xs, ys = gather_positions(people.x, people.y, nearby, lane)
-        vxs, vys = gather(people.vx, nearby, lane, 2), gather(people.vy, nearby, lane, 3)
+        vxs, vys = spare_row(nearby, lane, 2, len(xs)), spare_row(nearby, lane, 3, len(xs))
+        if viscous:
+            vxs, vys = gather(people.vx, nearby, lane, 2), gather(people.vy, nearby, lane, 3)
         radii = gather(people.radius, nearby, lane, 4)
         volumes = gather(work.volume, nearby, lane, 5)
         pressures = gather(work.pressure, nearby, lane, 6)
@@ -91,9 +95,12 @@ def _accelerate_lane(
                 contact = per_overlap * max(radius + radii[k] - r, f32(0))  # Eq. 22
                 squeeze = per_pressure * volumes[k] * (pressure + pressures[k]) * q * q  # Eq. 6
                 apart = seen[k] * (contact + squeeze) * inverse
-                drag = seen[k] * per_slip * volumes[k] * q  # Eq. 7
-                ax += apart * dx + drag * (vxs[k] - vx)
-                ay += apart * dy + drag * (vys[k] - vy)
+                ax += apart * dx
+                ay += apart * dy
+                if viscous:
+                    drag = seen[k] * per_slip * volumes[k] * q  # Eq. 7
+                    ax += drag * (vxs[k] - vx)
+                    ay += drag * (vys[k] - vy)
 
             eagerness = weight(habits, group, density, GOAL) * habits.goal_strength[group]
             goal_x, goal_y = _goal_force(people, laws, habits, i, eagerness)
