@@ -127,8 +127,8 @@ def _sort(
     column_of, row_of, stayers, movers = spare
     row_start, count, stayed, moved = cells.row_start, len(x), 0, 0
     for i in range(count):
-        column_of[i] = min(max(np.int32((x[i] - corner[0]) / cells.size), 0), len(column_start) - 2)
-        row_of[i] = min(max(np.int32((y[i] - corner[1]) / cells.size), 0), len(row_start) - 2)
+        column_of[i] = min(max(int((x[i] - corner[0]) / cells.size), 0), len(column_start) - 2)
+        row_of[i] = min(max(int((y[i] - corner[1]) / cells.size), 0), len(row_start) - 2)
     for i in range(count):
         stays = (i < known) & (column_of[i] == cells.column[i]) & (row_of[i] == cells.row[i])
         stayers[unsigned(stayed)] = movers[unsigned(moved)] = i
