@@ -15,9 +15,12 @@ _ONLY_SHOWN = ("title", "topic", "notes", "view", "tracks", "backdrops", "lemons
 def edit_scene(scene: Scene, changes: Mapping[str, Any]) -> Scene:
     """A checked copy with the values at some paths replaced. Raises InputError.
 
-    A path is such as `model.gas_constant`, `groups.0.count` or `groups.audience.count`.
+    A path is such as `model.gas_constant`, `groups.0.count` or `groups.audience.count`. Another `model.kind`
+    starts from that model's defaults.
     """
     data: Any = scene
+    if str(changes.get("model.kind", scene.model.kind)).strip().lower() != scene.model.kind:
+        data = dict(scene) | {"model": {}}
     for path, value in changes.items():
         data = _replaced(data, re.sub(r"\[(\d+)\]", r".\1", path).split("."), value, path)
     return checked_scene(dict(data))

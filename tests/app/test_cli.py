@@ -25,6 +25,14 @@ def test_list_gives_a_line_to_each_scene_name_first(jostle):
     assert (code, [line.split()[0] for line in out.splitlines()]) == (0, builtin_scenes())
 
 
+def test_another_model_starts_from_its_own_defaults_and_keeps_the_scene(jostle, tmp_path):
+    flags = "--duration 0.1 --set model.walking_speed=2 --set model.kind=bodies"
+    assert jostle("run", "evacuation", "--out", "run", *flags.split())[0] == 0
+    scene = load_scene(tmp_path / "run" / "scene.jostle")
+    assert (scene.model.kind, scene.model.walking_speed, scene.model.decision) == ("bodies", 2, "jostle")
+    assert scene.groups == load_scene("evacuation").groups
+
+
 def test_run_applies_its_flags_and_shows_progress(jostle, tmp_path):
     flags = "--seed 7 --duration 2 --fps 4 --threads 1 --set model.gas_constant=100 --set model.profile=sf>sph"
     code, out, errors = jostle("run", "evacuation", "--out", "run", *flags.split(), "--set", "title=2026")
