@@ -12,12 +12,12 @@ from app.panels.dialogs import TABLES, attempt
 from app.panels.fields import ChoiceField
 from app.panels.form import Form, at_path
 from app.panels.widgets import Page, label, push_button, row_of
-from simcore.engine.site import floor_of
 from simcore.formats.body_tables import population_changes
 from simcore.parameters import Parameter, declared
 from simcore.people.population import Population
 from simcore.scene.crowds import FLOORS
 from simcore.scene.elements import Group
+from simcore.scene.layout import floor_of
 from simcore.scene.schema import Scene
 from simcore.scene.shapes import to_wkt
 

@@ -6,7 +6,7 @@ from enum import Enum, auto
 from pathlib import Path
 from typing import Any
 
-from app.document.operations import Edit, added, removed
+from app.document.operations import Edit, added
 from simcore.engine.problems import Problem
 from simcore.formats.lemons_in import read_lemons
 from simcore.formats.lemons_xml import is_case
@@ -106,9 +106,6 @@ class Document:
     def add(self, key: str, element: Mapping[str, Any]) -> None:
         """Append an element to one of the scene's lists, and select it. Raises InputError."""
         self.apply(added(self.scene, key, element))
-
-    def remove(self, *places: Place) -> None:
-        self.apply(removed(self.scene, places))
 
     def refuse(self, problem: Problem | None) -> None:
         if problem != self.refusal:

@@ -7,16 +7,15 @@ import shapely
 from shapely import Geometry
 
 from simcore.arrays import Doubles
+from simcore.space.floor import runs_of
 
 
 def _runs(shape: Geometry) -> list[Doubles]:
     """Its rings without their closing corner, or its lines, or its points."""
     if shapely.get_dimensions(shape) == 0:
         return [shapely.get_coordinates(shape)]
-    parts = shapely.get_parts(shape)
-    if shapely.get_dimensions(shape) == 1:
-        return [shapely.get_coordinates(line) for line in parts]
-    return [shapely.get_coordinates(ring)[:-1] for ring in shapely.get_rings(parts)]
+    closed = shapely.get_dimensions(shape) == 2
+    return [run[:-1] if closed else run for run in runs_of(shape)]
 
 
 def _rebuilt(shape: Geometry, runs: list[Doubles]) -> Geometry:

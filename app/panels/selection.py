@@ -16,7 +16,6 @@ from app.panels.fields import TextField
 from app.panels.form import Form, at_path
 from app.panels.geometry import GeometryForm
 from app.panels.widgets import Page, label, push_button, row_of
-from simcore.engine.casting import is_shaped
 from simcore.errors import InputError
 from simcore.frame import Frame
 from simcore.models import MODELS
@@ -43,7 +42,7 @@ def _parameters_of(scene: Scene, element: Element) -> dict[str, Parameter]:
     if isinstance(element, Group):
         if element.area is None:
             idle |= {"count", "layout", "density"}
-        if element.bodies is not None or not is_shaped(scene, element):
+        if element.bodies is not None or not scene.is_shaped(element):
             idle |= {"facing", "heading"}
     return {name: each for name, each in parameters.items() if name not in idle}
 

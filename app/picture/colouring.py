@@ -12,7 +12,6 @@ from shapely import Geometry
 
 from app.picture.theme import SERIES
 from simcore.arrays import Floats, Ints
-from simcore.engine.casting import is_shaped
 from simcore.frame import Frame
 from simcore.measure.density import density_map
 from simcore.models import MODELS
@@ -110,7 +109,7 @@ def _pick(table: Colours, rows: NDArray[np.integer]) -> Colours:
 def colour_choices(scene: Scene) -> dict[str, str]:
     """What this scene's model can be coloured by, with labels."""
     choices = {channel.name: channel.label for channel in MODELS[scene.model.kind].channels} | OF_EVERY_MODEL
-    return choices | (OF_BODIES if any(is_shaped(scene, group) for group in scene.all_groups) else {})
+    return choices | (OF_BODIES if any(scene.is_shaped(group) for group in scene.all_groups) else {})
 
 
 def _of_bodies(name: str) -> Callable[[Frame], Any]:

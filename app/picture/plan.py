@@ -18,11 +18,10 @@ from app.picture.backdrops import paint_backdrop
 from app.picture.camera import Bounds, Camera
 from app.picture.routes import paint_route, route_arrows
 from app.picture.theme import Theme, translucent
-from simcore.engine.site import floor_of
 from simcore.scene.elements import Door, Element, Group, Obstacle, Room
-from simcore.scene.layout import body_of, layout_of, opening
+from simcore.scene.layout import body_of, floor_of, layout_of, opening
 from simcore.scene.schema import ELEMENT_LISTS, FLOOR, Place, Scene
-from simcore.space.floor import Floor
+from simcore.space.floor import Floor, runs_of
 
 FOOTER = 30  # pixels that a fitted scene leaves free for the scale bar and the legend
 _CLOSE = 12  # pixels per metre from which people can be told apart
@@ -267,9 +266,9 @@ class Plan:
 
     def _traced(self, shape: Geometry) -> _Figure:
         solid = shapely.get_dimensions(shape) == 2
-        parts, path = shapely.get_parts(self._near(shape)), QPainterPath()
-        for line in shapely.get_rings(parts) if solid else parts:
-            points = shapely.get_coordinates(line) - np.array(self.origin)
+        path = QPainterPath()
+        for run in runs_of(self._near(shape)):
+            points = run - np.array(self.origin)
             path.addPolygon(QPolygonF([QPointF(x, y) for x, y in points.tolist()]))
             if solid:
                 path.closeSubpath()

@@ -8,16 +8,9 @@ from simcore.people.generation import generate
 from simcore.people.outlines import area_and_gyration, box_gyration, covering_disks, plain_discs
 from simcore.people.population import Population
 from simcore.scene.bodies import Body
-from simcore.scene.elements import Group
 from simcore.scene.schema import Scene
 
 _CYCLIST_CHEST = 0.25  # m: their rectangles do not say
-
-
-def is_shaped(scene: Scene, group: Group) -> bool:
-    """Whether a group is placed by its bodies' outlines, rather than as points some way apart."""
-    own = group.population is not None or group.bodies is not None or group.layout == "packed"
-    return own or MODELS[scene.model.kind].mechanical
 
 
 def bodies_for(scene: Scene, number: int, count: int) -> Bodies:

@@ -7,7 +7,7 @@ import numpy as np
 from shapely import Geometry
 
 from simcore.arrays import Doubles, Floats, Ints
-from simcore.engine.casting import bodies_for, is_shaped
+from simcore.engine.casting import bodies_for
 from simcore.errors import InputError
 from simcore.frame import Frame
 from simcore.models import MODELS
@@ -66,7 +66,7 @@ class Lineup:
         """Velocity and spin."""
         self.bodies: Bodies | None = None
         """If any group or source has real shapes."""
-        if mechanical or any(is_shaped(scene, group) for group in scene.all_groups):
+        if scene.has_shapes:
             casts = [bodies_for(scene, number, len(places)) for number, places in enumerate(placed)]
             self.bodies = joined([plain_discs(np.zeros(0)), *casts])
             radii = (self.bodies.breadth / 2).astype(np.float32)
@@ -75,7 +75,7 @@ class Lineup:
         loose = [
             number
             for number, group in enumerate(groups)
-            if is_shaped(scene, group) and group.size and (mechanical or group.bodies is None)
+            if scene.is_shaped(group) and group.size and (mechanical or group.bodies is None)
         ]
         self.unsettled = sorted(loose, key=lambda n: (groups[n].bodies is None, groups[n].area is not None))
         """The groups whose places are not yet final, in the order in which they will be."""
@@ -121,11 +121,11 @@ def _rough_places(
     scene: Scene, placed: list[Doubles], regions: Sequence[Geometry | None], rngs: Sequence[np.random.Generator]
 ) -> list[Doubles]:
     """Fills in the places of the groups that have an area. Those of plain discs are final, and so come first."""
-    for number, group in sorted(enumerate(scene.groups), key=lambda each: is_shaped(scene, each[1])):
+    for number, group in sorted(enumerate(scene.groups), key=lambda each: scene.is_shaped(each[1])):
         if (region := regions[number]) is None:
             continue
         count, taken, diameter = group.size, np.vstack(placed), 2 * scene.model.body_size().radius
-        if is_shaped(scene, group):
+        if scene.is_shaped(group):
             count = min(count, 50 + int(_DENSEST * region.area))  # so many are enough to find how many fit
             taken, diameter = taken[:0], min(diameter, 0.3 * np.sqrt(region.area / max(count, 1)))
         try:

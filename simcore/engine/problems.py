@@ -9,8 +9,8 @@ import shapely
 from shapely import Geometry
 
 from simcore.engine.legs import route_of
-from simcore.engine.site import clearance_of, floor_of
-from simcore.scene.layout import layout_of
+from simcore.engine.site import clearance_of
+from simcore.scene.layout import floor_of, layout_of
 from simcore.scene.schema import ELEMENT_LISTS, Place, Scene
 from simcore.space.floor import polygons_of, shrunk
 

@@ -7,10 +7,12 @@ import shapely
 
 from simcore.arrays import Doubles, Flags, Ints
 from simcore.engine.legs import Journey
+from simcore.engine.lineup import Newcomers
 from simcore.engine.site import Site
-from simcore.people.bodies import Bodies
+from simcore.people.bodies import Bodies, Roster
 from simcore.people.crowd import Crowd, Shaped
-from simcore.people.packing import Order, Standing, untangle
+from simcore.people.outlines import plain_discs
+from simcore.people.packing import Order, Standing, outcome, untangle
 from simcore.people.placement import nearest_within
 from simcore.scene.elements import Group
 from simcore.scene.schema import Scene
@@ -33,6 +35,22 @@ def only_newcomers(old: Scene, new: Scene, following: list[int | None]) -> Scene
             more = groups[number].places[group.size :]
             groups[number] = groups[number].model_copy(update={"area": None, "positions": more, "bodies": None})
     return new.model_copy(update={"groups": tuple(groups)})
+
+
+def ranks_of(groups: Ints) -> Ints:
+    """Counts through each group, of people who are in order of group."""
+    return (np.arange(len(groups)) - np.searchsorted(groups, groups)).astype(np.int32)
+
+
+def enlisted(site: Site, old: Scene, following: list[int | None], roster: Roster | None) -> tuple[Newcomers, Ints]:
+    """A site's newcomers with their bodies enrolled, and their ranks after those who were there before."""
+    newcomers, ranks = site.lineup.people, ranks_of(site.lineup.people.groups)
+    for group, number in zip(old.groups, following, strict=False):
+        ranks[newcomers.groups == number] += group.size
+    if roster is not None and len(ranks):
+        bodies = site.lineup.bodies or plain_discs(newcomers.radii.astype(float))
+        newcomers = newcomers._replace(rows=roster.enrol(bodies))
+    return newcomers, ranks
 
 
 def regroup(crowd: Crowd, old: Site, new: Site, scene: Scene, following: list[int | None]) -> int:
@@ -102,11 +120,8 @@ def _shoulder_apart(positions: Doubles, shaped: Shaped, bodies: Bodies, caught: 
         others = Standing(bodies[~near], positions[~near], headings[~near])
         facing = headings[near]
         order = Order(bodies[near], site.floor.area, others, lambda _, own=facing: own, "freely", (site.scene.seed,))  # type: ignore[misc]
-        work = untangle(order, positions[near])
-        try:
-            while True:
-                standing = next(work)
-        except StopIteration as end:
-            if end.value:
-                break
+        free, standing = outcome(untangle(order, positions[near]))
+        if free:
+            break
+    assert standing is not None
     positions[near], shaped.heading[near] = standing.positions, standing.headings

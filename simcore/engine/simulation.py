@@ -18,7 +18,7 @@ from simcore.engine.lineup import Newcomers
 from simcore.engine.navigation import navigator_of
 from simcore.engine.pressing import Peaks, with_slips
 from simcore.engine.progress import Progress
-from simcore.engine.remodelling import Member, make_room, only_newcomers, regroup
+from simcore.engine.remodelling import Member, enlisted, make_room, only_newcomers, ranks_of, regroup
 from simcore.engine.settling import settle
 from simcore.engine.site import Site, people_word
 from simcore.engine.tripwires import Before
@@ -39,11 +39,6 @@ _TICKS_PER_CHECK = 10  # of progress
 _EPSILON = 1e-9  # s
 
 Decide = Callable[[Frame], tuple[ArrayLike, ArrayLike]]
-
-
-def _ranks(groups: Ints) -> Ints:
-    """Counts through each group, of people who are in order of group."""
-    return (np.arange(len(groups)) - np.searchsorted(groups, groups)).astype(np.int32)
 
 
 class Simulation:
@@ -84,7 +79,11 @@ class Simulation:
         self._serials = 0
         self._equip(site, site.scene, self._inlets_of(site))
         with threads_for(len(site.lineup.people.radii), threads):
-            self._add(site.lineup.people, _ranks(site.lineup.people.groups))
+            self._enter(site.lineup.people, ranks_of(site.lineup.people.groups))
+            if self._roster is not None:
+                people, shaped = self._crowd.people, self._crowd.columns(Shaped)
+                people.vx[:], people.vy[:], shaped.spin[:] = site.lineup.motion.T
+            self._send_off(0)
             self._admit_arrivals()
             self._model.sense()
             if self._mechanics and site.scene.contacts:
@@ -246,26 +245,20 @@ class Simulation:
             navigator_of(site)
             inlets = self._inlets_of(site, {following[inlet.group]: inlet for inlet in self._inlets})
             self._created -= regroup(self._crowd, old, site, scene, following)
-            newcomers, ranks = site.lineup.people, _ranks(site.lineup.people.groups)
-            for group, number in zip(self._scene.groups, following, strict=False):
-                ranks[newcomers.groups == number] += group.size
-            if self._roster is not None and len(ranks):
-                bodies = site.lineup.bodies or plain_discs(newcomers.radii.astype(float))
-                newcomers = newcomers._replace(rows=self._roster.enrol(bodies))
+            newcomers, ranks = enlisted(site, self._scene, following, self._roster)
             before = self._departures, self._gauges, self._forces, self._events
             self._equip(site, scene, inlets, self._peaks)
             self._departures.take_over(before[0])
             self._gauges.take_over(before[1])
             self._forces.take_over(before[2])
             self._events.take_over(before[3], self.time - self.time_step)
-            first = self._crowd.count
             self._enter(newcomers, ranks)
             make_room(
                 self._crowd, old, site, self._roster.bodies if self._mechanics and self._roster else None, len(ranks)
             )
             self._remember()
             self._stranded, self._stall = Counter(), None
-            self._crowd.people.way_x[:first] = self._crowd.people.way_y[:first] = 0
+            self._crowd.people.way_x[:] = self._crowd.people.way_y[:] = 0
             self._send_off(0)
             self._model.sense()
 
@@ -364,22 +357,17 @@ class Simulation:
     def _admit_arrivals(self) -> None:
         for inlet in self._inlets:
             if (newcomers := inlet.admit(self.time, self._crowd.people)) is not None:
-                self._add(newcomers)
-
-    def _add(self, newcomers: Newcomers, ranks: Ints | int = 0) -> None:
-        first = self._crowd.count
-        self._enter(newcomers, ranks)
-        self._send_off(first)
+                first = self._crowd.count
+                self._enter(newcomers, 0)
+                self._send_off(first)
 
     def _enter(self, newcomers: Newcomers, ranks: Ints | int) -> None:
         (x, y), count, first = newcomers.positions.T, len(newcomers.radii), self._crowd.count
         who: dict[str, Any] = {"id": self._serials + np.arange(count), "group": newcomers.groups, "rank": ranks}
         self._crowd.add(count, **who, radius=newcomers.radii, x=x, y=y, last_x=x, last_y=y)
         if self._roster is not None:
-            people, shaped = self._crowd.people, self._crowd.columns(Shaped)
+            shaped = self._crowd.columns(Shaped)
             shaped.body[first:], shaped.heading[first:] = newcomers.rows, newcomers.headings
-            if newcomers is self._site.lineup.people and not self._serials:
-                people.vx[:], people.vy[:], shaped.spin[:] = self._site.lineup.motion.T
         self._created, self._serials = self._created + count, self._serials + count
 
     def _send_off(self, first: int) -> None:

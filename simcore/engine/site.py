@@ -11,7 +11,6 @@ import shapely
 from shapely import Geometry
 
 from simcore.arrays import Doubles, Ints
-from simcore.engine.casting import is_shaped
 from simcore.engine.compilation import PACKING
 from simcore.engine.lineup import Lineup
 from simcore.errors import InputError
@@ -19,18 +18,12 @@ from simcore.frame import Frame
 from simcore.models import MODELS
 from simcore.parameters import declared
 from simcore.people.placement import middle_part, nearest_within
-from simcore.scene.layout import Part, layout_of
+from simcore.scene.layout import Part, floor_of, layout_of
 from simcore.scene.schema import ELEMENT_LISTS, Place, Scene
 from simcore.space.floor import Floor, polygons_of, shrunk
 
 _WIDEST_CLEARANCE = 0.24  # m that routes keep from walls; a 0.5 m door stays open for any body size
 _TOUCHING = 0.05  # m: a centre this near to a wall is in it
-
-
-def floor_of(scene: Scene, origin: Doubles | None = None) -> Floor:
-    """Its `owners` count through the layout's solids."""
-    layout = layout_of(scene)
-    return Floor(layout.ground, [solid.shape for solid in layout.solids], origin)
 
 
 def clearance_of(scene: Scene) -> float:
@@ -56,7 +49,7 @@ class Site:
             raise InputError("walkable: with its obstacles taken out, no part of it is wide enough to stand in")
         self.exits = [self._exit_area(exit) for exit in self.layout.exits]
         self.rngs = [np.random.default_rng([scene.seed, number]) for number in range(len(scene.all_groups))]
-        self.shaped = [is_shaped(scene, group) for group in scene.all_groups]
+        self.shaped = [scene.is_shaped(group) for group in scene.all_groups]
         self.spots = [self._given_spots(number) for number in range(len(scene.all_groups))]
         self.regions = [self._region(number) for number in range(len(scene.all_groups))]
         for key in ("waypoints", "zones", "events", "gauges"):
@@ -146,8 +139,8 @@ class Site:
         return spots
 
     def _check_forces(self) -> None:
+        there = self.shown_ids(np.arange(len(self.lineup.sizes), dtype=np.int32))
         for number, force in enumerate(self.scene.forces):
-            there = self.lineup.shown_ids(np.arange(len(self.lineup.sizes), dtype=np.int32))
             if len(unknown := np.setdiff1d(force.ids or (), there)) and not self.scene.sources:
                 where = Place("forces", number).describe(force.name)
                 raise InputError(f"{where}.ids: nobody in the scene has the id {unknown[0]}")

@@ -20,6 +20,7 @@ from simcore.people.bodies import BICYCLE, Bodies
 from simcore.scene.bodies import LemonsCase, Spring
 from simcore.scene.layout import layout_of
 from simcore.scene.schema import Scene
+from simcore.space.floor import runs_of
 
 _INTERACTIONS = "dynamic/AgentInteractions.xml"
 _USUAL_STOPPING = 0.22  # s, where the scene's model has no such parameter
@@ -96,10 +97,9 @@ def _walls(scene: Scene) -> list[_Wall]:
     reserved = {own for own, _, _ in owners}
     spare, walls = (number for number in count() if number not in reserved), {}
     for own, material, shape in owners:
-        parts = shapely.get_parts(shape)
-        for line in shapely.get_rings(parts) if shape.area else parts:
+        for run in runs_of(shape):
             number = next(spare) if own is None or own in walls else own
-            walls[number] = _Wall(number, material or scene.materials.walls, shapely.get_coordinates(line))
+            walls[number] = _Wall(number, material or scene.materials.walls, run)
     return [walls[number] for number in sorted(walls)]
 
 

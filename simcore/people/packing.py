@@ -64,7 +64,7 @@ def scatter(order: Order, area: Geometry, *, tight: bool = False) -> Iterator[St
     if count >= len(covered) and (yield from _fill(order, area, tight)):
         return
     count = min(count, len(covered) - 1)
-    while count and not _outcome(_fill(replace(order, bodies=order.bodies[:count]), area, tight)):
+    while count and not outcome(_fill(replace(order, bodies=order.bodies[:count]), area, tight))[0]:
         count = min(count - 1, int(count * 0.97))
     raise NoRoomError(count)
 
@@ -106,12 +106,14 @@ def _among_others(order: Order, positions: Doubles, headings: Doubles, area: Geo
     )
 
 
-def _outcome(work: Generator[Standing, None, bool]) -> bool:
+def outcome(work: Generator[Standing, None, bool]) -> tuple[bool, Standing | None]:
+    """Do all of some work. Returns whether the bodies came free, and how they last stood."""
+    standing = None
     while True:
         try:
-            next(work)
+            standing = next(work)
         except StopIteration as end:
-            return bool(end.value)
+            return bool(end.value), standing
 
 
 def _with_shoulder_room(order: Order, area: Geometry) -> Geometry:

@@ -8,9 +8,10 @@ import numpy as np
 import shapely
 from shapely import Geometry
 
+from simcore.arrays import Doubles
 from simcore.scene.elements import Door, Obstacle
 from simcore.scene.schema import Place, Scene
-from simcore.space.floor import lines_of, polygons_of
+from simcore.space.floor import Floor, lines_of, polygons_of
 
 _PASSAGE = 0.9  # m that a door to the outside leads on for; its outer half is the exit
 _HAIR = 1e-6  # m
@@ -117,3 +118,9 @@ def layout_of(scene: Scene) -> Layout:
             return layout
     _recent.append((scene, layout := Layout(scene)))
     return layout
+
+
+def floor_of(scene: Scene, origin: Doubles | None = None) -> Floor:
+    """Its `owners` count through the layout's solids."""
+    layout = layout_of(scene)
+    return Floor(layout.ground, [solid.shape for solid in layout.solids], origin)

@@ -185,6 +185,16 @@ class Scene(Settings):
         """The groups and then the sources: what a frame's `groups` counts through."""
         return self.groups + self.sources
 
+    def is_shaped(self, group: Group) -> bool:
+        """Whether a group is placed by its bodies' outlines, rather than as points some way apart."""
+        own = group.population is not None or group.bodies is not None or group.layout == "packed"
+        return own or MODELS[self.model.kind].mechanical
+
+    @property
+    def has_shapes(self) -> bool:
+        """Whether a run of it knows everyone's body."""
+        return MODELS[self.model.kind].mechanical or any(map(self.is_shaped, self.all_groups))
+
     def group_place(self, number: int) -> Place:
         """Of one of `all_groups`."""
         return Place("groups", number) if number < len(self.groups) else Place("sources", number - len(self.groups))

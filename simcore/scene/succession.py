@@ -1,6 +1,5 @@
 """Whether a run can go on in an edited scene, and who is who in it."""
 
-from simcore.models import MODELS
 from simcore.scene.editing import fixed_changes
 from simcore.scene.elements import Group
 from simcore.scene.schema import ELEMENT_LISTS, Scene
@@ -47,13 +46,6 @@ def restart_reason(old: Scene, new: Scene) -> str | None:
         if (successor := following[number]) is not None and not _same_people(group, new.groups[successor]):
             return f"who is in {old.describe_group(number)}"
     for number, group in enumerate(new.all_groups):
-        shaped = group.population is not None or group.layout == "packed"
-        known = [old.all_groups[n] for n, successor in enumerate(following) if successor == number]
-        if (not known and group.bodies) or (shaped and not _has_shapes(old)):
+        if (number not in following and group.bodies) or (new.is_shaped(group) and not old.has_shapes):
             return f"the bodies of {new.describe_group(number)}"
     return None
-
-
-def _has_shapes(scene: Scene) -> bool:
-    own = (group.population or group.bodies or group.layout == "packed" for group in scene.all_groups)
-    return MODELS[scene.model.kind].mechanical or any(own)

@@ -25,6 +25,13 @@ def lines_of(shape: Geometry) -> list[Geometry]:
     return list(shapely.get_parts(shapely.line_merge(shapely.multilinestrings(parts)))) if parts else []
 
 
+def runs_of(shape: Geometry) -> list[Doubles]:
+    """The points of each ring of an area, with its first again at its end, or of each of some lines."""
+    parts = shapely.get_parts(shape)
+    lines = shapely.get_rings(parts) if shapely.get_dimensions(shape) == 2 else parts
+    return [shapely.get_coordinates(line) for line in lines]
+
+
 def segments_of(shape: Geometry) -> Doubles:
     """The straight pieces of a line, or of an outline with the inside on their left: (n, 2 ends, 2)."""
     if shapely.get_dimensions(shape) == 2:

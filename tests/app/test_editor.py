@@ -234,7 +234,8 @@ def test_a_route_is_pointed_out_and_drawn_as_arrows(window, hand):
         hand.click(*place)
     assert window.document.scene.groups[0].route == ("waypoint 1", "waypoint 2", "way out")
     assert colourful(colour_at(window, 14, 9)) and not colourful(colour_at(window, 14, 9.4))
-    window.document.remove(Place("waypoints", 0))
+    window.document.select(Place("waypoints", 0))
+    window.commands["delete"].trigger()
     assert window.document.scene.groups[0].route == ("waypoint 2", "way out")
 
 

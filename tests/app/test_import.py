@@ -11,7 +11,7 @@ from PySide6.QtGui import QImage
 from shapely import box
 
 from simcore import Simulation, edit_scene, load_scene, save_scene
-from simcore.engine.site import floor_of
+from simcore.scene.layout import floor_of
 from tests.support import SAMPLES, one_door, shared_data
 
 PLANS = SAMPLES / "v1" / "plans"

@@ -9,10 +9,10 @@ import shapely
 from shapely import Geometry
 
 from simcore.files import write_atomically
-from simcore.scene.layout import layout_of
+from simcore.scene.layout import floor_of, layout_of
 from simcore.scene.schema import Scene
 from simcore.scene.shapes import to_wkt
-from simcore.space.floor import Floor, polygons_of
+from simcore.space.floor import polygons_of, runs_of
 
 SUFFIXES = (".wkt", ".svg")
 _MARGIN = 0.5  # m
@@ -26,8 +26,7 @@ def write_geometry(scene: Scene, path: Path) -> None:
 
 def wkt_text(scene: Scene) -> str:
     """The free floor, which is what JuPedSim and PedPy take. A wall of no thickness is a slit in it."""
-    layout = layout_of(scene)
-    floor = Floor(layout.ground, [solid.shape for solid in layout.solids])
+    floor = floor_of(scene)
     parts = polygons_of(shapely.transform(floor.in_scene(floor.area), lambda points: points.round(6)))
     return to_wkt(parts[0] if len(parts) == 1 else shapely.MultiPolygon(parts)) + "\n"
 
@@ -44,8 +43,7 @@ def svg_text(scene: Scene) -> str:
     SubElement(root, "title").text = _printable(scene.title)
 
     def path_of(shape: Geometry) -> str:
-        lines = shapely.get_rings(shapely.get_parts(shape)) if shape.area else shapely.get_parts(shape)
-        runs = (" L".join(f"{x - left:.3f} {top - y:.3f}" for x, y in shapely.get_coordinates(line)) for line in lines)
+        runs = (" L".join(f"{x - left:.3f} {top - y:.3f}" for x, y in run) for run in runs_of(shape))
         return " ".join(f"M{run}{' Z' * bool(shape.area)}" for run in runs)
 
     def of(*keys: str) -> list[tuple[str, Geometry]]:

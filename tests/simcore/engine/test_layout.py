@@ -6,8 +6,8 @@ from shapely import LineString, box
 
 from simcore import InputError, Simulation, edit_scene
 from simcore.engine.problems import find_problems, problem_in
-from simcore.engine.site import floor_of
 from simcore.models import MODELS
+from simcore.scene.layout import floor_of
 from simcore.scene.schema import Place
 from tests.support import scene, shapes
 

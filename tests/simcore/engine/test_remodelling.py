@@ -6,8 +6,8 @@ import shapely
 from shapely import LineString, box
 
 from simcore import InputError, Simulation, edit_scene
-from simcore.engine.site import floor_of
 from simcore.models import MODELS
+from simcore.scene.layout import floor_of
 from tests.support import by_id, scene, shapes
 
 pytestmark = pytest.mark.parametrize("kind", MODELS)
