@@ -8,7 +8,8 @@ from simcore.models import MODELS
 from simcore.parameters import Settings, declared
 from simcore.people.materials import Material, Pair
 from simcore.people.population import Person, Population
-from simcore.scene.elements import Backdrop, Door, Force, Group, Obstacle, Push, Source, Tracks, Zone
+from simcore.scene.elements import Backdrop, Door, Force, Obstacle, Push, Tracks, Zone
+from simcore.scene.groups import Group, Source
 from simcore.scene.schema import Scene
 from simcore.scene.view import View
 

@@ -39,6 +39,16 @@ class Contacts(NamedTuple):
     """Metres by which the first has sheared that way while sticking."""
 
 
+class FloorMap(NamedTuple):
+    name: str
+    values: Floats
+    """By row from the bottom and column from the left; NaN where nobody has been."""
+    bounds: tuple[float, float, float, float]
+
+
+MEASURES = ("voronoi_density", "time_above", "peak_force")
+
+
 @dataclass(frozen=True, eq=False)
 class Frame:
     """Everyone present at one moment: a row a person, in no particular order. Its arrays are read-only."""
@@ -65,10 +75,16 @@ class Frame:
     """(n, 2): newtons from outside; None while there are none."""
     roster: Bodies | None = None
     roster_rows: Ints | None = None
+    measures: Mapping[str, Floats] = field(default_factory=dict)
+    """What the engine has measured of each person, by the names in `MEASURES`."""
+    floor_map: FloorMap | None = None
+    """The one that the scene's view asks for."""
 
     def __post_init__(self) -> None:
-        object.__setattr__(self, "channels", MappingProxyType(dict(self.channels)))
-        for array in (*vars(self).values(), *self.channels.values(), *(self.contacts or ())):
+        for name in ("channels", "measures"):
+            object.__setattr__(self, name, MappingProxyType(dict(getattr(self, name))))
+        inner = *self.channels.values(), *self.measures.values(), *(self.contacts or ()), *(self.floor_map or ())
+        for array in (*vars(self).values(), *inner):
             if isinstance(array, np.ndarray):
                 array.flags.writeable = False
 
@@ -89,6 +105,17 @@ class Frame:
         return np.hypot(self.velocities[:, 0], self.velocities[:, 1])
 
 
+class Reading(NamedTuple):
+    """What everyone's Voronoi densities add up to."""
+
+    levels: tuple[int, ...]
+    """How many are at each level of service, from A to F."""
+    above: int
+    """How many are above the critical density."""
+    speeds: Doubles
+    """The mean speed so far at each quarter of a person per m²; NaN where there has been nobody."""
+
+
 @dataclass(frozen=True)
 class Sample:
     """The few numbers that plots follow, taken ten times a simulated second."""
@@ -102,3 +129,9 @@ class Sample:
     """People who have crossed each line gauge so far."""
     area_densities: Mapping[str, float]
     """People per m² in each area gauge."""
+    exit_counts: Mapping[str, int] = field(default_factory=dict)
+    voronoi_densities: Mapping[str, float] = field(default_factory=dict)
+    """In each area gauge, as last read: once a second, like the speeds."""
+    area_speeds: Mapping[str, float] = field(default_factory=dict)
+    """The mean in each area gauge; NaN while it is empty."""
+    reading: Reading | None = field(default=None, compare=False)

@@ -9,7 +9,7 @@ from app.document import Change, Document
 from simcore.people.population import Population
 from simcore.scene.crowds import crowd_scene
 from simcore.scene.editing import edit_scene
-from simcore.scene.elements import Group
+from simcore.scene.groups import Group
 
 GROUP, POPULATION = "groups.0.", "groups.0.population."
 

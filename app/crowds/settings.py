@@ -16,7 +16,7 @@ from simcore.formats.body_tables import population_changes
 from simcore.parameters import Parameter, declared
 from simcore.people.population import Population
 from simcore.scene.crowds import FLOORS
-from simcore.scene.elements import Group
+from simcore.scene.groups import Group
 from simcore.scene.layout import floor_of
 from simcore.scene.schema import Scene
 from simcore.scene.shapes import to_wkt

@@ -29,7 +29,7 @@ from simcore.measure.packing import inner_density
 from simcore.parameters import declared
 from simcore.scene.crowds import closed_in
 from simcore.scene.editing import edit_scene
-from simcore.scene.elements import Group
+from simcore.scene.groups import Group
 from simcore.scene.schema import Place
 from simcore.scene.view import OF_BODIES, View
 

@@ -9,7 +9,8 @@ import shapely
 from simcore.errors import InputError
 from simcore.scene.checking import checked_scene
 from simcore.scene.editing import edit_scene, free_name
-from simcore.scene.elements import Element, Force, Group
+from simcore.scene.elements import Element, Force
+from simcore.scene.groups import Group
 from simcore.scene.schema import ELEMENT_LISTS, FLOOR, FORMAT, ROUTE_LISTS, VERSION, Place, Scene
 from simcore.scene.storage import parse_json
 

@@ -12,7 +12,8 @@ from app.document.corners import sides_of
 from app.document.doors import carried_doors
 from app.document.operations import Edit, changed
 from simcore.arrays import Doubles
-from simcore.scene.elements import Door, Element, Group, Push, Tracks
+from simcore.scene.elements import Door, Element, Push, Tracks
+from simcore.scene.groups import Group
 from simcore.scene.schema import FLOOR, Place, Scene
 
 _DIGITS = 6

@@ -10,7 +10,8 @@ from simcore.frame import Frame
 from simcore.measure.slices import figures_of
 from simcore.models import MODELS
 from simcore.people.bodies import BUILDS, LOADS
-from simcore.scene.elements import Door, Element, Force, Group, Tracks
+from simcore.scene.elements import Door, Element, Force, Tracks
+from simcore.scene.groups import Group
 from simcore.scene.layout import layout_of
 from simcore.scene.schema import Scene
 

@@ -20,7 +20,8 @@ from simcore.errors import InputError
 from simcore.frame import Frame
 from simcore.models import MODELS
 from simcore.parameters import Parameter, declared
-from simcore.scene.elements import Backdrop, Element, Group, Obstacle, Source
+from simcore.scene.elements import Backdrop, Element, Obstacle
+from simcore.scene.groups import Group, Source
 from simcore.scene.schema import FLOOR, Place, Scene
 from simcore.scene.storage import element_text, scene_text
 

@@ -18,7 +18,8 @@ from app.picture.backdrops import paint_backdrop
 from app.picture.camera import Bounds, Camera
 from app.picture.routes import paint_route, route_arrows
 from app.picture.theme import Theme, translucent
-from simcore.scene.elements import Door, Element, Group, Obstacle, Room
+from simcore.scene.elements import Door, Element, Obstacle, Room
+from simcore.scene.groups import Group
 from simcore.scene.layout import body_of, floor_of, layout_of, opening
 from simcore.scene.schema import ELEMENT_LISTS, FLOOR, Place, Scene
 from simcore.space.floor import Floor, runs_of

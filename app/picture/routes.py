@@ -8,7 +8,7 @@ from PySide6.QtGui import QColor, QPainter, QPen, QPolygonF
 
 from app.picture.camera import Camera
 from app.picture.theme import Theme
-from simcore.scene.elements import Group
+from simcore.scene.groups import Group
 from simcore.scene.layout import layout_of
 from simcore.scene.schema import Scene
 from simcore.scene.shapes import Point

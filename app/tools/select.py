@@ -19,7 +19,8 @@ from app.tools.hitting import element_at, elements_within, person_at
 from app.tools.sketching import REACH, Bench, BenchTool, Gesture, handle_marks, outline_marks
 from app.viewport.tool import Overlay, Pointer, Tool
 from simcore.arrays import Doubles
-from simcore.scene.elements import Backdrop, Group, Tracks
+from simcore.scene.elements import Backdrop, Tracks
+from simcore.scene.groups import Group
 from simcore.scene.schema import Place
 from simcore.space.floor import polygons_of
 

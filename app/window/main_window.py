@@ -38,7 +38,7 @@ from app.window.toolbox import Toolbox
 from simcore.engine.problems import Problem
 from simcore.models import MODELS
 from simcore.resources import resource
-from simcore.scene.elements import Group
+from simcore.scene.groups import Group
 from simcore.scene.schema import Scene
 from simcore.version import __version__
 

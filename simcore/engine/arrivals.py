@@ -1,7 +1,5 @@
 """Sources: people who come in during a run."""
 
-import math
-
 import numpy as np
 import shapely
 
@@ -14,6 +12,7 @@ from simcore.people.bodies import Roster
 from simcore.people.crowd import People
 from simcore.people.packing import Standing, untangle
 from simcore.people.placement import apart_from, sites, tightest_spacing
+from simcore.space.floor import shrunk
 
 _RETRY = 0.1  # s between attempts to let in those who wait
 _FIRST_CAST = 200
@@ -27,7 +26,7 @@ class Inlet:
         self._site, self._source, self._roster = site, site.scene.sources[number], roster
         self.group = len(site.scene.groups) + number
         self.waiting = 0
-        self._batches = 0
+        self._due = 0
         self._next_try = 0.0
         self._rows, self._admitted = np.zeros(0, np.int32), 0
         self._reach = sum(site.body)
@@ -39,10 +38,11 @@ class Inlet:
             self._spots = sites(region, spacing, square=self._source.layout == "grid")
         around = shapely.multipoints(self._spots).envelope.buffer(2 * self._reach, join_style="mitre")
         self._floor = site.floor.area.intersection(around)
+        self._clear_of_walls = shrunk(self._floor, self._reach)
 
     def take_over(self, before: "Inlet | None", time: float) -> None:
         """Go on from a time, with those who were waiting."""
-        self._batches = max(0, math.floor((time + 1e-9 - self._source.start) / self._source.every) + 1)
+        self._due = self._source.due_by(time)
         if before is not None:
             self.waiting, self._admitted = before.waiting, before._admitted
             if (
@@ -52,21 +52,17 @@ class Inlet:
                 self._rows = before._rows
 
     @property
-    def _next_batch(self) -> float:
-        source = self._source
-        due = source.start + self._batches * source.every
-        over = source.size == 0 or (source.stop is not None and due >= source.stop - 1e-9)
-        return math.inf if over else due
+    def is_backed_up(self) -> bool:
+        """Whether more are waiting than one batch brings."""
+        return self.waiting > max((count for _, count in self._source.timetable), default=self._source.size)
 
     def has_more(self, until: float) -> bool:
-        return self.waiting > 0 or self._next_batch < until
+        return self.waiting > 0 or self._source.due_by(until - 1e-6) > self._due
 
     def admit(self, time: float, people: People) -> Newcomers | None:
         """Those who are due and for whom there is room."""
-        while self._next_batch <= time + 1e-9:
-            self._batches += 1
-            self.waiting += self._source.size
-            self._next_try = time
+        if (due := self._source.due_by(time)) > self._due:
+            self.waiting, self._due, self._next_try = self.waiting + due - self._due, due, time
         if not self.waiting or time < self._next_try - 1e-9:
             return None
         self._next_try = time + _RETRY
@@ -97,9 +93,11 @@ class Inlet:
         rows = self._next_rows(roster, len(positions))
         bodies = roster.bodies[rows]
         nobody = Standing(bodies[:0], np.zeros((0, 2)), np.zeros(0))
-        *_, standing = untangle(
-            order_for(self._site, self.group, bodies, self._floor, nobody, self._admitted), positions
-        )
+        order = order_for(self._site, self.group, bodies, self._floor, nobody, self._admitted)
+        if self._source.area is not None and shapely.intersects_xy(self._clear_of_walls, positions).all():
+            standing = Standing(bodies, positions, order.facing(positions))
+        else:
+            *_, standing = untangle(order, positions)
         self._admitted += len(rows)
         groups, radii = np.full(len(rows), self.group, np.int32), (bodies.breadth / 2).astype(np.float32)
         return Newcomers(standing.positions, radii, groups, standing.headings, rows)

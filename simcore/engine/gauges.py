@@ -9,6 +9,7 @@ from simcore.engine.site import Site
 from simcore.engine.tripwires import Before, Tripwires
 from simcore.measure.density import within
 from simcore.measure.flow import steady_flow
+from simcore.measure.voronoi import voronoi_density
 from simcore.people.crowd import People
 
 
@@ -27,9 +28,18 @@ class Gauges:
         self._sums = dict.fromkeys(self._areas, 0.0)
         self._peaks = dict.fromkeys(self._areas, 0.0)
         self._readings = dict.fromkeys(self._areas, 0)
+        self._floor = floor.area
+        self.crossings: list[tuple[float, str, int, int]] = []
+        """The time, the line, the id and the direction of each."""
+        self.rows: list[tuple[float, str, int, float, float, float]] = []
+        """The time, the area, its head count, its density by that and by Voronoi cells, and the mean speed."""
+        self.densities: dict[str, float] = {}
+        self.voronoi_densities: dict[str, float] = {}
+        self.speeds: dict[str, float] = {}
 
     def take_over(self, before: "Gauges") -> None:
         """Gauges of the same name and kind count on."""
+        self.crossings, self.rows = before.crossings, before.rows
         lines = dict(zip(before._line_names, before._across, strict=True))
         self._across = [lines.get(name, {}) for name in self._line_names]
         for name in self._areas.keys() & before._areas.keys():
@@ -40,22 +50,26 @@ class Gauges:
         """Someone who turns back is taken off the count again."""
         for place, line, sign in self._wires.crossed(people, before).tolist():
             across, person = self._across[line], int(people.id[place])
+            self.crossings.append((time, self._line_names[line], person, sign))
             if net := across.pop(person, (0, 0.0))[0] + sign:
                 across[person] = net, time
 
     def line_counts(self) -> dict[str, int]:
         return {name: len(across) for name, across in zip(self._line_names, self._across, strict=True)}
 
-    def read_areas(self, people: People) -> dict[str, float]:
-        """People per m² of floor in each area. Each reading goes into the mean and the peak."""
-        densities = {}
+    def read_areas(self, time: float, people: People, *, in_full: bool) -> None:
+        """People per m² of floor in each area, for its mean and its peak; `in_full`, also a row of the table."""
         for name, area in self._areas.items():
-            density = len(within(area=area, x=people.x, y=people.y)) / area.area if area.area else 0.0
+            rows = within(area=area, x=people.x, y=people.y)
+            density = self.densities[name] = len(rows) / area.area if area.area else 0.0
             self._readings[name] += 1
             self._sums[name] += density
             self._peaks[name] = max(self._peaks[name], density)
-            densities[name] = density
-        return densities
+            if in_full:
+                positions = np.column_stack([people.x, people.y]).astype(float)
+                self.voronoi_densities[name] = voronoi_density(positions=positions, floor=self._floor, area=area)
+                self.speeds[name] = float(np.hypot(people.vx[rows], people.vy[rows]).mean()) if len(rows) else np.nan
+                self.rows.append((time, name, len(rows), density, self.voronoi_densities[name], self.speeds[name]))
 
     def summary(self) -> dict[str, dict[str, Any]]:
         summary: dict[str, dict[str, Any]] = {}
@@ -69,10 +83,13 @@ class Gauges:
                 "flow": steady_flow(times=times),
             }
         for name, area in self._areas.items():
+            by_cells = [row[4] for row in self.rows if row[1] == name] or [0.0]
             summary[name] = {
                 "kind": "area",
                 "area": area.area,
                 "mean_density": self._sums[name] / max(self._readings[name], 1),
                 "peak_density": self._peaks[name],
+                "mean_voronoi_density": sum(by_cells) / len(by_cells),
+                "peak_voronoi_density": max(by_cells),
             }
         return summary

@@ -37,7 +37,7 @@ class Peaks:
     """A collision is over in 0.01 s, and can be far harder than what anyone bears for long. Both are kept."""
 
     def __init__(self, site: Site, before: "Peaks | None" = None) -> None:
-        self._names = [*(solid.name for solid in site.layout.solids), "walkable"]
+        self._names = [*(solid.name for solid in site.solids), "walkable"]
         self._stretches = WallStretches(site.floor)
         self._loads, self._peak_loads = np.zeros((2, len(self._stretches.owners)))
         self._borne = np.zeros(0)

@@ -10,6 +10,7 @@ from shapely import Geometry
 
 from simcore.engine.legs import route_of
 from simcore.engine.site import clearance_of
+from simcore.scene.groups import Group
 from simcore.scene.layout import floor_of, layout_of
 from simcore.scene.schema import ELEMENT_LISTS, Place, Scene
 from simcore.space.floor import polygons_of, shrunk
@@ -47,33 +48,47 @@ def _of_doors(scene: Scene) -> Iterator[Problem]:
             yield Problem(f"{door.name} is too narrow: {width:.2f} m, and people need {least:.2f} m.", place)
 
 
+def _goes_round(scene: Scene, group: Group) -> bool:
+    """Whether branches may keep it walking in a scene that has no exit."""
+    return bool(group.branches) or any(each.branches for each in scene.waypoints if each.name in group.route)
+
+
 def _of_routes(scene: Scene) -> Iterator[Problem]:
-    """Two places are joined if they touch the same piece of the floor, drawn back from the walls as routes are."""
+    """Places are joined by a link, or if they touch the same piece of the floor, drawn back as routes are."""
     layout, floor = layout_of(scene), floor_of(scene)
     pieces = np.array(polygons_of(shrunk(floor.area, clearance_of(scene))), object)
     tree = shapely.STRtree(pieces)
 
-    def pieces_at(shape: Geometry) -> set[int]:
+    def touched_by(shape: Geometry) -> set[int]:
         local = floor.local(shape)
         touched = tree.query(local, "intersects")
         if not len(touched) and local.dwithin(floor.area, 1e-4):
             touched = tree.query_nearest(local, max_distance=_NEAR)
         return set(touched.tolist())
 
+    joins = [[touched_by(landing) for landing in link.landings] for link in scene.links]
+    joins += [ends[::-1] for link, ends in zip(scene.links, joins, strict=True) if not link.one_way]
+
+    def leading_to(shape: Geometry) -> set[int]:
+        found = touched_by(shape)
+        for _ in joins:
+            found = found.union(*(start for start, end in joins if end & found))
+        return found
+
     targets = [*layout.exits, *layout.stops]
-    reached, used = [pieces_at(target.shape) for target in targets], set[int]()
+    reached, used = [leading_to(target.shape) for target in targets], set[int]()
     for number, group in enumerate(scene.all_groups):
         if not group.size or not scene.model.overridden(group.model).follows_route():
             continue
-        place, own = scene.group_place(number), pieces_at(group.footprint)
+        place, own = scene.group_place(number), touched_by(group.footprint)
         used |= own
         for leg in route_of(layout, group):
-            cut_off = own - set().union(*(reached[each] for each in leg.target.areas))
-            if leg.target.goal is not None or not cut_off:
+            cut_off = own - set().union(*(reached[each] for each in leg.areas))
+            if leg.goal is not None or not cut_off or (not leg.areas and _goes_round(scene, group)):
                 continue
-            what = "an exit" if leg.last else targets[min(leg.target.areas)].name
+            what = "an exit" if min(leg.areas, default=-1) < len(layout.exits) else targets[min(leg.areas)].name
             spot = floor.in_scene(shapely.union_all(pieces[sorted(cut_off)])).intersection(group.footprint)
-            if not leg.target.areas:
+            if not leg.areas:
                 yield Problem(f"{group.name} has no way out. Cut a door into an outer wall, or draw an exit.", place)
             else:
                 who = group.name if cut_off == own else f"Part of {group.name}"

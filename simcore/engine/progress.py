@@ -14,6 +14,10 @@ class Progress:
         self._exited = 0
         self.last_time = 0.0
 
+    def start_afresh(self, ids: Ints) -> None:
+        """Of people who have a new leg before them."""
+        self._nearest[ids[ids < len(self._nearest)]] = np.inf
+
     def stalled(self, time: float, ids: Ints, left: Floats, exited: int) -> bool:
         """Given those who are on their way out and how far each has left, whether all have long been stuck."""
         if len(ids) and ids.max() >= len(self._nearest):

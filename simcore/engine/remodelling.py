@@ -6,7 +6,6 @@ import numpy as np
 import shapely
 
 from simcore.arrays import Doubles, Flags, Ints
-from simcore.engine.legs import Journey
 from simcore.engine.lineup import Newcomers
 from simcore.engine.site import Site
 from simcore.people.bodies import Bodies, Roster
@@ -14,7 +13,7 @@ from simcore.people.crowd import Crowd, Shaped
 from simcore.people.outlines import plain_discs
 from simcore.people.packing import Order, Standing, outcome, untangle
 from simcore.people.placement import nearest_within
-from simcore.scene.elements import Group
+from simcore.scene.groups import Group
 from simcore.scene.schema import Scene
 from simcore.space.floor import Floor
 
@@ -53,34 +52,15 @@ def enlisted(site: Site, old: Scene, following: list[int | None], roster: Roster
     return newcomers, ranks
 
 
-def regroup(crowd: Crowd, old: Site, new: Site, scene: Scene, following: list[int | None]) -> int:
-    """Give everyone their group's new number, and take out those whom the scene no longer has. Returns how many."""
+def regroup(crowd: Crowd, scene: Scene, following: list[int | None]) -> Ints:
+    """Take out those whom the scene no longer has, and give the rest their group's new number. Returns their old."""
     numbers = np.array([-1 if number is None else number for number in following], np.int32)
     sizes = np.array([*(group.size for group in scene.groups), *[np.inf] * len(scene.sources), 0])
-    before = crowd.people.group.copy()
-    gone = crowd.columns(Member).rank >= sizes[numbers[before]]
-    if crowd.has(Journey):
-        passed = crowd.columns(Journey).stops_passed
-        for number, successor in enumerate(following):
-            if successor is not None:
-                own, stops = before == number, _stop_names(new, successor)
-                passed[own] = _stops_passed(_stop_names(old, number), stops)[passed[own]]
-    crowd.people.group[:] = numbers[before]
+    gone = crowd.columns(Member).rank >= sizes[numbers[crowd.people.group]]
     crowd.remove(np.flatnonzero(gone).astype(np.int32))
-    return int(gone.sum())
-
-
-def _stop_names(site: Site, group: int) -> list[str]:
-    stops = {stop.name for stop in site.layout.stops}
-    return [name for name in site.scene.all_groups[group].route if name in stops]
-
-
-def _stops_passed(old: list[str], new: list[str]) -> Ints:
-    """For each count of old stops passed, the count of new ones: up to the last of them that the new route has."""
-    counts = [0]
-    for name in old:
-        counts.append(new.index(name, counts[-1]) + 1 if name in new[counts[-1] :] else counts[-1])
-    return np.array(counts, np.int32)
+    before = crowd.people.group.copy()
+    crowd.people.group[:] = numbers[before]
+    return before
 
 
 def _room_round(floor: Floor, positions: Doubles) -> Doubles:

@@ -11,7 +11,9 @@ from simcore.engine.simulation import Decide, Simulation
 from simcore.engine.site import Site
 from simcore.errors import InputError
 from simcore.formats import run_folder
+from simcore.formats.measurements import write_measurements
 from simcore.formats.trajectories import TrajectoryWriter
+from simcore.scene.layout import floor_of
 from simcore.scene.schema import Scene
 
 _MOST_FPS = 1000
@@ -46,7 +48,7 @@ def run_scene(
     report = progress or (lambda _: None)
     writer = None
     if fps:
-        floor = site.floor.in_scene(site.floor.area)
+        floor = site.floor.in_scene((floor_of(site.scene, site.floor.origin) if site.closed else site.floor).area)
         writer = TrajectoryWriter(folder / run_folder.TRAJECTORIES, floor, fps, like=simulation.frame())
     report(simulation)
     started, notes = time.perf_counter(), []
@@ -67,5 +69,6 @@ def run_scene(
         if writer is not None:
             writer.close()
         summary = run_folder.write_summary(folder, results)
+        write_measurements(folder / run_folder.MEASUREMENTS, simulation.measurements())
     report(simulation)
     return summary

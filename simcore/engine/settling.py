@@ -7,8 +7,8 @@ from shapely import Geometry
 
 from simcore.arrays import Doubles
 from simcore.engine.lineup import too_many
-from simcore.engine.navigation import navigator_of
 from simcore.engine.site import Site
+from simcore.engine.wayfinding import wayfinder_of
 from simcore.people import packing
 from simcore.people.bodies import Bodies
 from simcore.people.placement import NoRoomError
@@ -25,7 +25,7 @@ def _facing(site: Site, number: int, batch: int) -> Callable[[Doubles], Doubles]
             return np.random.default_rng([site.scene.seed, number, 3, batch]).uniform(-np.pi, np.pi, len(positions))
         if _faces_one_way(site, number):
             return np.full(len(positions), group.heading)
-        x, y = navigator_of(site).ways(number, positions)
+        x, y = wayfinder_of(site).ways(number, positions)
         return np.where((x == 0) & (y == 0), group.heading, np.arctan2(y, x, dtype=float))
 
     return headings

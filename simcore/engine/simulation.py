@@ -1,6 +1,5 @@
 """One run of a scene."""
 
-from collections import Counter
 from collections.abc import Callable, Iterator, Mapping
 from typing import Any
 
@@ -9,33 +8,32 @@ from numpy.typing import ArrayLike
 
 from simcore.arrays import Doubles, Floats, Ints
 from simcore.engine.arrivals import Inlet
-from simcore.engine.departures import Departures
+from simcore.engine.departures import Departed
 from simcore.engine.events import Events
 from simcore.engine.forces import OutsideForces, as_propulsion
-from simcore.engine.gauges import Gauges
-from simcore.engine.legs import Journey, legs_of
 from simcore.engine.lineup import Newcomers
-from simcore.engine.navigation import navigator_of
 from simcore.engine.pressing import Peaks, with_slips
-from simcore.engine.progress import Progress
+from simcore.engine.records import Records
 from simcore.engine.remodelling import Member, enlisted, make_room, only_newcomers, ranks_of, regroup
 from simcore.engine.settling import settle
-from simcore.engine.site import Site, people_word
+from simcore.engine.site import Site, door_states, people_word
+from simcore.engine.tabulating import tables_of
+from simcore.engine.traffic import Traffic
 from simcore.engine.tripwires import Before
+from simcore.engine.wayfinding import wayfinder_of
 from simcore.errors import InputError, SimulationError
 from simcore.frame import Contacts, Frame, Sample
 from simcore.jit import threads_for
 from simcore.models import MODELS
 from simcore.models.model import GroupSettings, Mechanical, Stage
 from simcore.people.bodies import Roster
-from simcore.people.crowd import Crowd, Outside, Shaped
+from simcore.people.crowd import Crowd, Outside, People, Shaped
 from simcore.people.outlines import plain_discs
 from simcore.scene.editing import edit_scene, fixed_changes
 from simcore.scene.schema import Scene
 from simcore.scene.succession import restart_reason, successors
 
 _TICK = 0.1  # s between samples, and between looks at the route
-_TICKS_PER_CHECK = 10  # of progress
 _EPSILON = 1e-9  # s
 
 Decide = Callable[[Frame], tuple[ArrayLike, ArrayLike]]
@@ -67,8 +65,6 @@ class Simulation:
         settle(site)
         self._steps = self._created = 0
         self._failure: str | None = None
-        self._stall: str | None = None
-        self._stranded: Counter[int] = Counter()
 
         self._crowd = Crowd()
         for columns in (Before, Member):
@@ -78,6 +74,8 @@ class Simulation:
             self._crowd.add_columns(Shaped)
         self._serials = 0
         self._equip(site, site.scene, self._inlets_of(site))
+        self._records = Records(site, self.time_step)
+        self.adopt(site.scene)
         with threads_for(len(site.lineup.people.radii), threads):
             self._enter(site.lineup.people, ranks_of(site.lineup.people.groups))
             if self._roster is not None:
@@ -114,7 +112,7 @@ class Simulation:
 
     @property
     def exited(self) -> int:
-        return self._departures.total
+        return self._traffic.departures.total
 
     @property
     def remaining(self) -> int:
@@ -130,21 +128,19 @@ class Simulation:
     @property
     def warnings(self) -> list[str]:
         """What the user should know about this run so far."""
-        found = list(self._site.warnings)
-        for group, count in sorted(self._stranded.items()):
-            target = "an exit" if self._leaves[group] else "the goal"
-            if self._on_route[group]:
-                found.append(f"{self._scene.describe_group(group)}: {people_word(count)} cannot reach {target}.")
+        found = self._site.warnings + self._traffic.warnings
         for inlet in self._inlets:
-            if inlet.waiting > self._scene.all_groups[inlet.group].size or (inlet.waiting and self.finished):
+            if inlet.is_backed_up or (inlet.waiting and self.finished):
                 where = self._scene.describe_group(inlet.group)
                 found.append(f"{where}: {people_word(inlet.waiting)} held back for lack of room.")
-        return found + [text for text in (self._stall, self._failure) if text]
+        return found + [text for text in (self._traffic.stall, self._failure) if text]
 
     def step(self) -> None:
         """Advance by `time_step`. If the model blows up, keeps the last good state and raises SimulationError."""
         if self._failure:
             raise SimulationError(self._failure)
+        if self._scene.doors and door_states(self._scene, self.time) != (self._site.closed, self._site.reopening):
+            self.remodel(self._scene)
         if self._mechanics and self._decide:
             self._mechanics.obey(as_propulsion(self._decide(self.frame()), self.remaining))
         with threads_for(self._crowd.count, self._threads):
@@ -152,14 +148,15 @@ class Simulation:
             self._events.apply(self.time, self._crowd.people)
             self._forces.apply(self._scene, self.time, self.time_step, self._crowd, self._masses)
             self._move()
-            people, before = self._crowd.people, self._crowd.columns(Before)
-            self._gauges.count_crossings(self.time, people, before)
-            self._crowd.remove(self._departures.stepped_out(self.time, self._navigator.on_legs(self._crowd), before))
+            self._traffic.hold_back(self.time)
+            self._records.gauges.count_crossings(self.time, self._crowd.people, self._crowd.columns(Before))
+            self._let_out(self._traffic.stepped_out(self.time))
             self._admit_arrivals()
             self._model.sense()
             if self._peaks:
                 strain = self._model.channel(self._declaration.strain)
                 self._peaks.note_compression(self._crowd.people.id, strain, self.time_step)
+                self._records.ledger.note_forces(self._crowd.people.id, strain)
             if self._steps % self._steps_per_tick == 0:
                 self._take_sample()
 
@@ -206,6 +203,8 @@ class Simulation:
             pushes=np.column_stack(self._crowd.columns(Outside)) if self._forces.acting else None,
             roster=self._roster.bodies if self._roster else None,
             roster_rows=self._crowd.columns(Shaped).body.copy() if self._roster else None,
+            measures=self._records.measures(people.id, forces=mechanics is not None),
+            floor_map=self._records.floor_map(self._scene.view.floor_map),
         )
 
     def strain(self) -> tuple[Ints, Floats]:
@@ -224,11 +223,11 @@ class Simulation:
         """Go on with a scene that differs from this one in live parameters alone."""
         if fixed := fixed_changes(self._scene, scene):
             raise InputError(f"{fixed[0]} cannot change during a run; start a new one")
-        groups = [GroupSettings(scene.model.overridden(group.model), group.speed) for group in scene.all_groups]
+        groups = [GroupSettings(scene.model.overridden(group.model), group.own_speed) for group in scene.all_groups]
         self._model.tune(scene.model, groups, scene.materials)
         self._scene = scene
-        self._on_route = np.array([own.follows_route() and not self._decide for own, _ in groups], bool)
-        self._leaves = np.array([group.goal is None for group in scene.all_groups], bool) & self._on_route
+        self._traffic.tune(self.time, scene, steered=not self._decide)
+        self._describe(self._crowd.people)
 
     def remodel(self, scene: Scene) -> None:
         """Go on in an edited scene. People take new routes, and are moved aside by new walls.
@@ -239,25 +238,27 @@ class Simulation:
         if reason := restart_reason(self._scene, scene):
             raise InputError(f"{reason} cannot change during a run; start a new one")
         old, following = self._site, successors(self._scene, scene)
-        site = Site(only_newcomers(self._scene, scene, following), after=old)
+        site = Site(only_newcomers(self._scene, scene, following), after=old, time=self.time)
         with threads_for(self._crowd.count, self._threads):
             settle(site)
-            navigator_of(site)
+            wayfinder_of(site)
             inlets = self._inlets_of(site, {following[inlet.group]: inlet for inlet in self._inlets})
-            self._created -= regroup(self._crowd, old, site, scene, following)
+            inside, old_groups = self.remaining, regroup(self._crowd, scene, following)
+            self._created -= inside - self.remaining
+            self._records.ledger.keep_only(self._crowd.people.id)
             newcomers, ranks = enlisted(site, self._scene, following, self._roster)
-            before = self._departures, self._gauges, self._forces, self._events
+            traffic, forces, events = self._traffic, self._forces, self._events
             self._equip(site, scene, inlets, self._peaks)
-            self._departures.take_over(before[0])
-            self._gauges.take_over(before[1])
-            self._forces.take_over(before[2])
-            self._events.take_over(before[3], self.time - self.time_step)
+            self._records = Records(site, self.time_step, self._records)
+            self._traffic.take_over(traffic, old_groups, following)
+            self._forces.take_over(forces)
+            self._events.take_over(events, self.time - self.time_step)
+            self.adopt(scene)
             self._enter(newcomers, ranks)
             make_room(
                 self._crowd, old, site, self._roster.bodies if self._mechanics and self._roster else None, len(ranks)
             )
             self._remember()
-            self._stranded, self._stall = Counter(), None
             self._crowd.people.way_x[:] = self._crowd.people.way_y[:] = 0
             self._send_off(0)
             self._model.sense()
@@ -268,12 +269,17 @@ class Simulation:
             "simulated_seconds": self.time,
             "steps": self._steps,
             "people": {"created": self.created, "exited": self.exited, "remaining": self.remaining},
-            "evacuation_time": None if self.remaining else self._departures.last_time,
-            "exits": dict(self._departures.counts),
-            "gauges": self._gauges.summary(),
+            "evacuation_time": None if self.remaining else self._traffic.departures.last_time,
+            "exits": dict(self._traffic.departures.counts),
+            "gauges": self._records.gauges.summary(),
+            **self._records.summary(),
             **(self._peaks.summary() if self._peaks else {}),
             "warnings": self.warnings,
         }
+
+    def measurements(self) -> dict[str, dict[str, list[Any]]]:
+        """The tables of a run's CSV files so far: a name to each, and in it a name to each column."""
+        return tables_of(self._records, self._traffic.journeys.all, self.time, forces=self._mechanics is not None)
 
     def _inlets_of(self, site: Site, before: Mapping[int | None, Inlet] | None = None) -> list[Inlet]:
         inlets = [Inlet(site, number, self._roster) for number in range(len(site.scene.sources))]
@@ -294,13 +300,8 @@ class Simulation:
         self._model = self._declaration.load()(stage, self._crowd, scene.model)
         self._mechanics = self._model if isinstance(self._model, Mechanical) else None
         self._steps_per_tick = max(1, round(_TICK / self.time_step))
-        self._navigator, self._departures = navigator_of(site), Departures(site)
-        if len(legs_of(site)) > len(scene.all_groups):
-            self._crowd.add_columns(Journey)
-        self._events, self._gauges, self._progress = Events(site), Gauges(site), Progress()
-        self._forces = OutsideForces(site)
+        self._traffic, self._events, self._forces = Traffic(site, self._crowd), Events(site), OutsideForces(site)
         self._peaks: Peaks | None = Peaks(site, peaks) if self._mechanics else None
-        self.adopt(scene)
 
     def _contacts(self, mechanics: Mechanical[Any]) -> Contacts:
         contacts, ids = mechanics.contacts(), self._site.shown_ids(self._crowd.people.id)
@@ -313,23 +314,12 @@ class Simulation:
         return self._roster.bodies.mass[self._crowd.columns(Shaped).body]
 
     def _steer(self) -> None:
-        people = self._crowd.people
-        released = self._events.release(self.time, people)
-        if self._steps % self._steps_per_tick and not released:
-            return
-        left = self._navigator.steer(self._navigator.on_legs(self._crowd))
-        if self._steps and len(onward := self._navigator.note_stops(self._crowd, left)):
-            left = self._navigator.steer(self._navigator.on_legs(self._crowd))
-            lost = onward[left[onward] == np.inf]
-            people.way_x[lost] = people.way_y[lost] = 0
-            self._stranded.update(people.group[lost].tolist())
-        if self._steps % (self._steps_per_tick * _TICKS_PER_CHECK) == 0:
-            leaving = self._leaves[people.group] & (left < np.inf)
-            if self._progress.stalled(self.time, people.id[leaving], left[leaving], self.exited):
-                self._stall = (
-                    f"Nobody got nearer to an exit from {self._progress.last_time:.0f} s to {self.time:.0f} s: "
-                    f"{people_word(leaving.sum())} stuck."
-                )
+        released, (tick, rest) = (
+            self._events.release(self.time, self._crowd.people),
+            divmod(self._steps, self._steps_per_tick),
+        )
+        if released or not rest:
+            self._traffic.steer(self.time, None if rest else tick)
 
     def _remember(self) -> None:
         people = self._crowd.people
@@ -369,22 +359,30 @@ class Simulation:
             shaped = self._crowd.columns(Shaped)
             shaped.body[first:], shaped.heading[first:] = newcomers.rows, newcomers.headings
         self._created, self._serials = self._created + count, self._serials + count
+        self._traffic.journeys.begin(self.time, self._scene, self._crowd.people, first)
+        self._records.ledger.enter(self._steps, self._crowd.people_from(first))
+        self._describe(self._crowd.people_from(first))
+
+    def _describe(self, people: People) -> None:
+        names = [group.name for group in self._scene.all_groups]
+        self._records.ledger.describe(people, names, self._traffic.free_speeds(people))
 
     def _send_off(self, first: int) -> None:
         """Give everyone from some place on their way. Those who stand in their exit have left."""
-        stranded = self._navigator.steer(self._navigator.on_legs(self._crowd), first) == np.inf
-        out = self._departures.standing_out(self.time, self._navigator.on_legs(self._crowd, first))
-        stranded[out] = False
-        self._stranded.update(self._crowd.people.group[first:][stranded].tolist())
-        self._crowd.remove(out + first)
+        self._let_out(self._traffic.send_off(self.time, first))
+
+    def _let_out(self, departed: Departed) -> None:
+        self._records.leave(self._steps, self._crowd.people, departed)
+        self._crowd.remove(departed.places)
 
     def _take_sample(self) -> None:
-        areas = self._gauges.read_areas(self._crowd.people)
+        tick, gauges = self._steps // self._steps_per_tick, self._records.gauges
+        reading = self._records.read(self.time, tick, self._crowd.people, self._traffic)
         if self._mechanics and self._peaks:
             self._peaks.note_contacts(self._contacts(self._mechanics), _TICK)
         if self._on_sample:
             density = self._model.channel("density")
             mean, peak = (float(density.mean()), float(density.max())) if self.remaining else (0.0, 0.0)
-            self._on_sample(
-                Sample(self.time, self.remaining, self.exited, mean, peak, self._gauges.line_counts(), areas)
-            )
+            counts = gauges.line_counts(), dict(gauges.densities), dict(self._traffic.departures.counts)
+            areas = dict(gauges.voronoi_densities), dict(gauges.speeds)
+            self._on_sample(Sample(self.time, self.remaining, self.exited, mean, peak, *counts, *areas, reading))

@@ -17,8 +17,9 @@ from simcore.errors import InputError
 from simcore.frame import Frame
 from simcore.models import MODELS
 from simcore.parameters import declared
+from simcore.people.materials import Materials
 from simcore.people.placement import middle_part, nearest_within
-from simcore.scene.layout import Part, floor_of, layout_of
+from simcore.scene.layout import Part, closed_doors, floor_of, layout_of
 from simcore.scene.schema import ELEMENT_LISTS, Place, Scene
 from simcore.space.floor import Floor, polygons_of, shrunk
 
@@ -31,6 +32,12 @@ def clearance_of(scene: Scene) -> float:
     return min(scene.model.body_size().radius, _WIDEST_CLEARANCE)
 
 
+def door_states(scene: Scene, time: float) -> tuple[frozenset[str], frozenset[str]]:
+    """The doors that are closed, and those of them that are due to open."""
+    closed = closed_doors(scene, time)
+    return closed, frozenset(door.name for door in scene.doors if door.name in closed and door.will_open(time))
+
+
 def people_word(count: int) -> str:
     return "1 person" if count == 1 else f"{count:,} people"
 
@@ -38,11 +45,13 @@ def people_word(count: int) -> str:
 class Site:
     """Raises InputError for what does not fit, and lists in `warnings` what it mended or cannot honour."""
 
-    def __init__(self, scene: Scene, after: "Site | None" = None) -> None:
-        """One that comes `after` another in the same run keeps its local frame and its ids."""
+    def __init__(self, scene: Scene, after: "Site | None" = None, time: float = 0.0) -> None:
+        """With its doors as they are at a `time`. One that comes `after` another keeps its local frame and its ids."""
         self.scene, self.layout = scene, layout_of(scene)
         self.warnings = _unsupported(scene)
-        self.floor: Floor = floor_of(scene, after.floor.origin if after else None)
+        self.closed, self.reopening = door_states(scene, time)
+        self.solids = [*self.layout.solids, *self.layout.leaves(self.closed)]
+        self.floor: Floor = floor_of(scene, after.floor.origin if after else None, self.closed)
         self.body, self.clearance = scene.model.body_size(), clearance_of(scene)
         self.standing_room = shrunk(self.floor.area, self.clearance)
         if self.standing_room.is_empty:
@@ -56,8 +65,13 @@ class Site:
             for number, element in enumerate(getattr(scene, key)):
                 if not self.floor.local(element.shape).intersects(self.floor.area):
                     self.warnings.append(f"{Place(key, number).describe(element.name)} lies off the floor.")
-        self.navigator: Any = None
-        """Kept here by `navigator_of`."""
+        for number, link in enumerate(scene.links):
+            if not all(self.floor.local(landing).intersects(self.standing_room) for landing in link.landings):
+                self.warnings.append(
+                    f"{Place('links', number).describe(link.name)}: one of its ends lies off the floor."
+                )
+        self.wayfinder: Any = None
+        """Kept here by `wayfinder_of`."""
         self.lineup = Lineup(scene, self.spots, self.regions, self.rngs)
         self.shown_ids: Callable[[Ints], Ints] = after.shown_ids if after else self.lineup.shown_ids
         if after is None:
@@ -65,7 +79,7 @@ class Site:
 
     def wall_materials(self) -> Ints:
         materials = self.scene.materials
-        names = [*(solid.material or materials.walls for solid in self.layout.solids), materials.walls]
+        names = [*(solid.material or materials.walls for solid in self.solids), materials.walls]
         return np.array([materials.number(name) for name in names], np.int32)[self.floor.owners]
 
     def first_frame(self) -> Frame:
@@ -149,6 +163,8 @@ class Site:
 def _unsupported(scene: Scene) -> list[str]:
     model = MODELS[scene.model.kind]
     ignored = [f"its {key}" for key in ELEMENT_LISTS if getattr(scene, key) and key not in model.supports]
+    if model.mechanical and not model.materials and (scene.contacts or scene.materials != Materials()):
+        ignored.append("its materials and stored contacts")
     for number, group in enumerate(scene.all_groups):
         foreign = group.model.keys() - declared(model.parameters).keys()
         ignored += [f'"{name}" of {scene.describe_group(number)}' for name in sorted(foreign)]

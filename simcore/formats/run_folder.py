@@ -8,6 +8,7 @@ from typing import Any
 
 from simcore.errors import InputError
 from simcore.files import check_writable, write_atomically
+from simcore.formats.measurements import files_in
 from simcore.formats.trajectories import TrajectoryReader
 from simcore.frame import Frame
 from simcore.scene.schema import Scene
@@ -15,6 +16,7 @@ from simcore.scene.storage import save_scene, scene_text
 from simcore.version import __version__
 
 SCENE, SUMMARY, TRAJECTORIES = "scene.jostle", "summary.json", "trajectories.h5"
+MEASUREMENTS = "measurements"
 FORMAT, VERSION = "jostle-run", 1
 
 
@@ -25,16 +27,19 @@ def check_folder(folder: Path, scene: Scene) -> None:
         is_run = (folder / SUMMARY).exists() or (folder / TRAJECTORIES).exists()
         if own.exists() and not is_run and own.read_bytes() != scene_text(scene).encode():
             raise InputError(f"{own}: the run would overwrite this scene; choose another folder")
+        if not is_run and (tables := files_in(folder / MEASUREMENTS)):
+            raise InputError(f"{tables[0]}: the run would overwrite this table; choose another folder")
     except OSError as error:
         raise InputError(f"{folder}: cannot be written to: {error.strerror}") from None
     check_writable(folder)
+    check_writable(folder / MEASUREMENTS)
 
 
 def start_folder(folder: Path, scene: Scene) -> None:
     folder.mkdir(parents=True, exist_ok=True)
     save_scene(scene, folder / SCENE)
-    for name in (SUMMARY, TRAJECTORIES):
-        (folder / name).unlink(missing_ok=True)
+    for path in (folder / SUMMARY, folder / TRAJECTORIES, *files_in(folder / MEASUREMENTS)):
+        path.unlink(missing_ok=True)
 
 
 def write_summary(folder: Path, results: Mapping[str, Any]) -> dict[str, Any]:

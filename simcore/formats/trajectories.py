@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from shapely import Geometry
 
 from simcore.errors import InputError
-from simcore.frame import Contacts, Frame
+from simcore.frame import MEASURES, Contacts, Frame
 from simcore.people.bodies import Bodies
 from simcore.scene.shapes import to_wkt
 from simcore.space.floor import polygons_of
@@ -53,7 +53,7 @@ def one_polygon(floor: Geometry) -> Geometry:
 
 def _row_arrays(frame: Frame) -> dict[str, NDArray[Any]]:
     """What is recorded of each person besides `_COLUMNS`."""
-    arrays: dict[str, NDArray[Any]] = dict(frame.channels)
+    arrays: dict[str, NDArray[Any]] = {**frame.channels, **frame.measures}
     if frame.roster_rows is not None:
         arrays["body"] = frame.roster_rows
     if frame.propulsion is not None:
@@ -176,7 +176,8 @@ def _frame(time: float, rows: NDArray[Any], contacts: Any, roster: Bodies | None
         headings=rows["theta"],
         radii=rows["radius"],
         groups=rows["group"],
-        channels={name: rows[name] for name in more if name not in ("body", *_PROPULSION)},
+        channels={name: rows[name] for name in more if name not in ("body", *_PROPULSION, *MEASURES)},
+        measures={name: rows[name] for name in more if name in MEASURES},
         contacts=None if contacts is None else Contacts(*(contacts[name] for name in Contacts._fields)),
         propulsion=np.column_stack([rows[name] for name in _PROPULSION]) if _PROPULSION[0] in more else None,
         roster=roster,

@@ -5,6 +5,8 @@ from numpy.typing import ArrayLike
 
 from simcore.arrays import Doubles
 
+FLOW_WINDOW = 5.0  # s over which a flow at some moment is taken
+
 
 def steady_flow(*, times: ArrayLike) -> float | None:
     """People per second between the 10th and the 90th percentile of crossings; None if that is no time.

@@ -32,6 +32,8 @@ class WallStretches:
     def loads(self, *, contacts: Contacts) -> Doubles:
         """N/m on each stretch: the normal forces on it, over its length."""
         on_wall = contacts.ids[:, 1] < 0
+        if not on_wall.any():
+            return np.zeros(len(self.owners))
         points = contacts.points[on_wall] - self._origin + 0.01 * contacts.normals[on_wall]
         wall = self._tree.nearest(shapely.points(points)).astype(int)
         along = self._starts[wall] + ((points - self._walls[wall, 0]) * self._along[wall]).sum(axis=1)

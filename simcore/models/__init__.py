@@ -1,7 +1,21 @@
 """The table of models."""
 
-from simcore.models import bodies, sph_crowd
+from collections.abc import Collection
+
+from simcore.models import bodies, sph_crowd, walkers
 from simcore.models.declaration import Declaration
 
-MODELS: dict[str, Declaration] = {model.kind: model for model in (sph_crowd.DECLARATION, bodies.DECLARATION)}
-DEFAULT_MODEL = "sph_crowd"
+MODELS: dict[str, Declaration] = {
+    model.kind: model for model in (walkers.DECLARATION, sph_crowd.DECLARATION, bodies.DECLARATION)
+}
+DEFAULT_MODEL = "walkers"
+_FIRST_DEFAULT = "sph_crowd"
+
+
+def kind_for(names: Collection[str]) -> str:
+    """The model that some parameters mean when no kind is given.
+
+    Scenes and commands that were written when `sph_crowd` was the default name its parameters without its kind.
+    """
+    default, first = (MODELS[kind].parameters.model_fields for kind in (DEFAULT_MODEL, _FIRST_DEFAULT))
+    return _FIRST_DEFAULT if any(name in first and name not in default for name in names) else DEFAULT_MODEL

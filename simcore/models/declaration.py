@@ -31,6 +31,14 @@ class ModelParameters(Settings):
         """Whether people with these parameters try to get anywhere."""
         return True
 
+    def usual_speed(self) -> tuple[float, float]:
+        """The mean and the standard deviation of the speeds of groups that give none, in m/s."""
+        return float(dict(self).get("walking_speed", 1.0)), 0.0
+
+    def usual_queue_weight(self) -> float:
+        """Of groups that give none."""
+        return 0.0
+
     def idle(self) -> set[str]:
         """The parameters that have no effect at these values of the others. Panels hide them."""
         return set()
@@ -54,7 +62,7 @@ class Channel:
 
 DENSITY = Channel("density", "Density", "people/m²", (0, 8))
 OF_CROWDS = frozenset(
-    {"rooms", "obstacles", "doors", "exits", "waypoints", "zones"}
+    {"rooms", "obstacles", "doors", "exits", "waypoints", "zones", "links"}
     | {"groups", "sources", "events", "forces", "gauges", "tracks", "backdrops"}
 )
 """The lists of elements that the engine honours for any model of individuals."""
@@ -76,7 +84,9 @@ class Declaration:
     rehearsals: tuple[Mapping[str, Any], ...] = ({},)
     """Parameter values that between them call every kernel, so that all are compiled before a run."""
     mechanical: bool = False
-    """Whether people have real shapes and materials, and report their contacts. They are ANSUR II's by default."""
+    """Whether people have real shapes, and report their contacts. They are ANSUR II's by default."""
+    materials: bool = False
+    """Whether its contacts follow the scene's materials."""
     strain: str = ""
     """The channel that says how hard someone is pressed."""
 

@@ -5,13 +5,16 @@ from collections.abc import Callable, Sequence
 from typing import Generic, NamedTuple, TypeVar
 
 import numpy as np
+from numpy.typing import NDArray
 
 from simcore.arrays import Doubles, Floats, Ints
 from simcore.frame import Contacts
+from simcore.measure.density import density_felt
 from simcore.models.declaration import ModelParameters
 from simcore.people.bodies import Roster
-from simcore.people.crowd import Crowd
+from simcore.people.crowd import Crowd, Shaped
 from simcore.people.materials import Materials
+from simcore.people.touching import Pairs, Parts
 from simcore.space.floor import Floor
 
 P = TypeVar("P", bound=ModelParameters)
@@ -69,6 +72,13 @@ class Model(ABC, Generic[P]):
 class Mechanical(Model[P]):
     """A model of rigid bodies in contact, in newtons. Its declaration says `mechanical`."""
 
+    def headings(self) -> Floats:
+        return self.crowd.columns(Shaped).heading.copy()
+
+    def felt_density(self) -> Floats:
+        people = self.crowd.people
+        return density_felt(positions=np.column_stack([people.x, people.y]).astype(float), floor=self.stage.floor.area)
+
     @abstractmethod
     def contacts(self) -> Contacts:
         """In the floor's frame, and with places in the crowd's order for ids."""
@@ -84,3 +94,20 @@ class Mechanical(Model[P]):
     @abstractmethod
     def obey(self, propulsion: Doubles) -> None:
         """Use this until told again, and decide nothing."""
+
+
+def listed_contacts(
+    parts: Parts, pairs: Pairs, touching: NDArray[np.integer], found: Doubles, stretches: Doubles
+) -> Contacts:
+    """Of the pairs that touch, from a row to each: the overlap, the normal, the point, and the two forces."""
+    disks = np.column_stack([pairs.first[touching], pairs.second[touching]])
+    owners = parts.owner[np.maximum(disks, 0)]
+    return Contacts(
+        ids=np.where(disks < 0, -1, owners),
+        disks=np.where(disks < 0, -1, disks - parts.start[owners]),
+        points=found[:, 3:5],
+        normals=found[:, 1:3].astype(np.float32),
+        normal_forces=found[:, 5].astype(np.float32),
+        tangential_forces=found[:, 6].astype(np.float32),
+        stretches=stretches.astype(np.float32),
+    )

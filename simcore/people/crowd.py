@@ -23,7 +23,7 @@ class People(NamedTuple):
     vy: Floats
     radius: Floats
     way_x: Floats
-    """The direction that the route takes from here: of length 1, or less when arriving at a goal."""
+    """The direction that the route takes from here: its length is the share of their group's speed that they want."""
     way_y: Floats
     push: Floats
     """How hard an event makes this person push along their way; 0 for not at all."""
@@ -38,6 +38,15 @@ class Shaped(NamedTuple):
     spin: Floats
 
 
+class Bound(NamedTuple):
+    """Where people are heading. The engine fills these columns in for a model that adds them."""
+
+    course: Ints
+    """The same for all who make for the same place; -1 for none."""
+    to_go: Floats
+    """Metres."""
+
+
 class Outside(NamedTuple):
     """Newtons from force tables and the mouse. The columns are added when the first such force acts."""
 
@@ -48,7 +57,7 @@ class Outside(NamedTuple):
 class Crowd:
     """A growing table of 32-bit columns. The engine and the model each add their own."""
 
-    def __init__(self) -> None:
+    def __init__(self, columns: type[tuple[Any, ...]] = People) -> None:
         self.count = 0
         self.changes = 0
         """Grows whenever someone is added or removed."""
@@ -59,7 +68,7 @@ class Crowd:
         self._views: dict[type, Any] = {}
         self._spare_views: dict[type, Any] = {}
         self._scratch: dict[type, Floats] = {}
-        self.add_columns(People)
+        self.add_columns(columns)
 
     @property
     def people(self) -> People:

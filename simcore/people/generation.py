@@ -1,13 +1,12 @@
 """Draws people from a population. The first so many are the same, however many are drawn."""
 
-import math
 from collections.abc import Sequence
-from functools import cache
 
 import numpy as np
 
 from simcore.arrays import Doubles, Flags, Ints
 from simcore.people.bodies import BACKPACK, BICYCLE, BUILDS, CHILD, LOADS, MAN, NOTHING, WOMAN, Bodies
+from simcore.people.chance import normal_curve, quantiles
 from simcore.people.outlines import Measures, bodies_of
 from simcore.people.population import MEASURES, Population, Row, Spread
 
@@ -62,17 +61,9 @@ def _take_from_table(table: Sequence[Row], build: Ints, body: Doubles, seed: Seq
         take(build == number, builds == number, 3 + number)
 
 
-@cache
-def _normal_curve() -> tuple[Doubles, Doubles]:
-    scores = np.linspace(-6, 6, 2401)
-    return scores, np.array([math.erfc(-score / math.sqrt(2)) / 2 for score in scores])
-
-
 def _within_limits(scores: Doubles, spreads: Sequence[Spread]) -> Doubles:
     """Standard normal scores as values of cut-off normal distributions. Ranks, and so correlations, are kept."""
-    (grid, below), values = _normal_curve(), np.empty_like(scores)
-    for column, each in enumerate(spreads):
-        low, high = np.interp((np.array([each.least, each.most]) - each.mean) / max(each.spread, 1e-12), grid, below)
-        share = low + (high - low) * np.interp(scores[:, column], grid, below)
-        values[:, column] = np.clip(each.mean + each.spread * np.interp(share, below, grid), each.least, each.most)
-    return values
+    shares = np.interp(scores, *normal_curve())
+    return np.column_stack(
+        [quantiles("normal", own, *dict(each).values()) for own, each in zip(shares.T, spreads, strict=True)]
+    )

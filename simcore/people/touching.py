@@ -89,21 +89,21 @@ class Neighbourhood:
         self.walls = build_index(walls, max(reach + 2 * skin, LONGEST_MOVE))
         (left, bottom), (right, top) = walls.min(axis=(0, 1)), walls.max(axis=(0, 1))
         self._size = 2 * (reach + skin)
-        self._sorter = CellSorter((left, bottom, right, top), self._size)
+        self.sorter = CellSorter((left, bottom, right, top), self._size)
         self._room = 1024
 
     def order(self, x: np.ndarray, y: np.ndarray) -> Ints:
         """The order in which `pairs` needs the bodies."""
-        return self._sorter.sort(np.ascontiguousarray(x, np.float32), np.ascontiguousarray(y, np.float32))
+        return self.sorter.sort(np.ascontiguousarray(x, np.float32), np.ascontiguousarray(y, np.float32))
 
     def pairs(self, poses: Doubles, parts: Parts, spots: Doubles) -> Pairs:
         """They hold every contact until some disk has moved by half the skin."""
-        nearby = self._sorter.nearby(self._size, 0)
+        nearby = self.sorter.nearby(self._size, 0)
         while True:
             start, earliest = np.empty((2, len(poses) + 1), np.int32)
             first, second = np.empty((2, self._room), np.int32)
             found = Pairs(start, first, second, earliest)
-            count = _list_pairs(self._sorter.cells, nearby, self.walls, poses, parts, spots, self.skin, found)
+            count = _list_pairs(self.sorter.cells, nearby, self.walls, poses, parts, spots, self.skin, found)
             if count <= self._room:
                 return Pairs(start, first[:count], second[:count], earliest)
             self._room = 2 * count
@@ -113,6 +113,11 @@ class Neighbourhood:
 def on_floor(poses: Doubles, i: int, forward: float, left: float) -> tuple[float, float]:
     x, y, cos, sin = poses[i, X], poses[i, Y], poses[i, COS], poses[i, SIN]
     return x + forward * cos - left * sin, y + forward * sin + left * cos
+
+
+@inline
+def velocity_at(poses: Doubles, i: int, x: float, y: float) -> tuple[float, float]:
+    return poses[i, VX] - poses[i, SPIN] * (y - poses[i, Y]), poses[i, VY] + poses[i, SPIN] * (x - poses[i, X])
 
 
 @inline

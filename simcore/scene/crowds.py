@@ -15,7 +15,7 @@ from simcore.people.generation import generate
 from simcore.people.outlines import room_taken
 from simcore.scene.checking import checked_scene
 from simcore.scene.editing import edit_scene
-from simcore.scene.elements import Group
+from simcore.scene.groups import Group
 from simcore.scene.schema import FORMAT, VERSION, Scene
 
 _SAMPLE = 2000  # people whose bodies say how much room the whole crowd needs

@@ -19,7 +19,8 @@ def edit_scene(scene: Scene, changes: Mapping[str, Any]) -> Scene:
     starts from that model's defaults.
     """
     data: Any = scene
-    if str(changes.get("model.kind", scene.model.kind)).strip().lower() != scene.model.kind:
+    switched = str(changes.get("model.kind", scene.model.kind)).strip().lower() != scene.model.kind
+    if switched or ("model" not in scene.model_fields_set and any(path.startswith("model.") for path in changes)):
         data = dict(scene) | {"model": {}}
     for path, value in changes.items():
         data = _replaced(data, re.sub(r"\[(\d+)\]", r".\1", path).split("."), value, path)

@@ -1,19 +1,18 @@
-"""The things that a scene lists."""
+"""The things that a scene lists, but for its people."""
 
 import base64
 import binascii
+import math
 from itertools import pairwise
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, field_validator, model_validator
-from shapely import Geometry, MultiPoint
+from shapely import Geometry, MultiPoint, Point
 
-from simcore.errors import suggestion
-from simcore.models import MODELS
-from simcore.parameters import Settings, declared, parameter
-from simcore.people.population import MOST_PEOPLE, Population
-from simcore.scene.bodies import Body, Id
-from simcore.scene.shapes import Area, AreaOrLine, Coordinate, Line, Point
+from simcore.parameters import Settings, parameter
+from simcore.people.chance import Delay
+from simcore.scene.bodies import Id
+from simcore.scene.shapes import Area, AreaOrLine, Coordinate, Line
 
 LONGEST_RUN = 7 * 24 * 3600  # s
 
@@ -44,34 +43,126 @@ class Room(Element):
     shape: Area
 
 
+class Branching(Element):
+    branches: dict[str, Annotated[float, Field(ge=0, le=1e9)]] = Field(default_factory=dict)
+    """Names of waypoints, doors and exits, with weights. Each person goes on to one of them, by lot."""
+
+    @field_validator("branches")
+    @classmethod
+    def _one_can_be_drawn(cls, weights: dict[str, float]) -> dict[str, float]:
+        if weights and not any(weights.values()):
+            raise ValueError("all the weights are 0; give at least one above 0")
+        return weights
+
+
+def _two_points(line: Geometry, where: str) -> Geometry:
+    if len(line.coords) != 2 or line.length < 0.01:
+        raise ValueError(f"give a LINESTRING of two points, one {where}, at least 0.01 m apart")
+    return line
+
+
 class Door(Element):
     """An opening in a wall. In an outer wall it is an exit."""
 
     shape: Line
     """From one jamb to the other."""
+
+    # fmt: off
     depth: float = parameter(0.2, "Cuts through", "How thick a wall it opens.", unit="m", limits=(0.02, 10))
+    state: str = parameter(
+        "scheduled", "It is", "Whether it follows the times below. With none, it stays open.",
+        choices={"scheduled": "As scheduled", "open": "Held open", "closed": "Closed"})
+    opens_at: float | None = parameter(
+        None, "Opens at", "It is closed until then or, if it closes earlier, from then until then.",
+        unit="s", limits=(0, LONGEST_RUN))
+    closes_at: float | None = parameter(
+        None, "Closes at", "It is closed from then on, unless it opens later.",
+        unit="s", limits=(0, LONGEST_RUN))
+    every: float | None = parameter(
+        None, "Repeat every", "The time after which it opens and closes again.",
+        unit="s", limits=(1, LONGEST_RUN))
+    rate: float | None = parameter(
+        None, "Gate: lets through", "Makes it a gate, which passes no more people a second than this.",
+        unit="/s", limits=(0.01, 10))
+    # fmt: on
 
     @field_validator("shape")
     @classmethod
     def _is_straight(cls, line: Geometry) -> Geometry:
-        if len(line.coords) != 2 or line.length < 0.01:
-            raise ValueError("give a LINESTRING of two points, one at each jamb, at least 0.01 m apart")
-        return line
+        return _two_points(line, "at each jamb")
+
+    @model_validator(mode="after")
+    def _can_repeat(self) -> Self:
+        if self.every is not None and self.opens_at is not None and self.closes_at is not None:
+            apart = abs(self.opens_at - self.closes_at)
+            if apart >= self.every:
+                raise ValueError(
+                    f'"every" is {self.every:g} s; it must be longer than the {apart:g} s between the times'
+                )
+        return self
+
+    def is_open(self, time: float) -> bool:
+        opens, closes = self.opens_at, self.closes_at
+        if self.state != "scheduled":
+            return self.state == "open"
+        time += 1e-9
+        if opens is None or closes is None:
+            return time >= (opens or 0) and (closes is None or time < closes)
+        first, last = min(opens, closes), max(opens, closes)
+        between = time >= first and (time - first) % (self.every or math.inf) < last - first
+        return between == (opens < closes)
+
+    def will_open(self, time: float) -> bool:
+        """Whether its schedule opens it after some time."""
+        repeats = self.every is not None and self.closes_at is not None
+        return self.state == "scheduled" and self.opens_at is not None and (repeats or time + 1e-9 < self.opens_at)
 
 
-class Waypoint(Element):
+class Link(Element):
+    """Joins two floors that lie side by side: whoever steps onto one landing goes on from the other."""
+
+    shape: Line
+    """From the middle of one landing to the middle of the other."""
+
+    # fmt: off
+    width: float = parameter(1.5, "Landings", "The side of the square at each end.", unit="m", limits=(0.6, 20))
+    one_way: bool = parameter(False, "One way", "It leads only from its first end to its second.")
+    # fmt: on
+
+    @field_validator("shape")
+    @classmethod
+    def _is_straight(cls, line: Geometry) -> Geometry:
+        return _two_points(line, "on each floor")
+
+    @property
+    def landings(self) -> list[Geometry]:
+        return [Point(end).buffer(self.width / 2, cap_style="square") for end in self.shape.coords]
+
+
+class Waypoint(Branching):
     """A place that routes lead by."""
 
     shape: AreaOrLine
+    wait: Delay | None = None
+    """How long people stay there."""
 
 
 class Zone(Element):
-    """Stairs, or other ground on which people walk more slowly."""
+    """Stairs, or other ground on which people walk at another speed."""
 
     shape: Area
+
+    # fmt: off
     speed_factor: float = parameter(
-        0.5, "Speed", "The share of their usual speed at which people want to walk here.", unit="×", limits=(0.05, 1)
-    )
+        0.5, "Speed", "The share of their usual speed at which people want to walk here; on stairs, upwards.",
+        unit="×", limits=(0.05, 2))
+    rises: float | None = parameter(
+        None, "Stairs: rise towards", "The way up, anticlockwise from the x axis.",
+        unit="rad", limits=(-6.284, 6.284))
+    down_factor: float = parameter(
+        0.55, "Speed downwards", "The share of their usual speed at which people go down the stairs.",
+        unit="×", limits=(0.05, 2))
+    # fmt: on
 
 
 class Backdrop(Element):
@@ -126,123 +217,6 @@ class Gauge(Element):
     """A line counts those who cross it; an area measures their density."""
 
     shape: AreaOrLine
-
-
-class Group(Element):
-    """People who are there from the start."""
-
-    area: Area | None = None
-    positions: tuple[Point, ...] | None = None
-    bodies: tuple[Body, ...] | None = None
-    population: Population | None = None
-    """Gives them real shapes, heights and masses."""
-    route: tuple[str, ...] = ()
-    """Names. They pass its waypoints and inner doors in order, and take the nearest of its exits, or of all."""
-    goal: Point | None = None
-    """A place to make for and stay at, instead of an exit."""
-    model: dict[str, Any] = Field(default_factory=dict)
-    """Their own values of model parameters."""
-
-    # fmt: off
-    count: int | None = parameter(
-        None, "People", "How many are placed in the area.",
-        limits=(0, MOST_PEOPLE), whole=True)
-    layout: str = parameter(
-        "scattered", "Layout", "How they are spread over the area.",
-        choices={"scattered": "Scattered", "grid": "Grid", "packed": "Packed tight"})
-    density: float | None = parameter(
-        None, "Gather at", "Use only as much of the middle of the area as gives this density.",
-        unit="/m²", limits=(0.05, 12))
-    facing: str = parameter(
-        "route", "Facing", "Which way real bodies face at the start.",
-        choices={"route": "Along their route", "fixed": "All one way", "random": "At random"})
-    heading: float = parameter(
-        0.0, "Heading", "The one way, anticlockwise from the x axis. It also serves those who have no route.",
-        unit="rad", limits=(-6.284, 6.284))
-    material: str | None = parameter(
-        None, "Own material", "What they are made of, instead of the scene's material for people.")
-    navigation: str = parameter(
-        "shortest", "Way-finding", "Whether they walk round obstacles or head straight for their target.",
-        choices={"shortest": "Shortest route", "straight": "Straight line"})
-    speed: float | None = parameter(
-        None, "Own walking speed", "Their preferred speed, instead of the model's.",
-        unit="m/s", limits=(0, 5), live=True)
-    # fmt: on
-
-    @field_validator("route", mode="before")
-    @classmethod
-    def _one_name_is_a_route(cls, route: Any) -> Any:
-        return [route] if isinstance(route, str) else route
-
-    @field_validator("model")
-    @classmethod
-    def _own_parameters(cls, values: dict[str, Any]) -> dict[str, Any]:
-        """Any model's are accepted, so that switching the model keeps the scene."""
-        owners = {
-            name: model.parameters
-            for model in MODELS.values()
-            for name, declaration in declared(model.parameters).items()
-            if declaration.per_group
-        }
-        for name in values:
-            if name not in owners:
-                raise ValueError(f'"{name}" cannot be set for a group; {suggestion(name, owners)}')
-        return {name: getattr(owners[name].model_validate({name: value}), name) for name, value in values.items()}
-
-    @model_validator(mode="after")
-    def _says_where_and_whither(self) -> Self:
-        if sum(where is not None for where in (self.area, self.positions, self.bodies)) != 1:
-            raise ValueError('give either "area" with "count", or "positions", or "bodies"')
-        if self.bodies is not None and self.population is not None:
-            raise ValueError('give either "bodies" or a "population" to draw them from, not both')
-        if self.area is not None and self.count is None:
-            raise ValueError('"area" needs a "count" of people')
-        if self.area is None and self.count not in (None, self.size):
-            raise ValueError(f'"count" is {self.count} but there are {self.size} positions')
-        return self
-
-    @property
-    def size(self) -> int:
-        return len(self.positions or self.bodies or ()) if self.area is None else self.count or 0
-
-    @property
-    def places(self) -> tuple[Point, ...]:
-        """Those that are given one by one."""
-        return self.positions or tuple(body.position for body in self.bodies or ())
-
-    @property
-    def footprint(self) -> Geometry:
-        return MultiPoint(self.places) if self.area is None else self.area
-
-
-class Source(Group):
-    """People who arrive in batches during the run. Those who find no room wait until there is some."""
-
-    # fmt: off
-    count: int | None = parameter(
-        None, "People per batch", "How many arrive in the area each time.",
-        limits=(0, MOST_PEOPLE), whole=True)
-    layout: str = parameter(
-        "scattered", "Layout", "How they are spread over the area.",
-        choices={"scattered": "Scattered", "grid": "Grid"})
-    every: float = parameter(
-        1.0, "Every", "The time between batches.",
-        unit="s", limits=(0.01, LONGEST_RUN))
-    start: float = parameter(
-        0.0, "Start", "When the first batch arrives.",
-        unit="s", limits=(0, LONGEST_RUN))
-    stop: float | None = parameter(
-        None, "Stop", "No batch is due at or after this time.",
-        unit="s", limits=(0, LONGEST_RUN))
-    # fmt: on
-
-    @model_validator(mode="after")
-    def _can_send_batches(self) -> Self:
-        if self.bodies is not None:
-            raise ValueError('a source cannot send the same "bodies" again and again; give it a "population"')
-        if self.stop is not None and self.stop <= self.start:
-            raise ValueError(f'"stop" is {self.stop:g} s; it must be later than "start", {self.start:g} s')
-        return self
 
 
 class Push(Element):

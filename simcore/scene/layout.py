@@ -1,6 +1,7 @@
 """What a scene's floor, rooms, obstacles and doors add up to."""
 
 from collections import deque
+from collections.abc import Collection
 from functools import cached_property
 from typing import NamedTuple
 
@@ -104,6 +105,10 @@ class Layout:
         stops += [Part(Place("doors", n), each.name, each.shape) for n, each in enumerate(scene.doors)]
         return [stop for stop in stops if stop.place not in out]
 
+    def leaves(self, doors: Collection[str]) -> list[Part]:
+        """The walls that some doors make when they are closed."""
+        return [Part(Place("doors", n), d.name, d.shape) for n, d in enumerate(self._scene.doors) if d.name in doors]
+
     def _has_ground(self, door: Door, side: int) -> bool:
         beyond = across(door, side * door.depth / 2, side * (door.depth / 2 + 0.02)).centroid
         return bool(self._indoors.intersects(beyond))
@@ -120,7 +125,11 @@ def layout_of(scene: Scene) -> Layout:
     return layout
 
 
-def floor_of(scene: Scene, origin: Doubles | None = None) -> Floor:
-    """Its `owners` count through the layout's solids."""
+def closed_doors(scene: Scene, time: float) -> frozenset[str]:
+    return frozenset(door.name for door in scene.doors if not door.is_open(time))
+
+
+def floor_of(scene: Scene, origin: Doubles | None = None, closed: Collection[str] = ()) -> Floor:
+    """Its `owners` count through the layout's solids, and then the leaves of the `closed` doors."""
     layout = layout_of(scene)
-    return Floor(layout.ground, [solid.shape for solid in layout.solids], origin)
+    return Floor(layout.ground, [solid.shape for solid in (*layout.solids, *layout.leaves(closed))], origin)

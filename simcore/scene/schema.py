@@ -7,7 +7,7 @@ import shapely
 from pydantic import Field, SerializeAsAny, ValidationInfo, field_validator, model_validator
 
 from simcore.errors import suggestion
-from simcore.models import DEFAULT_MODEL, MODELS
+from simcore.models import DEFAULT_MODEL, MODELS, kind_for
 from simcore.models.declaration import ModelParameters
 from simcore.parameters import Settings, parameter, quoted
 from simcore.people.materials import Materials
@@ -16,25 +16,26 @@ from simcore.scene.bodies import LemonsCase, Spring
 from simcore.scene.elements import (
     LONGEST_RUN,
     Backdrop,
+    Branching,
     Door,
     Element,
     Exit,
     Force,
     Gauge,
-    Group,
+    Link,
     Obstacle,
     Push,
     Room,
-    Source,
     Tracks,
     Waypoint,
     Zone,
 )
+from simcore.scene.groups import Group, Source
 from simcore.scene.shapes import Area
 from simcore.scene.view import View
 
 FORMAT, VERSION = "jostle-scene", 1
-PLAN_LISTS = ("rooms", "obstacles", "doors", "exits", "waypoints", "zones")
+PLAN_LISTS = ("rooms", "obstacles", "doors", "exits", "waypoints", "zones", "links")
 ELEMENT_LISTS = (*PLAN_LISTS, "groups", "sources", "events", "forces", "gauges", "tracks", "backdrops")
 ROUTE_LISTS = ("exits", "doors", "waypoints")
 """What a route may name, and so must have distinct names."""
@@ -74,6 +75,13 @@ class Scene(Settings):
         limits=(0, LONGEST_RUN),
         live=True,
     )
+    critical_density: float = parameter(
+        4.0,
+        "Critical density",
+        "The time that people spend above it is measured.",
+        unit="/m²",
+        limits=(0.1, 12),
+    )
     model: SerializeAsAny[ModelParameters] = Field(default_factory=lambda: MODELS[DEFAULT_MODEL].parameters())  # type: ignore[call-arg]
     view: View = Field(default_factory=View)
     materials: Materials = Field(default_factory=Materials)
@@ -84,6 +92,7 @@ class Scene(Settings):
     exits: tuple[Exit, ...] = ()
     waypoints: tuple[Waypoint, ...] = ()
     zones: tuple[Zone, ...] = ()
+    links: tuple[Link, ...] = ()
     groups: tuple[Group, ...] = ()
     sources: tuple[Source, ...] = ()
     events: tuple[Push, ...] = ()
@@ -99,7 +108,7 @@ class Scene(Settings):
     def _by_kind(cls, model: Any) -> Any:
         if not isinstance(model, dict):
             return model
-        given = model.get("kind", DEFAULT_MODEL)
+        given = model.get("kind", kind_for(model))
         kind = str(given).strip().lower()
         if kind not in MODELS:
             raise ValueError(f"{quoted(given)} is not a kind of model; {suggestion(kind, MODELS)}")
@@ -140,6 +149,14 @@ class Scene(Settings):
                     raise ValueError(f"{self.describe_group(number)}.route: no exit is called {quoted(name)}; {hint}")
                 if group.goal is not None and targets[name] == "exits":
                     raise ValueError(f'{self.describe_group(number)}: give an exit in "route" or a "goal", not both')
+        for place, element in self.elements(("waypoints", "groups", "sources")):
+            where = place.describe(element.name)
+            for name in element.branches if isinstance(element, Branching) else ():
+                if name not in targets:
+                    hint = suggestion(name, targets)
+                    raise ValueError(f"{where}.branches: no exit, door or waypoint is called {quoted(name)}; {hint}")
+                if place.key == "waypoints" and name == element.name:
+                    raise ValueError(f"{where}.branches: a waypoint cannot lead to itself")
         if (people := sum(group.size for group in self.groups)) > MOST_PEOPLE:
             raise ValueError(f"groups: they hold {people} people, and the limit is {MOST_PEOPLE}")
         return self

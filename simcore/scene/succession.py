@@ -1,7 +1,7 @@
 """Whether a run can go on in an edited scene, and who is who in it."""
 
 from simcore.scene.editing import fixed_changes
-from simcore.scene.elements import Group
+from simcore.scene.groups import Group
 from simcore.scene.schema import ELEMENT_LISTS, Scene
 
 _WHO = ("area", "bodies", "population", "layout", "density", "facing", "heading", "material")

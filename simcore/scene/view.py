@@ -5,6 +5,19 @@ from simcore.parameters import Settings, parameter
 
 CHANNELS = {channel.name: channel for model in MODELS.values() for channel in model.channels}
 OF_EVERY_MODEL = {"speed": "Speed", "direction": "Direction", "group": "Group"}
+OF_A_RUN = {
+    "voronoi_density": "Voronoi density",
+    "level": "Level of service",
+    "time_above": "Time above critical density",
+}
+OF_CONTACTS = {"peak_force": "Peak compression"}
+FLOOR_MAPS = {
+    "none": "None",
+    "cleared": "When it was cleared",
+    "level": "Level of service",
+    "peak_density": "Peak density",
+    "time_above": "Time above critical density",
+}
 OF_BODIES = {"height": "Height", "mass": "Mass", "build": "Build"}
 
 
@@ -12,12 +25,15 @@ class View(Settings):
     # fmt: off
     colour_by: str = parameter(
         "density", "Colour by", "What a person's colour stands for.",
-        choices={name: channel.label for name, channel in CHANNELS.items()} | OF_EVERY_MODEL | OF_BODIES)
+        choices={name: channel.label for name, channel in CHANNELS.items()}
+        | OF_EVERY_MODEL | OF_A_RUN | OF_CONTACTS | OF_BODIES)
     colour_limit: float | None = parameter(
         None, "Own top of scale", "The value at which the colour scale ends, instead of the usual one.",
         limits=(0.01, 100_000))
     trails: bool = parameter(False, "Trails", "Show where people were in the last three seconds.")
     density_map: bool = parameter(False, "Density map", "Shade the floor by density, and draw people as dots.")
+    floor_map: str = parameter(
+        "none", "Map of the run", "Shade the floor by what has happened on it so far.", choices=FLOOR_MAPS)
     force_chains: bool = parameter(True, "Force chains", "Draw each contact as a line, the thicker the harder.")
     wall_loads: bool = parameter(True, "Wall loads", "Draw the load on each metre of wall, and write the highest.")
     slice_height: float | None = parameter(

@@ -31,5 +31,6 @@ DECLARATION = Declaration(
     supports=OF_CROWDS,
     load=_load,
     mechanical=True,
+    materials=True,
     strain="compression",
 )

@@ -28,7 +28,20 @@ from simcore.people.materials import (
     TANGENTIAL_DAMPING,
     TANGENTIAL_STIFFNESS,
 )
-from simcore.people.touching import COS, HEADING, SIN, SPIN, VX, VY, X, Y, disk_overlap, on_floor, wall_overlap
+from simcore.people.touching import (
+    COS,
+    HEADING,
+    SIN,
+    SPIN,
+    VX,
+    VY,
+    X,
+    Y,
+    disk_overlap,
+    on_floor,
+    velocity_at,
+    wall_overlap,
+)
 from simcore.space.index import Index
 from simcore.space.plane import cross
 from simcore.space.walls import slide
@@ -52,11 +65,6 @@ def tangential_force(laws: Doubles, law: int, stretch: float, shear_speed: float
     force = min(max(sticking, -limit), limit)
     slips = np.float64(force != sticking)  # not a branch: in a large crowd the processor could not foresee it
     return force, stretch - slips * (stretch + force / laws[law, TANGENTIAL_STIFFNESS])
-
-
-@inline
-def _velocity_at(poses: Doubles, i: int, x: float, y: float) -> tuple[float, float]:
-    return poses[i, VX] - poses[i, SPIN] * (y - poses[i, Y]), poses[i, VY] + poses[i, SPIN] * (x - poses[i, X])
 
 
 @inline
@@ -100,9 +108,9 @@ def _forces(
 ) -> tuple[float, float, float]:
     """The normal and the tangential force on the first disk, and the stretch."""
     (overlap, nx, ny, x, y), j, law = touch, short.who[entry, SECOND], unsigned(short.who[entry, LAW])
-    vx, vy = _velocity_at(now.poses, unsigned(short.who[entry, FIRST]), x, y)
+    vx, vy = velocity_at(now.poses, unsigned(short.who[entry, FIRST]), x, y)
     if j >= 0:
-        other_vx, other_vy = _velocity_at(now.poses, unsigned(j), x, y)
+        other_vx, other_vy = velocity_at(now.poses, unsigned(j), x, y)
         vx, vy = vx - other_vx, vy - other_vy
     normal, shear_speed = normal_force(laws, law, overlap, vx * nx + vy * ny), cross(nx, ny, vx, vy)
     tangential, stretch = tangential_force(laws, law, now.stretches[entry] + shear_speed * dt, shear_speed, normal)

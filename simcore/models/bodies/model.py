@@ -9,11 +9,10 @@ from simcore.arrays import Doubles, Floats, Ints
 from simcore.errors import InputError
 from simcore.frame import Contacts
 from simcore.jit import lane_count
-from simcore.measure.density import density_felt
 from simcore.models.bodies import decisions, mechanics, shortlist, springs
 from simcore.models.bodies.parameters import BodyParameters
 from simcore.models.bodies.state import Generation, Memory, Motion, load_poses, prepare, store, traits_of
-from simcore.models.model import GroupSettings, Mechanical, Stage
+from simcore.models.model import GroupSettings, Mechanical, Stage, listed_contacts
 from simcore.people.bodies import Bodies
 from simcore.people.crowd import Crowd, Outside, People, Shaped
 from simcore.people.materials import FRICTION, NORMAL_DAMPING, Materials
@@ -104,31 +103,17 @@ class RigidBodies(Mechanical[BodyParameters]):
         self._steps += 1
 
     def channel(self, name: str) -> Floats:
-        people, shaped, memory = self._columns()
         if name == "density":
-            positions = np.column_stack([people.x, people.y]).astype(float)
-            return density_felt(positions=positions, floor=self.stage.floor.area)
+            return self.felt_density()
+        _, shaped, memory = self._columns()
         return shaped.spin if name == "spin" else np.maximum(memory.compression, 0)
 
-    def headings(self) -> Floats:
-        return self.crowd.columns(Shaped).heading.copy()
-
     def contacts(self) -> Contacts:
-        (now, chosen), parts = self._shortlist(0.0), self._parts
+        now, chosen = self._shortlist(0.0)
         found = np.empty((len(chosen), 7))
         mechanics.list_contacts(now, self._short, self._near.borders, self._laws.reshape(-1, 5), found)
         self._touching, found = chosen[found[:, 0] > 0], found[found[:, 0] > 0]
-        disks = np.column_stack([self._pairs.first[self._touching], self._pairs.second[self._touching]])
-        owners = parts.owner[np.maximum(disks, 0)]
-        return Contacts(
-            ids=np.where(disks < 0, -1, owners),
-            disks=np.where(disks < 0, -1, disks - parts.start[owners]),
-            points=found[:, 3:5],
-            normals=found[:, 1:3].astype(np.float32),
-            normal_forces=found[:, 5].astype(np.float32),
-            tangential_forces=found[:, 6].astype(np.float32),
-            stretches=self._stretches[self._touching].astype(np.float32),
-        )
+        return listed_contacts(self._parts, self._pairs, self._touching, found, self._stretches[self._touching])
 
     def restore(self, contacts: Contacts) -> None:
         self._stretches[self._touching] = contacts.stretches

@@ -1,0 +1,53 @@
+"""How fast each person wants to walk: their own pace, and what the ground makes of it."""
+
+import math
+
+import numpy as np
+
+from simcore.arrays import Doubles, Flags
+from simcore.engine.site import Site
+from simcore.measure.density import within
+from simcore.people.chance import quantiles
+from simcore.people.crowd import People
+from simcore.people.mobility import MOBILITIES
+from simcore.scene.groups import Group
+from simcore.scene.schema import Scene
+
+_CUT = 3.0  # standard deviations from the mean beyond which nobody lies
+_SLOWEST = 0.2  # of the mean
+
+
+def speeds_of(scene: Scene, group: Group) -> tuple[float, float]:
+    """The mean and the standard deviation, in m/s."""
+    mean, spread = scene.model.usual_speed()
+    if group.own_speed is not None:
+        mean, spread = group.own_speed, MOBILITIES[group.mobility].spread if group.mobility else 0.0
+    return mean, spread if group.speed_spread is None else group.speed_spread
+
+
+def paces_of(scene: Scene, group: Group, shares: Doubles) -> Doubles:
+    """People's speeds over their group's mean, from their lots."""
+    mean, spread = speeds_of(scene, group)
+    spread = min(spread / mean, 1.0) if mean else 0.0
+    return quantiles(group.speed_distribution, shares, 1.0, spread, max(1 - _CUT * spread, _SLOWEST), 1 + _CUT * spread)
+
+
+class Zones:
+    def __init__(self, site: Site) -> None:
+        self._zones = [(site.floor.local(zone.shape), zone) for zone in site.scene.zones]
+
+    def apply(self, people: People, steered: Flags) -> None:
+        """Scale the ways that have just been set. Where zones overlap, the slowest counts."""
+        if not self._zones:
+            return
+        factors = np.full(len(steered), np.inf, np.float32)
+        for area, zone in self._zones:
+            rows = within(area=area, x=people.x, y=people.y)
+            factor = np.full(len(rows), zone.speed_factor)
+            if zone.rises is not None:
+                down = people.way_x[rows] * math.cos(zone.rises) + people.way_y[rows] * math.sin(zone.rises) < 0
+                factor[down] = zone.down_factor
+            factors[rows] = np.minimum(factors[rows], factor)
+        rows = np.flatnonzero((factors < np.inf) & steered)
+        people.way_x[rows] *= factors[rows]
+        people.way_y[rows] *= factors[rows]

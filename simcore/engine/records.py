@@ -1,0 +1,84 @@
+"""All that is measured during a run, and what it adds up to."""
+
+from typing import Any
+
+import numpy as np
+
+from simcore.arrays import Floats, Ints
+from simcore.engine.departures import Departed
+from simcore.engine.floor_maps import FloorMaps
+from simcore.engine.gauges import Gauges
+from simcore.engine.ledger import DELETED, Ledger
+from simcore.engine.site import Site
+from simcore.engine.traffic import Traffic
+from simcore.frame import FloorMap, Reading
+from simcore.measure.elbow_room import ElbowRoom
+from simcore.measure.flow import steady_flow
+from simcore.measure.levels import LEVELS, level_of_service
+from simcore.people.crowd import People
+
+_TICKS_BETWEEN_READINGS = ((2_000, 2), (20_000, 5), (np.inf, 20))  # up to so many people
+_TICKS_BETWEEN_ROWS = 10  # of the area gauges' table
+
+
+class Records:
+    def __init__(self, site: Site, time_step: float, before: "Records | None" = None) -> None:
+        self.site, self.time_step = site, time_step
+        self.gauges, self.maps, self._room = Gauges(site), FloorMaps(site.floor), ElbowRoom(site.floor)
+        self.ledger: Ledger = before.ledger if before else Ledger()
+        self._read_at: float = before._read_at if before else 0.0
+        self._reading: Reading | None = before._reading if before else None
+        self._shown: FloorMap | None = None
+        if before is not None:
+            self.gauges.take_over(before.gauges)
+            self.maps.take_over(before.maps)
+
+    def leave(self, step: int, people: People, departed: Departed) -> None:
+        if len(departed.places):
+            self.ledger.leave(step, people.id[departed.places], departed.exits)
+
+    def read(self, time: float, tick: int, people: People, traffic: Traffic) -> Reading:
+        """Measure what is due. Densities are read less often in a larger crowd; in between, the last ones hold."""
+        self.gauges.read_areas(time, people, in_full=tick % _TICKS_BETWEEN_ROWS == 0)
+        ticks = next(ticks for most, ticks in _TICKS_BETWEEN_READINGS if len(people.id) <= most)
+        if self._reading is None or tick % ticks == 0:
+            critical, dt, self._read_at = self.site.scene.critical_density, time - self._read_at, time
+            densities = self._room.densities(x=people.x, y=people.y)
+            walking = np.hypot(people.way_x, people.way_y) > 0
+            self.ledger.note_densities(
+                dt, people, densities, critical, walking & ~traffic.journeys.resting(time, people.id)
+            )
+            self.maps.note(time, max(dt, 1e-6), people, densities, critical)
+            levels = np.bincount(level_of_service(density=densities), minlength=len(LEVELS))
+            self._reading = Reading(tuple(levels.tolist()), int((densities > critical).sum()), self.ledger.diagram()[0])
+            self._shown = None
+        return self._reading
+
+    def measures(self, ids: Ints, *, forces: bool) -> dict[str, Floats]:
+        names = ("voronoi_density", "time_above", "peak_force")[: 2 + forces]
+        return {name: getattr(self.ledger.all, name).take(ids) for name in names}
+
+    def floor_map(self, name: str) -> FloorMap | None:
+        if name != "none" and (self._shown is None or self._shown.name != name):
+            self._shown = self.maps.show(name)
+        return None if name == "none" else self._shown
+
+    def summary(self) -> dict[str, Any]:
+        entry, seconds = self.ledger.all, self.ledger.level_seconds
+        out, real = entry.exit >= 0, entry.exit != DELETED
+        egress = np.round((entry.left_step - entry.entered_step)[out] * self.time_step, 9)
+        exits, times = np.array(self.ledger.names(entry.exit[out]), object), entry.left_step[out] * self.time_step
+        above = entry.time_above[real].astype(float)
+        figures = {"mean": np.mean, "median": np.median, "p95": lambda each: np.percentile(each, 95), "longest": np.max}
+        return {
+            "exit_flows": {each.name: steady_flow(times=times[exits == each.name]) for each in self.site.layout.exits},
+            "egress_time": {name: float(of(egress)) if len(egress) else None for name, of in figures.items()},  # type: ignore[operator]
+            "peak_density": float(entry.peak_density[real].max(initial=0)),
+            "time_above": {
+                "density": self.site.scene.critical_density,
+                "people": int((above > 0).sum()),
+                "person_seconds": round(above.sum(), 3),
+                "longest": round(above.max(initial=0), 3),
+            },
+            "levels_of_service": dict(zip(LEVELS, (seconds / max(seconds.sum(), 1e-9)).tolist(), strict=True)),
+        }

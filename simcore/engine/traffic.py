@@ -1,0 +1,186 @@
+"""Gets people to where they are going: their ways, the gates and links on them, and the exits at the end."""
+
+from collections import Counter
+
+import numpy as np
+
+from simcore.arrays import Flags, Floats, Ints
+from simcore.engine.departures import Departed, Departures
+from simcore.engine.gates import QUEUEING, Gates
+from simcore.engine.journeys import Journeys, Rows, by_value
+from simcore.engine.links import Links
+from simcore.engine.paces import Zones, speeds_of
+from simcore.engine.progress import Progress
+from simcore.engine.queues import Queues
+from simcore.engine.site import Site, people_word
+from simcore.engine.tripwires import Before
+from simcore.engine.wayfinding import Mind, wayfinder_of
+from simcore.people.crowd import Bound, Crowd, People, Shaped
+from simcore.scene.schema import Scene
+
+_TICKS_PER_CHECK = 10  # of progress
+_TICKS_PER_LOOK, _LOOKS_PER_CHOICE = 5, 10  # at queues: each person thinks again every 5 s, a tenth at a time
+
+
+class Traffic:
+    def __init__(self, site: Site, crowd: Crowd) -> None:
+        self._site, self._crowd, self._finder = site, crowd, wayfinder_of(site)
+        self.journeys, self.departures = Journeys(site), Departures(site)
+        self._zones, self._gates, self._links = Zones(site), Gates(site), Links(site)
+        self._queues, self._progress = Queues(), Progress()
+        self._stranded: Counter[int] = Counter()
+        self._stall: str | None = None
+        usual = site.scene.model.usual_queue_weight()
+        weights = [usual if group.queue_weight is None else group.queue_weight for group in site.scene.all_groups]
+        self._queue_weights = np.array(weights, np.float32)
+
+    def take_over(self, before: "Traffic", old_groups: Ints, successors: list[int | None]) -> None:
+        """Everyone then needs `send_off`. Those who weigh queues keep the exit that they chose, while they can."""
+        people = self._crowd.people
+        self.journeys.take_over(before.journeys, people, old_groups, successors)
+        self.departures.take_over(before.departures)
+        self._gates.take_over(before._gates)
+        courses, old = self.journeys.all.course, before._finder.navigator
+        same = [each.name for each in before._site.layout.exits] == [each.name for each in self._site.layout.exits]
+        kept = [
+            self._finder.navigator.course_to(target)
+            if same and len(target.areas) == 1 and max(target.areas) < len(self._site.exits) and not target.through
+            else -1
+            for target in old.targets
+        ]
+        courses[:] = np.array([*kept, -1], np.int32)[courses.clip(max=len(kept))]
+
+    def tune(self, time: float, scene: Scene, *, steered: bool) -> None:
+        """Take up the live parameters. People are not `steered` by their routes when the user decides for them."""
+        self._scene, groups = scene, scene.all_groups
+        self._on_route = np.array([scene.model.overridden(g.model).follows_route() and steered for g in groups], bool)
+        self._leaves = np.array([group.goal is None for group in groups], bool) & self._on_route
+        self.journeys.set_paces(time, scene, self._crowd.people, np.arange(self._crowd.count))
+
+    @property
+    def warnings(self) -> list[str]:
+        found = []
+        for group, count in sorted(self._stranded.items()):
+            target = "an exit" if self._leaves[group] else "the goal"
+            if self._on_route[group]:
+                found.append(f"{self._scene.describe_group(group)}: {people_word(count)} cannot reach {target}.")
+        return found
+
+    @property
+    def stall(self) -> str | None:
+        return self._stall
+
+    def free_speeds(self, people: People) -> Floats:
+        means = np.array([speeds_of(self._scene, group)[0] for group in self._scene.all_groups], np.float32)
+        return means[people.group] * self.journeys.all.own_pace[people.id]
+
+    def send_off(self, time: float, first: int) -> Departed:
+        """Give everyone from some place on their course and their way. Returns those who stand in their exit."""
+        people = self._crowd.people_from(first)
+        self._plan(people, np.arange(len(people.id)))
+        stranded = self._steer(time, people) == np.inf
+        places, exits = self.departures.standing_out(time, people, self._may_leave)
+        stranded[places] = False
+        self._stranded.update(people.group[stranded].tolist())
+        return Departed(places + first, exits)
+
+    def steer(self, time: float, tick: int | None) -> None:
+        """Set everyone's way. On a `tick`, also move them on in their journeys."""
+        people, journeys = self._crowd.people, self.journeys
+        journeys.wake(time, people)
+        left = self._steer(time, people)
+        if tick is None:
+            return
+        carried, waiting = self._carry(people)
+        onward = np.union1d(journeys.note_stops(time, people, left), carried).astype(np.intp)
+        if tick % _TICKS_PER_LOOK == 0 and self._queue_weights.any():
+            self._think_again(time, tick // _TICKS_PER_LOOK, people, left)
+        if len(onward):
+            self._set_on(time, people, onward, carried)
+            left = self._steer(time, people)
+            lost = onward[left[onward] == np.inf]
+            people.way_x[lost] = people.way_y[lost] = 0
+            self._stranded.update(people.group[lost].tolist())
+            self._turn_about(people, carried)
+        people.way_x[waiting] *= QUEUEING
+        people.way_y[waiting] *= QUEUEING
+        if tick % _TICKS_PER_CHECK == 0:
+            self._check_progress(time, people, left)
+
+    def hold_back(self, time: float) -> None:
+        self._gates.hold_back(time, self._crowd.people, self._crowd.columns(Before))
+
+    def stepped_out(self, time: float) -> Departed:
+        people = self._crowd.people
+        out = self.departures.stepped_out(time, people, self._crowd.columns(Before), self._may_leave)
+        if len(out.places):
+            self._queues.note_through(self.journeys.all.course[people.id[out.places]])
+        return out
+
+    def _may_leave(self, person: int, exit: int) -> bool:
+        journey = self.journeys.all
+        course, target = journey.course[person], self.journeys.targets[journey.target[person]]
+        return exit in target.areas or (course >= 0 and exit in self._finder.navigator.targets[course].areas)
+
+    def _steer(self, time: float, people: People) -> Floats:
+        left = self._finder.navigator.steer(people, self.journeys.all.course, self.journeys.all.pace)
+        steered: Flags = left < np.inf
+        if self._crowd.has(Bound):
+            course, to_go = (column[self._crowd.count - len(left) :] for column in self._crowd.columns(Bound))
+            course[:], to_go[:] = np.where(steered, self.journeys.all.course[people.id], -1), left
+        self.journeys.stroll(time, people)
+        self._zones.apply(people, steered)
+        self._gates.slow_down(time, people, steered)
+        return left
+
+    def _plan(self, people: People, rows: Rows) -> None:
+        journey, weights = self.journeys.all, self._queue_weights[people.group]
+        for kind, own in by_value(2 * journey.target[people.id] + (weights > 0), rows):
+            target, ids = self.journeys.targets[kind // 2], people.id[own]
+            minding = kind % 2 and self._finder.has_a_choice(target)
+            mind = Mind(weights[own], journey.course[ids], self._queues.wait) if minding else None
+            positions = np.column_stack([people.x[own], people.y[own]]).astype(float)
+            journey.course[ids] = self._finder.choose(target, positions, mind)
+
+    def _think_again(self, time: float, look: int, people: People, left: Floats) -> None:
+        journey = self.journeys.all
+        choices = np.array([self._finder.has_a_choice(target) for target in self.journeys.targets], bool)
+        if choices.any():
+            self._queues.look(time, np.where(journey.pace[people.id] > 0, journey.course[people.id], -1), left)
+            due = (people.id % _LOOKS_PER_CHOICE == look % _LOOKS_PER_CHOICE) & choices[journey.target[people.id]]
+            self._plan(people, np.flatnonzero(due & (self._queue_weights[people.group] > 0)))
+
+    def _carry(self, people: People) -> tuple[Rows, Rows]:
+        navigator = self._finder.navigator
+        if not self._site.scene.links:
+            return np.zeros(0, np.intp), np.zeros(0, np.intp)
+        ends = np.array([min(each.areas, default=-1) - navigator.first_landing for each in navigator.targets] + [-1])
+        journey = self.journeys.all
+        carried, waiting = self._links.carry(
+            people, np.where(journey.pace[people.id] > 0, ends[journey.course[people.id]], -1)
+        )
+        return np.array(carried, np.intp), np.array(waiting, np.intp)
+
+    def _set_on(self, time: float, people: People, rows: Rows, carried: Rows) -> None:
+        self._queues.note_through(self.journeys.all.course[people.id[carried]])
+        self._progress.start_afresh(people.id[rows])
+        self._plan(people, rows)
+
+    def _turn_about(self, people: People, rows: Rows) -> None:
+        """Those who come off a link walk on as fast as before, whichever way the other floor lies."""
+        way, speed = np.arctan2(people.way_y[rows], people.way_x[rows]), np.hypot(people.vx[rows], people.vy[rows])
+        people.vx[rows], people.vy[rows] = speed * np.cos(way), speed * np.sin(way)
+        if self._crowd.has(Shaped):
+            self._crowd.columns(Shaped).heading[rows] = way
+
+    def _check_progress(self, time: float, people: People, left: Floats) -> None:
+        """Who rests, or waits for a door that is due to open, is not stuck."""
+        journey, reopening = self.journeys.all, self._site.reopening
+        patient = [bool(reopening) and each.through == reopening for each in self._finder.navigator.targets] + [True]
+        waiting = np.array(patient)[journey.course[people.id]] | self.journeys.resting(time, people.id)
+        leaving = self._leaves[people.group] & (left < np.inf) & ~waiting
+        if self._progress.stalled(time, people.id[leaving], left[leaving], self.departures.total):
+            self._stall = (
+                f"Nobody got nearer to an exit from {self._progress.last_time:.0f} s to {time:.0f} s: "
+                f"{people_word(leaving.sum())} stuck."
+            )

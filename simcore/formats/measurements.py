@@ -1,0 +1,42 @@
+"""A run's measurements as CSV files, one to a table."""
+
+import csv
+import io
+import math
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from simcore.files import write_atomically
+
+Table = dict[str, list[Any]]
+
+TABLES = ("people", "crossings", "counts", "densities", "diagram", "map")
+_FORMULA = ("=", "+", "-", "@", "\t", "\r")
+
+
+def _cell(value: Any) -> Any:
+    """A name that a spreadsheet would take for a formula gets an apostrophe before it. What is unknown is empty."""
+    if isinstance(value, float):
+        return "" if math.isnan(value) else f"{value:z.4f}".rstrip("0").rstrip(".")
+    if isinstance(value, str) and (value.startswith(_FORMULA) or value.lstrip().startswith(_FORMULA)):
+        return f"'{value}"
+    return value
+
+
+def table_text(table: Table) -> str:
+    text = io.StringIO()
+    cells = (map(_cell, column) for column in table.values())
+    csv.writer(text).writerows([list(table), *zip(*cells, strict=True)])
+    return text.getvalue()
+
+
+def files_in(folder: Path) -> list[Path]:
+    """Those that `write_measurements` would replace."""
+    return [path for name in TABLES if (path := folder / f"{name}.csv").exists()]
+
+
+def write_measurements(folder: Path, tables: Mapping[str, Table]) -> None:
+    folder.mkdir(parents=True, exist_ok=True)
+    for name, table in tables.items():
+        write_atomically(folder / f"{name}.csv", table_text(table).encode())

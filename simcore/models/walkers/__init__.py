@@ -1,0 +1,31 @@
+"""People with real bodies who look ahead, calibrated on experiments from an empty corridor to a crush."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+from simcore.models.declaration import DENSITY, OF_CROWDS, Channel, Declaration
+from simcore.models.walkers.parameters import WalkerParameters
+
+if TYPE_CHECKING:
+    from simcore.models.walkers.model import Walkers
+
+
+def _load() -> type[Walkers]:
+    from simcore.models.walkers.model import Walkers
+
+    return Walkers
+
+
+DECLARATION = Declaration(
+    title="Walkers",
+    summary="People with real bodies who keep their distance, sidestep, give way and turn their shoulders. "
+    "Calibrated on experiments: the one to use for flows and evacuation times.",
+    credit="Jostle's own; bodies after Dufour, Stapelle and Nicolas",
+    parameters=WalkerParameters,
+    channels=(DENSITY, Channel("compression", "Compression", "N", (0, 2000))),
+    supports=OF_CROWDS,
+    load=_load,
+    mechanical=True,
+    strain="compression",
+)

@@ -1,0 +1,177 @@
+"""The people that a scene lists: those who are there from the start, and those who arrive."""
+
+import math
+from typing import Annotated, Any, Self
+
+from pydantic import Field, field_validator, model_validator
+from shapely import Geometry, MultiPoint
+
+from simcore.errors import suggestion
+from simcore.models import MODELS
+from simcore.parameters import declared, parameter
+from simcore.people.chance import DISTRIBUTIONS, Delay
+from simcore.people.mobility import MOBILITIES
+from simcore.people.population import MOST_PEOPLE, Population
+from simcore.scene.bodies import Body
+from simcore.scene.elements import LONGEST_RUN, Branching
+from simcore.scene.shapes import Area, Point
+
+_Batch = tuple[Annotated[float, Field(ge=0, le=LONGEST_RUN)], Annotated[int, Field(ge=0, le=MOST_PEOPLE)]]
+
+
+class Group(Branching):
+    """People who are there from the start."""
+
+    area: Area | None = None
+    positions: tuple[Point, ...] | None = None
+    bodies: tuple[Body, ...] | None = None
+    population: Population | None = None
+    """Gives them real shapes, heights and masses."""
+    route: tuple[str, ...] = ()
+    """Names. They pass its waypoints and inner doors in order, and take the nearest of its exits, or of all."""
+    delay: Delay | None = None
+    """How long they take to react before they set off."""
+    goal: Point | None = None
+    """A place to make for and stay at, instead of an exit."""
+    model: dict[str, Any] = Field(default_factory=dict)
+    """Their own values of model parameters."""
+
+    # fmt: off
+    count: int | None = parameter(
+        None, "People", "How many are placed in the area.",
+        limits=(0, MOST_PEOPLE), whole=True)
+    layout: str = parameter(
+        "scattered", "Layout", "How they are spread over the area.",
+        choices={"scattered": "Scattered", "grid": "Grid", "packed": "Packed tight"})
+    density: float | None = parameter(
+        None, "Gather at", "Use only as much of the middle of the area as gives this density.",
+        unit="/m²", limits=(0.05, 12))
+    facing: str = parameter(
+        "route", "Facing", "Which way real bodies face at the start.",
+        choices={"route": "Along their route", "fixed": "All one way", "random": "At random"})
+    heading: float = parameter(
+        0.0, "Heading", "The one way, anticlockwise from the x axis. It also serves those who have no route.",
+        unit="rad", limits=(-6.284, 6.284))
+    material: str | None = parameter(
+        None, "Own material", "What they are made of, instead of the scene's material for people.")
+    navigation: str = parameter(
+        "shortest", "Way-finding", "Whether they walk round obstacles or head straight for their target.",
+        choices={"shortest": "Shortest route", "straight": "Straight line"})
+    queue_weight: float | None = parameter(
+        None, "Own dislike of queues",
+        "In choosing an exit, what a second of queueing counts for against one of walking. 0 takes the nearest.",
+        unit="×", limits=(0, 2))
+    mobility: str | None = parameter(
+        None, "Speed of", "Takes the mean and the deviation of their speeds from their age or ability.",
+        choices={name: each.label for name, each in MOBILITIES.items()}, live=True)
+    speed: float | None = parameter(
+        None, "Own walking speed", "Their mean preferred speed, instead of the model's.",
+        unit="m/s", limits=(0, 5), live=True)
+    speed_spread: float | None = parameter(
+        None, "Own speed deviation", "The standard deviation of their speeds. With an own speed it is otherwise 0.",
+        unit="m/s", limits=(0, 1), live=True)
+    speed_distribution: str = parameter(
+        "normal", "Speeds spread as", "The shape of the distribution of their speeds.",
+        choices=DISTRIBUTIONS, live=True)
+    # fmt: on
+
+    @field_validator("route", mode="before")
+    @classmethod
+    def _one_name_is_a_route(cls, route: Any) -> Any:
+        return [route] if isinstance(route, str) else route
+
+    @field_validator("model")
+    @classmethod
+    def _own_parameters(cls, values: dict[str, Any]) -> dict[str, Any]:
+        """Any model's are accepted, so that switching the model keeps the scene."""
+        owners = {
+            name: model.parameters
+            for model in MODELS.values()
+            for name, declaration in declared(model.parameters).items()
+            if declaration.per_group
+        }
+        for name in values:
+            if name not in owners:
+                raise ValueError(f'"{name}" cannot be set for a group; {suggestion(name, owners)}')
+        return {name: getattr(owners[name].model_validate({name: value}), name) for name, value in values.items()}
+
+    @model_validator(mode="after")
+    def _says_where_and_whither(self) -> Self:
+        if sum(where is not None for where in (self.area, self.positions, self.bodies)) != 1:
+            raise ValueError('give either "area" with "count", or "positions", or "bodies"')
+        if self.bodies is not None and self.population is not None:
+            raise ValueError('give either "bodies" or a "population" to draw them from, not both')
+        if self.area is not None and self.count is None:
+            raise ValueError('"area" needs a "count" of people')
+        if self.area is None and self.count not in (None, self.size):
+            raise ValueError(f'"count" is {self.count} but there are {self.size} positions')
+        return self
+
+    @property
+    def size(self) -> int:
+        return len(self.positions or self.bodies or ()) if self.area is None else self.count or 0
+
+    @property
+    def own_speed(self) -> float | None:
+        """Their mean speed, unless it is the model's."""
+        return MOBILITIES[self.mobility].mean if self.speed is None and self.mobility else self.speed
+
+    @property
+    def places(self) -> tuple[Point, ...]:
+        """Those that are given one by one."""
+        return self.positions or tuple(body.position for body in self.bodies or ())
+
+    @property
+    def footprint(self) -> Geometry:
+        return MultiPoint(self.places) if self.area is None else self.area
+
+
+class Source(Group):
+    """People who arrive in batches during the run. Those who find no room wait until there is some."""
+
+    timetable: tuple[_Batch, ...] = ()
+    """Rows of a time and a head count. They take the place of regular batches."""
+
+    # fmt: off
+    count: int | None = parameter(
+        None, "People per batch", "How many arrive in the area each time.",
+        limits=(0, MOST_PEOPLE), whole=True)
+    layout: str = parameter(
+        "scattered", "Layout", "How they are spread over the area.",
+        choices={"scattered": "Scattered", "grid": "Grid"})
+    every: float = parameter(
+        1.0, "Every", "The time between batches.",
+        unit="s", limits=(0.01, LONGEST_RUN))
+    start: float = parameter(
+        0.0, "Start", "When the first batch arrives.",
+        unit="s", limits=(0, LONGEST_RUN))
+    stop: float | None = parameter(
+        None, "Stop", "No batch is due at or after this time.",
+        unit="s", limits=(0, LONGEST_RUN))
+    total: int | None = parameter(
+        None, "People in all", "No more than so many arrive.",
+        limits=(0, MOST_PEOPLE), whole=True)
+    # fmt: on
+
+    @model_validator(mode="before")
+    @classmethod
+    def _a_timetable_needs_no_count(cls, given: Any) -> Any:
+        timed = isinstance(given, dict) and given.get("timetable") and given.get("area") is not None
+        return {"count": 1} | given if timed else given
+
+    @model_validator(mode="after")
+    def _can_send_batches(self) -> Self:
+        if self.bodies is not None:
+            raise ValueError('a source cannot send the same "bodies" again and again; give it a "population"')
+        if self.stop is not None and self.stop <= self.start:
+            raise ValueError(f'"stop" is {self.stop:g} s; it must be later than "start", {self.start:g} s')
+        return self
+
+    def due_by(self, time: float) -> int:
+        """How many have been due from the start of the run up to a time."""
+        if self.timetable:
+            due = sum(count for at, count in self.timetable if at <= time + 1e-9)
+        else:
+            until = time + 1e-9 if self.stop is None else min(time + 1e-9, self.stop - 1e-9)
+            due = self.size * max(0, math.floor((until - self.start) / self.every) + 1)
+        return due if self.total is None else min(due, self.total)
