@@ -52,7 +52,7 @@ def errors_of(experiment: known.Experiment, figures: known.Figures) -> dict[str,
     errors = {}
     for name, (low, high) in experiment.measured.items():
         middle = (low + high) / 2
-        tolerance = 0.12 if name == "speed" else {"flow": 0.15, "density": 0.2}[name] * middle
+        tolerance = known.SPEED_TOLERANCE if name == "speed" else {"flow": 0.15, "density": 0.2}[name] * middle
         errors[f"{experiment.label}: {name}"] = (figures[name] - middle) / (tolerance + (high - low) / 2)
     return errors
 

@@ -24,5 +24,8 @@ def print_validation(topics: Sequence[str], data: Path | None) -> bool:
         for line in (table[0], ["-" * width for width in widths], *table[1:]):
             print("| " + " | ".join(cell.ljust(width) for cell, width in zip(line, widths, strict=True)) + " |")
         print()
-    print(f"{verdicts['pass']} met, {verdicts['MISS']} missed, {verdicts['skipped']} skipped")
+    print(
+        f"{verdicts['pass']} met, {verdicts['MISS']} missed, {verdicts['skipped']} skipped"
+        + f", {verdicts['reported']} reported" * bool(verdicts["reported"])
+    )
     return not verdicts["MISS"]

@@ -13,7 +13,7 @@ from app.document import Change
 from app.panels.fields import ChoiceField
 from app.panels.widgets import column, label, row_of
 from app.picture.theme import SERIES, Theme, translucent
-from app.plots.live import dress_plot, quiet_plot
+from app.plots.plot import dress_plot, quiet_plot
 from simcore.arrays import Doubles, Ints
 from simcore.parameters import Parameter
 from simcore.people.bodies import BUILDS

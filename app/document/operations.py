@@ -10,13 +10,13 @@ from simcore.errors import InputError
 from simcore.scene.checking import checked_scene
 from simcore.scene.editing import edit_scene, free_name
 from simcore.scene.elements import Element, Force
-from simcore.scene.groups import Group
 from simcore.scene.schema import ELEMENT_LISTS, FLOOR, FORMAT, ROUTE_LISTS, VERSION, Place, Scene
 from simcore.scene.storage import parse_json
 
 SHEET = shapely.box(0, 0, 24, 15)
 """The open ground of a new scene."""
 _CLIPPING = "jostle-elements"
+_ROUTED = "groups", "sources", "waypoints"
 
 
 class Edit(NamedTuple):
@@ -77,8 +77,9 @@ def removed(scene: Scene, places: Iterable[Place]) -> Edit:
     targets = {element.name for key in ROUTE_LISTS for element in lists[key]}
     groups = {group.name for key in ("groups", "sources") for group in lists[key]}
     lost = {body.id for place in gone if place.key == "groups" for body in scene.groups[place.number].bodies or ()}
-    for key in ("groups", "sources"):
-        lists[key] = [_rerouted(group, {name: name for name in targets}) for group in lists[key]]
+    kept = {name: name for name in targets}
+    for key in _ROUTED:
+        lists[key] = [dict(each) | keys if (keys := _rerouted(dict(each), kept)) else each for each in lists[key]]
     lists["forces"] = [
         force if not lost & set(force.ids or ()) else dict(force) | {"ids": sorted(set(force.ids) - lost)}
         for force in lists["forces"]
@@ -93,9 +94,12 @@ def _open_ground(lists: Mapping[str, Sequence[Element]]) -> shapely.Geometry:
     return SHEET if SHEET.covers(drawn) or drawn.is_empty else drawn.buffer(2).envelope
 
 
-def _rerouted(group: Group, names: Mapping[str, str]) -> Group:
-    route = tuple(names[name] for name in group.route if name in names)
-    return group if route == group.route else group.model_copy(update={"route": route})
+def _rerouted(element: Mapping[str, Any], names: Mapping[str, str]) -> dict[str, Any]:
+    """The keys that change when a route and branches lead by new names, and by none that are not listed."""
+    weights = {names[name]: weight for name, weight in element.get("branches", {}).items() if name in names}
+    route = [names[name] for name in element.get("route", ()) if name in names]
+    keys = {"branches": weights if any(weights.values()) else {}, "route": route}
+    return {key: value for key, value in keys.items() if key in element and list(value) != list(element[key])}
 
 
 def renamed(scene: Scene, place: Place, name: str) -> Edit:
@@ -104,9 +108,10 @@ def renamed(scene: Scene, place: Place, name: str) -> Edit:
     if not name or name == old or place == FLOOR:
         return Edit(scene, [place])
     changes: dict[Place, dict[str, Any]] = {place: {"name": name}}
-    for other, element in scene.elements(("groups", "sources", "forces")):
-        if place.key in ROUTE_LISTS and isinstance(element, Group) and old in element.route:
-            changes[other] = {"route": [name if each == old else each for each in element.route]}
+    names = {element.name: element.name for _, element in scene.elements(ROUTE_LISTS)} | {old: name}
+    for other, element in scene.elements((*_ROUTED, "forces")):
+        if place.key in ROUTE_LISTS and other != place:
+            changes[other] = _rerouted(dict(element), names)
         elif place.key in ("groups", "sources") and isinstance(element, Force) and element.group == old:
             changes[other] = {"group": name}
     return Edit(changed(scene, changes), [place])
@@ -117,6 +122,12 @@ def flagged(scene: Scene, places: Sequence[Place], flag: str) -> Edit:
     own = [place for place in places if place != FLOOR]
     value = not all(getattr(scene.element(place), flag) for place in own)
     return Edit(changed(scene, {place: {flag: value} for place in own}), places)
+
+
+def door_switched(scene: Scene, place: Place, time: float) -> Edit:
+    """Closed if it is open at a time, and else open; whatever its schedule says from then on."""
+    state = "closed" if scene.doors[place.number].is_open(time) else "open"
+    return Edit(changed(scene, {place: {"state": state}}), [place])
 
 
 def holes_as_obstacles(scene: Scene) -> Edit:
@@ -169,8 +180,8 @@ def _with_copies(scene: Scene, copies: dict[str, list[dict[str, Any]]]) -> Edit:
             for body in element.get("bodies") or ():
                 body["id"], next_id = next_id, next_id + 1
                 body["materials"] = body["materials"] if set(body["materials"]) <= set(materials) else []
-    for group in (*copies["groups"], *copies["sources"]):
-        group["route"] = [targets[name] for name in group.get("route", ()) if name in targets]
+    for element in (element for key in _ROUTED for element in copies[key]):
+        element |= _rerouted(element, targets)
     copies["forces"] = [
         force | ({"group": groups[force["group"]]} if "group" in force else {})
         for force in copies["forces"]

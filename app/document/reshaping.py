@@ -12,7 +12,7 @@ from app.document.corners import sides_of
 from app.document.doors import carried_doors
 from app.document.operations import Edit, changed
 from simcore.arrays import Doubles
-from simcore.scene.elements import Door, Element, Push, Tracks
+from simcore.scene.elements import Door, Element, Push, Tracks, Zone
 from simcore.scene.groups import Group
 from simcore.scene.schema import FLOOR, Place, Scene
 
@@ -79,6 +79,9 @@ def _transformed(element: Element, matrix: Doubles, alone: bool) -> dict[str, An
             body |= {"heading": body["heading"] + angle, "velocity": (matrix[:, :2] @ body["velocity"]).tolist()}
     elif angle and isinstance(element, Push) and element.direction is not None:
         keys["direction"] = math.remainder(element.direction + angle, math.tau)
+    elif isinstance(element, Zone) and element.rises is not None and (angle or matrix[0, 0] < 0 or matrix[1, 1] < 0):
+        x, y = matrix[:, :2] @ (math.cos(element.rises), math.sin(element.rises))
+        keys["rises"] = math.atan2(y, x)
     return keys
 
 

@@ -7,6 +7,7 @@ import shapely
 from shapely import Geometry
 
 from simcore.frame import Frame
+from simcore.measure.levels import LEVELS, level_of_service
 from simcore.measure.slices import figures_of
 from simcore.models import MODELS
 from simcore.people.bodies import BUILDS, LOADS
@@ -46,6 +47,8 @@ def describe(scene: Scene, element: Element) -> str:
     stops = {stop.name for stop in layout_of(scene).stops}
     if passed := [name for name in element.route if name in stops]:
         where += f"\nThey pass: {', then '.join(passed)}."
+    if element.branches:
+        return f"{where}\nThey branch to: {' or '.join(element.branches)}."
     if element.goal is not None:
         return f"{where}\nThey make for ({element.goal[0]:.10g}, {element.goal[1]:.10g}) and stay."
     exits = " or ".join(name for name in element.route if name not in stops)
@@ -65,4 +68,10 @@ def describe_person(scene: Scene, frame: Frame | None, person: int) -> str:
     for channel in MODELS[scene.model.kind].channels:
         if channel.name in frame.channels:
             lines.append(f"{channel.label}: {frame.channels[channel.name][row]:z,.1f} {channel.unit}")
+    if "voronoi_density" in frame.measures:
+        density, above = (frame.measures[name][row] for name in ("voronoi_density", "time_above"))
+        lines.append(f"Level of service: {LEVELS[int(level_of_service(density=density))]}")
+        lines.append(f"Above {scene.critical_density:g} /m² for {above:.0f} s")
+    if "peak_force" in frame.measures:
+        lines.append(f"Peak compression: {frame.measures['peak_force'][row]:,.0f} N")
     return "\n".join(lines)

@@ -1,7 +1,7 @@
 """The dialogs that several parts of the window use."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from pathlib import Path
 
 from PySide6.QtCore import Qt
@@ -11,10 +11,12 @@ from PySide6.QtWidgets import QDialog, QDialogButtonBox, QFileDialog, QMessageBo
 from app.panels.widgets import column, label
 from simcore.errors import InputError
 from simcore.formats.lemons_out import write_case
+from simcore.formats.measurements import Table, files_in, write_measurements
 from simcore.frame import Frame
 from simcore.scene.schema import Scene
 
 TABLES = "Tables (*.csv *.CSV *.tsv *.txt);;All files (*)"
+_AS_TABLES = "A folder of CSV files (*)"
 Button = QMessageBox.StandardButton
 _AS_ZIP, _AS_FOLDER = "A zip of LEMONS files (*.zip)", "A folder of LEMONS files (*)"
 
@@ -84,3 +86,17 @@ def edit_text(parent: QWidget, title: str, text: str, take: Callable[[str], obje
 def export_lemons(parent: QWidget, name: str, scene: Scene, frame: Frame) -> bool:
     path = ask_where_to_save(parent, "Export for LEMONS", f"{name}.zip", f"{_AS_ZIP};;{_AS_FOLDER}")
     return path is not None and attempt(parent, "The files were not saved.", lambda: write_case(scene, frame, path))
+
+
+def export_measurements(parent: QWidget, name: str, tables: Mapping[str, Table]) -> bool:
+    folder = ask_where_to_save(parent, "Save the measurements", f"{name.replace('.', ' ')} measurements", _AS_TABLES)
+    if folder is None:
+        return False
+    if old := files_in(folder):
+        names = ", ".join(path.name for path in old)
+        if (
+            tell(parent, f"Replace the tables in {folder.name}?", f"It holds {names}.", Button.Yes | Button.Cancel)
+            != Button.Yes
+        ):
+            return False
+    return attempt(parent, "The tables were not saved.", lambda: write_measurements(folder, tables))

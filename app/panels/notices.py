@@ -62,7 +62,9 @@ def next_step(scene: Scene, *, guided: bool) -> str:
             if scene.backdrops
             else "Drag here to draw a room. Or drop a floor plan on the window."
         )
-    stays = any(group.goal for group in scene.all_groups) or (scene.all_groups and not guided)
+    stays = any(group.goal or group.route or group.branches for group in scene.all_groups) or (
+        scene.all_groups and not guided
+    )
     if not layout_of(scene).exits and not stays:
         return "Choose Door, and click an outer wall. Or draw an Exit."
     if not scene.all_groups:

@@ -9,7 +9,7 @@ from app.document.operations import flagged, renamed
 from app.panels.dialogs import attempt
 from app.panels.widgets import icon, tooltip
 from app.picture.theme import SERIES, Theme
-from simcore.scene.elements import Element
+from simcore.scene.elements import LONGEST_RUN, Element
 from simcore.scene.groups import Group, Source
 from simcore.scene.schema import ELEMENT_LISTS, FLOOR, Place
 
@@ -22,6 +22,7 @@ _LOOKS = {
     "rooms": ("floor-plan", "muted"),
     "obstacles": ("wall", "muted"),
     "zones": ("stairs", "muted"),
+    "links": ("swap-horizontal", "source"),
     "events": ("flash", "event"),
     "forces": ("arrow-right-bold", "event"),
     "gauges": ("gauge", "gauge"),
@@ -30,6 +31,12 @@ _LOOKS = {
 }
 _FLAGS = {2: ("hidden", "eye-off", "eye-outline"), 3: ("locked", "lock", "lock-open-variant-outline")}
 _LONG = 30  # elements beyond which a section starts folded
+
+
+def _head_count(group: Group) -> str:
+    if not isinstance(group, Source):
+        return f"{group.size:,}"
+    return f"{group.due_by(LONGEST_RUN):,}" if group.timetable else f"{group.size / group.every:.3g}/s"
 
 
 class Outline(QTreeWidget):
@@ -163,9 +170,7 @@ class Outline(QTreeWidget):
         colour = getattr(theme, colour)
         if isinstance(element, Group):
             colour = SERIES[(place.number + len(self._document.scene.groups) * (place.key == "sources")) % len(SERIES)]
-            item.setText(
-                1, f"{element.size / element.every:.3g}/s" if isinstance(element, Source) else f"{element.size:,}"
-            )
+            item.setText(1, _head_count(element))
             item.setTextAlignment(1, Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
         item.setIcon(0, self._icon(symbol, colour))
         for column, (flag, on, off) in _FLAGS.items():

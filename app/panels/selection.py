@@ -1,5 +1,6 @@
 """The picked people or the selected elements or, with neither, the scene itself."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
@@ -15,17 +16,26 @@ from app.panels.dialogs import attempt, edit_text
 from app.panels.fields import TextField
 from app.panels.form import Form, at_path
 from app.panels.geometry import GeometryForm
+from app.panels.journeys import Part, parts_for
 from app.panels.widgets import Page, label, push_button, row_of
 from simcore.errors import InputError
 from simcore.frame import Frame
 from simcore.models import MODELS
 from simcore.parameters import Parameter, declared
-from simcore.scene.elements import Backdrop, Element, Obstacle
+from simcore.scene.elements import Backdrop, Door, Element, Obstacle, Zone
 from simcore.scene.groups import Group, Source
 from simcore.scene.schema import FLOOR, Place, Scene
 from simcore.scene.storage import element_text, scene_text
 
-_STARTING_POINTS = {"speed": 1.4, "stop": 60.0, "every": 15.0, "density": 4.0}
+_STARTING_POINTS = {
+    "stop": 60.0,
+    "every": 15.0,
+    "density": 4.0,
+    "total": 100,
+    "rate": 0.5,
+    "opens_at": 30.0,
+    "closes_at": 60.0,
+}
 """What an optional value becomes when its box is first ticked."""
 _TITLE = {"title": Parameter("", "Title", "What the scene is called in the window and in pictures.")}
 _NAME = Parameter("", "Name", "Routes and results call it by this.")
@@ -36,7 +46,7 @@ def _parameters_of(scene: Scene, element: Element) -> dict[str, Parameter]:
     parameters, idle = dict(declared(type(element))), set()
     if "material" in parameters:
         parameters["material"] = replace(parameters["material"], choices={name: name for name in scene.materials.names})
-    if not MODELS[scene.model.kind].mechanical:
+    if not MODELS[scene.model.kind].materials:
         idle.add("material")
     if isinstance(element, Obstacle) and element.shape.area:
         idle.add("thickness")
@@ -45,7 +55,25 @@ def _parameters_of(scene: Scene, element: Element) -> dict[str, Parameter]:
             idle |= {"count", "layout", "density"}
         if element.bodies is not None or not scene.is_shaped(element):
             idle |= {"facing", "heading"}
+        if not scene.speeds_of(element)[1]:
+            idle.add("speed_distribution")
+    if isinstance(element, Source) and element.timetable:
+        idle |= {"count", "every", "start", "stop"}
+    if isinstance(element, Zone) and element.rises is None:
+        idle.add("down_factor")
+    if isinstance(element, Door) and None in (element.opens_at, element.closes_at):
+        idle.add("every")
     return {name: each for name, each in parameters.items() if name not in idle}
+
+
+def _in_force(scene: Scene, subject: object) -> dict[str, float]:
+    """What applies while an optional value is left out, or what it can start from."""
+    if isinstance(subject, Door):
+        return {"every": 2 * abs((subject.opens_at or 0) - (subject.closes_at or 0)) or 60}
+    if not isinstance(subject, Group):
+        return {}
+    speed, spread = scene.speeds_of(subject)
+    return {"speed": speed, "speed_spread": spread, "queue_weight": scene.model.usual_queue_weight()}
 
 
 class SelectionPanel(Page):
@@ -69,7 +97,11 @@ class SelectionPanel(Page):
         document, scene, place = self._document, self._document.scene, self._document.selection
         subject = scene if place is None else scene.element(place)
         kind = (
-            [*_parameters_of(scene, subject), getattr(subject, "population", None) is None]
+            [
+                *_parameters_of(scene, subject),
+                getattr(subject, "population", None) is None,
+                *getattr(subject, "branches", ()),
+            ]
             if isinstance(subject, Element)
             else []
         )
@@ -88,7 +120,9 @@ class SelectionPanel(Page):
         else:
             self.description.setText(measures(scene.walkable))
         if self.form is not None:
-            self.form.show_values(dict(subject), _STARTING_POINTS)
+            self.form.show_values(dict(subject), _STARTING_POINTS | _in_force(scene, subject))
+        for part in self.parts.values():
+            part.refresh()
         if self.own is not None and isinstance(subject, Group):
             self.own.show_values(subject.model, dict(scene.model))
             self.own.hide_only(scene.model.overridden(subject.model).idle())
@@ -100,6 +134,7 @@ class SelectionPanel(Page):
         self.form: Form | None = None
         self.own: Form | None = None
         """A group's own values of model parameters."""
+        self.parts: dict[str, Part] = {}
         self.description = label(role="muted", wrap=True)
         self.geometry_form = GeometryForm(document) if document.selected else None
         if document.picked:
@@ -154,6 +189,10 @@ class SelectionPanel(Page):
         except InputError:
             self.name.show_error("Not applied: another element has this name.")
 
+    def _reverse(self, place: Place) -> None:
+        rises = self._document.scene.zones[place.number].rises or 0.0
+        self._document.edit({f"zones.{place.number}.rises": round(math.remainder(rises + math.pi, math.tau), 4)})
+
     def _for_element(self, scene: Scene, place: Place) -> list[QWidget]:
         document, element, path = self._document, scene.element(place), f"{place.key}.{place.number}."
         parameters = _parameters_of(scene, element)
@@ -177,9 +216,12 @@ class SelectionPanel(Page):
                     lambda: attempt(self, "Not done.", lambda: document.apply(holes_as_obstacles(document.scene))),
                 ),
             )
+        if isinstance(element, Zone) and element.rises is not None:
+            buttons.insert(0, push_button("Reverse", "Swap the top and the foot", lambda: self._reverse(place)))
         assert self.geometry_form is not None
+        self.parts = parts_for(document, place, element)
         if not isinstance(element, Group):
-            return [self.name, self.description, self.geometry_form, self.form, row_of(*buttons)]
+            return [self.name, self.description, self.geometry_form, self.form, *self.parts.values(), row_of(*buttons)]
         for name in ("count", "layout", "density", "facing", "heading", "material"):
             if name in self.form.fields and not isinstance(element, Source):
                 self.form.fields[name].explain(restarts=True)
@@ -191,14 +233,14 @@ class SelectionPanel(Page):
         own = {name: each for name, each in declared(MODELS[scene.model.kind].parameters).items() if each.per_group}
         self.own = Form(document, own, change, optional=own)
         return [
-            *(self.name, self.description, self.form, *self._group_buttons(element, path)),
+            *(self.name, self.description, self.form, *self.parts.values(), *self._group_buttons(element, path)),
             *(label("Place", "heading"), self.geometry_form),
             *(label("Different from the model", "heading"), self.own, row_of(*buttons)),
         ]
 
     def _group_buttons(self, group: Group, path: str) -> list[QWidget]:
         document = self._document
-        no_route: dict[str, Any] = {f"{path}route": [], f"{path}goal": None}
+        no_route: dict[str, Any] = {f"{path}route": [], f"{path}goal": None, f"{path}branches": {}}
         route = [
             self._asks("Point a route", "route", "Click the places that they pass, and their exit"),
             push_button("Nearest exit", "Forget their route", lambda: document.edit(no_route)),

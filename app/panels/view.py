@@ -13,8 +13,13 @@ USUAL_SLICE = 1.3  # m: through most adults' chests
 
 
 def view_change(name: str, value: object) -> dict[str, object]:
-    """A top of scale that was set for one quantity means nothing for the next."""
-    return {f"view.{name}": value} | ({"view.colour_limit": None} if name == "colour_by" else {})
+    """A top of scale for one quantity means nothing for the next, and the floor shows one map at a time."""
+    others: dict[str, dict[str, object]] = {
+        "colour_by": {"view.colour_limit": None},
+        "floor_map": {"view.density_map": False},
+        "density_map": {"view.floor_map": "none"},
+    }
+    return {f"view.{name}": value} | others.get(name, {})
 
 
 class ViewPanel(Page):

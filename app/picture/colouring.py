@@ -1,7 +1,8 @@
 """What people's colours stand for."""
 
+import math
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
 from typing import Any, TypeAlias
 
@@ -14,17 +15,24 @@ from app.picture.theme import SERIES
 from simcore.arrays import Floats, Ints
 from simcore.frame import Frame
 from simcore.measure.density import density_map
+from simcore.measure.levels import LEVELS, level_of_service
 from simcore.models import MODELS
 from simcore.models.declaration import DENSITY, Channel
 from simcore.people.bodies import BUILDS
 from simcore.scene.schema import Scene
-from simcore.scene.view import OF_BODIES, OF_EVERY_MODEL
+from simcore.scene.view import OF_A_RUN, OF_BODIES, OF_CONTACTS, OF_EVERY_MODEL
 
 Colours: TypeAlias = NDArray[np.uint8]
 """A row of red, green, blue and opacity to each."""
 
 SPEED = Channel("speed", "Speed", "m/s", (0, 1.8))
 _MEASURES = {"height": Channel("height", "Height", "m", (1.3, 2)), "mass": Channel("mass", "Mass", "kg", (30, 120))}
+_OF_A_RUN = {
+    "voronoi_density": Channel("voronoi_density", "Voronoi density", "people/m²", (0, 8)),
+    "time_above": Channel("time_above", "Time above", "s", (0, 60)),
+    "peak_force": Channel("peak_force", "Peak compression", "N", (0, 2000)),
+}
+LEVEL_COLOURS = ("#3f63b0", "#74add1", "#c4e4ee", "#fee090", "#f58c4e", "#c7232f")  # blue to red, by way of light
 DOT = 0.4  # of their radius, at which people are drawn over the density map
 _UNKNOWN = "#8a93a1"
 _BRISK = 0.3  # m/s from which a direction has its full colour
@@ -91,14 +99,22 @@ class Swatches:
     names: tuple[str, ...]
     title: str = "Group"
     read: Callable[[Frame], Ints | None] = lambda frame: frame.groups
+    palette: tuple[str, ...] = tuple(SERIES)
 
     def of(self, frame: Frame) -> Colours:
         numbers = self.read(frame)
-        return _unknown(frame) if numbers is None else _pick(_colours(SERIES), numbers % len(SERIES))
+        return _unknown(frame) if numbers is None else _pick(_colours(self.palette), numbers % len(self.palette))
 
 
 Colouring: TypeAlias = Ramp | Compass | Swatches
-DENSITY_SHADING = Ramp(DENSITY, DENSITY.usual[1], "plasma")
+
+
+def _levels(frame: Frame) -> Ints | None:
+    densities = frame.measures.get("voronoi_density")
+    return None if densities is None else level_of_service(density=densities)
+
+
+LEVEL_SWATCHES = Swatches(tuple(LEVELS), "Level of service", _levels, LEVEL_COLOURS)
 
 
 def _pick(table: Colours, rows: NDArray[np.integer]) -> Colours:
@@ -109,11 +125,17 @@ def _pick(table: Colours, rows: NDArray[np.integer]) -> Colours:
 def colour_choices(scene: Scene) -> dict[str, str]:
     """What this scene's model can be coloured by, with labels."""
     choices = {channel.name: channel.label for channel in MODELS[scene.model.kind].channels} | OF_EVERY_MODEL
+    choices |= OF_A_RUN | (OF_CONTACTS if MODELS[scene.model.kind].mechanical else {})
     return choices | (OF_BODIES if any(scene.is_shaped(group) for group in scene.all_groups) else {})
 
 
 def _of_bodies(name: str) -> Callable[[Frame], Any]:
     return lambda frame: None if frame.roster is None else getattr(frame.roster, name)[frame.roster_rows]
+
+
+def _measured(scene: Scene, name: str) -> Channel:
+    channel = _OF_A_RUN[name]
+    return replace(channel, label=f"Time above {scene.critical_density:g} /m²") if name == "time_above" else channel
 
 
 def colouring_of(scene: Scene) -> Colouring:
@@ -124,6 +146,12 @@ def colouring_of(scene: Scene) -> Colouring:
         return Compass()
     if name == "speed":
         return Ramp(SPEED, limit or SPEED.usual[1], read=lambda frame: frame.speeds)
+    if name == "level":
+        return LEVEL_SWATCHES
+    if name in _OF_A_RUN and name in colour_choices(scene):
+        return Ramp(
+            _measured(scene, name), limit or _OF_A_RUN[name].usual[1], read=lambda frame: frame.measures.get(name)
+        )
     if name in OF_BODIES and name in colour_choices(scene):
         if name == "build":
             return Swatches(BUILDS, "Build", _of_bodies(name))
@@ -132,9 +160,40 @@ def colouring_of(scene: Scene) -> Colouring:
     return Ramp(channel, limit or channel.usual[1], read=lambda frame: frame.channels.get(channel.name))
 
 
-def shaded_floor(frame: Frame, floor: Geometry) -> tuple[Colours, tuple[float, float, float, float]]:
-    """The density map as an image with its first row at the bottom, and where it lies."""
-    values, bounds = density_map(positions=frame.positions, floor=floor)
-    image = DENSITY_SHADING.of_values(values)
-    image[..., 3] = np.minimum(values * 300, 255)  # empty floor stays clear
+def shades_floor(scene: Scene) -> bool:
+    return scene.view.density_map or scene.view.floor_map != "none"
+
+
+def floor_colouring(scene: Scene, frame: Frame | None) -> Ramp | Swatches:
+    """A map of the run takes the place of the density map. A scale of time grows with the run."""
+    name = scene.view.floor_map
+    if name == "level":
+        return replace(LEVEL_SWATCHES, title="Floor: level of service")
+    if name in ("none", "peak_density"):
+        label = "Floor" if name == "none" else "Floor: peak"
+        return Ramp(replace(DENSITY, label=label), DENSITY.usual[1], "plasma")
+    longest = 0.0 if frame is None else frame.time
+    if name == "time_above" and frame is not None and frame.floor_map is not None:
+        longest = float(np.fmax.reduce(frame.floor_map.values, axis=None, initial=0))
+    step = 10 if longest <= 60 else 30 if longest <= 300 else 300
+    label = "Floor: last used at" if name == "cleared" else f"Floor: above {scene.critical_density:g} /m²"
+    return Ramp(Channel(name, label, "s", (0, 0)), step * max(math.ceil(longest / step), 1), "plasma")
+
+
+def shaded_floor(scene: Scene, frame: Frame, floor: Geometry) -> tuple[Colours, tuple[float, float, float, float]]:
+    """An image with its first row at the bottom, and where it lies. Floor that is empty or unused stays clear."""
+    colouring = floor_colouring(scene, frame)
+    if scene.view.floor_map == "none":
+        values, bounds = density_map(positions=frame.positions, floor=floor)
+        opacity = np.minimum(values * 300, 255)
+    elif frame.floor_map is None or frame.floor_map.name != scene.view.floor_map:
+        return np.zeros((1, 1, 4), np.uint8), (0, 0, 1, 1)
+    else:
+        values, bounds = np.nan_to_num(frame.floor_map.values), frame.floor_map.bounds
+        opacity = 215 * (values > 0)
+    if isinstance(colouring, Ramp):
+        image = colouring.of_values(values)
+    else:
+        image = _pick(_colours(colouring.palette), level_of_service(density=values))
+    image[..., 3] = opacity
     return image, bounds

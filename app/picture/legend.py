@@ -16,11 +16,21 @@ from PySide6.QtGui import (
 )
 
 from app.picture.camera import Camera
-from app.picture.colouring import DENSITY_SHADING, Colouring, Colours, Compass, Ramp, Swatches, colouring_of
+from app.picture.colouring import (
+    Colouring,
+    Colours,
+    Compass,
+    Ramp,
+    Swatches,
+    colouring_of,
+    floor_colouring,
+    shades_floor,
+)
 from app.picture.forces import CHAIN_FORCE, CHAIN_PIXELS, LOAD, LOAD_PIXELS
 from app.picture.layers import blank_image, painting
 from app.picture.plan import round_length
-from app.picture.theme import SERIES, Theme, translucent
+from app.picture.theme import Theme, translucent
+from simcore.frame import Frame
 from simcore.models import MODELS
 from simcore.scene.schema import Scene
 
@@ -98,8 +108,8 @@ def _filled(gradient: QGradient, table: Colours) -> QGradient:
     return gradient
 
 
-def _explain(card: _Card, colouring: Colouring, room: float, title: str | None = None) -> None:
-    card.text(title or colouring.title, gap=12)
+def _explain(card: _Card, colouring: Colouring, room: float) -> None:
+    card.text(colouring.title, gap=12)
     match colouring:
         case Ramp():
             card.text(f"{colouring.channel.usual[0]:g}")
@@ -109,14 +119,16 @@ def _explain(card: _Card, colouring: Colouring, room: float, title: str | None =
             card.wheel(colouring.table)
         case Swatches():
             for number, name in enumerate(colouring.names):
-                if card.width > room - 200:
+                if card.width > room - 200 and colouring.palette == Swatches.palette:
                     card.text(f"and {len(colouring.names) - number} more")
                     break
-                card.swatch(SERIES[number % len(SERIES)])
+                card.swatch(colouring.palette[number % len(colouring.palette)])
                 card.text(name, gap=10)
 
 
-def paint_footer(painter: QPainter, camera: Camera, theme: Theme, scene: Scene | None, *, flat: bool = True) -> None:
+def paint_footer(
+    painter: QPainter, camera: Camera, theme: Theme, scene: Scene | None, frame: Frame | None, *, flat: bool = True
+) -> None:
     """Cards fill the foot from the right, and then the row above. In 3D there is no one scale, and no chains.
 
     Without a scene there is only the scale bar.
@@ -130,12 +142,10 @@ def paint_footer(painter: QPainter, camera: Camera, theme: Theme, scene: Scene |
     if scene is None:
         return
 
-    legends: list[tuple[Colouring, str | None]] = [(colouring_of(scene), None)]
-    if scene.view.density_map:
-        legends.append((DENSITY_SHADING, f"Floor ({DENSITY_SHADING.channel.unit})"))
+    legends = [colouring_of(scene), *[floor_colouring(scene, frame)] * shades_floor(scene)]
     cards = [_Card(painter, theme) for _ in legends]
-    for card, (colouring, title) in zip(cards, legends, strict=True):
-        _explain(card, colouring, camera.width - scale.width - 30, title)
+    for card, colouring in zip(cards, legends, strict=True):
+        _explain(card, colouring, camera.width - scale.width - 30)
     keys, moving = _Card(painter, theme), MODELS[scene.model.kind].mechanical
     if moving and flat and scene.view.force_chains:
         keys.sample(theme.force, 20, min(CHAIN_PIXELS, CHAIN_PIXELS * 0.04 * camera.scale))

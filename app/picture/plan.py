@@ -14,13 +14,14 @@ from PySide6.QtGui import QBrush, QColor, QPainter, QPainterPath, QPen, QPolygon
 from shapely import Geometry
 
 from app.document.operations import is_blank
+from app.picture import fittings
 from app.picture.backdrops import paint_backdrop
 from app.picture.camera import Bounds, Camera
 from app.picture.routes import paint_route, route_arrows
 from app.picture.theme import Theme, translucent
-from simcore.scene.elements import Door, Element, Obstacle, Room
+from simcore.scene.elements import Branching, Door, Element, Link, Obstacle, Room, Zone
 from simcore.scene.groups import Group
-from simcore.scene.layout import body_of, floor_of, layout_of, opening
+from simcore.scene.layout import body_of, closed_doors, floor_of, layout_of, opening
 from simcore.scene.schema import ELEMENT_LISTS, FLOOR, Place, Scene
 from simcore.space.floor import Floor, runs_of
 
@@ -82,9 +83,9 @@ def _ground_under(camera: Camera, box: QRectF) -> Geometry:
 class Plan:
     """A scene's shapes as painter paths."""
 
-    def __init__(self, scene: Scene, before: "Plan | None" = None) -> None:
-        """It takes over the paths of what is as it was in the plan `before`."""
-        self.scene, self._layout = scene, layout_of(scene)
+    def __init__(self, scene: Scene, before: "Plan | None" = None, time: float = 0.0) -> None:
+        """With its doors as they are at a `time`. It takes over the paths of what is as in the plan `before`."""
+        self.scene, self._layout, self.closed = scene, layout_of(scene), closed_doors(scene, time)
         shown = {place: element for place, element in scene.elements() if not element.hidden}
         pictures = [each.shape for each in scene.backdrops if not each.hidden]
         self.bounds: Bounds = tuple(shapely.total_bounds([self._layout.ground, *pictures]).tolist())
@@ -102,6 +103,17 @@ class Plan:
         for place, element in shown.items():
             if isinstance(element, Obstacle):
                 self._drawn["absent"] += [self._figures[place]] * (not element.present)
+            elif isinstance(element, Zone) and element.rises is not None:
+                self._drawn["stairs"] += [self._figures[place], self._figure(fittings.treads(element))]
+                self._drawn["ways up"].append(self._figure(fittings.way_up(element)))
+            elif isinstance(element, Link):
+                self._drawn["landings"] += map(self._figure, element.landings)
+                self._drawn["links"].append(self._figure(fittings.link_line(element)))
+            elif isinstance(element, Door) and (element.rate or element.name in self.closed):
+                key = "closed" if element.name in self.closed else "gates"
+                self._drawn[key].append(
+                    self._figures[place] if key == "closed" else self._figure(fittings.turnstile(element))
+                )
             elif not isinstance(element, Group) or element.area is not None or place.key == "sources":
                 self._drawn[place.key].append(self._figures[place])
         self._drawn["solids"] = [self._figure(each.shape) for each in self._layout.solids if each.place in shown]
@@ -126,6 +138,8 @@ class Plan:
                 shape = shape.boundary
             elif isinstance(element, Door) and place in ways_out:
                 shape = shape.union(ways_out[place]).convex_hull
+            elif isinstance(element, Link):
+                shape = shapely.GeometryCollection([shape, *element.landings])
             elif not element.footprint.length and not element.footprint.is_empty:
                 shape = shapely.multipolygons(shapely.buffer(shapely.get_parts(element.footprint), 0.22, quad_segs=1))
             shapes.append(shape)
@@ -138,15 +152,17 @@ class Plan:
 
     @cached_property
     def floor(self) -> Floor:
-        return floor_of(self.scene)
+        return floor_of(self.scene, closed=self.closed)
 
     @cached_property
     def floor_area(self) -> Geometry:
         return self.floor.in_scene(self.floor.area)
 
-    def shows(self, scene: Scene) -> bool:
+    def shows(self, scene: Scene, time: float) -> bool:
         """Whether another scene has the same plan."""
         own = self.scene
+        if closed_doors(scene, time) != self.closed:
+            return False
         return scene.walkable is own.walkable and all(getattr(scene, key) == getattr(own, key) for key in ELEMENT_LISTS)
 
     def paint_ground(self, painter: QPainter, camera: Camera, theme: Theme, *, grid: bool) -> None:
@@ -167,6 +183,9 @@ class Plan:
         self._paint(
             painter, camera, "zones", _pen(theme.muted, 1), QBrush(QColor(theme.obstacle), Qt.BrushStyle.BDiagPattern)
         )
+        self._paint(painter, camera, "stairs", _pen(theme.obstacle, 1.2), translucent(theme.obstacle, 0.15))
+        self._paint(painter, camera, "ways up", _pen(theme.muted, 1.5), _CLEAR)
+        self._paint(painter, camera, "landings", _pen(theme.source, 1.5), translucent(theme.source, 0.18))
 
     def paint_walls(self, painter: QPainter, camera: Camera, theme: Theme, *, drawing: bool = False) -> None:
         """Also covers all that is not floor, which trims the grid and the density map. While `drawing`, only thinly."""
@@ -180,6 +199,8 @@ class Plan:
         painter.strokePath(floor, _pen(theme.border, 1) if is_blank(self.scene) else _pen(theme.wall, width))
         self._paint(painter, camera, "ways out", _pen(theme.exit, 2.2), _CLEAR)
         self._paint(painter, camera, "doors", _pen(theme.muted, 1, Qt.PenStyle.DotLine), _CLEAR)
+        self._paint(painter, camera, "gates", _pen(theme.event, 1.5), _CLEAR)
+        self._paint(painter, camera, "closed", _pen(theme.error, 2.5), QColor(theme.error))
 
     def paint_markings(
         self, painter: QPainter, camera: Camera, theme: Theme, selected: Sequence[Place], *, drawing: bool = False
@@ -189,6 +210,7 @@ class Plan:
         if drawing:
             self._paint(painter, camera, "groups", _pen(theme.source, 1, Qt.PenStyle.DotLine), _CLEAR)
         self._paint(painter, camera, "waypoints", _pen(theme.exit, 1.5, dashed), translucent(theme.exit, 0.1))
+        self._paint(painter, camera, "links", _pen(theme.source, 1.2, Qt.PenStyle.DotLine), _CLEAR)
         self._paint(painter, camera, "sources", _pen(theme.source, 1.2, dashed), translucent(theme.source, 0.08))
         self._paint(painter, camera, "events", _pen(theme.event, 1.5), translucent(theme.event, 0.12))
         self._paint(painter, camera, "forces", _pen(theme.event, 1.2, dashed), _CLEAR)
@@ -200,8 +222,8 @@ class Plan:
             painter.setBrush(Qt.BrushStyle.NoBrush)
             for radius in (1.5, 5.0):
                 painter.drawEllipse(QPointF(*camera.pixel_at(*goal)), radius, radius)
-        for place, group in self.scene.elements(("groups", "sources")):
-            if isinstance(group, Group) and (place in selected or (drawing and not group.hidden)):
+        for place, group in self.scene.elements(("groups", "sources", "waypoints")):
+            if isinstance(group, Branching) and (place in selected or (drawing and not group.hidden)):
                 paint_route(painter, camera, theme, route_arrows(self.scene, group))
         for place in (each for each in selected if each in self._figures):
             path = camera.transform_from(self.origin).map(self._figures[place].path)

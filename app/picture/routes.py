@@ -8,6 +8,7 @@ from PySide6.QtGui import QColor, QPainter, QPen, QPolygonF
 
 from app.picture.camera import Camera
 from app.picture.theme import Theme
+from simcore.scene.elements import Branching
 from simcore.scene.groups import Group
 from simcore.scene.layout import layout_of
 from simcore.scene.schema import Scene
@@ -16,17 +17,18 @@ from simcore.scene.shapes import Point
 _HEAD = 11  # pixels
 
 
-def route_arrows(scene: Scene, group: Group) -> list[tuple[Point, Point]]:
+def route_arrows(scene: Scene, start: Branching) -> list[tuple[Point, Point]]:
     """They say in which order places are passed, not by which way. With no exit named, the last is left out."""
-    if group.footprint.is_empty or not (group.route or group.goal):
+    route, goal = (start.route, start.goal) if isinstance(start, Group) else ((), None)
+    if start.footprint.is_empty or not (route or goal or start.branches):
         return []
     layout = layout_of(scene)
     stops, exits = (
         {each.name: each.shape.centroid.coords[0] for each in parts} for parts in (layout.stops, layout.exits)
     )
-    way = [group.footprint.centroid.coords[0], *(stops[name] for name in group.route if name in stops)]
-    ends = [group.goal] if group.goal else [exits[name] for name in group.route if name in exits]
-    return [*pairwise(way), *((way[-1], end) for end in ends)]
+    way = [start.footprint.centroid.coords[0], *(stops[name] for name in route if name in stops)]
+    ends = [goal] if goal else [exits[name] for name in route if name in exits]
+    return [*pairwise(way), *((way[-1], end) for end in [(stops | exits)[name] for name in start.branches] or ends)]
 
 
 def paint_route(painter: QPainter, camera: Camera, theme: Theme, arrows: list[tuple[Point, Point]]) -> None:

@@ -1,7 +1,7 @@
 """People and walls as lit triangles. The nearest people get the finest figures, within a budget."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -107,10 +107,14 @@ def _tubes(count: int, rings: int, sides: int) -> NDArray[np.uint32]:
     return np.stack(quads, axis=-1)[:, :, : 1 if sides == 2 else sides].reshape(-1, 3)
 
 
-def wall_mesh(scene: Scene, theme: Theme, origin: tuple[float, float]) -> Mesh:
+def wall_mesh(scene: Scene, closed: Collection[str], theme: Theme, origin: tuple[float, float]) -> Mesh:
     layout = layout_of(scene)
     outer = layout.ground.buffer(_WALL, join_style="mitre")
-    shapes = [each.shape.intersection(outer) for each in layout.solids if not scene.element(each.place).hidden]
+    shapes = [
+        each.shape.intersection(outer)
+        for each in (*layout.solids, *layout.leaves(closed))
+        if not scene.element(each.place).hidden
+    ]
     shapes = [shape if shape.area else shape.buffer(_RAIL, cap_style="flat", join_style="mitre") for shape in shapes]
     solid = shapely.union_all([outer.difference(layout.ground), *shapes])
     solid = shapely.transform(shapely.MultiPolygon(polygons_of(solid)), lambda points: points - origin)

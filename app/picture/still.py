@@ -9,7 +9,7 @@ from PySide6.QtGui import QColor, QImage, QPainter, QPen
 from app.picture.annotations import Annotations
 from app.picture.bodies import body_marks, shows_outlines, slice_marks
 from app.picture.camera import Camera
-from app.picture.colouring import DOT, Colours, colouring_of, shaded_floor
+from app.picture.colouring import DOT, Colours, colouring_of, shaded_floor, shades_floor
 from app.picture.layers import SMALLEST_RADIUS, blank_image, paint_above_people, paint_below_people, painting
 from app.picture.legend import paint_caption, paint_footer, slice_caption, tag_image
 from app.picture.marks import paint_marks
@@ -27,13 +27,13 @@ def draw_still(
     scene: Scene, frames: Sequence[Frame], size: tuple[int, int], theme: Theme, *, bare: bool = False
 ) -> QImage:
     """The last of some frames; the earlier ones give the trails. A bare picture has no text."""
-    plan, frame, ratio = Plan(scene), frames[-1], max(1.0, min(size) / _USUAL_SIDE)
+    plan, frame, ratio = Plan(scene, time=frames[-1].time), frames[-1], max(1.0, min(size) / _USUAL_SIDE)
     camera = Camera(size[0] / ratio, size[1] / ratio).fitted(plan.bounds, 0 if bare else FOOTER)
     image = blank_image(camera, ratio)
     with painting(image) as painter:
         paint_below_people(painter, plan, camera, theme, scene)
-        if scene.view.density_map:
-            _paint_density(painter, camera, plan, frame)
+        if shades_floor(scene):
+            _paint_shades(painter, camera, plan, frame)
         if scene.view.trails:
             _paint_trails(painter, camera, theme, frames)
         colours, covered = colouring_of(scene).of(frame), ""
@@ -59,7 +59,7 @@ def draw_still(
             for tag in (tag for _, tags in layers for tag in tags):
                 plate, corner = tag_image(camera, ratio, theme, camera.pixel_at(*tag.place), *tag[1:])
                 painter.drawImage(*corner, plate)
-            paint_footer(painter, camera, theme, scene)
+            paint_footer(painter, camera, theme, scene, frame)
             paint_caption(painter, theme, scene.title, f"{frame.time:.1f} s", f"{len(frame):,} inside", covered)
     return image
 
@@ -70,8 +70,8 @@ def png_bytes(image: QImage) -> bytes:
     return bytes(buffer.data().data())
 
 
-def _paint_density(painter: QPainter, camera: Camera, plan: Plan, frame: Frame) -> None:
-    shades, (left, bottom, right, top) = shaded_floor(frame, plan.floor_area)
+def _paint_shades(painter: QPainter, camera: Camera, plan: Plan, frame: Frame) -> None:
+    shades, (left, bottom, right, top) = shaded_floor(plan.scene, frame, plan.floor_area)
     data = shades[::-1].tobytes()
     image = QImage(data, shades.shape[1], shades.shape[0], QImage.Format.Format_RGBA8888)
     painter.drawImage(QRectF(QPointF(*camera.pixel_at(left, top)), QPointF(*camera.pixel_at(right, bottom))), image)

@@ -10,6 +10,7 @@ from simcore.frame import Frame
 LENGTH = 3.0  # s
 _PITCH = 0.2  # s between the points of a trail
 _LONGEST_GAP = 1.5  # s: a straight line over more would cut through walls
+LONGEST_STRIDE = 3.0  # m from one point of a trail to the next; farther is a link between floors
 _MOST_TRAILS = 2500
 
 
@@ -40,4 +41,6 @@ class Trails:
             newer[now] = old_positions[then]
         if not self._past or frame.time - self._past[-1][0] >= _PITCH - 1e-9:
             self._past.append((frame.time, ids, positions))
-        return np.concatenate(pieces), np.concatenate(opacities)
+        lines = np.concatenate(pieces)
+        walked = np.hypot(*(lines[:, 1] - lines[:, 0]).T) < LONGEST_STRIDE
+        return lines[walked], np.concatenate(opacities)[walked]

@@ -1,4 +1,4 @@
-"""The samples of a run, as the curves of the three plots."""
+"""The samples of a run, as curves against time."""
 
 from collections.abc import Sequence
 
@@ -6,71 +6,117 @@ import numpy as np
 
 from simcore.arrays import Doubles
 from simcore.frame import Sample
-from simcore.measure.flow import recent_flow
+from simcore.measure.flow import FLOW_WINDOW, recent_flow
+from simcore.measure.levels import LEVELS
 
-FLOW_WINDOW = 5.0  # s
 _MOST_POINTS = 600
-_MOST_GAUGES = 4  # in one plot
+_MOST_GAUGES = 4  # in a plot that has other curves too
+_MOST_CURVES = 7
 
 Curves = list[tuple[str, Doubles]]
+_Key = tuple[str, str]
+"""The kind of a reading, and its name."""
+
+
+def _readings(sample: Sample) -> dict[_Key, float]:
+    kinds = {
+        "time": {"": sample.time},
+        "people": {"out": sample.exited, "inside": sample.inside},
+        "felt": {"mean": sample.mean_density, "peak": sample.peak_density},
+        "exit": sample.exit_counts,
+        "line": sample.line_counts,
+        "area": sample.area_densities,
+        "voronoi": sample.voronoi_densities,
+        "speed": sample.area_speeds,
+        "level": dict(zip(LEVELS, sample.reading.levels, strict=True)) if sample.reading else {},
+        "above": {"now": sample.reading.above} if sample.reading else {},
+    }
+    return {(kind, name): value for kind, values in kinds.items() for name, value in values.items()}  # type: ignore[attr-defined]
 
 
 class History:
+    """Each method gives the times, thinned to what a plot can show, and some named curves."""
+
     def __init__(self) -> None:
-        self._table = np.zeros((0, 5))
+        self._table = np.zeros((0, 0))
         self.count = 0
-        self._columns: dict[tuple[str, str], int] = {}
-        """Of each gauge that there has been: they may come and go during a run."""
-        self._present: list[tuple[str, str]] = []
+        self.last: Sample | None = None
+        self._columns: dict[_Key, int] = {}
+        """Of each reading that there has been: gauges and exits may come and go during a run."""
+        self._present: list[_Key] = []
 
     def extend(self, samples: Sequence[Sample]) -> None:
         if not samples:
             return
-        readings = [
-            {("line", name): count for name, count in s.line_counts.items()}
-            | {("area", name): density for name, density in s.area_densities.items()}
-            for s in samples
-        ]
-        for gauge in (gauge for reading in readings for gauge in reading if gauge not in self._columns):
-            self._columns[gauge] = self._table.shape[1]
-            self._table = np.pad(self._table, ((0, 0), (0, 1)))
-        self._present = list(readings[-1])
-        rows = np.array(
-            [
-                (
-                    s.time,
-                    s.exited,
-                    s.inside,
-                    s.mean_density,
-                    s.peak_density,
-                    *(reading.get(gauge, 0) for gauge in self._columns),
-                )
-                for s, reading in zip(samples, readings, strict=True)
-            ]
-        )
-        count = self.count + len(rows)
-        if count > len(self._table):
-            self._table = np.resize(self._table, (2 * count, rows.shape[1]))
-        self._table[self.count : count], self.count = rows, count
+        readings = [_readings(sample) for sample in samples]
+        for key in (key for reading in readings for key in reading if key not in self._columns):
+            self._columns[key] = len(self._columns)
+        self._present, self.last, count = list(readings[-1]), samples[-1], self.count + len(samples)
+        rows, columns = 2 * count * (count > len(self._table)), len(self._columns) - self._table.shape[1]
+        if rows or columns:
+            self._table = np.pad(self._table, ((0, rows), (0, columns)))
+        self._table[self.count : count] = [[reading.get(key, 0) for key in self._columns] for reading in readings]
+        self.count = count
 
-    def curves(self) -> tuple[Doubles, Curves, Curves, Curves]:
-        """Times, and the curves of head count, flow and density, thinned to what a plot can show."""
+    def people(self) -> tuple[Doubles, Curves]:
+        return self._thinned(self._of("people"))
+
+    def flows(self) -> tuple[Doubles, Curves]:
+        out = [("all exits", counts) for _, counts in self._of("people")[:1]]
+        return self._thinned(self._as_flows(out + self._of("line")[:_MOST_GAUGES]))
+
+    def densities(self) -> tuple[Doubles, Curves]:
+        return self._thinned(self._of("felt") + self._of("area")[:_MOST_GAUGES])
+
+    def counts(self) -> tuple[Doubles, Curves]:
+        return self._thinned(self._ways())
+
+    def flows_of_each(self) -> tuple[Doubles, Curves]:
+        return self._thinned(self._as_flows(self._ways()))
+
+    def area_densities(self) -> tuple[Doubles, Curves]:
+        pairs = zip(self._of("area"), self._of("voronoi"), strict=False)
+        return self._thinned(
+            [each for count, (name, cells) in pairs for each in (count, (f"{name[:15]}, Voronoi", cells))][:6]
+        )
+
+    def levels(self) -> tuple[Doubles, Curves]:
+        """How many are at each level or a worse one, so that the curves stack."""
+        curves = self._of("level")
+        return self._thinned([(name, sum(each for _, each in curves[n:])) for n, (name, _) in enumerate(curves)])  # type: ignore[misc]
+
+    def above(self) -> tuple[Doubles, Curves]:
+        return self._thinned(self._of("above"))
+
+    def area_states(self) -> tuple[Doubles, Doubles]:
+        """The Voronoi density and the speed of each reading of an area gauge."""
+        densities, speeds = (
+            np.array([each[::10] for _, each in self._of(kind)]).ravel() for kind in ("voronoi", "speed")
+        )
+        known = np.flatnonzero(np.isfinite(speeds) & (densities > 0))
+        known = known[:: 1 + len(known) // _MOST_POINTS]
+        return densities[known], speeds[known]
+
+    def _of(self, wanted: str) -> Curves:
+        return [
+            (name, self._table[: self.count, self._columns[kind, name]])
+            for kind, name in self._present
+            if kind == wanted
+        ]
+
+    def _ways(self) -> Curves:
+        """The exits and lines; of many, the busiest."""
+        ways = self._of("exit") + self._of("line")
+        busiest = sorted(range(len(ways)), key=lambda number: -ways[number][1][-1])[:_MOST_CURVES]
+        return [ways[number] for number in sorted(busiest)]
+
+    def _as_flows(self, counts: Curves) -> Curves:
+        return [
+            (name, recent_flow(times=self._of("time")[0][1], counts=each, window=FLOW_WINDOW)) for name, each in counts
+        ]
+
+    def _thinned(self, curves: Curves) -> tuple[Doubles, Curves]:
         if not self.count:
-            return np.zeros(0), [], [], []
-        times, out, inside, mean, peak, *_ = columns = self._table[: self.count].T
+            return np.zeros(0), []
         shown = np.unique(np.linspace(0, self.count - 1, _MOST_POINTS).astype(int))
-        lines, areas = (
-            [(name, columns[self._columns[kind, name]]) for kind, name in self._present if kind == wanted][
-                :_MOST_GAUGES
-            ]
-            for wanted in ("line", "area")
-        )
-        return (
-            times[shown],
-            [("out", out[shown]), ("inside", inside[shown])],
-            [
-                (name, recent_flow(times=times, counts=counts, window=FLOW_WINDOW)[shown])
-                for name, counts in (("all exits", out), *lines)
-            ],
-            [(name, values[shown]) for name, values in (("mean", mean), ("peak", peak), *areas)],
-        )
+        return self._of("time")[0][1][shown], [(name, values[shown]) for name, values in curves]

@@ -1,115 +1,77 @@
-"""People out, flow, density and force against time."""
+"""The plots under the viewport, on three pages."""
 
-import html
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
-import numpy as np
-import pyqtgraph
 from PySide6.QtCore import Qt, QTimer
-from PySide6.QtWidgets import QHBoxLayout, QLabel, QSizePolicy, QWidget
+from PySide6.QtGui import QAction
+from PySide6.QtWidgets import QButtonGroup, QHBoxLayout, QSizePolicy, QToolButton, QWidget
 
 from app.document import Change, Document
-from app.panels.widgets import column, tooltip
-from app.picture.theme import SERIES, Theme
-from app.plots.history import FLOW_WINDOW, Curves, History
+from app.panels.widgets import button, column
+from app.picture.colouring import LEVEL_COLOURS
+from app.picture.theme import Theme
+from app.plots.history import Curves, History
+from app.plots.plot import Diagram, Plot
 from app.plots.strain import StrainHistory
 from app.runner.status import Strain
 from simcore.arrays import Doubles
 from simcore.frame import Sample
+from simcore.measure.flow import FLOW_WINDOW
 from simcore.models import MODELS
 from simcore.scene.layout import layout_of
 
 _REDRAW = 100  # ms between redraws, each of one plot
 _SHORTEST_SPAN = 10  # s
 _FEW = 20  # people, who have no density to speak of
-
-
-def quiet_plot() -> pyqtgraph.PlotWidget:
-    """One that takes no mouse and no keys."""
-    plot = pyqtgraph.PlotWidget(enableMenu=False)
-    plot.setMouseEnabled(False, False)
-    plot.hideButtons()
-    plot.setFocusPolicy(Qt.FocusPolicy.NoFocus)
-    for side in ("left", "bottom"):
-        plot.getAxis(side).setStyle(maxTickLevel=0, tickLength=3)
-    return plot
-
-
-def dress_plot(plot: pyqtgraph.PlotWidget, theme: Theme) -> None:
-    plot.setBackground(theme.panel)
-    for side in ("left", "bottom"):
-        plot.getAxis(side).setPen(theme.border)
-        plot.getAxis(side).setTextPen(theme.muted)
-
-
-class Plot(QWidget):
-    def __init__(self, title: str, help: str) -> None:
-        super().__init__()
-        self.title = title
-        self.setToolTip(tooltip(help))
-        self.heading = QLabel()
-        self.heading.setTextFormat(Qt.TextFormat.RichText)
-        self.heading.setWordWrap(True)
-        self.heading.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
-        self.heading.setIndent(8)
-        self._view = quiet_plot()
-        self._view.getAxis("bottom").tickStrings = lambda values, *_: [f"{value:g} s" for value in values]
-        self._view.getAxis("left").tickStrings = lambda values, *_: [f"{value:,g}" for value in values]
-        self._view.getAxis("left").setTickDensity(1.3)
-        self._view.showGrid(y=True, alpha=0.5)
-        self.lines: list[pyqtgraph.PlotCurveItem] = []
-        layout = column(self, spacing=0)
-        layout.addWidget(self.heading)
-        layout.addWidget(self._view, 1)
-
-    def set_theme(self, theme: Theme) -> None:
-        dress_plot(self._view, theme)
-
-    def show_curves(self, times: Doubles, curves: Curves, span: float) -> None:
-        while len(self.lines) > len(curves):
-            self._view.removeItem(self.lines.pop())
-        while len(self.lines) < len(curves):
-            pen = pyqtgraph.mkPen(SERIES[len(self.lines)], width=2)
-            pen.setCapStyle(Qt.PenCapStyle.FlatCap)
-            self.lines.append(pyqtgraph.PlotCurveItem(pen=pen, antialias=True))
-            self.lines[-1].setSegmentedLineMode("on")  # a thick line drawn as one path is very slow
-            self._view.addItem(self.lines[-1])
-        keys = []
-        for line, colour, (name, values) in zip(self.lines, SERIES, curves, strict=False):
-            line.setData(times, values, connect="finite")
-            keys.append(f'<span style="color:{colour}">■</span>&nbsp;{html.escape(name[:24]).replace(" ", "&nbsp;")}')
-        self.heading.setText(" &nbsp;".join([f"<b>{self.title}</b>", *keys]))
-        top = max([1.0, *(np.nan_to_num(values).max() for _, values in curves)])
-        start = times[0] if len(times) and times[0] > 1 else 0
-        end = max(start + span, times[-1] if len(times) else 0)
-        self._view.setRange(xRange=(start, end * 1.03), yRange=(0, top * 1.1), padding=0)
+_PAGES = {
+    "Overview": "Head count, flow, density and force",
+    "Gauges": "Counts and flows of each exit and line, and the density in each area",
+    "Crowding": "The fundamental diagram, levels of service, and who is above the critical density",
+}
 
 
 class LivePlots(QWidget):
     """Keeps every sample, and redraws at its own gentle pace."""
 
-    def __init__(self, document: Document, theme: Theme) -> None:
+    def __init__(self, document: Document, theme: Theme, export: QAction) -> None:
         super().__init__()
         self._document = document
         self.setObjectName("page")
         self.setAttribute(Qt.WidgetAttribute.WA_StyledBackground)
+        lately = f"over the last {FLOW_WINDOW:g} s"
         self.plots = (
             Plot("People", "How many have left, and how many are in the scene."),
-            Plot(
-                "Flow (/s)",
-                f"People a second through the exits and over each line gauge, over the last {FLOW_WINDOW:g} s.",
-            ),
-            Plot(
-                "Density (/m²)",
-                "The mean and the highest density that people feel, and the density in each area gauge.",
-            ),
+            Plot("Flow (/s)", f"People a second through the exits and over each line gauge, {lately}."),
+            Plot("Density (/m²)", "The mean and the highest density that people feel, and that in each area gauge."),
             Plot("", "How hard the picked people are pressed or, with none picked, the crowd. Click a person to pick."),
         )
+        self.counts = Plot("N(t)", "How many are through each exit and line. Whoever turns back is taken off again.")
+        self.flows = Plot("Flow (/s)", f"People a second through each exit and line, {lately}.")
+        self.areas = Plot("Density (/m²)", "In each area gauge, by head count and by Voronoi cells.")
+        self.diagram = Diagram()
+        self.levels = Plot(
+            "Level", "How many people are at each of Fruin's levels of service.", LEVEL_COLOURS, filled=True
+        )
+        self.above = Plot("", "How many people are above the critical density, which is set under Whole scene.")
+        self._pages = self.plots, (self.counts, self.flows, self.areas), (self.diagram, self.levels, self.above)
+        sources: list[Callable[[], tuple[Doubles, Curves]] | None] = [
+            *(lambda: self.history.people(), lambda: self.history.flows(), lambda: self.history.densities()),
+            lambda: self.strain.curves(self._document.picked),
+            *(
+                lambda: self.history.counts(),
+                lambda: self.history.flows_of_each(),
+                lambda: self.history.area_densities(),
+            ),
+            *(None, lambda: self.history.levels(), lambda: self.history.above()),
+        ]
+        self._sources = dict(zip((plot for page in self._pages for plot in page), sources, strict=True))
         self.setMinimumWidth(300)
         row = QHBoxLayout(self)
-        row.setContentsMargins(4, 6, 8, 2)
-        for plot in self.plots:
+        row.setContentsMargins(4, 6, 4, 2)
+        row.setSpacing(2)
+        for plot in self._sources:
             row.addWidget(plot, 1)
+        row.addWidget(self._page_chooser(export))
         self.set_theme(theme)
         self._turn = 0
         self.clear()
@@ -121,40 +83,63 @@ class LivePlots(QWidget):
 
     def clear(self) -> None:
         self.history, self.strain = History(), StrainHistory()
-        self._drawn = [-1] * len(self.plots)
+        self._drawn: dict[Plot, int] = {}
 
     def extend(self, samples: Sequence[Sample | Strain]) -> None:
         self.history.extend([sample for sample in samples if isinstance(sample, Sample)])
         self.strain.extend([sample for sample in samples if isinstance(sample, Strain)])
 
     def set_theme(self, theme: Theme) -> None:
-        for plot in self.plots:
+        for plot in self._sources:
             plot.set_theme(theme)
+
+    def _page_chooser(self, export: QAction) -> QWidget:
+        chooser, self.page_buttons = QWidget(), QButtonGroup(self)
+        layout, buttons = column(chooser, spacing=0), []
+        for number, (title, help) in enumerate(_PAGES.items()):
+            buttons.append(QToolButton())
+            buttons[-1].setText(title)
+            buttons[-1].setToolTip(help)
+            buttons[-1].setCheckable(True)
+            buttons[-1].setChecked(not number)
+            buttons[-1].setFocusPolicy(Qt.FocusPolicy.TabFocus)
+            self.page_buttons.addButton(buttons[-1], number)
+        for each in (*buttons, button(export)):
+            each.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextOnly)
+            each.setSizePolicy(QSizePolicy.Policy.Preferred, QSizePolicy.Policy.Ignored)
+            layout.addWidget(each, 1)
+        self.page_buttons.idClicked.connect(lambda _: self._follow(Change.EDITED))
+        return chooser
 
     def _follow(self, change: Change) -> None:
         """Plots that could show nothing in this scene make room for the others."""
         scene, (people, flow, density, strain) = self._document.scene, self.plots
         model, lines = MODELS[scene.model.kind], any(not gauge.shape.area for gauge in scene.gauges)
         strain.title = next(f"{each.label} ({each.unit})" for each in model.channels if each.name == model.strain)
-        strain.setVisible(model.mechanical or bool(self._document.picked))
-        people.setVisible(bool(layout_of(scene).exits or scene.sources) or not model.mechanical)
-        flow.setVisible(bool(layout_of(scene).exits) or lines or not model.mechanical)
-        density.setVisible(
-            bool(scene.sources) or sum(group.size for group in scene.groups) > _FEW or not model.mechanical
-        )
-        self._drawn[-1] = -1
+        self.above.title = f"People above {scene.critical_density:g} /m²"
+        exits, many = bool(layout_of(scene).exits), sum(group.size for group in scene.groups) > _FEW
+        useful = {
+            strain: model.mechanical or bool(self._document.picked),
+            people: exits or bool(scene.sources) or not model.materials,
+            flow: exits or lines or not model.materials,
+            density: bool(scene.sources) or many or not model.materials,
+            self.areas: any(gauge.shape.area for gauge in scene.gauges),
+        }
+        for plot in self._sources:
+            plot.setVisible(plot in self._pages[self.page_buttons.checkedId()] and useful.get(plot, True))
+        for plot in (strain, self.above):
+            self._drawn.pop(plot, None)
 
     def _redraw_next(self) -> None:
-        shown = [number for number, plot in enumerate(self.plots) if plot.isVisible()]
-        if not shown:
+        if not (shown := [plot for plot in self._sources if plot.isVisible()]):
             return
         self._turn += 1
-        turn, span = shown[self._turn % len(shown)], min(_SHORTEST_SPAN, self._document.scene.duration or 1)
-        count = self.history.count + self.strain.count
-        if self._drawn[turn] != count:
-            self._drawn[turn] = count
-            if self.plots[turn] is self.plots[-1]:
-                self.plots[turn].show_curves(*self.strain.curves(self._document.picked), span)
-            else:
-                times, *curves = self.history.curves()
-                self.plots[turn].show_curves(times, curves[turn], span)
+        plot, count = shown[self._turn % len(shown)], self.history.count + self.strain.count
+        if self._drawn.get(plot) == count:
+            return
+        self._drawn[plot] = count
+        if (source := self._sources[plot]) is not None:
+            plot.show_curves(*source(), min(_SHORTEST_SPAN, self._document.scene.duration or 1))
+        else:
+            reading = self.history.last and self.history.last.reading
+            self.diagram.show_states(reading.speeds if reading else None, *self.history.area_states())

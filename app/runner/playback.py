@@ -8,6 +8,7 @@ from PySide6.QtCore import QObject, Qt, QTimer, Signal
 from app.document import Change, Document
 from app.runner.status import Phase, Status
 from app.runner.worker import Worker
+from simcore.formats.measurements import Table
 from simcore.scene.editing import fixed_changes
 from simcore.scene.schema import Scene
 from simcore.scene.succession import restart_reason
@@ -56,6 +57,10 @@ class Playback(QObject):
 
     def push(self, ids: Sequence[int], force: ArrayLike) -> None:
         self._worker.push(ids, force)
+
+    def measurements(self) -> dict[str, Table]:
+        """Waits for the step that is under way."""
+        return self._worker.measurements().result()
 
     def close(self) -> None:
         self._timer.stop()

@@ -8,6 +8,7 @@ import threading
 import time
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import Future
 from dataclasses import replace
 from functools import cache, partial
 from queue import Empty, SimpleQueue
@@ -21,6 +22,7 @@ from app.runner.status import Phase, Status, Strain
 from simcore.engine.compilation import PACKING, Compilation
 from simcore.engine.site import Site
 from simcore.errors import InputError, SimulationError
+from simcore.formats.measurements import Table
 from simcore.frame import Sample
 from simcore.models import MODELS
 from simcore.scene.editing import fixed_changes
@@ -103,6 +105,20 @@ class Worker:
     def watch(self, ids: Sequence[int]) -> None:
         """Report the strain on these people in every step, however large the crowd."""
         self._commands.put(partial(setattr, self, "_watched", ids))
+
+    def measurements(self) -> Future[dict[str, Table]]:
+        """The tables of the run so far; none if there is no run."""
+        future: Future[dict[str, Table]] = Future()
+
+        def tabulate() -> None:
+            tables = {}
+            try:
+                tables = {} if self._simulation is None else self._simulation.measurements()
+            finally:
+                future.set_result(tables)
+
+        self._commands.put(tabulate)
+        return future
 
     def take(self) -> tuple[Status, list[Sample | Strain]]:
         """The newest status of the newest run, and every sample of it since the last call."""

@@ -1,7 +1,7 @@
 """Tools that draw one new element: by a drag, or corner by corner."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from typing import Any
 
 import numpy as np
@@ -182,8 +182,9 @@ def circle(centre: Doubles, radius: float) -> Geometry:
 class CutDoor(BenchTool):
     """A click on a wall sets a door of the usual width, and a drag along it one of any other."""
 
-    def __init__(self, bench: Bench) -> None:
+    def __init__(self, bench: Bench, keys: Mapping[str, Any] | None = None) -> None:
         super().__init__(bench)
+        self._keys = keys or {}
         self._door: dict[str, Any] | None = None
         self._first: tuple[Pixel, dict[str, Any]] | None = None
         self._walls: tuple[object, Walls] | None = None
@@ -210,7 +211,7 @@ class CutDoor(BenchTool):
     def release(self, pointer: Pointer) -> None:
         self.drag(pointer)
         if self._first is not None and (door := self._door) is not None:
-            self.bench.apply(lambda: added(self.document.scene, "doors", door))
+            self.bench.apply(lambda: added(self.document.scene, "doors", {**door, **self._keys}))
         self.cancel()
 
     def cancel(self) -> bool:
@@ -240,9 +241,11 @@ class CutDoor(BenchTool):
 class Ruler(BenchTool):
     """A drag, or two clicks. `measured` is told the two ends."""
 
-    def __init__(self, bench: Bench, measured: Callable[[Doubles, Doubles], None] | None = None) -> None:
+    def __init__(
+        self, bench: Bench, measured: Callable[[Doubles, Doubles], None] | None = None, *, snapping: bool = False
+    ) -> None:
         super().__init__(bench)
-        self._measured = measured
+        self._measured, self._snapping = measured, snapping or not measured
         self._start: Doubles | None = None
         self._snap: Snap | None = None
         self._pressed: Pixel = (0.0, 0.0)
@@ -250,7 +253,7 @@ class Ruler(BenchTool):
 
     def hover(self, pointer: Pointer | None) -> None:
         if pointer is not None and not self._done:
-            free = pointer._replace(free=True) if self._measured else pointer
+            free = pointer if self._snapping else pointer._replace(free=True)
             self._snap = self.bench.snap(free, self._start)
 
     def press(self, pointer: Pointer) -> None:

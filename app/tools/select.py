@@ -11,6 +11,7 @@ from PySide6.QtCore import Qt
 
 from app.document import Change
 from app.document.corners import corners_of, sides_of, spliced
+from app.document.operations import door_switched
 from app.document.reshaping import bounds_of, reshaped, shift, transformed
 from app.picture.marks import strokes, together
 from app.picture.theme import Theme
@@ -42,7 +43,8 @@ class Select(BenchTool):
     """A drag on bare floor draws a box, or a `lasso`.
 
     Given a tool for `elsewhere`, it takes hold only of the selection, obstacles and doors, and hands on the rest.
-    A double click shows an element's corners; a double click on one of those removes it.
+    A double click shows an element's corners; a double click on one of those removes it. One on a door closes or
+    opens it.
     """
 
     def __init__(self, bench: Bench, *, lasso: bool = False, elsewhere: Tool | None = None) -> None:
@@ -95,6 +97,9 @@ class Select(BenchTool):
 
     def double_click(self, pointer: Pointer) -> None:
         place, handle = self.document.selection, self._handle_at(pointer)
+        if place is not None and place.key == "doors":
+            self.bench.apply(lambda: door_switched(self.document.scene, place, self.bench.viewport.time))
+            return
         if place is None or not self._has_corners(place):
             return
         if self.by_corners and handle is not None and handle < len(self._handles().corners):

@@ -1,12 +1,16 @@
 """Every tool of the scene's viewport, with its icon, key and help."""
 
+import math
 from collections.abc import Callable
 from functools import partial
 from typing import Any, NamedTuple
 
+import numpy as np
+import shapely
 from shapely import Geometry
 
 from app.tools.drawing import CutDoor, Keys, Outline, Round, Ruler
+from app.tools.fittings import JoinFloors, SwitchDoor
 from app.tools.people import WAYPOINT_RADIUS, Brush, PointRoute
 from app.tools.select import Select
 from app.tools.sketching import Bench
@@ -47,8 +51,14 @@ def _source(bench: Bench, shape: Geometry) -> dict[str, Any]:
 
 
 def _surge(bench: Bench, shape: Geometry) -> dict[str, Any]:
-    now = 0 if bench.viewport.frame is None else bench.viewport.frame.time
-    return {"name": "surge 1", "shape": shape, "time": round(now + _SOON)}
+    return {"name": "surge 1", "shape": shape, "time": round(bench.viewport.time + _SOON)}
+
+
+def _stairs(_: Bench, shape: Geometry) -> dict[str, Any]:
+    """They rise along their longer side."""
+    corners = shapely.get_coordinates(shapely.oriented_envelope(shape))
+    x, y = max(np.diff(corners, axis=0).tolist(), key=lambda side: math.hypot(*side), default=(1, 0))
+    return {"name": "stairs 1", "shape": shape, "rises": round(math.atan2(y, x) % math.pi, 4), "speed_factor": 0.45}
 
 
 def _outline(key: str, keys: Keys, **ways: bool) -> Callable[[Bench], Tool]:
@@ -88,7 +98,18 @@ TOOLS = {
         "Pillar", "circle", "I", "Put up a pillar", "Click, or drag from its middle",
         _round("obstacles", "pillar", 0.3)),
     "stairs": Entry(
-        "Stairs", "stairs", "U", "Draw stairs, or other slow ground", _AREA, _outline("zones", _named("stairs"))),
+        "Stairs", "stairs", "U", "Draw stairs", _AREA, _outline("zones", _stairs)),
+    "zone": Entry(
+        "Zone", "speedometer-slow", "Shift+U", "Draw ground where people walk at another speed", _AREA,
+        _outline("zones", _named("zone"))),
+    "link": Entry(
+        "Link", "swap-horizontal", "J", "Join two floors that lie side by side",
+        "Drag from a landing on one floor to a landing on the other", JoinFloors),
+    "gate": Entry(
+        "Gate", "turnstile", "Shift+G", "Cut a gate into a wall: it passes only so many people a second",
+        "Click a wall, or drag along it", partial(CutDoor, keys={"name": "gate 1", "rate": 0.5}), ("width",)),
+    "shut": Entry(
+        "Shut", "door-closed-lock", "K", "Close or open a door, also while the scene runs", "Click a door", SwitchDoor),
     "crowd": Entry(
         "Crowd", "account-group", "A", "Fill an area with people", _AREA, _outline("groups", _crowd), ("density",)),
     "brush": Entry(

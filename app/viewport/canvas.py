@@ -14,7 +14,7 @@ from vispy import app, gloo
 from app.document import Change, Document
 from app.picture.annotations import Annotations
 from app.picture.camera import Bounds, Camera
-from app.picture.colouring import shaded_floor
+from app.picture.colouring import floor_colouring, shaded_floor, shades_floor
 from app.picture.layers import blank_image, painting
 from app.picture.legend import FOOTER_HEIGHT, paint_footer, slice_caption, tag_image
 from app.picture.marks import strokes, together
@@ -22,7 +22,7 @@ from app.picture.orbit import CHEST, Orbit
 from app.picture.plan import FOOTER, Plan
 from app.picture.solids import WALL_HEIGHT
 from app.picture.theme import Theme
-from app.picture.trails import Trails
+from app.picture.trails import LONGEST_STRIDE, Trails
 from app.viewport.flat import FlatView
 from app.viewport.moment import Moment, Setting
 from app.viewport.raised import RaisedView
@@ -30,6 +30,7 @@ from app.viewport.tool import Pointer, Tool
 from app.viewport.visuals import Lines, Shapes, Sheet
 from simcore.arrays import Doubles
 from simcore.frame import Frame
+from simcore.scene.layout import closed_doors
 
 _REST = 150  # ms after which the camera counts as still
 _PATH = 3000  # points kept of the path of someone who is followed
@@ -109,6 +110,10 @@ class Viewport:
         """What the scene is seen through: the flat camera, or its orbit in 3D."""
         return replace(self._orbit, flat=self.camera) if self.raised else self.camera
 
+    @property
+    def time(self) -> float:
+        return 0.0 if self.frame is None else self.frame.time
+
     def look(self, lens: Camera | Orbit) -> None:
         if isinstance(lens, Orbit):
             self._orbit, lens = lens, lens.flat
@@ -137,6 +142,8 @@ class Viewport:
     def show_frame(self, frame: Frame | None) -> None:
         if frame is not self.frame:
             before, self.frame, self._moment = self.frame, frame, None
+            if closed_doors(self.plan.scene, self.time) != self.plan.closed:
+                self._renew_plan()
             self._keep_up(before, frame)
             self.tool.follow()
             self.widget.update()
@@ -149,18 +156,22 @@ class Viewport:
         self._canvas.close()
 
     def _follow(self, change: Change) -> None:
-        if not self.plan.shows(self._document.scene):
-            held = self.camera
-            self.plan = Plan(self._document.scene, self.plan)
-            self._annotations = Annotations(self.plan, self._document.scene)
-            if self._steady and self.camera != held:
-                self._camera, self._fitting = held, False
         if change is Change.OPENED:
-            self.frame, self._fitting, self._trails = None, True, Trails()
+            self.frame, self._trails = None, Trails()
+        self._renew_plan()
+        self._fitting |= change is Change.OPENED
         if change in (Change.OPENED, Change.SELECTED):
             self._path.clear()
         self._moment = None
         self.widget.update()
+
+    def _renew_plan(self) -> None:
+        if not self.plan.shows(self._document.scene, self.time):
+            held = self.camera
+            self.plan = Plan(self._document.scene, self.plan, self.time)
+            self._annotations = Annotations(self.plan, self._document.scene)
+            if self._steady and self.camera != held:
+                self._camera, self._fitting = held, False
 
     def _keep_up(self, before: Frame | None, frame: Frame | None) -> None:
         """Note the path of whoever was picked last. Unless all of the scene is in view, go along with them."""
@@ -169,6 +180,9 @@ class Viewport:
         elif (row := frame.rows_of(self._document.picked[-1])) >= 0:
             here, (low, high) = frame.positions[row], np.reshape(self.camera.bounds, (2, 2))
             corners = np.reshape(self.plan.bounds, (2, 2))
+            if self._path and math.dist(here, self._path[-1]) > LONGEST_STRIDE and frame.time - before.time < 0.5:
+                self._path = deque([here], _PATH)  # a link has carried them to another floor
+                self.look(replace(self.camera, x=here[0], y=here[1]) if not self._fitting else self.camera)
             if self._path and self._in_hand is None and not ((corners >= low) & (corners <= high)).all():
                 x, y = here - self._path[-1]
                 self.look(self.camera.panned(-x * self.camera.scale, y * self.camera.scale))
@@ -220,7 +234,7 @@ class Viewport:
         view.draw_ground(setting, lens)
         gloo.set_clear_color("black")  # VisPy clears the alpha channel to this after drawing; it must be opaque
         if self._moment is not None:
-            if setting.scene.view.density_map:
+            if shades_floor(setting.scene):
                 self._density.draw(lens)
             if setting.scene.view.trails:
                 self._lines.draw(lens, self._theme.muted)
@@ -233,8 +247,8 @@ class Viewport:
         scene = self._document.scene
         self._moment = Moment(scene, frame)
         self._annotations.follow(frame)
-        if scene.view.density_map:
-            shades, bounds = shaded_floor(frame, self.plan.floor_area)
+        if shades_floor(scene):
+            shades, bounds = shaded_floor(scene, frame, self.plan.floor_area)
             shades[..., :3] = shades[..., :3] * shades[..., 3:].astype(np.uint16) // 255
             self._density.show(shades, bounds)
         if scene.view.trails:
@@ -266,11 +280,12 @@ class Viewport:
             self._label.draw(camera)
 
     def _draw_footer(self, setting: Setting, camera: Camera) -> None:
-        if (state := (camera, self.raised, setting.look)) != self._footer_state:
+        top = getattr(floor_colouring(setting.scene, self.frame), "top", None)
+        if (state := (camera, self.raised, setting.look, top)) != self._footer_state:
             self._footer_state, strip = state, replace(camera, height=FOOTER_HEIGHT)
             image = blank_image(strip, setting.ratio)
             with painting(image) as painter:
                 scene = setting.scene if self._with_legend else None
-                paint_footer(painter, strip, self._theme, scene, flat=not self.raised)
+                paint_footer(painter, strip, self._theme, scene, self.frame, flat=not self.raised)
             self._footer.show_at(image, camera, (0, camera.height - FOOTER_HEIGHT))
         self._footer.draw(camera)

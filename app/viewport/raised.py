@@ -31,7 +31,7 @@ class RaisedView:
                 plan.paint_walls(painter, camera, theme)
                 plan.paint_markings(painter, camera, theme, setting.selected)
             self._floor.show_painting(image, camera)
-            self._walls.show(wall_mesh(setting.scene, theme, plan.origin), plan.origin)
+            self._walls.show(wall_mesh(setting.scene, plan.closed, theme, plan.origin), plan.origin)
         gloo.clear(color=setting.theme.outside, depth=True)
         self._floor.draw(orbit)
 

@@ -45,6 +45,10 @@ _SPECS = {
     "escape": _Spec("Canc&el", "close", ("Esc",), "Give up what you are drawing, or the selection"),
     "snap": _Spec("&Snap", "grid", ("Shift+S",), "Snap to the grid, corners and angles; hold Alt not to", True),
     "export": _Spec("&Export for LEMONS…", "export", ("Ctrl+E",), "Save this moment as LEMONS files"),
+    "measurements": _Spec(
+        "Export meas&urements…", "table-arrow-right", ("Ctrl+M",), "Save what has been measured so far as CSV files"
+    ),
+    "floor_map": _Spec("Next &map of the run", "map-clock-outline", ("Shift+M",), "Shade the floor by the next map"),
     "force": _Spec(
         "Load &force table…", "arrow-right-bold", ("Ctrl+L",), "Let a CSV of force act on whoever is picked"
     ),
@@ -68,13 +72,13 @@ _SPECS = {
     "dark": _Spec("Dar&k theme", "theme-light-dark", ("Ctrl+Shift+D",), "Switch between light and dark", True),
     "about": _Spec("&About Jostle", "information-outline", ("F1",), "Version, credits and limits"),
 } | {name: _Spec(tool.text, tool.icon, (tool.key,), tool.help, True) for name, tool in TOOLS.items()}
-_LOOKS = "colour", "trails", "density_map", "raised"
-OF_A_RUN = "play", "step", "reset", "slower", "faster", "push", "trails", "density_map", "colour", "visit"
+_LOOKS = "colour", "trails", "density_map", "floor_map", "raised"
+OF_A_RUN = "play", "step", "reset", "slower", "faster", "push", "trails", "density_map", "floor_map", "colour", "visit"
 OF_A_SCENE = "save", "save_as", "export", "geometry", "backdrop", "force", "tracks", "snap", "escape", *TOOLS
 _MENUS = {
     "&File": (
         *("new", "gallery", "open", "recent", None, "save", "save_as", None),
-        *("import_plan", "backdrop", "force", "tracks", None, "geometry", "export", None, "quit"),
+        *("import_plan", "backdrop", "force", "tracks", None, "measurements", "geometry", "export", None, "quit"),
     ),
     "&Edit": (
         *("undo", "redo", None, "cut", "copy", "paste", "duplicate", "delete", None),
@@ -90,7 +94,7 @@ _TOOLBAR = (
     *(*_LOOKS, None, "zoom_in", "zoom_out", "fit", "visit", None, "dark"),
 )
 _WITHOUT_TEXT = "undo", "redo", "zoom_in", "zoom_out", "fit", "visit", "dark"
-_SHORT_TEXT = {"colour": "Colour", "density_map": "Density"}
+_SHORT_TEXT = {"colour": "Colour", "density_map": "Density", "floor_map": "Map", "measurements": "Save CSV…"}
 
 
 class Actions(dict[str, QAction]):

@@ -1,5 +1,6 @@
 """Lays the parts out and wires them together."""
 
+from collections.abc import Iterable
 from pathlib import Path
 
 from PySide6.QtCore import QSize, Qt, QTimer
@@ -9,7 +10,7 @@ from PySide6.QtWidgets import QMainWindow, QMessageBox, QStackedWidget, QTabWidg
 from app.crowds.workspace import Workspace
 from app.document import Change, Document
 from app.document.reshaping import bounds_of
-from app.panels.dialogs import export_lemons
+from app.panels.dialogs import export_lemons, export_measurements
 from app.panels.gallery import Gallery
 from app.panels.lesson import LessonPanel
 from app.panels.materials import MaterialsPanel
@@ -40,6 +41,7 @@ from simcore.models import MODELS
 from simcore.resources import resource
 from simcore.scene.groups import Group
 from simcore.scene.schema import Scene
+from simcore.scene.view import FLOOR_MAPS
 from simcore.version import __version__
 
 _ABOUT = """Jostle {version}, a simulator of crowds. MIT licence.
@@ -62,7 +64,7 @@ class MainWindow(QMainWindow):
         self.toolbox = Toolbox(self.viewport, document, self.playback, self.commands)
         self.editing = Editing(self.toolbox.bench, self.commands)
         self.banner, self.problems, self.status_line = Banner(self.viewport.widget), Problems(document), StatusLine()
-        self.outline, self.plots = Outline(document, theme), LivePlots(document, theme)
+        self.outline, self.plots = Outline(document, theme), LivePlots(document, theme, self.commands["measurements"])
         self.transport = Transport(document, theme, *(self.commands[name] for name in ("reset", "play", "step")))
         self.model_panel, self.view_panel = ModelPanel(document), ViewPanel(document)
         self.selection_panel, self.lesson = SelectionPanel(document), LessonPanel(document)
@@ -179,6 +181,7 @@ class MainWindow(QMainWindow):
             raised=self._raise,
             crowds=lambda: self.show_crowds(self.commands["crowds"].isChecked()),
             export=self._export,
+            measurements=self._export_measurements,
             force=self.files.choose_and_add_force,
             tracks=self.files.choose_and_add_tracks,
             import_plan=self.files.choose_and_import,
@@ -187,9 +190,10 @@ class MainWindow(QMainWindow):
             rename=self.outline.rename,
             escape=self.toolbox.escape,
             visit=self._visit_selection,
-            colour=self._next_colouring,
+            colour=lambda: self._next("colour_by", colour_choices(document.scene)),
+            floor_map=lambda: self._next("floor_map", FLOOR_MAPS),
             trails=lambda: document.edit({"view.trails": not document.scene.view.trails}),
-            density_map=lambda: document.edit({"view.density_map": not document.scene.view.density_map}),
+            density_map=lambda: document.edit(view_change("density_map", not document.scene.view.density_map)),
             dark=lambda: self.set_theme(DARK if self.commands["dark"].isChecked() else LIGHT),
             about=self._about,
         )
@@ -222,8 +226,8 @@ class MainWindow(QMainWindow):
         self.commands["density_map"].setChecked(document.scene.view.density_map)
         if document.scene.model.kind != self._kind:
             self._kind = document.scene.model.kind
-            self.inspector.setTabVisible(self.inspector.indexOf(self.materials_panel), MODELS[self._kind].mechanical)
-            self.commands["push"].setChecked(MODELS[self._kind].mechanical)
+            self.inspector.setTabVisible(self.inspector.indexOf(self.materials_panel), MODELS[self._kind].materials)
+            self.commands["push"].setChecked(MODELS[self._kind].materials)
         if change is Change.SELECTED and (document.selected or document.picked):
             self.inspector.setCurrentWidget(self.selection_panel)
         elif change is Change.OPENED:
@@ -240,9 +244,10 @@ class MainWindow(QMainWindow):
         self.transport.show_time(0.0 if status.frame is None else status.frame.time)
         self.commands.show_playing(self.playback.playing)
         self.status_line.show_status(status, self.playback.playing)
-        self.commands["export"].setEnabled(
-            status.phase in (Phase.READY, Phase.FINISHED) and not self.pages.currentIndex()
-        )
+        for name in ("export", "measurements"):
+            self.commands[name].setEnabled(
+                status.phase in (Phase.READY, Phase.FINISHED) and not self.pages.currentIndex()
+            )
         self.status_line.show_hint(self.toolbox.hint)
         self.problems.show_status(status)
         self._guided &= not (status.frame is not None and status.frame.time > 0)
@@ -277,6 +282,11 @@ class MainWindow(QMainWindow):
             self.playback.play(False)
             export_lemons(self, self.document.name, self.document.scene, frame)
 
+    def _export_measurements(self) -> None:
+        self.playback.play(False)
+        if tables := self.playback.measurements():
+            export_measurements(self, self.document.name, tables)
+
     def _design_selected_group(self) -> None:
         self.show_crowds()
         group = self.document.selection and self.document.scene.element(self.document.selection)
@@ -292,10 +302,10 @@ class MainWindow(QMainWindow):
         else:
             self.viewport.zoom_to((bounds[0, 0], bounds[0, 1], bounds[1, 0], bounds[1, 1]))
 
-    def _next_colouring(self) -> None:
-        choices, current = list(colour_choices(self.document.scene)), self.document.scene.view.colour_by
+    def _next(self, key: str, among: Iterable[str]) -> None:
+        choices, current = list(among), getattr(self.document.scene.view, key)
         following = choices.index(current) + 1 if current in choices else 1
-        self.document.edit(view_change("colour_by", choices[following % len(choices)]))
+        self.document.edit(view_change(key, choices[following % len(choices)]))
 
     def _about(self) -> None:
         models = "\n".join(f"{model.title}: {model.credit}" for model in MODELS.values())

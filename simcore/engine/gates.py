@@ -9,7 +9,7 @@ from simcore.engine.tripwires import Before, Tripwires
 from simcore.people.crowd import People
 
 QUEUEING = 0.02
-"""The pace of someone who waits their turn. Unlike 0, it keeps their direction, by which others know to queue behind."""
+"""The pace of someone who waits their turn. Unlike 0, it keeps their direction, so that others queue behind."""
 _APPROACH = 0.7  # m before a gate within which people time their steps
 _SHORT_OF_IT = 0.1  # m
 _WALK = 1.3  # m/s

@@ -9,7 +9,6 @@ from simcore.engine.site import Site
 from simcore.measure.density import within
 from simcore.people.chance import quantiles
 from simcore.people.crowd import People
-from simcore.people.mobility import MOBILITIES
 from simcore.scene.groups import Group
 from simcore.scene.schema import Scene
 
@@ -17,17 +16,9 @@ _CUT = 3.0  # standard deviations from the mean beyond which nobody lies
 _SLOWEST = 0.2  # of the mean
 
 
-def speeds_of(scene: Scene, group: Group) -> tuple[float, float]:
-    """The mean and the standard deviation, in m/s."""
-    mean, spread = scene.model.usual_speed()
-    if group.own_speed is not None:
-        mean, spread = group.own_speed, MOBILITIES[group.mobility].spread if group.mobility else 0.0
-    return mean, spread if group.speed_spread is None else group.speed_spread
-
-
 def paces_of(scene: Scene, group: Group, shares: Doubles) -> Doubles:
     """People's speeds over their group's mean, from their lots."""
-    mean, spread = speeds_of(scene, group)
+    mean, spread = scene.speeds_of(group)
     spread = min(spread / mean, 1.0) if mean else 0.0
     return quantiles(group.speed_distribution, shares, 1.0, spread, max(1 - _CUT * spread, _SLOWEST), 1 + _CUT * spread)
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from simcore.arrays import Doubles
 from simcore.engine.journeys import Journey
-from simcore.engine.ledger import DELETED
+from simcore.engine.ledger import DELETED, Entry
 from simcore.engine.records import Records
 from simcore.formats.measurements import Table
 from simcore.measure.flow import FLOW_WINDOW
@@ -38,7 +38,7 @@ def _columns(names: Sequence[str], rows: Sequence[Sequence[Any]]) -> Table:
 def _people(records: Records, journey: Journey, forces: bool) -> Table:
     ledger, (x, y) = records.ledger, records.site.floor.origin
     ids = np.flatnonzero(ledger.all.exit != DELETED).astype(np.int32)
-    entry = type(ledger.all)(*(column[ids] for column in ledger.all))
+    entry = Entry._make(column[ids] for column in ledger.all)
     entered = entry.entered_step * records.time_step
     left = np.where(entry.exit >= 0, entry.left_step * records.time_step, np.nan)
     columns: dict[str, Any] = {

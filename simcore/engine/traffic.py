@@ -9,7 +9,7 @@ from simcore.engine.departures import Departed, Departures
 from simcore.engine.gates import QUEUEING, Gates
 from simcore.engine.journeys import Journeys, Rows, by_value
 from simcore.engine.links import Links
-from simcore.engine.paces import Zones, speeds_of
+from simcore.engine.paces import Zones
 from simcore.engine.progress import Progress
 from simcore.engine.queues import Queues
 from simcore.engine.site import Site, people_word
@@ -71,7 +71,7 @@ class Traffic:
         return self._stall
 
     def free_speeds(self, people: People) -> Floats:
-        means = np.array([speeds_of(self._scene, group)[0] for group in self._scene.all_groups], np.float32)
+        means = np.array([self._scene.speeds_of(group)[0] for group in self._scene.all_groups], np.float32)
         return means[people.group] * self.journeys.all.own_pace[people.id]
 
     def send_off(self, time: float, first: int) -> Departed:

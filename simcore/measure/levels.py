@@ -13,7 +13,7 @@ DIAGRAM_STEP, DIAGRAM_BINS = 0.25, 40  # /m², and how many such steps a fundame
 
 def level_of_service(*, density: ArrayLike) -> Ints:
     """Counts through `LEVELS`."""
-    return np.searchsorted(LEVEL_LIMITS, density).astype(np.int32)  # type: ignore[call-overload]
+    return np.searchsorted(LEVEL_LIMITS, density).astype(np.int32)
 
 
 def weidmann_speed(*, density: ArrayLike) -> Doubles:

@@ -11,6 +11,7 @@ from simcore.models import DEFAULT_MODEL, MODELS, kind_for
 from simcore.models.declaration import ModelParameters
 from simcore.parameters import Settings, parameter, quoted
 from simcore.people.materials import Materials
+from simcore.people.mobility import MOBILITIES
 from simcore.people.population import MOST_PEOPLE
 from simcore.scene.bodies import LemonsCase, Spring
 from simcore.scene.elements import (
@@ -211,6 +212,13 @@ class Scene(Settings):
     def has_shapes(self) -> bool:
         """Whether a run of it knows everyone's body."""
         return MODELS[self.model.kind].mechanical or any(map(self.is_shaped, self.all_groups))
+
+    def speeds_of(self, group: Group) -> tuple[float, float]:
+        """The mean and the standard deviation, in m/s."""
+        mean, spread = self.model.usual_speed()
+        if group.own_speed is not None:
+            mean, spread = group.own_speed, MOBILITIES[group.mobility].spread if group.mobility else 0.0
+        return mean, spread if group.speed_spread is None else group.speed_spread
 
     def group_place(self, number: int) -> Place:
         """Of one of `all_groups`."""

@@ -16,7 +16,7 @@ class Row(NamedTuple):
     check: str
     reference: str
     ours: str
-    verdict: Literal["pass", "MISS", "skipped"]
+    verdict: Literal["pass", "MISS", "skipped", "reported"]
 
 
 @dataclass(frozen=True)
@@ -69,8 +69,22 @@ def at_most(check: str, value: float, limit: float, unit: str) -> Row:
 
 
 def at_least(check: str, value: float, limit: float, unit: str) -> Row:
-    return Row(check, f"at least {limit:g} {unit}", f"{value:.2f} {unit}", "pass" if value >= limit else "MISS")
+    return Row(
+        check,
+        f"at least {limit:g} {unit}".rstrip(),
+        f"{value:.2f} {unit}".rstrip(),
+        "pass" if value >= limit else "MISS",
+    )
 
 
-def skipped(check: str) -> Row:
-    return Row(check, "", "needs --data", "skipped")
+def between(check: str, value: float, low: float, high: float) -> Row:
+    return Row(check, f"{low:g} to {high:g}", f"{value:.2f}", "pass" if low <= value <= high else "MISS")
+
+
+def reported(check: str, ours: str, reference: str = "") -> Row:
+    """A figure that is shown, but has no mark to meet."""
+    return Row(check, reference, ours, "reported")
+
+
+def skipped(check: str, why: str = "needs --data") -> Row:
+    return Row(check, "", why, "skipped")

@@ -88,7 +88,15 @@ class _Reader:
             absorbs = bool(given["absorber"]["enabled"] if "absorber" in given else given.get("absorbing", True))
             self._targets[given.get("id")] = element["name"], element["shape"], absorbs
             keys["exits" if absorbs else "waypoints"].append(element)
-            if (given.get("waiter") or {}).get("enabled") or given.get("waitingTime"):
+            waiter = given.get("waiter") or {}
+            wait = (
+                (waiter.get("distribution") or {}).get("updateFrequency")
+                if waiter.get("enabled")
+                else given.get("waitingTime")
+            )
+            if wait and not absorbs:
+                element["wait"] = wait
+            elif waiter.get("enabled") or wait:
                 self.notes.append(f"{element['name']}: its waiting time is left out.")
         for element, given in self._elements("sources", "source"):
             with _reading(element["name"]):
@@ -110,7 +118,7 @@ class _Reader:
             "stimuli": scenario.get("stimulusInfos"),
             "the psychology layer": (scenario.get("attributesPsychology") or {}).get("usePsychologyLayer"),
             "output processors": (data.get("processWriters") or {}).get("processors"),
-            "people's radius and the spread of their speeds": self._walker
+            "people's radius and the limits of their speeds": self._walker
             and (self._topography.get("sources") or self._topography.get("dynamicElements")),
             f"the {str(scenario.get('mainModel')).rpartition('.')[2]} and its settings": scenario.get("mainModel"),
             f"the time limit of {limit or 0:g} s, which suits that model": limit,
@@ -151,7 +159,7 @@ class _Reader:
         start, end = (float(spawner.get(key, 0)) for key in ("constraintsTimeStart", "constraintsTimeEnd"))
         count, most = int(spawner.get("eventElementCount", 1)), int(spawner.get("constraintsElementsMax", -1))
         count = min(count, most) if most >= 0 else count
-        group = {"name": name, "area": area, "count": count, "speed": self._walker.get("speedDistributionMean")}
+        group = {"name": name, "area": area, "count": count, **self._speeds()}
         group |= self._whither(name, given.get("targetIds") or [])
         if (given.get("groupSizeDistribution") or [1])[0] != 1:
             self.notes.append(f"{name}: people come singly; its groups are left out.")
@@ -166,6 +174,10 @@ class _Reader:
             return "groups", group
         self.notes += [f"{name}: its people come in as there is room for them."] * (start == 0)
         return "sources", group | {"start": start, "stop": start + 0.5}
+
+    def _speeds(self) -> dict[str, Any]:
+        mean, spread = (self._walker.get(f"speedDistribution{key}") for key in ("Mean", "StandardDeviation"))
+        return {"speed": mean, "speed_spread": spread}
 
     def _interval(self, name: str, spawner: dict[str, Any], given: dict[str, Any]) -> float:
         law = spawner.get("distribution") or given.get("distributionParameters") or {}
@@ -184,9 +196,8 @@ class _Reader:
             with _reading(f"dynamicElements[{number}]"):
                 at = given["position"]
                 lists.setdefault(tuple(given.get("targetIds") or ()), []).append((at["x"], at["y"]))
-        speed = self._walker.get("speedDistributionMean")
         return [
-            {"name": f"pedestrians {n}", "positions": places, "speed": speed}
+            {"name": f"pedestrians {n}", "positions": places, **self._speeds()}
             | self._whither(f"pedestrians {n}", list(ids))
             for n, (ids, places) in enumerate(lists.items(), 1)
         ]

@@ -38,7 +38,7 @@ class WalkerParameters(ModelParameters):
         0.5, "Haste lasts", "How long haste takes to come and to go.",
         unit="s", limits=(0.2, 10), live=True)
     squeeze: float = parameter(
-        0.25, "Squeeze", "The share of a shoulder's breadth that those in haste do not leave to a companion beside them.",
+        0.25, "Squeeze", "By what share those in haste cut the room that they leave to someone beside them.",
         limits=(0, 0.5), live=True)
     hemmed_in: float = parameter(
         1.4, "Hemmed in below", "In a passage narrower than this, people lose their haste.",

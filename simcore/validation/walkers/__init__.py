@@ -1,0 +1,103 @@
+"""`walkers` against real experiments and RiMEA's tests, with one set of default parameters throughout."""
+
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from statistics import fmean
+from typing import NamedTuple
+
+from simcore.validation.rows import Bench, Row, at_least, at_most, between, near, reported, skipped
+from simcore.validation.walkers import experiments as known
+from simcore.validation.walkers import peer, rimea
+from simcore.validation.walkers.experiments import Experiment, Figures, error_from
+from simcore.validation.walkers.setups import Case
+
+BySeed = Mapping[str, Sequence[float]]
+
+_SEEDS, _MANY_SEEDS = 5, 10
+_OFTEN = known.TWO_WAY, known.CALM_ENTRANCE, known.URGENT_ENTRANCE
+_COMPARED = *known.BOTTLENECKS, known.CALM_ENTRANCE
+
+
+class Results(NamedTuple):
+    ours: dict[str, BySeed]
+    """By the experiment's label."""
+    jupedsim: dict[str, BySeed]
+    """Empty without the `bench` extra."""
+    rimea: rimea.Results
+
+
+def _run(bench: Bench, measure: Callable[[Case], Figures], cases: Sequence[tuple[Case, int]]) -> list[BySeed]:
+    """Each case with so many seeds."""
+    found = iter(bench.run_all(measure, [{**case, "seed": n + 1} for case, seeds in cases for n in range(seeds)]))
+    runs = [[next(found) for _ in range(seeds)] for _, seeds in cases]
+    return [{name: [run.get(name, 0.0) for run in own] for name in own[0]} for own in runs]
+
+
+def run_all(bench: Bench) -> Results:
+    every = *known.BOTTLENECKS, *known.CORRIDORS, *known.DENSITIES, *_OFTEN
+    ours = _run(bench, known.measure, [(each.case, _MANY_SEEDS if each in _OFTEN else _SEEDS) for each in every])
+    tests = _run(bench, rimea.measure, [(case, _SEEDS) for case in rimea.CASES])
+    theirs = _run(bench, peer.measure, [(each.case, _SEEDS) for each in _COMPARED]) if peer.is_installed() else []
+    return Results(
+        {each.label: figures for each, figures in zip(every, ours, strict=True)},
+        {each.label: figures for each, figures in zip(_COMPARED, theirs, strict=False)},
+        {(case["test"], case["variant"]): figures for case, figures in zip(rimea.CASES, tests, strict=True)},  # type: ignore[misc]
+    )
+
+
+def _within(experiment: Experiment, figures: BySeed, name: str, tolerance: float) -> Row:
+    """Against the nearer end of what has been published."""
+    (low, high), values = experiment.measured[name], figures[name][:_SEEDS]
+    row = near(f"{experiment.label}: {name}", min(max(fmean(values), low), high), values, tolerance)
+    return row if low == high else row._replace(reference=f"{low:g} to {high:g} ±{tolerance:.0%}")
+
+
+def _speed(experiment: Experiment, figures: BySeed) -> Row:
+    speed, tolerance = experiment.measured["speed"][0], known.SPEED_TOLERANCE
+    return between(f"{experiment.label}: speed", fmean(figures["speed"]), speed - tolerance, speed + tolerance)
+
+
+def _mean_error(results: Mapping[str, BySeed]) -> float:
+    errors = [error_from(fmean(results[each.label]["flow"]), each.measured["flow"]) for each in known.BOTTLENECKS]
+    return 100 * fmean(map(abs, errors))
+
+
+def rows_of(results: Results) -> Iterator[Row]:
+    ours = results.ours
+    for each in known.BOTTLENECKS:
+        yield _within(each, ours[each.label], "flow", 0.15)
+    yield at_most("Bottlenecks: mean error", _mean_error(ours), 10, "%")
+    for each in known.DENSITIES:
+        yield _speed(each, ours[each.label])
+    for each in known.CORRIDORS:
+        yield _within(each, ours[each.label], "flow", 0.15)
+        yield _speed(each, ours[each.label])
+        measured = f"{each.measured['density'][0]:.2f}"
+        yield reported(f"{each.label}: density", f"{fmean(ours[each.label]['density']):.2f}", measured)
+    label, figures = known.TWO_WAY.label, ours[known.TWO_WAY.label]
+    yield _within(known.TWO_WAY, figures, "speed", 0.15)
+    yield _within(known.TWO_WAY, figures, "flow", 0.15)
+    order, chance = (fmean(figures[name][:_SEEDS]) for name in ("order", "chance"))
+    yield at_least(f"{label}: lane order (shuffled: {chance:.2f})", order, 0.6, "")
+    for each in _OFTEN:
+        yield at_most(f"{each.label}: left inside, in ten seeds", sum(ours[each.label]["left_inside"]), 0, "")
+        if each is not known.TWO_WAY:
+            yield _within(each, ours[each.label], "flow", 0.15)
+    yield _within(known.URGENT_ENTRANCE, ours[known.URGENT_ENTRANCE.label], "density", 0.2)
+    yield from rimea.rows_of(results.rimea)
+    yield from _of_jupedsim(results.jupedsim) if results.jupedsim else [skipped("JuPedSim", "needs the bench extra")]
+
+
+def _of_jupedsim(theirs: Mapping[str, BySeed]) -> Iterator[Row]:
+    for each in _COMPARED:
+        figures, (low, high) = theirs[each.label], each.measured["flow"]
+        clogged = sum(left > 0 for left in figures["left_inside"])
+        text = f"{fmean(figures['flow']):.2f} ({error_from(fmean(figures['flow']), (low, high)):+.0%})"
+        text += f", clogged in {clogged} of {_SEEDS}" * bool(clogged)
+        yield reported(f"JuPedSim, {each.label}: flow", text, f"{low:g}" + f" to {high:g}" * (low < high))
+    yield reported("JuPedSim, bottlenecks: mean error", f"{_mean_error(theirs):.0f} %")
+    density = fmean(theirs[known.CALM_ENTRANCE.label]["density"])
+    yield reported("JuPedSim, entrance: density", f"{density:.2f}", "7.9 to 8.8")
+
+
+def validate(bench: Bench) -> Iterator[Row]:
+    return rows_of(run_all(bench))

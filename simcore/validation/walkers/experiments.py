@@ -16,6 +16,7 @@ Figures = dict[str, float]
 
 URGENT = 0.7
 """The urgency that stands for the concert entrance's crowd."""
+SPEED_TOLERANCE = 0.12  # m/s
 ENTRANCE_AREA = (-0.4, 0.5, 0.4, 1.3)
 _LANE = 0.25  # m to either side of someone
 

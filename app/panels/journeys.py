@@ -1,0 +1,138 @@
+"""The inspector's fields for what is more than one value: a spread of times, branches, and a timetable."""
+
+import re
+from collections.abc import Callable
+from typing import Any
+
+from PySide6.QtWidgets import QComboBox, QWidget
+
+from app.document import Document
+from app.panels.fields import Field, NumberField, TextField
+from app.panels.form import Form
+from app.panels.widgets import column, label, spare_from_wheel
+from simcore.errors import InputError
+from simcore.parameters import Parameter, declared
+from simcore.people.chance import Delay
+from simcore.scene.elements import Element
+from simcore.scene.schema import ROUTE_LISTS, Place
+
+_LONGEST_LABEL = 22
+_BATCH = re.compile(r"(\d+(?:[.,]\d+)?) *s? *[:=] *(\d+)")
+
+
+class Part(QWidget):
+    """Edits one key of an element."""
+
+    def __init__(self, document: Document, place: Place, key: str) -> None:
+        super().__init__()
+        self._document, self._place, self._key = document, place, key
+        self._path = f"{place.key}.{place.number}.{key}"
+        self._column = column(self, spacing=5)
+
+    @property
+    def _value(self) -> Any:
+        return getattr(self._document.scene.element(self._place), self._key)
+
+    def refresh(self) -> None:
+        raise NotImplementedError
+
+    def _set(self, value: Any, field: Field) -> None:
+        try:
+            self._document.edit({self._path: value}, field.gesture)
+        except InputError as error:
+            field.show_error("Not applied: " + str(error).rpartition(": ")[2])
+
+
+class DelayPart(Part):
+    def __init__(self, document: Document, place: Place, key: str, title: str, help: str) -> None:
+        super().__init__(document, place, key)
+        self.tick = Field(Parameter(False, title, help), False)
+        self.tick.explain(restarts=False)
+        self.tick.edited.connect(lambda on: self._set({} if on else None, self.tick))
+        self.form = Form(document, declared(Delay), self._change, optional={"most"}, affects_run=False)
+        self.form.setContentsMargins(22, 0, 0, 0)
+        self._column.addWidget(self.tick)
+        self._column.addWidget(self.form)
+
+    def refresh(self) -> None:
+        self.tick.show_value(self._value is not None)
+        self.form.setVisible(self._value is not None)
+        if (delay := self._value) is not None:
+            self.form.show_values(dict(delay), {"most": max(2 * delay.mean, delay.least)})
+            self.form.hide_only(delay.idle())
+
+    def _change(self, name: str, value: Any) -> dict[str, Any]:
+        keys = dict(self._value) | {name: value}
+        if name == "distribution" and value == "uniform" and keys["most"] is None:
+            keys["most"] = max(2 * keys["mean"], keys["least"])
+        return {self._path: keys}
+
+
+class BranchesPart(Part):
+    """A weight to each branch, whose tick takes it away, and a list to add another from."""
+
+    def __init__(self, document: Document, place: Place, title: str) -> None:
+        super().__init__(document, place, "branches")
+        self.fields: dict[str, NumberField] = {}
+        for name in self._value:
+            text = " ".join(name.split())
+            text = (text[: _LONGEST_LABEL - 1] + "…" if len(text) > _LONGEST_LABEL else text).replace("&", "&&")
+            help = f"The weight of {name} against the others. Clear the tick to take this branch away."
+            field = self.fields[name] = NumberField(Parameter(1.0, text, help, limits=(0, 1e9)), True)
+            field.explain(restarts=False)
+            field.edited.connect(lambda weight, name=name: self._weigh(name, weight))
+        self.adder = QComboBox()
+        self.adder.setAccessibleName("Add a branch")
+        self.adder.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
+        self.adder.setToolTip("Each person goes on to one of the branches, by lot")
+        self.adder.activated.connect(self._add)
+        spare_from_wheel(self.adder)
+        for widget in (*[label(title)] * bool(self.fields), *self.fields.values(), self.adder):
+            self._column.addWidget(widget)
+
+    def refresh(self) -> None:
+        for name, field in self.fields.items():
+            field.show_value(self._value.get(name))
+        free = [each.name for place, each in self._document.scene.elements(ROUTE_LISTS) if place != self._place]
+        self.adder.clear()
+        self.adder.addItems(["Add a branch to…", *(name for name in free if name not in self._value)])
+        self.adder.setEnabled(self.adder.count() > 1)
+
+    def _add(self, row: int) -> None:
+        if row:
+            self._document.edit({self._path: self._value | {self.adder.itemText(row): 1.0}})
+
+    def _weigh(self, name: str, weight: float | None) -> None:
+        weights = {key: each for key, each in (self._value | {name: weight}).items() if each is not None}
+        self._set(weights if weight is not None or any(weights.values()) else {}, self.fields[name])
+
+
+class TimetablePart(Part):
+    def __init__(self, document: Document, place: Place) -> None:
+        super().__init__(document, place, "timetable")
+        help = "Seconds and head counts, as in 0: 120; 90: 80. They take the place of regular batches."
+        self.field = TextField(Parameter("", "Timetable", help), False)
+        self.field.explain(restarts=False)
+        self.field.box.setPlaceholderText("0: 120; 90: 80")
+        self.field.edited.connect(self._typed)
+        self._column.addWidget(self.field)
+
+    def refresh(self) -> None:
+        self.field.show_value("; ".join(f"{time:.10g}: {count}" for time, count in self._value))
+
+    def _typed(self, text: str) -> None:
+        if _BATCH.sub("", text).strip(" ;,"):
+            self.field.show_error("Not applied: give seconds and head counts, as in 0: 120; 90: 80")
+        else:
+            self._set([(float(time.replace(",", ".")), int(count)) for time, count in _BATCH.findall(text)], self.field)
+
+
+def parts_for(document: Document, place: Place, element: Element) -> dict[str, Part]:
+    """By the key that each edits."""
+    makers: dict[str, Callable[[], Part]] = {
+        "timetable": lambda: TimetablePart(document, place),
+        "delay": lambda: DelayPart(document, place, "delay", "Reaction time", "How long they take to set off."),
+        "wait": lambda: DelayPart(document, place, "wait", "Wait here", "How long people stay before they go on."),
+        "branches": lambda: BranchesPart(document, place, "Then, by weight, to"),
+    }
+    return {key: make() for key, make in makers.items() if key in type(element).model_fields}

@@ -1,0 +1,55 @@
+"""The lines that stand for stairs, links and gates on a plan."""
+
+import math
+
+import numpy as np
+import shapely
+from shapely import Geometry
+
+from simcore.scene.elements import Door, Link, Zone
+from simcore.scene.layout import across
+from simcore.space.floor import lines_of
+
+_TREAD = 0.3  # m
+_MOST_TREADS = 200
+
+
+def _chevron(tip: np.ndarray, along: np.ndarray, size: float) -> Geometry:
+    side = np.array([-along[1], along[0]])
+    return shapely.LineString([tip - size * (along + 0.7 * side), tip, tip - size * (along - 0.7 * side)])
+
+
+def treads(zone: Zone) -> Geometry:
+    up = np.array([math.cos(zone.rises or 0), math.sin(zone.rises or 0)])
+    middle, reach = np.array(zone.shape.centroid.coords[0]), zone.shape.envelope.length / 2
+    heights = (shapely.get_coordinates(zone.shape) - middle) @ up
+    steps = np.arange(heights.min(), heights.max(), max(_TREAD, np.ptp(heights) / _MOST_TREADS))[1:]
+    ends = middle + steps[:, None, None] * up + reach * np.array([[-up[1], up[0]], [up[1], -up[0]]])
+    return shapely.MultiLineString(
+        lines_of(shapely.multilinestrings(ends).intersection(zone.shape)) if len(ends) else []
+    )
+
+
+def way_up(zone: Zone) -> Geometry:
+    """An arrow, as on a builder's plan."""
+    up, middle = (
+        np.array([math.cos(zone.rises or 0), math.sin(zone.rises or 0)]),
+        np.array(zone.shape.centroid.coords[0]),
+    )
+    half = 0.35 * np.ptp(shapely.get_coordinates(zone.shape) @ up)
+    shaft = shapely.LineString([middle - half * up, middle + half * up])
+    return shapely.MultiLineString([shaft, _chevron(middle + half * up, up, min(0.4, half))])
+
+
+def link_line(link: Link) -> Geometry:
+    """With a head at each end that it leads to."""
+    start, end = shapely.get_coordinates(link.shape)
+    along, size = (end - start) / link.shape.length, link.width / 4
+    return shapely.MultiLineString(
+        [link.shape, _chevron(end, along, size), *[_chevron(start, -along, size)] * (not link.one_way)]
+    )
+
+
+def turnstile(door: Door) -> Geometry:
+    corners = shapely.get_coordinates(across(door, -0.25, 0.25))
+    return shapely.MultiLineString([corners[[0, 2]], corners[[1, 3]]])
