@@ -16,8 +16,10 @@ from simcore.engine.site import Site, people_word
 from simcore.engine.tripwires import Before
 from simcore.engine.wayfinding import Mind, wayfinder_of
 from simcore.people.crowd import Bound, Crowd, People, Shaped
+from simcore.people.placement import apart_from
 from simcore.scene.schema import Scene
 
+_ROOM_TO_TURN = 0.7  # m
 _TICKS_PER_CHECK = 10  # of progress
 _TICKS_PER_LOOK, _LOOKS_PER_CHOICE = 5, 10  # at queues: each person thinks again every 5 s, a tenth at a time
 
@@ -148,7 +150,24 @@ class Traffic:
         if choices.any():
             self._queues.look(time, np.where(journey.pace[people.id] > 0, journey.course[people.id], -1), left)
             due = (people.id % _LOOKS_PER_CHOICE == look % _LOOKS_PER_CHOICE) & choices[journey.target[people.id]]
-            self._plan(people, np.flatnonzero(due & (self._queue_weights[people.group] > 0)))
+            rows = np.flatnonzero(due & (self._queue_weights[people.group] > 0))
+            old = journey.course[people.id[rows]]
+            self._plan(people, rows)
+            hemmed = self._cannot_turn_back(people, rows, old)
+            journey.course[people.id[rows[hemmed]]] = old[hemmed]
+
+    def _cannot_turn_back(self, people: People, rows: Rows, old: Ints) -> Flags:
+        """Of some people who have chosen anew, those who would have to force their way against whoever follows them."""
+        everyone, new = np.column_stack([people.x, people.y]).astype(float), self.journeys.all.course[people.id[rows]]
+        hemmed = np.zeros(len(rows), bool)
+        for course, own in by_value(new, np.flatnonzero((new != old) & (new >= 0) & (old >= 0))):
+            here = everyone[rows[own]]
+            x, y, _ = self._finder.navigator.survey(course, here)
+            back = x * people.way_x[rows[own]] + y * people.way_y[rows[own]] < 0
+            hemmed[own] = back & ~apart_from(
+                here + 1.1 * _ROOM_TO_TURN * np.column_stack([x, y]), everyone, _ROOM_TO_TURN
+            )
+        return hemmed
 
     def _carry(self, people: People) -> tuple[Rows, Rows]:
         navigator = self._finder.navigator

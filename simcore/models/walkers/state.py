@@ -35,6 +35,8 @@ class Memory(NamedTuple):
     """From 0 to 1."""
     impatience: Floats
     """From 0 to 1: with those in the way who will not move on by themselves."""
+    resignation: Floats
+    """From 0 to 1: to a queue that stands still."""
     felt: Floats
     """A running mean of the compression."""
     compression: Floats
@@ -53,6 +55,8 @@ class Figure(NamedTuple):
     bound_x: Floats
     """Where they are bound, as a unit vector; zero for those who stand."""
     bound_y: Floats
+    progress: Floats
+    """Their speed that way."""
     course: Floats
     """-1 for those who stand."""
     to_go: Floats
@@ -109,4 +113,5 @@ def show_figures(people: People, shaped: Shaped, bound: Bound, traits: Doubles, 
         pace = math.sqrt(people.way_x[i] ** 2 + people.way_y[i] ** 2)
         scale = 1 / pace if pace * habits.speed[people.group[i]] > 1e-6 else 0.0
         figure.bound_x[i], figure.bound_y[i] = people.way_x[i] * scale, people.way_y[i] * scale
+        figure.progress[i] = people.vx[i] * figure.bound_x[i] + people.vy[i] * figure.bound_y[i]
         figure.course[i], figure.to_go[i] = bound.course[i] if scale else -1, bound.to_go[i]

@@ -27,20 +27,24 @@ from simcore.space.index import Index
 from simcore.space.plane import cross, keep_positive
 from simcore.space.walls import Faces, face_ends, gather_faces, mark_seen, say_of
 
-QUANTITIES = 7
+QUANTITIES = 8
 INTERVAL = 0.1  # s between decisions
 
 _EVEN = 0.12  # of those around: so many more may be behind than ahead by chance
 _FARTHER = 1.0  # m ahead at which a passage is judged
+_STALLED = 0.1  # m/s below which a queue counts as standing
+_RESIGNING = 1.5  # s
 _PATIENCE = 1.2  # s
 _FEELING = 0.3  # s
 _COMPANY = 0.5  # the cosine of the angle within which two people are bound the same way
 _ACROSS = 0.3  # and of that beyond which their ways cross or meet
 _BRIEF_GAP = 0.3  # s kept to someone who gives way, or who is being passed
 _INCHING = 0.4  # m/s at which someone who need not wait moves on at the least
+_FORBEARANCE = 200.0  # N of compression at which a calm person inches half as fast
 _STEPPING = 0.4  # m/s at which someone steps away from a touch
 _SHUFFLING = 0.15  # m/s
 _SPURT = 0.8  # m/s above their speed that people aim for at the most
+_THERE = 0.6  # m
 _STEADINESS = 0.35
 _PASSING_ROOM = 0.3  # m
 _WALL_SIGHT = 1.0  # m
@@ -63,6 +67,8 @@ class _Self(NamedTuple):
     room: float
     space: float
     slimness: float
+    inching: float
+    """The speed at which they move on when they need not wait. Like pressing, it eases off when they are squeezed."""
     least: float
     """The speed that they want at the least, even with someone right ahead."""
 
@@ -91,24 +97,29 @@ def _look_round(
     ys: Floats,
     bound_x: Floats,
     bound_y: Floats,
+    progress: Floats,
     seen: Floats,
     own: int,
-    way_x: float,
-    way_y: float,
+    me: _Self,
     reach: float,
-) -> float:
-    """How many more companions are behind than ahead, from -1 to 1. Leaves `seen` for those who can matter."""
-    x, y, ahead, around = xs[own], ys[own], f32(0), f32(0)
+) -> tuple[float, float]:
+    """How many more companions are behind than ahead, from -1 to 1, and how fast those ahead get on.
+
+    It leaves `seen` only for those who can matter.
+    """
+    x, y, ahead, behind, moving = xs[own], ys[own], f32(0), f32(0), f32(0)
     for k in range(len(xs)):
         dx, dy = xs[k] - x, ys[k] - y
-        squared, along, alike = dx * dx + dy * dy, dx * way_x + dy * way_y, bound_x[k] * way_x + bound_y[k] * way_y
+        squared, along = dx * dx + dy * dy, dx * me.way_x + dy * me.way_y
+        alike = bound_x[k] * me.way_x + bound_y[k] * me.way_y
         weight = seen[k] * max(f32(1) - squared * f32(1 / SIGHT**2), f32(0)) * max(alike, f32(0))
         weight *= along / math.sqrt(squared + f32(0.01))
-        ahead, around = ahead + weight, around + abs(weight)
+        ahead, behind = ahead + max(weight, f32(0)), behind + max(-weight, f32(0))
+        moving += max(weight, f32(0)) * progress[k]
         within = (reach if alike > f32(_COMPANY) else f32(SIGHT)) if along > f32(-0.2) else f32(0.7)
         seen[k] = seen[k] if squared < within * within else f32(0)
     seen[own] = f32(0)
-    return -ahead / (around + f32(1))
+    return (behind - ahead) / (behind + ahead + f32(1)), (moving + f32(0.05)) / (ahead + f32(0.05))
 
 
 @inline
@@ -123,6 +134,11 @@ def _who(people: People, memory: Memory, figure: Figure, habits: Habits, manners
     force = manners.pressing * urgency * urgency
     force /= f32(1) + (memory.felt[i] / (f32(_TOLERANCE) * force + f32(1))) ** 2
     room, space = habits.standing_room[group] * ease, habits.personal_space[group] * ease
+    inching = (
+        f32(_INCHING)
+        * (f32(1) - memory.resignation[i] * (f32(1) - memory.impatience[i]))
+        / (f32(1) + (memory.felt[i] / (f32(_FORBEARANCE) + f32(_TOLERANCE) * force)) ** 2)
+    )
     return _Self(
         way_x,
         way_y,
@@ -133,6 +149,7 @@ def _who(people: People, memory: Memory, figure: Figure, habits: Habits, manners
         room,
         space,
         f32(1) - manners.squeeze * memory.haste[i],
+        inching,
         force * f32(RELAXATION / 80),
     )
 
@@ -173,7 +190,7 @@ def _meet(
         in_file,
     )
     follows = first & ~foreign
-    least = max(me.least, f32(_INCHING) * (impatience if foreign else f32(0) if first else f32(1)))
+    least = max(me.least, me.inching * (impatience if foreign else f32(0) if first else f32(1)))
     time_gap = me.time_gap if follows else f32(_BRIEF_GAP)
     keep_behind(fan, other, time_gap, me.room if follows else f32(0), manners.zipper, least)
     if (alike < f32(_COMPANY)) & ~companion:
@@ -274,7 +291,7 @@ def _resolve(
         memory.want_x[i], memory.want_y[i], memory.facing[i] = step_x, step_y, shaped.heading[i]
         memory.aim_x[i] = memory.aim_y[i] = memory.twist[i] = memory.impatience[i] = 0
         return
-    straying = manners.directness * (f32(1) - f32(0.9) * memory.impatience[i])
+    straying = (manners.directness + memory.resignation[i]) * (f32(1) - f32(0.9) * memory.impatience[i])
     dread = manners.avoidance / max(me.speed, f32(0.5)) * (f32(1) - f32(0.7) * memory.impatience[i])
     ray = best_ray(fan, me.way_x, me.way_y, me.speed, straying, f32(_STEADINESS), dread)
     aim_x, aim_y = fan[DIRECTION_X, ray], fan[DIRECTION_Y, ray]
@@ -284,20 +301,23 @@ def _resolve(
     speed = min(fan[SPEED, ray], max(fan[SPEED, MOVING], f32(_SHUFFLING)))
     sidling = f32(1) - f32(_SIDLING) * math.sin(memory.twist[i]) ** 2
     speed = min(speed, me.speed * sidling / (f32(1) + manners.caution * min(fan[DREAD, ray], f32(1))))
+    speed *= f32(1) - memory.resignation[i] * (f32(1) - memory.impatience[i]) * min(
+        f32(3) * (f32(1) - aim_x * me.way_x - aim_y * me.way_y), f32(1)
+    )
     forward = max(step_x * aim_x + step_y * aim_y + speed - me.speed, f32(0))  # stepping away makes nobody run
     memory.want_x[i], memory.want_y[i] = step_x + (speed - forward) * aim_x, step_y + (speed - forward) * aim_y
     if people.push[i] > 0:
         memory.want_x[i], memory.want_y[i] = people.push[i] * me.speed * me.way_x, people.push[i] * me.speed * me.way_y
 
-    progress = (people.vx[i] * me.way_x + people.vy[i] * me.way_y) / me.speed
-    held = f32(1) if blocked and progress < 0.3 else f32(0)
+    held = f32(1) if blocked and figure.progress[i] < 0.3 * me.speed else f32(0)
     memory.impatience[i] += (held - memory.impatience[i]) * f32(INTERVAL / _PATIENCE)
     memory.twist[i] += (_twist_for(figure, i, around, memory.twist[i], memory.impatience[i]) - memory.twist[i]) * f32(
         0.5
     )
     walking = min(speed / f32(0.8), f32(1)) * f32(0.8)  # who shuffles sideways goes on facing the route
     facing = math.atan2(me.way_y + walking * (aim_y - me.way_y), me.way_x + walking * (aim_x - me.way_x))
-    memory.facing[i] = facing + memory.twist[i]
+    there = figure.to_go[i] < _THERE and speed < _SHUFFLING  # at a goal, the way swings round with every sway
+    memory.facing[i] = shaped.heading[i] if there else facing + memory.twist[i]
 
 
 @kernel
@@ -323,7 +343,7 @@ def _decide_range(
         _, shift = find_nearby(cells, first, nearby, lane, previous)
         xs, ys = gather_positions(people.x, people.y, nearby, lane)
         bound_x, bound_y = gather(figure.bound_x, nearby, lane, 2), gather(figure.bound_y, nearby, lane, 3)
-        others = gather(places, nearby, lane, 4)
+        others, progress = gather(places, nearby, lane, 4), gather(figure.progress, nearby, lane, 7)
         seen, listed = spare_row(nearby, lane, 5, len(xs)), spare_row(nearby, lane, 6, len(xs))
         previous, end = first, min(cells.next_cell[first], last)
         for i in range(first, end):
@@ -332,8 +352,10 @@ def _decide_range(
             mark_seen(faces, lane, count, xs[own], ys[own], xs, ys, seen)
             now = math.sqrt(people.vx[i] ** 2 + people.vy[i] ** 2)
             reach = min(f32(0.6) + me.time_gap * min(me.speed, now + f32(_SPURT)), f32(SIGHT))
-            surplus = _look_round(xs, ys, bound_x, bound_y, seen, own, me.way_x, me.way_y, reach)
-            haste = min(max(manners.haste_gain * (surplus - f32(_EVEN)), f32(0)), f32(1))
+            surplus, flow = _look_round(xs, ys, bound_x, bound_y, progress, seen, own, me, reach)
+            stalled = min(max(f32(1) - flow * f32(1 / _STALLED), f32(0)), f32(1))
+            memory.resignation[i] += (stalled - memory.resignation[i]) * f32(INTERVAL / _RESIGNING)
+            haste = min(max(manners.haste_gain * (surplus - f32(_EVEN)), f32(0)), f32(1) - memory.resignation[i])
             haste *= min(_width_ahead(faces, lane, count, me) / manners.hemmed_in, f32(1)) ** 2
             memory.haste[i] += (haste - memory.haste[i]) * f32(INTERVAL) / manners.haste_memory
             found = 0

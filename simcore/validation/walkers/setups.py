@@ -82,8 +82,7 @@ def two_way(case: Case) -> Scene:
         duration=200,
         exits=named(east=box(11.5, 0, 12, 4), west=box(-12, 0, -11.5, 4)),
         sources=[
-            {"area": area, "count": 1, "every": 2 / 4.07, "total": case.get("count", 480) // 2, "route": [way]}
-            for way, area in ends.items()
+            {"area": area, "count": 1, "every": 2 / 4.07, "total": 240, "route": [way]} for way, area in ends.items()
         ],
         gauges=named(line=LineString([(0, 0), (0, 4)])),
     )
