@@ -6,9 +6,11 @@ from pathlib import Path
 
 from simcore.models import MODELS
 from simcore.parameters import Settings, declared
+from simcore.people.chance import Delay
 from simcore.people.materials import Material, Pair
+from simcore.people.mobility import MOBILITIES
 from simcore.people.population import Person, Population
-from simcore.scene.elements import Backdrop, Door, Force, Obstacle, Push, Tracks, Zone
+from simcore.scene.elements import Backdrop, Door, Force, Link, Obstacle, Push, Tracks, Zone
 from simcore.scene.groups import Group, Source
 from simcore.scene.schema import Scene
 from simcore.scene.view import View
@@ -34,13 +36,15 @@ def _table(settings: type[Settings], without: type[Settings] = Settings) -> Iter
 def reference() -> str:
     lines = [_INTRODUCTION]
     sections: dict[str, type[Settings]] = {"Scene": Scene, "View": View, "Obstacles": Obstacle, "Doors": Door}
-    sections |= {"Zones": Zone, "Backdrops": Backdrop, "Groups": Group}
+    sections |= {"Zones": Zone, "Links": Link, "Delays and waits": Delay, "Backdrops": Backdrop, "Groups": Group}
     sections |= {"Population": Population, "One person of a population": Person, "Events": Push, "Forces": Force}
     sections |= {"Tracks": Tracks, "Materials": Material, "Pairs of materials": Pair}
     for title, settings in sections.items():
         lines += [f"## {title}\n", *_table(settings)]
         if settings is Group:
             lines += ["## Sources\n\nAs groups, with:\n", *_table(Source, without=Group)]
+    lines.append("## Mobility\n\n| `mobility` | Who | Mean speed (m/s) | Deviation |\n|---|---|---|---|")
+    lines += [*(f"| `{name}` | {who} | {mean} | {spread} |" for name, (who, mean, spread) in MOBILITIES.items()), ""]
     for kind, model in MODELS.items():
         lines += [f"## {kind}\n", *_table(model.parameters)]
         lines.append("Channels: " + ", ".join(f"`{each.name}` ({each.unit})" for each in model.channels) + ".\n")

@@ -1,4 +1,6 @@
-"""Draws the gallery's thumbnails anew: `python packaging/make_thumbnails.py`, in the project's environment."""
+"""Draws the gallery's thumbnails anew: `python packaging/make_thumbnails.py [NAME...]`."""
+
+import sys
 
 from app.cli.rendering import start_qt_without_display
 from app.cli.scenes import simulated
@@ -12,13 +14,16 @@ from simcore.resources import resource
 TELLING_MOMENT = {
     **{"concert": 5.2, "crossing": 20.0, "evacuation": 7.0, "festival": 29.0},
     **{"barrier-crush": 3.0, "door-arch": 12.0, "packing": 0.0, "push-row": 1.5},
+    **{"classroom-wing": 18.0, "concert-entrance": 12.0, "stadium-stand": 25.0, "station": 42.0, "theatre": 17.0},
+    **{f"rimea-{number:02}": 9.0 for number in range(1, 17)},
+    **{f"rimea-{number:02}": 22.0 for number in (8, 9, 11, 12, 13, 15)},
 }
 """In seconds; the others are shown a third of the way through."""
 
 
 def main() -> None:
     _application = start_qt_without_display()
-    for name in builtin_scenes():
+    for name in sys.argv[1:] or builtin_scenes():
         scene = edit_scene(load_scene(name), {"view.grid": False, "view.labels": False})
         if name.startswith("mechanics"):  # by speed or spin, one slow person is too dark to see
             scene = edit_scene(scene, {"view.colour_by": "group"})

@@ -49,7 +49,7 @@ class Parameter:
 
     def allows(self, value: Any) -> bool:
         if self.choices:
-            return value in self.choices
+            return value in self.choices or (value is None and self.default is None)
         return value is None or self.limits is None or self.limits[0] <= value <= self.limits[1]
 
 

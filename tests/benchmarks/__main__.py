@@ -54,6 +54,13 @@ def jupedsim():
         yield at_least(f"Profile {profile} ({ours:.3g} × real time) over JuPedSim", ours / peer, target, "×")
 
 
+def walkers():
+    ours, peer = measure("walkers", "jostle"), measure("walkers", "jupedsim")["first"]
+    yield at_least(f"5,000 walkers leave a hall in {ours['seconds']:.0f} s", ours["whole"], 1, "× real time")
+    yield at_least("The slowest 10 s of that", ours["slowest"], 1, "× real time")
+    yield at_least(f"The first 10 s, over JuPedSim's {peer:.3g} × real time", ours["first"] / peer, 3, "×")
+
+
 def bodies():
     small = measure("bodies", "pressed")
     name = f"1,000 bodies pressed together, with {small['contacts']:.1f} contacts each"
@@ -101,7 +108,7 @@ def processor_ticks():
 
 
 def main():
-    benchmarks = {each.__name__: each for each in (scaling, jupedsim, bodies, routes, window, editor)}
+    benchmarks = {each.__name__: each for each in (walkers, scaling, jupedsim, bodies, routes, window, editor)}
     if unknown := set(sys.argv[1:]) - benchmarks.keys():
         sys.exit(f"unknown: {', '.join(unknown)}; choose from {', '.join(benchmarks)}")
     for kind in MODELS:

@@ -16,44 +16,44 @@ class WalkerParameters(ModelParameters):
         0.0, "Urgency", "0 is calm. Towards 1 people leave no room, and press on those ahead.",
         limits=(0, 1), live=True, telling=True, per_group=True)
     walking_speed: float = parameter(
-        1.42, "Walking speed", "The mean preferred speed of groups that set none.",
+        1.4, "Walking speed", "The mean preferred speed of groups that set none.",
         unit="m/s", limits=(0, 5), live=True, telling=True)
     speed_spread: float = parameter(
         0.18, "Speed deviation", "The standard deviation of those speeds.",
         unit="m/s", limits=(0, 1), live=True, telling=True)
     time_gap: float = parameter(
-        1.02, "Time gap", "How far behind the one ahead a calm person walks.",
+        0.95, "Time gap", "How far behind the one ahead a calm person walks.",
         unit="s", limits=(0.3, 3), live=True, telling=True, per_group=True)
     queue_weight: float = parameter(
         0.25, "Dislike of queues",
         "In choosing an exit, what a second of queueing counts for against one of walking. 0 takes the nearest.",
         unit="×", limits=(0, 2), telling=True)
     hurried_gap: float = parameter(
-        0.24, "Hurried time gap", "The share of the time gap that is kept with a crowd behind and room ahead.",
+        0.2, "Hurried time gap", "The share of the time gap that is kept with a crowd behind and room ahead.",
         unit="×", limits=(0.1, 1), live=True)
     haste_gain: float = parameter(
-        6.0, "Haste", "How readily people hurry when more are behind them than ahead.",
+        6.2, "Haste", "How readily people hurry when more are behind them than ahead.",
         limits=(0, 10), live=True)
     haste_memory: float = parameter(
         0.5, "Haste lasts", "How long haste takes to come and to go.",
         unit="s", limits=(0.2, 10), live=True)
     squeeze: float = parameter(
-        0.31, "Squeeze", "By what share those in haste cut the room that they leave to someone beside them.",
+        0.4, "Squeeze", "By what share those in haste cut the room that they leave to someone beside them.",
         limits=(0, 0.5), live=True)
     hemmed_in: float = parameter(
-        1.5, "Hemmed in below", "In a passage narrower than this, people lose their haste.",
+        1.35, "Hemmed in below", "In a passage narrower than this, people lose their haste.",
         unit="m", limits=(0.1, 3), live=True)
     standing_room: float = parameter(
-        0.3, "Standing room", "What a calm person leaves to the one ahead at a standstill.",
+        0.32, "Standing room", "What a calm person leaves to the one ahead at a standstill.",
         unit="m", limits=(0, 0.5), live=True, per_group=True)
     zipper: float = parameter(
-        3.1, "Zipper", "How fast the time gap falls off for someone who is ahead but to one side.",
+        3.2, "Zipper", "How fast the time gap falls off for someone who is ahead but to one side.",
         limits=(1, 4), live=True)
     personal_space: float = parameter(
-        0.13, "Personal space", "Calm people step away from anyone nearer than this.",
+        0.15, "Personal space", "Calm people step away from anyone nearer than this.",
         unit="m", limits=(0, 0.5), live=True, per_group=True)
     wall_space: float = parameter(
-        0.1, "Room from walls", "Calm people keep their shoulders about this far from walls.",
+        0.12, "Room from walls", "Calm people keep their shoulders about this far from walls.",
         unit="m", limits=(0, 0.5), live=True)
     directness: float = parameter(
         0.6, "Directness", "How unwilling people are to leave their route for a freer direction.",
@@ -62,7 +62,7 @@ class WalkerParameters(ModelParameters):
         0.45, "Avoidance", "How early and how widely people steer round those who come towards them.",
         limits=(0, 2), live=True)
     caution: float = parameter(
-        0.5, "Caution", "How much people slow down for those who come towards them.",
+        0.45, "Caution", "How much people slow down for those who come towards them.",
         limits=(0, 2), live=True)
     keep_right: float = parameter(
         0.2, "Keep right", "How much room to the right is preferred in passing; below 0, to the left.",

@@ -195,7 +195,8 @@ def _meet(
     keep_behind(fan, other, time_gap, me.room if follows else f32(0), manners.zipper, least)
     if (alike < f32(_COMPANY)) & ~companion:
         pass_behind(fan, other, figure.bound_x[j] - alike * me.way_x, figure.bound_y[j] - alike * me.way_y)
-        foresee(fan, other, me.speed, f32(_PASSING_ROOM), manners.keep_right * min(alike, f32(0)) * f32(-1))
+        bias = manners.keep_right * max(-alike, f32(0))
+        foresee(fan, other, me.speed, f32(_PASSING_ROOM) + abs(bias), bias)
 
     step_x, step_y, left, right = so_far
     distance = math.sqrt(dx * dx + dy * dy) + f32(1e-9)

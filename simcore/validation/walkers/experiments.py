@@ -14,7 +14,7 @@ from simcore.validation.walkers.setups import Case
 
 Figures = dict[str, float]
 
-URGENT = 0.7
+URGENT = 0.65
 """The urgency that stands for the concert entrance's crowd."""
 SPEED_TOLERANCE = 0.12  # m/s
 ENTRANCE_AREA = (-0.4, 0.5, 0.4, 1.3)

@@ -1,0 +1,140 @@
+"""How walkers behave. `jostle validate walkers` holds them against the experiments in full."""
+
+import numpy as np
+import pytest
+from shapely import LineString, box
+
+from simcore import Simulation, edit_scene, load_scene
+from simcore.models.walkers.parameters import WalkerParameters
+from simcore.validation.walkers import experiments
+from tests.support import by_id, frame_at, scene, shapes, shared_data
+
+EAST, WEST = {"name": "east", "shape": box(19, 0, 20, 10)}, {"name": "west", "shape": box(0, 0, 1, 10)}
+
+
+def frames_of(scene, fps=10):
+    return [frame for frame in Simulation(scene).frames(fps) if len(frame)]
+
+
+def room(width, count=60, **keys):
+    door = LineString([(8, 4 - width / 2), (8, 4 + width / 2)])
+    crowd = {"area": box(0, 0, 8, 8), "count": count}
+    return scene(**{"walkable": box(0, 0, 8, 8), "doors": shapes(door), "groups": [crowd]} | keys)
+
+
+def test_a_scene_without_a_model_gets_walkers():
+    assert scene().model == WalkerParameters()
+
+
+def test_parameters_of_the_first_default_model_still_mean_that_model():
+    assert scene(model={"gas_constant": 100}).model.kind == "sph_crowd"
+    assert edit_scene(scene(), {"model.gas_constant": 100}).model.gas_constant == 100
+    assert edit_scene(scene(), {"model.urgency": 0.5}).model.kind == "walkers"
+
+
+def test_someone_alone_walks_straight_at_their_speed():
+    frame = frame_at(scene(exits=[EAST], groups=[{"positions": [[2, 5]], "speed": 1.2}]), 5)
+    assert frame.velocities[0] == pytest.approx([1.2, 0], abs=1e-3)
+    assert (frame.positions[0, 1], frame.headings[0]) == pytest.approx((5, 0), abs=1e-3)
+
+
+@pytest.mark.parametrize("speed", [0.4, 0.8])
+def test_who_cannot_pass_follows_at_the_time_gap(speed):
+    file = [{"positions": [[1, 0.3]], "speed": 1.4}, {"positions": [[4, 0.3]], "speed": speed}]
+    model = {"haste_gain": 0, "zipper": 1, "directness": 3}
+    lane = scene(model=model, walkable=box(0, 0, 40, 0.62), exits=shapes(box(39, 0, 40, 1)), groups=file)
+    frame = frame_at(lane, 20)
+    gap = np.ptp(frame.positions[:, 0]) - frame.bodies.depth.mean()
+    assert frame.speeds == pytest.approx([speed, speed], abs=0.02)
+    assert gap == pytest.approx(lane.model.standing_room + lane.model.time_gap * speed, rel=0.15)
+
+
+def test_two_who_meet_head_on_pass_on_the_right_without_touching():
+    pair = [{"positions": [[4, 5]], "route": "east"}, {"positions": [[16, 5]], "route": "west"}]
+    frames = frames_of(scene(exits=[EAST, WEST], groups=pair))
+    abreast = by_id(min((each for each in frames if len(each) == 2), key=lambda each: np.ptp(each.positions[:, 0])))
+    assert abreast[1, 1] - abreast[0, 1] > 0.5
+    assert not any(len(each.contacts.ids) for each in frames)
+    assert min(each.speeds.min() for each in frames[15:]) > 0.6
+
+
+def test_someone_who_stands_is_walked_round():
+    groups = [{"positions": [[4, 5]]}, {"positions": [[10, 5]], "speed": 0}]
+    frame = frame_at(scene(exits=[EAST], groups=groups), 9)
+    assert by_id(frame)[0, 0] > 13
+    assert by_id(frame)[1] == pytest.approx([10, 5], abs=0.15)
+
+
+def test_shoulders_turn_for_a_narrow_passage_and_not_for_a_wide_one():
+    def twist(width):
+        floor = box(0, 0, 8, 10).union(box(8, 5 - width / 2, 10, 5 + width / 2)).union(box(10, 0, 20, 10))
+        man = {"positions": [[4, 5]], "population": {"own": [{"breadth": 0.52}]}}
+        frames = frames_of(scene(walkable=floor, exits=[EAST], groups=[man], duration=25))
+        assert frames[-1].positions[0, 0] > 18
+        return max(abs(each.headings[0]) for each in frames if 8.5 < each.positions[0, 0] < 9.5)
+
+    assert twist(0.42) > 0.7
+    assert twist(1.0) < 0.05
+
+
+def test_a_calm_queue_neither_spins_nor_presses_nor_clogs():
+    simulation = Simulation(room(0.6))
+    frames = [frame for frame in simulation.frames(10) if len(frame)]
+    turns = []
+    for before, after in zip(frames, frames[1:], strict=False):  # noqa: RUF007
+        turns += np.abs(after.headings - before.headings[before.rows_of(after.ids)]).tolist()
+    assert np.mean(turns) * 10 < 0.4 and np.max(turns) * 10 < 5  # rad/s
+    assert simulation.summary()["compression"]["sustained"] < 400
+    assert simulation.exited == 60
+    assert np.diff(sorted(simulation.measurements()["people"]["left_s"])).max() < 4
+
+
+def test_people_before_a_closed_door_come_to_rest():
+    closed = edit_scene(room(1), {"doors.0.state": "closed"})
+    frame = frame_at(closed, 25)
+    assert frame.positions[:, 0].min() > 3.5
+    assert frame.speeds.mean() < 0.1
+
+
+def test_urgency_packs_a_crowd_and_presses_it_in_believable_newtons():
+    calm, urgent = (Simulation(room(0.7, 100, model={"urgency": urgency})) for urgency in (0, 1))
+    calm.run(until=15), urgent.run(until=15)
+    assert np.median(urgent.frame().channels["density"]) > 1.5 * np.median(calm.frame().channels["density"])
+    assert 700 < urgent.summary()["compression"]["sustained"] < 4000
+
+
+def test_a_push_on_a_wall_is_borne_by_the_contacts():
+    simulation = Simulation(scene(groups=[{"positions": [[10, 0.3]], "speed": 0}], model={"wall_space": 0}))
+    simulation.push([0], (0, -500))
+    simulation.run(until=6)
+    contacts = simulation.frame().contacts
+    assert (contacts.normal_forces * contacts.normals[:, 1]).sum() == pytest.approx(500, rel=0.02)
+
+
+def test_two_dense_crowds_get_through_each_other():
+    crowds = [{"area": box(2, 0, 9, 2), "route": "east"}, {"area": box(11, 0, 18, 2), "route": "west"}]
+    simulation = Simulation(
+        scene(walkable=box(0, 0, 20, 2), exits=[EAST, WEST], groups=[each | {"count": 25} for each in crowds])
+    )
+    simulation.run(until=90)
+    assert simulation.exited == 50
+
+
+@pytest.mark.parametrize(("width", "length"), [(1.0, 2.8), (1.7, 1.0)])
+def test_a_bottleneck_passes_about_two_people_a_second_and_metre(width, length):
+    flow = experiments.measure({"run": "bottleneck", "width": width, "length": length, "count": 100, "seed": 11})[
+        "flow"
+    ]
+    assert 1.6 < flow / width < 2.8
+
+
+def test_the_gallery_has_every_test_of_rimea():
+    assert all(load_scene(f"rimea-{number:02}").model == WalkerParameters() for number in range(1, 17))
+
+
+def test_the_single_file_figures_are_those_of_the_data():
+    rows = np.loadtxt(shared_data("trajectories", "n34_cam2.csv"), delimiter=",", skiprows=1)
+    gaps = np.concatenate([np.diff(np.sort(rows[rows[:, 1] == frame, 2])) for frame in np.unique(rows[:, 1])])
+    case, measured = experiments.SINGLE_FILE.case, experiments.SINGLE_FILE.measured
+    assert 1 / gaps.mean() == pytest.approx(case["density"] * case["width"], rel=0.02)
+    assert rows[:, 4].mean() == pytest.approx(measured["speed"][0], abs=0.005)
