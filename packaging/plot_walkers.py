@@ -66,8 +66,7 @@ def entrance(axes: Any, results: Results) -> None:
 
 def single_file(axes: Any, results: Results) -> None:
     axes.plot([1.22], known.SINGLE_FILE.measured["speed"][:1], **MEASURED)
-    speeds = [fmean(results.rimea[16, str(count)]["speed"]) for count in rimea.FILE_COUNTS]
-    axes.plot(np.array(rimea.FILE_COUNTS) / 26, speeds, **OURS)
+    axes.plot(*rimea.single_file(results.rimea), **OURS)
     axes.set(title="Single file", xlabel="People per metre", ylabel="Speed (m/s)", xlim=(0, 2.2), ylim=(0, 1.5))
 
 

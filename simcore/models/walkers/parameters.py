@@ -58,11 +58,14 @@ class WalkerParameters(ModelParameters):
     directness: float = parameter(
         0.6, "Directness", "How unwilling people are to leave their route for a freer direction.",
         limits=(0, 3), live=True)
+    spreading: float = parameter(
+        5.0, "Spreading", "How readily those who are held up bear towards the emptier side.",
+        limits=(0, 10), live=True)
     avoidance: float = parameter(
         0.45, "Avoidance", "How early and how widely people steer round those who come towards them.",
         limits=(0, 2), live=True)
     caution: float = parameter(
-        0.45, "Caution", "How much people slow down for those who come towards them.",
+        0.6, "Caution", "How much people slow down for those who come towards them.",
         limits=(0, 2), live=True)
     keep_right: float = parameter(
         0.2, "Keep right", "How much room to the right is preferred in passing; below 0, to the left.",

@@ -37,6 +37,8 @@ class Memory(NamedTuple):
     """From 0 to 1: with those in the way who will not move on by themselves."""
     resignation: Floats
     """From 0 to 1: to a queue that stands still."""
+    swerve: Floats
+    """Radians to the left of their route that they bear, to get round a crowd."""
     felt: Floats
     """A running mean of the compression."""
     compression: Floats
@@ -83,6 +85,7 @@ class Manners(NamedTuple):
     zipper: float
     wall_space: float
     directness: float
+    spreading: float
     avoidance: float
     caution: float
     keep_right: float

@@ -32,6 +32,7 @@ INTERVAL = 0.1  # s between decisions
 
 _EVEN = 0.12  # of those around: so many more may be behind than ahead by chance
 _FARTHER = 1.0  # m ahead at which a passage is judged
+_CROWDED = 6.0  # the weighted count of those ahead at about 1.3 /m²
 _STALLED = 0.1  # m/s below which a queue counts as standing
 _RESIGNING = 1.5  # s
 _PATIENCE = 1.2  # s
@@ -79,6 +80,8 @@ class _Around(NamedTuple):
     step_x: float
     """A velocity away from what is too near."""
     step_y: float
+    backed: float
+    """How much of such a velocity comes from those behind."""
     left: float
     """Free metres to that side of the path ahead."""
     right: float
@@ -102,24 +105,27 @@ def _look_round(
     own: int,
     me: _Self,
     reach: float,
-) -> tuple[float, float]:
-    """How many more companions are behind than ahead, from -1 to 1, and how fast those ahead get on.
+) -> tuple[float, float, float, float]:
+    """A weighted count of the companions ahead; how many more are behind than ahead, and how many more of
+    anyone to the right than the left, as shares; and how fast those ahead get on.
 
     It leaves `seen` only for those who can matter.
     """
-    x, y, ahead, behind, moving = xs[own], ys[own], f32(0), f32(0), f32(0)
+    x, y, ahead, behind, moving, leftward = xs[own], ys[own], f32(0), f32(0), f32(0), f32(0)
     for k in range(len(xs)):
         dx, dy = xs[k] - x, ys[k] - y
         squared, along = dx * dx + dy * dy, dx * me.way_x + dy * me.way_y
         alike = bound_x[k] * me.way_x + bound_y[k] * me.way_y
-        weight = seen[k] * max(f32(1) - squared * f32(1 / SIGHT**2), f32(0)) * max(alike, f32(0))
-        weight *= along / math.sqrt(squared + f32(0.01))
+        weight = seen[k] * max(f32(1) - squared * f32(1 / SIGHT**2), f32(0)) / math.sqrt(squared + f32(0.01))
+        leftward += weight * cross(me.way_x, me.way_y, dx, dy)
+        weight *= along * max(alike, f32(0))
         ahead, behind = ahead + max(weight, f32(0)), behind + max(-weight, f32(0))
         moving += max(weight, f32(0)) * progress[k]
         within = (reach if alike > f32(_COMPANY) else f32(SIGHT)) if along > f32(-0.2) else f32(0.7)
         seen[k] = seen[k] if squared < within * within else f32(0)
     seen[own] = f32(0)
-    return (behind - ahead) / (behind + ahead + f32(1)), (moving + f32(0.05)) / (ahead + f32(0.05))
+    around = behind + ahead + f32(1)
+    return ahead, (behind - ahead) / around, -leftward / around, (moving + f32(0.05)) / (ahead + f32(0.05))
 
 
 @inline
@@ -198,12 +204,13 @@ def _meet(
         bias = manners.keep_right * max(-alike, f32(0))
         foresee(fan, other, me.speed, f32(_PASSING_ROOM) + abs(bias), bias)
 
-    step_x, step_y, left, right = so_far
+    step_x, step_y, backed, left, right = so_far
     distance = math.sqrt(dx * dx + dy * dy) + f32(1e-9)
     if distance < f32(1):
         nx, ny = dx / distance, dy / distance
         gap = distance - _extent(figure, i, nx, ny) - _extent(figure, j, nx, ny)
         push = min(max(me.space - gap, f32(0)), me.space) * f32(_STEPPING / 0.12)
+        backed += push * max(-nx * me.way_x - ny * me.way_y, f32(0))
         push *= f32(1) - impatience if foreign else f32(1) if first else f32(0.3)
         step_x, step_y = step_x - push * nx, step_y - push * ny
     near = foreign & (along > f32(-0.15)) & (along < f32(_SHOULDER_SIGHT) + in_file)
@@ -211,7 +218,7 @@ def _meet(
         left = min(left, aside - width)
     elif near:
         right = min(right, -aside - width)
-    return _Around(step_x, step_y, left, right), near & (along > 0) & (abs(aside) < other.abreast)
+    return _Around(step_x, step_y, backed, left, right), near & (along > 0) & (abs(aside) < other.abreast)
 
 
 @inline
@@ -241,12 +248,14 @@ def _mind_walls(
         elif low < high and max(one, two) < 0:
             right = min(right, -one, -two)
     back = min(step_x * me.aim_x + step_y * me.aim_y, f32(0))  # jambs guide people in, and do not turn them away
-    return _Around(so_far.step_x + step_x - back * me.aim_x, so_far.step_y + step_y - back * me.aim_y, left, right)
+    return _Around(
+        so_far.step_x + step_x - back * me.aim_x, so_far.step_y + step_y - back * me.aim_y, so_far.backed, left, right
+    )
 
 
 @inline
-def _width_ahead(faces: Faces, lane: int, count: int, me: _Self) -> float:
-    """Between the walls, some way on. It is small in a passage, and large where a door opens onto a room."""
+def _room_ahead(faces: Faces, lane: int, count: int, me: _Self) -> tuple[float, float]:
+    """To the left and the right, some way on. It is small in a passage, and large where a door opens onto a room."""
     left, right = f32(9), f32(9)
     for face in range(count):
         ax, ay, bx, by = face_ends(faces, lane, face)
@@ -255,7 +264,7 @@ def _width_ahead(faces: Faces, lane: int, count: int, me: _Self) -> float:
             share = short / (short - beyond)
             aside = f32(cross(me.way_x, me.way_y, ax + share * (bx - ax), ay + share * (by - ay)))
             left, right = (min(left, aside), right) if aside > 0 else (left, min(right, -aside))
-    return left + right
+    return left, right
 
 
 @inline
@@ -286,7 +295,8 @@ def _resolve(
 ) -> None:
     step_x, step_y = around.step_x, around.step_y
     scale = f32(_STEPPING) / max(math.sqrt(step_x**2 + step_y**2), f32(_STEPPING))
-    step_x, step_y = scale * step_x, scale * step_y
+    back = min(step_x * me.way_x + step_y * me.way_y, f32(0)) * min(around.backed / f32(_STEPPING / 2), f32(1))
+    step_x, step_y = scale * (step_x - back * me.way_x), scale * (step_y - back * me.way_y)  # nobody backs into someone
     memory.felt[i] += (memory.compression[i] - memory.felt[i]) * f32(INTERVAL / _FEELING)
     if me.way_x == me.way_y == 0:
         memory.want_x[i], memory.want_y[i], memory.facing[i] = step_x, step_y, shaped.heading[i]
@@ -294,7 +304,16 @@ def _resolve(
         return
     straying = (manners.directness + memory.resignation[i]) * (f32(1) - f32(0.9) * memory.impatience[i])
     dread = manners.avoidance / max(me.speed, f32(0.5)) * (f32(1) - f32(0.7) * memory.impatience[i])
-    ray = best_ray(fan, me.way_x, me.way_y, me.speed, straying, f32(_STEADINESS), dread)
+    cos, sin = math.cos(memory.swerve[i]), math.sin(memory.swerve[i])
+    ray = best_ray(
+        fan,
+        cos * me.way_x - sin * me.way_y,
+        sin * me.way_x + cos * me.way_y,
+        me.speed,
+        straying,
+        f32(_STEADINESS),
+        dread,
+    )
     aim_x, aim_y = fan[DIRECTION_X, ray], fan[DIRECTION_Y, ray]
     length = math.sqrt(aim_x * aim_x + aim_y * aim_y)  # or rounding would add up over many turns
     memory.aim_x[i], memory.aim_y[i] = aim_x / length, aim_y / length
@@ -353,11 +372,16 @@ def _decide_range(
             mark_seen(faces, lane, count, xs[own], ys[own], xs, ys, seen)
             now = math.sqrt(people.vx[i] ** 2 + people.vy[i] ** 2)
             reach = min(f32(0.6) + me.time_gap * min(me.speed, now + f32(_SPURT)), f32(SIGHT))
-            surplus, flow = _look_round(xs, ys, bound_x, bound_y, progress, seen, own, me, reach)
+            crowding, surplus, lopsided, flow = _look_round(xs, ys, bound_x, bound_y, progress, seen, own, me, reach)
             stalled = min(max(f32(1) - flow * f32(1 / _STALLED), f32(0)), f32(1))
             memory.resignation[i] += (stalled - memory.resignation[i]) * f32(INTERVAL / _RESIGNING)
             haste = min(max(manners.haste_gain * (surplus - f32(_EVEN)), f32(0)), f32(1) - memory.resignation[i])
-            haste *= min(_width_ahead(faces, lane, count, me) / manners.hemmed_in, f32(1)) ** 2
+            left, right = _room_ahead(faces, lane, count, me)
+            haste *= min((left + right) / manners.hemmed_in, f32(1)) ** 2
+            crowded = min(crowding * f32(1 / _CROWDED), f32(1)) * (f32(1) - stalled)
+            free = min(max((left if lopsided > 0 else right) - f32(0.6), f32(0)), f32(1))
+            swerve = min(max(manners.spreading * lopsided, f32(-1)), f32(1)) * crowded * free
+            memory.swerve[i] += (swerve - memory.swerve[i]) * f32(INTERVAL / _RESIGNING)
             memory.haste[i] += (haste - memory.haste[i]) * f32(INTERVAL) / manners.haste_memory
             found = 0
             for k in range(len(xs)):
@@ -373,7 +397,7 @@ def _decide_range(
                 people.vy[i],
                 min(me.speed, now + f32(_SPURT)),
             )
-            around, blocked = _Around(f32(0), f32(0), f32(9), f32(9)), False
+            around, blocked = _Around(f32(0), f32(0), f32(0), f32(9), f32(9)), False
             for entry in range(found):
                 k = int(listed[entry])
                 dx, dy = xs[k] - xs[own], ys[k] - ys[own]

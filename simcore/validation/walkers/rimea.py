@@ -22,14 +22,22 @@ Results = Mapping[tuple[int, str], Mapping[str, Sequence[float]]]
 """For each test and variant: each figure, by seed."""
 
 RING_DENSITIES = (0.5, 1, 2, 3, 4, 5, 6)  # /m²
-FILE_COUNTS = (12, 20, 32, 40, 52)  # on a ring of 26 m
+FILE_COUNTS = (12, 20, 24, 28, 32, 40, 52)  # on an oval of 26 m
+STRAIGHT = 6.0  # m: each of its sides
 _RING_AREA, _FILE_LENGTH, _SETTLING = 75.2, 26.0, 10.0
 
 
-def _in_file(count: int) -> dict[str, Any]:
-    angles = (np.arange(count) + 0.5) * 2 * np.pi / count
-    places = _FILE_LENGTH / 2 / np.pi * np.column_stack([np.cos(angles), np.sin(angles)])
-    return {f"groups.{n}.positions": quarter.tolist() for n, quarter in enumerate(np.split(places, 4))}
+def in_file(count: int) -> dict[str, Any]:
+    """Evenly along the middle of the oval, anticlockwise from its east end."""
+    radius = (_FILE_LENGTH - 2 * STRAIGHT) / 2 / np.pi
+    turns = np.linspace(0, np.pi / 2, 30)
+    quarter = np.column_stack([STRAIGHT / 2 + radius * np.cos(turns), radius * np.sin(turns)])
+    half = np.vstack([quarter, quarter[::-1] * [-1, 1]])
+    points = shapely.line_interpolate_point(
+        shapely.LineString([*half, *-half]), (np.arange(count) + 0.5) / count, normalized=True
+    )
+    places = shapely.get_coordinates(points).round(3)
+    return {f"groups.{n}.positions": each.tolist() for n, each in enumerate(np.split(places, 4))}
 
 
 def _one_bottleneck(width: float = 1, length: float = 5, goal: float = 5) -> dict[str, Any]:
@@ -62,7 +70,7 @@ VARIANTS: dict[int, dict[str, dict[str, Any]]] = {
         "wider": _one_bottleneck(width=1.4),
     },
     13: {"": {}, "down": {"zones.0.rises": 3.1416}},
-    16: {str(count): _in_file(count) for count in FILE_COUNTS},
+    16: {str(count): in_file(count) for count in FILE_COUNTS},
 }
 CASES = [{"test": test, "variant": name} for test in range(1, 17) for name in VARIANTS.get(test, [""])]
 
@@ -97,6 +105,20 @@ def _round_the_ring(simulation: Simulation) -> Figures:
     return {"speed": fmean(speeds)}
 
 
+def _along_the_straights(simulation: Simulation) -> Figures:
+    """Where the experiment was measured. People walk closer in the bends, so the density here is not the mean one."""
+    simulation.run(until=_SETTLING)
+    frames = list(simulation.frames(1))
+    speeds = np.concatenate([each.speeds[np.abs(each.positions[:, 0]) < STRAIGHT / 3] for each in frames])
+    return {"speed": float(speeds.mean()), "density": len(speeds) / len(frames) / (4 * STRAIGHT / 3)}
+
+
+def single_file(results: Results) -> tuple[list[float], list[float]]:
+    """People per metre, and their speeds."""
+    runs = [results[16, str(count)] for count in FILE_COUNTS]
+    return [fmean(run["density"]) for run in runs], [fmean(run["speed"]) for run in runs]
+
+
 def _setting_off(simulation: Simulation) -> Figures:
     _, paths = _paths(simulation)
     due = simulation.measurements()["people"]["set_off_s"]
@@ -120,7 +142,7 @@ _MEASURES: dict[int, Callable[[Simulation], Figures]] = {
     5: _setting_off,
     6: _round_the_corner,
     7: _own_speeds,
-    16: _round_the_ring,
+    16: _along_the_straights,
 }
 
 
@@ -169,7 +191,9 @@ def rows_of(results: Results) -> Iterator[Row]:
     yield rising(
         "RiMEA 15: short, corner, long, s", None, [mean(15, f"last at {n}") for n in ("short", "corner", "long")]
     )
-    speeds, (measured, _) = [mean(16, "speed", str(count)) for count in FILE_COUNTS], SINGLE_FILE.measured["speed"]
-    limits = measured - SPEED_TOLERANCE, measured + SPEED_TOLERANCE
-    yield between("RiMEA 16: m/s in single file at 1.23 /m", speeds[FILE_COUNTS.index(32)], *limits)
-    yield rising("RiMEA 16: m/s from 2.0 down to 0.46 /m", None, speeds[::-1])
+    (densities, speeds), (measured, _) = single_file(results), SINGLE_FILE.measured["speed"]
+    ours = float(np.interp(SINGLE_FILE.case["density"] * SINGLE_FILE.case["width"], densities, speeds))
+    yield between(
+        "RiMEA 16: m/s in single file at 1.22 /m", ours, measured - SPEED_TOLERANCE, measured + SPEED_TOLERANCE
+    )
+    yield rising(f"RiMEA 16: m/s from {densities[-1]:.1f} down to {densities[0]:.1f} /m", None, speeds[::-1])
