@@ -65,7 +65,7 @@ def entrance(axes: Any, results: Results) -> None:
 
 
 def single_file(axes: Any, results: Results) -> None:
-    axes.plot([1.22], known.SINGLE_FILE.measured["speed"][:1], **MEASURED)
+    axes.plot([1.26], known.SINGLE_FILE.measured["speed"][:1], **MEASURED)
     axes.plot(*rimea.single_file(results.rimea), **OURS)
     axes.set(title="Single file", xlabel="People per metre", ylabel="Speed (m/s)", xlim=(0, 2.2), ylim=(0, 1.5))
 

@@ -32,6 +32,7 @@ FORCE_X, FORCE_Y, TORQUE, PRESSED, STIFFNESS = range(5)  # the columns of `sums`
 _HARDENING = 0.02  # m of overlap with which the spring is twice as stiff
 _DAMPING = 0.6  # s/m: the share of the spring's force that is added for each m/s of approach
 _STICKING = 0.1  # m/s of sliding from which friction is at its limit
+_MOST_DRAG = 1500.0  # N·s/m: under a heavy load that slide is faster, or the steps would have to be tiny
 _WALL = 2.0  # times as stiff as two bodies, which both give
 _TOP_SPEED = 7.0  # m/s
 _TOP_SPIN = 12.0  # rad/s
@@ -63,7 +64,7 @@ def normal_force(stiffness: float, overlap: float, parting_speed: float) -> floa
 @inline
 def friction_force(friction: float, normal: float, shear_speed: float) -> float:
     """Coulomb's, but viscous below a slow slide: people shift their weight, so nothing sticks for good."""
-    return -friction * normal * shear_speed / max(abs(shear_speed), _STICKING)
+    return -friction * normal * shear_speed / max(abs(shear_speed), _STICKING, friction * normal / _MOST_DRAG)
 
 
 @inline
@@ -116,7 +117,8 @@ def _substeps_for(now: Touching, shaped: Shaped, law: Law, dt: float) -> int:
     for i in range(len(now.poses)):
         mobility = 2 / now.traits[shaped.body[i], MASS]
         ringing = math.sqrt(mobility * (now.sums[i, STIFFNESS] + 10 * law.stiffness))
-        fastest = max(fastest, ringing, mobility * now.sums[i, PRESSED] * (_DAMPING + law.friction / _STICKING))
+        drag = min(now.sums[i, PRESSED] * law.friction / _STICKING, 8 * _MOST_DRAG)
+        fastest = max(fastest, ringing, mobility * (now.sums[i, PRESSED] * _DAMPING + drag))
     return max(int(min(fastest * dt, _MOST_SUBSTEPS)) + 1, _FEWEST_SUBSTEPS)
 
 

@@ -23,7 +23,7 @@ _COS, _SIN = np.cos(_TURNS).astype(np.float32), np.sin(_TURNS).astype(np.float32
 _MATCHING = 0.3  # s for which people count on the one ahead keeping their speed
 _FORESIGHT = 1.5  # s ahead to which others' paths are foreseen
 _DRIFTING = 1.5
-_DEAD_END = 0.5  # m to a wall, below which a ray leads nowhere
+_DEAD_END = 0.8  # m to a wall, below which a ray leads nowhere
 _WALL_GAP = 0.35  # s kept to a wall straight ahead
 
 
@@ -98,8 +98,11 @@ def pass_behind(fan: Floats, other: Other, across_x: float, across_y: float) -> 
 
 
 @inline
-def keep_off(fan: Floats, ax: float, ay: float, bx: float, by: float, radius: float) -> None:
-    """Limit each ray's speed by how far a circle could go along it before it met a wall that faces the person."""
+def keep_off(fan: Floats, ax: float, ay: float, bx: float, by: float, radius: float, gap: float) -> None:
+    """Limit each ray's speed by how far a circle could go along it before it met a wall that faces the person.
+
+    The circle is as slim as they can make themself. Whether a ray is futile goes by the `gap` to their real outline.
+    """
     length = math.sqrt((bx - ax) ** 2 + (by - ay) ** 2)
     tx, ty = (bx - ax) / length, (by - ay) / length
     clear, foot = max(cross(tx, ty, -ax, -ay) - radius, f32(0)), -(ax * tx + ay * ty)
@@ -108,10 +111,11 @@ def keep_off(fan: Floats, ax: float, ay: float, bx: float, by: float, radius: fl
         towards = cross(ux, uy, tx, ty)
         free = (clear + f32(0.02)) / max(towards, f32(1e-4))
         at = foot + free * (ux * tx + uy * ty)
-        free = free if (at >= f32(0)) & (at <= length) else f32(99)
+        meets = (at >= f32(0)) & (at <= length)
+        free, soon = (free, (gap + f32(0.02)) / max(towards, f32(1e-4))) if meets else (f32(99), f32(99))
         free = min(free, min(_to_corner(ux, uy, ax, ay, radius), _to_corner(ux, uy, bx, by, radius)))
         fan[SPEED, k] = min(fan[SPEED, k], free * f32(1 / _WALL_GAP))
-        fan[FUTILE, k] = max(fan[FUTILE, k], f32(1) - free * f32(1 / _DEAD_END))
+        fan[FUTILE, k] = max(fan[FUTILE, k], f32(1) - min(free, soon) * f32(1 / _DEAD_END))
 
 
 @inline

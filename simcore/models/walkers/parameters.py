@@ -22,7 +22,7 @@ class WalkerParameters(ModelParameters):
         0.18, "Speed deviation", "The standard deviation of those speeds.",
         unit="m/s", limits=(0, 1), live=True, telling=True)
     time_gap: float = parameter(
-        0.95, "Time gap", "How far behind the one ahead a calm person walks.",
+        0.93, "Time gap", "How far behind the one ahead a calm person walks.",
         unit="s", limits=(0.3, 3), live=True, telling=True, per_group=True)
     queue_weight: float = parameter(
         0.25, "Dislike of queues",
@@ -38,13 +38,13 @@ class WalkerParameters(ModelParameters):
         0.5, "Haste lasts", "How long haste takes to come and to go.",
         unit="s", limits=(0.2, 10), live=True)
     squeeze: float = parameter(
-        0.4, "Squeeze", "By what share those in haste cut the room that they leave to someone beside them.",
+        0.35, "Squeeze", "By what share those in haste cut the room that they leave to someone beside them.",
         limits=(0, 0.5), live=True)
     hemmed_in: float = parameter(
         1.35, "Hemmed in below", "In a passage narrower than this, people lose their haste.",
         unit="m", limits=(0.1, 3), live=True)
     standing_room: float = parameter(
-        0.32, "Standing room", "What a calm person leaves to the one ahead at a standstill.",
+        0.29, "Standing room", "What a calm person leaves to the one ahead at a standstill.",
         unit="m", limits=(0, 0.5), live=True, per_group=True)
     zipper: float = parameter(
         3.2, "Zipper", "How fast the time gap falls off for someone who is ahead but to one side.",

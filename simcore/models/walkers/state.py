@@ -39,6 +39,9 @@ class Memory(NamedTuple):
     """From 0 to 1: to a queue that stands still."""
     swerve: Floats
     """Radians to the left of their route that they bear, to get round a crowd."""
+    drift_x: Floats
+    """A running mean of the velocity."""
+    drift_y: Floats
     felt: Floats
     """A running mean of the compression."""
     compression: Floats

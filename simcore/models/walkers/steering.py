@@ -33,6 +33,7 @@ INTERVAL = 0.1  # s between decisions
 _EVEN = 0.12  # of those around: so many more may be behind than ahead by chance
 _FARTHER = 1.0  # m ahead at which a passage is judged
 _CROWDED = 6.0  # the weighted count of those ahead at about 1.3 /m²
+_DRIFT = 0.6  # s over which the way that someone really moves is taken, so that weaving gains nothing
 _STALLED = 0.1  # m/s below which a queue counts as standing
 _RESIGNING = 1.5  # s
 _PATIENCE = 1.2  # s
@@ -46,6 +47,7 @@ _STEPPING = 0.4  # m/s at which someone steps away from a touch
 _SHUFFLING = 0.15  # m/s
 _SPURT = 0.8  # m/s above their speed that people aim for at the most
 _THERE = 0.6  # m
+_HARDEST_SHOVE = 3.0  # m/s wanted: about 1 kN
 _STEADINESS = 0.35
 _PASSING_ROOM = 0.3  # m
 _WALL_SIGHT = 1.0  # m
@@ -233,15 +235,15 @@ def _mind_walls(
             continue
         ax, ay, bx, by = face_ends(faces, lane, face)
         slimmest = min(figure.half_depth[i], figure.half_breadth[i], f32(0.17))
-        keep_off(fan, f32(ax), f32(ay), f32(bx), f32(by), min(slimmest, f32(0.95) * distance))
         gap = distance - _extent(figure, i, nx / distance, ny / distance)
+        keep_off(fan, f32(ax), f32(ay), f32(bx), f32(by), min(slimmest, f32(0.95) * distance), max(gap, f32(0)))
         if gap < space:
             push = min(space - gap, space) * f32(_STEPPING / 0.12 * say_of(faces, lane, count, face)) / distance
             step_x, step_y = step_x - push * nx, step_y - push * ny
-        ahead_a, ahead_b = ax * me.aim_x + ay * me.aim_y, bx * me.aim_x + by * me.aim_y
+        ahead_a, ahead_b = ax * me.way_x + ay * me.way_y, bx * me.way_x + by * me.way_y
         low, high = keep_positive(0.0, 1.0, ahead_a + 0.1, ahead_b + 0.1)
         low, high = keep_positive(low, high, _SHOULDER_SIGHT - ahead_a, _SHOULDER_SIGHT - ahead_b)
-        aside_a, aside_b = cross(me.aim_x, me.aim_y, ax, ay), cross(me.aim_x, me.aim_y, bx, by)
+        aside_a, aside_b = cross(me.way_x, me.way_y, ax, ay), cross(me.way_x, me.way_y, bx, by)
         one, two = f32(aside_a + low * (aside_b - aside_a)), f32(aside_a + high * (aside_b - aside_a))
         if low < high and min(one, two) > 0:
             left = min(left, one, two)
@@ -327,7 +329,8 @@ def _resolve(
     forward = max(step_x * aim_x + step_y * aim_y + speed - me.speed, f32(0))  # stepping away makes nobody run
     memory.want_x[i], memory.want_y[i] = step_x + (speed - forward) * aim_x, step_y + (speed - forward) * aim_y
     if people.push[i] > 0:
-        memory.want_x[i], memory.want_y[i] = people.push[i] * me.speed * me.way_x, people.push[i] * me.speed * me.way_y
+        shove = min(people.push[i] * me.speed, f32(_HARDEST_SHOVE))
+        memory.want_x[i], memory.want_y[i] = shove * me.way_x, shove * me.way_y
 
     held = f32(1) if blocked and figure.progress[i] < 0.3 * me.speed else f32(0)
     memory.impatience[i] += (held - memory.impatience[i]) * f32(INTERVAL / _PATIENCE)
@@ -387,14 +390,16 @@ def _decide_range(
             for k in range(len(xs)):
                 listed[unsigned(found)] = k
                 found += seen[k] > 0
+            memory.drift_x[i] += (people.vx[i] - memory.drift_x[i]) * f32(INTERVAL / _DRIFT)
+            memory.drift_y[i] += (people.vy[i] - memory.drift_y[i]) * f32(INTERVAL / _DRIFT)
             open_fan(
                 fan,
                 me.aim_x,
                 me.aim_y,
                 me.way_x,
                 me.way_y,
-                people.vx[i],
-                people.vy[i],
+                memory.drift_x[i],
+                memory.drift_y[i],
                 min(me.speed, now + f32(_SPURT)),
             )
             around, blocked = _Around(f32(0), f32(0), f32(0), f32(9), f32(9)), False

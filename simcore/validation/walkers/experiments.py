@@ -70,7 +70,7 @@ DENSITIES = [
 ]
 SINGLE_FILE = Experiment(
     "Single file",
-    {"run": "filled", "width": 0.7, "length": 60, "density": 1.22 / 0.7, "settle": 6, "seconds": 16},
+    {"run": "filled", "width": 0.7, "length": 60, "density": 1.26 / 0.7, "settle": 6, "seconds": 16},
     _exactly(speed=0.45),
 )
 TWO_WAY = Experiment("Two-way corridor", {"run": "two_way"}, _exactly(speed=1.02, density=1.0, flow=4.07))

@@ -194,6 +194,6 @@ def rows_of(results: Results) -> Iterator[Row]:
     (densities, speeds), (measured, _) = single_file(results), SINGLE_FILE.measured["speed"]
     ours = float(np.interp(SINGLE_FILE.case["density"] * SINGLE_FILE.case["width"], densities, speeds))
     yield between(
-        "RiMEA 16: m/s in single file at 1.22 /m", ours, measured - SPEED_TOLERANCE, measured + SPEED_TOLERANCE
+        "RiMEA 16: m/s in single file at 1.26 /m", ours, measured - SPEED_TOLERANCE, measured + SPEED_TOLERANCE
     )
     yield rising(f"RiMEA 16: m/s from {densities[-1]:.1f} down to {densities[0]:.1f} /m", None, speeds[::-1])
