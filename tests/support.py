@@ -44,6 +44,11 @@ def scene(**keys):
     return load_scene({"format": "jostle-scene", "version": 1, "walkable": box(0, 0, 20, 10)} | keys)
 
 
+def scene_of_discs(**keys):
+    """The same, with a model whose people are all alike and have no shape."""
+    return scene(**{"model": {"kind": "sph_crowd"}} | keys)
+
+
 def shapes(*geometries):
     return [{"shape": geometry} for geometry in geometries]
 

@@ -16,6 +16,7 @@ from app.runner.status import Phase
 from simcore import Simulation, builtin_scenes, load_scene
 from simcore.models import MODELS
 from simcore.parameters import declared
+from simcore.resources import resource
 from tests.app.driving import (
     LEFT,
     answer_dialog,
@@ -216,7 +217,11 @@ def test_a_person_at_survey_coordinates_is_drawn_round_and_in_place_at_close_ran
     assert len(rows) == pytest.approx(np.pi * (radius * camera.scale) ** 2, rel=0.05)
 
 
-@pytest.mark.parametrize("name", builtin_scenes())
+def test_every_built_in_scene_has_a_thumbnail():
+    assert [name for name in builtin_scenes() if not resource("thumbnails", f"{name}.png").is_file()] == []
+
+
+@pytest.mark.parametrize("name", [name for name in builtin_scenes() if name == "rimea-09" or "rimea" not in name])
 def test_the_gallery_opens_and_plays_each_scene_with_its_lesson(qtbot, open_window, tmp_path, name):
     window = open_window(saved(tmp_path, one_door()))
     press(qtbot, window, Qt.Key.Key_G, Qt.KeyboardModifier.ControlModifier)

@@ -84,7 +84,7 @@ def foresee(fan: Floats, other: Other, speed: float, margin: float, bias: float)
         time = min(along / max(closing, f32(0.1)), f32(_FORESIGHT))
         aside = (cross(ux, uy, other.x + time * other.vx, other.y + time * other.vy) + bias) * narrowness
         overlap = max(f32(1) - abs(aside), f32(0))
-        nearness = max(f32(1) - along * f32(1 / SIGHT), f32(0))
+        nearness = max(f32(1) - (along * f32(1 / SIGHT)) ** 4, f32(0)) * f32(0.6)
         fan[DREAD, k] += overlap * nearness * max(closing, f32(0)) if along > f32(0) else f32(0)
 
 

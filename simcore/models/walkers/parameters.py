@@ -22,53 +22,53 @@ class WalkerParameters(ModelParameters):
         0.18, "Speed deviation", "The standard deviation of those speeds.",
         unit="m/s", limits=(0, 1), live=True, telling=True)
     time_gap: float = parameter(
-        0.93, "Time gap", "How far behind the one ahead a calm person walks.",
+        0.84, "Time gap", "How far behind the one ahead a calm person walks.",
         unit="s", limits=(0.3, 3), live=True, telling=True, per_group=True)
     queue_weight: float = parameter(
         0.25, "Dislike of queues",
         "In choosing an exit, what a second of queueing counts for against one of walking. 0 takes the nearest.",
         unit="×", limits=(0, 2), telling=True)
     hurried_gap: float = parameter(
-        0.2, "Hurried time gap", "The share of the time gap that is kept with a crowd behind and room ahead.",
+        0.22, "Hurried time gap", "The share of the time gap that is kept with a crowd behind and room ahead.",
         unit="×", limits=(0.1, 1), live=True)
     haste_gain: float = parameter(
-        6.2, "Haste", "How readily people hurry when more are behind them than ahead.",
+        3.86, "Haste", "How readily people hurry when more are behind them than ahead.",
         limits=(0, 10), live=True)
     haste_memory: float = parameter(
         0.5, "Haste lasts", "How long haste takes to come and to go.",
         unit="s", limits=(0.2, 10), live=True)
     squeeze: float = parameter(
-        0.35, "Squeeze", "By what share those in haste cut the room that they leave to someone beside them.",
+        0.37, "Squeeze", "By what share those in haste cut the room that they leave to someone beside them.",
         limits=(0, 0.5), live=True)
     hemmed_in: float = parameter(
-        1.35, "Hemmed in below", "In a passage narrower than this, people lose their haste.",
+        1.19, "Hemmed in below", "In a passage narrower than this, people lose their haste.",
         unit="m", limits=(0.1, 3), live=True)
     standing_room: float = parameter(
-        0.29, "Standing room", "What a calm person leaves to the one ahead at a standstill.",
+        0.25, "Standing room", "What a calm person leaves to the one ahead at a standstill.",
         unit="m", limits=(0, 0.5), live=True, per_group=True)
     zipper: float = parameter(
-        3.2, "Zipper", "How fast the time gap falls off for someone who is ahead but to one side.",
+        3.0, "Zipper", "How fast the time gap falls off for someone who is ahead but to one side.",
         limits=(1, 4), live=True)
     personal_space: float = parameter(
         0.15, "Personal space", "Calm people step away from anyone nearer than this.",
         unit="m", limits=(0, 0.5), live=True, per_group=True)
     wall_space: float = parameter(
-        0.12, "Room from walls", "Calm people keep their shoulders about this far from walls.",
+        0.16, "Room from walls", "Calm people keep their shoulders about this far from walls.",
         unit="m", limits=(0, 0.5), live=True)
     directness: float = parameter(
-        0.6, "Directness", "How unwilling people are to leave their route for a freer direction.",
+        0.4, "Directness", "How unwilling people are to leave their route for a freer direction.",
         limits=(0, 3), live=True)
     spreading: float = parameter(
         5.0, "Spreading", "How readily those who are held up bear towards the emptier side.",
         limits=(0, 10), live=True)
     avoidance: float = parameter(
-        0.45, "Avoidance", "How early and how widely people steer round those who come towards them.",
+        1.0, "Avoidance", "How early and how widely people steer round those who come towards them.",
         limits=(0, 2), live=True)
     caution: float = parameter(
-        0.6, "Caution", "How much people slow down for those who come towards them.",
+        0.65, "Caution", "How much people slow down for those who come towards them.",
         limits=(0, 2), live=True)
     keep_right: float = parameter(
-        0.2, "Keep right", "How much room to the right is preferred in passing; below 0, to the left.",
+        0.08, "Keep right", "How much room to the right is preferred in passing; below 0, to the left.",
         unit="m", limits=(-0.3, 0.3), live=True)
     pressing: float = parameter(
         200.0, "Pressing", "How hard someone of 80 kg leans on those ahead at the highest urgency.",

@@ -95,7 +95,7 @@ def test_branches_can_lead_round_and_round(model):
 
 @pytest.mark.parametrize("kind", ["walkers", "sph_crowd"])
 def test_some_leave_a_long_queue_for_a_farther_exit(kind):
-    doors = [{"name": name, "shape": LineString([(x, 10), (x + 0.8, 10)])} for name, x in (("near", 9), ("far", 15))]
+    doors = [{"name": name, "shape": LineString([(x, 10), (x + 0.8, 10)])} for name, x in (("near", 6), ("far", 19))]
     hall = scene(model={"kind": kind}, doors=doors, groups=[{"area": box(0, 0, 9, 10), "count": 200}])
     nearest, weighing = (finished(edit_scene(hall, {"groups.0.queue_weight": weight})) for weight in (0, 1))
     assert nearest.summary()["exits"] == {"near": 200, "far": 0}

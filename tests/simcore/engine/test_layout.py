@@ -93,7 +93,7 @@ def test_a_sound_plan_has_no_problems():
 @pytest.mark.parametrize(
     ("changes", "expected"),
     [
-        ({"doors.0": door("between", 5, 4, 0.4)}, ["between is too narrow", "family cannot reach", "front is out of"]),
+        ({"doors.0": door("between", 5, 4, 0.35)}, ["between is too narrow", "family cannot reach", "front is out of"]),
         ({"doors.1": door("front", 14, 1)}, ["front has no floor", "family has no way out"]),
         ({"groups.0.positions": [(1, 1), (7, 1)], "doors": [door("front", 10, 1)]}, ["Part of family cannot reach"]),
         ({"exits": [{"name": "away", "shape": box(30, 0, 31, 1)}]}, ["away is out of"]),

@@ -135,7 +135,9 @@ def test_a_finely_cut_pillar_pushes_about_as_hard_as_a_flat_wall():
 
 
 def test_the_rest_density_catches_up_so_a_loose_crowd_feels_no_lasting_pressure():
-    simulation = Simulation(scene(groups=[{"area": box(5, 2, 11, 8), "count": 140, "speed": 0}]))
+    simulation = Simulation(
+        scene(model={"kind": "sph_crowd"}, groups=[{"area": box(5, 2, 11, 8), "count": 140, "speed": 0}])
+    )
     simulation.run(until=5)
     frame = simulation.frame()
     assert frame.channels["density"].max() > 3

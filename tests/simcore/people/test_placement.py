@@ -7,7 +7,8 @@ from shapely import Point, box
 
 from simcore import InputError
 from simcore.engine.site import Site
-from tests.support import scene, shapes, walls_of
+from tests.support import scene_of_discs as scene
+from tests.support import shapes, walls_of
 
 
 def placed(**keys):

@@ -11,7 +11,7 @@ SQUARE = "POLYGON ((1 1, 2 1, 2 2, 1 2, 1 1))"
     ("keys", "words"),
     [
         ({"obstacels": []}, ['unknown key "obstacels"', 'did you mean "obstacles"']),
-        ({"model": {"gas_konstant": 1}}, ["model:", 'did you mean "gas_constant"']),
+        ({"model": {"kind": "sph_crowd", "gas_konstant": 1}}, ["model:", 'did you mean "gas_constant"']),
         ({"model": {"kind": "sph"}}, ['"sph" is not a kind of model', "sph_crowd"]),
         ({"model": {"gas_constant": -5}}, ["model.gas_constant", "-5", "from 0 to 2000"]),
         ({"model": {"gas_constant": True}}, ["true is not allowed"]),
