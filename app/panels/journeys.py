@@ -13,7 +13,7 @@ from app.panels.widgets import column, label, spare_from_wheel
 from simcore.errors import InputError
 from simcore.parameters import Parameter, declared
 from simcore.people.chance import Delay
-from simcore.scene.elements import Element
+from simcore.scene.elements import Branching, Element
 from simcore.scene.schema import ROUTE_LISTS, Place
 
 _LONGEST_LABEL = 22
@@ -47,9 +47,10 @@ class DelayPart(Part):
     def __init__(self, document: Document, place: Place, key: str, title: str, help: str) -> None:
         super().__init__(document, place, key)
         self.tick = Field(Parameter(False, title, help), False)
-        self.tick.explain(restarts=False)
+        restarts = place.key == "groups"
+        self.tick.explain(restarts=restarts)
         self.tick.edited.connect(lambda on: self._set({} if on else None, self.tick))
-        self.form = Form(document, declared(Delay), self._change, optional={"most"}, affects_run=False)
+        self.form = Form(document, declared(Delay), self._change, optional={"most"}, affects_run=restarts)
         self.form.setContentsMargins(22, 0, 0, 0)
         self._column.addWidget(self.tick)
         self._column.addWidget(self.form)
@@ -135,4 +136,8 @@ def parts_for(document: Document, place: Place, element: Element) -> dict[str, P
         "wait": lambda: DelayPart(document, place, "wait", "Wait here", "How long people stay before they go on."),
         "branches": lambda: BranchesPart(document, place, "Then, by weight, to"),
     }
-    return {key: make() for key, make in makers.items() if key in type(element).model_fields}
+    return {
+        key: make()
+        for key, make in makers.items()
+        if isinstance(element, Branching) and key in type(element).model_fields
+    }

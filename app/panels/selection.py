@@ -63,6 +63,8 @@ def _parameters_of(scene: Scene, element: Element) -> dict[str, Parameter]:
         idle.add("down_factor")
     if isinstance(element, Door) and None in (element.opens_at, element.closes_at):
         idle.add("every")
+    if isinstance(element, Door) and element.state != "scheduled":
+        idle |= {"opens_at", "closes_at", "every"}
     return {name: each for name, each in parameters.items() if name not in idle}
 
 
@@ -232,8 +234,9 @@ class SelectionPanel(Page):
 
         own = {name: each for name, each in declared(MODELS[scene.model.kind].parameters).items() if each.per_group}
         self.own = Form(document, own, change, optional=own)
+        route, bodies = self._group_buttons(element, path)
         return [
-            *(self.name, self.description, self.form, *self.parts.values(), *self._group_buttons(element, path)),
+            *(self.name, self.description, route, self.form, *self.parts.values(), bodies),
             *(label("Place", "heading"), self.geometry_form),
             *(label("Different from the model", "heading"), self.own, row_of(*buttons)),
         ]

@@ -230,6 +230,7 @@ class Plan:
             if len(selected) < 100:
                 painter.strokePath(path, _pen(theme.panel, 5))
             painter.strokePath(path, _pen(theme.accent, 2.5))
+        self._paint(painter, camera, "closed", _pen(theme.error, 1), QColor(theme.error))  # shows when selected too
 
     def paint_names(self, painter: QPainter, camera: Camera, theme: Theme, *, on_floor: bool) -> None:
         """Each name goes beside its element, over no other name or small marking and, if it can, no wall.

@@ -90,8 +90,8 @@ class Diagram(Plot):
 
     def __init__(self) -> None:
         help = "The fundamental diagram: the mean speed at each Voronoi density so far, and area gauges' readings."
-        super().__init__("Speed (m/s)", help, ("#8a93a1", *SERIES))
-        self._view.getAxis("bottom").tickStrings = lambda values, *_: [f"{value:g} /m²" for value in values]
+        super().__init__("m/s against people/m²", help, ("#8a93a1", *SERIES))
+        self._view.getAxis("bottom").tickStrings = lambda values, *_: [f"{value:g}" for value in values]
         densities = np.linspace(0, 5.4, 55)
         pen = pyqtgraph.mkPen(self._colours[0], width=2)
         self._view.addItem(

@@ -93,7 +93,7 @@ _TOOLBAR = (
     *("new", "gallery", "open", "save", None, "undo", "redo", "snap", None, "crowds", None, "push", "attract", None),
     *(*_LOOKS, None, "zoom_in", "zoom_out", "fit", "visit", None, "dark"),
 )
-_WITHOUT_TEXT = "undo", "redo", "zoom_in", "zoom_out", "fit", "visit", "dark"
+_WITHOUT_TEXT = "open", "save", "undo", "redo", "zoom_in", "zoom_out", "fit", "visit", "dark"
 _SHORT_TEXT = {"colour": "Colour", "density_map": "Density", "floor_map": "Map", "measurements": "Save CSV…"}
 
 

@@ -4,7 +4,7 @@ from simcore.scene.editing import fixed_changes
 from simcore.scene.groups import Group
 from simcore.scene.schema import ELEMENT_LISTS, Scene
 
-_WHO = ("area", "bodies", "population", "layout", "density", "facing", "heading", "material")
+_WHO = ("area", "bodies", "population", "layout", "density", "facing", "heading", "material", "delay")
 
 
 def successors(old: Scene, new: Scene) -> list[int | None]:

@@ -245,7 +245,7 @@ def test_the_brush_paints_only_free_floor_and_single_people_join_its_group(windo
     painted = np.array(window.document.scene.groups[1].positions)
     assert 12 < len(painted) < 30
     assert shapely.distance(box(12, 6, 14, 8), shapely.points(painted)).min() > 0.2
-    assert np.sort(np.linalg.norm(painted[:, None] - painted, axis=2))[:, 1].min() > 0.45
+    assert np.sort(np.linalg.norm(painted[:, None] - painted, axis=2))[:, 1].min() > 2 * HALL.model.body_size().radius
     hand.choose("person")
     hand.click(17, 2)
     hand.click(13, 7)
@@ -269,7 +269,7 @@ def test_problems_come_and_go_and_a_click_shows_the_place(qtbot, window, hand):
 
 
 def test_a_dragged_slider_is_one_step_and_the_view_is_none(window):
-    slider = window.model_panel.telling.fields["viscosity"].slider
+    slider = window.model_panel.telling.fields["urgency"].slider
     slider.setSliderDown(True)
     for value in (3, 6, 9):
         slider.setValue(value)

@@ -30,7 +30,7 @@ from tests.app.driving import (
     time_of,
 )
 from tests.pixels import as_array, colourful
-from tests.support import by_id, one_door, scene
+from tests.support import by_id, one_door, scene, scene_of_discs
 
 
 def test_pressing_play_moves_the_crowd_to_the_door_and_fills_the_plots(qtbot, open_window):
@@ -156,7 +156,7 @@ def test_every_colouring_paints_people_in_its_colours_with_its_own_legend(qtbot,
             colouring_of(window.document.scene).of(frame)[person, :3], abs=2
         )
         legends.add(picture(window)[-30:-14].tobytes())
-    assert len(legends) == 5
+    assert len(legends) == 8
 
 
 def test_trails_and_the_density_map_show_where_they_should(qtbot, open_window):
@@ -208,7 +208,9 @@ def test_wheel_zooms_about_the_pointer_drag_pans_and_f_fits(qtbot, open_window):
 
 def test_a_person_at_survey_coordinates_is_drawn_round_and_in_place_at_close_range(open_window, tmp_path):
     x, y = 395_003.125, 5_268_004.375
-    far = scene(walkable=affinity.translate(box(0, 0, 20, 10), 395_000, 5_268_000), groups=[{"positions": [[x, y]]}])
+    far = scene_of_discs(
+        walkable=affinity.translate(box(0, 0, 20, 10), 395_000, 5_268_000), groups=[{"positions": [[x, y]]}]
+    )
     window = open_window(saved(tmp_path, far))
     window.viewport.look(replace(window.viewport.camera, x=x + 0.1, y=y, scale=300))
     rows, columns = np.nonzero(picture(window)[:-45].min(axis=2) < 150)

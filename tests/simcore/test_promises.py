@@ -31,7 +31,9 @@ def test_every_released_name_is_still_public():
     assert all(getattr(simcore, name) for name in simcore.__all__)
 
 
-@pytest.mark.parametrize("name", ["everything.jostle", "drawn.jostle", "bodies-run/scene.jostle"])
+@pytest.mark.parametrize(
+    "name", ["everything.jostle", "drawn.jostle", "bodies-run/scene.jostle", "walkers-run/scene.jostle"]
+)
 def test_a_version_1_scene_opens_whole(name):
     path = SAMPLES / "v1" / name
     saved = json.loads(path.read_text(encoding="utf-8"))
@@ -55,8 +57,20 @@ def test_a_version_1_run_of_bodies_opens_with_shapes_and_contacts():
     assert sorted(map(sorted, first.contacts.ids.tolist())) == [[-1, 17], [4, 17]]
 
 
-@pytest.mark.parametrize("run", ["run", "bodies-run"])
+@pytest.mark.parametrize("run", ["run", "bodies-run", "walkers-run"])
 def test_a_summary_still_has_every_key_of_version_1(tmp_path, run):
     old = json.loads((SAMPLES / "v1" / run / "summary.json").read_text(encoding="utf-8"))
     new = simcore.run_scene(simcore.load_scene(SAMPLES / "v1" / run / "scene.jostle"), tmp_path)
     assert contains(keys_of(new), keys_of(old))
+    for table in (SAMPLES / "v1" / run / "measurements").glob("*.csv"):
+        was, now = (
+            (folder / table.name).read_text("utf-8").splitlines()[0]
+            for folder in (table.parent, tmp_path / "measurements")
+        )
+        assert now.startswith(was)
+
+
+def test_a_version_1_run_of_walkers_opens_with_its_measures():
+    last = list(simcore.read_frames(SAMPLES / "v1" / "walkers-run"))[-1]
+    assert (list(last.channels), len(last)) == (["density", "compression"], 7)
+    assert list(last.measures) == ["voronoi_density", "time_above", "peak_force"]

@@ -11,7 +11,7 @@ from simcore.models.model import GroupSettings, Mechanical, Stage, listed_contac
 from simcore.models.walkers import contact, steering
 from simcore.models.walkers.fan import RAYS, SIGHT
 from simcore.models.walkers.parameters import WalkerParameters
-from simcore.models.walkers.state import Figure, Memory, habits_of, manners_of, show_figures, traits_of
+from simcore.models.walkers.state import INTERVAL, Figure, Memory, habits_of, manners_of, show_figures, traits_of
 from simcore.people.bodies import Bodies
 from simcore.people.crowd import Bound, Crowd, Outside, People, Shaped
 from simcore.people.materials import Materials
@@ -59,7 +59,7 @@ class Walkers(Mechanical[WalkerParameters]):
         people, shaped, memory = self._columns()
         contact.load_poses(people, shaped, self._now.poses)
         if not self._obeying:
-            if self._steps % round(steering.INTERVAL / self.time_step) == 0:
+            if self._steps % round(INTERVAL / self.time_step) == 0:
                 self._decide()
             contact.propel(shaped, memory, self._traits)
         pushed = self.crowd.has(Outside)

@@ -13,6 +13,7 @@ from simcore.models.walkers.parameters import WalkerParameters
 from simcore.people.bodies import Bodies
 from simcore.people.crowd import Bound, People, Shaped
 
+INTERVAL = 0.1  # s between decisions
 RELAXATION = 0.25  # s in which someone takes up the velocity that they want
 TURNING = 5.0  # rad/s: the rate of the critically damped spring that turns a body
 MASS, INERTIA, HALF_BREADTH, HALF_DEPTH = range(4)  # the columns of `traits_of`
