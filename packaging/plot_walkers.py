@@ -78,7 +78,7 @@ def main() -> None:
     figure = Figure((10, 7), layout="constrained")
     for axes, draw in zip(figure.subplots(2, 2).flat, (bottlenecks, corridor, entrance, single_file), strict=True):
         draw(axes, results)
-        axes.legend(frameon=False)
+        axes.legend(frameon=False, loc="upper right" if draw is corridor else "lower left", fontsize=9)
         axes.spines[["top", "right"]].set_visible(False)
     figure.savefig(ROOT / "docs" / "walkers.png", dpi=100, metadata={"Software": None})
 

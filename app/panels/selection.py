@@ -191,9 +191,9 @@ class SelectionPanel(Page):
         except InputError:
             self.name.show_error("Not applied: another element has this name.")
 
-    def _reverse(self, place: Place) -> None:
+    def _turn(self, place: Place, angle: float) -> None:
         rises = self._document.scene.zones[place.number].rises or 0.0
-        self._document.edit({f"zones.{place.number}.rises": round(math.remainder(rises + math.pi, math.tau), 4)})
+        self._document.edit({f"zones.{place.number}.rises": round(math.remainder(rises + angle, math.tau), 4)})
 
     def _for_element(self, scene: Scene, place: Place) -> list[QWidget]:
         document, element, path = self._document, scene.element(place), f"{place.key}.{place.number}."
@@ -218,12 +218,17 @@ class SelectionPanel(Page):
                     lambda: attempt(self, "Not done.", lambda: document.apply(holes_as_obstacles(document.scene))),
                 ),
             )
+        turns = []
         if isinstance(element, Zone) and element.rises is not None:
-            buttons.insert(0, push_button("Reverse", "Swap the top and the foot", lambda: self._reverse(place)))
+            turns = [
+                push_button("Reverse", "Swap the top and the foot", lambda: self._turn(place, math.pi)),
+                push_button("Turn", "Let them rise across", lambda: self._turn(place, math.pi / 2)),
+            ]
         assert self.geometry_form is not None
         self.parts = parts_for(document, place, element)
         if not isinstance(element, Group):
-            return [self.name, self.description, self.geometry_form, self.form, *self.parts.values(), row_of(*buttons)]
+            more = *[row_of(*turns)] * bool(turns), *self.parts.values()
+            return [self.name, self.description, self.geometry_form, self.form, *more, row_of(*buttons)]
         for name in ("count", "layout", "density", "facing", "heading", "material"):
             if name in self.form.fields and not isinstance(element, Source):
                 self.form.fields[name].explain(restarts=True)

@@ -19,6 +19,8 @@ from simcore.space.floor import Floor
 
 P = TypeVar("P", bound=ModelParameters)
 
+_DRIVE = "drive_x", "drive_y", "drive_torque"
+
 
 class GroupSettings(NamedTuple, Generic[P]):
     parameters: P
@@ -70,7 +72,12 @@ class Model(ABC, Generic[P]):
 
 
 class Mechanical(Model[P]):
-    """A model of rigid bodies in contact, in newtons. Its declaration says `mechanical`."""
+    """A model of rigid bodies in contact, in newtons. Its declaration says `mechanical`.
+
+    It keeps everyone's own force and torque in the crowd's columns `drive_x`, `drive_y` and `drive_torque`.
+    """
+
+    obeying = False
 
     def headings(self) -> Floats:
         return self.crowd.columns(Shaped).heading.copy()
@@ -87,13 +94,15 @@ class Mechanical(Model[P]):
     def restore(self, contacts: Contacts) -> None:
         """Take on the stretches of what `contacts` has just returned."""
 
-    @abstractmethod
     def propulsion(self) -> Floats:
         """(n, 3): everyone's own force and torque."""
+        return np.column_stack([self.crowd.column(name) for name in _DRIVE])
 
-    @abstractmethod
     def obey(self, propulsion: Doubles) -> None:
         """Use this until told again, and decide nothing."""
+        self.obeying = True
+        for name, values in zip(_DRIVE, propulsion.T, strict=True):
+            self.crowd.column(name)[:] = values
 
 
 def listed_contacts(

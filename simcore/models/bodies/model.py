@@ -62,7 +62,7 @@ class RigidBodies(Mechanical[BodyParameters]):
         self._roster, self._wall_materials = stage.roster, stage.wall_materials()
         self._near = self._neighbourhood()
         self._keys, self._stretches = np.zeros(0, np.uint64), np.zeros(0)
-        self._listed_at, self._steps, self._obeying = -1, 0, False
+        self._listed_at, self._steps = -1, 0
 
     def tune(
         self, parameters: BodyParameters, groups: Sequence[GroupSettings[BodyParameters]], materials: Materials
@@ -121,18 +121,13 @@ class RigidBodies(Mechanical[BodyParameters]):
     def propulsion(self) -> Floats:
         if not self._steps:
             self._decide()
-        memory = self.crowd.columns(Memory)
-        return np.column_stack([memory.drive_x, memory.drive_y, memory.drive_torque])
-
-    def obey(self, propulsion: Doubles) -> None:
-        memory, self._obeying = self.crowd.columns(Memory), True
-        memory.drive_x[:], memory.drive_y[:], memory.drive_torque[:] = propulsion.T
+        return super().propulsion()
 
     def _columns(self) -> tuple[People, Shaped, Memory]:
         return self.crowd.people, self.crowd.columns(Shaped), self.crowd.columns(Memory)
 
     def _decide(self) -> None:
-        if not self._obeying:
+        if not self.obeying:
             clock = self._steps * self.time_step, self.time_step
             decisions.decide(*self._columns(), self._traits, self._habits, self.stage.seed, *clock)
 

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from simcore.arrays import Doubles, Floats
+from simcore.arrays import Floats
 from simcore.frame import Contacts
 from simcore.jit import lane_count
 from simcore.models.model import GroupSettings, Mechanical, Stage, listed_contacts
@@ -35,7 +35,7 @@ class Walkers(Mechanical[WalkerParameters]):
             crowd.add_columns(columns)
         self._roster, self._walls = stage.roster, WallSearch(stage.floor, SIGHT)
         self._take_up(stage.roster.bodies)
-        self._steps, self._obeying = 0, False
+        self._steps = 0
 
     def tune(
         self, parameters: WalkerParameters, groups: Sequence[GroupSettings[WalkerParameters]], materials: Materials
@@ -58,7 +58,7 @@ class Walkers(Mechanical[WalkerParameters]):
     def step(self) -> None:
         people, shaped, memory = self._columns()
         contact.load_poses(people, shaped, self._now.poses)
-        if not self._obeying:
+        if not self.obeying:
             if self._steps % round(INTERVAL / self.time_step) == 0:
                 self._decide()
             contact.propel(shaped, memory, self._traits)
@@ -79,14 +79,6 @@ class Walkers(Mechanical[WalkerParameters]):
 
     def restore(self, contacts: Contacts) -> None:
         """Its contacts have no memory."""
-
-    def propulsion(self) -> Floats:
-        memory = self.crowd.columns(Memory)
-        return np.column_stack([memory.drive_x, memory.drive_y, memory.drive_torque])
-
-    def obey(self, propulsion: Doubles) -> None:
-        memory, self._obeying = self.crowd.columns(Memory), True
-        memory.drive_x[:], memory.drive_y[:], memory.drive_torque[:] = propulsion.T
 
     def _columns(self) -> tuple[People, Shaped, Memory]:
         return self.crowd.people, self.crowd.columns(Shaped), self.crowd.columns(Memory)
