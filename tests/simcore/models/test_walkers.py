@@ -43,9 +43,9 @@ def test_who_cannot_pass_follows_at_the_time_gap(speed):
     file = [{"positions": [[1, 0.3]], "speed": 1.4}, {"positions": [[4, 0.3]], "speed": speed}]
     model = {"haste_gain": 0, "zipper": 1, "directness": 3}
     lane = scene(model=model, walkable=box(0, 0, 40, 0.62), exits=shapes(box(39, 0, 40, 1)), groups=file)
-    frame = frame_at(lane, 20)
-    gap = np.ptp(frame.positions[:, 0]) - frame.bodies.depth.mean()
-    assert frame.speeds == pytest.approx([speed, speed], abs=0.02)
+    frames = frames_of(edit_scene(lane, {"duration": 25}))[150:]
+    gap = np.mean([np.ptp(frame.positions[:, 0]) for frame in frames]) - frames[0].bodies.depth.mean()
+    assert (by_id(frames[-1]) - by_id(frames[0]))[:, 0] / 10 == pytest.approx([speed, speed], abs=0.02)
     assert gap == pytest.approx(lane.model.standing_room + lane.model.time_gap * speed, rel=0.15)
 
 
