@@ -10,7 +10,8 @@ from simcore.people.chance import Delay
 from simcore.people.materials import Material, Pair
 from simcore.people.mobility import MOBILITIES
 from simcore.people.population import Person, Population
-from simcore.scene.elements import Backdrop, Door, Force, Link, Obstacle, Push, Tracks, Zone
+from simcore.scene.elements import Backdrop, Door, Force, Link, Obstacle, Push, Spanning, Tracks, Zone
+from simcore.scene.fluids import Inflow, Mover, Ring, Smoker
 from simcore.scene.groups import Group, Source
 from simcore.scene.schema import Scene
 from simcore.scene.view import View
@@ -39,15 +40,17 @@ def reference() -> str:
     sections |= {"Zones": Zone, "Links": Link, "Delays and waits": Delay, "Backdrops": Backdrop, "Groups": Group}
     sections |= {"Population": Population, "One person of a population": Person, "Events": Push, "Forces": Force}
     sections |= {"Tracks": Tracks, "Materials": Material, "Pairs of materials": Pair}
+    sections |= {"Heights in space": Spanning, "Smoke": Smoker, "Inflows": Inflow, "Movers": Mover, "Rings": Ring}
     for title, settings in sections.items():
-        lines += [f"## {title}\n", *_table(settings)]
+        lines += [f"## {title}\n", *_table(settings, without=Settings if settings is Spanning else Spanning)]
         if settings is Group:
             lines += ["## Sources\n\nAs groups, with:\n", *_table(Source, without=Group)]
     lines.append("## Mobility\n\n| `mobility` | Who | Mean speed (m/s) | Deviation |\n|---|---|---|---|")
     lines += [*(f"| `{name}` | {who} | {mean} | {spread} |" for name, (who, mean, spread) in MOBILITIES.items()), ""]
     for kind, model in MODELS.items():
         lines += [f"## {kind}\n", *_table(model.parameters)]
-        lines.append("Channels: " + ", ".join(f"`{each.name}` ({each.unit})" for each in model.channels) + ".\n")
+        if model.channels:
+            lines.append("Channels: " + ", ".join(f"`{each.name}` ({each.unit})" for each in model.channels) + ".\n")
     return "\n".join(lines)
 
 

@@ -8,7 +8,7 @@ from app.panels.gallery import THUMBNAIL
 from app.picture.still import draw_still, png_bytes
 from app.picture.theme import DARK
 from simcore import builtin_scenes, edit_scene, load_scene
-from simcore.engine.site import Site
+from simcore.engine.places import lay_out
 from simcore.resources import resource
 
 TELLING_MOMENT = {
@@ -17,6 +17,8 @@ TELLING_MOMENT = {
     **{"classroom-wing": 18.0, "concert-entrance": 12.0, "stadium-stand": 25.0, "station": 42.0, "theatre": 17.0},
     **{f"rimea-{number:02}": 9.0 for number in range(1, 17)},
     **{f"rimea-{number:02}": 22.0 for number in (8, 9, 11, 12, 13, 15)},
+    **{"vortex-street": 28.0, "smoke-plume": 9.0, "dam-break": 0.9, "breaking-wave": 6.0, "tsunami-city": 9.0},
+    **{"birds-in-smoke": 11.0, "cavity": 20.0, "smoke-sphere": 9.0, "smoke-rings": 3.0, "dam-break-3d": 0.7},
 }
 """In seconds; the others are shown a third of the way through."""
 
@@ -27,7 +29,7 @@ def main() -> None:
         scene = edit_scene(load_scene(name), {"view.grid": False, "view.labels": False})
         if name.startswith("mechanics"):  # by speed or spin, one slow person is too dark to see
             scene = edit_scene(scene, {"view.colour_by": "group"})
-        frames = simulated(Site(scene), TELLING_MOMENT.get(name, scene.duration / 3), lead=3)
+        frames = simulated(lay_out(scene), TELLING_MOMENT.get(name, scene.duration / 3), lead=3)
         image = draw_still(scene, frames, (2 * THUMBNAIL.width(), 2 * THUMBNAIL.height()), DARK, bare=True)
         resource("thumbnails", f"{name}.png").write_bytes(png_bytes(image))
 

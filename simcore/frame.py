@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from simcore.arrays import Doubles, Floats, Ints
+from simcore.fields import FluidFrame
 from simcore.people.bodies import Bodies
 
 
@@ -79,11 +80,15 @@ class Frame:
     """What the engine has measured of each person, by the names in `MEASURES`."""
     floor_map: FloorMap | None = None
     """The one that the scene's view asks for."""
+    fluid: FluidFrame | None = None
+    """None for a crowd."""
 
     def __post_init__(self) -> None:
         for name in ("channels", "measures"):
             object.__setattr__(self, name, MappingProxyType(dict(getattr(self, name))))
         inner = *self.channels.values(), *self.measures.values(), *(self.contacts or ()), *(self.floor_map or ())
+        if self.fluid is not None:
+            inner += *vars(self.fluid).values(), *(each.values for each in self.fluid.fields.values())
         for array in (*vars(self).values(), *inner):
             if isinstance(array, np.ndarray):
                 array.flags.writeable = False
@@ -103,6 +108,12 @@ class Frame:
     @property
     def speeds(self) -> Floats:
         return np.hypot(self.velocities[:, 0], self.velocities[:, 1])
+
+
+def frame_of_fluid(time: float, fluid: FluidFrame) -> Frame:
+    """It has nobody in it."""
+    whole, single = np.zeros(0, np.int32), np.zeros(0, np.float32)
+    return Frame(time, whole, np.zeros((0, 2)), single.reshape(0, 2), single, single, whole, fluid=fluid)
 
 
 class Reading(NamedTuple):

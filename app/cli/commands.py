@@ -39,7 +39,7 @@ def jostle(
         bool, typer.Option("--version", callback=_print_version, is_eager=True, help="Print the version.")
     ] = False,
 ) -> None:
-    """Jostle, a simulator of crowds. With no command, or with a scene alone, it opens its window."""
+    """Jostle, a simulator of crowds and fluids. With no command, or with a scene alone, it opens its window."""
 
 
 @application.command("open")

@@ -4,14 +4,15 @@ import sys
 from pathlib import Path
 
 from app.cli.progress import compile_with_progress, progress_bar
+from simcore.engine.places import LaidOut
 from simcore.engine.running import check_fps, run_scene
 from simcore.engine.simulation import Simulation
-from simcore.engine.site import Site, people_word
+from simcore.engine.site import people_word
 from simcore.errors import SimulationError
 from simcore.formats.run_folder import check_folder
 
 
-def run_to_folder(site: Site, out: Path, fps: float, threads: int | None) -> None:
+def run_to_folder(site: LaidOut, out: Path, fps: float, threads: int | None) -> None:
     check_fps(fps)
     check_folder(out, site.scene)  # so that a bad folder is refused before the wait for the compiler
     compile_with_progress(*site.kernels_needed)
@@ -20,7 +21,7 @@ def run_to_folder(site: Site, out: Path, fps: float, threads: int | None) -> Non
         def show(run: Simulation) -> None:
             emptied = 0 if run.scene.sources else run.exited / max(run.created, 1)
             share = max(run.time / max(run.scene.duration, 1e-9), emptied)
-            report(share, f"{run.time:.1f} s, {run.remaining:,} inside")
+            report(share, f"{run.time:.1f} s" + f", {run.remaining:,} inside" * (not run.scene.is_fluid))
 
         try:
             summary = run_scene(site, out, fps=fps, threads=threads, progress=show)
@@ -29,7 +30,12 @@ def run_to_folder(site: Site, out: Path, fps: float, threads: int | None) -> Non
     for warning in summary["warnings"]:
         print(f"Warning: {warning}", file=sys.stderr)
     people = summary["people"]
+    what = (
+        "The fluid ran for"
+        if site.scene.is_fluid
+        else f"{people['exited']:,} of {people_word(people['created'])} left in"
+    )
     print(
-        f"{people['exited']:,} of {people_word(people['created'])} left in {summary['simulated_seconds']:g} "
+        f"{what} {summary['simulated_seconds']:g} "
         f"simulated seconds, which took {summary['step_seconds']:.1f} s. The run is in {out}"
     )

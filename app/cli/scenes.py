@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from app.cli.progress import compile_with_progress, progress_bar
-from simcore.engine.site import Site
+from simcore.engine.places import LaidOut, lay_out
 from simcore.errors import InputError
 from simcore.formats import run_folder
 from simcore.frame import Frame
@@ -48,10 +48,10 @@ def changed_scene(source: str | Path, changes: dict[str, Any]) -> Scene:
         raise error.within(f"{source}, as changed on the command line") from None
 
 
-def laid_out(source: str, settings: Sequence[str] | None, **flags: float | None) -> Site:
+def laid_out(source: str, settings: Sequence[str] | None, **flags: float | None) -> LaidOut:
     scene = changed_scene(source, changes_from(settings, **flags))
     try:
-        return Site(scene)
+        return lay_out(scene)
     except InputError as error:
         raise error.within(source) from None
 
@@ -67,7 +67,7 @@ def frames_until(
     changes = changes_from(settings, seed=seed)
     if fixed := [path for path in changes if not path.startswith("view.")]:
         raise InputError(f"{source}: {fixed[0]} cannot be changed in a finished run; only view.* can")
-    frames = _recorded(folder, at, lead)
+    frames = _recorded(folder, at, 0 if (folder / run_folder.FIELDS).is_file() else lead)
     return changed_scene(folder / run_folder.SCENE, changes), frames
 
 
@@ -82,7 +82,7 @@ def _recorded(folder: Path, at: float, lead: float = 0) -> list[Frame]:
     return list(islice(recording.frames(first), last - first + 1))
 
 
-def simulated(site: Site, at: float, lead: float = 0) -> list[Frame]:
+def simulated(site: LaidOut, at: float, lead: float = 0) -> list[Frame]:
     """Run a scene to a time, or to its end if everyone leaves sooner."""
     from simcore.engine.simulation import Simulation
 
@@ -93,7 +93,7 @@ def simulated(site: Site, at: float, lead: float = 0) -> list[Frame]:
     frames: deque[Frame] = deque(maxlen=round(lead * _LEAD_FPS))
     with progress_bar("Running") as report:
         while simulation.time < at - 1e-9 and not simulation.finished:
-            if at - simulation.time <= lead + 1e-9:
+            if at - simulation.time <= lead + 1e-9 and not site.scene.is_fluid:
                 frames.append(simulation.frame())
             simulation.run(until=min(at, simulation.time + 1 / _LEAD_FPS))
             report(simulation.time / at)

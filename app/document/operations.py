@@ -47,6 +47,8 @@ def added(scene: Scene, key: str, element: Mapping[str, Any]) -> Edit:
         return Edit(_with(scene, walkable=element["shape"]), [FLOOR])
     name = free_name(element.get("name") or f"{key.removesuffix('s')} 1", _names(scene))
     keys: dict[str, Any] = {key: [*getattr(scene, key), {**element, "name": name}]}
+    if not scene.smokers and not scene.pools and (model := scene.model.suited_to(key)) != scene.model:
+        keys["model"] = model
     if key == "backdrops" and is_blank(scene):
         keys["walkable"] = element["shape"]
     return Edit(_with(scene, **keys), [Place(key, len(getattr(scene, key)))])

@@ -13,6 +13,7 @@ from app.document.doors import carried_doors
 from app.document.operations import Edit, changed
 from simcore.arrays import Doubles
 from simcore.scene.elements import Door, Element, Push, Tracks, Zone
+from simcore.scene.fluids import Inflow, Mover
 from simcore.scene.groups import Group
 from simcore.scene.schema import FLOOR, Place, Scene
 
@@ -79,6 +80,9 @@ def _transformed(element: Element, matrix: Doubles, alone: bool) -> dict[str, An
             body |= {"heading": body["heading"] + angle, "velocity": (matrix[:, :2] @ body["velocity"]).tolist()}
     elif angle and isinstance(element, Push) and element.direction is not None:
         keys["direction"] = math.remainder(element.direction + angle, math.tau)
+    elif angle and isinstance(element, Inflow | Mover):
+        for name in ("direction", "stroke_direction")[: 1 + isinstance(element, Mover)]:
+            keys[name] = math.remainder(getattr(element, name) + angle, math.tau)
     elif isinstance(element, Zone) and element.rises is not None and (angle or matrix[0, 0] < 0 or matrix[1, 1] < 0):
         x, y = matrix[:, :2] @ (math.cos(element.rises), math.sin(element.rises))
         keys["rises"] = math.atan2(y, x)

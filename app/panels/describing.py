@@ -11,7 +11,7 @@ from simcore.measure.levels import LEVELS, level_of_service
 from simcore.measure.slices import figures_of
 from simcore.models import MODELS
 from simcore.people.bodies import BUILDS, LOADS
-from simcore.scene.elements import Door, Element, Force, Tracks
+from simcore.scene.elements import Door, Element, Exit, Force, Gauge, Tracks
 from simcore.scene.groups import Group
 from simcore.scene.layout import layout_of
 from simcore.scene.schema import Scene
@@ -26,6 +26,14 @@ def measures(shape: Geometry) -> str:
 
 def listed(ids: Sequence[object]) -> str:
     return ", ".join(map(str, ids[:12])) + f" and {len(ids) - 12} more" * (len(ids) > 12)
+
+
+def role_of(scene: Scene, element: Element) -> str:
+    in_fluids = {
+        Gauge: "It reads the fluid's velocity and the height of water; an area also the force on obstacles within it.",
+        Exit: "An opening: fluid leaves through it, and air may enter.",
+    }
+    return in_fluids.get(type(element) if scene.is_fluid else Element) or (type(element).__doc__ or "").splitlines()[0]
 
 
 def describe(scene: Scene, element: Element) -> str:

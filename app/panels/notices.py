@@ -8,7 +8,7 @@ from app.panels.widgets import column, label
 from app.runner.status import Phase, Status
 from simcore.engine.site import people_word
 from simcore.scene.layout import layout_of
-from simcore.scene.schema import Scene
+from simcore.scene.schema import FLUID_LISTS, Scene
 
 
 class Banner(QFrame):
@@ -56,6 +56,8 @@ class Banner(QFrame):
 
 def next_step(scene: Scene, *, guided: bool) -> str:
     """What to do in a scene that cannot run yet. One who is `guided` is also told when it can."""
+    if scene.is_fluid:
+        return "Draw Smoke, Water or an Inflow, and press Play." * (not any(scene.elements(FLUID_LISTS)))
     if is_blank(scene):
         return (
             "Trace the plan with Room and Wall."
@@ -82,6 +84,8 @@ def announce(banner: Banner, status: Status, advice: str = "") -> None:
         banner.say(advice)
     elif status.phase is not Phase.FINISHED or status.frame is None:
         banner.say("")
+    elif status.frame.fluid is not None:
+        banner.say("The time limit is reached.")
     elif len(status.frame):
         banner.say(f"The time limit is reached, with {people_word(len(status.frame))} inside.")
     elif status.exited:

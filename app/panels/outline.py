@@ -25,10 +25,16 @@ _LOOKS = {
     "links": ("swap-horizontal", "source"),
     "events": ("flash", "event"),
     "forces": ("arrow-right-bold", "event"),
+    "smokers": ("smoke", "event"),
+    "pools": ("water", "source"),
+    "inflows": ("fan", "source"),
+    "movers": ("arrow-oscillating", "event"),
+    "rings": ("circle-double", "event"),
     "gauges": ("gauge", "gauge"),
     "tracks": ("map-marker-path", "gauge"),
     "backdrops": ("image-outline", "muted"),
 }
+_HEADINGS = {"smokers": "Smoke", "pools": "Water"}
 _FLAGS = {2: ("hidden", "eye-off", "eye-outline"), 3: ("locked", "lock", "lock-open-variant-outline")}
 _LONG = 30  # elements beyond which a section starts folded
 
@@ -150,7 +156,7 @@ class Outline(QTreeWidget):
     def _fill(self, key: str, section: QTreeWidgetItem) -> None:
         elements = getattr(self._document.scene, key)
         section.setHidden(not elements)
-        section.setText(0, key.capitalize() + f" ({len(elements):,})" * (len(elements) > _LONG))
+        section.setText(0, _HEADINGS.get(key, key.capitalize()) + f" ({len(elements):,})" * (len(elements) > _LONG))
         while section.childCount() > len(elements):
             place = Place(key, section.childCount() - 1)
             section.removeChild(self.items_at.pop(place))

@@ -11,7 +11,7 @@ from PySide6.QtWidgets import QWidget
 
 from app.document import Change, Document
 from app.document.operations import holes_as_obstacles, renamed, rewritten
-from app.panels.describing import describe, describe_person, listed, measures
+from app.panels.describing import describe, describe_person, listed, measures, role_of
 from app.panels.dialogs import attempt, edit_text
 from app.panels.fields import TextField
 from app.panels.form import Form, at_path
@@ -48,6 +48,8 @@ def _parameters_of(scene: Scene, element: Element) -> dict[str, Parameter]:
         parameters["material"] = replace(parameters["material"], choices={name: name for name in scene.materials.names})
     if not MODELS[scene.model.kind].materials:
         idle.add("material")
+    if "3d" not in scene.model.traits():
+        idle |= {"base", "top", "rounded", "rise", "level"}
     if isinstance(element, Obstacle) and element.shape.area:
         idle.add("thickness")
     if isinstance(element, Group):
@@ -72,6 +74,9 @@ def _in_force(scene: Scene, subject: object) -> dict[str, float]:
     """What applies while an optional value is left out, or what it can start from."""
     if isinstance(subject, Door):
         return {"every": 2 * abs((subject.opens_at or 0) - (subject.closes_at or 0)) or 60}
+    if "3d" in scene.model.traits():
+        height = dict(scene.model)["height"]
+        return {"base": 0.0, "top": height, "level": height / 2}
     if not isinstance(subject, Group):
         return {}
     speed, spread = scene.speeds_of(subject)
@@ -107,14 +112,14 @@ class SelectionPanel(Page):
             if isinstance(subject, Element)
             else []
         )
-        shape = document.selected, document.picked, scene.model.kind, scene.materials.names, kind
+        shape = document.selected, document.picked, scene.model.kind, scene.model.traits(), scene.materials.names, kind
         if change is Change.OPENED or shape != self._built_for:
             self._built_for = shape
             self._build()
         if document.picked:
             self.description.setText(describe_person(scene, self._frame, document.picked[-1]))
         elif isinstance(subject, Element):
-            role = "" if place == FLOOR else (type(subject).__doc__ or "").splitlines()[0]
+            role = "" if place == FLOOR else role_of(scene, subject)
             self.description.setText(f"{role}\n{describe(scene, subject)}".strip())
             self.name.show_value(subject.name)
         elif document.selected:
@@ -180,6 +185,7 @@ class SelectionPanel(Page):
             edit_text(self, "Notes, in Markdown", document.scene.notes, lambda text: document.edit({"notes": text}))
 
         self.form = Form(document, _TITLE | declared(Scene), at_path(""))
+        self.form.hide_only(["critical_density"] * document.scene.is_fluid)
         self.form.fields["title"].explain(restarts=False)
         notes = push_button("Notes…", "Write the text that is shown beside the scene", write_notes)
         hint = "Click something in the scene, or in the list on the left, to see its settings."

@@ -5,17 +5,21 @@ from app.panels.fields import ChoiceField
 from app.panels.form import Form
 from app.panels.widgets import Page
 from app.picture.colouring import Ramp, colour_choices, colouring_of
+from app.picture.fluid.scales import ramp_of
+from app.picture.theme import LIGHT
 from simcore.models import MODELS
 from simcore.parameters import declared
 from simcore.scene.view import View
 
 USUAL_SLICE = 1.3  # m: through most adults' chests
+_OF_FLUIDS, _OF_BOTH = {"show", "flow_lines", "workings"}, {"colour_limit", "grid", "labels"}
 
 
 def view_change(name: str, value: object) -> dict[str, object]:
     """A top of scale for one quantity means nothing for the next, and the floor shows one map at a time."""
     others: dict[str, dict[str, object]] = {
         "colour_by": {"view.colour_limit": None},
+        "show": {"view.colour_limit": None},
         "floor_map": {"view.density_map": False},
         "density_map": {"view.floor_map": "none"},
     }
@@ -39,9 +43,11 @@ class ViewPanel(Page):
         if isinstance(chooser, ChoiceField) and colour_choices(scene) != self._choices:
             self._choices = colour_choices(scene)
             chooser.offer(self._choices)
-        colouring = colouring_of(scene)
+        colouring = ramp_of(scene, LIGHT) if scene.is_fluid else colouring_of(scene)
         top = colouring.top if isinstance(colouring, Ramp) else None
         self.form.show_values(dict(scene.view), {"colour_limit": top, "slice_height": USUAL_SLICE})
-        for name in ("force_chains", "wall_loads"):
-            self.form.fields[name].setVisible(MODELS[scene.model.kind].mechanical)
+        of_contacts = set() if MODELS[scene.model.kind].mechanical else {"force_chains", "wall_loads"}
+        self.form.hide_only(
+            self.form.fields.keys() - _OF_FLUIDS - _OF_BOTH if scene.is_fluid else _OF_FLUIDS | of_contacts
+        )
         self.form.fields["colour_limit"].setEnabled(top is not None)

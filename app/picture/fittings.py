@@ -1,4 +1,4 @@
-"""The lines that stand for stairs, links and gates on a plan."""
+"""The lines that stand for stairs, links, gates and jets on a plan."""
 
 import math
 
@@ -7,6 +7,7 @@ import shapely
 from shapely import Geometry
 
 from simcore.scene.elements import Door, Link, Zone
+from simcore.scene.fluids import Ring
 from simcore.scene.layout import across
 from simcore.space.floor import lines_of
 
@@ -30,15 +31,13 @@ def treads(zone: Zone) -> Geometry:
     )
 
 
-def way_up(zone: Zone) -> Geometry:
-    """An arrow, as on a builder's plan."""
-    up, middle = (
-        np.array([math.cos(zone.rises or 0), math.sin(zone.rises or 0)]),
-        np.array(zone.shape.centroid.coords[0]),
-    )
-    half = 0.35 * np.ptp(shapely.get_coordinates(zone.shape) @ up)
+def arrow_in(shape: Geometry, angle: float) -> Geometry:
+    up, middle = np.array([math.cos(angle), math.sin(angle)]), np.array(shape.centroid.coords[0])
+    half = 0.35 * np.ptp(shapely.get_coordinates(shape) @ up)
     shaft = shapely.LineString([middle - half * up, middle + half * up])
-    return shapely.MultiLineString([shaft, _chevron(middle + half * up, up, min(0.4, half))])
+    return shapely.MultiLineString(
+        [shaft, _chevron(middle + half * up, up, min(0.4, half, shape.area / shape.length * 1.5))]
+    )
 
 
 def link_line(link: Link) -> Geometry:
@@ -48,6 +47,14 @@ def link_line(link: Link) -> Geometry:
     return shapely.MultiLineString(
         [link.shape, _chevron(end, along, size), *[_chevron(start, -along, size)] * (not link.one_way)]
     )
+
+
+def ring_line(ring: Ring) -> Geometry:
+    """With an arrow the way that it sets off."""
+    start, end = shapely.get_coordinates(ring.shape)
+    way = np.array([start[1] - end[1], end[0] - start[0]]) * math.copysign(0.3, ring.circulation)
+    middle = (start + end) / 2
+    return shapely.MultiLineString([ring.shape, [middle, middle + way], _chevron(middle + way, way, 0.35)])
 
 
 def turnstile(door: Door) -> Geometry:

@@ -26,6 +26,8 @@ from app.picture.colouring import (
     floor_colouring,
     shades_floor,
 )
+from app.picture.fluid.scales import ramp_of
+from app.picture.fluid.workings import TURNING
 from app.picture.forces import CHAIN_FORCE, CHAIN_PIXELS, LOAD, LOAD_PIXELS
 from app.picture.layers import blank_image, painting
 from app.picture.plan import round_length
@@ -114,7 +116,7 @@ def _explain(card: _Card, colouring: Colouring, room: float) -> None:
         case Ramp():
             card.text(f"{colouring.channel.usual[0]:g}")
             card.bar(colouring.table)
-            card.text(f"{colouring.top:g}")
+            card.text(f"{colouring.top:,g}")
         case Compass():
             card.wheel(colouring.table)
         case Swatches():
@@ -142,7 +144,9 @@ def paint_footer(
     if scene is None:
         return
 
-    legends = [colouring_of(scene), *[floor_colouring(scene, frame)] * shades_floor(scene)]
+    legends: list[Colouring] = [colouring_of(scene), *[floor_colouring(scene, frame)] * shades_floor(scene)]
+    if scene.is_fluid:
+        legends = list(filter(None, [ramp_of(scene, theme)]))
     cards = [_Card(painter, theme) for _ in legends]
     for card, colouring in zip(cards, legends, strict=True):
         _explain(card, colouring, camera.width - scale.width - 30)
@@ -153,6 +157,13 @@ def paint_footer(
     if moving and scene.view.wall_loads:
         keys.sample(theme.event, LOAD_PIXELS + 1.5, 16)
         keys.text(f"wall {LOAD / 1000:g} kN/m", gap=10)
+    if scene.is_fluid and scene.view.workings:
+        for colour, name in ((theme.exit, "grid"), (theme.gauge, "sheet")):
+            keys.sample(colour, 14, 2)
+            keys.text(name, gap=10)
+        keys.swatch(TURNING[0])
+        keys.swatch(TURNING[1])
+        keys.text("vortices", gap=10)
     if any(tracks.shown for tracks in scene.tracks):
         keys.swatch(theme.gauge)
         keys.text("measured")

@@ -10,7 +10,7 @@ import numpy as np
 from app.picture.camera import Camera
 from simcore.arrays import Doubles
 
-CHEST = 1.0  # m: the height that it looks at, and at which the mouse points
+CHEST = 1.0  # m
 _LENS = 1 / math.tan(math.radians(16))
 _PITCHES = (0.06, 1.55)  # rad
 
@@ -20,6 +20,8 @@ class Orbit:
     flat: Camera
     yaw: float = -0.5
     pitch: float = 0.62
+    height: float = CHEST
+    """That it looks at, and at which the mouse points."""
 
     def turned(self, dx: float, dy: float) -> Self:
         """By a drag of some pixels."""
@@ -42,7 +44,7 @@ class Orbit:
 
     @property
     def eye(self) -> Doubles:
-        return np.array([self.flat.x, self.flat.y, CHEST]) + self.distance * self.axes[2]
+        return np.array([self.flat.x, self.flat.y, self.height]) + self.distance * self.axes[2]
 
     def matrix(self, origin: tuple[float, float]) -> Doubles:
         """To OpenGL's clip space, from metres measured from an origin."""
@@ -52,18 +54,23 @@ class Orbit:
         lens[2, 3], lens[3, 2] = 2 * far * near / (near - far), -1
         return lens @ view
 
-    def seen(self, points: Doubles, height: float = CHEST) -> tuple[Doubles, Doubles]:
+    def seen(self, points: Doubles, height: float | Doubles) -> tuple[Doubles, Doubles]:
         """The pixels of some places, and the pixels per metre there: 0 or less behind the camera."""
         right, up, back = (self.axes[:, :2] @ (points - self.eye[:2]).T) + self.axes[:, 2:] * (height - self.eye[2])
         scales = _LENS * self.flat.height / 2 / np.where(np.abs(back) < 1e-6, 1e-6, -back)
         return np.column_stack([self.flat.width / 2 + right * scales, self.flat.height / 2 - up * scales]), scales
 
     def pixel_at(self, x: float, y: float) -> tuple[float, float]:
-        px, py = self.seen(np.array([[x, y]]))[0][0].tolist()
+        px, py = self.seen(np.array([[x, y]]), self.height)[0][0].tolist()
         return px, py
+
+    def ray_at(self, px: float, py: float) -> Doubles:
+        return (
+            np.array([px - self.flat.width / 2, self.flat.height / 2 - py, -_LENS * self.flat.height / 2]) @ self.axes
+        )
 
     def place_at(self, px: float, py: float) -> tuple[float, float]:
         """Above the horizon, a place far off in that direction."""
-        ray = np.array([px - self.flat.width / 2, self.flat.height / 2 - py, -_LENS * self.flat.height / 2]) @ self.axes
-        x, y, _ = (self.eye + ray * (self.eye[2] - CHEST) / max(-ray[2], 0.02 * self.flat.height)).tolist()
+        ray = self.ray_at(px, py)
+        x, y, _ = (self.eye + ray * (self.eye[2] - self.height) / max(-ray[2], 0.02 * self.flat.height)).tolist()
         return x, y

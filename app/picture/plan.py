@@ -20,6 +20,7 @@ from app.picture.camera import Bounds, Camera
 from app.picture.routes import paint_route, route_arrows
 from app.picture.theme import Theme, translucent
 from simcore.scene.elements import Branching, Door, Element, Link, Obstacle, Room, Zone
+from simcore.scene.fluids import Inflow, Ring
 from simcore.scene.groups import Group
 from simcore.scene.layout import body_of, closed_doors, floor_of, layout_of, opening
 from simcore.scene.schema import ELEMENT_LISTS, FLOOR, Place, Scene
@@ -35,6 +36,7 @@ _NAMED = {
     "events": "event",
     "sources": "source",
     "zones": "muted",
+    "inflows": "source",
 }
 _HEAVY = 3000  # corners beyond which painting takes too long to do for every move of the mouse
 _CLEAR = QColor(0, 0, 0, 0)
@@ -105,7 +107,14 @@ class Plan:
                 self._drawn["absent"] += [self._figures[place]] * (not element.present)
             elif isinstance(element, Zone) and element.rises is not None:
                 self._drawn["stairs"] += [self._figures[place], self._figure(fittings.treads(element))]
-                self._drawn["ways up"].append(self._figure(fittings.way_up(element)))
+                self._drawn["ways up"].append(self._figure(fittings.arrow_in(element.shape, element.rises)))
+            elif isinstance(element, Inflow):
+                self._drawn["inflows"] += [
+                    self._figures[place],
+                    self._figure(fittings.arrow_in(element.shape, element.direction)),
+                ]
+            elif isinstance(element, Ring):
+                self._drawn["rings"].append(self._figure(fittings.ring_line(element)))
             elif isinstance(element, Link):
                 self._drawn["landings"] += map(self._figure, element.landings)
                 self._drawn["links"].append(self._figure(fittings.link_line(element)))
@@ -161,7 +170,7 @@ class Plan:
     def shows(self, scene: Scene, time: float) -> bool:
         """Whether another scene has the same plan."""
         own = self.scene
-        if closed_doors(scene, time) != self.closed:
+        if closed_doors(scene, time) != self.closed or scene.model.traits() != own.model.traits():
             return False
         return scene.walkable is own.walkable and all(getattr(scene, key) == getattr(own, key) for key in ELEMENT_LISTS)
 
@@ -196,7 +205,9 @@ class Plan:
         self._paint(painter, camera, "exits", _pen(theme.exit, 1.5), translucent(theme.exit, 0.25))
         width = 1 if self.heavy and camera.scale < _CLOSE else 2  # a thin line is several times faster
         self._paint(painter, camera, "solids", _pen(theme.wall, width), QColor(theme.obstacle))
-        painter.strokePath(floor, _pen(theme.border, 1) if is_blank(self.scene) else _pen(theme.wall, width))
+        unwalled = "open" in self.scene.model.traits() or (is_blank(self.scene) and not self.scene.is_fluid)
+        painter.strokePath(floor, _pen(theme.border, 1) if unwalled else _pen(theme.wall, width))
+        self._paint(painter, camera, "inflows", _pen(theme.source, 1.5), QColor(theme.panel))
         self._paint(painter, camera, "ways out", _pen(theme.exit, 2.2), _CLEAR)
         self._paint(painter, camera, "doors", _pen(theme.muted, 1, Qt.PenStyle.DotLine), _CLEAR)
         self._paint(painter, camera, "gates", _pen(theme.event, 1.5), _CLEAR)
@@ -209,6 +220,8 @@ class Plan:
         dashed = Qt.PenStyle.DashLine
         if drawing:
             self._paint(painter, camera, "groups", _pen(theme.source, 1, Qt.PenStyle.DotLine), _CLEAR)
+            for key in ("smokers", "pools", "movers", "rings"):
+                self._paint(painter, camera, key, _pen(theme.event, 1.2, dashed), _CLEAR)
         self._paint(painter, camera, "waypoints", _pen(theme.exit, 1.5, dashed), translucent(theme.exit, 0.1))
         self._paint(painter, camera, "links", _pen(theme.source, 1.2, Qt.PenStyle.DotLine), _CLEAR)
         self._paint(painter, camera, "sources", _pen(theme.source, 1.2, dashed), translucent(theme.source, 0.08))
@@ -260,7 +273,7 @@ class Plan:
             taken.append(tag)
             ground = _ground_under(camera, tag)
             clear = self._layout.ground.intersects(ground.centroid) and not len(self._walls.query(ground, "intersects"))
-            if on_floor == (clear and camera.scale >= _CLOSE):
+            if on_floor == (clear and camera.scale >= _CLOSE and not self.scene.is_fluid):
                 painter.setPen(Qt.PenStyle.NoPen)
                 painter.setBrush(translucent(theme.floor, 0.85))
                 painter.drawRoundedRect(tag, 4, 4)

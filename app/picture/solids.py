@@ -59,7 +59,7 @@ def joined(meshes: Iterable[Mesh]) -> Mesh:
 
 
 def people_mesh(frame: Frame, colours: Colours, orbit: Orbit, origin: tuple[float, float]) -> Mesh:
-    pixels, scales = orbit.seen(frame.positions)
+    pixels, scales = orbit.seen(frame.positions, orbit.height)
     off_centre = np.abs(pixels - np.array([orbit.flat.width, orbit.flat.height]) / 2) - 1.5 * scales[:, None]
     rows = np.flatnonzero((scales > 0) & (off_centre < np.array([orbit.flat.width, orbit.flat.height]) / 2).all(axis=1))
     rows, meshes, light = rows[np.argsort(-scales[rows])], [], _LIGHT @ orbit.axes

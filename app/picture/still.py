@@ -10,6 +10,7 @@ from app.picture.annotations import Annotations
 from app.picture.bodies import body_marks, shows_outlines, slice_marks
 from app.picture.camera import Camera
 from app.picture.colouring import DOT, Colours, colouring_of, shaded_floor, shades_floor
+from app.picture.fluid import FluidPainter, first_orbit
 from app.picture.layers import SMALLEST_RADIUS, blank_image, paint_above_people, paint_below_people, painting
 from app.picture.legend import paint_caption, paint_footer, slice_caption, tag_image
 from app.picture.marks import paint_marks
@@ -30,6 +31,8 @@ def draw_still(
     plan, frame, ratio = Plan(scene, time=frames[-1].time), frames[-1], max(1.0, min(size) / _USUAL_SIDE)
     camera = Camera(size[0] / ratio, size[1] / ratio).fitted(plan.bounds, 0 if bare else FOOTER)
     image = blank_image(camera, ratio)
+    if scene.is_fluid:
+        return _with_fluid(image, camera, plan, frame, theme, bare=bare)
     with painting(image) as painter:
         paint_below_people(painter, plan, camera, theme, scene)
         if shades_floor(scene):
@@ -61,6 +64,24 @@ def draw_still(
                 painter.drawImage(*corner, plate)
             paint_footer(painter, camera, theme, scene, frame)
             paint_caption(painter, theme, scene.title, f"{frame.time:.1f} s", f"{len(frame):,} inside", covered)
+    return image
+
+
+def _with_fluid(image: QImage, camera: Camera, plan: Plan, frame: Frame, theme: Theme, *, bare: bool) -> QImage:
+    scene, flat = plan.scene, "3d" not in plan.scene.model.traits()
+    with painting(image) as painter:
+        if flat:
+            paint_below_people(painter, plan, camera, theme, scene)
+            FluidPainter().paint(painter, camera, theme, scene, frame)
+            plan.paint_walls(painter, camera, theme) if bare else paint_above_people(
+                painter, plan, camera, theme, scene
+            )
+        else:
+            painter.fillRect(QRectF(0, 0, camera.width, camera.height), QColor(theme.outside))
+            FluidPainter().paint(painter, first_orbit(scene, camera), theme, scene, frame)
+        if not bare:
+            paint_footer(painter, camera, theme, scene, frame, flat=flat)
+            paint_caption(painter, theme, scene.title, f"{frame.time:.1f} s")
     return image
 
 

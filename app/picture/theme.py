@@ -27,6 +27,9 @@ class Theme:
     gauge: str
     error: str
     force: str
+    smoke: str
+    surface: str
+    solid: str
 
 
 # fmt: off
@@ -34,11 +37,13 @@ LIGHT = Theme(
     window="#f1f3f6", panel="#ffffff", border="#d3d8df", text="#1d2430", muted="#5d6776", accent="#1667c4",
     outside="#dde2e9", floor="#fcfcfd", grid="#e9ecf1", wall="#2b3442", obstacle="#b4bcc8",
     exit="#00845f", source="#0072b2", event="#c74f00", gauge="#a8457f", error="#b3261e", force="#f0421c",
+    smoke="#27334a", surface="#1273c4", solid="#d9a55b",
 )
 DARK = Theme(
     window="#1c2027", panel="#252a33", border="#3a414d", text="#e6e9ee", muted="#a0a9b6", accent="#5aa5f5",
     outside="#14171c", floor="#343b47", grid="#3e4653", wall="#d5dae2", obstacle="#616b7b",
     exit="#3fd0a2", source="#6cc0f0", event="#ff9552", gauge="#ee9fcb", error="#ff8a80", force="#ff5c33",
+    smoke="#f4f6fa", surface="#dff3ff", solid="#d9a55b",
 )
 # fmt: on
 

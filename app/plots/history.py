@@ -1,10 +1,12 @@
 """The samples of a run, as curves against time."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 
 from simcore.arrays import Doubles
+from simcore.fields import FluidSample
 from simcore.frame import Sample
 from simcore.measure.flow import FLOW_WINDOW, recent_flow
 from simcore.measure.levels import LEVELS
@@ -18,7 +20,10 @@ _Key = tuple[str, str]
 """The kind of a reading, and its name."""
 
 
-def _readings(sample: Sample) -> dict[_Key, float]:
+def _readings(sample: Sample | FluidSample) -> dict[_Key, float]:
+    if isinstance(sample, FluidSample):
+        cost = {("cost", ""): 1000 * sample.cost.seconds, ("memory", ""): sample.cost.memory / 1e6}
+        return {("time", ""): sample.time, **cost, **sample.readings}
     kinds = {
         "time": {"": sample.time},
         "people": {"out": sample.exited, "inside": sample.inside},
@@ -40,12 +45,12 @@ class History:
     def __init__(self) -> None:
         self._table = np.zeros((0, 0))
         self.count = 0
-        self.last: Sample | None = None
+        self.last: Any = None
         self._columns: dict[_Key, int] = {}
         """Of each reading that there has been: gauges and exits may come and go during a run."""
         self._present: list[_Key] = []
 
-    def extend(self, samples: Sequence[Sample]) -> None:
+    def extend(self, samples: Sequence[Sample | FluidSample]) -> None:
         if not samples:
             return
         readings = [_readings(sample) for sample in samples]
@@ -87,6 +92,13 @@ class History:
 
     def above(self) -> tuple[Doubles, Curves]:
         return self._thinned(self._of("above"))
+
+    def of_fluid(self, quantity: str) -> tuple[Doubles, Curves]:
+        """A vector has a curve to each component or, with several gauges, one to each of those."""
+        parts = [(f"{name[:14]} {axis}", each) for axis in "xyz" for name, each in self._of(f"{quantity}_{axis}")]
+        if len(parts) > _MOST_GAUGES:
+            parts = self._of("speed") if quantity == "velocity" else parts
+        return self._thinned((parts or self._of(quantity))[:_MOST_CURVES])
 
     def area_states(self) -> tuple[Doubles, Doubles]:
         """The Voronoi density and the speed of each reading of an area gauge."""

@@ -114,6 +114,8 @@ class LivePlots(QWidget):
     def _follow(self, change: Change) -> None:
         """Plots that could show nothing in this scene make room for the others."""
         scene, (people, flow, density, strain) = self._document.scene, self.plots
+        if scene.is_fluid:
+            return
         model, lines = MODELS[scene.model.kind], any(not gauge.shape.area for gauge in scene.gauges)
         strain.title = next(f"{each.label} ({each.unit})" for each in model.channels if each.name == model.strain)
         self.above.title = f"People above {scene.critical_density:g} /m²"

@@ -34,9 +34,12 @@ def dress_plot(plot: pyqtgraph.PlotWidget, theme: Theme) -> None:
 
 
 class Plot(QWidget):
-    def __init__(self, title: str, help: str, colours: Sequence[str] = SERIES, *, filled: bool = False) -> None:
+    def __init__(
+        self, title: str, help: str, colours: Sequence[str] = SERIES, *, filled: bool = False, signed: bool = False
+    ) -> None:
+        """A `signed` one may go below 0, and its scale passes over the jolt at the start."""
         super().__init__()
-        self.title, self._colours, self._filled = title, colours, filled
+        self.title, self._colours, self._filled, self._signed = title, colours, filled, signed
         self.setToolTip(tooltip(help))
         self.heading = QLabel()
         self.heading.setTextFormat(Qt.TextFormat.RichText)
@@ -72,15 +75,17 @@ class Plot(QWidget):
         for line, (_, values) in zip(self.lines, curves, strict=True):
             line.setData(times, values, connect="finite")
         self._name([name for name, _ in curves])
-        top = max([1.0, *(np.nan_to_num(values).max() for _, values in curves)])
+        shown = np.nan_to_num([values[len(values) // 50 * self._signed :] for _, values in curves])
+        bottom, top = shown.min(initial=0) * self._signed, shown.max(initial=0.01 if self._signed else 1)
         start = times[0] if len(times) and times[0] > 1 else 0
         end = max(start + span, times[-1] if len(times) else 0)
-        self._view.setRange(xRange=(start, end * 1.03), yRange=(0, top * 1.1), padding=0)
+        self._view.setRange(xRange=(start, end * 1.03), yRange=(bottom * 1.1, top * 1.1), padding=0)
 
     def _name(self, names: Sequence[str]) -> None:
         keys = [
             f'<span style="color:{colour}">■</span>&nbsp;{html.escape(name[:24]).replace(" ", "&nbsp;")}'
             for colour, name in zip(self._colours, names, strict=False)
+            if name
         ]
         self.heading.setText(" &nbsp;".join([f"<b>{self.title}</b>", *keys]))
 

@@ -58,6 +58,12 @@ class Playback(QObject):
     def push(self, ids: Sequence[int], force: ArrayLike) -> None:
         self._worker.push(ids, force)
 
+    def touch(self, place: tuple[float, float] | None, radius: float, stirs: bool) -> None:
+        """Reaching into a fluid that is paused sets it going."""
+        if place is not None and not self.playing:
+            self.play()
+        self._worker.touch(place, radius, stirs)
+
     def measurements(self) -> dict[str, Table]:
         """Waits for the step that is under way."""
         return self._worker.measurements().result()

@@ -20,8 +20,10 @@ from numpy.typing import ArrayLike
 from app.runner.clock import Clock
 from app.runner.status import Phase, Status, Strain
 from simcore.engine.compilation import PACKING, Compilation
+from simcore.engine.places import LaidOut, lay_out
 from simcore.engine.site import Site
 from simcore.errors import InputError, SimulationError
+from simcore.fields import FluidSample
 from simcore.formats.measurements import Table
 from simcore.frame import Sample
 from simcore.models import MODELS
@@ -29,7 +31,7 @@ from simcore.scene.editing import fixed_changes
 from simcore.scene.schema import Scene
 
 if TYPE_CHECKING:
-    from simcore.engine.simulation import Simulation
+    from simcore.engine.run import Run
 
 _STACK = 16 * 2**20  # bytes: loading kernels overflows macOS's default
 _NAP = 0.005  # s to wait when ahead of the clock
@@ -59,16 +61,16 @@ class Worker:
         """One that is `only_placing` puts people in their starting places, and runs nothing."""
         self._only_placing = only_placing
         self._commands: SimpleQueue[Callable[[], None] | None] = SimpleQueue()
-        self._samples: deque[tuple[int, Sample | Strain]] = deque()
+        self._samples: deque[tuple[int, Sample | FluidSample | Strain]] = deque()
         self._status = Status()
         self._frame_wanted = True
         self._newest_run = 0
         self._newest_scene: Scene | None = None
         self._refusal: tuple[str, ...] = ()
 
-        self._site: Site | None = None
+        self._site: LaidOut | None = None
         self._scene: Scene | None = None
-        self._simulation: Simulation | None = None
+        self._simulation: Run | None = None
         self._compilations: dict[str, tuple[Compilation, threading.Thread]] = {}
         self._settling: Iterator[int] | None = None
         self._watched: Sequence[int] = ()
@@ -102,6 +104,9 @@ class Worker:
     def push(self, ids: Sequence[int], force: ArrayLike) -> None:
         self._commands.put(partial(self._push, ids, force))
 
+    def touch(self, place: tuple[float, float] | None, radius: float, stirs: bool) -> None:
+        self._commands.put(lambda: self._simulation.touch(place, radius, stirs=stirs) if self._simulation else None)
+
     def watch(self, ids: Sequence[int]) -> None:
         """Report the strain on these people in every step, however large the crowd."""
         self._commands.put(partial(setattr, self, "_watched", ids))
@@ -120,7 +125,7 @@ class Worker:
         self._commands.put(tabulate)
         return future
 
-    def take(self) -> tuple[Status, list[Sample | Strain]]:
+    def take(self) -> tuple[Status, list[Sample | FluidSample | Strain]]:
         """The newest status of the newest run, and every sample of it since the last call."""
         status, self._frame_wanted = self._status, True
         samples = [self._samples.popleft() for _ in range(len(self._samples))]
@@ -180,7 +185,7 @@ class Worker:
             self._show(at=max(min(due, simulation.time), simulation.time - simulation.time_step))
         return 0 if simulation.time < due else _NAP
 
-    def _advance(self, simulation: Simulation) -> None:
+    def _advance(self, simulation: Run) -> None:
         simulation.step()
         if simulation.remaining and (self._watched or MODELS[simulation.scene.model.kind].mechanical):
             ids, values = simulation.strain()
@@ -195,8 +200,8 @@ class Worker:
     def _show(self, at: float | None = None) -> None:
         if (simulation := self._simulation) is None:
             return
-        self._frame_wanted = False
-        frame = simulation.frame(at)
+        frame = simulation.frame_in_view(at)
+        self._frame_wanted = frame is self._status.frame  # a fluid has no new one until its next step
         self._report(
             phase=Phase.FINISHED if simulation.finished else Phase.READY,
             frame=frame,
@@ -211,11 +216,11 @@ class Worker:
         if run != self._newest_run:
             return
         self._status, self._scene = Status(run), scene
-        self._site, self._settling, self._loaded_at = Site(scene), None, time.perf_counter()
-        if not self._site.lineup.unsettled:
+        self._site, self._settling, self._loaded_at = lay_out(scene), None, time.perf_counter()
+        if not self._site.unsettled:
             self._report(frame=self._site.first_frame(), warnings=tuple(self._site.warnings))
 
-    def _start(self, site: Site) -> float | None:
+    def _start(self, site: LaidOut) -> float | None:
         kinds = [PACKING] if self._only_placing else site.kernels_needed
         if (kind := next(filter(self._still_compiling, kinds), None)) is not None:
             frame = site.first_frame() if self._status.frame is None else self._status.frame
@@ -223,7 +228,7 @@ class Worker:
             return 0.1
         for kind in kinds:
             _load_kernels(kind)
-        if site.lineup.unsettled:
+        if isinstance(site, Site) and site.unsettled:
             return self._settle(site)
         if self._only_placing:
             self._site = None

@@ -9,6 +9,7 @@ import numpy as np
 import shapely
 from shapely import Geometry
 
+from app.picture.fluid.scales import usual_speed
 from app.tools.drawing import CutDoor, Keys, Outline, Round, Ruler
 from app.tools.fittings import JoinFloors, SwitchDoor
 from app.tools.people import WAYPOINT_RADIUS, Brush, PointRoute
@@ -30,6 +31,8 @@ class Entry(NamedTuple):
     make: Callable[[Bench], Tool] | None
     """None for those that act on the run, which the window makes."""
     options: tuple[str, ...] = ()
+    needs: str = ""
+    """The trait of the scene's model without which it is not offered."""
 
 
 def _named(name: str) -> Keys:
@@ -59,6 +62,29 @@ def _stairs(_: Bench, shape: Geometry) -> dict[str, Any]:
     corners = shapely.get_coordinates(shapely.oriented_envelope(shape))
     x, y = max(np.diff(corners, axis=0).tolist(), key=lambda side: math.hypot(*side), default=(1, 0))
     return {"name": "stairs 1", "shape": shape, "rises": round(math.atan2(y, x) % math.pi, 4), "speed_factor": 0.45}
+
+
+def _inflow(bench: Bench, shape: Geometry) -> dict[str, Any]:
+    """It blows away from the nearest edge of the scene."""
+    (left, bottom, right, top), (x, y) = bench.viewport.plan.bounds, shape.centroid.coords[0]
+    side = int(np.argmin([x - left, y - bottom, right - x, top - y]))
+    return {"shape": shape, "speed": usual_speed(bench.document.scene), "direction": round(side * math.pi / 2, 4)}
+
+
+def _mover(_: Bench, shape: Geometry) -> dict[str, Any]:
+    """It swings broadside, like a paddle."""
+    left, bottom, right, top = shape.bounds
+    wide, high = right - left, top - bottom
+    return {
+        "shape": shape,
+        "stroke": min(round(max(wide, high) / 2, 2), 20),
+        "stroke_direction": 1.5708 * (wide > high),
+    }
+
+
+def _ring(bench: Bench, shape: Geometry) -> dict[str, Any]:
+    circulation = min(round(2 * shape.length * usual_speed(bench.document.scene), 2), 50)
+    return {"shape": shape, "circulation": circulation, "time": round(bench.viewport.time, 2)}
 
 
 def _outline(key: str, keys: Keys, **ways: bool) -> Callable[[Bench], Tool]:
@@ -127,7 +153,7 @@ TOOLS = {
         "Route", "directions-fork", "Shift+Y", "Point out a crowd's way",
         "Click a crowd, places on its way, and its exit; Shift-click for a goal", PointRoute),
     "gauge": Entry(
-        "Gauge", "gauge", "G", "Count people over a line, or measure density in an area",
+        "Gauge", "gauge", "G", "Measure along a line or in an area",
         "Drag a line, or click corners and then the first again", _outline("gauges", _named("gauge"), lines=True)),
     "surge": Entry(
         "Surge", "flash", "E", "Make those in an area push at some time", _AREA, _outline("events", _surge)),
@@ -135,4 +161,27 @@ TOOLS = {
         "Attract", "magnet", "Q", "Draw a running crowd to the pointer, or drive it off",
         "Hold the button to attract; with Shift, to push away", None),
 }
+_OF_FLUIDS = {
+    "smoke": Entry(
+        "Smoke", "smoke", "Shift+K", "Draw a source of smoke", _AREA, _outline("smokers", _named("smoke"))),
+    "water": Entry(
+        "Water", "water", "Shift+W", "Fill an area with water", _AREA, _outline("pools", _named("water"))),
+    "inflow": Entry(
+        "Inflow", "fan", "N", "Draw a nozzle that gives off fluid", _AREA, _outline("inflows", _inflow)),
+    "mover": Entry(
+        "Mover", "arrow-oscillating", "O", "Draw an obstacle that swings, travels, flaps or spins", _AREA,
+        _outline("movers", _mover)),
+    "ring": Entry(
+        "Ring", "circle-double", "Shift+O", "Blow a vortex ring; in a plane, a pair of vortices",
+        "Drag across its width: it sets off to the left", _outline("rings", _ring, lines=True)),
+    "stir": Entry("Stir", "weather-windy", "Shift+Q", "Stir the running fluid", "Drag through the fluid", None),
+    "puff": Entry(
+        "Puff", "spray", "Shift+A", "Add smoke to the running air", "Hold the button", None, needs="gas"),
+    "pour": Entry(
+        "Pour", "watering-can-outline", "Shift+N", "Pour water in", "Hold the button over the water", None,
+        needs="liquid"),
+}
 # fmt: on
+_OF_CROWDS = "stairs zone link gate crowd brush person source waypoint route surge attract"
+TOOLS |= {name: TOOLS[name]._replace(needs="crowd") for name in _OF_CROWDS.split()}
+TOOLS |= {name: entry._replace(needs=entry.needs or "fluid") for name, entry in _OF_FLUIDS.items()}

@@ -15,6 +15,7 @@ from app.document import Change, Document
 from app.picture.annotations import Annotations
 from app.picture.camera import Bounds, Camera
 from app.picture.colouring import floor_colouring, shaded_floor, shades_floor
+from app.picture.fluid import first_orbit, orbit_round
 from app.picture.layers import blank_image, painting
 from app.picture.legend import FOOTER_HEIGHT, paint_footer, slice_caption, tag_image
 from app.picture.marks import strokes, together
@@ -24,6 +25,7 @@ from app.picture.solids import WALL_HEIGHT
 from app.picture.theme import Theme
 from app.picture.trails import LONGEST_STRIDE, Trails
 from app.viewport.flat import FlatView
+from app.viewport.fluid import FluidView
 from app.viewport.moment import Moment, Setting
 from app.viewport.raised import RaisedView
 from app.viewport.tool import Pointer, Tool
@@ -69,7 +71,7 @@ class Viewport:
         self.on_hover: Callable[[float, float], None] = lambda x, y: None
         self.frame: Frame | None = None
 
-        self._flat, self._raised = FlatView(), RaisedView()
+        self._flat, self._raised, self._fluid = FlatView(), RaisedView(), FluidView()
         self._density, self._footer, self._label = Sheet("linear"), Sheet("nearest"), Sheet("nearest")
         self._lines, self._trails, self._marks = Lines(), Trails(), Shapes()
         self.plan = Plan(document.scene)
@@ -99,6 +101,8 @@ class Viewport:
         camera = replace(self._camera, width=self.widget.width(), height=self.widget.height())
         if not self._fitting:
             return camera
+        if self.raised and self._document.scene.is_fluid:
+            return first_orbit(self._document.scene, camera).flat
         return (
             camera.fitted(self.plan.bounds).zoomed(_RAISED_FIT)
             if self.raised
@@ -108,7 +112,10 @@ class Viewport:
     @property
     def lens(self) -> Camera | Orbit:
         """What the scene is seen through: the flat camera, or its orbit in 3D."""
-        return replace(self._orbit, flat=self.camera) if self.raised else self.camera
+        if not self.raised:
+            return self.camera
+        orbit, scene = replace(self._orbit, flat=self.camera, height=CHEST), self._document.scene
+        return orbit_round(scene, orbit, fitted=False) if scene.is_fluid else orbit
 
     @property
     def time(self) -> float:
@@ -123,6 +130,8 @@ class Viewport:
         self.widget.update()
 
     def set_raised(self, raised: bool) -> None:
+        if raised and not self.raised and "3d" in self._document.scene.model.traits():
+            self._orbit = first_orbit(self._document.scene, self._camera)
         self.raised = raised
         self.widget.update()
 
@@ -226,12 +235,13 @@ class Viewport:
         document, camera, lens = self._document, self.camera, self.lens
         ratio, self._flat.moving = self.widget.devicePixelRatioF(), self._rest.isActive()
         setting = Setting(document.scene, self.plan, self._theme, document.selected, self.drawing, ratio)
-        if self._moment is None and self.frame is not None:
+        if self._moment is None and self.frame is not None and not (document.scene.is_fluid or self.frame.fluid):
             self._take_up(self.frame)
         view: Any = self._raised if self.raised else self._flat
         gloo.set_viewport(0, 0, round(camera.width * setting.ratio), round(camera.height * setting.ratio))
         gloo.set_state(blend=True, blend_func=("one", "one_minus_src_alpha"), depth_test=False)
-        view.draw_ground(setting, lens)
+        in_space = self.raised and document.scene.is_fluid
+        gloo.clear(color=self._theme.outside) if in_space else view.draw_ground(setting, lens)
         gloo.set_clear_color("black")  # VisPy clears the alpha channel to this after drawing; it must be opaque
         if self._moment is not None:
             if shades_floor(setting.scene):
@@ -239,7 +249,10 @@ class Viewport:
             if setting.scene.view.trails:
                 self._lines.draw(lens, self._theme.muted)
             view.draw_people(setting, self._moment, lens)
-        view.draw_walls(setting, lens)
+        elif self.frame is not None and document.scene.is_fluid:
+            self._fluid.draw(setting, self.frame, lens)
+        if not in_space:
+            view.draw_walls(setting, lens)
         self._annotate(setting, self._moment, lens)
         self._draw_footer(setting, camera)
 
@@ -270,7 +283,7 @@ class Viewport:
             layers[:0] = strokes(path[:-1], path[1:], 2 / camera.scale, self._theme.accent), shapes
             tags = load_tags + (tags or own_tags)
         self._marks.show(together(layers), self.plan.origin)
-        self._marks.draw(lens, CHEST)
+        self._marks.draw(lens, lens.height if isinstance(lens, Orbit) else 0)
         labels = [(lens.pixel_at(*tag.place), tag.side, tag.text, tag.colour) for tag in tags]
         if moment is not None and moment.covered is not None:
             labels.append(((8, 4), (1, -1), slice_caption(scene, moment.covered, len(moment.frame)), self._theme.text))
@@ -281,7 +294,7 @@ class Viewport:
 
     def _draw_footer(self, setting: Setting, camera: Camera) -> None:
         top = getattr(floor_colouring(setting.scene, self.frame), "top", None)
-        if (state := (camera, self.raised, setting.look, top)) != self._footer_state:
+        if (state := (camera, self.raised, setting.look, setting.scene.model, top)) != self._footer_state:
             self._footer_state, strip = state, replace(camera, height=FOOTER_HEIGHT)
             image = blank_image(strip, setting.ratio)
             with painting(image) as painter:

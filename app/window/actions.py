@@ -66,14 +66,22 @@ _SPECS = {
     "zoom_out": _Spec("Zoom &out", "magnify-minus-outline", ("-",), "Zoom out; so does the mouse wheel"),
     "fit": _Spec("&Fit", "fit-to-screen-outline", ("F",), "Show the whole scene"),
     "visit": _Spec("Zoom to &selection", "image-filter-center-focus", ("Z",), "Zoom to what is selected"),
-    "colour": _Spec("Next &colouring", "palette-outline", ("C",), "Colour people by the next quantity"),
+    "colour": _Spec("Next &colouring", "palette-outline", ("C",), "Colour by the next quantity"),
     "trails": _Spec("&Trails", "chart-timeline-variant", ("T",), "Show where people have just been", True),
     "density_map": _Spec("&Density map", "blur", ("D",), "Shade the floor by density", True),
+    "flow_lines": _Spec("Next flo&w lines", "waves", ("Shift+F",), "Show streamlines, tracers or neither"),
+    "workings": _Spec("&Grids and vortices", "grid-large", ("Shift+V",), "Show how the fluid is solved", True),
     "dark": _Spec("Dar&k theme", "theme-light-dark", ("Ctrl+Shift+D",), "Switch between light and dark", True),
     "about": _Spec("&About Jostle", "information-outline", ("F1",), "Version, credits and limits"),
 } | {name: _Spec(tool.text, tool.icon, (tool.key,), tool.help, True) for name, tool in TOOLS.items()}
-_LOOKS = "colour", "trails", "density_map", "floor_map", "raised"
+_LOOKS = "colour", "trails", "density_map", "floor_map", "flow_lines", "workings", "raised"
 OF_A_RUN = "play", "step", "reset", "slower", "faster", "push", "trails", "density_map", "floor_map", "colour", "visit"
+_NEEDS = {
+    **dict.fromkeys(("crowds", "push", "trails", "density_map", "floor_map", "force", "tracks", "export"), "crowd"),
+    **dict.fromkeys(("flow_lines", "workings"), "fluid"),
+    **{name: tool.needs for name, tool in TOOLS.items() if tool.needs},
+}
+"""The trait of the scene's model without which an action is not offered."""
 OF_A_SCENE = "save", "save_as", "export", "geometry", "backdrop", "force", "tracks", "snap", "escape", *TOOLS
 _MENUS = {
     "&File": (
@@ -90,11 +98,36 @@ _MENUS = {
     "&Help": ("about",),
 }
 _TOOLBAR = (
-    *("new", "gallery", "open", "save", None, "undo", "redo", "snap", None, "crowds", None, "push", "attract", None),
+    *(
+        "new",
+        "gallery",
+        "open",
+        "save",
+        None,
+        "undo",
+        "redo",
+        "snap",
+        None,
+        "crowds",
+        None,
+        "push",
+        "attract",
+        "stir",
+        "puff",
+        "pour",
+        None,
+    ),
     *(*_LOOKS, None, "zoom_in", "zoom_out", "fit", "visit", None, "dark"),
 )
 _WITHOUT_TEXT = "open", "save", "undo", "redo", "zoom_in", "zoom_out", "fit", "visit", "dark"
-_SHORT_TEXT = {"colour": "Colour", "density_map": "Density", "floor_map": "Map", "measurements": "Save CSV…"}
+_SHORT_TEXT = {
+    "colour": "Colour",
+    "density_map": "Density",
+    "floor_map": "Map",
+    "flow_lines": "Flow",
+    "workings": "Method",
+    "measurements": "Save CSV…",
+}
 
 
 class Actions(dict[str, QAction]):
@@ -130,6 +163,11 @@ class Actions(dict[str, QAction]):
     def connect(self, **slots: Callable[[], object]) -> None:
         for name, slot in slots.items():
             self[name].triggered.connect(lambda _=False, slot=slot: slot())
+
+    def offer(self, traits: set[str]) -> None:
+        for name, needed in _NEEDS.items():
+            self[name].setVisible(needed in traits)
+        self["raised"].setVisible("2d" not in traits)
 
     def set_theme(self, theme: Theme) -> None:
         self._theme = theme

@@ -24,6 +24,7 @@ from app.panels.view import ViewPanel, view_change
 from app.panels.widgets import Splitter, stack_of
 from app.picture.colouring import colour_choices
 from app.picture.theme import DARK, LIGHT, Theme
+from app.plots.fluid import FluidPlots
 from app.plots.live import LivePlots
 from app.runner.playback import Playback
 from app.runner.status import Phase
@@ -41,10 +42,10 @@ from simcore.models import MODELS
 from simcore.resources import resource
 from simcore.scene.groups import Group
 from simcore.scene.schema import Scene
-from simcore.scene.view import FLOOR_MAPS
+from simcore.scene.view import FLOOR_MAPS, FLOW_LINES, OF_FLUIDS
 from simcore.version import __version__
 
-_ABOUT = """Jostle {version}, a simulator of crowds. MIT licence.
+_ABOUT = """Jostle {version}, a simulator of crowds and fluids. MIT licence.
 
 It is for teaching, research and early design, and is not certified for life-safety approval.
 
@@ -65,6 +66,7 @@ class MainWindow(QMainWindow):
         self.editing = Editing(self.toolbox.bench, self.commands)
         self.banner, self.problems, self.status_line = Banner(self.viewport.widget), Problems(document), StatusLine()
         self.outline, self.plots = Outline(document, theme), LivePlots(document, theme, self.commands["measurements"])
+        self.fluid_plots = FluidPlots(document, theme, self.commands["measurements"])
         self.transport = Transport(document, theme, *(self.commands[name] for name in ("reset", "play", "step")))
         self.model_panel, self.view_panel = ModelPanel(document), ViewPanel(document)
         self.selection_panel, self.lesson = SelectionPanel(document), LessonPanel(document)
@@ -72,6 +74,7 @@ class MainWindow(QMainWindow):
         self.gallery: Gallery | None = None
         self.workspace: Workspace | None = None
         self._theme, self._kind, self._guided = theme, "", False
+        self._traits: set[str] = set()
 
         self._lay_out()
         self._wire()
@@ -112,7 +115,7 @@ class MainWindow(QMainWindow):
     def set_theme(self, theme: Theme) -> None:
         apply_theme(theme)
         self._theme = self.transport.timeline.theme = theme
-        for part in (self.commands, self.viewport, self.outline, self.plots, self.workspace):
+        for part in (self.commands, self.viewport, self.outline, self.plots, self.fluid_plots, self.workspace):
             if part is not None:
                 part.set_theme(theme)
         preferences().setValue("dark", theme is DARK)
@@ -139,8 +142,11 @@ class MainWindow(QMainWindow):
     def _lay_out(self) -> None:
         across, down = Qt.Orientation.Horizontal, Qt.Orientation.Vertical
         left = stack_of(self.toolbox, Splitter(down, {self.outline: 0, self.problems: 170}))
-        self.plots.setMinimumHeight(110)
-        middle = Splitter(down, {self.viewport.widget: 0, stack_of(self.transport, self.plots): 180})
+        self._shelf = QStackedWidget()
+        self._shelf.setMinimumHeight(110)
+        for plots in (self.plots, self.fluid_plots):
+            self._shelf.addWidget(plots)
+        middle = Splitter(down, {self.viewport.widget: 0, stack_of(self.transport, self._shelf): 180})
 
         self.inspector, self.notes = QTabWidget(), QTabWidget()
         for panel, title in (
@@ -190,7 +196,13 @@ class MainWindow(QMainWindow):
             rename=self.outline.rename,
             escape=self.toolbox.escape,
             visit=self._visit_selection,
-            colour=lambda: self._next("colour_by", colour_choices(document.scene)),
+            colour=lambda: (
+                self._next("show", OF_FLUIDS)
+                if document.scene.is_fluid
+                else self._next("colour_by", colour_choices(document.scene))
+            ),
+            flow_lines=lambda: self._next("flow_lines", FLOW_LINES),
+            workings=lambda: document.edit({"view.workings": not document.scene.view.workings}),
             floor_map=lambda: self._next("floor_map", FLOOR_MAPS),
             trails=lambda: document.edit({"view.trails": not document.scene.view.trails}),
             density_map=lambda: document.edit(view_change("density_map", not document.scene.view.density_map)),
@@ -199,8 +211,9 @@ class MainWindow(QMainWindow):
         )
         document.subscribe(self._follow)
         playback.changed.connect(self._show_status)
-        playback.restarted.connect(self.plots.clear)
-        playback.sampled.connect(self.plots.extend)
+        for plots in (self.plots, self.fluid_plots):
+            playback.restarted.connect(plots.clear)
+            playback.sampled.connect(plots.extend)
         self.transport.speed_changed.connect(playback.set_speed)
         self.outline.visit.connect(self._visit_selection)
         self.selection_panel.wanted.connect(self._do)
@@ -222,8 +235,9 @@ class MainWindow(QMainWindow):
         document = self.document
         self.setWindowTitle(f"{' '.join(document.title.split())}{' •' * document.unsaved} – Jostle")
         self.notes.setVisible(bool(document.scene.notes.strip()))
-        self.commands["trails"].setChecked(document.scene.view.trails)
-        self.commands["density_map"].setChecked(document.scene.view.density_map)
+        for name in ("trails", "density_map", "workings"):
+            self.commands[name].setChecked(getattr(document.scene.view, name))
+        self._suit(document.scene.model.traits(), opened=change is Change.OPENED)
         if document.scene.model.kind != self._kind:
             self._kind = document.scene.model.kind
             self.inspector.setTabVisible(self.inspector.indexOf(self.materials_panel), MODELS[self._kind].materials)
@@ -235,6 +249,19 @@ class MainWindow(QMainWindow):
             self.show_crowds(False)
             self._guided = not document.scene.all_groups
         self._show_status()
+
+    def _suit(self, traits: set[str], *, opened: bool) -> None:
+        """Offer what the scene's model can use. A fluid is first seen in as many dimensions as it has."""
+        if traits != self._traits or opened:
+            if (traits | self._traits) & {"2d", "3d"} and (opened or (traits ^ self._traits) & {"2d", "3d"}):
+                self.commands["raised"].setChecked("3d" in traits)
+                self.viewport.set_raised(False)  # so that the orbit starts afresh
+                self.viewport.set_raised("3d" in traits)
+                self.viewport.fit()
+                self.toolbox.look_in_3d()
+            self._traits = traits
+            self.commands.offer(traits)
+            self._shelf.setCurrentIndex("fluid" in traits)
 
     def _show_status(self) -> None:
         status = self.playback.status

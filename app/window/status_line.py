@@ -5,6 +5,16 @@ from PySide6.QtWidgets import QSizePolicy, QStatusBar
 
 from app.panels.widgets import label
 from app.runner.status import Phase, Status
+from simcore.frame import Frame
+
+
+def _contents(frame: Frame, exited: int) -> str:
+    if frame.fluid is None:
+        return f"{len(frame):,} inside, {exited:,} out"
+    if (cost := frame.fluid.cost) is None:
+        return ""
+    parts = [f"{1000 * cost.seconds:,.0f} ms a step"] * bool(cost.seconds) + [f"{cost.memory / 1e6:,.1f} MB"]
+    return ", ".join([*parts, f"{cost.cells:,} cells", *[f"{cost.vortices:,} vortices"] * bool(cost.vortices)])
 
 
 class StatusLine(QStatusBar):
@@ -35,7 +45,7 @@ class StatusLine(QStatusBar):
         )
         self.state.setText(("Playing" if playing else "Paused") if waiting else status.phase.value)
         self.time.setText("" if frame is None else f"Time {frame.time:.1f} s")
-        self.people.setText("" if frame is None else f"{len(frame):,} inside, {status.exited:,} out")
+        self.people.setText("" if frame is None else _contents(frame, status.exited))
         self.pace.setText("" if pace is None else f"{pace:.{2 if pace < 0.95 else 1 if pace < 20 else 0}f}× real time")
 
     def show_hint(self, text: str) -> None:

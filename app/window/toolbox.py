@@ -18,6 +18,7 @@ from app.tools.navigate import Navigate
 from app.tools.push import Attract, Push
 from app.tools.select import Select
 from app.tools.sketching import Bench, Options
+from app.tools.stirring import Hand
 from app.tools.table import TOOLS
 from app.viewport.canvas import Viewport
 from app.viewport.tool import Pointer, Tool
@@ -26,7 +27,7 @@ from simcore.arrays import Doubles
 from simcore.parameters import declared
 
 _ACROSS = 4
-_IN_3D = ("hand", "attract")
+_IN_3D = ("hand", "attract", "stir", "puff", "pour")
 _SCALING = "scale"
 
 
@@ -49,17 +50,20 @@ class Toolbox(QWidget):
         )
         self.tools: dict[str, Tool] = {name: entry.make(self.bench) for name, entry in TOOLS.items() if entry.make}
         self.tools["hand"], self.tools["attract"] = Select(self.bench, elsewhere=push), Attract(viewport, playback.push)
+        for name, radius in (("stir", 26), ("puff", 14), ("pour", 12)):
+            self.tools[name] = Hand(viewport, playback.touch, radius, stirs=name == "stir")
         self.tools[_SCALING] = Ruler(self.bench, self._ask_for_length)
 
         layout, grid, group = column(self, margin=4, spacing=2), QGridLayout(), QActionGroup(self)
         layout.addLayout(grid)
         grid.setSpacing(1)
+        self._grid, self._traits = grid, set[str]()
         self.buttons = {name: button(commands[name]) for name in TOOLS if name != "attract"}
-        for number, each in enumerate(self.buttons.values()):
+        for each in self.buttons.values():
             each.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextUnderIcon)
             each.setIconSize(QSize(20, 20))
             each.setFixedWidth(self.fontMetrics().horizontalAdvance("Waypoint"))
-            grid.addWidget(each, *divmod(number, _ACROSS))
+            each.setParent(self)
         for name in TOOLS:
             group.addAction(commands[name])
             commands[name].triggered.connect(lambda _=False, name=name: self.choose(name))
@@ -80,6 +84,8 @@ class Toolbox(QWidget):
         if self.current != "hand":
             return TOOLS[self.current].hint
         drag = "Drag to turn, right-drag to pan" if self._viewport.raised else "Drag to pan"
+        if self._document.scene.is_fluid:
+            return f"{drag}{', or drag an obstacle' * (not self._viewport.raised)}, scroll to zoom"
         return f"{drag}{', drag a person to push' * self._commands['push'].isChecked()}, scroll to zoom"
 
     @property
@@ -115,8 +121,18 @@ class Toolbox(QWidget):
         self._viewport.widget.update()
 
     def _follow(self, change: Change) -> None:
+        scene = self._document.scene
+        if (traits := scene.model.traits()) != self._traits:
+            self._traits, offered = traits, [name for name, entry in TOOLS.items() if entry.needs in ("", *traits)]
+            for name, each in self.buttons.items():
+                self._grid.removeWidget(each)
+                each.setVisible(name in offered)
+            for number, name in enumerate(name for name in self.buttons if name in offered):
+                self._grid.addWidget(self.buttons[name], *divmod(number, _ACROSS))
+            if self.current not in offered:
+                self.choose("hand")
         if change is Change.OPENED:
-            self.choose("room" if is_blank(self._document.scene) else "hand")
+            self.choose("room" if is_blank(scene) else "hand")
 
     def _ask_for_menu(self, pointer: Pointer) -> None:
         if not self._viewport.tool.cancel():

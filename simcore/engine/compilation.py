@@ -86,6 +86,11 @@ def _compile_and_report(kind: str) -> None:
     unused: tuple[str, ...] = ("simcore.models", "simcore.engine", "simcore.space") if kind == PACKING else ()
     if kind in MODELS and not MODELS[kind].mechanical:
         unused = ("simcore.people.touching", "simcore.people.relaxing")
+    if kind in MODELS and MODELS[kind].fluid:
+        used = "simcore.models.fluid", "simcore.space.poisson", "simcore.space.staggered", "simcore.measure.rays"
+        unused = tuple({kernel.__module__ for kernel in KERNELS if not kernel.__module__.startswith(used)})
+    else:
+        unused += "simcore.measure.rays", "simcore.space.staggered"
     kernels = [kernel for kernel in KERNELS if not kernel.__module__.startswith(unused)]
     with event.install_listener("numba:compile", Reporter()):
         rehearse(kind)

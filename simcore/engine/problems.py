@@ -35,7 +35,7 @@ def problem_in(scene: Scene, message: str) -> Problem:
 
 def find_problems(scene: Scene) -> list[Problem]:
     """Whether a crowd fits is left to placing it."""
-    return [*_of_doors(scene), *_of_routes(scene)]
+    return [] if scene.is_fluid else [*_of_doors(scene), *_of_routes(scene)]
 
 
 def _of_doors(scene: Scene) -> Iterator[Problem]:

@@ -6,13 +6,16 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
+from simcore.engine.fluid.basin import Basin
+from simcore.engine.places import LaidOut, lay_out
 from simcore.engine.rehearsal import rehearse
 from simcore.engine.simulation import Decide, Simulation
-from simcore.engine.site import Site
 from simcore.errors import InputError
 from simcore.formats import run_folder
+from simcore.formats.fields import FieldWriter
 from simcore.formats.measurements import write_measurements
 from simcore.formats.trajectories import TrajectoryWriter
+from simcore.frame import Frame
 from simcore.scene.layout import floor_of
 from simcore.scene.schema import Scene
 
@@ -25,8 +28,16 @@ def check_fps(fps: float) -> None:
         raise InputError(f"fps: {fps:g} is not allowed; give a number from 0 to {_MOST_FPS}")
 
 
+def _writer_for(site: LaidOut, folder: Path, fps: float, like: Frame) -> TrajectoryWriter | FieldWriter:
+    if isinstance(site, Basin):
+        assert like.fluid is not None
+        return FieldWriter(folder / run_folder.FIELDS, fps, like.fluid)
+    floor = site.floor.in_scene((floor_of(site.scene, site.floor.origin) if site.closed else site.floor).area)
+    return TrajectoryWriter(folder / run_folder.TRAJECTORIES, floor, fps, like)
+
+
 def run_scene(
-    scene: Scene | Site,
+    scene: Scene | LaidOut,
     out: str | PathLike[str],
     *,
     fps: float = 10,
@@ -36,20 +47,17 @@ def run_scene(
 ) -> dict[str, Any]:
     """Run a scene to its end, write its folder, and return what summary.json holds.
 
-    An `fps` of 0 records no trajectories. `progress` is called before the first step and often after it.
+    An `fps` of 0 records no frames. `progress` is called before the first step and often after it.
     A run that fails or is interrupted still leaves a readable folder, and then raises.
     """
     check_fps(fps)
-    site, folder = scene if isinstance(scene, Site) else Site(scene), Path(out)
+    site, folder = lay_out(scene), Path(out)
     run_folder.check_folder(folder, site.scene)
     rehearse(site.scene.model.kind)
     simulation = Simulation(site, threads=threads, decide=decide)
     run_folder.start_folder(folder, site.scene)
     report = progress or (lambda _: None)
-    writer = None
-    if fps:
-        floor = site.floor.in_scene((floor_of(site.scene, site.floor.origin) if site.closed else site.floor).area)
-        writer = TrajectoryWriter(folder / run_folder.TRAJECTORIES, floor, fps, like=simulation.frame())
+    writer = _writer_for(site, folder, fps, simulation.frame()) if fps else None
     report(simulation)
     started, notes = time.perf_counter(), []
     try:

@@ -1,6 +1,6 @@
 """One run of a scene."""
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Mapping
 from typing import Any
 
 import numpy as np
@@ -10,11 +10,13 @@ from simcore.arrays import Doubles, Floats, Ints
 from simcore.engine.arrivals import Inlet
 from simcore.engine.departures import Departed
 from simcore.engine.events import Events
+from simcore.engine.fluid.basin import Basin
 from simcore.engine.forces import OutsideForces, as_propulsion
 from simcore.engine.lineup import Newcomers
 from simcore.engine.pressing import Peaks, with_slips
 from simcore.engine.records import Records
 from simcore.engine.remodelling import Member, enlisted, make_room, only_newcomers, ranks_of, regroup
+from simcore.engine.run import Run
 from simcore.engine.settling import settle
 from simcore.engine.site import Site, door_states, people_word
 from simcore.engine.tabulating import tables_of
@@ -25,46 +27,52 @@ from simcore.errors import InputError, SimulationError
 from simcore.frame import Contacts, Frame, Sample
 from simcore.jit import threads_for
 from simcore.models import MODELS
-from simcore.models.model import GroupSettings, Mechanical, Stage
+from simcore.models.model import GroupSettings, Mechanical, Model, Stage
 from simcore.people.bodies import Roster
 from simcore.people.crowd import Crowd, Outside, People, Shaped
 from simcore.people.outlines import plain_discs
-from simcore.scene.editing import edit_scene, fixed_changes
 from simcore.scene.schema import Scene
 from simcore.scene.succession import restart_reason, successors
 
 _TICK = 0.1  # s between samples, and between looks at the route
-_EPSILON = 1e-9  # s
 
 Decide = Callable[[Frame], tuple[ArrayLike, ArrayLike]]
 
 
-class Simulation:
+class Simulation(Run):
     """Steps a scene. The same scene gives the same bits, however many threads work on it.
 
     Raises InputError if the scene's people or exits do not fit its floor. `threads` limits the cores used;
     `on_sample` is called with a `Sample` every tenth of a simulated second. `decide` replaces a mechanical
     model's decision layer: before each step it turns a frame into everyone's own forces and torques.
+
+    For a fluid's scene this gives a `FluidSimulation`.
     """
+
+    def __new__(cls, scene: Any = None, *_: Any, **options: Any) -> Any:
+        if isinstance(scene, Basin) or (isinstance(scene, Scene) and scene.is_fluid):
+            from simcore.engine.fluid.simulation import FluidSimulation
+
+            return FluidSimulation(scene, **options)
+        return super().__new__(cls)
 
     def __init__(
         self,
-        scene: Scene | Site,
+        scene: Scene | Site | Basin,
         *,
         threads: int | None = None,
         on_sample: Callable[[Sample], None] | None = None,
         decide: Decide | None = None,
     ) -> None:
-        if threads is not None and threads < 1:
-            raise InputError(f"threads: {threads} is not allowed; give a whole number from 1 up")
+        assert not isinstance(scene, Basin)
         self._site = site = scene if isinstance(scene, Site) else Site(scene)
-        self._scene, self._threads, self._on_sample = site.scene, threads, on_sample
+        super().__init__(site.scene, threads)
+        self._on_sample = on_sample
         self._declaration, self._decide = MODELS[site.scene.model.kind], decide
         if decide is not None and not self._declaration.mechanical:
             raise InputError(f"decide: the {self._declaration.title} model has no decision layer to replace")
         settle(site)
-        self._steps = self._created = 0
-        self._failure: str | None = None
+        self._created = 0
 
         self._crowd = Crowd()
         for columns in (Before, Member):
@@ -89,22 +97,8 @@ class Simulation:
             self._take_sample()
 
     @property
-    def scene(self) -> Scene:
-        """The scene, with the changes made since the start."""
-        return self._scene
-
-    @property
     def time_step(self) -> float:
         return self._model.time_step
-
-    @property
-    def time(self) -> float:
-        """Simulated seconds."""
-        return round(self._steps * self.time_step, 9)
-
-    @property
-    def steps(self) -> int:
-        return self._steps
 
     @property
     def created(self) -> int:
@@ -121,7 +115,7 @@ class Simulation:
     @property
     def finished(self) -> bool:
         """Whether the time is up, everyone has come and gone, or the run has failed."""
-        if self._failure or self.time >= self._scene.duration - _EPSILON:
+        if super().finished:
             return True
         return not self.remaining and not any(inlet.has_more(self._scene.duration) for inlet in self._inlets)
 
@@ -160,29 +154,9 @@ class Simulation:
             if self._steps % self._steps_per_tick == 0:
                 self._take_sample()
 
-    def run(self, until: float | None = None) -> None:
-        """Step until the run is finished or, if that is sooner, until a time."""
-        while not self.finished and (until is None or self.time < until - _EPSILON):
-            self.step()
-
-    def frames(self, fps: float = 10) -> Iterator[Frame]:
-        """Run to the end, yielding a frame at each multiple of 1 / fps from now on."""
-        if not 0 < fps < np.inf:
-            raise InputError(f"fps: {fps} is not allowed; give a number above 0")
-        number = int(np.ceil(self.time * fps - _EPSILON))
-        while True:
-            self.run(until=number / fps)
-            if self.time < number / fps - _EPSILON:
-                return
-            yield self.frame(at=number / fps)
-            number += 1
-
     def frame(self, at: float | None = None) -> Frame:
         """A snapshot of now or, interpolated, of a time within the last step."""
-        time = self.time if at is None else at
-        back = (self.time - time) / self.time_step
-        if not -1e-6 <= back <= 1 + 1e-6:
-            raise InputError(f"at: {at} s is not within the last step, which ended at {self.time} s")
+        time, back = self.time if at is None else at, self._steps_back(at)
         people, before = self._crowd.people, self._crowd.columns(Before)
         now, then = (people.x, people.y, people.vx, people.vy), before
         x, y, vx, vy = (a + back * (b - a) for a, b in zip(now, then, strict=True)) if back > 1e-6 else now
@@ -208,21 +182,12 @@ class Simulation:
         )
 
     def strain(self) -> tuple[Ints, Floats]:
-        """Everyone's id, and how hard they are pressed by the model's measure. Much cheaper than a frame."""
         return self._site.shown_ids(self._crowd.people.id), self._model.channel(self._declaration.strain).copy()
 
     def push(self, ids: ArrayLike, force: ArrayLike) -> None:
-        """Hold a force on some people until the next call: x and y in newtons, for all or each. No ids let go."""
         self._forces.hold(ids, force)
 
-    def change(self, changes: Mapping[str, Any]) -> None:
-        """Change live parameters, by the paths that `edit_scene` takes. Raises InputError for others."""
-        self.adopt(edit_scene(self._scene, changes))
-
-    def adopt(self, scene: Scene) -> None:
-        """Go on with a scene that differs from this one in live parameters alone."""
-        if fixed := fixed_changes(self._scene, scene):
-            raise InputError(f"{fixed[0]} cannot change during a run; start a new one")
+    def _tune(self, scene: Scene) -> None:
         groups = [GroupSettings(scene.model.overridden(group.model), group.own_speed) for group in scene.all_groups]
         self._model.tune(scene.model, groups, scene.materials)
         self._scene = scene
@@ -263,22 +228,16 @@ class Simulation:
             self._send_off(0)
             self._model.sense()
 
-    def summary(self) -> dict[str, Any]:
-        """The results so far, under the keys of a run's summary.json."""
+    def _results(self) -> dict[str, Any]:
         return {
-            "simulated_seconds": self.time,
-            "steps": self._steps,
-            "people": {"created": self.created, "exited": self.exited, "remaining": self.remaining},
             "evacuation_time": None if self.remaining else self._traffic.departures.last_time,
             "exits": dict(self._traffic.departures.counts),
             "gauges": self._records.gauges.summary(),
             **self._records.summary(),
             **(self._peaks.summary() if self._peaks else {}),
-            "warnings": self.warnings,
         }
 
     def measurements(self) -> dict[str, dict[str, list[Any]]]:
-        """The tables of a run's CSV files so far: a name to each, and in it a name to each column."""
         return tables_of(self._records, self._traffic.journeys.all, self.time, forces=self._mechanics is not None)
 
     def _inlets_of(self, site: Site, before: Mapping[int | None, Inlet] | None = None) -> list[Inlet]:
@@ -297,7 +256,7 @@ class Simulation:
         if self._roster is not None:
             radii = np.concatenate([radii, self._roster.bodies.breadth / 2])
         stage = Stage(site.floor, scene.seed, (radii.min(), radii.max()), self._roster, site.wall_materials)
-        self._model = self._declaration.load()(stage, self._crowd, scene.model)
+        self._model: Model[Any] = self._declaration.load()(stage, self._crowd, scene.model)
         self._mechanics = self._model if isinstance(self._model, Mechanical) else None
         self._steps_per_tick = max(1, round(_TICK / self.time_step))
         self._traffic, self._events, self._forces = Traffic(site, self._crowd), Events(site), OutsideForces(site)

@@ -48,7 +48,7 @@ class Site:
     def __init__(self, scene: Scene, after: "Site | None" = None, time: float = 0.0) -> None:
         """With its doors as they are at a `time`. One that comes `after` another keeps its local frame and its ids."""
         self.scene, self.layout = scene, layout_of(scene)
-        self.warnings = _unsupported(scene)
+        self.warnings = unsupported(scene)
         self.closed, self.reopening = door_states(scene, time)
         self.solids = [*self.layout.solids, *self.layout.leaves(self.closed)]
         self.floor: Floor = floor_of(scene, after.floor.origin if after else None, self.closed)
@@ -85,6 +85,11 @@ class Site:
     def first_frame(self) -> Frame:
         """The people at the start, without what only the model can say of them."""
         return self.lineup.frame(self.floor.origin)
+
+    @property
+    def unsettled(self) -> bool:
+        """Whether some people are still to be placed by their outlines."""
+        return bool(self.lineup.unsettled)
 
     @property
     def kernels_needed(self) -> list[str]:
@@ -160,12 +165,12 @@ class Site:
                 raise InputError(f"{where}.ids: nobody in the scene has the id {unknown[0]}")
 
 
-def _unsupported(scene: Scene) -> list[str]:
+def unsupported(scene: Scene) -> list[str]:
     model = MODELS[scene.model.kind]
     ignored = [f"its {key}" for key in ELEMENT_LISTS if getattr(scene, key) and key not in model.supports]
     if model.mechanical and not model.materials and (scene.contacts or scene.materials != Materials()):
         ignored.append("its materials and stored contacts")
-    for number, group in enumerate(scene.all_groups):
+    for number, group in enumerate(() if model.fluid else scene.all_groups):
         foreign = group.model.keys() - declared(model.parameters).keys()
         ignored += [f'"{name}" of {scene.describe_group(number)}' for name in sorted(foreign)]
         if not model.mechanical and (group.bodies or (group.population and group.population.share_of_cyclists)):

@@ -34,6 +34,10 @@ class _Wall(NamedTuple):
 
 def write_case(scene: Scene, frame: Frame, path: Path, *, as_zip: bool = True) -> None:
     """As a folder or, if its name ends in .zip, a zip. A frame without contacts takes those of the scene."""
+    if scene.is_fluid:
+        raise InputError(
+            f"{path}: LEMONS files hold people, and this scene is of a fluid; its geometry can go to a .wkt or .svg"
+        )
     order, walls = np.argsort(frame.ids), _walls(scene)
     bodies = figures_of(frame)
     springs = scene.contacts if frame.contacts is None else _springs(frame.contacts, walls)

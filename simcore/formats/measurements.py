@@ -11,7 +11,7 @@ from simcore.files import write_atomically
 
 Table = dict[str, list[Any]]
 
-TABLES = ("people", "crossings", "counts", "densities", "diagram", "map")
+TABLES = ("people", "crossings", "counts", "densities", "diagram", "map", "gauges")
 _FORMULA = ("=", "+", "-", "@", "\t", "\r")
 
 

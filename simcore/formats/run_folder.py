@@ -8,6 +8,7 @@ from typing import Any
 
 from simcore.errors import InputError
 from simcore.files import check_writable, write_atomically
+from simcore.formats.fields import FieldReader
 from simcore.formats.measurements import files_in
 from simcore.formats.trajectories import TrajectoryReader
 from simcore.frame import Frame
@@ -16,7 +17,7 @@ from simcore.scene.storage import save_scene, scene_text
 from simcore.version import __version__
 
 SCENE, SUMMARY, TRAJECTORIES = "scene.jostle", "summary.json", "trajectories.h5"
-MEASUREMENTS = "measurements"
+FIELDS, MEASUREMENTS = "fields.h5", "measurements"
 FORMAT, VERSION = "jostle-run", 1
 
 
@@ -24,9 +25,11 @@ def check_folder(folder: Path, scene: Scene) -> None:
     """Refuse a folder that a run cannot use. An earlier run in it may be replaced; a scene of the user's own not."""
     own = folder / SCENE
     try:
-        is_run = (folder / SUMMARY).exists() or (folder / TRAJECTORIES).exists()
+        is_run = any((folder / name).exists() for name in (SUMMARY, TRAJECTORIES))
         if own.exists() and not is_run and own.read_bytes() != scene_text(scene).encode():
             raise InputError(f"{own}: the run would overwrite this scene; choose another folder")
+        if not is_run and (folder / FIELDS).exists() and not own.exists():
+            raise InputError(f"{folder / FIELDS}: the run would overwrite this file; choose another folder")
         if not is_run and (tables := files_in(folder / MEASUREMENTS)):
             raise InputError(f"{tables[0]}: the run would overwrite this table; choose another folder")
     except OSError as error:
@@ -38,7 +41,7 @@ def check_folder(folder: Path, scene: Scene) -> None:
 def start_folder(folder: Path, scene: Scene) -> None:
     folder.mkdir(parents=True, exist_ok=True)
     save_scene(scene, folder / SCENE)
-    for path in (folder / SUMMARY, folder / TRAJECTORIES, *files_in(folder / MEASUREMENTS)):
+    for path in (folder / SUMMARY, folder / TRAJECTORIES, folder / FIELDS, *files_in(folder / MEASUREMENTS)):
         path.unlink(missing_ok=True)
 
 
@@ -48,10 +51,12 @@ def write_summary(folder: Path, results: Mapping[str, Any]) -> dict[str, Any]:
     return summary
 
 
-def open_recording(folder: Path) -> TrajectoryReader:
+def open_recording(folder: Path) -> TrajectoryReader | FieldReader:
+    if (folder / FIELDS).is_file():
+        return FieldReader(folder / FIELDS)
     if not (folder / TRAJECTORIES).is_file():
         reason = "it was run with --fps 0" if (folder / SUMMARY).is_file() else "it is not a run's folder"
-        raise InputError(f"{folder}: holds no {TRAJECTORIES}; {reason}")
+        raise InputError(f"{folder}: holds no {TRAJECTORIES} and no {FIELDS}; {reason}")
     return TrajectoryReader(folder / TRAJECTORIES)
 
 

@@ -2,12 +2,13 @@
 
 from collections.abc import Collection
 
-from simcore.models import bodies, sph_crowd, walkers
+from simcore.models import bodies, fluid, sph_crowd, walkers
 from simcore.models.declaration import Declaration
 
 MODELS: dict[str, Declaration] = {
-    model.kind: model for model in (walkers.DECLARATION, sph_crowd.DECLARATION, bodies.DECLARATION)
+    model.kind: model for model in (walkers.DECLARATION, sph_crowd.DECLARATION, bodies.DECLARATION, fluid.DECLARATION)
 }
+CROWD_MODELS = [kind for kind, model in MODELS.items() if not model.fluid]
 DEFAULT_MODEL = "walkers"
 _FIRST_DEFAULT = "sph_crowd"
 

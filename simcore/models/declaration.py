@@ -4,12 +4,9 @@ from __future__ import annotations
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, NamedTuple, Self
+from typing import Any, NamedTuple, Self
 
 from simcore.parameters import Settings
-
-if TYPE_CHECKING:
-    from simcore.models.model import Model
 
 
 class BodySize(NamedTuple):
@@ -39,6 +36,15 @@ class ModelParameters(Settings):
         """Of groups that give none."""
         return 0.0
 
+    def traits(self) -> set[str]:
+        """What the scene holds, by which tools and settings are offered: `crowd`; or `fluid`, its medium, its space
+        and perhaps `open`."""
+        return {"crowd"}
+
+    def suited_to(self, key: str) -> Self:
+        """Changed as the first element of one of the scene's lists needs."""
+        return self
+
     def idle(self) -> set[str]:
         """The parameters that have no effect at these values of the others. Panels hide them."""
         return set()
@@ -66,6 +72,10 @@ OF_CROWDS = frozenset(
     | {"groups", "sources", "events", "forces", "gauges", "tracks", "backdrops"}
 )
 """The lists of elements that the engine honours for any model of individuals."""
+OF_FLUIDS = frozenset(
+    {"rooms", "obstacles", "doors", "exits", "gauges", "tracks", "backdrops"}
+    | {"smokers", "pools", "inflows", "movers", "rings"}
+)
 
 
 @dataclass(frozen=True)
@@ -80,7 +90,7 @@ class Declaration:
     """Every crowd model reports `DENSITY`."""
     supports: frozenset[str]
     """The keys of the scene's lists of elements that it honours."""
-    load: Callable[[], type[Model[Any]]]
+    load: Callable[[], type[Any]]
     rehearsals: tuple[Mapping[str, Any], ...] = ({},)
     """Parameter values that between them call every kernel, so that all are compiled before a run."""
     mechanical: bool = False
@@ -89,6 +99,8 @@ class Declaration:
     """Whether its contacts follow the scene's materials."""
     strain: str = ""
     """The channel that says how hard someone is pressed."""
+    fluid: bool = False
+    """Whether it moves smoke or water, and no people."""
 
     @property
     def kind(self) -> str:

@@ -37,6 +37,27 @@ class Element(Settings):
         return vars(self)["shape"]
 
 
+class Spanning(Element):
+    """An element that has heights in a fluid's scene in space."""
+
+    # fmt: off
+    base: float | None = parameter(
+        None, "From height", "Of its underside, in a fluid in space. Without it, the floor.",
+        unit="m", limits=(-1000, 1000))
+    top: float | None = parameter(
+        None, "To height", "Of its top, in a fluid in space. Without it, the top of the scene.",
+        unit="m", limits=(-1000, 1000))
+    rounded: Annotated[bool, Field(exclude_if=lambda value: not value)] = parameter(
+        False, "Rounded", "It thins towards its edge, so that a circle gives a sphere.")
+    # fmt: on
+
+    @model_validator(mode="after")
+    def _is_the_right_way_up(self) -> Self:
+        if self.top is not None and self.top <= (self.base or 0):
+            raise ValueError(f'"top" is {self.top:g} m; it must be above the base, at {self.base or 0:g} m')
+        return self
+
+
 class Room(Element):
     """More floor, with a thin wall round it."""
 
@@ -55,7 +76,7 @@ class Branching(Element):
         return weights
 
 
-def _two_points(line: Geometry, where: str) -> Geometry:
+def two_points(line: Geometry, where: str) -> Geometry:
     if len(line.coords) != 2 or line.length < 0.01:
         raise ValueError(f"give a LINESTRING of two points, one {where}, at least 0.01 m apart")
     return line
@@ -89,7 +110,7 @@ class Door(Element):
     @field_validator("shape")
     @classmethod
     def _is_straight(cls, line: Geometry) -> Geometry:
-        return _two_points(line, "at each jamb")
+        return two_points(line, "at each jamb")
 
     @model_validator(mode="after")
     def _can_repeat(self) -> Self:
@@ -132,7 +153,7 @@ class Link(Element):
     @field_validator("shape")
     @classmethod
     def _is_straight(cls, line: Geometry) -> Geometry:
-        return _two_points(line, "on each floor")
+        return two_points(line, "on each floor")
 
     @property
     def landings(self) -> list[Geometry]:
@@ -192,7 +213,7 @@ class Backdrop(Element):
         raise ValueError("give a PNG or JPEG file in Base64")
 
 
-class Obstacle(Element):
+class Obstacle(Spanning):
     """A solid area, or a wall along a line."""
 
     shape: AreaOrLine
@@ -213,7 +234,7 @@ class Exit(Element):
     shape: AreaOrLine
 
 
-class Gauge(Element):
+class Gauge(Spanning):
     """A line counts those who cross it; an area measures their density."""
 
     shape: AreaOrLine

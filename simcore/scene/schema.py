@@ -31,13 +31,15 @@ from simcore.scene.elements import (
     Waypoint,
     Zone,
 )
+from simcore.scene.fluids import Inflow, Mover, Pool, Ring, Smoker
 from simcore.scene.groups import Group, Source
 from simcore.scene.shapes import Area
 from simcore.scene.view import View
 
 FORMAT, VERSION = "jostle-scene", 1
 PLAN_LISTS = ("rooms", "obstacles", "doors", "exits", "waypoints", "zones", "links")
-ELEMENT_LISTS = (*PLAN_LISTS, "groups", "sources", "events", "forces", "gauges", "tracks", "backdrops")
+FLUID_LISTS = ("smokers", "pools", "inflows", "movers", "rings")
+ELEMENT_LISTS = (*PLAN_LISTS, "groups", "sources", "events", "forces", "gauges", "tracks", "backdrops", *FLUID_LISTS)
 ROUTE_LISTS = ("exits", "doors", "waypoints")
 """What a route may name, and so must have distinct names."""
 WIDEST_SITE = 10_000  # m: single precision still resolves half a millimetre at its edge
@@ -55,6 +57,10 @@ class Place(NamedTuple):
 
 FLOOR = Place("walkable", 0)
 """The walkable area, where it is handled as the first room."""
+
+
+def _unless_empty() -> Any:
+    return Field(default=(), exclude_if=lambda elements: not elements)
 
 
 class Scene(Settings):
@@ -101,6 +107,11 @@ class Scene(Settings):
     gauges: tuple[Gauge, ...] = ()
     tracks: tuple[Tracks, ...] = ()
     backdrops: tuple[Backdrop, ...] = ()
+    smokers: tuple[Smoker, ...] = _unless_empty()
+    pools: tuple[Pool, ...] = _unless_empty()
+    inflows: tuple[Inflow, ...] = _unless_empty()
+    movers: tuple[Mover, ...] = _unless_empty()
+    rings: tuple[Ring, ...] = _unless_empty()
     contacts: tuple[Spring, ...] = ()
     lemons: LemonsCase | None = None
 
@@ -197,6 +208,10 @@ class Scene(Settings):
         if place == FLOOR:
             return Room.model_construct(name="floor", shape=self.walkable)
         return getattr(self, place.key)[place.number]
+
+    @property
+    def is_fluid(self) -> bool:
+        return MODELS[self.model.kind].fluid
 
     @property
     def all_groups(self) -> tuple[Group, ...]:

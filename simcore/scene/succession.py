@@ -2,6 +2,7 @@
 
 from simcore.scene.editing import fixed_changes
 from simcore.scene.groups import Group
+from simcore.scene.layout import layout_of
 from simcore.scene.schema import ELEMENT_LISTS, Scene
 
 _WHO = ("area", "bodies", "population", "layout", "density", "facing", "heading", "material", "delay")
@@ -41,6 +42,13 @@ def restart_reason(old: Scene, new: Scene) -> str | None:
     for path in fixed_changes(old, new):
         if path.partition(".")[0] not in (*ELEMENT_LISTS, "walkable"):
             return path
+    if new.is_fluid:
+        if layout_of(old).ground.bounds != layout_of(new).ground.bounds:
+            return "the size of the scene"
+        kept = new.model_copy(update={"pools": new.pools[: len(old.pools)]})
+        return next(
+            (path for path in fixed_changes(old, kept) if path.startswith("pools") and "name" not in path), None
+        )
     following = successors(old, new)
     for number, group in enumerate(old.groups):
         if (successor := following[number]) is not None and not _same_people(group, new.groups[successor]):

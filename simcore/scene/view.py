@@ -19,6 +19,8 @@ FLOOR_MAPS = {
     "time_above": "Time above critical density",
 }
 OF_BODIES = {"height": "Height", "mass": "Mass", "build": "Build"}
+OF_FLUIDS = {"fluid": "Smoke or water", "speed": "Speed", "vorticity": "Vorticity", "pressure": "Pressure"}
+FLOW_LINES = {"none": "None", "streamlines": "Streamlines", "tracers": "Tracers"}
 
 
 class View(Settings):
@@ -27,9 +29,14 @@ class View(Settings):
         "density", "Colour by", "What a person's colour stands for.",
         choices={name: channel.label for name, channel in CHANNELS.items()}
         | OF_EVERY_MODEL | OF_A_RUN | OF_CONTACTS | OF_BODIES)
+    show: str = parameter("fluid", "Show", "What a fluid's colour stands for.", choices=OF_FLUIDS)
     colour_limit: float | None = parameter(
         None, "Own top of scale", "The value at which the colour scale ends, instead of the usual one.",
         limits=(0.01, 100_000))
+    flow_lines: str = parameter(
+        "none", "Flow", "Draw lines along a fluid's velocity, or specks that drift with it.", choices=FLOW_LINES)
+    workings: bool = parameter(
+        False, "Grids and vortices", "Draw a fluid solver's grids, vortex sheets and vortex particles.")
     trails: bool = parameter(False, "Trails", "Show where people were in the last three seconds.")
     density_map: bool = parameter(False, "Density map", "Shade the floor by density, and draw people as dots.")
     floor_map: str = parameter(
@@ -42,3 +49,9 @@ class View(Settings):
     grid: bool = parameter(True, "Grid", "Draw a grid on the floor.")
     labels: bool = parameter(True, "Names", "Write the names of exits, sources, events and gauges.")
     # fmt: on
+
+    @property
+    def fields_needed(self) -> tuple[str, ...]:
+        """Of a fluid, besides its smoke or water."""
+        moving = self.show in ("speed", "vorticity") or self.flow_lines != "none"
+        return ("velocity",) * moving + ("pressure",) * (self.show == "pressure")

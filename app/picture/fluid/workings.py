@@ -1,0 +1,66 @@
+"""The hybrid made visible: its grids, its vortex sheets and its vortex particles."""
+
+import numpy as np
+from PySide6.QtGui import QColor, QPainter
+
+from app.picture.fluid.lenses import Lens, edges_of, flat_of, paint_lines, pixels_of
+from app.picture.layers import blank_image
+from app.picture.theme import Theme, translucent
+from simcore.arrays import Doubles
+from simcore.fields import FluidFrame
+
+TURNING = "#f0661c", "#2f7fe0"
+"""Anticlockwise and clockwise, as seen."""
+_MESH_PITCH = 7  # least pixels between the lines of a grid
+_MOST_FACES = 1500  # drawn of the sheets in space
+
+
+def _mesh(fluid: FluidFrame, scale: float) -> Doubles:
+    """Every line between cells or, from afar, every few."""
+    pitch, lines = fluid.cell * np.ceil(_MESH_PITCH / (fluid.cell * scale)), [np.zeros((0, 2, 3))]
+    for corners in fluid.grids.astype(float):
+        for axis in range(2):
+            places = pitch * np.arange(np.ceil(corners[0, axis] / pitch), corners[1, axis] / pitch)
+            lines.append(np.repeat(corners[None], len(places), axis=0))
+            lines[-1][:, :, axis] = places[:, None]
+    return np.concatenate(lines)
+
+
+def _sheet_lines(fluid: FluidFrame) -> Doubles:
+    """A stroke across each face."""
+    sheets = fluid.sheets if fluid.dimensions == 2 else fluid.sheets[:: 1 + len(fluid.sheets) // _MOST_FACES]
+    middles, normals = sheets.transpose(1, 0, 2)
+    half = fluid.cell / 2 * np.where(normals[:, :1] != 0, (0, 1, 0), (1, 0, 0))
+    return np.stack([middles - half, middles + half], axis=1)
+
+
+def _paint_vortices(painter: QPainter, lens: Lens, fluid: FluidFrame) -> None:
+    """Dots, the bolder the stronger."""
+    camera, (points, strengths), ratio = (
+        flat_of(lens),
+        fluid.vortices.transpose(1, 0, 2),
+        painter.device().devicePixelRatioF(),
+    )
+    image, sizes = blank_image(camera, ratio), np.linalg.norm(strengths, axis=1)
+    canvas = np.frombuffer(image.bits(), np.uint32).reshape(image.height(), image.width())
+    turning = (strengths * lens.axes[2]).sum(axis=1) if hasattr(lens, "axes") else strengths[:, 2]
+    colours = np.array([QColor(name).getRgb() for name in TURNING])[(turning < 0).astype(int)]
+    boldness = np.clip(sizes / (np.percentile(sizes, 85) + 1e-30), 0.12, 1)
+    colours = (colours * boldness[:, None]).astype(np.uint8, order="C").view(np.uint32)[:, 0]
+    side = int(np.clip(0.6 * fluid.cell * camera.scale * ratio, 1.5 * ratio, 4 * ratio) + 0.5 * (fluid.dimensions == 3))
+    pixels = pixels_of(lens, fluid, points) * ratio - side / 2
+    seen = np.flatnonzero(((pixels >= 0) & (pixels < np.array(canvas.shape[::-1]) - side)).all(axis=1))
+    seen = seen[np.argsort(sizes[seen])]
+    x, y = pixels[seen].astype(int).T
+    for dx, dy in np.ndindex(side, side):
+        canvas[y + dy, x + dx] = colours[seen]
+    painter.drawImage(0, 0, image)
+
+
+def paint_workings(painter: QPainter, lens: Lens, theme: Theme, fluid: FluidFrame) -> None:
+    if fluid.dimensions == 2:
+        paint_lines(painter, pixels_of(lens, fluid, _mesh(fluid, flat_of(lens).scale)), translucent(theme.exit, 0.28))
+    if len(fluid.vortices):
+        _paint_vortices(painter, lens, fluid)
+    paint_lines(painter, pixels_of(lens, fluid, _sheet_lines(fluid)), QColor(theme.gauge), 4 - fluid.dimensions)
+    paint_lines(painter, pixels_of(lens, fluid, edges_of(fluid.grids)), QColor(theme.exit), 1.5)

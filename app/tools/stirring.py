@@ -1,0 +1,50 @@
+"""A hand in a running fluid."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from app.picture.forces import ring_marks
+from app.picture.theme import Theme
+from app.viewport.canvas import Viewport
+from app.viewport.tool import Overlay, Pointer, Tool
+
+Touch = Callable[[tuple[float, float] | None, float, bool], None]
+"""Holds a hand of some radius at a place, stirring or not; with no place, takes it out."""
+
+
+class Hand(Tool):
+    """While the button is held it stirs, or else gives off smoke or water. Its `radius` is in pixels."""
+
+    def __init__(self, viewport: Viewport, touch: Touch, radius: float, *, stirs: bool) -> None:
+        self._viewport, self._touch, self._radius, self._stirs = viewport, touch, radius, stirs
+        self._pointer: Pointer | None = None
+        self._held = False
+
+    def hover(self, pointer: Pointer | None) -> None:
+        self._pointer = pointer
+
+    def press(self, pointer: Pointer) -> None:
+        self._held = True
+        self.drag(pointer)
+
+    def drag(self, pointer: Pointer) -> None:
+        self._pointer, viewport = pointer, self._viewport
+        if self._held:
+            self._touch(viewport.lens.place_at(*pointer.pixel), self._radius / viewport.camera.scale, self._stirs)
+
+    def release(self, pointer: Pointer) -> None:
+        self.cancel()
+
+    def cancel(self) -> bool:
+        busy, self._held = self._held, False
+        if busy:
+            self._touch(None, 0, self._stirs)
+        return busy
+
+    def overlay(self, theme: Theme) -> Overlay:
+        if self._pointer is None:
+            return super().overlay(theme)
+        place, pixel = self._viewport.lens.place_at(*self._pointer.pixel), 1 / self._viewport.camera.scale
+        colour = theme.accent if self._held else theme.muted
+        return ring_marks(np.array([place]), np.array([self._radius * pixel]), pixel, colour), []

@@ -1,0 +1,158 @@
+"""A scene laid out for a fluid. This needs no compiled kernel."""
+
+import math
+from collections.abc import Iterator
+from functools import cached_property
+
+import numpy as np
+import shapely
+from shapely import Geometry
+
+from simcore.arrays import Doubles, Floats
+from simcore.engine.site import unsupported
+from simcore.errors import InputError
+from simcore.fields import Field, FluidFrame
+from simcore.frame import Frame, frame_of_fluid
+from simcore.models.fluid.parameters import FluidParameters
+from simcore.models.fluid.setup import Body, Prism, Ring, Setup, cover
+from simcore.scene.elements import Element, Spanning
+from simcore.scene.layout import closed_doors, layout_of
+from simcore.scene.schema import FLUID_LISTS, Scene
+from simcore.space.lattice import Lattice, blurred
+
+MOST_CELLS = 12_000_000
+_FEWEST_ACROSS = 4
+_MOST_DIFFUSION = 50  # viscosity × time step / cell², beyond which explicit steps take too long
+_SHOWN_CELLS = 700_000
+
+
+class Basin:
+    """Raises InputError for what does not fit, and lists in `warnings` what cannot be honoured."""
+
+    unsettled = False
+
+    def __init__(self, scene: Scene, time: float = 0.0) -> None:
+        """With its doors as they are at a `time`."""
+        assert isinstance(scene.model, FluidParameters)
+        self.scene, self.parameters, self.closed = scene, scene.model, closed_doors(scene, time)
+        self.kernels_needed = [scene.model.kind]
+        left, bottom, right, top = layout_of(scene).ground.bounds
+        self.origin: Doubles = np.array([left, bottom, 0])
+        size = np.array([right - left, top - bottom, self.parameters.height * (self.parameters.dimensions == 3)]).round(
+            6
+        )
+        cell = float(size.max()) / self.parameters.resolution
+        counts = tuple(np.maximum(np.round(size / cell), 1).astype(int).tolist())
+        self.lattice = Lattice((0, 0, 0), counts, cell, self.parameters.dimensions)
+        self.size: Doubles = self.lattice.corners[1] * (size > 0)
+        self._check()
+        self.setup = self._setup()
+        self.warnings = [*unsupported(scene), *self._doubts()]
+
+    def local(self, shape: Geometry) -> Geometry:
+        return shapely.transform(shape, lambda points: np.round(points - self.origin[:2], 6))
+
+    def prism_of(self, element: Element, shape: Geometry | None = None) -> Prism:
+        """No thinner than a cell, so that nothing slips between the cells' centres."""
+        shape, half = self.local(element.footprint if shape is None else shape), 0.51 * self.lattice.cell
+        thin = shape.difference(shape.buffer(-half).buffer(3 * half, join_style="mitre")) if shape.area else shape
+        if not thin.is_empty:
+            shape = thin.buffer(half, cap_style="square", join_style="mitre").union(
+                shape if shape.area else shapely.Polygon()
+            )
+        if not isinstance(element, Spanning) or self.parameters.dimensions == 2:
+            return Prism(shape, 0, self.parameters.height)
+        base = element.base or 0.0
+        top = self.parameters.height if element.top is None else element.top
+        return Prism(shape, base, max(top, base + 2 * half), element.rounded)
+
+    def first_frame(self) -> Frame:
+        """The smoke or the water at the start."""
+        raster, liquid = self.lattice.within(_SHOWN_CELLS), self.parameters.liquid
+        filled = blurred(
+            cover(raster, self.setup.pools if liquid else [each for each, _ in self.setup.smoke]).astype(np.float32)
+        )
+        fields = {"water" if liquid else "smoke": Field(filled, raster.cell)}
+        return frame_of_fluid(0.0, FluidFrame(self.origin, self.size, self.lattice.cell, fields))
+
+    def solids_on(self, raster: Lattice, time: float) -> Floats:
+        """The share of each cell of a lattice in space that obstacles and inflows take."""
+        solid = raster.zeros()
+        for body in self.setup.bodies:
+            pose = body.pose(time) if body.pose else np.zeros(3)
+            part = raster.shared(raster.round(body.prism.corners(pose)))
+            if part.size:
+                solid[raster.window(part)] += body.prism.shares_in(part, pose)
+        return np.minimum(solid, 1)
+
+    @cached_property
+    def _outlets(self) -> tuple[Prism, ...]:
+        if not self.parameters.enclosed:
+            return ()
+        return tuple(self.prism_of(self.scene.element(each.place), each.shape) for each in layout_of(self.scene).exits)
+
+    def _check(self) -> None:
+        parameters, lattice = self.parameters, self.lattice
+        key = f"model.cells{'_3d' * (parameters.dimensions == 3)}: {parameters.resolution}"
+        counts = lattice.counts[: parameters.dimensions]
+        if min(counts) < _FEWEST_ACROSS:
+            raise InputError(
+                f"{key} leaves {min(counts)} across the scene's shortest side, which needs {_FEWEST_ACROSS}; give more"
+            )
+        if lattice.size > MOST_CELLS and (parameters.enclosed or not parameters.hybrid):
+            raise InputError(
+                f"{key} makes a grid of {' × '.join(map(str, counts))} cells, and the limit is {MOST_CELLS:,}; "
+                "give fewer, or choose the hybrid with open edges"
+            )
+        if parameters.viscosity > (most := _MOST_DIFFUSION * lattice.cell**2 / parameters.time_step):
+            raise InputError(
+                f"model.viscosity: {parameters.viscosity:g} m²/s is too much for cells of {lattice.cell:.3g} m; "
+                f"give at most {most:.2g}, fewer cells or a shorter time step"
+            )
+
+    def _setup(self) -> Setup:
+        scene, liquid = self.scene, self.parameters.liquid
+        smoke = tuple((self.prism_of(each), math.inf if each.stop is None else each.stop) for each in scene.smokers)
+        pools = tuple(map(self.prism_of, scene.pools))
+        parts = self._outlets, () if liquid else smoke, pools if liquid else (), tuple(self._rings())
+        return Setup(self.lattice, scene.seed, tuple(self._bodies()), *parts)
+
+    def _bodies(self) -> Iterator[Body]:
+        scene, layout, seen = self.scene, layout_of(self.scene), dict[object, int]()
+
+        def key_of(list_name: str, name: str) -> object:
+            seen[list_name, name] = seen.get((list_name, name), 0) + 1
+            return list_name, name, seen[list_name, name]
+
+        outside = self.local(layout.ground.envelope.difference(layout.ground))
+        if outside.area > 1e-9:
+            yield Body("outside", Prism(outside, 0, self.parameters.height))
+        for part in (*layout.solids, *layout.leaves(self.closed)):
+            yield Body(key_of(part.place.key, part.name), self.prism_of(scene.element(part.place), part.shape))
+        for mover in scene.movers:
+            yield Body(key_of("movers", mover.name), self.prism_of(mover), pose=mover.pose_at)
+        for inflow in scene.inflows:
+            level = inflow if self.parameters.dimensions == 3 else inflow.model_copy(update={"rise": 0.0})
+            yield Body(key_of("inflows", inflow.name), self.prism_of(inflow), jet=level.velocity)
+
+    def _rings(self) -> Iterator[Ring]:
+        for number, ring in enumerate(self.scene.rings):
+            (start, end), radius = shapely.get_coordinates(self.local(ring.shape)), ring.shape.length / 2
+            level = self.size[2] / 2 if ring.level is None or not self.size[2] else ring.level
+            axis = np.array([start[1] - end[1], end[0] - start[0], 0]) / (2 * radius)
+            sizes = radius, max(ring.core * radius, self.lattice.cell), ring.circulation
+            yield Ring(number, np.array([*(start + end) / 2, level]), axis, *sizes, ring.time, ring.every, ring.smoky)
+
+    def _doubts(self) -> Iterator[str]:
+        scene, parameters = self.scene, self.parameters
+        if scene.pools and not parameters.liquid:
+            yield 'The water in this scene is left out, since its fluid is air. Choose "Water" in the model\'s panel.'
+        if scene.smokers and parameters.liquid:
+            yield "The smoke in this scene is left out, since its fluid is water."
+        if layout_of(scene).exits and not parameters.enclosed:
+            yield "Exits have no effect while the edges are open."
+        bounds = layout_of(scene).ground.envelope
+        for place, element in scene.elements(("gauges", *(key for key in FLUID_LISTS if key != "movers"))):
+            above = parameters.dimensions == 3 and (getattr(element, "base", None) or 0) >= parameters.height
+            if above or not element.footprint.intersects(bounds):
+                yield f"{place.describe(element.name)} lies outside the scene."

@@ -1,0 +1,80 @@
+"""What a fluid shows of itself. Places are in metres from `origin`, the low corner of the scene's bounds."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+import numpy as np
+
+from simcore.arrays import Doubles, Floats
+from simcore.space.lattice import curl_of
+
+FIELDS = ("smoke", "water", "velocity", "pressure")
+
+
+class Field(NamedTuple):
+    """Values at the centres of cells that start at the origin. They may reach a little beyond the scene."""
+
+    values: Floats
+    """By z, y and x, with one layer in a plane. A velocity has its components before those."""
+    cell: float
+
+
+class Cost(NamedTuple):
+    seconds: float
+    """Real ones that a step of the solver has taken of late."""
+    memory: int
+    """Bytes in the solver's arrays."""
+    cells: int
+    vortices: int
+    iterations: float
+    """Of the coupling, in such a step."""
+
+
+def _pairs() -> Floats:
+    return np.zeros((0, 2, 3), np.float32)
+
+
+@dataclass(frozen=True, eq=False)
+class FluidFrame:
+    origin: Doubles
+    size: Doubles
+    """Along x, y and z; z is 0 in a plane."""
+    cell: float
+    """The solver's."""
+    fields: Mapping[str, Field]
+    """By the names in `FIELDS`. Pressure is in pascals, and NaN where no grid has fluid."""
+    grids: Floats = field(default_factory=_pairs)
+    """(n, 2, 3): the low and the high corner of each."""
+    sheets: Floats = field(default_factory=_pairs)
+    """(n, 2, 3): the middle of each face of a vortex sheet, and its normal towards the vortex region."""
+    vortices: Floats = field(default_factory=_pairs)
+    """(n, 2, 3): the place of each vortex particle, and its vorticity times its volume."""
+    cost: Cost | None = None
+    """None in a recording."""
+
+    @property
+    def dimensions(self) -> int:
+        return 3 if self.size[2] else 2
+
+    @property
+    def speed(self) -> Field:
+        values, cell = self.fields["velocity"]
+        return Field(np.sqrt(np.square(values).sum(axis=0)), cell)
+
+    @property
+    def vorticity(self) -> Field:
+        """In a plane, about z; in space, its size."""
+        values, cell = self.fields["velocity"]
+        curl = curl_of(values, cell)
+        return Field(curl[0] if len(curl) == 1 else np.sqrt(np.square(curl).sum(axis=0)), cell)
+
+
+@dataclass(frozen=True)
+class FluidSample:
+    """The few numbers that plots follow, taken at every time step."""
+
+    time: float
+    readings: Mapping[tuple[str, str], float]
+    """By the quantity, such as `speed` or `force_x`, and the gauge's name."""
+    cost: Cost = field(compare=False)

@@ -1,0 +1,73 @@
+"""A fluid's frames in HDF5: a group to each, with a dataset to each field."""
+
+from collections.abc import Iterator
+from pathlib import Path
+
+import h5py
+import numpy as np
+
+from simcore.arrays import Floats
+from simcore.errors import InputError
+from simcore.fields import FIELDS, Field, FluidFrame
+from simcore.frame import Frame, frame_of_fluid
+
+FORMAT, VERSION = "jostle-fields", 1
+_PARTS = "grids", "sheets", "vortices"
+_DROPPED_BITS = 11  # of 23: what is left is good to 0.012%, and packs to less than half
+
+
+def _rounded(values: Floats) -> Floats:
+    bits = np.ascontiguousarray(values).view(np.uint32)
+    return ((bits + np.uint32(1 << _DROPPED_BITS - 1)) >> _DROPPED_BITS << _DROPPED_BITS).view(np.float32)
+
+
+class FieldWriter:
+    def __init__(self, path: Path, fps: float, like: FluidFrame) -> None:
+        self._file = h5py.File(path, "w")
+        self._file.attrs.update(format=FORMAT, version=VERSION, fps=float(fps))
+        self._file.attrs.update(origin=like.origin, size=like.size, cell=like.cell)
+        self._frames = self._file.create_group("frames")
+
+    def append(self, frame: Frame) -> None:
+        assert frame.fluid is not None
+        group = self._frames.create_group("next")
+        for name, (values, cell) in frame.fluid.fields.items():
+            packing = {"shuffle": True, "compression": "gzip", "compression_opts": 1}
+            group.create_dataset(name, data=_rounded(values), **packing).attrs["cell"] = cell
+        for name in _PARTS:
+            group[name] = getattr(frame.fluid, name)
+        self._frames.move("next", f"{len(self._frames) - 1:06}")  # only a whole frame has a number
+        self._file.flush()
+
+    def close(self) -> None:
+        try:
+            self._frames.pop("next", None)
+        finally:
+            self._file.close()
+
+
+class FieldReader:
+    def __init__(self, path: Path) -> None:
+        self._path = path
+        try:
+            with h5py.File(path, "r") as file:
+                if file.attrs["version"] > VERSION:
+                    raise InputError(f"{path}: version {file.attrs['version']} needs a newer Jostle")
+                self.fps, self._count = float(file.attrs["fps"]), len(file["frames"]) - ("next" in file["frames"])
+                self._extent = file.attrs["origin"], file.attrs["size"], float(file.attrs["cell"])
+        except (OSError, KeyError, RuntimeError) as error:
+            raise InputError(f"{path}: is not a readable Jostle recording ({error})") from None
+
+    def __len__(self) -> int:
+        return self._count
+
+    def frames(self, first: int = 0) -> Iterator[Frame]:
+        try:
+            with h5py.File(self._path, "r") as file:
+                for number in range(first, len(self)):
+                    group = file[f"frames/{number:06}"]
+                    fields = {n: Field(group[n][:], float(group[n].attrs["cell"])) for n in FIELDS if n in group}
+                    fluid = FluidFrame(*self._extent, fields, **{name: group[name][:] for name in _PARTS})
+                    yield frame_of_fluid(number / self.fps, fluid)
+        except (OSError, KeyError, RuntimeError) as error:
+            raise InputError(f"{self._path}: is damaged ({error})") from None

@@ -1,0 +1,35 @@
+"""Smoke and water, on one grid or by the hybrid of grids and vortex particles."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+from simcore.models.declaration import OF_FLUIDS, Declaration
+from simcore.models.fluid.parameters import FluidParameters
+
+if TYPE_CHECKING:
+    from simcore.models.fluid.model import Fluid
+
+
+def _load() -> type[Fluid]:
+    from simcore.models.fluid.model import Fluid
+
+    return Fluid
+
+
+DECLARATION = Declaration(
+    title="Fluid",
+    summary="Smoke and water, in a plane or in space. It is solved on one grid, or on small grids round obstacles "
+    "with vortex particles between them.",
+    credit="Golas 2015, chapter 2",
+    parameters=FluidParameters,
+    channels=(),
+    supports=OF_FLUIDS,
+    load=_load,
+    rehearsals=(
+        {"cells": 32, "viscosity": 0.001},
+        {"cells": 32, "method": "hybrid", "sides": "open", "buoyancy": 1},
+        {"cells": 32, "method": "hybrid", "medium": "liquid"},
+    ),
+    fluid=True,
+)

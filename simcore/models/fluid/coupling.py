@@ -1,0 +1,139 @@
+"""Makes grids and vortex particles agree on one velocity (Golas 2015, sections 2.3.3 and 2.3.4)."""
+
+from collections.abc import Mapping
+
+import numpy as np
+
+from simcore.arrays import Flags, Floats
+from simcore.jit import f32
+from simcore.models.fluid.boxes import Boxes
+from simcore.models.fluid.grid import Grid
+from simcore.models.fluid.overlap import DEEPEST, Overlap
+from simcore.models.fluid.parameters import FluidParameters
+from simcore.models.fluid.seeding import seed
+from simcore.models.fluid.summation import Tree, blob_of, targets_of
+from simcore.models.fluid.vortices import Flow, Vortices
+from simcore.space.lattice import dilated
+from simcore.space.staggered import cells_of
+
+_SHEET_RADIUS = 0.3  # cells: a face acts as a point, since it is only ever seen from two cells off
+_MERGING = 0.5  # radii
+_MOST_ITERATIONS = 20
+
+
+def _joined(parts: list[Floats]) -> Floats:
+    return np.concatenate([np.zeros((0, 3), np.float32), *parts])
+
+
+def _extrapolated(tried: list[Floats], answers: list[Floats]) -> Floats:
+    """The mix of the answers so far whose residual is least (Anderson's acceleration, which here is GMRES)."""
+    residuals = np.array(answers, float) - tried
+    changes = residuals[:-1] - residuals[-1]
+    products = np.einsum("an,bn->ab", changes, changes), np.einsum("an,n->a", changes, -residuals[-1])
+    shares = np.linalg.lstsq(*products, rcond=1e-10)[0] if len(changes) else np.zeros(0)
+    return (answers[-1] + np.einsum("a,an->n", shares, np.array(answers)[:-1] - answers[-1])).astype(np.float32)
+
+
+class Coupling:
+    """The vortex region's velocity is that of the wind, the particles and the sheets."""
+
+    def __init__(self, parameters: FluidParameters, cell: float) -> None:
+        self.parameters, self._cell, count = parameters, cell, parameters.dimensions
+        self.vortices = Vortices(parameters.vortex_cells * cell, count, sharp=parameters.kernel == "second_order")
+        self.iterations, self.residual = 0, 0.0
+        """Of the last coupling."""
+        self.overlap({})
+
+    @property
+    def nbytes(self) -> int:
+        return sum(each.nbytes for each in (self.vortices, self._sheets, *self.overlaps.values()))
+
+    def overlap(self, overlaps: Mapping[Grid, Overlap]) -> None:
+        """Take up new grids or outlines. The sheets have no strength until the next `couple` or `renew_sheets`."""
+        self.overlaps, parts, count = dict(overlaps), overlaps.values(), self.parameters.dimensions
+        self.sheet_points = _joined([each.sheet.points for each in parts])
+        self.sheet_normals = _joined([each.sheet.normals for each in parts])
+        self._sheets = Tree(self.sheet_points, blob_of(_SHEET_RADIUS * self._cell, count, sharp=True))
+        self._on_sheets, self._on_rims = (
+            targets_of(self.sheet_points),
+            targets_of(_joined([e.rim.points for e in parts])),
+        )
+        self._in_given = targets_of(_joined([each.centres for each in parts]))
+        self._rim_normals = _joined([each.rim.normals for each in parts])
+
+    def velocity_at(self, points: Floats) -> Floats:
+        return self._velocities(targets_of(points))
+
+    def renew_sheets(self) -> None:
+        self._weigh_sheets(self._without_sheets(self._on_sheets))
+
+    def convect(self, dt: float, flow: Flow, speed: float) -> None:
+        """Seeding carries circulation out of a grid truly only if the particles lie on its lattice, in every step."""
+        self.vortices.convect(dt, flow)
+        self.vortices.diffuse(dt, self.parameters.viscosity, always=bool(self.overlaps))
+        self.vortices.cull(self._least(speed), self.parameters.most_vortices)
+
+    def couple(self, dt: float, speed: float) -> None:
+        """Alternate between the grids' pressure and the sheets, until the flux at the grids' rims stays as it is."""
+        on_sheets, on_rims = self._without_sheets(self._on_sheets), self._without_sheets(self._on_rims)
+        tried: list[Floats] = []
+        answers: list[Floats] = []
+        self._weigh_sheets(on_sheets)
+        flux, self.iterations, self.residual = self._flux(on_rims), 0, np.inf
+        while self.residual > self.parameters.coupling_tolerance and self.iterations < _MOST_ITERATIONS:
+            flux = _extrapolated(tried, answers) if tried else flux
+            self._project(flux, dt, speed)
+            self._weigh_sheets(on_sheets)
+            tried.append(flux)
+            answers.append(self._flux(on_rims))
+            misfit = float(np.sqrt(np.square(answers[-1] - flux, dtype=float).sum() / max(len(flux), 1)))
+            self.iterations, self.residual = self.iterations + 1, misfit / max(speed, 1e-9)
+        given = self._velocities(self._in_given)
+        for grid, overlap in self.overlaps.items():
+            grid.adopt(overlap.depth <= 1, given[: len(overlap.centres)], kept=overlap.depth == 1)
+            given = given[len(overlap.centres) :]
+
+    def exchange(self, speed: float) -> None:
+        """Particles that have gone deep into a grid are its own now, and what is leaving it becomes particles."""
+        vortices = self.vortices
+        for grid, overlap in self.overlaps.items():
+            cells = cells_of(grid.lattice, vortices.points)
+            vortices.keep((cells < 0) | (overlap.depth.ravel()[cells] <= DEEPEST))
+            seed(vortices, grid, overlap.seeded, overlap.near, self._least(speed))
+        vortices.merge(_MERGING)
+        vortices.cull(self._least(speed), self.parameters.most_vortices)
+        self.renew_sheets()
+
+    def hand_over(self, grid: Grid, cells: Flags) -> None:
+        """Seed some cells that the vortex region is about to take at a stroke."""
+        if cells.any():
+            seed(self.vortices, grid, cells, dilated(dilated(cells)), self._least(grid.fastest))
+
+    def _least(self, speed: float) -> float:
+        return self.parameters.faintest_vortex * speed * self.vortices.radius ** (self.parameters.dimensions - 1)
+
+    def _without_sheets(self, targets: Boxes) -> Floats:
+        return self.vortices.tree.velocities(targets) + np.float32(self.parameters.wind_velocity)
+
+    def _velocities(self, targets: Boxes) -> Floats:
+        return self._without_sheets(targets) + self._sheets.velocities(targets)
+
+    def _weigh_sheets(self, without: Floats) -> None:
+        """A sheet makes up the difference between the grid's velocity and the rest (Eq. 2.5).
+
+        By Helmholtz's theorem its vorticity is n × that difference, and its sources n · that difference.
+        """
+        lacking = _joined([grid.velocity_at(each.sheet.points) for grid, each in self.overlaps.items()]) - without
+        sources = np.einsum("ij,ij->i", self.sheet_normals, lacking)
+        area = f32(self._cell ** (self.parameters.dimensions - 1))
+        self._sheets.weigh(area * np.column_stack([np.cross(self.sheet_normals, lacking), sources]))
+
+    def _flux(self, without: Floats) -> Floats:
+        return np.einsum("ij,ij->i", self._rim_normals, without + self._sheets.velocities(self._on_rims))
+
+    def _project(self, flux: Floats, dt: float, speed: float) -> None:
+        for grid, overlap in self.overlaps.items():
+            own, flux = np.split(flux, [len(overlap.rim.numbers)])
+            if len(own):  # what the sums' errors add up to would fill or drain the grid
+                grid.velocity.ravel()[overlap.rim.numbers] = (own - own.mean()) * overlap.rim.normals.sum(axis=1)
+            grid.project(dt, speed)

@@ -1,0 +1,129 @@
+"""How the fluid's space is divided: one full grid, or grids and a vortex region (Golas 2015, section 2.3.2)."""
+
+import numpy as np
+
+from simcore.arrays import Floats
+from simcore.models.fluid.cells import FLUID, GIVEN, INFLOW, OPEN, RING, SOLID
+from simcore.models.fluid.coupling import Coupling
+from simcore.models.fluid.grid import Grid
+from simcore.models.fluid.overlap import BAND, DEEPEST, Overlap
+from simcore.models.fluid.parameters import FluidParameters
+from simcore.models.fluid.setup import Setup, cover
+from simcore.models.fluid.solids import Solids
+from simcore.space.lattice import layers_from
+
+
+class Domain:
+    """What a gas or a liquid asks of its space. The base has no vortex region."""
+
+    coupling: Coupling | None = None
+
+    def __init__(self, setup: Setup, parameters: FluidParameters) -> None:
+        self.setup, self.parameters = setup, parameters
+        self.solids = Solids(setup.bodies, setup.lattice)
+        self.grids: list[Grid] = []
+
+    @property
+    def nbytes(self) -> int:
+        return sum(grid.nbytes for grid in self.grids) + (self.coupling.nbytes if self.coupling else 0)
+
+    @property
+    def fastest(self) -> float:
+        others = self.solids.fastest, self.coupling.vortices.fastest if self.coupling else 0
+        return float(np.max([*(grid.fastest for grid in self.grids), *others, *np.abs(self.parameters.wind_velocity)]))
+
+    def tune(self, setup: Setup, parameters: FluidParameters) -> None:
+        self.setup, self.parameters = setup, parameters
+        self.solids.replace(setup.bodies)
+        if self.coupling:
+            self.coupling.parameters = parameters
+
+    def arrange(self) -> None:
+        """Put the grids and their cells in order for where the solids are now."""
+        raise NotImplementedError
+
+    def velocity_at(self, points: Floats) -> Floats:
+        raise NotImplementedError
+
+    def convect(self, dt: float) -> None:
+        if self.coupling:
+            self.coupling.convect(dt, self.velocity_at, self.fastest)
+
+    def impel(self, points: Floats, impulses: Floats) -> None:
+        for grid in self.grids:
+            grid.impel(points, impulses)
+        if self.coupling:
+            self.coupling.vortices.impel(points, impulses)
+
+    def impose(self) -> None:
+        for grid in self.grids:
+            grid.impose(None if self.parameters.liquid else np.array(self.parameters.wind_velocity, np.float32))
+
+    def project(self, dt: float) -> None:
+        self.impose()
+        speed = max(self.fastest, self.parameters.liquid * self.parameters.gravity * dt)
+        if self.coupling:
+            self.coupling.couple(dt, speed)
+            self.coupling.exchange(speed)
+        else:
+            self.grids[0].project(dt, speed)
+
+
+class FullGrid(Domain):
+    def __init__(self, setup: Setup, parameters: FluidParameters) -> None:
+        super().__init__(setup, parameters)
+        self.grid = Grid(setup.lattice)
+        self.grids = [self.grid]
+        self.tune(setup, parameters)
+
+    def tune(self, setup: Setup, parameters: FluidParameters) -> None:
+        """The sides are walls, but for a liquid's top; or else open, but for those that the wind comes through."""
+        super().tune(setup, parameters)
+        grid, wind = self.grid, parameters.wind_velocity
+        self.blank = np.full(grid.lattice.shape, SOLID if parameters.enclosed else OPEN, np.uint8)
+        self.blank[grid.lattice.window(grid.inner)] = np.where(cover(grid.inner, setup.outlets), OPEN, FLUID)
+        grid.motion[:] = 0
+        for axis in range(2):
+            if abs(wind[axis]) > 0.3 * parameters.wind:
+                side = ..., slice(None, RING) if wind[axis] > 0 else slice(-RING, None), *[slice(None)] * axis
+                self.blank[side] = INFLOW
+                grid.motion[side] = np.reshape(wind[: len(grid.motion)], (-1, 1, 1, 1))
+        if parameters.liquid:
+            self.blank[(..., slice(-RING, None), *[slice(None)] * (parameters.dimensions - 1))] = OPEN
+
+    @property
+    def is_pumped_up(self) -> bool:
+        """Whether inflows add air to a scene that has no opening."""
+        if self.setup.outlets or not self.parameters.enclosed or not any(body.jet for body in self.setup.bodies):
+            return False
+        inflow = self.grid.inflow()[self.grid.kinds < INFLOW]
+        return bool(abs(inflow.sum()) > self.solids.fastest)
+
+    def arrange(self) -> None:
+        self.classify(self.solids.stamp(self.grid, self.blank))
+
+    def classify(self, kinds: np.ndarray, *fill: Floats) -> None:
+        self.grid.classify(kinds, *fill)
+
+    def velocity_at(self, points: Floats) -> Floats:
+        return self.grid.velocity_at(points)
+
+
+class Interior(FullGrid):
+    """The hybrid for enclosed fluid (Fig. 2.3b). The vortex region is all that is far from walls and surfaces."""
+
+    coupling: Coupling
+
+    def __init__(self, setup: Setup, parameters: FluidParameters) -> None:
+        self.coupling = Coupling(parameters, setup.lattice.cell)
+        super().__init__(setup, parameters)
+
+    def classify(self, kinds: np.ndarray, *fill: Floats) -> None:
+        grid, before = self.grid, self.coupling.overlaps.get(self.grid)
+        given = layers_from(kinds != FLUID, BAND + 1) > BAND
+        if before is None or not np.array_equal(given, before.given):
+            overlap = Overlap(grid.lattice, given)
+            exposed = (overlap.depth <= DEEPEST) & (before is None or before.depth > DEEPEST + RING)
+            self.coupling.hand_over(grid, exposed)
+            self.coupling.overlap({grid: overlap})
+        grid.classify(np.where(given, np.uint8(GIVEN), kinds), *fill)

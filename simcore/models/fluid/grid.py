@@ -1,0 +1,175 @@
+"""One staggered grid, and the terms of the Navier–Stokes equations on it (Golas 2015, section 2.3.1)."""
+
+import math
+from functools import cached_property
+
+import numpy as np
+
+from simcore.arrays import Flags, Floats
+from simcore.jit import f32
+from simcore.models.fluid import faces
+from simcore.models.fluid.advection import Advection
+from simcore.models.fluid.cells import FLUID, GIVEN, RING
+from simcore.space.lattice import Lattice, dilated, sides
+from simcore.space.poisson import Poisson
+from simcore.space.staggered import extend, splatted, velocities_at
+
+_TOLERANCE = 2e-5  # of the fastest speed: the RMS of what is left of each cell's inflow
+_NO_FILL = np.zeros(0, np.float32)
+
+
+class Grid:
+    def __init__(self, inner: Lattice) -> None:
+        self.inner, self.lattice = inner, inner.grown(RING)
+        lattice, count = self.lattice, inner.dimensions
+        self.velocity, self.motion, self.gains = lattice.zeros(count), lattice.zeros(count), lattice.zeros(count)
+        """`motion` is the velocity of the solid or the inflow in each cell."""
+        self.pressure = lattice.zeros()
+        """Over the density, in m²/s²."""
+        self.earlier: tuple[Floats, float] | None = None
+        """The velocity before the last step, and that step: paths follow the velocity foreseen for mid-step."""
+        self.kinds = np.full(lattice.shape, FLUID, np.uint8)
+        self.fluid: Flags = np.zeros(lattice.shape, bool)
+        self.poisson = Poisson(lattice.shape)
+        self.strides = 1, lattice.counts[0], lattice.counts[0] * lattice.counts[1] * (count == 3)
+
+    @cached_property
+    def advection(self) -> Advection:
+        return Advection(self.velocity)
+
+    @property
+    def nbytes(self) -> int:
+        """Of its arrays and those of its parts."""
+        return sum(getattr(each, "nbytes", 0) for each in (*vars(self).values(), *(self.earlier or ())))
+
+    @property
+    def fastest(self) -> float:
+        """Along any axis. NaN once the run has blown up."""
+        return float(np.maximum(self.velocity.max(), -self.velocity.min()))
+
+    def classify(self, kinds: np.ndarray, fill: Floats = _NO_FILL) -> None:
+        """Take up what each cell holds now. One that has become fluid takes its neighbours' pressure."""
+        if not len(fill) and np.array_equal(kinds, self.kinds):
+            return
+        known, self.kinds, self.fluid = self.fluid, kinds, kinds == FLUID
+        for _ in range(RING * (not len(fill))):
+            known = extend(self.pressure, known, self.fluid)
+        self.pressure *= self.fluid
+        faces.open_faces(kinds.ravel(), fill.ravel(), self.strides, _flat(self.gains))
+        self.poisson.link(self.gains, self.fluid)
+        given = kinds == GIVEN
+        self._rims = [(gains > 0, dilated(given)) for gains in self.gains] if not len(fill) and given.any() else []
+
+    def impose(self, outside: Floats | None = None) -> None:
+        """Set the velocity of walls and, if it is given, of all that is open."""
+        faces.impose_walls(self.kinds.ravel(), _flat(self.motion), self.strides, _flat(self.velocity))
+        if outside is not None:
+            faces.impose_outside(self.kinds.ravel(), outside, self.strides, _flat(self.velocity))
+
+    def press(self, dt: float) -> None:
+        """Let the last pressure act."""
+        self._push(self.pressure, dt / self.lattice.cell, self.velocity)
+
+    def advect(self, dt: float, viscosity: float) -> None:
+        """The last pressure acts half before and half after, without which each step would brake every eddy.
+
+        Viscosity comes before both: its explicit steps would otherwise feed the errors of that pressure back.
+        """
+        earlier, since = self.earlier or (self.velocity, dt)
+        self.advection.trace(
+            self.velocity + f32(min(dt / since, 2) / 2) * (self.velocity - earlier), dt / self.lattice.cell
+        )
+        self.earlier = self.velocity.copy(), dt
+        self.rub(dt, viscosity)
+        half = np.zeros_like(self.velocity)
+        self._push(self.pressure, dt / 2 / self.lattice.cell, half)
+        for axis, component in enumerate(self.velocity):
+            if self._rims:  # what flows in from the vortex region has felt it too
+                known, given = self._rims[axis]
+                for _ in range(RING):
+                    known = extend(half[axis], known, given)
+            component += half[axis]
+            self.advection.carry(component, self.kinds, axis)
+            component += half[axis]
+
+    def rub(self, dt: float, viscosity: float, friction: float = 0.0) -> None:
+        diffusion, drag = viscosity * dt / self.lattice.cell**2, friction * dt / self.lattice.cell
+        steps = math.ceil(diffusion * 2.5 * len(self.velocity)) if drag or diffusion > 1e-5 else 0
+        for c, component in enumerate(_flat(self.velocity)):
+            for _ in range(max(steps, bool(drag))):
+                rates = f32(diffusion / max(steps, 1)), f32(drag / max(steps, 1))
+                faces.rub(self.kinds.ravel(), component.copy(), c, *rates, self.strides, component)
+
+    def accelerate(self, change: Floats) -> None:
+        """By changes of velocity at the cells' centres."""
+        for axis in range(len(self.velocity)):
+            self.accelerate_along(axis, change[axis])
+
+    def accelerate_along(self, axis: int, change: Floats) -> None:
+        before, after = sides(axis)
+        self.velocity[axis][after] += 0.5 * (change[before] + change[after])
+
+    def impel(self, points: Floats, impulses: Floats) -> None:
+        """Each is a velocity times a volume."""
+        count = len(self.velocity)
+        self.accelerate(splatted(self.lattice, points, impulses[:, :count]) / f32(self.lattice.cell**count))
+
+    def inflow(self) -> Floats:
+        """The sum of the speeds into each cell."""
+        inflow = self.lattice.zeros()
+        faces.add_inflow(_flat(self.velocity), self.strides, inflow.ravel())
+        return inflow
+
+    def project(self, dt: float, speed: float) -> None:
+        """Make it incompressible, accurately for flows of some speed. A `dt` of 0 is a blow, which leaves no pressure."""
+        potential = self.poisson.solve(self.inflow(), _TOLERANCE * speed)
+        self._push(potential, 1.0, self.velocity)
+        if dt:
+            self.pressure += f32(self.lattice.cell / dt) * potential
+        else:
+            self.earlier = None
+
+    def swelling(self, excess: Floats, tolerance: float) -> Floats:
+        """The staggered displacement, in cells, that makes room for an excess in each cell."""
+        displacement = np.zeros_like(self.velocity)
+        self._push(self.poisson.solve(excess, tolerance), 1.0, displacement)
+        return displacement
+
+    def velocity_at(self, points: Floats) -> Floats:
+        return velocities_at(self.velocity, self.lattice, points)
+
+    def centred(self) -> Floats:
+        """The velocity at each cell's centre."""
+        centred = self.velocity.copy()
+        for axis, (component, own) in enumerate(zip(centred, self.velocity, strict=True)):
+            before, after = sides(axis)
+            component[before] = 0.5 * (own[before] + own[after])
+        return centred
+
+    def adopt(self, chosen: Flags, velocities: Floats, kept: Flags | None = None) -> None:
+        """Set the faces between some cells from the velocities at their centres.
+
+        The faces of those that are `kept` stay as they are, and the nearest others are shifted to join them smoothly.
+        """
+        centred = self.lattice.zeros()
+        for axis, component in enumerate(self.velocity):
+            (before, after), centred[chosen] = sides(axis), velocities[:, axis]
+            means, both = centred.copy(), chosen.copy()
+            means[after] = 0.5 * (centred[before] + centred[after])
+            both[after] &= chosen[before]
+            if kept is not None:
+                known = kept.copy()
+                known[after] |= kept[before]
+                known, both = known & both, ~known & both
+                slip = (component - means) * known
+                for _ in range(RING):
+                    known = extend(slip, known, both)
+                means += slip
+            np.copyto(component, means, where=both)
+
+    def _push(self, pressure: Floats, factor: float, velocity: Floats) -> None:
+        faces.push(pressure.ravel(), _flat(self.gains), f32(factor), self.strides, _flat(velocity))
+
+
+def _flat(fields: Floats) -> Floats:
+    return fields.reshape(len(fields), -1)

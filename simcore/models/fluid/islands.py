@@ -1,0 +1,103 @@
+"""The hybrid in open air (Golas 2015, Fig. 2.3a): a grid round each obstacle, moving with it, in unbounded vortices."""
+
+import numpy as np
+
+from simcore.arrays import Floats
+from simcore.models.fluid.cells import FLUID, GIVEN, RING
+from simcore.models.fluid.coupling import Coupling
+from simcore.models.fluid.domains import Domain
+from simcore.models.fluid.grid import Grid
+from simcore.models.fluid.overlap import DEEPEST, Overlap
+from simcore.models.fluid.parameters import FluidParameters
+from simcore.models.fluid.setup import Body, Setup
+from simcore.space.lattice import Lattice, dilated
+from simcore.space.staggered import cells_of
+
+_LEE = 2  # cells more on the side that the wind blows to
+BEYOND = 0.25
+"""How far outside the scene vortices and obstacles are still followed, as a share of its longest side."""
+
+
+def _apart(boxes: list[Lattice]) -> list[Lattice]:
+    """With those joined whose rings would meet."""
+    done: list[Lattice] = []
+    for box in boxes:
+        while met := [other for other in done if other.grown(2 * RING).shared(box).size]:
+            for other in met:
+                done.remove(other)
+                box = box.joined(other)
+        done.append(box)
+    return done
+
+
+class Islands(Domain):
+    coupling: Coupling
+
+    def __init__(self, setup: Setup, parameters: FluidParameters) -> None:
+        super().__init__(setup, parameters)
+        self.coupling = Coupling(parameters, setup.lattice.cell)
+        self._followed = setup.lattice.grown(round(BEYOND * max(setup.lattice.counts)))
+        self._still: tuple[object, list[Lattice]] = None, []
+
+    def arrange(self) -> None:
+        solids, coupling = self.solids, self.coupling
+        if self._still[0] is not solids.still:
+            self._still = solids.still, _apart(self._boxes_round(solids.still))
+        boxes = _apart(self._still[1] + self._boxes_round(solids.moving))
+        if boxes != [grid.inner for grid in self.grids]:
+            kept = {grid.inner: grid for grid in self.grids}
+            grids = [kept.get(box) or self._filled(Grid(box)) for box in boxes]
+            for grid in self.grids:
+                abandoned = coupling.overlaps[grid].depth > DEEPEST
+                for box in boxes:
+                    if (shared := grid.lattice.shared(box.grown(-DEEPEST + RING))).size:
+                        abandoned[grid.lattice.window(shared)] = False
+                coupling.hand_over(grid, abandoned)
+            known, self.grids = coupling.overlaps, grids
+            coupling.overlap({grid: known.get(grid) or Overlap(grid.lattice, _blank(grid) == GIVEN) for grid in grids})
+            coupling.renew_sheets()
+        for grid in self.grids:
+            grid.classify(solids.stamp(grid, _blank(grid)))
+
+    def velocity_at(self, points: Floats) -> Floats:
+        velocities, outside = np.empty_like(points), np.ones(len(points), bool)
+        for grid in self.grids:
+            inside = np.flatnonzero(cells_of(grid.inner, points) >= 0)
+            velocities[inside], outside[inside] = grid.velocity_at(points.take(inside, axis=0)), False
+        velocities[outside] = self.coupling.velocity_at(points.compress(outside, axis=0))
+        return velocities
+
+    def convect(self, dt: float) -> None:
+        super().convect(dt)
+        self.coupling.vortices.keep(cells_of(self._followed, self.coupling.vortices.points) >= 0)
+
+    def _boxes_round(self, bodies: list[Body]) -> list[Lattice]:
+        wind = np.array(self.parameters.wind_velocity)
+        lee = np.round(_LEE * wind / max(self.parameters.wind, 1e-9)).astype(int)
+        boxes = (self.solids.cells_of(body).shared(self._followed) for body in bodies)
+        grown = (box.grown(self.parameters.margin) for box in boxes if box.size)
+        return [box.joined(box._replace(first=tuple((box.first + lee).tolist()))) for box in grown]
+
+    def _filled(self, new: Grid) -> Grid:
+        """With the flow as it is: copied from the grids that were there, and else taken from the vortex region."""
+        missing = np.ones(new.lattice.shape, bool)
+        parts = [(old, shared) for old in self.grids if (shared := old.lattice.shared(new.lattice)).size]
+        for _, shared in parts:
+            missing[new.lattice.window(shared)] = False
+        missing = dilated(missing)
+        new.adopt(missing, self.velocity_at(new.lattice.centres(missing)))
+        for old, shared in parts:
+            here, there = new.lattice.window(shared), old.lattice.window(shared)
+            new.velocity[:, *here] = old.velocity[:, *there]
+        if len(parts) == 1:  # two grids' pressures differ by some constant
+            new.pressure[here], new.fluid[here] = old.pressure[there], old.fluid[there]
+            if old.earlier:
+                new.earlier = new.velocity.copy(), old.earlier[1]
+                new.earlier[0][:, *here] = old.earlier[0][:, *there]
+        return new
+
+
+def _blank(grid: Grid) -> np.ndarray:
+    kinds = np.full(grid.lattice.shape, GIVEN, np.uint8)
+    kinds[grid.lattice.window(grid.inner)] = FLUID
+    return kinds

@@ -1,0 +1,175 @@
+"""A liquid with a free surface: particles mark and carry it, and the grid keeps it incompressible."""
+
+import itertools
+import math
+
+import numpy as np
+
+from simcore.arrays import Flags, Floats
+from simcore.jit import f32, lane_count
+from simcore.models.fluid import transfers
+from simcore.models.fluid.cells import FLUID, INFLOW, OPEN, SOLID
+from simcore.models.fluid.domains import FullGrid
+from simcore.models.fluid.faces import SURFACE
+from simcore.models.fluid.media import Medium
+from simcore.models.fluid.setup import Setup, cover
+from simcore.models.fluid.transfers import Drops
+from simcore.space.lattice import blurred, dilated, sides
+from simcore.space.staggered import cells_of, extend, values_at
+
+MOST_DROPS = 4_000_000
+_EVENING = 0.5  # the share of the particles' unevenness that a step takes out
+_WAVE_STEP = 0.9  # √(cell / gravity): with longer steps the shortest waves grow
+
+
+class Liquid(Medium):
+    field = "water"
+    domain: FullGrid
+
+    def __init__(self, domain: FullGrid) -> None:
+        super().__init__(domain)
+        self._grid, count = domain.grid, domain.parameters.dimensions
+        self._spots = np.zeros((2**count, 3), np.float32)
+        self._spots[:, :count] = np.multiply(
+            list(itertools.product((-1, 1), repeat=count)), self._grid.lattice.cell / 4
+        )
+        self.drops = Drops(*np.zeros((2, 0, 3), np.float32))
+        self._weights = self._grid.lattice.zeros(count + 1)
+        self._walls: Flags = np.zeros(0, bool)
+
+    @property
+    def nbytes(self) -> int:
+        return sum(array.nbytes for array in (*self.drops, self._weights, self.fill, self._room))
+
+    @property
+    def particles(self) -> int:
+        return len(self.drops.points)
+
+    @property
+    def volume(self) -> float:
+        lattice, inner = self._grid.lattice, self._grid.inner
+        within = np.clip(2 * (self.shown()[0] - SURFACE) + 0.5, 0, 1) * ~self._walls[lattice.window(inner)]
+        return float(within.sum(dtype=float)) * lattice.cell**lattice.dimensions
+
+    def wet_at(self, points: Floats) -> Flags:
+        return values_at(self.fill, self._grid.lattice, points) >= SURFACE
+
+    def heights_at(self, points: Floats) -> Floats:
+        """Of all the water that stands below and above each."""
+        lattice = self._grid.lattice
+        heights = (self.fill * ~self._walls).sum(axis=3 - lattice.dimensions, keepdims=True) * lattice.cell
+        return np.broadcast_to(heights, lattice.shape)[np.unravel_index(cells_of(lattice, points), lattice.shape)]
+
+    def longest_step(self) -> float:
+        cell, gravity = self._grid.lattice.cell, self.domain.parameters.gravity
+        return float(np.minimum(super().longest_step(), _WAVE_STEP * math.sqrt(cell / max(gravity, 1e-9))))
+
+    def take_up(self, before: Setup | None) -> None:
+        """Water that is new to the scene is poured in."""
+        grid, pools = self._grid, self.domain.setup.pools
+        self._gather()
+        new = pools if before is None else pools[len(before.pools) :]
+        self.add(grid.inner.centres(cover(grid.inner, new)))
+
+    def step(self, dt: float) -> None:
+        domain, grid, parameters = self.domain, self._grid, self.domain.parameters
+        kinds = self._kinds
+        domain.classify(np.where((kinds == FLUID) & (self.fill < SURFACE), np.uint8(OPEN), kinds), self.fill)
+        before = grid.velocity.copy()
+        domain.impose()
+        grid.rub(dt, parameters.viscosity, parameters.wall_friction)
+        grid.velocity[-1] -= f32(parameters.gravity * dt)
+        grid.press(dt)
+        domain.project(dt)
+        self._extend_velocity()
+        step = (grid.lattice.mapping, grid.kinds, self.fill[None], grid.velocity, grid.velocity - before)
+        rates = f32(dt), f32(parameters.gravity * dt), f32(parameters.flip)
+        transfers.carry(self.drops, transfers.Step(*step, self._swelling(), *rates), lane_count())
+        domain.convect(dt)
+        self._drain(kinds)
+        self._let_in(kinds, dt)
+        self._gather()
+
+    def add(self, centres: Floats) -> None:
+        """Only into empty cells."""
+        lattice = self._grid.lattice
+        empty = self._kinds.ravel() == FLUID
+        empty[cells_of(lattice, self.drops.points)] = False
+        cells = cells_of(lattice, centres)
+        points = (centres[(cells >= 0) & empty[cells], None] + self._spots).reshape(-1, 3)
+        self._append(points, np.zeros_like(points))
+        self._gather()
+
+    def impel(self, points: Floats, impulses: Floats, *, blow: bool = False) -> None:
+        self._grid.velocity[:] = 0
+        self.domain.impel(points, impulses)
+        self.drops.velocities[:] += self._grid.velocity_at(self.drops.points)
+        self._gather()
+
+    def shown(self) -> tuple[Floats, float]:
+        """The share of each place's surroundings that is liquid. It reaches a little into solids, to meet them."""
+        grid, known = self._grid, ~self._walls
+        fill = self.fill * known
+        for _ in range(2):
+            known = extend(fill, known, self._walls)
+        return blurred(fill)[grid.lattice.window(grid.inner)].copy(), grid.lattice.cell
+
+    def _gather(self) -> None:
+        """Take the velocity and the fill from the particles, and the kinds of cell as they would be if all were full."""
+        grid = self._grid
+        self._kinds = self.domain.solids.stamp(grid, self.domain.blank)
+        if not np.array_equal(self._kinds >= INFLOW, self._walls):
+            self._walls = self._kinds >= INFLOW
+            self._room = np.maximum(blurred((~self._walls).astype(np.float32)), f32(0.1))
+        grid.velocity[:] = self._weights[:] = 0
+        transfers.gather(self.drops, grid.lattice.mapping, grid.velocity, self._weights)
+        grid.velocity /= np.maximum(self._weights[:-1], f32(1e-9))
+        self.fill: Floats = self._weights[-1] / (len(self._spots) * self._room)
+
+    def _extend_velocity(self) -> None:
+        """Into the air and along walls. Beyond the first layer, flying water keeps its own."""
+        grid = self._grid
+        wet = (grid.kinds != OPEN) & ~self._walls
+        for axis, component in enumerate(grid.velocity):
+            (before, after), known, free = sides(axis), wet.copy(), np.ones_like(wet)
+            known[after] |= wet[before]
+            free[after] = (self._walls[before] == self._walls[after]) & (grid.kinds[after] != INFLOW)
+            known = extend(component, known, free)
+            unused = free & ((self._weights[axis] == 0) | self._walls)
+            known |= free & ~unused
+            for _ in range(2):
+                known = extend(component, known, unused)
+
+    def _swelling(self) -> Floats:
+        """FLIP's particles bunch up and thin out, which this undoes (after Kugelstadt et al. 2019)."""
+        grid = self._grid
+        excess = np.clip(self.fill - 1, -0.5, 0.5)
+        excess[dilated(grid.kinds == OPEN) & (excess < 0)] = 0
+        return grid.swelling(f32(_EVENING) * excess, 2e-3)
+
+    def _drain(self, kinds: np.ndarray) -> None:
+        """Outlets and the backs of inflows take water away; so does a solid that has buried it."""
+        if (lost := kinds.ravel()[cells_of(self._grid.lattice, self.drops.points)] != FLUID).any():
+            self.drops = Drops(*(array.compress(~lost, axis=0) for array in self.drops))
+
+    def _let_in(self, kinds: np.ndarray, dt: float) -> None:
+        """Each face of an inflow fills the slab that it sweeps."""
+        grid, lattice, inflow = self._grid, self._grid.lattice, kinds == INFLOW
+        for axis in range(lattice.dimensions * inflow.any()):
+            for sign in (-1, 1):
+                outward = (sign * grid.motion[axis] > 0) & (np.roll(kinds, -sign, axis=2 - axis) == FLUID)
+                cells = np.flatnonzero(inflow & outward)
+                jets = np.zeros((len(cells), 3), np.float32)
+                jets[:, : lattice.dimensions] = grid.motion.reshape(lattice.dimensions, -1)[:, cells].T
+                due = np.abs(jets[:, axis]) * dt / lattice.cell * len(self._spots)
+                counts = np.floor(due + self.rng.random(len(cells))).astype(int)
+                points, jets = lattice.centres_of(cells).repeat(counts, axis=0), jets.repeat(counts, axis=0)
+                offsets = self.rng.random((len(points), lattice.dimensions)) - 0.5
+                offsets[:, axis] = sign * 0.501 + (offsets[:, axis] + 0.5) * jets[:, axis] * dt / lattice.cell
+                points[:, : lattice.dimensions] += lattice.cell * offsets
+                clear = kinds.ravel()[cells_of(lattice, points)] != SOLID
+                self._append(points[clear], jets[clear])
+
+    def _append(self, points: Floats, velocities: Floats) -> None:
+        if len(points) and self.particles + len(points) <= MOST_DROPS:
+            self.drops = Drops(*map(np.concatenate, zip(self.drops, (points, velocities), strict=True)))

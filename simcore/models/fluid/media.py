@@ -1,0 +1,51 @@
+"""What a gas and a liquid have in common."""
+
+import numpy as np
+
+from simcore.arrays import Floats
+from simcore.models.fluid.domains import Domain
+from simcore.models.fluid.setup import Setup
+
+
+class Medium:
+    field = ""
+    """What it shows of itself is called this."""
+
+    def __init__(self, domain: Domain) -> None:
+        self.domain, self.rng = domain, np.random.default_rng(domain.setup.seed)
+
+    @property
+    def nbytes(self) -> int:
+        raise NotImplementedError
+
+    @property
+    def particles(self) -> int:
+        raise NotImplementedError
+
+    @property
+    def volume(self) -> float | None:
+        """Within a liquid's surface."""
+        return None
+
+    def longest_step(self) -> float:
+        domain = self.domain
+        return domain.parameters.courant * domain.setup.lattice.cell / np.maximum(domain.fastest, 1e-9)
+
+    def take_up(self, before: Setup | None) -> None:
+        """Start in the domain's setup, or go on in it after another."""
+        raise NotImplementedError
+
+    def step(self, dt: float) -> None:
+        raise NotImplementedError
+
+    def add(self, centres: Floats) -> None:
+        """Smoke or water, in the cells that have these centres."""
+        raise NotImplementedError
+
+    def impel(self, points: Floats, impulses: Floats, *, blow: bool = False) -> None:
+        """Each is a velocity times a volume. A `blow` comes all at once, between two steps."""
+        raise NotImplementedError
+
+    def shown(self) -> tuple[Floats, float]:
+        """The smoke or the water over the whole scene, and the size of those cells."""
+        raise NotImplementedError

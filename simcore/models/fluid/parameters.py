@@ -1,0 +1,136 @@
+"""The parameters of `fluid`."""
+
+import math
+from typing import Literal, Self
+
+from simcore.models.declaration import ModelParameters
+from simcore.parameters import parameter
+
+_OF_GAS = {"sides", "wind", "wind_direction", "buoyancy", "smoke_lasts"}
+_OF_LIQUID = {"gravity", "flip", "wall_friction"}
+_OF_HYBRID = {"margin", "vortex_radius", "kernel", "faintest_vortex", "most_vortices", "coupling_tolerance"}
+
+
+class FluidParameters(ModelParameters):
+    kind: Literal["fluid"] = "fluid"
+
+    # fmt: off
+    method: str = parameter(
+        "grid", "Method", "One grid over the whole scene, or grids only round obstacles and surfaces, with vortex "
+        "particles everywhere else.",
+        choices={"grid": "Full grid", "hybrid": "Hybrid: grids and vortices"}, telling=True)
+    medium: str = parameter(
+        "gas", "Fluid", "A gas fills the scene and carries smoke. A liquid falls, and has a surface.",
+        choices={"gas": "Air with smoke", "liquid": "Water"}, telling=True)
+    wind: float = parameter(
+        0.0, "Wind", "The speed of the air far from everything.",
+        unit="m/s", limits=(0, 20), live=True, telling=True)
+    buoyancy: float = parameter(
+        0.0, "Buoyancy", "How fast the thickest smoke gathers speed upwards; below 0, downwards.",
+        unit="m/s²", limits=(-10, 10), live=True, telling=True)
+    gravity: float = parameter(
+        9.81, "Gravity", "Downwards: along -y in a plane, and along -z in space.",
+        unit="m/s²", limits=(0, 30), live=True, telling=True)
+    flip: float = parameter(
+        0.97, "Liveliness", "The share of FLIP. The rest is PIC, which calms the water.",
+        limits=(0, 1), live=True, telling=True)
+    viscosity: float = parameter(
+        0.0, "Viscosity", "Kinematic. That of air, 0.000015, and that of water, 0.000001, are next to none.",
+        unit="m²/s", limits=(0, 0.1), live=True, telling=True)
+    space: str = parameter(
+        "2d", "Space", "In a plane the drawing is the fluid, and y is up. In space it is the floor plan.",
+        choices={"2d": "2D: a plane", "3d": "3D: space"}, telling=True)
+    sides: str = parameter(
+        "walls", "Edges", "Whether the edges of the scene hold the air in. With open ones the hybrid is unbounded.",
+        choices={"walls": "Walls", "open": "Open"}, telling=True)
+    height: float = parameter(
+        3.0, "Height", "Of the scene.",
+        unit="m", limits=(0.1, 1000))
+    cells: int = parameter(
+        192, "Cells", "Along the longest side of a plane scene.",
+        limits=(16, 4096), whole=True)
+    cells_3d: int = parameter(
+        64, "Cells", "Along the longest side of a scene in space.",
+        limits=(16, 512), whole=True)
+    wind_direction: float = parameter(
+        0.0, "Wind blows towards", "Anticlockwise from the x axis.",
+        unit="rad", limits=(-6.284, 6.284), live=True)
+    smoke_lasts: float = parameter(
+        30.0, "Smoke lasts", "The time in which it fades to a third.",
+        unit="s", limits=(0.5, 1000), live=True)
+    wall_friction: float = parameter(
+        0.005, "Wall friction", "The stress of a wall on the water over density × speed², for the layer that "
+        "the cells are too large to show.",
+        limits=(0, 0.1), live=True)
+    time_step: float = parameter(
+        0.02, "Time step", "It is cut into shorter ones where the flow is fast.",
+        unit="s", limits=(0.0005, 0.2))
+    courant: float = parameter(
+        2.0, "Cells a step", "The farthest that anything may move in one of those.",
+        limits=(0.25, 2), live=True)
+    margin: int = parameter(
+        12, "Grid margin", "The cells between an obstacle and the edge of its grid, in open air.",
+        limits=(8, 64), whole=True)
+    vortex_radius: float | None = parameter(
+        None, "Vortex radius", "In cells. Without it, 1 in a plane and 2 in space.",
+        limits=(1, 2))
+    kernel: str = parameter(
+        "rosenhead_moore", "Vortex kernel", "The dissertation's, or one that blurs vortices less.",
+        choices={"rosenhead_moore": "Rosenhead–Moore", "second_order": "Second order"})
+    faintest_vortex: float = parameter(
+        0.001, "Faintest vortex", "A particle is dropped if the speed across it differs by less than this share of "
+        "the fastest.",
+        limits=(0.0001, 0.05), live=True)
+    most_vortices: int = parameter(
+        40_000, "Most vortices", "Beyond this many particles the faintest are dropped.",
+        limits=(100, 500_000), whole=True, live=True)
+    coupling_tolerance: float = parameter(
+        0.0001, "Coupling tolerance", "Grids and vortices take turns until they agree to this share of the fastest speed.",
+        limits=(0.00003, 0.05), live=True)
+    # fmt: on
+
+    @property
+    def dimensions(self) -> int:
+        return 3 if self.space == "3d" else 2
+
+    @property
+    def liquid(self) -> bool:
+        return self.medium == "liquid"
+
+    @property
+    def hybrid(self) -> bool:
+        return self.method == "hybrid"
+
+    @property
+    def enclosed(self) -> bool:
+        return self.liquid or self.sides == "walls"
+
+    @property
+    def resolution(self) -> int:
+        return self.cells_3d if self.space == "3d" else self.cells
+
+    @property
+    def density(self) -> float:
+        """In kg/m³."""
+        return 1000.0 if self.liquid else 1.2
+
+    @property
+    def vortex_cells(self) -> float:
+        return self.vortex_radius or self.dimensions - 1.0
+
+    @property
+    def wind_velocity(self) -> tuple[float, float, float]:
+        speed = 0.0 if self.enclosed else self.wind
+        return speed * math.cos(self.wind_direction), speed * math.sin(self.wind_direction), 0.0
+
+    def traits(self) -> set[str]:
+        return {"fluid", self.medium, self.space} | (set() if self.enclosed else {"open"})
+
+    def suited_to(self, key: str) -> Self:
+        return self.overridden({"medium": {"pools": "liquid", "smokers": "gas"}.get(key, self.medium)})
+
+    def idle(self) -> set[str]:
+        idle = _OF_GAS if self.liquid else _OF_LIQUID
+        idle = idle | ({"cells"} if self.space == "3d" else {"cells_3d", "height"})
+        idle |= {"wind", "wind_direction", "margin"} if self.enclosed else set()
+        return idle if self.hybrid else idle | _OF_HYBRID

@@ -1,0 +1,65 @@
+"""Vortex particles for the vorticity that a grid has and they lack (Golas 2015, section 2.3.4).
+
+Both are smoothed onto a lattice of the particles' spacing by the quadratic B-spline. That is close to the
+dissertation's Gaussian of half the radius, and loses no circulation.
+"""
+
+import numpy as np
+
+from simcore.arrays import Flags, Floats
+from simcore.jit import f32, inline, kernel
+from simcore.models.fluid.grid import Grid
+from simcore.models.fluid.vortices import Vortices
+from simcore.space.lattice import curl_of
+from simcore.space.staggered import cells_of, splatted, spline_weight
+
+_PASSES = 40
+_NEAR_PEAK = 0.6  # each pass takes those places whose residual is at least this share of the largest
+
+
+@inline
+def _square(residual: Floats, n: int) -> float:
+    total = f32(0)
+    for c in range(len(residual)):
+        total += residual[c, n] * residual[c, n]
+    return total
+
+
+@kernel
+def _seed_greedily(residual: Floats, nodes: np.ndarray, row: int, layer: int, least: float, seeds: Floats) -> None:
+    deep, zero, quarter = int(layer > 0), f32(0), f32(0.25)
+    own = f32(0.75 ** (2 + deep))
+    for _ in range(_PASSES):
+        peak = zero
+        for n in nodes:
+            peak = max(peak, _square(residual, n))
+        if not peak > least * least:
+            return
+        level = max(f32(_NEAR_PEAK**2) * peak, least * least)
+        for number, n in enumerate(nodes):
+            if _square(residual, n) < level:
+                continue
+            for c in range(len(residual)):
+                strength = residual[c, n] / own
+                seeds[number, 3 - len(residual) + c] += strength
+                for k in range(-deep, deep + 1):
+                    for j in range(-1, 2):
+                        share = spline_weight(zero, j, quarter) * (spline_weight(zero, k, quarter) if deep else f32(1))
+                        for i in range(-1, 2):
+                            residual[c, n + k * layer + j * row + i] -= (
+                                strength * share * spline_weight(zero, i, quarter)
+                            )
+
+
+def seed(vortices: Vortices, grid: Grid, zone: Flags, near: Flags, least: float) -> None:
+    """Make up the difference within a `zone` of cells, down to a strength. Those `near` are within a particle's reach."""
+    lattice, count = grid.lattice.respaced(vortices.radius).grown(1), vortices.dimensions
+    cells = cells_of(grid.lattice, lattice.centres())
+    nodes = np.flatnonzero((cells >= 0) & zone.ravel()[cells])
+    curl = curl_of(grid.centred(), grid.lattice.cell)
+    residual = splatted(lattice, grid.lattice.centres(near), curl[:, near].T * f32(grid.lattice.cell**count))
+    residual -= splatted(lattice, vortices.points, vortices.strengths[:, 3 - len(curl) :])
+    seeds, (nx, ny, _) = np.zeros((len(nodes), 3), np.float32), lattice.counts
+    _seed_greedily(residual.reshape(len(curl), -1), nodes, nx, nx * ny * (count == 3), f32(least), seeds)
+    made = seeds.any(axis=1)
+    vortices.add(lattice.centres_of(nodes[made]), seeds[made])

@@ -1,0 +1,106 @@
+"""Smoke: a field on a full grid, or puffs in the hybrid, where there is no grid to hold it."""
+
+import math
+
+import numpy as np
+
+from simcore.arrays import Floats
+from simcore.jit import f32
+from simcore.models.fluid.cells import OPEN, SOLID
+from simcore.models.fluid.domains import Domain, FullGrid
+from simcore.space.staggered import cells_of, splatted
+
+_MOST_CELLS = {2: 150_000, 3: 700_000}  # over the scene; in a finer one a puff stands for several
+_PUFFS_PER_CELL = {2: 4, 3: 2}
+_MOST_PUFFS = 250_000
+_FAINTEST = 0.03
+
+
+class Dye:
+    """From 0 to 1 in each cell."""
+
+    count = 0
+
+    def __init__(self, domain: FullGrid) -> None:
+        self._grid, self._values = domain.grid, domain.grid.lattice.zeros()
+        self.lattice, self.nbytes = domain.grid.inner, self._values.nbytes
+
+    def emit(self, centres: Floats) -> None:
+        """Fill the cells that have these centres."""
+        cells = cells_of(self._grid.lattice, centres)
+        self._values.ravel()[cells[cells >= 0]] = 1
+
+    def drift(self, dt: float) -> None:
+        """Before the flow moves on."""
+
+    def follow(self, dt: float, lasts: float, buoyancy: float) -> None:
+        """Once the flow has been advected."""
+        if self._values.any():
+            grid = self._grid
+            grid.advection.carry(self._values, grid.kinds)
+            self._values *= f32(math.exp(-dt / lasts)) * (grid.fluid & (self._values > 1e-6))
+            if buoyancy:
+                grid.accelerate_along(len(grid.velocity) - 1, f32(buoyancy * dt) * self._values)
+
+    def shown(self) -> Floats:
+        return self._values[self._grid.lattice.window(self.lattice)].copy()
+
+
+class Puffs:
+    """Points that the flow carries, each with a share of a cell's smoke."""
+
+    def __init__(self, domain: Domain, rng: np.random.Generator) -> None:
+        count = domain.parameters.dimensions
+        self._per_cell = _PUFFS_PER_CELL[count]
+        self._domain, self._rng, self.lattice = domain, rng, domain.setup.lattice.within(_MOST_CELLS[count])
+        self._points, self._thickness = np.zeros((0, 3), np.float32), np.zeros(0, np.float32)
+        self._before: tuple[Floats, float] = self._points, 1.0
+        """The last velocities of the first of them, and the step that was taken at those."""
+
+    @property
+    def count(self) -> int:
+        return len(self._points)
+
+    @property
+    def nbytes(self) -> int:
+        return self._points.nbytes + self._thickness.nbytes + self._before[0].nbytes
+
+    def emit(self, centres: Floats) -> None:
+        """Top up the cells that these lie in."""
+        if not len(centres):
+            return
+        lattice = self.lattice
+        wanted = np.unique(cells_of(lattice, centres))
+        wanted, held = (
+            wanted[wanted >= 0],
+            np.bincount(cells_of(lattice, self._points) + 1, self._thickness, lattice.size + 1),
+        )
+        counts = np.maximum(self._per_cell + 0.3 - held[wanted + 1], 0).astype(int)
+        points = lattice.centres_of(wanted).repeat(counts, axis=0)
+        points[:, : lattice.dimensions] += lattice.cell * (self._rng.random((len(points), lattice.dimensions)) - 0.5)
+        self._points = np.concatenate([self._points, points])
+        self._thickness = np.concatenate([self._thickness, np.ones(len(points), np.float32)])
+
+    def drift(self, dt: float) -> None:
+        """By Adams and Bashforth's rule, which is of second order for one look at the flow."""
+        velocities, (earlier, step) = self._domain.velocity_at(self._points), self._before
+        self._points += f32(dt) * velocities
+        self._points[: len(earlier)] += f32(dt * dt / (2 * step)) * (velocities[: len(earlier)] - earlier)
+        kept = (self._thickness > _FAINTEST) & (cells_of(self.lattice.grown(8), self._points) >= 0)
+        kept[:-_MOST_PUFFS] = False
+        for grid in self._domain.grids:
+            cells = cells_of(grid.lattice, self._points)
+            kinds = grid.kinds.ravel()[cells]
+            kept &= (cells < 0) | ((kinds != SOLID) & (kinds != OPEN))
+        self._points, self._thickness = self._points.compress(kept, axis=0), self._thickness[kept]
+        self._before = velocities.compress(kept, axis=0), dt
+
+    def follow(self, dt: float, lasts: float, buoyancy: float) -> None:
+        self._thickness *= f32(math.exp(-dt / lasts))
+        if buoyancy and self.count:
+            impulses, count = np.zeros_like(self._points), self.lattice.dimensions
+            impulses[:, count - 1] = self._thickness * f32(buoyancy * dt * self.lattice.cell**count / self._per_cell)
+            self._domain.impel(self._points, impulses)
+
+    def shown(self) -> Floats:
+        return splatted(self.lattice, self._points, self._thickness[:, None] / f32(self._per_cell))[0]

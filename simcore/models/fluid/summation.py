@@ -1,0 +1,192 @@
+"""The velocity that vortex elements induce, summed over a tree (Golas 2015, Eq. 2.4 and section 2.4.2).
+
+From afar a box of elements acts as a few proxies at its Gauss points, among which each element is shared out by
+Lagrange interpolation. Proxies are elements like any other, so one inner loop serves every kernel and distance.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from simcore.arrays import Floats
+from simcore.jit import BLOCK, copy_block, f32, inline, kernel, lane_count, parallel, prange, signed, unsigned
+from simcore.models.fluid.boxes import Boxes, boxes_of
+from simcore.space.staggered import spline_weight
+
+_ELEMENTS_PER_LEAF, _TARGETS_PER_LEAF = {2: 16, 3: 48}, 64
+_LIST = 1024  # elements gathered before they are summed
+_GAUSS = 0.7746  # of a half side: where the outer proxies lie
+_OPENING = 0.58  # the largest radius of a box over its distance at which proxies stand for it
+_ROWS = 7  # x, y, z, the vortex strength along each, and the source strength
+
+
+class Blob(NamedTuple):
+    """The kernel (r² + a² + boost) / (r² + a²)^(1 + dimensions / 2). With no boost it is Rosenhead and Moore's."""
+
+    square: float
+    boost: float
+    dimensions: int
+
+
+def blob_of(radius: float, dimensions: int, *, sharp: bool) -> Blob:
+    """A `sharp` one is the second-order kernel of Winckelmans and Leonard 1993."""
+    return Blob(f32(radius**2), f32(sharp * dimensions / 2 * radius**2), dimensions)
+
+
+@inline
+def _lagrange(t: float, node: int) -> float:
+    """The parabola that is 1 at node -1, 0 or 1, and 0 at the others."""
+    return spline_weight(t, node, f32(0))
+
+
+@kernel
+def _weigh(boxes: Boxes, rows: Floats, flat: bool) -> None:
+    """Children come after their parents, so from the last box back each takes its children's proxies."""
+    count, elements = 9 if flat else 27, len(boxes.order)
+    for box in range(len(boxes.ranges) - 1, -1, -1):
+        own, child = elements + box * count, boxes.ranges[box, 2]
+        first, last = signed(boxes.ranges[box, 0]), signed(boxes.ranges[box, 1])
+        if child:
+            first, last = elements + child * count, elements + (child + 2) * count
+        cx, cy, cz = boxes.centres[box, 0], boxes.centres[box, 1], boxes.centres[box, 2]
+        least = f32(0.05) * max(boxes.halves[box, 0], boxes.halves[box, 1], boxes.halves[box, 2], f32(1e-4))
+        hx, hy = f32(_GAUSS) * boxes.halves[box, 0] + least, f32(_GAUSS) * boxes.halves[box, 1] + least
+        hz = f32(_GAUSS) * boxes.halves[box, 2] + least
+        for proxy in range(count):
+            i, j, k = proxy % 3 - 1, proxy // 3 % 3 - 1, proxy // 9 - 1
+            rows[0, own + proxy] = cx + hx * f32(i)
+            rows[1, own + proxy] = cy + hy * f32(j)
+            rows[2, own + proxy] = cz if flat else cz + hz * f32(k)
+            ax = ay = az = source = f32(0)
+            for each in range(first, last):
+                p = unsigned(each)
+                share = _lagrange((rows[0, p] - cx) / hx, i) * _lagrange((rows[1, p] - cy) / hy, j)
+                share *= f32(1) if flat else _lagrange((rows[2, p] - cz) / hz, k)
+                ax, ay, az = ax + share * rows[3, p], ay + share * rows[4, p], az + share * rows[5, p]
+                source += share * rows[6, p]
+            rows[3, own + proxy], rows[4, own + proxy], rows[5, own + proxy], rows[6, own + proxy] = ax, ay, az, source
+
+
+@kernel
+def _add_listed(listed: Floats, count: int, blob: Blob, targets: Boxes, leaf: int, out: Floats) -> None:
+    padded, pitch = (count + 63) // 64 * 64, unsigned(_LIST + 64)
+    for row in range(_ROWS):
+        for n in range(count, padded):
+            listed[row * (_LIST + 64) + n] = 0
+    y_at, z_at, ax_at, ay_at = pitch, unsigned(2) * pitch, unsigned(3) * pitch, unsigned(4) * pitch
+    az_at, source_at = unsigned(5) * pitch, unsigned(6) * pitch
+    for t in range(targets.ranges[leaf, 0], targets.ranges[leaf, 1]):
+        x, y, z = targets.places[0, t], targets.places[1, t], targets.places[2, t]
+        u = v = w = f32(0)
+        if blob.dimensions == 2:
+            for each in range(padded):
+                n = unsigned(each)
+                dx, dy = x - listed[n], y - listed[y_at + n]
+                q = f32(1) / (dx * dx + dy * dy + blob.square)
+                reach, spin, source = q + blob.boost * q * q, listed[az_at + n], listed[source_at + n]
+                u += reach * (source * dx - spin * dy)
+                v += reach * (source * dy + spin * dx)
+        else:
+            for each in range(padded):
+                n = unsigned(each)
+                dx, dy, dz = x - listed[n], y - listed[y_at + n], z - listed[z_at + n]
+                root = f32(1) / np.sqrt(dx * dx + dy * dy + dz * dz + blob.square)
+                q = root * root
+                reach, source = root * (q + blob.boost * q * q), listed[source_at + n]
+                ax, ay, az = listed[ax_at + n], listed[ay_at + n], listed[az_at + n]
+                u += reach * (source * dx + ay * dz - az * dy)
+                v += reach * (source * dy + az * dx - ax * dz)
+                w += reach * (source * dz + ax * dy - ay * dx)
+        target = targets.order[t]
+        out[target, 0], out[target, 1], out[target, 2] = out[target, 0] + u, out[target, 1] + v, out[target, 2] + w
+
+
+@kernel
+def _sum_lane(
+    boxes: Boxes,
+    rows: Floats,
+    blob: Blob,
+    targets: Boxes,
+    out: Floats,
+    lists: Floats,
+    stacks: np.ndarray,
+    lane: int,
+) -> None:
+    proxies, pitch, listed = 9 if blob.dimensions == 2 else 27, len(rows) // _ROWS, lists[lane]
+    for leaf in range(lane, len(targets.ranges), len(lists)):
+        if targets.ranges[leaf, 2]:
+            continue
+        stacks[lane, 0], waiting, count = 0, 1, 0
+        while waiting:
+            waiting -= 1
+            box, radius, distance = stacks[lane, waiting], f32(0), blob.square
+            for axis in range(3):
+                gap = max(
+                    abs(boxes.centres[box, axis] - targets.centres[leaf, axis]) - targets.halves[leaf, axis], f32(0)
+                )
+                radius, distance = radius + boxes.halves[box, axis] * boxes.halves[box, axis], distance + gap * gap
+            first, last, child = signed(boxes.ranges[box, 0]), signed(boxes.ranges[box, 1]), boxes.ranges[box, 2]
+            if radius < f32(_OPENING**2) * distance and last - first > proxies:
+                first = len(boxes.order) + box * proxies
+                last = first + proxies
+            elif child:
+                stacks[lane, waiting], stacks[lane, waiting + 1], waiting = child, child + 1, waiting + 2
+                continue
+            for start in range(first, last, BLOCK):
+                for row in range(_ROWS):
+                    copy_block(rows, row * pitch + start, listed, row * (_LIST + 64) + count)
+                count += min(BLOCK, last - start)
+                if count > _LIST - BLOCK:
+                    _add_listed(listed, count, blob, targets, leaf, out)
+                    count = 0
+        _add_listed(listed, count, blob, targets, leaf, out)
+
+
+@parallel
+def _sum(
+    boxes: Boxes,
+    rows: Floats,
+    blob: Blob,
+    targets: Boxes,
+    out: Floats,
+    lists: Floats,
+    stacks: np.ndarray,
+) -> None:
+    for lane in prange(len(lists)):
+        _sum_lane(boxes, rows, blob, targets, out, lists, stacks, signed(lane))
+
+
+def targets_of(points: Floats) -> Boxes:
+    """Points grouped for `Tree.velocities`: neighbours share one walk of the tree."""
+    return boxes_of(points, _TARGETS_PER_LEAF)
+
+
+class Tree:
+    """Elements that keep their places, while their strengths may change."""
+
+    def __init__(self, points: Floats, blob: Blob) -> None:
+        self._boxes, self._blob = boxes_of(points, _ELEMENTS_PER_LEAF[blob.dimensions]), blob
+        self._rows = np.zeros((_ROWS, len(points) + 3**blob.dimensions * len(self._boxes.ranges) + BLOCK), np.float32)
+        self._rows[:3, : len(points)] = self._boxes.places
+
+    @property
+    def nbytes(self) -> int:
+        return self._rows.nbytes + sum(array.nbytes for array in self._boxes)
+
+    def weigh(self, strengths: Floats) -> "Tree":
+        """(n, 3): vorticity times volume. A fourth column is the volume that each gives off a second."""
+        order, flat = self._boxes.order, self._blob.dimensions == 2
+        self._rows[3 : 3 + strengths.shape[1], : len(order)] = strengths.take(order, axis=0).T
+        self._rows[3:, : len(order)] /= (2 if flat else 4) * math.pi
+        _weigh(self._boxes, self._rows, flat)
+        return self
+
+    def velocities(self, targets: Boxes) -> Floats:
+        """(n, 3)."""
+        out, lanes = np.zeros((len(targets.order), 3), np.float32), lane_count()
+        if len(self._boxes.order) and len(out):
+            lists = np.empty((lanes, _ROWS * (_LIST + 64)), np.float32)
+            stacks = np.empty((lanes, len(self._boxes.ranges) + 32), np.int64)
+            _sum(self._boxes, self._rows.ravel(), self._blob, targets, out, lists, stacks)
+        return out

@@ -1,0 +1,105 @@
+"""Vortex particles: convection, stretching, viscosity, merging and culling (Golas 2015, section 2.3.1)."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from simcore.arrays import Flags, Floats
+from simcore.jit import f32
+from simcore.models.fluid.gathering import merged, shared_out
+from simcore.models.fluid.summation import Tree, blob_of
+
+_SPLINE = 0.25  # the variance, in spacings², that the smoothest sharing out adds
+_WIDEST = 0.45  # and the most that one may add
+_MOST_STRAIN = 2.0  # their mean vorticity × time, after which they are shared out anew
+_INHERITING = 1.8  # radii
+
+Flow = Callable[[Floats], Floats]
+"""The velocities at some points."""
+
+
+def sizes_of(vectors: Floats) -> Floats:
+    return np.sqrt(np.einsum("ij,ij->i", vectors, vectors))
+
+
+class Vortices:
+    """`radius` is that of their kernel, and also how far apart they are made."""
+
+    def __init__(self, radius: float, dimensions: int, *, sharp: bool) -> None:
+        self.radius, self.dimensions, self._blob = radius, dimensions, blob_of(radius, dimensions, sharp=sharp)
+        self.fastest = 0.0
+        self._variance = self._strain = 0.0
+        self.place(*np.zeros((2, 0, 3), np.float32))
+
+    def __len__(self) -> int:
+        return len(self.points)
+
+    @property
+    def nbytes(self) -> int:
+        return self.points.nbytes + self.strengths.nbytes + (self._tree.nbytes if self._tree else 0)
+
+    @property
+    def tree(self) -> Tree:
+        self._tree = self._tree or Tree(self.points, self._blob).weigh(self.strengths)
+        return self._tree
+
+    def place(self, points: Floats, strengths: Floats) -> None:
+        """A strength is vorticity times volume; in two dimensions, a circulation about z."""
+        self.points, self.strengths = points, strengths
+        self._tree: Tree | None = None
+
+    def add(self, points: Floats, strengths: Floats) -> None:
+        self.place(np.concatenate([self.points, points]), np.concatenate([self.strengths, strengths]))
+
+    def keep(self, chosen: Flags) -> None:
+        if not chosen.all():
+            self.place(self.points.compress(chosen, axis=0), self.strengths.compress(chosen, axis=0))
+
+    def impel(self, points: Floats, impulses: Floats) -> None:
+        """What a force leaves behind is its curl."""
+        self.add(*shared_out(points, impulses, self.radius, self.dimensions, curl=True))
+
+    def convect(self, dt: float, flow: Flow) -> None:
+        """By the midpoint rule. `flow` must take in these particles as they stand when it is called."""
+        points, strengths = self.points, self.strengths
+        for share in (f32(dt / 2), f32(dt)):
+            velocities, stretching = self._rates(flow)
+            self.place(points + share * velocities, strengths + share * stretching)
+        self.fastest = float(np.abs(velocities).max(initial=0))
+        sizes = sizes_of(strengths).astype(float)
+        self._strain += dt * (sizes**2).sum() / (sizes.sum() + 1e-30) / self.radius**self.dimensions
+
+    def diffuse(self, dt: float, viscosity: float, *, always: bool) -> None:
+        """Viscosity spreads vorticity by a variance of 2νt. Sharing out adds just that, once enough has built up.
+
+        Without viscosity they are shared out too, but with no spreading, before shear tears gaps between them.
+        """
+        self._variance += 2 * viscosity * dt / self.radius**2
+        self._strain = np.inf if always else self._strain
+        while self._variance >= _SPLINE or self._strain > _MOST_STRAIN:
+            variance = min(self._variance, _WIDEST) * (self._variance >= _SPLINE)
+            self.place(*shared_out(self.points, self.strengths, self.radius, self.dimensions, variance))
+            self._variance, self._strain = self._variance - variance, 0.0
+
+    def merge(self, share: float) -> None:
+        self.place(*merged(self.points, self.strengths, share * self.radius, self.dimensions))
+
+    def cull(self, least: float, most: int) -> None:
+        """A faint particle leaves its strength to a neighbour, if it has one."""
+        sizes = sizes_of(self.strengths)
+        strong = sizes > max(least, np.partition(sizes, -most - 1)[-most - 1] if len(sizes) > most else 0)
+        if strong.all() or not strong.any():
+            self.keep(strong)
+            return
+        order, hosts = np.argsort(~strong, kind="stable"), np.count_nonzero(strong)
+        arrays = self.points.take(order, axis=0), self.strengths.take(order, axis=0)
+        self.place(*merged(*arrays, _INHERITING * self.radius, self.dimensions, int(hosts)))
+
+    def _rates(self, flow: Flow) -> tuple[Floats, Floats]:
+        """In three dimensions a particle is a short piece of a vortex line, which the flow draws out by its ends."""
+        if self.dimensions == 2:
+            return flow(self.points), np.zeros_like(self.strengths)
+        sizes = sizes_of(self.strengths)[:, None]
+        half = self.strengths * (f32(self.radius / 2) / (sizes + f32(1e-30)))
+        ahead, behind = np.split(flow(np.concatenate([self.points + half, self.points - half])), 2)
+        return (ahead + behind) / 2, (ahead - behind) * (sizes / f32(self.radius))

@@ -1,0 +1,103 @@
+"""The things that only a fluid's scene lists."""
+
+import math
+
+import numpy as np
+from pydantic import field_validator
+from shapely import Geometry, affinity
+
+from simcore.arrays import Doubles
+from simcore.parameters import parameter
+from simcore.scene.elements import LONGEST_RUN, Element, Spanning, two_points
+from simcore.scene.shapes import Area, Line
+
+_TURN = (-6.284, 6.284)
+_WARMING_UP = 0.5  # periods over which a stroke reaches its full size, so that it does not start with a jolt
+
+
+class Smoker(Spanning):
+    """An area that is kept full of smoke."""
+
+    shape: Area
+    stop: float | None = parameter(
+        None, "Stops at", "At 0 it gives one cloud.", unit="s", limits=(0, LONGEST_RUN))  # fmt: skip
+
+
+class Pool(Spanning):
+    """Water that is there at the start."""
+
+    shape: Area
+
+
+class Inflow(Spanning):
+    """Fluid leaves it at a set velocity. Along its sides it drags the fluid with it, like a belt."""
+
+    shape: Area
+
+    # fmt: off
+    speed: float = parameter(1.0, "Speed", "Of what it gives off.", unit="m/s", limits=(0, 30))
+    direction: float = parameter(0.0, "Direction", "Anticlockwise from the x axis.", unit="rad", limits=_TURN)
+    rise: float = parameter(0.0, "Upwards", "The angle above the level, in space.", unit="rad", limits=(-1.571, 1.571))
+    # fmt: on
+
+    @property
+    def velocity(self) -> tuple[float, float, float]:
+        level = self.speed * math.cos(self.rise)
+        parts = level * math.cos(self.direction), level * math.sin(self.direction), self.speed * math.sin(self.rise)
+        x, y, z = (round(part, 6) if abs(part) > 1e-3 * self.speed else 0.0 for part in parts)
+        return x, y, z
+
+
+class Mover(Spanning):
+    """An obstacle that travels, swings, flaps or spins."""
+
+    shape: Area
+
+    # fmt: off
+    speed: float = parameter(0.0, "Speed", "At which it travels.", unit="m/s", limits=(0, 30))
+    direction: float = parameter(0.0, "Direction", "Of its travel, from the x axis.", unit="rad", limits=_TURN)
+    stroke: float = parameter(0.0, "Stroke", "How far it swings to either side.", unit="m", limits=(0, 20))
+    stroke_direction: float = parameter(0.0, "Swings along", "From the x axis.", unit="rad", limits=_TURN)
+    flap: float = parameter(
+        0.0, "Flap", "How far it turns to either side. It turns farthest in the middle of a stroke.",
+        unit="rad", limits=(-1.571, 1.571))
+    period: float = parameter(2.0, "Period", "Of a stroke or a flap.", unit="s", limits=(0.1, 120))
+    spin: float = parameter(0.0, "Spin", "Anticlockwise, about its middle.", unit="rad/s", limits=(-20, 20))
+    # fmt: on
+
+    def pose_at(self, time: float) -> Doubles:
+        """Its shift along x and y, and its turn about its centroid."""
+        phase = math.tau * time / self.period
+        size = math.sin(math.pi / 2 * min(time / self.period / _WARMING_UP, 1)) ** 2
+        gone, swung = self.speed * time, size * self.stroke * math.sin(phase)
+        x = gone * math.cos(self.direction) + swung * math.cos(self.stroke_direction)
+        y = gone * math.sin(self.direction) + swung * math.sin(self.stroke_direction)
+        return np.array([x, y, self.spin * time + size * self.flap * math.cos(phase)])
+
+    def shape_at(self, time: float) -> Geometry:
+        x, y, turn = self.pose_at(time)
+        return affinity.translate(affinity.rotate(self.shape, turn, "centroid", use_radians=True), x, y)
+
+
+class Ring(Element):
+    """A vortex ring; in a plane, a pair of vortices. It sets off to the left of its line."""
+
+    shape: Line
+    """Its diameter."""
+
+    # fmt: off
+    circulation: float = parameter(
+        1.0, "Circulation", "Its strength. Below 0 it goes the other way.", unit="m²/s", limits=(-50, 50))
+    core: float = parameter(0.3, "Core", "The radius of its core over its own.", unit="×", limits=(0.05, 0.6))
+    level: float | None = parameter(
+        None, "Own height", "Of its middle, in space. Without it, half of the scene's.", unit="m", limits=(0, 1000))
+    time: float = parameter(0.0, "Time", "When it is blown.", unit="s", limits=(0, LONGEST_RUN))
+    every: float | None = parameter(
+        None, "Repeat every", "The time from one to the next.", unit="s", limits=(0.2, LONGEST_RUN))
+    smoky: bool = parameter(True, "Smoky", "Fill its core with smoke.")
+    # fmt: on
+
+    @field_validator("shape")
+    @classmethod
+    def _is_straight(cls, line: Geometry) -> Geometry:
+        return two_points(line, "at each side of the ring")

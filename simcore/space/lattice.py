@@ -1,0 +1,135 @@
+"""Square or cubic cells. Arrays on them are indexed z, y, x; a flat lattice has one layer."""
+
+import math
+from typing import NamedTuple, Self
+
+import numpy as np
+
+from simcore.arrays import Doubles, Flags, Floats
+
+Triple = tuple[int, int, int]
+Window = tuple[slice, ...]
+
+
+class Lattice(NamedTuple):
+    """Those of one cell size line up: the corner of cell (0, 0, 0) is the origin."""
+
+    first: Triple
+    counts: Triple
+    """Along x, y and z, like `first`."""
+    cell: float
+    dimensions: int
+
+    @property
+    def shape(self) -> Triple:
+        return self.counts[::-1]
+
+    @property
+    def size(self) -> int:
+        return math.prod(self.counts)
+
+    @property
+    def corners(self) -> Doubles:
+        """(2, 3): the lowest and the highest."""
+        return np.array([self.first, np.add(self.first, self.counts)]) * self.cell
+
+    @property
+    def mapping(self) -> Floats:
+        """For kernels: the centre of the first cell, and the cells to a metre."""
+        return np.array([*(np.add(self.first, 0.5) * self.cell), 1 / self.cell], np.float32)
+
+    def axis(self, number: int) -> Doubles:
+        """The cells' centres along x, y or z."""
+        return (self.first[number] + 0.5 + np.arange(self.counts[number])) * self.cell
+
+    def centres(self, chosen: Flags | None = None) -> Floats:
+        """(n, 3), of all cells or of some. On a flat lattice z is 0."""
+        return self.centres_of(np.arange(self.size) if chosen is None else np.flatnonzero(chosen))
+
+    def centres_of(self, numbers: np.ndarray) -> Floats:
+        points, places = np.zeros((len(numbers), 3), np.float32), np.unravel_index(numbers, self.shape)
+        for axis in range(self.dimensions):
+            points[:, axis] = self.axis(axis)[places[2 - axis]]
+        return points
+
+    def grown(self, layers: int) -> Self:
+        by = np.array([layers, layers, layers * (self.dimensions == 3)])
+        return self.between(self.first - by, np.add(self.first, self.counts) + by)
+
+    def between(self, low: np.ndarray, high: np.ndarray) -> Self:
+        return self._replace(first=tuple(low.tolist()), counts=tuple(np.maximum(high - low, 0).tolist()))
+
+    def round(self, corners: Doubles) -> Self:
+        """The cells that cover a box, wherever it lies."""
+        low, high = np.floor(corners[0] / self.cell + 1e-6), np.ceil(corners[1] / self.cell - 1e-6)
+        if self.dimensions == 2:
+            low[2], high[2] = 0, 1
+        return self.between(low.astype(int), high.astype(int))
+
+    def shared(self, other: "Lattice") -> Self:
+        ends = np.minimum(np.add(self.first, self.counts), np.add(other.first, other.counts))
+        return self.between(np.maximum(self.first, other.first), ends)
+
+    def joined(self, other: "Lattice") -> Self:
+        ends = np.maximum(np.add(self.first, self.counts), np.add(other.first, other.counts))
+        return self.between(np.minimum(self.first, other.first), ends)
+
+    def window(self, part: "Lattice") -> Window:
+        """Where a lattice that lies within this one is in its arrays."""
+        starts = (inner - outer for inner, outer in zip(part.first, self.first, strict=True))
+        return tuple(slice(start, start + count) for start, count in zip(starts, part.counts, strict=True))[::-1]
+
+    def respaced(self, cell: float) -> Self:
+        """Covering as much with cells of another size."""
+        return self._replace(cell=cell).round(self.corners)
+
+    def within(self, most: int) -> Self:
+        """With its cells as many times larger as brings their number under a limit."""
+        return self.respaced(self.cell * math.ceil((self.size / most) ** (1 / self.dimensions)))
+
+    def zeros(self, *leading: int) -> Floats:
+        return np.zeros((*leading, *self.shape), np.float32)
+
+
+def sides(axis: int) -> tuple[Window, Window]:
+    """Indexes the cells before and after each inner face across x, y or z."""
+    rest = (slice(None),) * axis
+    return (..., slice(None, -1), *rest), (..., slice(1, None), *rest)  # type: ignore[return-value]
+
+
+def dilated(chosen: Flags) -> Flags:
+    """With every cell that touches one of them, also by a corner."""
+    for axis in range(3):
+        (before, after), grown = sides(axis), chosen.copy()
+        grown[before] |= chosen[after]
+        grown[after] |= chosen[before]
+        chosen = grown
+    return chosen
+
+
+def layers_from(chosen: Flags, most: int) -> np.ndarray:
+    """For each cell, how many steps it is from the nearest of some, by sides or corners; no more than `most`."""
+    layers = np.zeros(chosen.shape, np.uint8)
+    for _ in range(most):
+        layers += ~chosen
+        chosen = dilated(chosen)
+    return layers
+
+
+def blurred(values: Floats) -> Floats:
+    """By 1/8, 3/4, 1/8 along each axis. The sum is kept."""
+    for axis in range(3):
+        (before, after), values = sides(axis), values.copy()
+        passed = (values[after] - values[before]) / 8
+        values[before] += passed
+        values[after] -= passed
+    return values
+
+
+def curl_of(velocity: Floats, cell: float) -> Floats:
+    """Of velocities at the cells' centres: (1, …) if flat, and else (3, …)."""
+
+    def turning(a: int, b: int) -> Floats:
+        return np.gradient(velocity[b], cell, axis=2 - a) - np.gradient(velocity[a], cell, axis=2 - b)
+
+    return np.stack([turning(*pair) for pair in ((1, 2), (2, 0), (0, 1))[2 * (len(velocity) == 2) :]])
