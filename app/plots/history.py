@@ -95,7 +95,11 @@ class History:
 
     def of_fluid(self, quantity: str) -> tuple[Doubles, Curves]:
         """A vector has a curve to each component or, with several gauges, one to each of those."""
-        parts = [(f"{name[:14]} {axis}", each) for axis in "xyz" for name, each in self._of(f"{quantity}_{axis}")]
+        parts = [
+            (f"{name[:14]} {axis}" if len(self._of("speed")) > 1 else axis, each)
+            for axis in "xyz"
+            for name, each in self._of(f"{quantity}_{axis}")
+        ]
         if len(parts) > _MOST_GAUGES:
             parts = self._of("speed") if quantity == "velocity" else parts
         return self._thinned((parts or self._of(quantity))[:_MOST_CURVES])

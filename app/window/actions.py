@@ -125,7 +125,7 @@ _SHORT_TEXT = {
     "density_map": "Density",
     "floor_map": "Map",
     "flow_lines": "Flow",
-    "workings": "Method",
+    "workings": "Grids",
     "measurements": "Save CSV…",
 }
 

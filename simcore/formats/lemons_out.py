@@ -12,6 +12,7 @@ import numpy as np
 import shapely
 
 from simcore.arrays import Doubles
+from simcore.errors import InputError
 from simcore.files import check_writable, check_writable_file, write_atomically
 from simcore.formats.lemons_in import facing_of
 from simcore.frame import Contacts, Frame

@@ -11,6 +11,9 @@ from simcore.space.lattice import Lattice, dilated
 
 Vector = tuple[float, float, float]
 
+THREADED_FROM = 12_000
+"""Points or cells: with fewer, waking a thread costs more than it saves."""
+
 
 @inline
 def in_cells(mapping: Floats, x: float, y: float, z: float) -> Vector:
@@ -72,18 +75,23 @@ def _sample(fields: Floats, mapping: Floats, shift: float, points: Floats, out: 
         _sample_range(fields, mapping, shift, points, out, first, last)
 
 
+def _sampled(fields: Floats, lattice: Lattice, shift: float, points: Floats) -> Floats:
+    out = np.zeros((len(points), 3), np.float32)
+    if len(points) < THREADED_FROM:
+        _sample_range(fields, lattice.mapping, f32(shift), points, out, 0, len(points))
+    else:
+        _sample(fields, lattice.mapping, f32(shift), points, out, lane_count())
+    return out
+
+
 def velocities_at(velocity: Floats, lattice: Lattice, points: Floats) -> Floats:
     """(n, 3), of a staggered field."""
-    out = np.zeros((len(points), 3), np.float32)
-    _sample(velocity, lattice.mapping, f32(0.5), points, out, lane_count())
-    return out
+    return _sampled(velocity, lattice, 0.5, points)
 
 
 def values_at(field: Floats, lattice: Lattice, points: Floats) -> Floats:
     """Of one number at each cell's centre."""
-    out = np.zeros((len(points), 1), np.float32)
-    _sample(field[None], lattice.mapping, f32(0), points, out, lane_count())
-    return out[:, 0]
+    return _sampled(field[None], lattice, 0, points)[:, 0]
 
 
 @kernel
@@ -137,6 +145,15 @@ def splatted(lattice: Lattice, points: Floats, amounts: Floats) -> Floats:
     fields = lattice.zeros(amounts.shape[1])
     _splat(fields, lattice.mapping, points, np.ascontiguousarray(amounts, np.float32))
     return fields
+
+
+def splatted_cells(lattice: Lattice, own: Lattice, fields: Floats) -> Floats:
+    """The same for what the cells of another lattice carry, one axis after the other."""
+    for axis in range(lattice.dimensions):
+        apart = np.abs(lattice.axis(axis)[:, None] - own.axis(axis)) / lattice.cell
+        weights = np.where(apart < 0.5, 0.75 - apart**2, np.maximum(1.5 - apart, 0) ** 2 / 2).astype(np.float32)
+        fields = np.moveaxis(weights @ np.moveaxis(fields, 3 - axis, -2), -2, 3 - axis)
+    return np.ascontiguousarray(fields)
 
 
 @kernel

@@ -1,6 +1,11 @@
 """The checks against papers and experiments, by topic."""
 
-from simcore.validation import bodies, sph_crowd, walkers
+from simcore.validation import bodies, fluid, sph_crowd, walkers
 from simcore.validation.rows import Topic
 
-TOPICS: dict[str, Topic] = {"walkers": walkers.validate, "sph_crowd": sph_crowd.validate, "bodies": bodies.validate}
+TOPICS: dict[str, Topic] = {
+    "walkers": walkers.validate,
+    "sph_crowd": sph_crowd.validate,
+    "bodies": bodies.validate,
+    "fluid": fluid.validate,
+}

@@ -63,9 +63,9 @@ def rising(check: str, reference: Sequence[float] | None, values: Sequence[float
     return Row(check, chain(reference) if reference else "rising", chain(values), "pass" if holds else "MISS")
 
 
-def at_most(check: str, value: float, limit: float, unit: str) -> Row:
+def at_most(check: str, value: float, limit: float, unit: str, digits: int = 2) -> Row:
     verdict: Literal["pass", "MISS"] = "pass" if value <= limit else "MISS"
-    return Row(check, f"at most {limit:g} {unit}".rstrip(), f"{value:.2f} {unit}".rstrip(), verdict)
+    return Row(check, f"at most {limit:g} {unit}".rstrip(), f"{value:.{digits}f} {unit}".rstrip(), verdict)
 
 
 def at_least(check: str, value: float, limit: float, unit: str) -> Row:
@@ -77,8 +77,8 @@ def at_least(check: str, value: float, limit: float, unit: str) -> Row:
     )
 
 
-def between(check: str, value: float, low: float, high: float) -> Row:
-    return Row(check, f"{low:g} to {high:g}", f"{value:.2f}", "pass" if low <= value <= high else "MISS")
+def between(check: str, value: float, low: float, high: float, digits: int = 2) -> Row:
+    return Row(check, f"{low:g} to {high:g}", f"{value:.{digits}f}", "pass" if low <= value <= high else "MISS")
 
 
 def reported(check: str, ours: str, reference: str = "") -> Row:

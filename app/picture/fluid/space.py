@@ -39,7 +39,7 @@ def _haze_table(ramp: FluidRamp, cells: int) -> Floats:
     """Thicker with the value; as thick to the eye whatever the number of cells."""
     table, shares = ramp.table / np.float32(255), np.linspace(0, 1, 256)
     if ramp.colour_map == "smoke":
-        table[:, :3], table[:, 3] = np.maximum(table[:, :3], (0.62, 0.66, 0.74)), 22 * shares
+        table[:, :3], table[:, 3] = np.maximum(table[:, :3], (0.38, 0.44, 0.56)), 28 * shares
     else:
         table[:, 3] = 16 * (table[:, 3] ** 2 if ramp.colour_map == "signed" else np.maximum(shares - 0.1, 0) ** 2)
     table[:, 3] /= cells

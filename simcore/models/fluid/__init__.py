@@ -27,7 +27,7 @@ DECLARATION = Declaration(
     supports=OF_FLUIDS,
     load=_load,
     rehearsals=(
-        {"cells": 32, "viscosity": 0.001},
+        {"cells": 128, "viscosity": 0.001, "method": "hybrid"},
         {"cells": 32, "method": "hybrid", "sides": "open", "buoyancy": 1},
         {"cells": 32, "method": "hybrid", "medium": "liquid"},
     ),

@@ -5,7 +5,7 @@ import numpy as np
 from simcore.arrays import Floats
 from simcore.jit import f32, inline, kernel, lane_count, lane_range, parallel, prange, unsigned
 from simcore.models.fluid.cells import FLUID, GIVEN, cell_before
-from simcore.space.staggered import Vector, bracket, value_at, velocity_at
+from simcore.space.staggered import THREADED_FROM, Vector, bracket, value_at, velocity_at
 
 
 @kernel
@@ -93,6 +93,7 @@ class Advection:
         self._paths = np.empty((2 * len(velocity), *velocity.shape[1:]), np.float32)
         """From each cell's centre, in cells: a step backwards, and then a step forwards."""
         self._spare = np.empty((2, 1, *velocity.shape[1:]), np.float32)
+        self._small, self._rows = velocity[0].size < THREADED_FROM, velocity.shape[1] * velocity.shape[2]
 
     @property
     def nbytes(self) -> int:
@@ -100,11 +101,17 @@ class Advection:
 
     def trace(self, velocity: Floats, ratio: float) -> None:
         """`ratio` is the time step over the cell size."""
-        _trace(velocity, f32(ratio), self._paths, lane_count())
+        if self._small:
+            _trace_rows(velocity, f32(ratio), self._paths, 0, self._rows)
+        else:
+            _trace(velocity, f32(ratio), self._paths, lane_count())
 
     def carry(self, values: Floats, kinds: np.ndarray, axis: int = -1) -> None:
         """Along the paths that were traced: values at the centres, or on the faces across an axis."""
         field, (first, second) = values[None], self._spare
         for stage, (read, out) in enumerate(((field, first), (first, second), (second, first))):
-            _pass(field, read, out, self._paths, kinds, axis, stage, lane_count())
+            if self._small:
+                _pass_rows(field, read, out, self._paths, kinds, axis, stage, 0, self._rows)
+            else:
+                _pass(field, read, out, self._paths, kinds, axis, stage, lane_count())
         field[:] = first

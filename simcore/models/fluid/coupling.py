@@ -13,7 +13,6 @@ from simcore.models.fluid.parameters import FluidParameters
 from simcore.models.fluid.seeding import seed
 from simcore.models.fluid.summation import Tree, blob_of, targets_of
 from simcore.models.fluid.vortices import Flow, Vortices
-from simcore.space.lattice import dilated
 from simcore.space.staggered import cells_of
 
 _SHEET_RADIUS = 0.3  # cells: a face acts as a point, since it is only ever seen from two cells off
@@ -53,7 +52,7 @@ class Coupling:
         self.overlaps, parts, count = dict(overlaps), overlaps.values(), self.parameters.dimensions
         self.sheet_points = _joined([each.sheet.points for each in parts])
         self.sheet_normals = _joined([each.sheet.normals for each in parts])
-        self._sheets = Tree(self.sheet_points, blob_of(_SHEET_RADIUS * self._cell, count, sharp=True))
+        self._sheets = Tree(self.sheet_points, blob_of(_SHEET_RADIUS * self._cell, count, sharp=True), smooth=True)
         self._on_sheets, self._on_rims = (
             targets_of(self.sheet_points),
             targets_of(_joined([e.rim.points for e in parts])),
@@ -99,7 +98,7 @@ class Coupling:
         for grid, overlap in self.overlaps.items():
             cells = cells_of(grid.lattice, vortices.points)
             vortices.keep((cells < 0) | (overlap.depth.ravel()[cells] <= DEEPEST))
-            seed(vortices, grid, overlap.seeded, overlap.near, self._least(speed))
+            seed(vortices, grid, overlap.seeded, self._least(speed))
         vortices.merge(_MERGING)
         vortices.cull(self._least(speed), self.parameters.most_vortices)
         self.renew_sheets()
@@ -107,7 +106,7 @@ class Coupling:
     def hand_over(self, grid: Grid, cells: Flags) -> None:
         """Seed some cells that the vortex region is about to take at a stroke."""
         if cells.any():
-            seed(self.vortices, grid, cells, dilated(dilated(cells)), self._least(grid.fastest))
+            seed(self.vortices, grid, cells, self._least(grid.fastest))
 
     def _least(self, speed: float) -> float:
         return self.parameters.faintest_vortex * speed * self.vortices.radius ** (self.parameters.dimensions - 1)

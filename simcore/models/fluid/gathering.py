@@ -5,13 +5,13 @@ import math
 import numpy as np
 
 from simcore.arrays import Floats, Ints
-from simcore.jit import f32, inline, kernel
-from simcore.space.staggered import spline_weight
+from simcore.jit import f32, inline, kernel, signed, unsigned
 
 
 @inline
 def _slot(i: int, j: int, k: int, slots: int) -> int:
-    return (i + 9781 * j + 6271 * 9781 * k + ((i >> 3) ^ (j * k)) * 1543) & (slots - 1)
+    """Neighbours along x lie side by side."""
+    return (i + (((j * 0x9E3779B1 + k * 0x85EBCA6B + (i >> 5) * 0x27D4EB2F) * 0x2C1B3C6D) >> 28)) & (slots - 1)
 
 
 def _table_for(count: int) -> Ints:
@@ -67,70 +67,88 @@ def merged(points: Floats, strengths: Floats, radius: float, dimensions: int, ho
 
 
 @inline
-def _slope(offset: float, node: int) -> float:
-    """Of `spline_weight`, as the node moves."""
-    return f32(2) * offset if node == 0 else -offset - f32(0.5) * f32(node)
+def _weights(offset: float, variance: float) -> tuple[float, float, float, float]:
+    """Of nodes -1 to 2, for a point between 0 and 1: Monaghan's M4', which adds no variance, mixed with the B-spline."""
+    s, t, mix, half = offset, f32(1) - offset, f32(4) * variance, f32(0.5)
+    before, after = -half * s * t * t, -half * s * s * t
+    near = f32(1) + s * s * (f32(1.5) * s - f32(2.5))
+    low, high = max(half - s, f32(0)), max(s - half, f32(0))
+    smooth = f32(0.75) - s * s if s < half else half * (f32(1.5) - s) * (f32(1.5) - s)
+    before, after = before + mix * (half * low * low - before), after + mix * (half * high * high - after)
+    near += mix * (smooth - near)
+    return before, near, f32(1) - before - near - after, after
 
 
 @inline
-def _weight(offset: float, node: int, variance: float) -> float:
-    """With no variance, Monaghan's M4', which reaches a node further but is smooth."""
-    if variance > 0:
-        return spline_weight(offset, node, variance)
-    x = abs(offset - f32(node))
-    return (
-        f32(1) + x * x * (f32(1.5) * x - f32(2.5)) if x < 1 else f32(0.5) * (f32(2) - x) * (f32(2) - x) * (f32(1) - x)
-    )
+def _slopes(offset: float) -> tuple[float, float, float, float]:
+    """Of the B-spline's weights, as the node moves."""
+    low, high = max(f32(0.5) - offset, f32(0)), max(offset - f32(0.5), f32(0))
+    near = f32(2) * offset if offset < 0.5 else f32(1.5) - offset
+    return low, near, high - low - near, -high
 
 
 @kernel
 def _share(
-    places: Floats, amounts: Floats, variance: float, curl: bool, deep: int, table: Ints, nodes: Ints, sums: Floats
+    places: Floats, amounts: Floats, variances: Floats, curl: bool, deep: int, table: Ints, nodes: Ints, sums: Floats
 ) -> int:
     """Returns how many nodes got a share, or -1 if there is no room for them."""
-    count, wide = 0, int(variance == 0)
+    count = 0
     for p in range(len(places)):
         x, y, z = places[p, 0] - f32(0.5), places[p, 1] - f32(0.5), places[p, 2] - f32(0.5)
-        back = f32(0.5) * f32(1 - wide)
-        i, j, k = math.floor(x + back), math.floor(y + back), math.floor(z + back) * deep
+        i, j, k = math.floor(x), math.floor(y), math.floor(z) * deep
         x, y, z, ax, ay, az = x - f32(i), y - f32(j), z - f32(k), amounts[p, 0], amounts[p, 1], amounts[p, 2]
-        for c in range(-deep, 1 + deep * (1 + wide)):
-            wz, sz = (_weight(z, c, variance), _slope(z, c)) if deep else (f32(1), f32(0))
-            for b in range(-1, 2 + wide):
-                wy, sy = _weight(y, b, variance), _slope(y, b)
-                for a in range(-1, 2 + wide):
+        weights = _weights(x, variances[p]), _weights(y, variances[p]), _weights(z, variances[p])
+        slopes = _slopes(x), _slopes(y), _slopes(z)
+        for c in range(-deep, 1 + 2 * deep):
+            wz, sz = (weights[2][c + 1], slopes[2][c + 1]) if deep else (f32(1), f32(0))
+            for b in range(-1, 3):
+                wy, sy = weights[1][b + 1], slopes[1][b + 1]
+                for a in range(-1, 3):
+                    wx, sx = weights[0][a + 1], slopes[0][a + 1]
+                    if abs(wx * wy * wz) < f32(1e-7):
+                        continue
                     slot = _slot(i + a, j + b, k + c, len(table))
-                    n = table[slot]
+                    n = signed(table[slot])
                     while n >= 0 and (nodes[n, 0] != i + a or nodes[n, 1] != j + b or nodes[n, 2] != k + c):
                         slot = (slot + 37) & (len(table) - 1)
-                        n = table[slot]
+                        n = signed(table[slot])
                     if n < 0:
                         if count == len(nodes):
                             return -1
                         table[slot], nodes[count, 0], nodes[count, 1], nodes[count, 2] = count, i + a, j + b, k + c
-                        n, count = table[slot], count + 1
-                    wx = _weight(x, a, variance)
+                        n, count = count, count + 1
                     if curl:
-                        gx, gy, gz = _slope(x, a) * wy * wz, wx * sy * wz, wx * wy * sz
+                        gx, gy, gz = sx * wy * wz, wx * sy * wz, wx * wy * sz
                         share = gy * az - gz * ay, gz * ax - gx * az, gx * ay - gy * ax
                     else:
                         share = wx * wy * wz * ax, wx * wy * wz * ay, wx * wy * wz * az
-                    for axis in range(3):
-                        sums[n, axis] += share[axis]
+                    m = unsigned(n)
+                    sums[m, 0], sums[m, 1], sums[m, 2] = (
+                        sums[m, 0] + share[0],
+                        sums[m, 1] + share[1],
+                        sums[m, 2] + share[2],
+                    )
     return count
 
 
 def shared_out(
-    points: Floats, amounts: Floats, spacing: float, dimensions: int, variance: float = 0.25, *, curl: bool = False
+    points: Floats,
+    amounts: Floats,
+    spacing: float,
+    dimensions: int,
+    variances: Floats | float = 0.25,
+    *,
+    curl: bool = False,
 ) -> tuple[Floats, Floats]:
     """The centres of those cells of a lattice that get a share of some vectors, or of their curl, and their sums.
 
-    The sum and the centroid are kept, and the spread along each axis grows by `variance` × spacing².
+    The sum and the centroid are kept, and the spread along each axis grows by their `variances` × spacing².
     """
-    room, count, places = 2 * len(points) + 64, -1, points / f32(spacing)
+    room, count, places = 2 * (dimensions - 1) * len(points) + 64, -1, points / f32(spacing)
+    variances = np.full(len(points), variances, np.float32)
     while count < 0:
         nodes, sums = np.empty((room, 3), np.int32), np.zeros((room, 3), np.float32)
-        count = _share(places, amounts, f32(variance), curl, dimensions - 2, _table_for(room), nodes, sums)
+        count = _share(places, amounts, variances, curl, dimensions - 2, _table_for(room), nodes, sums)
         room *= 4
     centres = (nodes[:count] + np.array([0.5, 0.5, 0.5 * (dimensions == 3)])) * spacing
     return centres.astype(np.float32), sums[:count] / f32(spacing if curl else 1)

@@ -13,6 +13,7 @@ from simcore.models.fluid.setup import Body, Setup
 from simcore.space.lattice import Lattice, dilated
 from simcore.space.staggered import cells_of
 
+_ROW = np.dtype("V12")  # a velocity as one item, which NumPy moves several times faster
 _LEE = 2  # cells more on the side that the wind blows to
 BEYOND = 0.25
 """How far outside the scene vortices and obstacles are still followed, as a share of its longest side."""
@@ -60,12 +61,12 @@ class Islands(Domain):
             grid.classify(solids.stamp(grid, _blank(grid)))
 
     def velocity_at(self, points: Floats) -> Floats:
-        velocities, outside = np.empty_like(points), np.ones(len(points), bool)
+        velocities, outside = np.empty(len(points), _ROW), np.ones(len(points), bool)
         for grid in self.grids:
             inside = np.flatnonzero(cells_of(grid.inner, points) >= 0)
-            velocities[inside], outside[inside] = grid.velocity_at(points.take(inside, axis=0)), False
-        velocities[outside] = self.coupling.velocity_at(points.compress(outside, axis=0))
-        return velocities
+            velocities[inside], outside[inside] = grid.velocity_at(points.take(inside, axis=0)).view(_ROW)[:, 0], False
+        velocities[outside] = self.coupling.velocity_at(points.compress(outside, axis=0)).view(_ROW)[:, 0]
+        return velocities.view(np.float32).reshape(-1, 3)
 
     def convect(self, dt: float) -> None:
         super().convect(dt)

@@ -43,7 +43,6 @@ class Overlap:
         self.rim, self.sheet = _faces_round(~given, lattice), _faces_round(self.depth > SHEET_AFTER, lattice)
         self.centres = lattice.centres(self.depth <= 1)
         self.seeded: Flags = (self.depth >= FIRST_SEEDED) & (self.depth <= DEEPEST)
-        self.near: Flags = (self.depth > 0) & (self.depth <= BAND)
 
     @property
     def nbytes(self) -> int:

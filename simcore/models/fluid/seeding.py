@@ -11,7 +11,7 @@ from simcore.jit import f32, inline, kernel
 from simcore.models.fluid.grid import Grid
 from simcore.models.fluid.vortices import Vortices
 from simcore.space.lattice import curl_of
-from simcore.space.staggered import cells_of, splatted, spline_weight
+from simcore.space.staggered import cells_of, splatted, splatted_cells, spline_weight
 
 _PASSES = 40
 _NEAR_PEAK = 0.6  # each pass takes those places whose residual is at least this share of the largest
@@ -51,13 +51,13 @@ def _seed_greedily(residual: Floats, nodes: np.ndarray, row: int, layer: int, le
                             )
 
 
-def seed(vortices: Vortices, grid: Grid, zone: Flags, near: Flags, least: float) -> None:
-    """Make up the difference within a `zone` of cells, down to a strength. Those `near` are within a particle's reach."""
+def seed(vortices: Vortices, grid: Grid, zone: Flags, least: float) -> None:
+    """Make up the difference within a `zone` of cells, down to a strength."""
     lattice, count = grid.lattice.respaced(vortices.radius).grown(1), vortices.dimensions
     cells = cells_of(grid.lattice, lattice.centres())
     nodes = np.flatnonzero((cells >= 0) & zone.ravel()[cells])
     curl = curl_of(grid.centred(), grid.lattice.cell)
-    residual = splatted(lattice, grid.lattice.centres(near), curl[:, near].T * f32(grid.lattice.cell**count))
+    residual = splatted_cells(lattice, grid.lattice, curl * f32(grid.lattice.cell**count))
     residual -= splatted(lattice, vortices.points, vortices.strengths[:, 3 - len(curl) :])
     seeds, (nx, ny, _) = np.zeros((len(nodes), 3), np.float32), lattice.counts
     _seed_greedily(residual.reshape(len(curl), -1), nodes, nx, nx * ny * (count == 3), f32(least), seeds)

@@ -54,6 +54,7 @@ class Puffs:
         self._per_cell = _PUFFS_PER_CELL[count]
         self._domain, self._rng, self.lattice = domain, rng, domain.setup.lattice.within(_MOST_CELLS[count])
         self._points, self._thickness = np.zeros((0, 3), np.float32), np.zeros(0, np.float32)
+        self._owed = 0.0
         self._before: tuple[Floats, float] = self._points, 1.0
         """The last velocities of the first of them, and the step that was taken at those."""
 
@@ -73,16 +74,28 @@ class Puffs:
         wanted = np.unique(cells_of(lattice, centres))
         wanted, held = (
             wanted[wanted >= 0],
-            np.bincount(cells_of(lattice, self._points) + 1, self._thickness, lattice.size + 1),
+            cells_of(lattice, self._points),
         )
-        counts = np.maximum(self._per_cell + 0.3 - held[wanted + 1], 0).astype(int)
+        near = np.flatnonzero(np.isin(held, wanted, kind="table"))
+        held = np.bincount(np.searchsorted(wanted, held[near]), self._thickness[near], len(wanted))
+        counts = np.maximum(self._per_cell + 0.3 - held, 0).astype(int)
         points = lattice.centres_of(wanted).repeat(counts, axis=0)
         points[:, : lattice.dimensions] += lattice.cell * (self._rng.random((len(points), lattice.dimensions)) - 0.5)
         self._points = np.concatenate([self._points, points])
         self._thickness = np.concatenate([self._thickness, np.ones(len(points), np.float32)])
 
     def drift(self, dt: float) -> None:
-        """By Adams and Bashforth's rule, which is of second order for one look at the flow."""
+        """By Adams and Bashforth's rule, which is of second order for one look at the flow.
+
+        Puffs that stand for several cells take as many of the solver's steps at once, within a time step.
+        """
+        self._owed += dt
+        if (
+            self._owed
+            < min(self.lattice.cell / self._domain.setup.lattice.cell * dt, self._domain.parameters.time_step) - 1e-9
+        ):
+            return
+        dt, self._owed = self._owed, 0.0
         velocities, (earlier, step) = self._domain.velocity_at(self._points), self._before
         self._points += f32(dt) * velocities
         self._points[: len(earlier)] += f32(dt * dt / (2 * step)) * (velocities[: len(earlier)] - earlier)

@@ -15,9 +15,10 @@ from simcore.models.fluid.boxes import Boxes, boxes_of
 from simcore.space.staggered import spline_weight
 
 _ELEMENTS_PER_LEAF, _TARGETS_PER_LEAF = {2: 16, 3: 48}, 64
+_THREADED_FROM = 1500  # targets
 _LIST = 1024  # elements gathered before they are summed
 _GAUSS = 0.7746  # of a half side: where the outer proxies lie
-_OPENING = 0.58  # the largest radius of a box over its distance at which proxies stand for it
+_OPENING = {False: 0.58, True: 0.75}  # the largest radius of a box over its distance at which proxies stand for it
 _ROWS = 7  # x, y, z, the vortex strength along each, and the source strength
 
 
@@ -107,6 +108,7 @@ def _sum_lane(
     boxes: Boxes,
     rows: Floats,
     blob: Blob,
+    opening: float,
     targets: Boxes,
     out: Floats,
     lists: Floats,
@@ -127,7 +129,7 @@ def _sum_lane(
                 )
                 radius, distance = radius + boxes.halves[box, axis] * boxes.halves[box, axis], distance + gap * gap
             first, last, child = signed(boxes.ranges[box, 0]), signed(boxes.ranges[box, 1]), boxes.ranges[box, 2]
-            if radius < f32(_OPENING**2) * distance and last - first > proxies:
+            if radius < opening * opening * distance and last - first > proxies:
                 first = len(boxes.order) + box * proxies
                 last = first + proxies
             elif child:
@@ -148,13 +150,14 @@ def _sum(
     boxes: Boxes,
     rows: Floats,
     blob: Blob,
+    opening: float,
     targets: Boxes,
     out: Floats,
     lists: Floats,
     stacks: np.ndarray,
 ) -> None:
     for lane in prange(len(lists)):
-        _sum_lane(boxes, rows, blob, targets, out, lists, stacks, signed(lane))
+        _sum_lane(boxes, rows, blob, opening, targets, out, lists, stacks, signed(lane))
 
 
 def targets_of(points: Floats) -> Boxes:
@@ -165,7 +168,9 @@ def targets_of(points: Floats) -> Boxes:
 class Tree:
     """Elements that keep their places, while their strengths may change."""
 
-    def __init__(self, points: Floats, blob: Blob) -> None:
+    def __init__(self, points: Floats, blob: Blob, *, smooth: bool = False) -> None:
+        """Where strengths are `smooth` from one element to the next, proxies serve from nearer."""
+        self._opening = f32(_OPENING[smooth])
         self._boxes, self._blob = boxes_of(points, _ELEMENTS_PER_LEAF[blob.dimensions]), blob
         self._rows = np.zeros((_ROWS, len(points) + 3**blob.dimensions * len(self._boxes.ranges) + BLOCK), np.float32)
         self._rows[:3, : len(points)] = self._boxes.places
@@ -184,9 +189,13 @@ class Tree:
 
     def velocities(self, targets: Boxes) -> Floats:
         """(n, 3)."""
-        out, lanes = np.zeros((len(targets.order), 3), np.float32), lane_count()
+        out, lanes = (
+            np.zeros((len(targets.order), 3), np.float32),
+            lane_count() if len(targets.order) >= _THREADED_FROM else 1,
+        )
         if len(self._boxes.order) and len(out):
             lists = np.empty((lanes, _ROWS * (_LIST + 64)), np.float32)
             stacks = np.empty((lanes, len(self._boxes.ranges) + 32), np.int64)
-            _sum(self._boxes, self._rows.ravel(), self._blob, targets, out, lists, stacks)
+            arguments = self._boxes, self._rows.ravel(), self._blob, self._opening, targets, out, lists, stacks
+            _sum(*arguments) if len(out) >= _THREADED_FROM else _sum_lane(*arguments, 0)
         return out

@@ -1,5 +1,6 @@
 """Vortex particles: convection, stretching, viscosity, merging and culling (Golas 2015, section 2.3.1)."""
 
+import math
 from collections.abc import Callable
 
 import numpy as np
@@ -9,8 +10,8 @@ from simcore.jit import f32
 from simcore.models.fluid.gathering import merged, shared_out
 from simcore.models.fluid.summation import Tree, blob_of
 
-_SPLINE = 0.25  # the variance, in spacings², that the smoothest sharing out adds
-_WIDEST = 0.45  # and the most that one may add
+_WIDEST = 0.42  # the most variance, in spacings², that one sharing out may add
+_EDDIES = 0.7
 _MOST_STRAIN = 2.0  # their mean vorticity × time, after which they are shared out anew
 _INHERITING = 1.8  # radii
 
@@ -66,20 +67,23 @@ class Vortices:
             velocities, stretching = self._rates(flow)
             self.place(points + share * velocities, strengths + share * stretching)
         self.fastest = float(np.abs(velocities).max(initial=0))
-        sizes = sizes_of(strengths).astype(float)
+        sizes = sizes_of(strengths).astype(float) + 1e-30
         self._strain += dt * (sizes**2).sum() / (sizes.sum() + 1e-30) / self.radius**self.dimensions
+        self._stretched = (dt * sizes_of(stretching) / sizes).astype(np.float32)
 
     def diffuse(self, dt: float, viscosity: float, *, always: bool) -> None:
-        """Viscosity spreads vorticity by a variance of 2νt. Sharing out adds just that, once enough has built up.
+        """Viscosity spreads vorticity by a variance of 2νt, and sharing it out on the lattice adds just that.
 
-        Without viscosity they are shared out too, but with no spreading, before shear tears gaps between them.
+        That is done in good time before shear tears gaps between the particles. What has just been stretched is spread
+        as much more as keeps it a spacing thick: thinner vortices would grow without bound.
         """
         self._variance += 2 * viscosity * dt / self.radius**2
-        self._strain = np.inf if always else self._strain
-        while self._variance >= _SPLINE or self._strain > _MOST_STRAIN:
-            variance = min(self._variance, _WIDEST) * (self._variance >= _SPLINE)
-            self.place(*shared_out(self.points, self.strengths, self.radius, self.dimensions, variance))
-            self._variance, self._strain = self._variance - variance, 0.0
+        if always or self.dimensions == 3 or self._strain > _MOST_STRAIN or self._variance > _WIDEST / 2:
+            passes = max(math.ceil(self._variance / _WIDEST), 1)
+            for eddies in (_EDDIES * self._stretched, *[0.0] * (passes - 1)):
+                variances = np.minimum(self._variance / passes + eddies, _WIDEST)
+                self.place(*shared_out(self.points, self.strengths, self.radius, self.dimensions, variances))
+            self._variance = self._strain = 0.0
 
     def merge(self, share: float) -> None:
         self.place(*merged(self.points, self.strengths, share * self.radius, self.dimensions))

@@ -145,9 +145,9 @@ def pair() -> Figures:
     return figures
 
 
-def ring(method: str, seconds: float = 3.0) -> Figures:
+def ring(seconds: float = 3.0) -> Figures:
     """Of radius 0.5 m with a Gaussian core of 0.1 m, beside Saffman's (1970) speed."""
-    model = {"method": method, "sides": "open", "space": "3d", "height": 2.4, "cells_3d": 224, "time_step": 0.025}
+    model = {"method": "hybrid", "sides": "open", "space": "3d", "height": 2.4, "cells_3d": 224, "time_step": 0.025}
     blown = {"shape": LineString([(0.8, 1.7), (0.8, 0.7)]), "circulation": 1.0, "core": 0.2, "smoky": False}
     simulation, places = _started(scene_of(box(0, 0, 3.2, 2.4), model, rings=[blown], duration=seconds)), []
     for until in (1.0, seconds):
@@ -176,14 +176,14 @@ def tree_error(dimensions: int, count: int = 20_000) -> Figures:
     return {"error": float(np.linalg.norm(ours - exact) / np.linalg.norm(exact))}
 
 
-def scene_iterations(name: str, seconds: float, method: str = "hybrid") -> Figures:
+def coupled(name: str, seconds: float) -> Figures:
     scene = load_scene(name)
-    simulation = _started(scene.model_copy(update={"model": scene.model.overridden({"method": method})}))
+    simulation = _started(scene.model_copy(update={"model": scene.model.overridden({"method": "hybrid"})}))
     simulation.run(until=seconds)
     return {"iterations": _iterations(simulation)}
 
 
-_CASES: tuple[Callable[..., Figures], ...] = cavity, dam_break, pool, cylinder, pair, ring, tree_error, scene_iterations
+_CASES: tuple[Callable[..., Figures], ...] = cavity, dam_break, pool, cylinder, pair, ring, tree_error, coupled
 
 
 def measure(case: Mapping[str, Any]) -> Figures:
