@@ -9,7 +9,7 @@ import numpy as np
 from simcore.arrays import Doubles, Floats
 from simcore.space.lattice import curl_of
 
-FIELDS = ("smoke", "water", "velocity", "pressure")
+FIELDS = ("smoke", "water", "velocity", "pressure", "interior")
 
 
 class Field(NamedTuple):
@@ -43,7 +43,8 @@ class FluidFrame:
     cell: float
     """The solver's."""
     fields: Mapping[str, Field]
-    """By the names in `FIELDS`. Pressure is in pascals, and NaN where no grid has fluid."""
+    """By the names in `FIELDS`. Pressure is in pascals, and NaN where no grid has fluid. The interior is 1 in the
+    vortex region of an enclosed hybrid."""
     grids: Floats = field(default_factory=_pairs)
     """(n, 2, 3): the low and the high corner of each."""
     sheets: Floats = field(default_factory=_pairs)

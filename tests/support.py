@@ -82,3 +82,14 @@ def frame_at(scene, time, **options):
     simulation = Simulation(scene, **options)
     simulation.run(until=time)
     return simulation.frame()
+
+
+def fluid_scene(floor=(4, 2), *, model=(), **keys):
+    """A small tank of still air, unless told otherwise."""
+    return scene(**{"walkable": box(0, 0, *floor), "model": {"kind": "fluid", "cells": 64, **dict(model)}} | keys)
+
+
+def fluid_at(scene, time, **options):
+    simulation = Simulation(scene, **options)
+    simulation.run(until=time)
+    return simulation.frame().fluid

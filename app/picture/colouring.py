@@ -1,17 +1,16 @@
 """What people's colours stand for."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cache
 from typing import Any, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
-from PySide6.QtGui import QColor
 from shapely import Geometry
 
-from app.picture.theme import SERIES
+from app.picture.theme import SERIES, rgba
 from simcore.arrays import Floats, Ints
 from simcore.frame import Frame
 from simcore.measure.density import density_map
@@ -39,12 +38,8 @@ _BRISK = 0.3  # m/s from which a direction has its full colour
 _COMPASS = ("#e69f00", "#f3e9a8", "#3d9be0", "#2a2466", "#e69f00")  # differs in blue–yellow and in lightness
 
 
-def _colours(names: Sequence[str]) -> Colours:
-    return np.array([QColor(name).getRgb() for name in names], np.uint8)
-
-
 def _unknown(frame: Frame) -> Colours:
-    return _colours([_UNKNOWN]).repeat(len(frame), axis=0)
+    return rgba(_UNKNOWN).repeat(len(frame), axis=0)
 
 
 @cache
@@ -84,13 +79,13 @@ class Compass:
     @property
     def table(self) -> Colours:
         """Anticlockwise from the x axis."""
-        anchors, turn = _colours(_COMPASS), np.linspace(0, len(_COMPASS) - 1, 256)
+        anchors, turn = rgba(*_COMPASS), np.linspace(0, len(_COMPASS) - 1, 256)
         return np.column_stack([np.interp(turn, range(len(anchors)), part) for part in anchors.T]).astype(np.uint8)
 
     def of(self, frame: Frame) -> Colours:
         vx, vy = frame.velocities.T
         hue = _pick(self.table, (np.arctan2(vy, vx) * (128 / np.pi) + 256.5).astype(np.int32) % 256)
-        share, grey = np.minimum(frame.speeds / _BRISK, 1)[:, None], _colours([_UNKNOWN]).astype(np.float32)
+        share, grey = np.minimum(frame.speeds / _BRISK, 1)[:, None], rgba(_UNKNOWN).astype(np.float32)
         return (grey + share * (hue - grey)).astype(np.uint8)
 
 
@@ -103,7 +98,7 @@ class Swatches:
 
     def of(self, frame: Frame) -> Colours:
         numbers = self.read(frame)
-        return _unknown(frame) if numbers is None else _pick(_colours(self.palette), numbers % len(self.palette))
+        return _unknown(frame) if numbers is None else _pick(rgba(*self.palette), numbers % len(self.palette))
 
 
 Colouring: TypeAlias = Ramp | Compass | Swatches
@@ -194,6 +189,6 @@ def shaded_floor(scene: Scene, frame: Frame, floor: Geometry) -> tuple[Colours, 
     if isinstance(colouring, Ramp):
         image = colouring.of_values(values)
     else:
-        image = _pick(_colours(colouring.palette), level_of_service(density=values))
+        image = _pick(rgba(*colouring.palette), level_of_service(density=values))
     image[..., 3] = opacity
     return image, bounds

@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 
+import numpy as np
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QImage, QPainter
 
@@ -20,6 +21,11 @@ def blank_image(camera: Camera, pixel_ratio: float = 1.0) -> QImage:
     image.setDevicePixelRatio(pixel_ratio)
     image.fill(Qt.GlobalColor.transparent)
     return image
+
+
+def image_of(pixels: np.ndarray) -> QImage:
+    """Of premultiplied rows, from the top down. It does not copy them: keep them while it is in use."""
+    return QImage(pixels.data, pixels.shape[1], len(pixels), QImage.Format.Format_RGBA8888_Premultiplied)
 
 
 @contextmanager

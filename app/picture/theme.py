@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 
+import numpy as np
 from PySide6.QtGui import QColor
 
 # Okabe and Ito's palette, which stays distinct under the common kinds of colour blindness
@@ -52,3 +53,8 @@ def translucent(colour: str, opacity: float) -> QColor:
     result = QColor(colour)
     result.setAlphaF(opacity)
     return result
+
+
+def rgba(*colours: str) -> np.ndarray:
+    """A row of red, green, blue and opacity to each, from 0 to 255."""
+    return np.array([QColor(colour).getRgb() for colour in colours], np.uint8)

@@ -27,7 +27,8 @@ from simcore.arrays import Doubles
 from simcore.parameters import declared
 
 _ACROSS = 4
-_IN_3D = ("hand", "attract", "stir", "puff", "pour")
+_HANDS = {"stir": 26, "puff": 14, "pour": 12}  # their radii, in pixels
+_IN_3D = ("hand", "attract", *_HANDS)
 _SCALING = "scale"
 
 
@@ -50,7 +51,7 @@ class Toolbox(QWidget):
         )
         self.tools: dict[str, Tool] = {name: entry.make(self.bench) for name, entry in TOOLS.items() if entry.make}
         self.tools["hand"], self.tools["attract"] = Select(self.bench, elsewhere=push), Attract(viewport, playback.push)
-        for name, radius in (("stir", 26), ("puff", 14), ("pour", 12)):
+        for name, radius in _HANDS.items():
             self.tools[name] = Hand(viewport, playback.touch, radius, stirs=name == "stir")
         self.tools[_SCALING] = Ruler(self.bench, self._ask_for_length)
 
@@ -96,7 +97,7 @@ class Toolbox(QWidget):
         viewport = self._viewport
         viewport.tool.cancel()
         viewport.tool.hover(None)
-        self.current, viewport.tool, viewport.drawing = name, self.tools[name], name != "hand"
+        self.current, viewport.tool, viewport.drawing = name, self.tools[name], name not in ("hand", *_HANDS)
         self._commands[name if name in TOOLS else "ruler"].setChecked(True)
         if name not in _IN_3D:
             viewport.set_raised(False)

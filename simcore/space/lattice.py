@@ -1,14 +1,14 @@
 """Square or cubic cells. Arrays on them are indexed z, y, x; a flat lattice has one layer."""
 
 import math
-from typing import NamedTuple, Self
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 
 from simcore.arrays import Doubles, Flags, Floats
 
 Triple = tuple[int, int, int]
-Window = tuple[slice, ...]
+Window = tuple[Any, ...]
 
 
 class Lattice(NamedTuple):
@@ -94,7 +94,7 @@ class Lattice(NamedTuple):
 def sides(axis: int) -> tuple[Window, Window]:
     """Indexes the cells before and after each inner face across x, y or z."""
     rest = (slice(None),) * axis
-    return (..., slice(None, -1), *rest), (..., slice(1, None), *rest)  # type: ignore[return-value]
+    return (..., slice(None, -1), *rest), (..., slice(1, None), *rest)
 
 
 def dilated(chosen: Flags) -> Flags:

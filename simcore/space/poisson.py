@@ -239,7 +239,8 @@ class Poisson:
     """On a lattice whose outermost cells hold no fluid."""
 
     def __init__(self, shape: Triple) -> None:
-        counts, rows, end, deep = np.array(shape[::-1]), [], 0, shape[0] > 1
+        rows: list[tuple[int, ...]] = []
+        counts, end, deep = np.array(shape[::-1]), 0, shape[0] > 1
         while not rows or max(rows[-1][1:]) > 1:
             margin = int(counts[: 1 + deep].prod())
             rows.append((end + margin, *counts))

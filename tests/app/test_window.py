@@ -228,12 +228,14 @@ def test_the_gallery_opens_and_plays_each_scene_with_its_lesson(qtbot, open_wind
     window = open_window(saved(tmp_path, one_door()))
     press(qtbot, window, Qt.Key.Key_G, Qt.KeyboardModifier.ControlModifier)
     card = window.gallery.cards[name]
-    assert colourful(as_array(card.grab().toImage())).sum() > 200
+    fluid = load_scene(name).is_fluid  # smoke is grey
+    assert fluid or colourful(as_array(card.grab().toImage())).sum() > 200
     qtbot.mouseClick(card, LEFT)
     qtbot.waitUntil(lambda: time_of(window) > 0.2, timeout=30_000)
     assert window.windowTitle().startswith(load_scene(name).title)
     assert "What it shows" in window.lesson.toPlainText()
-    assert colourful(picture(window)[:-45]).sum() > 2000
+    shown = picture(window)[:-45]
+    assert len(np.unique(shown[..., 0])) > 80 if fluid else colourful(shown).sum() > 2000
 
 
 def test_save_as_and_open_go_through_their_dialogs(qtbot, open_window, tmp_path):

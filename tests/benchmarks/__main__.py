@@ -7,7 +7,7 @@ import sys
 from pathlib import Path
 
 from simcore.engine.compilation import Compilation
-from simcore.models import MODELS
+from simcore.models import CROWD_MODELS, MODELS
 from tests.display import start_xvfb
 from tests.support import ROOT
 
@@ -71,6 +71,20 @@ def bodies():
     yield at_most(f"Packing 1,000 people to {packing['density']:.1f} /m²", packing["seconds"], 5, "s")
 
 
+def fluid():
+    for name, what in (("smoke", "Smoke at 256²"), ("water", "Water")):
+        run = measure("fluid", name)
+        yield at_least(f"{what}, {run['particles']:,} particles", 1 / run["step"], 30, "steps/s")
+    for name, least in (("smoke-sphere", 3.5), ("birds-in-smoke", 10)):
+        run = measure("fluid", "both", name)
+        step = f"{name}: a hybrid step, {run['cells']:,} cells and {run['vortices']:,} vortices"
+        yield at_most(step, run["hybrid"], 0.3, "s") if least < 10 else (step, f"{run['hybrid']:.3g} s", "", "")
+        yield at_least(f"{name}: the full grid's {run['grid']:.3g} s over that", run["faster"], least, "×")
+        sizes = f"{name}: peak memory, {run['grid_memory']:.0f} MB over {run['hybrid_memory']:.1f} MB"
+        smaller = run["grid_memory"] / run["hybrid_memory"]
+        yield at_least(sizes, smaller, 10, "×") if least == 10 else (sizes, f"{smaller:.3g} ×", "", "")
+
+
 def routes():
     site = measure("site")
     yield at_most("Preparing a 700 m site of 10,000 walls with a 0.5 m door", site["seconds"], 10, "s")
@@ -94,7 +108,7 @@ def editor():
     for what, name in (("obstacle", "Dragging an obstacle"), ("everything", "Dragging all of it"), ("view", "Panning")):
         yield at_least(f"{name}, in 10,000 wall segments (100: {small[what]:.0f})", large[what], 20, "frames/s")
     yield "Taking up that drag on release", f"{large['release']:.2g} s", "", ""
-    for kind in MODELS:
+    for kind in CROWD_MODELS:
         live = measure("editor", "live", kind)
         name = f"A live edit in a 50 m hall of 1,000, {kind}: the slowest of ten (the median: {live['median']:.2g} s)"
         yield at_most(name, live["slowest"], 0.2, "s")
@@ -108,7 +122,7 @@ def processor_ticks():
 
 
 def main():
-    benchmarks = {each.__name__: each for each in (walkers, scaling, jupedsim, bodies, routes, window, editor)}
+    benchmarks = {each.__name__: each for each in (walkers, scaling, jupedsim, bodies, fluid, routes, window, editor)}
     if unknown := set(sys.argv[1:]) - benchmarks.keys():
         sys.exit(f"unknown: {', '.join(unknown)}; choose from {', '.join(benchmarks)}")
     for kind in MODELS:

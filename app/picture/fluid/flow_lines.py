@@ -1,6 +1,7 @@
 """Streamlines and tracers. They are drawn from frames' velocities, and have no effect on a run."""
 
 import itertools
+from typing import Any
 
 import numpy as np
 
@@ -30,7 +31,7 @@ def _velocities(fluid: FluidFrame, points: Doubles) -> Doubles:
 
 
 def _in_fluid(fluid: FluidFrame, points: Doubles) -> Flags:
-    inside = ((points >= 0) & (points <= fluid.size)).all(axis=1)
+    inside: Any = ((points >= 0) & (points <= fluid.size)).all(axis=1)
     if water := fluid.fields.get("water"):
         inside &= _sampled(water, points, fluid.dimensions)[:, 0] > 0.5
     return inside

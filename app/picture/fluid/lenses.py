@@ -22,12 +22,12 @@ def flat_of(lens: Lens) -> Camera:
 
 def pixels_of(lens: Lens, fluid: FluidFrame, points: Doubles | Floats) -> Doubles:
     """(..., 2), of (..., 3). NaN for what lies behind the camera or far out of view."""
-    places = np.reshape(points, (-1, 3)) + fluid.origin
+    places = points.reshape(-1, 3) + fluid.origin
     if isinstance(lens, Orbit):
         pixels, scales = lens.seen(places[:, :2], places[:, 2])
         pixels[scales <= 0] = np.nan
     else:
-        pixels = np.column_stack(lens.pixel_at(places[:, 0], places[:, 1]))  # type: ignore[arg-type]
+        pixels = (places[:, :2] - (lens.x, lens.y)) * (lens.scale, -lens.scale) + (lens.width / 2, lens.height / 2)
     pixels[np.abs(pixels).max(axis=1) > 1e5] = np.nan
     return pixels.reshape(*points.shape[:-1], 2)
 

@@ -4,14 +4,14 @@ from functools import lru_cache
 
 import numpy as np
 from PySide6.QtCore import QPointF, QRectF
-from PySide6.QtGui import QColor, QImage, QPainter
+from PySide6.QtGui import QPainter
 
 from app.picture.camera import Camera
 from app.picture.fluid.scales import FluidRamp, field_of
-from app.picture.layers import blank_image, painting
-from app.picture.theme import Theme
+from app.picture.layers import blank_image, image_of, painting
+from app.picture.theme import Theme, rgba
 from simcore.arrays import Floats
-from simcore.fields import FluidFrame
+from simcore.fields import Field, FluidFrame
 from simcore.space.lattice import blurred, dilated, layers_from
 
 _SHALLOW, _DEEP, _FOAM = "#4db8ee", "#0f56a6", "#f2fbff"
@@ -20,7 +20,7 @@ _FOAMY = 64  # the shades below this run from foam to shallow water
 
 
 def _water_table() -> np.ndarray:
-    anchors = np.array([QColor(name).getRgb() for name in (_FOAM, _SHALLOW, _DEEP)])
+    anchors = rgba(_FOAM, _SHALLOW, _DEEP)
     return np.column_stack([np.interp(range(256), (0, _FOAMY, 255), part) for part in anchors.T])
 
 
@@ -32,7 +32,7 @@ def _colours(ramp: FluidRamp | None, sharpness: int, surface: str) -> np.ndarray
     colours[:] = (_water_table() if ramp is None else ramp.table)[:, None]
     if surface:
         line = np.clip(2.2 - inside, 0, 1)[:, None] * np.clip((230 - np.arange(256)) / 40, 0, 1)[:, None]
-        colours += line * (np.array(QColor(surface).getRgb()) - colours)
+        colours += line * (rgba(surface) - colours)
     colours[..., 3] *= np.clip(inside + 0.5, 0, 1) * (np.arange(256) > 20)
     colours[..., :3] *= colours[..., 3:] / 255
     return colours.astype(np.uint8).view(np.uint32).ravel()
@@ -45,12 +45,21 @@ def _water_shades(water: Floats) -> Floats:
     return (_FOAMY + (255 - _FOAMY) * depth * (2 - depth)) / 255 * (1 - foam)
 
 
+def place_of(camera: Camera, fluid: FluidFrame, field: Field) -> QRectF:
+    (x, y), (high, wide) = fluid.origin[:2], np.multiply(field.values.shape[1:], field.cell)
+    return QRectF(QPointF(*camera.pixel_at(x, y + high)), QPointF(*camera.pixel_at(x + wide, y)))
+
+
+def paint_tint(painter: QPainter, place: QRectF, opacity: Floats, colour: str) -> None:
+    table = (np.linspace(0, 1, 256)[:, None] * rgba(colour)).astype(np.uint8).view(np.uint32)[:, 0]
+    pixels = table.take((255 * opacity[0, ::-1]).astype(np.uint8))
+    painter.drawImage(place, image_of(pixels))
+
+
 def _paint_spray(painter: QPainter, place: QRectF, water: Floats, colour: str) -> None:
     """Water that is too thinly spread to have a surface."""
-    opacity = np.minimum(5 * water * ~dilated(dilated(water >= 0.5)), 0.9)[0, ::-1]
-    pixels = (np.linspace(0, 1, 256)[:, None] * QColor(colour).getRgb()).astype(np.uint8).view(np.uint32)
-    pixels = pixels[:, 0].take((255 * opacity).astype(np.uint8))
-    painter.drawImage(place, QImage(pixels.data, *opacity.shape[::-1], QImage.Format.Format_RGBA8888_Premultiplied))
+    opacity = np.minimum(5 * water * ~dilated(dilated(water >= 0.5)), 0.9)
+    paint_tint(painter, place, opacity, colour)
 
 
 def paint_plane(painter: QPainter, camera: Camera, theme: Theme, fluid: FluidFrame, ramp: FluidRamp | None) -> None:
@@ -64,13 +73,12 @@ def paint_plane(painter: QPainter, camera: Camera, theme: Theme, fluid: FluidFra
         np.isfinite(values[0]) if water is None else np.clip(water.values, ~dilated(dilated(water.values < 0.5)), 1)[0]
     )
     pixels[::-1, :, 1] = 255 * (_water_shades(values) if ramp is None else ramp.shares(values))[0] + 0.5
-    (x, y), (rows, columns) = fluid.origin[:2], values.shape[1:]
-    place = QRectF(QPointF(*camera.pixel_at(x, y + rows * cell)), QPointF(*camera.pixel_at(x + columns * cell, y)))
+    place = place_of(camera, fluid, field)
     if water is not None:
         _paint_spray(painter, place, water.values, _SHALLOW)
     image = blank_image(camera, ratio)
     with painting(image) as enlarging:
-        enlarging.drawImage(place, QImage(pixels.data, columns, rows, QImage.Format.Format_RGBA8888_Premultiplied))
+        enlarging.drawImage(place, image_of(pixels))
     colours = _colours(
         ramp, min(max(round(cell * camera.scale * ratio), 1), 40), "" if water is None else theme.surface
     )

@@ -6,11 +6,10 @@ from functools import cache
 from typing import Any
 
 import numpy as np
-from PySide6.QtGui import QColor
 
 from app.picture.colouring import Colours, Ramp
 from app.picture.plan import round_length
-from app.picture.theme import Theme
+from app.picture.theme import Theme, rgba
 from simcore.arrays import Floats
 from simcore.fields import Field, FluidFrame
 from simcore.models.declaration import Channel
@@ -24,9 +23,9 @@ _COLD, _WARM = "#2f7fe0", "#f0661c"
 def _table_of(look: str, smoke: str) -> Colours:
     shares, table = np.linspace(0, 1, 256), np.empty((256, 4))
     if look == "smoke":
-        table[:], table[:, 3] = QColor(smoke).getRgb(), 255 * -np.expm1(-2.6 * shares)
+        table[:], table[:, 3] = rgba(smoke), 255 * -np.expm1(-2.6 * shares)
     else:
-        table[:128], table[128:] = QColor(_COLD).getRgb(), QColor(_WARM).getRgb()
+        table[:128], table[128:] = rgba(_COLD), rgba(_WARM)
         table[:, 3] = 255 * np.maximum(np.abs(2 * shares - 1) - 0.01, 0) ** 0.8
     return table.astype(np.uint8)
 
@@ -50,8 +49,8 @@ class FluidRamp(Ramp):
         return np.clip((np.nan_to_num(values) - low) / (self.top - low), 0, 1)
 
 
-def _sizes(scene: Scene) -> tuple[float, float, float]:
-    """The speed, the length and the height that are typical of a scene."""
+def _sizes(scene: Scene) -> tuple[float, float]:
+    """The speed that is typical of a scene, and the size of its cells."""
     model: Any = scene.model
     left, bottom, right, top = layout_of(scene).ground.bounds
     height = model.height if model.dimensions == 3 else top - bottom
@@ -62,7 +61,7 @@ def _sizes(scene: Scene) -> tuple[float, float, float]:
         speeds.append(math.sqrt(model.gravity * height / 2))
     else:
         speeds += math.hypot(*model.wind_velocity), math.sqrt(abs(model.buoyancy) * height / 4)
-    return max(speeds) or 1.0, max(right - left, top - bottom, height) / model.resolution, height
+    return max(speeds) or 1.0, max(right - left, top - bottom, height) / model.resolution
 
 
 def usual_speed(scene: Scene) -> float:
@@ -72,7 +71,7 @@ def usual_speed(scene: Scene) -> float:
 def ramp_of(scene: Scene, theme: Theme) -> FluidRamp | None:
     """None for water that is shown as water."""
     model: Any = scene.model
-    (speed, cell, height), show, limit = _sizes(scene), scene.view.show, scene.view.colour_limit
+    (speed, cell), show, limit = _sizes(scene), scene.view.show, scene.view.colour_limit
     if show == "fluid":
         smoke = Channel("smoke", "Smoke", "", (0, 1))
         return None if model.liquid else FluidRamp(smoke, limit or 1, "smoke", smoke=theme.smoke)

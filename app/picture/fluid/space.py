@@ -5,10 +5,11 @@ from contextlib import suppress
 
 import numpy as np
 from PySide6.QtCore import QPointF, QRectF, Qt
-from PySide6.QtGui import QColor, QImage, QPainter, QPolygonF
+from PySide6.QtGui import QColor, QPainter, QPolygonF
 
 from app.picture.fluid.lenses import Lens, edges_of, flat_of, paint_lines, pixels_of
 from app.picture.fluid.scales import FluidRamp, field_of
+from app.picture.layers import image_of
 from app.picture.orbit import Orbit
 from app.picture.theme import Theme, translucent
 from simcore.arrays import Floats
@@ -43,7 +44,7 @@ def _haze_table(ramp: FluidRamp, cells: int) -> Floats:
     else:
         table[:, 3] = 16 * (table[:, 3] ** 2 if ramp.colour_map == "signed" else np.maximum(shares - 0.1, 0) ** 2)
     table[:, 3] /= cells
-    return table
+    return table.astype(np.float32)
 
 
 class SpacePainter:
@@ -81,7 +82,7 @@ class SpacePainter:
         rays[:, 0] /= self._cell
         rays[0, 0] -= 0.5
         pixels = self._volume.picture(rays.transpose(1, 0, 2).reshape(6, 3), width, height)
-        image = QImage(pixels.data, width, height, QImage.Format.Format_RGBA8888_Premultiplied)
+        image = image_of(pixels)
         painter.drawImage(QRectF(QPointF(*low), QPointF(*high)), image)
 
     def _fill(self, scene: Scene, time: float, theme: Theme, fluid: FluidFrame, ramp: FluidRamp | None) -> None:
@@ -102,7 +103,7 @@ class SpacePainter:
         if (state := (scene, time if scene.movers else 0, like.values.shape)) != self._solids_of:
             self._solids_of, self._solids = state, np.zeros_like(like.values)
             with suppress(InputError):  # the run says why
-                raster = Lattice((0, 0, 0), like.values.shape[::-1], like.cell, 3)  # type: ignore[arg-type]
+                raster = Lattice((0, 0, 0), like.values.shape[::-1], like.cell, 3)
                 self._solids = blurred(Basin(scene, time).solids_on(raster, time))
         return self._solids
 

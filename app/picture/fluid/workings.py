@@ -3,14 +3,18 @@
 import numpy as np
 from PySide6.QtGui import QColor, QPainter
 
+from app.picture.camera import Camera
 from app.picture.fluid.lenses import Lens, edges_of, flat_of, paint_lines, pixels_of
-from app.picture.layers import blank_image
-from app.picture.theme import Theme, translucent
+from app.picture.fluid.plane import paint_tint, place_of
+from app.picture.layers import blank_image, painting
+from app.picture.orbit import Orbit
+from app.picture.theme import Theme, rgba, translucent
 from simcore.arrays import Doubles
 from simcore.fields import FluidFrame
 
 TURNING = "#f0661c", "#2f7fe0"
 """Anticlockwise and clockwise, as seen."""
+_MASKS = "water", "interior"
 _MESH_PITCH = 7  # least pixels between the lines of a grid
 _MOST_FACES = 1500  # drawn of the sheets in space
 
@@ -43,8 +47,8 @@ def _paint_vortices(painter: QPainter, lens: Lens, fluid: FluidFrame) -> None:
     )
     image, sizes = blank_image(camera, ratio), np.linalg.norm(strengths, axis=1)
     canvas = np.frombuffer(image.bits(), np.uint32).reshape(image.height(), image.width())
-    turning = (strengths * lens.axes[2]).sum(axis=1) if hasattr(lens, "axes") else strengths[:, 2]
-    colours = np.array([QColor(name).getRgb() for name in TURNING])[(turning < 0).astype(int)]
+    turning = (strengths * lens.axes[2]).sum(axis=1) if isinstance(lens, Orbit) else strengths[:, 2]
+    colours = rgba(*TURNING)[(turning < 0).astype(int)]
     boldness = np.clip(sizes / (np.percentile(sizes, 85) + 1e-30), 0.12, 1)
     colours = (colours * boldness[:, None]).astype(np.uint8, order="C").view(np.uint32)[:, 0]
     side = int(np.clip(0.6 * fluid.cell * camera.scale * ratio, 1.5 * ratio, 4 * ratio) + 0.5 * (fluid.dimensions == 3))
@@ -57,9 +61,24 @@ def _paint_vortices(painter: QPainter, lens: Lens, fluid: FluidFrame) -> None:
     painter.drawImage(0, 0, image)
 
 
+def _paint_mesh(painter: QPainter, camera: Camera, theme: Theme, fluid: FluidFrame) -> None:
+    """Only where cells are solved: not in the air over water, nor in an interior of vortices, which is tinted."""
+    image, water, interior = blank_image(camera, painter.device().devicePixelRatioF()), *map(fluid.fields.get, _MASKS)
+    with painting(image) as own:
+        colour = translucent(theme.exit, 0.3) if water is None else translucent("white", 0.35)
+        paint_lines(own, pixels_of(camera, fluid, _mesh(fluid, camera.scale)), colour)
+        own.setCompositionMode(QPainter.CompositionMode.CompositionMode_DestinationOut)
+        if water is not None:
+            paint_tint(own, place_of(camera, fluid, water), 1 - np.clip(water.values, 0, 1).round(), "black")
+        if interior is not None:
+            paint_tint(own, place_of(camera, fluid, interior), interior.values, "black")
+            paint_tint(painter, place_of(camera, fluid, interior), 0.55 * interior.values, theme.floor)
+    painter.drawImage(0, 0, image)
+
+
 def paint_workings(painter: QPainter, lens: Lens, theme: Theme, fluid: FluidFrame) -> None:
     if fluid.dimensions == 2:
-        paint_lines(painter, pixels_of(lens, fluid, _mesh(fluid, flat_of(lens).scale)), translucent(theme.exit, 0.28))
+        _paint_mesh(painter, flat_of(lens), theme, fluid)
     if len(fluid.vortices):
         _paint_vortices(painter, lens, fluid)
     paint_lines(painter, pixels_of(lens, fluid, _sheet_lines(fluid)), QColor(theme.gauge), 4 - fluid.dimensions)

@@ -7,7 +7,8 @@ import numpy as np
 from simcore.arrays import Floats
 from simcore.engine.fluid.basin import Basin
 from simcore.fields import Cost, Field, FluidFrame
-from simcore.models.fluid.domains import Domain
+from simcore.models.fluid.cells import GIVEN
+from simcore.models.fluid.domains import Domain, Interior
 from simcore.models.fluid.islands import Islands
 from simcore.models.fluid.model import Fluid
 from simcore.space.lattice import Lattice
@@ -40,6 +41,9 @@ def snapshot(basin: Basin, fluid: Fluid, wanted: Collection[str], cost: Cost) ->
     for name, sample in {"velocity": _velocity_on, "pressure": _pressure_on}.items():
         if name in wanted:
             fields[name] = Field(sample(domain, raster), raster.cell)
+    if isinstance(domain, Interior):
+        given = domain.grid.kinds[domain.grid.lattice.window(raster)] == GIVEN
+        fields["interior"] = Field(given.astype(np.float32), raster.cell)
     parts = {"grids": np.array([grid.inner.corners for grid in domain.grids], np.float32).reshape(-1, 2, 3)}
     if coupling := domain.coupling:
         parts["sheets"] = np.stack([coupling.sheet_points, coupling.sheet_normals], axis=1)

@@ -45,7 +45,7 @@ class Coupling:
 
     @property
     def nbytes(self) -> int:
-        return sum(each.nbytes for each in (self.vortices, self._sheets, *self.overlaps.values()))
+        return self.vortices.nbytes + self._sheets.nbytes + sum(each.nbytes for each in self.overlaps.values())
 
     def overlap(self, overlaps: Mapping[Grid, Overlap]) -> None:
         """Take up new grids or outlines. The sheets have no strength until the next `couple` or `renew_sheets`."""
@@ -112,7 +112,7 @@ class Coupling:
         return self.parameters.faintest_vortex * speed * self.vortices.radius ** (self.parameters.dimensions - 1)
 
     def _without_sheets(self, targets: Boxes) -> Floats:
-        return self.vortices.tree.velocities(targets) + np.float32(self.parameters.wind_velocity)
+        return self.vortices.tree.velocities(targets) + np.array(self.parameters.wind_velocity, np.float32)
 
     def _velocities(self, targets: Boxes) -> Floats:
         return self._without_sheets(targets) + self._sheets.velocities(targets)

@@ -10,7 +10,11 @@ from simcore.models.fluid.overlap import BAND, DEEPEST, Overlap
 from simcore.models.fluid.parameters import FluidParameters
 from simcore.models.fluid.setup import Setup, cover
 from simcore.models.fluid.solids import Solids
-from simcore.space.lattice import layers_from
+from simcore.space.lattice import Window, layers_from
+
+
+def _edge(axis: int, *, high: bool) -> Window:
+    return ..., slice(-RING, None) if high else slice(None, RING), *[slice(None)] * axis
 
 
 class Domain:
@@ -85,11 +89,11 @@ class FullGrid(Domain):
         grid.motion[:] = 0
         for axis in range(2):
             if abs(wind[axis]) > 0.3 * parameters.wind:
-                side = ..., slice(None, RING) if wind[axis] > 0 else slice(-RING, None), *[slice(None)] * axis
+                side = _edge(axis, high=wind[axis] < 0)
                 self.blank[side] = INFLOW
                 grid.motion[side] = np.reshape(wind[: len(grid.motion)], (-1, 1, 1, 1))
         if parameters.liquid:
-            self.blank[(..., slice(-RING, None), *[slice(None)] * (parameters.dimensions - 1))] = OPEN
+            self.blank[_edge(parameters.dimensions - 1, high=True)] = OPEN
 
     @property
     def is_pumped_up(self) -> bool:

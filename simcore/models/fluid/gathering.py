@@ -68,7 +68,7 @@ def merged(points: Floats, strengths: Floats, radius: float, dimensions: int, ho
 
 @inline
 def _weights(offset: float, variance: float) -> tuple[float, float, float, float]:
-    """Of nodes -1 to 2, for a point between 0 and 1: Monaghan's M4', which adds no variance, mixed with the B-spline."""
+    """Of nodes -1 to 2, for a point from 0 to 1: the B-spline, mixed with Monaghan's M4', which adds no variance."""
     s, t, mix, half = offset, f32(1) - offset, f32(4) * variance, f32(0.5)
     before, after = -half * s * t * t, -half * s * s * t
     near = f32(1) + s * s * (f32(1.5) * s - f32(2.5))

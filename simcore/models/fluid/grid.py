@@ -121,7 +121,7 @@ class Grid:
         return inflow
 
     def project(self, dt: float, speed: float) -> None:
-        """Make it incompressible, accurately for flows of some speed. A `dt` of 0 is a blow, which leaves no pressure."""
+        """Make it incompressible, accurately for some speed. A `dt` of 0 is a blow, which leaves no pressure."""
         potential = self.poisson.solve(self.inflow(), _TOLERANCE * speed)
         self._push(potential, 1.0, self.velocity)
         if dt:

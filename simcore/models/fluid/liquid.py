@@ -1,6 +1,5 @@
 """A liquid with a free surface: particles mark and carry it, and the grid keeps it incompressible."""
 
-import itertools
 import math
 
 import numpy as np
@@ -18,6 +17,11 @@ from simcore.space.lattice import blurred, dilated, sides
 from simcore.space.staggered import cells_of, extend, values_at
 
 MOST_DROPS = 4_000_000
+_SPOTS = {
+    2: [(-3, 1, 0), (-1, -3, 0), (1, 3, 0), (3, -1, 0)],
+    3: [(-7, -3, 5), (-5, 5, -1), (-3, -5, -7), (-1, 1, 3), (1, -7, 1), (3, 3, -5), (5, -1, -3), (7, 7, 7)],
+}
+"""Where in a cell its particles start. No two share a row, so stretching opens smaller gaps between them."""
 _EVENING = 0.5  # the share of the particles' unevenness that a step takes out
 _WAVE_STEP = 0.9  # √(cell / gravity): with longer steps the shortest waves grow
 
@@ -29,10 +33,7 @@ class Liquid(Medium):
     def __init__(self, domain: FullGrid) -> None:
         super().__init__(domain)
         self._grid, count = domain.grid, domain.parameters.dimensions
-        self._spots = np.zeros((2**count, 3), np.float32)
-        self._spots[:, :count] = np.multiply(
-            list(itertools.product((-1, 1), repeat=count)), self._grid.lattice.cell / 4
-        )
+        self._spots = (np.array(_SPOTS[count]) / 2 ** (count + 1) * self._grid.lattice.cell).astype(np.float32)
         self.drops = Drops(*np.zeros((2, 0, 3), np.float32))
         self._weights = self._grid.lattice.zeros(count + 1)
         self._walls: Flags = np.zeros(0, bool)
@@ -69,7 +70,7 @@ class Liquid(Medium):
         grid, pools = self._grid, self.domain.setup.pools
         self._gather()
         new = pools if before is None else pools[len(before.pools) :]
-        self.add(grid.inner.centres(cover(grid.inner, new)))
+        self._put(grid.inner.centres(cover(grid.inner, new)), 0.0)
 
     def step(self, dt: float) -> None:
         domain, grid, parameters = self.domain, self._grid, self.domain.parameters
@@ -91,14 +92,9 @@ class Liquid(Medium):
         self._gather()
 
     def add(self, centres: Floats) -> None:
-        """Only into empty cells."""
-        lattice = self._grid.lattice
-        empty = self._kinds.ravel() == FLUID
-        empty[cells_of(lattice, self.drops.points)] = False
-        cells = cells_of(lattice, centres)
-        points = (centres[(cells >= 0) & empty[cells], None] + self._spots).reshape(-1, 3)
-        self._append(points, np.zeros_like(points))
-        self._gather()
+        """It is falling already, as from a tap, or it would thin out into drops at once."""
+        if len(centres):
+            self._put(centres, math.sqrt(4 * self.domain.parameters.gravity * np.ptp(centres[:, 0])))
 
     def impel(self, points: Floats, impulses: Floats, *, blow: bool = False) -> None:
         self._grid.velocity[:] = 0
@@ -115,7 +111,7 @@ class Liquid(Medium):
         return blurred(fill)[grid.lattice.window(grid.inner)].copy(), grid.lattice.cell
 
     def _gather(self) -> None:
-        """Take the velocity and the fill from the particles, and the kinds of cell as they would be if all were full."""
+        """Take the velocity and the fill from the particles, and the kinds of cell as if all were full."""
         grid = self._grid
         self._kinds = self.domain.solids.stamp(grid, self.domain.blank)
         if not np.array_equal(self._kinds >= INFLOW, self._walls):
@@ -169,6 +165,18 @@ class Liquid(Medium):
                 points[:, : lattice.dimensions] += lattice.cell * offsets
                 clear = kinds.ravel()[cells_of(lattice, points)] != SOLID
                 self._append(points[clear], jets[clear])
+
+    def _put(self, centres: Floats, falling: float) -> None:
+        """Only into empty cells."""
+        lattice = self._grid.lattice
+        empty = self._kinds.ravel() == FLUID
+        empty[cells_of(lattice, self.drops.points)] = False
+        cells = cells_of(lattice, centres)
+        points = (centres[(cells >= 0) & empty[cells], None] + self._spots).reshape(-1, 3)
+        velocities = np.zeros_like(points)
+        velocities[:, lattice.dimensions - 1] = -falling
+        self._append(points, velocities)
+        self._gather()
 
     def _append(self, points: Floats, velocities: Floats) -> None:
         if len(points) and self.particles + len(points) <= MOST_DROPS:

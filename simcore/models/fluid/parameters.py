@@ -85,7 +85,8 @@ class FluidParameters(ModelParameters):
         40_000, "Most vortices", "Beyond this many particles the faintest are dropped.",
         limits=(100, 500_000), whole=True, live=True)
     coupling_tolerance: float = parameter(
-        0.0001, "Coupling tolerance", "Grids and vortices take turns until they agree to this share of the fastest speed.",
+        0.0001, "Coupling tolerance",
+        "Grids and vortices take turns until they agree to this share of the fastest speed.",
         limits=(0.00003, 0.05), live=True)
     # fmt: on
 

@@ -29,6 +29,7 @@ class Vortices:
     def __init__(self, radius: float, dimensions: int, *, sharp: bool) -> None:
         self.radius, self.dimensions, self._blob = radius, dimensions, blob_of(radius, dimensions, sharp=sharp)
         self.fastest = 0.0
+        self._tree: Tree | None = None
         self._variance = self._strain = 0.0
         self.place(*np.zeros((2, 0, 3), np.float32))
 
@@ -47,7 +48,7 @@ class Vortices:
     def place(self, points: Floats, strengths: Floats) -> None:
         """A strength is vorticity times volume; in two dimensions, a circulation about z."""
         self.points, self.strengths = points, strengths
-        self._tree: Tree | None = None
+        self._tree = None
 
     def add(self, points: Floats, strengths: Floats) -> None:
         self.place(np.concatenate([self.points, points]), np.concatenate([self.strengths, strengths]))
@@ -72,7 +73,7 @@ class Vortices:
         self._stretched = (dt * sizes_of(stretching) / sizes).astype(np.float32)
 
     def diffuse(self, dt: float, viscosity: float, *, always: bool) -> None:
-        """Viscosity spreads vorticity by a variance of 2νt, and sharing it out on the lattice adds just that.
+        """Viscosity spreads vorticity by a variance of 2 × viscosity × time: sharing it out adds just that.
 
         That is done in good time before shear tears gaps between the particles. What has just been stretched is spread
         as much more as keeps it a spacing thick: thinner vortices would grow without bound.

@@ -72,7 +72,8 @@ def _of_water(found: dict[object, Figures], folder: Path | None, method: str) ->
         yield at_most(
             f"Dam break, {label}: the front's worst error, at T = {times[sizes.argmax()]:.1f}", sizes.max(), 15, "%"
         )
-        text = f"{(sizes <= 15).sum()} of {len(sizes)}; mean {sizes.mean():.1f} %, after T = 1.5 at most {sizes[times > 1.5].max():.1f} %"
+        text = f"{(sizes <= 15).sum()} of {len(sizes)}; mean {sizes.mean():.1f} %"
+        text += f", after T = 1.5 at most {sizes[times > 1.5].max():.1f} %"
         yield reported(f"Dam break, {label}: points within 15%", text)
     drift = max(np.abs(np.array(run["volumes"]) - 1).max() for run in runs.values())
     yield at_most(f"Dam break, {label}: the volume's worst error", 100 * drift, 2, "%")

@@ -64,7 +64,7 @@ def dam_break(width: float, last: float, method: str, across: int = 24) -> Figur
         fullest = water[0].max(axis=0)
         wet = np.flatnonzero(fullest >= 0.5)[-1]
         fronts.append((wet + 0.5 + (fullest[wet] - 0.5) / (fullest[wet] - fullest[wet + 1])) * cell / width)
-        volumes.append(simulation.model.medium.volume / (2 * width**2))
+        volumes.append(simulation.summary()["fluid"]["water_volume"] / (2 * width**2))
         simulation.run(until=simulation.time + unit / 10)
     return {"times": times, "fronts": fronts, "volumes": volumes}
 
@@ -103,9 +103,8 @@ def cylinder(method: str, across: int = 20, seconds: float = 100.0) -> Figures:
     times, drag, lift = (
         np.array(table[name])[len(table[name]) // 2 :] for name in ("time_s", "force_x_n", "force_y_n")
     )
-    lift -= lift.mean()
-    rising = np.flatnonzero((lift[:-1] < 0) & (lift[1:] >= 0))
-    strouhal = (len(rising) - 1) / np.ptp(times[rising]) if len(rising) > 2 else 0.0
+    spectrum = np.abs(np.fft.rfft((lift - lift.mean()) * np.hanning(len(lift)), 2**18))
+    strouhal = np.fft.rfftfreq(2**18, times[1] - times[0])[spectrum.argmax()]
     pressure = simulation.scene.model.density / 2  # type: ignore[attr-defined]
     return {
         "strouhal": strouhal,
@@ -145,17 +144,17 @@ def pair() -> Figures:
     return figures
 
 
-def ring(seconds: float = 3.0) -> Figures:
+def ring(seconds: float = 1.5) -> Figures:
     """Of radius 0.5 m with a Gaussian core of 0.1 m, beside Saffman's (1970) speed."""
     model = {"method": "hybrid", "sides": "open", "space": "3d", "height": 2.4, "cells_3d": 224, "time_step": 0.025}
     blown = {"shape": LineString([(0.8, 1.7), (0.8, 0.7)]), "circulation": 1.0, "core": 0.2, "smoky": False}
     simulation, places = _started(scene_of(box(0, 0, 3.2, 2.4), model, rings=[blown], duration=seconds)), []
-    for until in (1.0, seconds):
+    for until in (0.5, seconds):
         simulation.run(until)
         values, cell = _now(simulation).vorticity
         weights = np.square(values, dtype=float).sum(axis=(0, 1))
         places.append(np.average(np.arange(len(weights)) * cell, weights=weights))
-    return {"speed": (places[1] - places[0]) / (seconds - 1), "theory": (math.log(8 / 0.2) - 0.558) / (2 * math.pi)}
+    return {"speed": (places[1] - places[0]) / (seconds - 0.5), "theory": (math.log(8 / 0.2) - 0.558) / (2 * math.pi)}
 
 
 def _direct_sum(points: Doubles, strengths: Doubles, targets: Doubles, radius: float, dimensions: int) -> Doubles:

@@ -14,7 +14,9 @@ for kind in MODELS:
 assert not any(kernel.stats.cache_misses for kernel in KERNELS), "the cache was not used"
 ready = sum(len(kernel.signatures) for kernel in KERNELS)
 for name in builtin_scenes():
-    Simulation(load_scene(name)).run(until=0.2)
+    simulation = Simulation(load_scene(name))
+    simulation.run(until=0.2)
+    simulation.frame()
 print(ready, sum(len(kernel.signatures) for kernel in KERNELS))
 """
 

@@ -6,13 +6,13 @@ from shapely import LineString, MultiPolygon, box
 
 from simcore import InputError, Simulation, edit_scene
 from simcore.engine.problems import find_problems
-from simcore.models import MODELS
+from simcore.models import CROWD_MODELS
 from simcore.people.chance import Delay, lots
 from simcore.people.mobility import MOBILITIES
 from simcore.scene.elements import Door
 from tests.support import by_id, scene
 
-every_model = pytest.mark.parametrize("model", [{"kind": kind} for kind in MODELS], ids=list(MODELS))
+every_model = pytest.mark.parametrize("model", [{"kind": kind} for kind in CROWD_MODELS], ids=list(CROWD_MODELS))
 EAST, WEST = {"name": "east", "shape": "LINESTRING (20 4, 20 6)"}, {"name": "west", "shape": "LINESTRING (0 4, 0 6)"}
 FEW = {"name": "few", "positions": [[14, 4], [14, 5], [14, 6]], "speed": 1.2}
 

@@ -6,12 +6,12 @@ from shapely import LineString, box
 
 from simcore import InputError, Simulation, edit_scene
 from simcore.engine.problems import find_problems, problem_in
-from simcore.models import MODELS
+from simcore.models import CROWD_MODELS
 from simcore.scene.layout import floor_of
 from simcore.scene.schema import Place
 from tests.support import scene, shapes
 
-every_model = pytest.mark.parametrize("kind", MODELS)
+every_model = pytest.mark.parametrize("kind", CROWD_MODELS)
 EAST = {"name": "east", "shape": box(19, 0, 20, 10)}
 
 

@@ -6,11 +6,11 @@ import shapely
 from shapely import LineString, box
 
 from simcore import InputError, Simulation, edit_scene
-from simcore.models import MODELS
+from simcore.models import CROWD_MODELS
 from simcore.scene.layout import floor_of
 from tests.support import by_id, scene, shapes
 
-pytestmark = pytest.mark.parametrize("kind", MODELS)
+pytestmark = pytest.mark.parametrize("kind", CROWD_MODELS)
 EXITS = [{"name": "west", "shape": box(0, 0, 1, 10)}, {"name": "east", "shape": box(19, 0, 20, 10)}]
 
 

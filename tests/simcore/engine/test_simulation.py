@@ -15,7 +15,7 @@ def finished(scene, **options):
     return simulation.summary()
 
 
-@pytest.mark.parametrize("name", builtin_scenes())
+@pytest.mark.parametrize("name", [name for name in builtin_scenes() if not load_scene(name).is_fluid])
 def test_every_built_in_scene_is_found_and_its_people_move(name):
     simulation = Simulation(load_scene(name))
     first = simulation.frame()

@@ -11,13 +11,16 @@ from shapely import LineString, Point, affinity, box
 
 from simcore import Simulation, SimulationError, edit_scene
 from simcore.measure.packing import deepest_overlap
-from simcore.models import MODELS
+from simcore.models import CROWD_MODELS, MODELS
 from simcore.models.declaration import DENSITY
 from simcore.parameters import declared
 from tests.support import by_id, one_door, scene, shapes, walls_of
 
 VARIANTS = [
-    {"kind": kind, **values} for kind, model in MODELS.items() for values in ({}, *filter(None, model.rehearsals))
+    {"kind": kind, **values}
+    for kind, model in MODELS.items()
+    if not model.fluid
+    for values in ({}, *filter(None, model.rehearsals))
 ]
 every_model = pytest.mark.parametrize("model", VARIANTS, ids=lambda model: "-".join(map(str, list(model.values())[:2])))
 
@@ -197,6 +200,7 @@ def test_a_blow_up_stops_at_the_last_good_frame_and_says_why(model, monkeypatch)
 LIMITS = [
     {"kind": kind, name: value}
     for kind, model in MODELS.items()
+    if not model.fluid
     for name, parameter in declared(model.parameters).items()
     for value in parameter.limits or parameter.choices
 ]
@@ -222,7 +226,7 @@ def test_frames_are_read_only_and_hold_the_declared_channels(model):
         frame.positions[0] = 0
 
 
-@pytest.mark.parametrize("kind", MODELS)
+@pytest.mark.parametrize("kind", CROWD_MODELS)
 def test_what_a_model_cannot_honour_is_said_before_the_run(kind, monkeypatch):
     monkeypatch.setitem(MODELS, kind, dataclasses.replace(MODELS[kind], supports=MODELS[kind].supports - {"gauges"}))
     assert "cannot honour its gauges" in Simulation(one_door(model={"kind": kind})).warnings[0]
