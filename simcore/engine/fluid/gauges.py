@@ -5,6 +5,8 @@ from collections import defaultdict
 from typing import Any, NamedTuple
 
 import numpy as np
+import shapely
+from shapely import Geometry
 
 from simcore.arrays import Floats
 from simcore.engine.fluid.basin import Basin
@@ -13,9 +15,10 @@ from simcore.models.fluid.liquid import Liquid
 from simcore.models.fluid.loads import force_on
 from simcore.models.fluid.model import Fluid
 from simcore.models.fluid.setup import Prism
+from simcore.space.lattice import Lattice
 from simcore.space.staggered import cells_of
 
-_MOST_POINTS = 500
+_MOST_POINTS = 1000
 _COLUMNS = {
     **{f"velocity_{axis}": f"velocity_{axis}_m_s" for axis in "xyz"},
     **{"speed": "speed_m_s", "water_height": "water_height_m"},
@@ -32,6 +35,15 @@ class _Probe(NamedTuple):
     has_area: bool
 
 
+def _along(line: Geometry, part: Lattice) -> Floats:
+    """Points on a line, about a cell apart; in space, at the height of each of some layers."""
+    count = min(math.ceil(line.length / part.cell), _MOST_POINTS)
+    places = shapely.line_interpolate_point(line, (np.arange(count) + 0.5) / count, normalized=True)
+    heights = part.axis(2) * (part.dimensions == 3)
+    points = np.tile(shapely.get_coordinates(places), (len(heights), 1)), heights.repeat(count)
+    return np.column_stack(points).astype(np.float32)
+
+
 class Gauges:
     def __init__(self) -> None:
         self._history: list[tuple[float, Readings]] = []
@@ -39,10 +51,12 @@ class Gauges:
     def set_up(self, basin: Basin) -> None:
         self._parameters, self._probes = basin.parameters, []
         for gauge in basin.scene.gauges:
-            part, inside = (prism := basin.prism_of(gauge)).cells_in(basin.lattice)
-            cells = np.flatnonzero(inside)
-            cells = cells[np.unique(np.linspace(0, len(cells) - 1, min(len(cells), _MOST_POINTS)).astype(int))]
-            self._probes.append(_Probe(gauge.name, prism, part.centres_of(cells), bool(gauge.shape.area)))
+            prism = basin.prism_of(gauge)
+            part, inside = prism.cells_in(basin.lattice)
+            points = part.centres(inside) if gauge.shape.area else _along(basin.local(gauge.shape), part)
+            points = points[cells_of(basin.lattice, points) >= 0]
+            chosen = np.random.default_rng(0).permutation(len(points))[:_MOST_POINTS]
+            self._probes.append(_Probe(gauge.name, prism, points[np.sort(chosen)], bool(gauge.shape.area)))
 
     def read(self, time: float, fluid: Fluid) -> Readings:
         readings: Readings = {}

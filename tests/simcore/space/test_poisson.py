@@ -37,7 +37,7 @@ def test_a_known_pressure_is_recovered_in_a_few_iterations_at_any_size(shape, se
     known = (np.random.default_rng(1).random(shape) + np.sin(np.arange(shape[2]) / 9)) * fluid
     solver = Poisson(shape)
     solver.link(gains, fluid)
-    found = solver.solve(applied(gains, known).astype(np.float32), 1e-5)
+    found = solver.solve(applied(gains, known).astype(np.float32), 3e-6)
     for part in (np.s_[..., : shape[2] // 3], np.s_[..., shape[2] // 3 :]):
         assert np.ptp((found - known)[part][fluid[part]]) < 0.005
     assert sealed or np.abs(found - known)[..., shape[2] // 3 :].max() < 0.005

@@ -78,8 +78,11 @@ def test_the_vortex_region_is_the_inside_of_the_water_and_follows_its_surface():
 
 def test_pic_calms_the_water_and_flip_does_not():
     def liveliness(flip):
-        fluid = fluid_at(tank(model={"flip": flip}, pools=shapes(box(0, 0, 1, 1.5))), 5)
-        return (fluid.speed.values[fluid.fields["water"].values > 0.5] ** 2).mean()
+        wedge = shapes(Polygon([(0, 0), (4, 0), (4, 0.8), (0, 1.2)]))
+        frames = Simulation(tank(model={"flip": flip, "cells": 32}, pools=wedge, duration=10)).frames(10)
+        return max(
+            (each.fluid.speed.values**2 * each.fluid.fields["water"].values).sum() for each in frames if each.time > 8
+        )
 
     assert liveliness(0) < liveliness(0.97) / 1.5
 

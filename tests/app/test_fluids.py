@@ -1,0 +1,173 @@
+import numpy as np
+import pytest
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QImage
+from PySide6.QtWidgets import QComboBox
+from shapely import LineString, Point, box
+
+from app.picture.orbit import Orbit
+from app.picture.theme import LIGHT, rgba
+from simcore import save_scene
+from tests.app.driving import SHIFT, Hand, colour_at, pause, picture, play_until, press, saved, time_of
+from tests.pixels import as_array
+from tests.support import fluid_scene, one_door, shapes
+
+WINDY = {"sides": "open", "wind": 1, "cells": 128}
+PILLAR = shapes(Point(1.5, 1).buffer(0.2))
+
+
+def fluid_of(window):
+    return window.playback.status.frame.fluid
+
+
+def wait_for(qtbot, window, holds):
+    qtbot.waitUntil(lambda: bool(time_of(window) >= 0 and fluid_of(window) and holds(fluid_of(window))), timeout=30_000)
+
+
+def choose(qtbot, box, text):
+    box.setCurrentIndex(box.findText(text, Qt.MatchFlag.MatchStartsWith))
+    box.activated.emit(box.currentIndex())
+
+
+def count_of(image, colour, within=25):
+    return (np.abs(image[:-45, :, :3].astype(int) - rgba(colour)[0, :3]).max(axis=2) < within).sum()
+
+
+def is_blue(colour):
+    return int(colour[2]) - colour[0] > 100
+
+
+def test_choosing_the_fluid_in_a_crowds_scene_swaps_the_tools_and_the_plots_and_back(qtbot, open_window, tmp_path):
+    window = open_window(saved(tmp_path, one_door()))
+    for title, fluid in (("Fluid", True), ("SPH", False)):
+        choose(qtbot, window.model_panel.findChild(QComboBox), title)
+        qtbot.waitUntil(lambda fluid=fluid: time_of(window) == 0 and (fluid_of(window) is not None) == fluid)
+        assert [window.toolbox.buttons[name].isVisible() for name in ("smoke", "crowd", "wall")] == [
+            fluid,
+            not fluid,
+            True,
+        ]
+        assert (window.fluid_plots.isVisible(), window.plots.isVisible()) == (fluid, not fluid)
+        assert window.commands["export"].isVisible() != fluid
+
+
+def test_water_that_is_drawn_is_blue_and_falls_and_more_can_be_poured(qtbot, open_window, tmp_path):
+    window = open_window(saved(tmp_path, fluid_scene()))
+    hand = Hand(window)
+    hand.choose("water")
+    hand.drag((0, 0), (0.5, 1), (1, 1.5))
+    wait_for(qtbot, window, lambda fluid: "water" in fluid.fields)
+    assert is_blue(colour_at(window, 0.5, 1.2)) and not is_blue(colour_at(window, 3, 0.1))
+    play_until(qtbot, window, 4)
+    pause(qtbot, window)
+    assert is_blue(colour_at(window, 3, 0.1)) and not is_blue(colour_at(window, 0.5, 1.6))
+    before = fluid_of(window).fields["water"].values.sum()
+    hand.choose("pour")
+    hand.drag(
+        (2, 1.7),
+        before_release=lambda: wait_for(qtbot, window, lambda f: f.fields["water"].values.sum() > 1.2 * before),
+    )
+    assert window.playback.playing
+
+
+def test_each_tool_draws_its_element_and_the_run_takes_it_in(qtbot, open_window, tmp_path):
+    window = open_window(saved(tmp_path, fluid_scene(model={"sides": "open"})))
+    play_until(qtbot, window, 0.1)
+    hand, started = Hand(window), window.playback.status.run
+    for tool, start, end in (
+        ("inflow", (3.8, 0.8), (4, 1.2)),
+        ("smoke", (3.3, 0.9), (3.6, 1.1)),
+        ("mover", (0.5, 0.2), (0.6, 0.6)),
+        ("ring", (1, 1.8), (1, 1.3)),
+    ):
+        hand.choose(tool)
+        hand.drag(start, np.add(start, end) / 2, end)
+    scene = window.document.scene
+    assert [len(each) for each in (scene.inflows, scene.smokers, scene.movers, scene.rings)] == [1] * 4
+    assert scene.inflows[0].velocity == (-1, 0, 0)  # away from the edge
+    wait_for(qtbot, window, lambda fluid: fluid.fields["smoke"].values[0, :, 35:45].max() > 0.3)
+    assert window.playback.status.run == started
+
+
+def test_stirring_and_dragging_an_obstacle_move_the_running_air(qtbot, open_window, tmp_path):
+    window = open_window(saved(tmp_path, fluid_scene(obstacles=PILLAR, view={"show": "speed"})))
+    hand = Hand(window)
+    for tool, path, where in (("stir", (2.8, 3.7), np.s_[..., 44:]), ("hand", (1.5, 0.6), np.s_[..., :20])):
+        assert fluid_of(window).speed.values[where].max() < 0.4
+        hand.choose(tool)
+        places = [(x, 1) for x in np.linspace(*path, 12)]
+        hand.drag(
+            *places, before_release=lambda w=where: wait_for(qtbot, window, lambda f: f.speed.values[w].max() > 0.5)
+        )
+    assert window.document.scene.obstacles[0].shape.centroid.x == pytest.approx(0.6, abs=0.1)
+
+
+def test_one_drop_down_switches_to_the_hybrid_whose_cost_and_workings_are_shown(qtbot, open_window, tmp_path):
+    window = open_window(saved(tmp_path, fluid_scene(model=WINDY, obstacles=PILLAR)))
+    play_until(qtbot, window, 0.2)
+    assert "ms a step" in window.status_line.people.text() and "MB, 8,192 cells" in window.status_line.people.text()
+    choose(qtbot, window.model_panel.telling.fields["method"].findChild(QComboBox), "Hybrid")
+    wait_for(qtbot, window, lambda fluid: len(fluid.vortices) > 400)
+    pause(qtbot, window)
+    assert "vortices" in window.status_line.people.text() and fluid_of(window).cost.cells < 2000
+    colours = LIGHT.exit, LIGHT.gauge, "#f0661c", "#2f7fe0"
+    assert max(count_of(picture(window), colour) for colour in colours) == 0
+    press(qtbot, window, Qt.Key.Key_V, SHIFT)
+    assert min(count_of(picture(window), colour) for colour in colours) > 30
+
+
+def test_each_colouring_and_kind_of_flow_line_gives_its_own_picture_also_while_paused(qtbot, open_window, tmp_path):
+    keys = {"obstacles": PILLAR, "smokers": shapes(box(0.2, 0.8, 0.4, 1.2)), "gauges": shapes(box(1.1, 0.6, 1.9, 1.4))}
+    window = open_window(saved(tmp_path, fluid_scene(model=WINDY, **keys)))
+    play_until(qtbot, window, 2)
+    pause(qtbot, window)
+    pictures = [picture(window)[:-45]]
+    for key in [(Qt.Key.Key_C,)] * 3 + [(Qt.Key.Key_F, SHIFT)] * 2:
+        press(qtbot, window, *key)
+        wait_for(qtbot, window, lambda fluid: set(window.document.scene.view.fields_needed) <= set(fluid.fields))
+        pictures.append(picture(window)[:-45])
+        assert all((pictures[-1] != other).any(axis=2).sum() > 2000 for other in pictures[:-1])
+    qtbot.waitUntil(lambda: len(window.fluid_plots.plots["force"].lines) == 2)
+    assert np.median(window.fluid_plots.plots["force"].lines[0].getData()[1]) > 0.05  # drag
+
+
+def test_a_scene_in_space_opens_in_3d_and_the_camera_orbits_its_water(qtbot, open_window, tmp_path):
+    keys = {
+        "pools": [{"shape": box(0, 0, 1.5, 2), "top": 1.5}],
+        "obstacles": [{"shape": box(3, 0.8, 3.6, 1.4), "top": 2}],
+    }
+    window = open_window(
+        saved(tmp_path, fluid_scene(model={"space": "3d", "medium": "liquid", "cells_3d": 32}, **keys))
+    )
+
+    def seen_at(x, y, z):
+        column, row = (window.viewport.lens.seen(np.array([[x, y]]), z)[0][0] * window.devicePixelRatioF()).astype(int)
+        return picture(window)[row, column]
+
+    assert isinstance(window.viewport.lens, Orbit) and window.commands["raised"].isChecked()
+    yaw = window.viewport.lens.yaw
+    for _ in range(2):
+        assert is_blue(seen_at(0.7, 1, 1.4)) and int(seen_at(3.3, 1.1, 1.9)[0]) - seen_at(3.3, 1.1, 1.9)[2] > 60
+        Hand(window).drag((2, 1), (2.3, 1), (2.8, 1))
+    assert abs(window.viewport.lens.yaw - yaw) > 0.3
+    Hand(window).choose("block")  # drawing is done on the plan
+    assert not window.viewport.raised and is_blue(colour_at(window, 0.7, 1)) and not is_blue(colour_at(window, 2.3, 1))
+
+
+@pytest.mark.parametrize("space", ["2d", "3d"])
+def test_render_draws_a_recorded_run_as_it_draws_the_scene(jostle, tmp_path, space):
+    model = {"space": space, "cells_3d": 32, "method": "hybrid", "sides": "open"}
+    save_scene(fluid_scene(model=model, rings=shapes(LineString([(1, 1.5), (1, 0.5)])), duration=0.4), "ring.jostle")
+    code, out, _ = jostle("run", "ring.jostle", "--out", "run")
+    assert code == 0 and out.startswith("The fluid ran for 0.4")
+    images = []
+    for source, show in (("run", "fluid"), ("run", "vorticity"), ("ring.jostle", "vorticity")):
+        assert (
+            jostle("render", source, "--at", 0.4, "-o", "x.png", "--size", "500x300", "--set", f"view.show={show}")[0]
+            == 0
+        )
+        images.append(as_array(QImage("x.png")).astype(int))
+    assert np.abs(images[1] - images[2]).max() <= 6  # a step of the colour scale
+    assert (np.abs(images[0] - images[1])[:-45].max(axis=2) > 20).sum() > 200
+    code, _, errors = jostle("export", "run", "-o", "case.zip")
+    assert code == 2 and "of a fluid" in errors
