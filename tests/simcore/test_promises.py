@@ -32,7 +32,14 @@ def test_every_released_name_is_still_public():
 
 
 @pytest.mark.parametrize(
-    "name", ["everything.jostle", "drawn.jostle", "bodies-run/scene.jostle", "walkers-run/scene.jostle"]
+    "name",
+    [
+        "everything.jostle",
+        "drawn.jostle",
+        "bodies-run/scene.jostle",
+        "walkers-run/scene.jostle",
+        "fluid-run/scene.jostle",
+    ],
 )
 def test_a_version_1_scene_opens_whole(name):
     path = SAMPLES / "v1" / name
@@ -57,7 +64,7 @@ def test_a_version_1_run_of_bodies_opens_with_shapes_and_contacts():
     assert sorted(map(sorted, first.contacts.ids.tolist())) == [[-1, 17], [4, 17]]
 
 
-@pytest.mark.parametrize("run", ["run", "bodies-run", "walkers-run"])
+@pytest.mark.parametrize("run", ["run", "bodies-run", "walkers-run", "fluid-run"])
 def test_a_summary_still_has_every_key_of_version_1(tmp_path, run):
     old = json.loads((SAMPLES / "v1" / run / "summary.json").read_text(encoding="utf-8"))
     new = simcore.run_scene(simcore.load_scene(SAMPLES / "v1" / run / "scene.jostle"), tmp_path)
@@ -74,3 +81,15 @@ def test_a_version_1_run_of_walkers_opens_with_its_measures():
     last = list(simcore.read_frames(SAMPLES / "v1" / "walkers-run"))[-1]
     assert (list(last.channels), len(last)) == (["density", "compression"], 7)
     assert list(last.measures) == ["voronoi_density", "time_above", "peak_force"]
+
+
+def test_a_version_1_run_of_a_fluid_opens_with_its_fields_and_workings():
+    first, last = (frame.fluid for frame in simcore.read_frames(SAMPLES / "v1" / "fluid-run"))
+    assert (first.origin.tolist(), first.size.tolist(), first.cell) == ([10, 20, 0], [4, 2, 0], 0.125)
+    assert {name: field.values.shape for name, field in last.fields.items()} == {
+        "smoke": (1, 16, 32),
+        "velocity": (2, 1, 16, 32),
+        "pressure": (1, 16, 32),
+    }
+    assert first.fields["smoke"].values[0, 5, 5] > 0.5 > first.fields["smoke"].values[0, 5, 20]
+    assert (len(last.grids), last.sheets.shape[1:]) == (1, (2, 3)) and len(last.vortices)

@@ -23,6 +23,8 @@ from simcore.scene.layout import layout_of
 from simcore.scene.schema import Scene
 from simcore.space.floor import runs_of
 
+_YAW = -0.7  # rad
+
 
 def orbit_round(scene: Scene, orbit: Orbit, *, fitted: bool) -> Orbit:
     """Looking at the middle of a scene in space and, if `fitted`, with all of its box in view."""
@@ -32,7 +34,7 @@ def orbit_round(scene: Scene, orbit: Orbit, *, fitted: bool) -> Orbit:
         x, y, wide, deep = (left + right) / 2, (bottom + top) / 2, right - left, top - bottom
         across = math.hypot(wide, deep)
         up = 2 * orbit.height * math.cos(Orbit.pitch) + across * math.sin(Orbit.pitch)
-        scale = 0.92 * min(orbit.flat.width / across, orbit.flat.height / up)
+        scale = 0.87 * min(orbit.flat.width / across, orbit.flat.height / up)
         orbit = replace(orbit, flat=replace(orbit.flat, x=x, y=y, scale=scale))
     return orbit
 
@@ -40,7 +42,7 @@ def orbit_round(scene: Scene, orbit: Orbit, *, fitted: bool) -> Orbit:
 def first_orbit(scene: Scene, camera: Camera) -> Orbit:
     """From the front, with the scene's longer side across the view."""
     left, bottom, right, top = layout_of(scene).ground.bounds
-    return orbit_round(scene, Orbit(camera, Orbit.yaw + math.pi / 2 * (top - bottom > right - left)), fitted=True)
+    return orbit_round(scene, Orbit(camera, _YAW + math.pi / 2 * (top - bottom > right - left)), fitted=True)
 
 
 class FluidPainter:

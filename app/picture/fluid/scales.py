@@ -78,7 +78,7 @@ def ramp_of(scene: Scene, theme: Theme) -> FluidRamp | None:
     label, unit, usual, signed = {
         "speed": ("Speed", "m/s", speed, False),
         "vorticity": ("Vorticity", "/s", speed / cell / 8, model.dimensions == 2),
-        "pressure": ("Pressure", "Pa", model.density * speed**2 / (1 + (not model.liquid)), not model.liquid),
+        "pressure": ("Pressure", "Pa", model.density * speed**2 / 2, not model.liquid),
     }[show]
     top = limit or round_length(usual)
     return FluidRamp(Channel(show, label, unit, (-top * signed or 0, top)), top, "signed" if signed else "viridis")
