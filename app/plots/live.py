@@ -2,9 +2,9 @@
 
 from collections.abc import Callable, Sequence
 
-from PySide6.QtCore import Qt, QTimer
+from PySide6.QtCore import Qt
 from PySide6.QtGui import QAction
-from PySide6.QtWidgets import QButtonGroup, QHBoxLayout, QSizePolicy, QToolButton, QWidget
+from PySide6.QtWidgets import QButtonGroup, QSizePolicy, QToolButton, QWidget
 
 from app.document import Change, Document
 from app.panels.widgets import button, column
@@ -12,6 +12,7 @@ from app.picture.colouring import LEVEL_COLOURS
 from app.picture.theme import Theme
 from app.plots.history import Curves, History
 from app.plots.plot import Diagram, Plot
+from app.plots.shelf import Shelf
 from app.plots.strain import StrainHistory
 from app.runner.status import Strain
 from simcore.arrays import Doubles
@@ -20,7 +21,6 @@ from simcore.measure.flow import FLOW_WINDOW
 from simcore.models import MODELS
 from simcore.scene.layout import layout_of
 
-_REDRAW = 100  # ms between redraws, each of one plot
 _SHORTEST_SPAN = 10  # s
 _FEW = 20  # people, who have no density to speak of
 _PAGES = {
@@ -30,14 +30,9 @@ _PAGES = {
 }
 
 
-class LivePlots(QWidget):
-    """Keeps every sample, and redraws at its own gentle pace."""
-
+class LivePlots(Shelf):
     def __init__(self, document: Document, theme: Theme, export: QAction) -> None:
-        super().__init__()
-        self._document = document
-        self.setObjectName("page")
-        self.setAttribute(Qt.WidgetAttribute.WA_StyledBackground)
+        super().__init__(document)
         lately = f"over the last {FLOW_WINDOW:g} s"
         self.plots = (
             Plot("People", "How many have left, and how many are in the scene."),
@@ -65,33 +60,15 @@ class LivePlots(QWidget):
             *(None, lambda: self.history.levels(), lambda: self.history.above()),
         ]
         self._sources = dict(zip((plot for page in self._pages for plot in page), sources, strict=True))
-        self.setMinimumWidth(300)
-        row = QHBoxLayout(self)
-        row.setContentsMargins(4, 6, 4, 2)
-        row.setSpacing(2)
-        for plot in self._sources:
-            row.addWidget(plot, 1)
-        row.addWidget(self._page_chooser(export))
-        self.set_theme(theme)
-        self._turn = 0
-        self.clear()
-        self._timer = QTimer(self, interval=_REDRAW)
-        self._timer.timeout.connect(self._redraw_next)
-        self._timer.start()
-        self._follow(Change.OPENED)
-        document.subscribe(self._follow)
+        self._fill(self._sources, self._page_chooser(export), theme)
 
     def clear(self) -> None:
         self.history, self.strain = History(), StrainHistory()
-        self._drawn: dict[Plot, int] = {}
+        super().clear()
 
     def extend(self, samples: Sequence[Sample | Strain]) -> None:
         self.history.extend([sample for sample in samples if isinstance(sample, Sample)])
         self.strain.extend([sample for sample in samples if isinstance(sample, Strain)])
-
-    def set_theme(self, theme: Theme) -> None:
-        for plot in self._sources:
-            plot.set_theme(theme)
 
     def _page_chooser(self, export: QAction) -> QWidget:
         chooser, self.page_buttons = QWidget(), QButtonGroup(self)
@@ -132,14 +109,10 @@ class LivePlots(QWidget):
         for plot in (strain, self.above):
             self._drawn.pop(plot, None)
 
-    def _redraw_next(self) -> None:
-        if not (shown := [plot for plot in self._sources if plot.isVisible()]):
-            return
-        self._turn += 1
-        plot, count = shown[self._turn % len(shown)], self.history.count + self.strain.count
-        if self._drawn.get(plot) == count:
-            return
-        self._drawn[plot] = count
+    def _count(self) -> int:
+        return self.history.count + self.strain.count
+
+    def _redraw(self, plot: Plot) -> None:
         if (source := self._sources[plot]) is not None:
             plot.show_curves(*source(), min(_SHORTEST_SPAN, self._document.scene.duration or 1))
         else:

@@ -12,7 +12,7 @@ from app.picture.theme import Theme
 from app.tools.hitting import person_at
 from app.tools.sketching import REACH
 from app.viewport.canvas import Viewport
-from app.viewport.tool import Overlay, Pixel, Pointer, Tool
+from app.viewport.tool import HeldTool, Overlay, Pixel, Pointer, Tool
 from simcore.arrays import Doubles
 
 _NEWTONS_PER_PIXEL = 5.0
@@ -81,33 +81,17 @@ class Push(Tool):
         return arrows(start[None], end[None], 1 / self._viewport.camera.scale, theme.accent), [tag]
 
 
-class Attract(Tool):
+class Attract(HeldTool):
     """While the button is held, those near the pointer are drawn to it or, with Shift, driven off."""
 
     def __init__(self, viewport: Viewport, apply: Apply) -> None:
         self._viewport, self._apply = viewport, apply
-        self._pointer: Pointer | None = None
-        self._held = False
 
-    def hover(self, pointer: Pointer | None) -> None:
-        self._pointer = pointer
-
-    def press(self, pointer: Pointer) -> None:
-        self._held = True
-        self.drag(pointer)
-
-    def drag(self, pointer: Pointer) -> None:
-        self._pointer = pointer
+    def _act(self, pointer: Pointer) -> None:
         self.follow()
 
-    def release(self, pointer: Pointer) -> None:
-        self.cancel()
-
-    def cancel(self) -> bool:
-        busy, self._held = self._held, False
-        if busy:
-            self._apply([], (0.0, 0.0))
-        return busy
+    def _let_go(self) -> None:
+        self._apply([], (0.0, 0.0))
 
     def follow(self) -> None:
         if self._held and self._pointer is not None and (frame := self._viewport.frame) is not None:

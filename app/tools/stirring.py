@@ -7,40 +7,24 @@ import numpy as np
 from app.picture.forces import ring_marks
 from app.picture.theme import Theme
 from app.viewport.canvas import Viewport
-from app.viewport.tool import Overlay, Pointer, Tool
+from app.viewport.tool import HeldTool, Overlay, Pointer
 
 Touch = Callable[[tuple[float, float] | None, float, bool], None]
 """Holds a hand of some radius at a place, stirring or not; with no place, takes it out."""
 
 
-class Hand(Tool):
+class Hand(HeldTool):
     """While the button is held it stirs, or else gives off smoke or water. Its `radius` is in pixels."""
 
     def __init__(self, viewport: Viewport, touch: Touch, radius: float, *, stirs: bool) -> None:
         self._viewport, self._touch, self._radius, self._stirs = viewport, touch, radius, stirs
-        self._pointer: Pointer | None = None
-        self._held = False
 
-    def hover(self, pointer: Pointer | None) -> None:
-        self._pointer = pointer
+    def _act(self, pointer: Pointer) -> None:
+        viewport = self._viewport
+        self._touch(viewport.lens.place_at(*pointer.pixel), self._radius / viewport.camera.scale, self._stirs)
 
-    def press(self, pointer: Pointer) -> None:
-        self._held = True
-        self.drag(pointer)
-
-    def drag(self, pointer: Pointer) -> None:
-        self._pointer, viewport = pointer, self._viewport
-        if self._held:
-            self._touch(viewport.lens.place_at(*pointer.pixel), self._radius / viewport.camera.scale, self._stirs)
-
-    def release(self, pointer: Pointer) -> None:
-        self.cancel()
-
-    def cancel(self) -> bool:
-        busy, self._held = self._held, False
-        if busy:
-            self._touch(None, 0, self._stirs)
-        return busy
+    def _let_go(self) -> None:
+        self._touch(None, 0, self._stirs)
 
     def overlay(self, theme: Theme) -> Overlay:
         if self._pointer is None:

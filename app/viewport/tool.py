@@ -40,3 +40,34 @@ class Tool:
     def overlay(self, theme: Theme) -> Overlay:
         """What it draws over the scene."""
         return together([]), []
+
+
+class HeldTool(Tool):
+    """One that acts on the run for as long as the button is held."""
+
+    _pointer: Pointer | None = None
+    _held = False
+
+    def hover(self, pointer: Pointer | None) -> None:
+        self._pointer = pointer
+
+    def press(self, pointer: Pointer) -> None:
+        self._held = True
+        self.drag(pointer)
+
+    def drag(self, pointer: Pointer) -> None:
+        self._pointer = pointer
+        if self._held:
+            self._act(pointer)
+
+    def release(self, pointer: Pointer) -> None:
+        self.cancel()
+
+    def cancel(self) -> bool:
+        busy, self._held = self._held, False
+        if busy:
+            self._let_go()
+        return busy
+
+    def _act(self, pointer: Pointer) -> None: ...
+    def _let_go(self) -> None: ...

@@ -7,8 +7,8 @@ import h5py
 import numpy as np
 
 from simcore.arrays import Floats
-from simcore.errors import InputError
 from simcore.fields import FIELDS, Field, FluidFrame
+from simcore.formats.recordings import recording
 from simcore.frame import Frame, frame_of_fluid
 
 FORMAT, VERSION = "jostle-fields", 1
@@ -49,25 +49,17 @@ class FieldWriter:
 class FieldReader:
     def __init__(self, path: Path) -> None:
         self._path = path
-        try:
-            with h5py.File(path, "r") as file:
-                if file.attrs["version"] > VERSION:
-                    raise InputError(f"{path}: version {file.attrs['version']} needs a newer Jostle")
-                self.fps, self._count = float(file.attrs["fps"]), len(file["frames"]) - ("next" in file["frames"])
-                self._extent = file.attrs["origin"], file.attrs["size"], float(file.attrs["cell"])
-        except (OSError, KeyError, RuntimeError) as error:
-            raise InputError(f"{path}: is not a readable Jostle recording ({error})") from None
+        with recording(path, VERSION) as file:
+            self.fps, self._count = float(file.attrs["fps"]), len(file["frames"]) - ("next" in file["frames"])
+            self._extent = file.attrs["origin"], file.attrs["size"], float(file.attrs["cell"])
 
     def __len__(self) -> int:
         return self._count
 
     def frames(self, first: int = 0) -> Iterator[Frame]:
-        try:
-            with h5py.File(self._path, "r") as file:
-                for number in range(first, len(self)):
-                    group = file[f"frames/{number:06}"]
-                    fields = {n: Field(group[n][:], float(group[n].attrs["cell"])) for n in FIELDS if n in group}
-                    fluid = FluidFrame(*self._extent, fields, **{name: group[name][:] for name in _PARTS})
-                    yield frame_of_fluid(number / self.fps, fluid)
-        except (OSError, KeyError, RuntimeError) as error:
-            raise InputError(f"{self._path}: is damaged ({error})") from None
+        with recording(self._path, VERSION, "is damaged") as file:
+            for number in range(first, len(self)):
+                group = file[f"frames/{number:06}"]
+                fields = {n: Field(group[n][:], float(group[n].attrs["cell"])) for n in FIELDS if n in group}
+                fluid = FluidFrame(*self._extent, fields, **{name: group[name][:] for name in _PARTS})
+                yield frame_of_fluid(number / self.fps, fluid)

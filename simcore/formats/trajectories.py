@@ -10,7 +10,7 @@ import shapely
 from numpy.typing import NDArray
 from shapely import Geometry
 
-from simcore.errors import InputError
+from simcore.formats.recordings import recording
 from simcore.frame import MEASURES, Contacts, Frame
 from simcore.people.bodies import Bodies
 from simcore.scene.shapes import to_wkt
@@ -139,31 +139,23 @@ class TrajectoryReader:
 
     def __init__(self, path: Path) -> None:
         self._path = path
-        try:
-            with h5py.File(path, "r") as file:
-                if file.attrs["version"] > VERSION:
-                    raise InputError(f"{path}: version {file.attrs['version']} needs a newer Jostle")
-                self.fps = float(file["trajectory"].attrs["fps"])
-                self._bounds = [0, *file["frame_end"][:].tolist()]
-        except (OSError, KeyError) as error:
-            raise InputError(f"{path}: is not a readable Jostle recording ({error})") from None
+        with recording(path, VERSION) as file:
+            self.fps = float(file["trajectory"].attrs["fps"])
+            self._bounds = [0, *file["frame_end"][:].tolist()]
 
     def __len__(self) -> int:
         return len(self._bounds) - 1
 
     def frames(self, first: int = 0) -> Iterator[Frame]:
-        try:
-            with h5py.File(self._path, "r") as file:
-                roster = None
-                if "bodies" in file:
-                    roster = Bodies(**{name: values[:] for name, values in file["bodies"].items()})
-                ends = [0, *file["contact_end"][:].tolist()] if "contacts" in file else None
-                people, contacts = file["trajectory"], file.get("contacts")
-                for number in range(first, len(self)):
-                    rows = people[self._bounds[number] : self._bounds[number + 1]]
-                    yield _frame(number / self.fps, rows, ends and contacts[ends[number] : ends[number + 1]], roster)
-        except OSError as error:
-            raise InputError(f"{self._path}: is damaged ({error})") from None
+        with recording(self._path, VERSION, "is damaged") as file:
+            roster = None
+            if "bodies" in file:
+                roster = Bodies(**{name: values[:] for name, values in file["bodies"].items()})
+            ends = [0, *file["contact_end"][:].tolist()] if "contacts" in file else None
+            people, contacts = file["trajectory"], file.get("contacts")
+            for number in range(first, len(self)):
+                rows = people[self._bounds[number] : self._bounds[number + 1]]
+                yield _frame(number / self.fps, rows, ends and contacts[ends[number] : ends[number + 1]], roster)
 
 
 def _frame(time: float, rows: NDArray[Any], contacts: Any, roster: Bodies | None) -> Frame:

@@ -69,7 +69,7 @@ class Coupling:
     def convect(self, dt: float, flow: Flow, speed: float) -> None:
         """Seeding carries circulation out of a grid truly only if the particles lie on its lattice, in every step."""
         self.vortices.convect(dt, flow)
-        self.vortices.diffuse(dt, self.parameters.viscosity, always=bool(self.overlaps))
+        self.vortices.diffuse(dt, self.parameters.viscosity, self._least(speed), always=bool(self.overlaps))
         self.vortices.cull(self._least(speed), self.parameters.most_vortices)
 
     def couple(self, dt: float, speed: float) -> None:

@@ -11,7 +11,8 @@ from simcore.models.fluid.gathering import merged, shared_out
 from simcore.models.fluid.summation import Tree, blob_of
 
 _WIDEST = 0.42  # the most variance, in spacings², that one sharing out may add
-_EDDIES = 0.7
+_EDDIES = 0.7  # the variance that a stretch by the whole length adds
+_FAINT = 2.0  # times the least strength
 _MOST_STRAIN = 2.0  # their mean vorticity × time, after which they are shared out anew
 _INHERITING = 1.8  # radii
 
@@ -72,16 +73,18 @@ class Vortices:
         self._strain += dt * (sizes**2).sum() / (sizes.sum() + 1e-30) / self.radius**self.dimensions
         self._stretched = (dt * sizes_of(stretching) / sizes).astype(np.float32)
 
-    def diffuse(self, dt: float, viscosity: float, *, always: bool) -> None:
+    def diffuse(self, dt: float, viscosity: float, least: float, *, always: bool) -> None:
         """Viscosity spreads vorticity by a variance of 2 × viscosity × time: sharing it out adds just that.
 
         That is done in good time before shear tears gaps between the particles. What has just been stretched is spread
-        as much more as keeps it a spacing thick: thinner vortices would grow without bound.
+        as much more as keeps it a spacing thick: thinner vortices would grow without bound. So is what is nearly as faint
+        as the `least` that is kept, where culling would otherwise sharpen ripples into new vortices.
         """
         self._variance += 2 * viscosity * dt / self.radius**2
         if always or self.dimensions == 3 or self._strain > _MOST_STRAIN or self._variance > _WIDEST / 2:
             passes = max(math.ceil(self._variance / _WIDEST), 1)
-            for eddies in (_EDDIES * self._stretched, *[0.0] * (passes - 1)):
+            faint = np.minimum(_FAINT * least / (sizes_of(self.strengths) + 1e-30), 1) ** 2 / 4
+            for eddies in (_EDDIES * self._stretched + faint, *[0.0] * (passes - 1)):
                 variances = np.minimum(self._variance / passes + eddies, _WIDEST)
                 self.place(*shared_out(self.points, self.strengths, self.radius, self.dimensions, variances))
             self._variance = self._strain = 0.0
@@ -90,9 +93,15 @@ class Vortices:
         self.place(*merged(self.points, self.strengths, share * self.radius, self.dimensions))
 
     def cull(self, least: float, most: int) -> None:
-        """A faint particle leaves its strength to a neighbour, if it has one."""
+        """A faint particle leaves its strength to a neighbour, if it has one. Beyond `most`, the weakest are lost.
+
+        Those may not be faint, and handing them on step after step would draw each vortex together.
+        """
         sizes = sizes_of(self.strengths)
-        strong = sizes > max(least, np.partition(sizes, -most - 1)[-most - 1] if len(sizes) > most else 0)
+        if np.count_nonzero(sizes > least) > most:
+            self.keep(sizes > np.partition(sizes, -most - 1)[-most - 1])
+            return
+        strong = sizes > least
         if strong.all() or not strong.any():
             self.keep(strong)
             return

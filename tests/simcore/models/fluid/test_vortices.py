@@ -48,7 +48,7 @@ def test_viscosity_spreads_a_vortex_as_the_heat_equation_does(viscosity):
     vortices = particles([[0.31, 0.12, 0]], [[0, 0, 2]])
     for _ in range(20):
         vortices.convect(0.05, np.zeros_like)
-        vortices.diffuse(0.05, viscosity, always=True)
+        vortices.diffuse(0.05, viscosity, 0, always=True)
     weights, ways = vortices.strengths[:, 2], vortices.points[:, :2] - (0.31, 0.12)
     assert weights.sum() == pytest.approx(2, rel=1e-3)
     assert weights @ ways**2 / 2 == pytest.approx([2 * viscosity] * 2, rel=0.01)
@@ -118,3 +118,15 @@ def test_an_inviscid_wake_in_space_does_not_blow_up():
     block = {"shape": box(0.6, 1.2, 1.2, 1.8), "base": 1.2, "top": 1.8}
     fluid = fluid_at(fluid_scene((3, 3), model=model | {"faintest_vortex": 0.01}, obstacles=[block]), 10)
     assert len(fluid.vortices) > 500 and 1 < fluid.speed.values.max() < 2
+
+
+@pytest.mark.parametrize("limit", [{"faintest_vortex": 0.02}, {"most_vortices": 200}], ids=str)
+def test_culling_breeds_no_vorticity_and_concentrates_none(limit):
+    rings = [
+        {"shape": LineString([(1, 1), (2, 1)])},
+        {"shape": LineString([(2.2, 0.6), (1.2, 0.6)]), "circulation": 0.6},
+    ]
+    model = OPEN_HYBRID | {"cells": 128, "time_step": 0.05} | limit
+    scene = fluid_scene((6, 6), model=model, rings=rings, obstacles=shapes(box(5.8, 5.8, 5.9, 5.9)))
+    first, last = (np.abs(fluid_at(scene, time).vortices[:, 1]) for time in (0, 20))
+    assert 0.3 * first.sum() < last.sum() < 1.1 * first.sum() and last.max() < 1.5 * first.max()
