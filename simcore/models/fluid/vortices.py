@@ -76,9 +76,9 @@ class Vortices:
     def diffuse(self, dt: float, viscosity: float, least: float, *, always: bool) -> None:
         """Viscosity spreads vorticity by a variance of 2 × viscosity × time: sharing it out adds just that.
 
-        That is done in good time before shear tears gaps between the particles. What has just been stretched is spread
-        as much more as keeps it a spacing thick: thinner vortices would grow without bound. So is what is nearly as faint
-        as the `least` that is kept, where culling would otherwise sharpen ripples into new vortices.
+        That is done in good time before shear tears gaps between the particles. What has just been stretched is
+        spread as much more as keeps it a spacing thick: thinner vortices would grow without bound. What is nearly as
+        faint as the `least` that is kept is spread too, or culling would sharpen its ripples into new vortices.
         """
         self._variance += 2 * viscosity * dt / self.radius**2
         if always or self.dimensions == 3 or self._strain > _MOST_STRAIN or self._variance > _WIDEST / 2:
