@@ -24,7 +24,7 @@ class ModelPanel(Page):
             self._build(model.kind)
         idle = model.idle().intersection(*(model.overridden(g.model).idle() for g in self._document.scene.all_groups))
         for form in (self.telling, self.advanced):
-            form.show_values(dict(model))
+            form.show_values(dict(model), model.in_force())
             form.hide_only(idle)
         self.revert.setEnabled(model != self._document.as_saved.model)
 
@@ -49,7 +49,12 @@ class ModelPanel(Page):
 
         parameters = declared(model.parameters).items()
         self.telling = Form(document, {name: each for name, each in parameters if each.telling}, at_path("model."))
-        self.advanced = Form(document, {name: each for name, each in parameters if not each.telling}, at_path("model."))
+        self.advanced = Form(
+            document,
+            {name: each for name, each in parameters if not each.telling},
+            at_path("model."),
+            optional=[name for name, each in parameters if each.default is None],
+        )
         self.advanced.hide()
         self.more = QToolButton()
         self.more.setText("Advanced")

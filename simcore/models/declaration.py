@@ -45,6 +45,10 @@ class ModelParameters(Settings):
         """Changed as the first element of one of the scene's lists needs."""
         return self
 
+    def in_force(self) -> dict[str, Any]:
+        """What applies for each optional parameter while it is left out."""
+        return {}
+
     def idle(self) -> set[str]:
         """The parameters that have no effect at these values of the others. Panels hide them."""
         return set()

@@ -74,7 +74,9 @@ def bodies():
 def fluid():
     for name, what in (("smoke", "Smoke at 256²"), ("water", "Water")):
         run = measure("fluid", name)
-        yield at_least(f"{what}, {run['particles']:,} particles", 1 / run["step"], 30, "steps/s")
+        yield at_least(
+            what + f", {run['particles']:,} particles" * bool(run["particles"]), 1 / run["step"], 30, "steps/s"
+        )
     for name, least in (("smoke-sphere", 3.5), ("birds-in-smoke", 10)):
         run = measure("fluid", "both", name)
         step = f"{name}: a hybrid step, {run['cells']:,} cells and {run['vortices']:,} vortices"

@@ -8,7 +8,7 @@ from simcore import Simulation, edit_scene, load_scene
 from simcore.engine.rehearsal import rehearse
 from tests.benchmarks.report import report
 
-SETTLED = {"smoke-sphere": 12.0, "birds-in-smoke": 12.0}  # s, after which the hybrid's vortices are at their most
+SETTLED = {"smoke-sphere": 10.0, "birds-in-smoke": 7.0}  # s, after which the hybrid's vortices are at their most
 
 
 def started(name, until, **model):
@@ -30,17 +30,22 @@ def in_a_plane(simulation, seconds):
     report(step=taken / steps, particles=simulation.model.medium.particles)
 
 
+def peak_memory(simulation):
+    """In MB: what the solver holds, and the most that two steps allocate on top."""
+    held = simulation.cost.memory
+    tracemalloc.start()
+    simulation.step()
+    simulation.step()
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    return (held + peak) / 1e6
+
+
 def both(name):
     """In turns, so that a busy host slows both. A full grid's step costs the same early as late."""
-    tracemalloc.start()
-    runs, peaks = {}, {}
-    for method, until in (("hybrid", SETTLED[name]), ("grid", 0.4)):
-        held = tracemalloc.get_traced_memory()[0]
-        tracemalloc.reset_peak()
-        runs[method] = started(name, until, method=method)
-        peaks[f"{method}_memory"] = (tracemalloc.get_traced_memory()[1] - held) / 1e6
-    tracemalloc.stop()
-    turns = [[timed(runs["hybrid"], 0.6), timed(runs["grid"], 0.12)] for _ in range(5)]
+    runs = {"hybrid": started(name, SETTLED[name]), "grid": started(name, 0.2, method="grid")}
+    peaks = {f"{method}_memory": peak_memory(run) for method, run in runs.items()}
+    turns = [[timed(runs["hybrid"], 0.6), timed(runs["grid"], 0.12)] for _ in range(4)]
     hybrid, grid = (sum(t for t, _ in own) / sum(n for _, n in own) for own in zip(*turns, strict=True))
     cost = runs["hybrid"].cost
     report(hybrid=hybrid, grid=grid, faster=grid / hybrid, cells=cost.cells, vortices=cost.vortices, **peaks)

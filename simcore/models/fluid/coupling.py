@@ -24,6 +24,18 @@ def _joined(parts: list[Floats]) -> Floats:
     return np.concatenate([np.zeros((0, 3), np.float32), *parts])
 
 
+def _panels(points: Floats, normals: Floats, side: float) -> tuple[np.ndarray, Floats]:
+    """Faces in one plane joined into squares of some side: the panel of each, and the panels' middles."""
+    places = np.floor(points / side * (1 + 3 * np.abs(normals)) + 0.1).astype(np.int64) + 2**18
+    keys = (places * (1, 2**19, 2**38)).sum(axis=1) * 8 + (normals * (1, 2, 3)).sum(axis=1).astype(np.int64) + 4
+    _, panel_of, counts = np.unique(keys, return_inverse=True, return_counts=True)
+    return panel_of, (_summed(panel_of, points) / counts[:, None]).astype(np.float32)
+
+
+def _summed(groups: np.ndarray, rows: Floats) -> Floats:
+    return np.column_stack([np.bincount(groups, column) for column in rows.T]).astype(np.float32)
+
+
 def _extrapolated(tried: list[Floats], answers: list[Floats]) -> Floats:
     """The mix of the answers so far whose residual is least (Anderson's acceleration, which here is GMRES)."""
     residuals = np.array(answers, float) - tried
@@ -38,7 +50,7 @@ class Coupling:
 
     def __init__(self, parameters: FluidParameters, cell: float) -> None:
         self.parameters, self._cell, count = parameters, cell, parameters.dimensions
-        self.vortices = Vortices(parameters.vortex_cells * cell, count, sharp=parameters.kernel == "second_order")
+        self.vortices = Vortices(parameters.vortex_cells * cell, count, sharp=parameters.sharp)
         self.iterations, self.residual = 0, 0.0
         """Of the last coupling."""
         self.overlap({})
@@ -52,11 +64,9 @@ class Coupling:
         self.overlaps, parts, count = dict(overlaps), overlaps.values(), self.parameters.dimensions
         self.sheet_points = _joined([each.sheet.points for each in parts])
         self.sheet_normals = _joined([each.sheet.normals for each in parts])
-        self._sheets = Tree(self.sheet_points, blob_of(_SHEET_RADIUS * self._cell, count, sharp=True), smooth=True)
-        self._on_sheets, self._on_rims = (
-            targets_of(self.sheet_points),
-            targets_of(_joined([e.rim.points for e in parts])),
-        )
+        self._panel_of, panels = _panels(self.sheet_points, self.sheet_normals, (count - 1) * self._cell)
+        self._sheets = Tree(panels, blob_of(_SHEET_RADIUS * self._cell, count, sharp=True), smooth=True)
+        self._on_sheets, self._on_rims = targets_of(panels), targets_of(_joined([each.rim.points for each in parts]))
         self._in_given = targets_of(_joined([each.centres for each in parts]))
         self._rim_normals = _joined([each.rim.normals for each in parts])
 
@@ -121,11 +131,15 @@ class Coupling:
         """A sheet makes up the difference between the grid's velocity and the rest (Eq. 2.5).
 
         By Helmholtz's theorem its vorticity is n × that difference, and its sources n · that difference.
+        In space, 2 × 2 faces act as one.
         """
-        lacking = _joined([grid.velocity_at(each.sheet.points) for grid, each in self.overlaps.items()]) - without
+        lacking = _joined([grid.velocity_at(each.sheet.points) for grid, each in self.overlaps.items()])
+        lacking -= without.take(self._panel_of, axis=0)
         sources = np.einsum("ij,ij->i", self.sheet_normals, lacking)
         area = f32(self._cell ** (self.parameters.dimensions - 1))
-        self._sheets.weigh(area * np.column_stack([np.cross(self.sheet_normals, lacking), sources]))
+        self._sheets.weigh(
+            area * _summed(self._panel_of, np.column_stack([np.cross(self.sheet_normals, lacking), sources]))
+        )
 
     def _flux(self, without: Floats) -> Floats:
         return np.einsum("ij,ij->i", self._rim_normals, without + self._sheets.velocities(self._on_rims))

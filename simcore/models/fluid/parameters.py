@@ -72,11 +72,12 @@ class FluidParameters(ModelParameters):
         12, "Grid margin", "The cells between an obstacle and the edge of its grid, in open air.",
         limits=(8, 64), whole=True)
     vortex_radius: float | None = parameter(
-        None, "Vortex radius", "In cells. Without it, 1 in a plane and 2 in space.",
+        None, "Own vortex radius", "In cells. Without it, 1 in a plane and 2 in space.",
         limits=(1, 2))
     kernel: str = parameter(
-        "rosenhead_moore", "Vortex kernel", "The dissertation's, or one that blurs vortices less.",
-        choices={"rosenhead_moore": "Rosenhead–Moore", "second_order": "Second order"})
+        "auto", "Vortex kernel",
+        "Left to itself, the dissertation's in a plane, and in space one that blurs vortices less.",
+        choices={"auto": "As suits the space", "rosenhead_moore": "Rosenhead–Moore", "second_order": "Second order"})
     faintest_vortex: float = parameter(
         0.001, "Faintest vortex", "A particle is dropped if the speed across it differs by less than this share of "
         "the fastest.",
@@ -120,6 +121,10 @@ class FluidParameters(ModelParameters):
         return self.vortex_radius or self.dimensions - 1.0
 
     @property
+    def sharp(self) -> bool:
+        return self.space == "3d" if self.kernel == "auto" else self.kernel == "second_order"
+
+    @property
     def wind_velocity(self) -> tuple[float, float, float]:
         speed = 0.0 if self.enclosed else self.wind
         return speed * math.cos(self.wind_direction), speed * math.sin(self.wind_direction), 0.0
@@ -129,6 +134,9 @@ class FluidParameters(ModelParameters):
 
     def suited_to(self, key: str) -> Self:
         return self.overridden({"medium": {"pools": "liquid", "smokers": "gas"}.get(key, self.medium)})
+
+    def in_force(self) -> dict[str, float]:
+        return {"vortex_radius": self.vortex_cells}
 
     def idle(self) -> set[str]:
         idle = _OF_GAS if self.liquid else _OF_LIQUID

@@ -14,7 +14,7 @@ _WIDEST = 0.42  # the most variance, in spacings², that one sharing out may add
 _EDDIES = 0.7  # the variance that a stretch by the whole length adds
 _FAINT = 2.0  # times the least strength
 _MOST_STRAIN = 2.0  # their mean vorticity × time, after which they are shared out anew
-_INHERITING = 1.8  # radii
+_INHERITING = 1.5  # radii
 
 Flow = Callable[[Floats], Floats]
 """The velocities at some points."""

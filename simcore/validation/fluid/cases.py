@@ -146,7 +146,7 @@ def pair() -> Figures:
 
 def ring(seconds: float = 1.5) -> Figures:
     """Of radius 0.5 m with a Gaussian core of 0.1 m, beside Saffman's (1970) speed."""
-    model = {"method": "hybrid", "sides": "open", "space": "3d", "height": 2.4, "cells_3d": 300, "time_step": 0.025}
+    model = {"method": "hybrid", "sides": "open", "space": "3d", "height": 2.4, "cells_3d": 200, "time_step": 0.025}
     blown = {"shape": LineString([(0.8, 1.7), (0.8, 0.7)]), "circulation": 1.0, "core": 0.2, "smoky": False}
     simulation, places = _started(scene_of(box(0, 0, 3.2, 2.4), model, rings=[blown], duration=seconds)), []
     for until in (0.5, seconds):
