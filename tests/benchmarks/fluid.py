@@ -8,7 +8,8 @@ from simcore import Simulation, edit_scene, load_scene
 from simcore.engine.rehearsal import rehearse
 from tests.benchmarks.report import report
 
-SETTLED = {"smoke-sphere": 10.0, "birds-in-smoke": 7.0}  # s, after which the hybrid's vortices are at their most
+SETTLED = {"smoke-sphere": (10.0, 10.0), "birds-in-smoke": (7.0, 0.4)}
+"""When the hybrid and the full grid are timed. By then the hybrid has all the vortices that it will have."""
 
 
 def started(name, until, **model):
@@ -42,8 +43,8 @@ def peak_memory(simulation):
 
 
 def both(name):
-    """In turns, so that a busy host slows both. A full grid's step costs the same early as late."""
-    runs = {"hybrid": started(name, SETTLED[name]), "grid": started(name, 0.2, method="grid")}
+    """In turns, so that a busy host slows both."""
+    runs = {"hybrid": started(name, SETTLED[name][0]), "grid": started(name, SETTLED[name][1], method="grid")}
     peaks = {f"{method}_memory": peak_memory(run) for method, run in runs.items()}
     turns = [[timed(runs["hybrid"], 0.6), timed(runs["grid"], 0.12)] for _ in range(4)]
     hybrid, grid = (sum(t for t, _ in own) / sum(n for _, n in own) for own in zip(*turns, strict=True))
