@@ -37,18 +37,24 @@ def _same_people(old: Group, new: Group) -> bool:
     return old.size == new.size if old.positions is None else old.places[:shared] == new.places[:shared]
 
 
+def _fluid_reason(old: Scene, new: Scene) -> str | None:
+    """Water may be added. A mover's travel and spin count from the start, so a change would fling it far."""
+    if layout_of(old).ground.bounds != layout_of(new).ground.bounds:
+        return "the size of the scene"
+    for path in fixed_changes(old, new.model_copy(update={"pools": new.pools[: len(old.pools)]})):
+        key, last = path.partition(".")[0], path.rpartition(".")[2]
+        if (key == "pools" and last != "name") or (key == "movers" and last in ("speed", "direction", "spin")):
+            return path
+    return None
+
+
 def restart_reason(old: Scene, new: Scene) -> str | None:
     """What keeps a run of one scene from going on in another, or None."""
     for path in fixed_changes(old, new):
         if path.partition(".")[0] not in (*ELEMENT_LISTS, "walkable"):
             return path
     if new.is_fluid:
-        if layout_of(old).ground.bounds != layout_of(new).ground.bounds:
-            return "the size of the scene"
-        kept = new.model_copy(update={"pools": new.pools[: len(old.pools)]})
-        return next(
-            (path for path in fixed_changes(old, kept) if path.startswith("pools") and "name" not in path), None
-        )
+        return _fluid_reason(old, new)
     following = successors(old, new)
     for number, group in enumerate(old.groups):
         if (successor := following[number]) is not None and not _same_people(group, new.groups[successor]):

@@ -1,6 +1,7 @@
 """A scene laid out for a fluid. This needs no compiled kernel."""
 
 import math
+from collections import Counter
 from collections.abc import Iterator
 from functools import cached_property
 
@@ -14,13 +15,12 @@ from simcore.errors import InputError
 from simcore.fields import Field, FluidFrame
 from simcore.frame import Frame, frame_of_fluid
 from simcore.models.fluid.parameters import FluidParameters
-from simcore.models.fluid.setup import Body, Prism, Ring, Setup, cover
+from simcore.models.fluid.setup import MOST_CELLS, Body, Prism, Ring, Setup, cover
 from simcore.scene.elements import Element, Spanning
 from simcore.scene.layout import closed_doors, layout_of
 from simcore.scene.schema import FLUID_LISTS, Scene
 from simcore.space.lattice import Lattice, blurred
 
-MOST_CELLS = 12_000_000
 _FEWEST_ACROSS = 4
 _MOST_DIFFUSION = 50  # viscosity × time step / cell², beyond which explicit steps take too long
 _SHOWN_CELLS = 700_000
@@ -46,6 +46,7 @@ class Basin:
         self.lattice = Lattice((0, 0, 0), counts, cell, self.parameters.dimensions)
         self.size: Doubles = self.lattice.corners[1] * (size > 0)
         self._check()
+        self._names = Counter[object]()
         self.setup = self._setup()
         self.warnings = [*unsupported(scene), *self._doubts()]
 
@@ -117,13 +118,13 @@ class Basin:
         parts = self._outlets, () if liquid else smoke, pools if liquid else (), tuple(self._rings())
         return Setup(self.lattice, scene.seed, tuple(self._bodies()), *parts)
 
+    def _key_of(self, list_name: str, name: str) -> object:
+        """The same for an element in an edited scene, also where names repeat."""
+        self._names[list_name, name] += 1
+        return list_name, name, self._names[list_name, name]
+
     def _bodies(self) -> Iterator[Body]:
-        scene, layout, seen = self.scene, layout_of(self.scene), dict[object, int]()
-
-        def key_of(list_name: str, name: str) -> object:
-            seen[list_name, name] = seen.get((list_name, name), 0) + 1
-            return list_name, name, seen[list_name, name]
-
+        scene, layout, key_of = self.scene, layout_of(self.scene), self._key_of
         outside = self.local(layout.ground.envelope.difference(layout.ground))
         if outside.area > 1e-9:
             yield Body("outside", Prism(outside, 0, self.parameters.height))
@@ -136,12 +137,20 @@ class Basin:
             yield Body(key_of("inflows", inflow.name), self.prism_of(inflow), jet=level.velocity)
 
     def _rings(self) -> Iterator[Ring]:
-        for number, ring in enumerate(self.scene.rings):
+        for ring in self.scene.rings:
             (start, end), radius = shapely.get_coordinates(self.local(ring.shape)), ring.shape.length / 2
             level = self.size[2] / 2 if ring.level is None or not self.size[2] else ring.level
             axis = np.array([start[1] - end[1], end[0] - start[0], 0]) / (2 * radius)
             sizes = radius, max(ring.core * radius, self.lattice.cell), ring.circulation
-            yield Ring(number, np.array([*(start + end) / 2, level]), axis, *sizes, ring.time, ring.every, ring.smoky)
+            yield Ring(
+                self._key_of("rings", ring.name),
+                np.array([*(start + end) / 2, level]),
+                axis,
+                *sizes,
+                ring.time,
+                ring.every,
+                ring.smoky,
+            )
 
     def _doubts(self) -> Iterator[str]:
         scene, parameters = self.scene, self.parameters

@@ -179,5 +179,5 @@ class Liquid(Medium):
         self._gather()
 
     def _append(self, points: Floats, velocities: Floats) -> None:
-        if len(points) and self.particles + len(points) <= MOST_DROPS:
-            self.drops = Drops(*map(np.concatenate, zip(self.drops, (points, velocities), strict=True)))
+        if room := min(len(points), MOST_DROPS - self.particles):
+            self.drops = Drops(*map(np.concatenate, zip(self.drops, (points[:room], velocities[:room]), strict=True)))

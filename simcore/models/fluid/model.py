@@ -47,7 +47,7 @@ class Fluid:
     def warnings(self) -> list[str]:
         domain, found = self.domain, []
         if isinstance(self.medium, Liquid) and self.medium.particles > 0.99 * MOST_DROPS:
-            found.append(f"No more water can be added: the limit is {MOST_DROPS:,} particles.")
+            found.append(f"Some water is left out: the limit is {MOST_DROPS:,} particles. Give fewer cells.")
         if isinstance(domain, FullGrid) and isinstance(self.medium, Gas) and domain.is_pumped_up:
             found.append("An inflow blows into a closed space, where the air just vanishes. Draw an exit for it.")
         return found
@@ -92,10 +92,11 @@ class Fluid:
             self.medium.add(centres_near(lattice, np.array(touch.place), radius)[0])
 
     def _blow_rings(self) -> None:
+        blown, self._blown = self._blown, {}
         for ring in self.domain.setup.rings:
             since = self.time - ring.time + 1e-9
             due = 0 if since < 0 else 1 + int(since / (ring.every or math.inf))
-            if due > self._blown.get(ring.key, 0):
+            if due > blown.get(ring.key, 0):
                 points, impulses, core = ring_impulses(ring, self.domain.setup.lattice)
                 self.medium.impel(points, impulses, blow=True)
                 if ring.smoky and isinstance(self.medium, Gas):

@@ -35,11 +35,13 @@ class Solids:
         self.replace(bodies)
 
     def replace(self, bodies: Sequence[Body]) -> None:
-        """One that has only been shifted glides to its new place, and so pushes the fluid."""
+        """One that has been shifted, or given another stroke, glides to its new place, and so pushes the fluid."""
         before, lags = {body.key: body for body in self.bodies}, {}
         for body in bodies:
             if body.key in before and (shift := _dragged_by(before[body.key], body)) is not None:
-                lags[body.key] = self._lags.get(body.key, 0) + shift
+                lags[body.key] = (
+                    self._lags.get(body.key, 0) + shift + self._pose_of(body) - self._pose_of(before[body.key])
+                )
         self.bodies = sorted(bodies, key=lambda body: body.jet is None)
         self._lags = {key: lag for key, lag in lags.items() if lag.any()}
         self._sort()
@@ -84,6 +86,9 @@ class Solids:
         for body in self.moving:
             self._stamp(body, grid, kinds)
         return kinds
+
+    def _pose_of(self, body: Body) -> Doubles:
+        return body.pose(self.time) if body.pose else np.zeros(3)
 
     def _sort(self) -> None:
         self.moving = [body for body in self.bodies if body.pose or body.key in self._lags]

@@ -5,7 +5,16 @@ import numpy as np
 import pytest
 from shapely import LineString, box
 
-from simcore import InputError, Simulation, SimulationError, builtin_scenes, load_scene, read_frames, run_scene
+from simcore import (
+    InputError,
+    Simulation,
+    SimulationError,
+    builtin_scenes,
+    edit_scene,
+    load_scene,
+    read_frames,
+    run_scene,
+)
 from simcore.models import MODELS
 from simcore.parameters import declared
 from tests.support import fluid_scene, one_door, shapes
@@ -115,3 +124,40 @@ def test_a_newer_or_damaged_recording_is_refused_by_name(tmp_path):
     (tmp_path / "fields.h5").write_bytes((tmp_path / "fields.h5").read_bytes()[:3000])
     with pytest.raises(InputError, match=r"fields\.h5: is not a readable"):
         read_frames(tmp_path)
+
+
+def test_grids_of_the_hybrid_that_would_fill_the_memory_are_refused():
+    model = {"space": "3d", "cells_3d": 512, "method": "hybrid", "sides": "open"}
+    with pytest.raises(InputError, match="the grids round the obstacles need"):
+        Simulation(fluid_scene(model=model, obstacles=shapes(box(0.5, 0.2, 3.5, 1.8))))
+
+
+def test_water_beyond_the_limit_is_left_out_with_a_warning(monkeypatch):
+    for module in ("liquid", "model"):
+        monkeypatch.setattr(f"simcore.models.fluid.{module}.MOST_DROPS", 1000)
+    simulation = Simulation(fluid_scene(model={"medium": "liquid"}, pools=BUSY["pools"]))
+    assert simulation.summary()["fluid"]["particles"] == 1000 and "Some water is left out" in simulation.warnings[0]
+
+
+def test_a_ring_that_takes_the_place_of_a_deleted_one_is_blown_and_no_other_is_blown_again():
+    rings = [
+        {"name": name, "shape": LineString([(x, 1.4), (x, 0.6)])} for name, x in (("a", 0.6), ("b", 2), ("c", 3.4))
+    ]
+    scene = fluid_scene(model={"method": "hybrid", "sides": "open"}, rings=rings[:2])
+    simulation = Simulation(scene)
+    simulation.remodel(edit_scene(scene, {"rings": rings[1:]}))
+    simulation.step()
+    assert np.abs(simulation.frame().fluid.vortices[:, 1]).sum() == pytest.approx(3 * 2, rel=0.1)
+
+
+def test_a_paddle_takes_a_longer_stroke_without_burying_water_but_another_speed_needs_a_new_run():
+    paddle = {"shape": box(0.6, -0.1, 0.9, 2.1), "stroke": 0.05, "period": 4}
+    scene = fluid_scene(model={"medium": "liquid"}, movers=[paddle], pools=shapes(box(0.9, 0, 4, 0.5)))
+    simulation = Simulation(scene)
+    simulation.run(until=5)
+    before = simulation.summary()["fluid"]["particles"]
+    simulation.remodel(edit_scene(scene, {"movers.0.stroke": 0.55}))
+    simulation.run(until=6)
+    assert simulation.summary()["fluid"]["particles"] == before
+    with pytest.raises(InputError, match=r"movers\.0\.speed cannot change"):
+        simulation.remodel(edit_scene(simulation.scene, {"movers.0.speed": 1}))
