@@ -10,6 +10,7 @@ from PySide6.QtGui import QColor, QPainter
 
 from app.picture.camera import Camera
 from app.picture.colouring import Colours
+from app.picture.theme import rgba
 from simcore.arrays import Doubles, Flags
 
 
@@ -36,12 +37,12 @@ class Tag(NamedTuple):
 def marks(centres: Doubles, halves: Any, angles: Any, colours: Colours | str, *, square: bool = False) -> Marks:
     """One value of anything serves for all."""
     count = len(centres)
-    rgba = np.array(QColor(colours).getRgb(), np.uint8) if isinstance(colours, str) else colours
+    rows = rgba(colours) if isinstance(colours, str) else colours
     return Marks(
         centres,
         np.broadcast_to(halves, (count, 2)),
         np.broadcast_to(angles, count),
-        np.broadcast_to(rgba, (count, 4)),
+        np.broadcast_to(rows, (count, 4)),
         np.full(count, square),
     )
 
@@ -84,11 +85,11 @@ def in_view(camera: Camera, points: Doubles, margin: float) -> Flags:
 
 def paint_marks(painter: QPainter, camera: Camera, shapes: Marks) -> None:
     painter.setPen(Qt.PenStyle.NoPen)
-    for centre, (a, b), angle, rgba, square in zip(*(column.tolist() for column in shapes), strict=True):
+    for centre, (a, b), angle, colour, square in zip(*(column.tolist() for column in shapes), strict=True):
         painter.save()
         painter.translate(*camera.pixel_at(*centre))
         painter.rotate(-math.degrees(angle))
-        painter.setBrush(QColor(*rgba))
+        painter.setBrush(QColor(*colour))
         box = QRectF(-a * camera.scale, -b * camera.scale, 2 * a * camera.scale, 2 * b * camera.scale)
         painter.drawRect(box) if square else painter.drawEllipse(box)
         painter.restore()

@@ -94,14 +94,14 @@ class History:
         return self._thinned(self._of("above"))
 
     def of_fluid(self, quantity: str) -> tuple[Doubles, Curves]:
-        """A vector has a curve to each component or, with several gauges, one to each of those."""
+        """A vector has a curve to each component. Too many of velocity give way to the speeds."""
         parts = [
             (f"{name[:14]} {axis}" if len(self._of("speed")) > 1 else axis, each)
             for axis in "xyz"
             for name, each in self._of(f"{quantity}_{axis}")
         ]
-        if len(parts) > _MOST_GAUGES:
-            parts = self._of("speed") if quantity == "velocity" else parts
+        if quantity == "velocity" and len(parts) > _MOST_GAUGES:
+            parts = self._of("speed")
         return self._thinned((parts or self._of(quantity))[:_MOST_CURVES])
 
     def area_states(self) -> tuple[Doubles, Doubles]:

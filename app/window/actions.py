@@ -98,25 +98,8 @@ _MENUS = {
     "&Help": ("about",),
 }
 _TOOLBAR = (
-    *(
-        "new",
-        "gallery",
-        "open",
-        "save",
-        None,
-        "undo",
-        "redo",
-        "snap",
-        None,
-        "crowds",
-        None,
-        "push",
-        "attract",
-        "stir",
-        "puff",
-        "pour",
-        None,
-    ),
+    *("new", "gallery", "open", "save", None, "undo", "redo", "snap", None, "crowds", None),
+    *("push", "attract", "stir", "puff", "pour", None),
     *(*_LOOKS, None, "zoom_in", "zoom_out", "fit", "visit", None, "dark"),
 )
 _WITHOUT_TEXT = "open", "save", "undo", "redo", "zoom_in", "zoom_out", "fit", "visit", "dark"

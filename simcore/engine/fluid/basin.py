@@ -3,7 +3,6 @@
 import math
 from collections import Counter
 from collections.abc import Iterator
-from functools import cached_property
 
 import numpy as np
 import shapely
@@ -86,7 +85,6 @@ class Basin:
                 solid[raster.window(part)] += body.prism.shares_in(part, pose)
         return np.minimum(solid, 1)
 
-    @cached_property
     def _outlets(self) -> tuple[Prism, ...]:
         if not self.parameters.enclosed:
             return ()
@@ -115,7 +113,7 @@ class Basin:
         scene, liquid = self.scene, self.parameters.liquid
         smoke = tuple((self.prism_of(each), math.inf if each.stop is None else each.stop) for each in scene.smokers)
         pools = tuple(map(self.prism_of, scene.pools))
-        parts = self._outlets, () if liquid else smoke, pools if liquid else (), tuple(self._rings())
+        parts = self._outlets(), () if liquid else smoke, pools if liquid else (), tuple(self._rings())
         return Setup(self.lattice, scene.seed, tuple(self._bodies()), *parts)
 
     def _key_of(self, list_name: str, name: str) -> object:

@@ -51,7 +51,7 @@ class Coupling:
     def __init__(self, parameters: FluidParameters, cell: float) -> None:
         self.parameters, self._cell, count = parameters, cell, parameters.dimensions
         self.vortices = Vortices(parameters.vortex_cells * cell, count, sharp=parameters.sharp)
-        self.iterations, self.residual = 0, 0.0
+        self.iterations = 0
         """Of the last coupling."""
         self.overlap({})
 
@@ -88,15 +88,15 @@ class Coupling:
         tried: list[Floats] = []
         answers: list[Floats] = []
         self._weigh_sheets(on_sheets)
-        flux, self.iterations, self.residual = self._flux(on_rims), 0, np.inf
-        while self.residual > self.parameters.coupling_tolerance and self.iterations < _MOST_ITERATIONS:
+        flux, self.iterations, residual = self._flux(on_rims), 0, np.inf
+        while residual > self.parameters.coupling_tolerance and self.iterations < _MOST_ITERATIONS:
             flux = _extrapolated(tried, answers) if tried else flux
             self._project(flux, dt, speed)
             self._weigh_sheets(on_sheets)
             tried.append(flux)
             answers.append(self._flux(on_rims))
             misfit = float(np.sqrt(np.square(answers[-1] - flux, dtype=float).sum() / max(len(flux), 1)))
-            self.iterations, self.residual = self.iterations + 1, misfit / max(speed, 1e-9)
+            self.iterations, residual = self.iterations + 1, misfit / max(speed, 1e-9)
         given = self._velocities(self._in_given)
         for grid, overlap in self.overlaps.items():
             grid.adopt(overlap.depth <= 1, given[: len(overlap.centres)], kept=overlap.depth == 1)

@@ -57,8 +57,10 @@ class Grid:
         self.pressure *= self.fluid
         faces.open_faces(kinds.ravel(), fill.ravel(), self.strides, _flat(self.gains))
         self.poisson.link(self.gains, self.fluid)
-        given = kinds == GIVEN
-        self._rims = [(gains > 0, dilated(given)) for gains in self.gains] if not len(fill) and given.any() else []
+        self._rims: list[tuple[Flags, Flags]] = []
+        if not len(fill) and (given := kinds == GIVEN).any():
+            beyond = dilated(given)
+            self._rims = [(gains > 0, beyond) for gains in self.gains]
 
     def impose(self, outside: Floats | None = None) -> None:
         """Set the velocity of walls and, if it is given, of all that is open."""
@@ -94,25 +96,25 @@ class Grid:
 
     def rub(self, dt: float, viscosity: float, friction: float = 0.0) -> None:
         diffusion, drag = viscosity * dt / self.lattice.cell**2, friction * dt / self.lattice.cell
-        steps = math.ceil(diffusion * 2.5 * len(self.velocity)) if drag or diffusion > 1e-5 else 0
+        if not drag and diffusion <= 1e-5:
+            return
+        steps = max(math.ceil(diffusion * 2.5 * len(self.velocity)), 1)
+        rates = f32(diffusion / steps), f32(drag / steps)
         for c, component in enumerate(_flat(self.velocity)):
-            for _ in range(max(steps, bool(drag))):
-                rates = f32(diffusion / max(steps, 1)), f32(drag / max(steps, 1))
+            for _ in range(steps):
                 faces.rub(self.kinds.ravel(), component.copy(), c, *rates, self.strides, component)
 
-    def accelerate(self, change: Floats) -> None:
-        """By changes of velocity at the cells' centres."""
-        for axis in range(len(self.velocity)):
-            self.accelerate_along(axis, change[axis])
-
     def accelerate_along(self, axis: int, change: Floats) -> None:
+        """By changes of velocity at the cells' centres."""
         before, after = sides(axis)
         self.velocity[axis][after] += 0.5 * (change[before] + change[after])
 
     def impel(self, points: Floats, impulses: Floats) -> None:
         """Each is a velocity times a volume."""
         count = len(self.velocity)
-        self.accelerate(splatted(self.lattice, points, impulses[:, :count]) / f32(self.lattice.cell**count))
+        changes = splatted(self.lattice, points, impulses[:, :count]) / f32(self.lattice.cell**count)
+        for axis, change in enumerate(changes):
+            self.accelerate_along(axis, change)
 
     def inflow(self) -> Floats:
         """The sum of the speeds into each cell."""

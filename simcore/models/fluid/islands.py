@@ -16,8 +16,7 @@ from simcore.space.staggered import cells_of
 
 _ROW = np.dtype("V12")  # a velocity as one item, which NumPy moves several times faster
 _LEE = 2  # cells more on the side that the wind blows to
-BEYOND = 0.25
-"""How far outside the scene vortices and obstacles are still followed, as a share of its longest side."""
+_BEYOND = 0.25  # of its longest side: how far outside the scene vortices and obstacles are still followed
 
 
 def _apart(boxes: list[Lattice]) -> list[Lattice]:
@@ -38,7 +37,7 @@ class Islands(Domain):
     def __init__(self, setup: Setup, parameters: FluidParameters) -> None:
         super().__init__(setup, parameters)
         self.coupling = Coupling(parameters, setup.lattice.cell)
-        self._followed = setup.lattice.grown(round(BEYOND * max(setup.lattice.counts)))
+        self._followed = setup.lattice.grown(round(_BEYOND * max(setup.lattice.counts)))
         self._still: tuple[object, list[Lattice]] = None, []
 
     def arrange(self) -> None:
