@@ -164,7 +164,7 @@ def paint_footer(
         keys.swatch(TURNING[0])
         keys.swatch(TURNING[1])
         keys.text("vortices", gap=10)
-    if any(tracks.shown for tracks in scene.tracks):
+    if not scene.is_fluid and any(tracks.shown for tracks in scene.tracks):
         keys.swatch(theme.gauge)
         keys.text("measured")
     right = camera.width

@@ -77,8 +77,7 @@ OF_CROWDS = frozenset(
 )
 """The lists of elements that the engine honours for any model of individuals."""
 OF_FLUIDS = frozenset(
-    {"rooms", "obstacles", "doors", "exits", "gauges", "tracks", "backdrops"}
-    | {"smokers", "pools", "inflows", "movers", "rings"}
+    {"rooms", "obstacles", "doors", "exits", "gauges", "backdrops"} | {"smokers", "pools", "inflows", "movers", "rings"}
 )
 
 

@@ -161,3 +161,7 @@ def test_a_paddle_takes_a_longer_stroke_without_burying_water_but_another_speed_
     assert simulation.summary()["fluid"]["particles"] == before
     with pytest.raises(InputError, match=r"movers\.0\.speed cannot change"):
         simulation.remodel(edit_scene(simulation.scene, {"movers.0.speed": 1}))
+
+
+def test_measured_tracks_are_not_drawn_over_a_fluid_and_the_run_says_so():
+    assert "cannot honour its tracks" in Simulation(fluid_scene(tracks=[{"table": [[0, 1, 1, 1]]}])).warnings[0]
