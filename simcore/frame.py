@@ -47,7 +47,27 @@ class FloorMap(NamedTuple):
     bounds: tuple[float, float, float, float]
 
 
-MEASURES = ("voronoi_density", "time_above", "peak_force")
+class Foresight(NamedTuple):
+    """What one person foresees. Places are relative to them."""
+
+    id: int
+    wish: Doubles
+    """Their preferred velocity."""
+    drift: Doubles
+    """The velocity along which they extrapolate themself."""
+    times: Doubles
+    """Seconds ahead, of each level that they use."""
+    patches: Doubles
+    """A row to each level of the continuum: the time, the width of its net, and the density that they expect."""
+    bands: Doubles
+    """Metres to the edge of the discrete neighbourhood, and of each level's band."""
+    clusters: Doubles
+    """A row to each that they are on course to meet: x, y, its velocity, its radius, and its level's time."""
+
+
+UNREST = ("pressure_in_time", "pressure_in_space", "strain_rate", "inconsistency")
+MEASURES = ("voronoi_density", "time_above", "peak_force", *UNREST)
+TURBULENT = 0.02  # 1/s² of crowd pressure, from which real crowds were turbulent (Helbing et al. 2007)
 
 
 @dataclass(frozen=True, eq=False)
@@ -82,6 +102,8 @@ class Frame:
     """The one that the scene's view asks for."""
     fluid: FluidFrame | None = None
     """None for a crowd."""
+    foresight: Foresight | None = None
+    """Of the person who is being watched, if the model looks ahead."""
 
     def __post_init__(self) -> None:
         for name in ("channels", "measures"):
@@ -127,6 +149,16 @@ class Reading(NamedTuple):
     """The mean speed so far at each quarter of a person per m²; NaN where there has been nobody."""
 
 
+class Strip(NamedTuple):
+    """One moment of a space–time diagram."""
+
+    name: str
+    """Of the gauge that it runs along; empty for the whole floor."""
+    length: float
+    speeds: Floats
+    """The mean in each of some even slices; NaN where there is nobody."""
+
+
 @dataclass(frozen=True)
 class Sample:
     """The few numbers that plots follow, taken ten times a simulated second."""
@@ -146,3 +178,8 @@ class Sample:
     area_speeds: Mapping[str, float] = field(default_factory=dict)
     """The mean in each area gauge; NaN while it is empty."""
     reading: Reading | None = field(default=None, compare=False)
+    unrest: Mapping[str, float] = field(default_factory=dict)
+    """The mean over everyone of each of `UNREST`."""
+    area_pressures: Mapping[str, float] = field(default_factory=dict)
+    """The mean crowd pressure over time in each area gauge, as last read."""
+    strip: Strip | None = field(default=None, compare=False)

@@ -80,6 +80,9 @@ def describe_person(scene: Scene, frame: Frame | None, person: int) -> str:
         density, above = (frame.measures[name][row] for name in ("voronoi_density", "time_above"))
         lines.append(f"Level of service: {LEVELS[int(level_of_service(density=density))]}")
         lines.append(f"Above {scene.critical_density:g} /m² for {above:.0f} s")
+    if "pressure_in_time" in frame.measures:
+        lines.append(f"Crowd pressure: {frame.measures['pressure_in_time'][row]:.3f} /s²")
+        lines.append(f"Inconsistency: {frame.measures['inconsistency'][row]:.2f} m/s²")
     if "peak_force" in frame.measures:
         lines.append(f"Peak compression: {frame.measures['peak_force'][row]:,.0f} N")
     return "\n".join(lines)

@@ -47,7 +47,6 @@ class ViewPanel(Page):
         top = colouring.top if isinstance(colouring, Ramp) else None
         self.form.show_values(dict(scene.view), {"colour_limit": top, "slice_height": USUAL_SLICE})
         of_contacts = set() if MODELS[scene.model.kind].mechanical else {"force_chains", "wall_loads"}
-        self.form.hide_only(
-            self.form.fields.keys() - _OF_FLUIDS - _OF_BOTH if scene.is_fluid else _OF_FLUIDS | of_contacts
-        )
+        idle = _OF_FLUIDS | of_contacts | (set() if MODELS[scene.model.kind].foresees else {"foresight"})
+        self.form.hide_only(self.form.fields.keys() - _OF_FLUIDS - _OF_BOTH if scene.is_fluid else idle)
         self.form.fields["colour_limit"].setEnabled(top is not None)

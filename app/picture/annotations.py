@@ -6,6 +6,7 @@ import numpy as np
 
 from app.picture.camera import Camera
 from app.picture.forces import WallLoads, chain_marks, push_marks, ring_marks
+from app.picture.foresight import foresight_marks
 from app.picture.marks import Marks, Tag, marks, strokes, together
 from app.picture.plan import Plan
 from app.picture.theme import Theme
@@ -52,6 +53,9 @@ class Annotations:
                 ring_marks(frame.positions[rows], frame.radii[rows].astype(float) + 6 * pixel, pixel, theme.accent)
             )
         pushes, tags = push_marks(frame, camera, theme)
+        if scene.view.foresight and frame.foresight is not None and frame.foresight.id in picked:
+            foreseen, notes = foresight_marks(frame, frame.foresight, camera, theme)
+            layers, tags = [foreseen, *layers], tags + notes
         return together([*layers, pushes]), tags
 
 

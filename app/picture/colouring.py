@@ -12,7 +12,7 @@ from shapely import Geometry
 
 from app.picture.theme import SERIES, rgba
 from simcore.arrays import Floats, Ints
-from simcore.frame import Frame
+from simcore.frame import TURBULENT, UNREST, Frame
 from simcore.measure.density import density_map
 from simcore.measure.levels import LEVELS, level_of_service
 from simcore.models import MODELS
@@ -30,6 +30,10 @@ _OF_A_RUN = {
     "voronoi_density": Channel("voronoi_density", "Voronoi density", "people/m²", (0, 8)),
     "time_above": Channel("time_above", "Time above", "s", (0, 60)),
     "peak_force": Channel("peak_force", "Peak compression", "N", (0, 2000)),
+    "pressure_in_time": Channel("pressure_in_time", "Crowd pressure, time", "1/s²", (0, 0.08)),
+    "pressure_in_space": Channel("pressure_in_space", "Crowd pressure, space", "1/s²", (0, 0.08)),
+    "strain_rate": Channel("strain_rate", "Strain rate", "1/s", (0, 0.8)),
+    "inconsistency": Channel("inconsistency", "Inconsistency", "m/s²", (0, 4)),
 }
 LEVEL_COLOURS = ("#3f63b0", "#74add1", "#c4e4ee", "#fee090", "#f58c4e", "#c7232f")  # blue to red, by way of light
 DOT = 0.4  # of their radius, at which people are drawn over the density map
@@ -63,6 +67,11 @@ class Ramp:
     @property
     def table(self) -> Colours:
         return _colour_map(self.colour_map)
+
+    @property
+    def mark(self) -> float | None:
+        """A value of note on the scale."""
+        return TURBULENT if self.channel.name in UNREST[:2] and self.top > TURBULENT else None
 
     def of_values(self, values: Floats) -> Colours:
         low = self.channel.usual[0]
@@ -155,6 +164,11 @@ def colouring_of(scene: Scene) -> Colouring:
     return Ramp(channel, limit or channel.usual[1], read=lambda frame: frame.channels.get(channel.name))
 
 
+def shrinks_people(scene: Scene) -> bool:
+    """To dots, since this map lies just where they stand."""
+    return scene.view.density_map or scene.view.floor_map in UNREST
+
+
 def shades_floor(scene: Scene) -> bool:
     return scene.view.density_map or scene.view.floor_map != "none"
 
@@ -167,6 +181,9 @@ def floor_colouring(scene: Scene, frame: Frame | None) -> Ramp | Swatches:
     if name in ("none", "peak_density"):
         label = "Floor" if name == "none" else "Floor: peak"
         return Ramp(replace(DENSITY, label=label), DENSITY.usual[1], "plasma")
+    if name in UNREST:
+        channel = _OF_A_RUN[name]
+        return Ramp(replace(channel, label=f"Floor: {channel.label.lower()}"), channel.usual[1], "plasma")
     longest = 0.0 if frame is None else frame.time
     if name == "time_above" and frame is not None and frame.floor_map is not None:
         longest = float(np.fmax.reduce(frame.floor_map.values, axis=None, initial=0))
@@ -185,7 +202,7 @@ def shaded_floor(scene: Scene, frame: Frame, floor: Geometry) -> tuple[Colours, 
         return np.zeros((1, 1, 4), np.uint8), (0, 0, 1, 1)
     else:
         values, bounds = np.nan_to_num(frame.floor_map.values), frame.floor_map.bounds
-        opacity = 215 * (values > 0)
+        opacity = 215 * (np.isfinite(frame.floor_map.values) if scene.view.floor_map in UNREST else values > 0)
     if isinstance(colouring, Ramp):
         image = colouring.of_values(values)
     else:

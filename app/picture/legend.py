@@ -70,6 +70,10 @@ class _Card:
     def bar(self, table: Colours) -> None:
         self._add(_BAR, table, 6)
 
+    def notch(self, share: float) -> None:
+        """On the bar that was added last."""
+        self._items.append((self._items[-1][0] + share * _BAR - 1, 2, _Sample(self._theme.text, 16), False))
+
     def wheel(self, table: Colours) -> None:
         self._add(22, table, 6, round=True)
 
@@ -116,7 +120,11 @@ def _explain(card: _Card, colouring: Colouring, room: float) -> None:
         case Ramp():
             card.text(f"{colouring.channel.usual[0]:g}")
             card.bar(colouring.table)
+            if colouring.mark is not None:
+                card.notch(colouring.mark / colouring.top)
             card.text(f"{colouring.top:,g}")
+            if colouring.mark is not None:
+                card.text(f"(mark: {colouring.mark:g})")
         case Compass():
             card.wheel(colouring.table)
         case Swatches():

@@ -9,7 +9,7 @@ from PySide6.QtGui import QColor, QImage, QPainter, QPen
 from app.picture.annotations import Annotations
 from app.picture.bodies import body_marks, shows_outlines, slice_marks
 from app.picture.camera import Camera
-from app.picture.colouring import DOT, Colours, colouring_of, shaded_floor, shades_floor
+from app.picture.colouring import DOT, Colours, colouring_of, shaded_floor, shades_floor, shrinks_people
 from app.picture.fluid import FluidPainter, first_orbit
 from app.picture.layers import SMALLEST_RADIUS, blank_image, paint_above_people, paint_below_people, painting
 from app.picture.legend import paint_caption, paint_footer, slice_caption, tag_image
@@ -107,7 +107,7 @@ def _paint_trails(painter: QPainter, camera: Camera, theme: Theme, frames: Seque
 
 
 def _paint_discs(painter: QPainter, camera: Camera, scene: Scene, frame: Frame, colours: Colours) -> None:
-    radii = np.hypot(frame.radii * camera.scale * (DOT if scene.view.density_map else 1), SMALLEST_RADIUS)
+    radii = np.hypot(frame.radii * camera.scale * (DOT if shrinks_people(scene) else 1), SMALLEST_RADIUS)
     rows = zip(frame.positions.tolist(), radii.tolist(), colours.tolist(), strict=True)
     for position, radius, rgba in rows:
         colour, rim = QColor(*rgba), radius > 3

@@ -35,6 +35,8 @@ def _readings(sample: Sample | FluidSample) -> dict[_Key, float]:
         "speed": sample.area_speeds,
         "level": dict(zip(LEVELS, sample.reading.levels, strict=True)) if sample.reading else {},
         "above": {"now": sample.reading.above} if sample.reading else {},
+        "unrest": sample.unrest,
+        "pressure": sample.area_pressures,
     }
     return {(kind, name): value for kind, values in kinds.items() for name, value in values.items()}  # type: ignore[attr-defined]
 
@@ -92,6 +94,14 @@ class History:
 
     def above(self) -> tuple[Doubles, Curves]:
         return self._thinned(self._of("above"))
+
+    def pressures(self) -> tuple[Doubles, Curves]:
+        whole = zip(("over time", "over space"), self._of("unrest"), strict=False)
+        return self._thinned([(name, values) for name, (_, values) in whole] + self._of("pressure")[:_MOST_GAUGES])
+
+    def disorder(self) -> tuple[Doubles, Curves]:
+        named = zip(("strain rate (/s)", "inconsistency (m/s²)"), self._of("unrest")[2:], strict=False)
+        return self._thinned([(name, values) for name, (_, values) in named])
 
     def of_fluid(self, quantity: str) -> tuple[Doubles, Curves]:
         """A vector has a curve to each component. Too many of velocity give way to the speeds."""

@@ -1,4 +1,4 @@
-"""The plots under the viewport, on three pages."""
+"""The plots under the viewport, on four pages."""
 
 from collections.abc import Callable, Sequence
 
@@ -14,9 +14,10 @@ from app.plots.history import Curves, History
 from app.plots.plot import Diagram, Plot
 from app.plots.shelf import Shelf
 from app.plots.strain import StrainHistory
+from app.plots.waves import PressurePlot, SpaceTime
 from app.runner.status import Strain
 from simcore.arrays import Doubles
-from simcore.frame import Sample
+from simcore.frame import UNREST, Sample
 from simcore.measure.flow import FLOW_WINDOW
 from simcore.models import MODELS
 from simcore.scene.layout import layout_of
@@ -27,6 +28,7 @@ _PAGES = {
     "Overview": "Head count, flow, density and force",
     "Gauges": "Counts and flows of each exit and line, and the density in each area",
     "Crowding": "The fundamental diagram, levels of service, and who is above the critical density",
+    "Waves": "Crowd pressure, strain rate and inconsistency, a space–time diagram, and the velocity of whom you click",
 }
 
 
@@ -48,7 +50,17 @@ class LivePlots(Shelf):
             "Level", "How many people are at each of Fruin's levels of service.", LEVEL_COLOURS, filled=True
         )
         self.above = Plot("", "How many people are above the critical density, which is set under Whole scene.")
-        self._pages = self.plots, (self.counts, self.flows, self.areas), (self.diagram, self.levels, self.above)
+        self.pressure, self.space_time = PressurePlot(), SpaceTime()
+        self.disorder = Plot(
+            "Disorder", "The means over everyone: how fast the crowd deforms, and how erratic paths are."
+        )
+        self.velocity = Plot("Velocity (m/s)", "Of the person whom you clicked last.", signed=True)
+        self._pages = (
+            self.plots,
+            (self.counts, self.flows, self.areas),
+            (self.diagram, self.levels, self.above),
+            (self.pressure, self.space_time, self.disorder, self.velocity),
+        )
         sources: list[Callable[[], tuple[Doubles, Curves]] | None] = [
             *(lambda: self.history.people(), lambda: self.history.flows(), lambda: self.history.densities()),
             lambda: self.strain.curves(self._document.picked),
@@ -58,16 +70,21 @@ class LivePlots(Shelf):
                 lambda: self.history.area_densities(),
             ),
             *(None, lambda: self.history.levels(), lambda: self.history.above()),
+            *(lambda: self.history.pressures(), None, lambda: self.history.disorder()),
+            lambda: self.strain.velocities(self._document.picked[-1]),
         ]
         self._sources = dict(zip((plot for page in self._pages for plot in page), sources, strict=True))
         self._fill(self._sources, self._page_chooser(export), theme)
 
     def clear(self) -> None:
         self.history, self.strain = History(), StrainHistory()
+        self.space_time.forget()
         super().clear()
 
     def extend(self, samples: Sequence[Sample | Strain]) -> None:
-        self.history.extend([sample for sample in samples if isinstance(sample, Sample)])
+        of_crowd = [sample for sample in samples if isinstance(sample, Sample)]
+        self.history.extend(of_crowd)
+        self.space_time.extend(of_crowd)
         self.strain.extend([sample for sample in samples if isinstance(sample, Strain)])
 
     def _page_chooser(self, export: QAction) -> QWidget:
@@ -93,6 +110,8 @@ class LivePlots(Shelf):
         scene, (people, flow, density, strain) = self._document.scene, self.plots
         if scene.is_fluid:
             return
+        if change is Change.OPENED and scene.view.colour_by in UNREST:
+            self.page_buttons.button(list(_PAGES).index("Waves")).setChecked(True)
         model, lines = MODELS[scene.model.kind], any(not gauge.shape.area for gauge in scene.gauges)
         strain.title = next(f"{each.label} ({each.unit})" for each in model.channels if each.name == model.strain)
         self.above.title = f"People above {scene.critical_density:g} /m²"
@@ -102,11 +121,13 @@ class LivePlots(Shelf):
             people: exits or bool(scene.sources) or not model.materials,
             flow: exits or lines or not model.materials,
             density: bool(scene.sources) or many or not model.materials,
+            self.velocity: bool(self._document.picked),
+            self.disorder: not self._document.picked,
             self.areas: any(gauge.shape.area for gauge in scene.gauges),
         }
         for plot in self._sources:
             plot.setVisible(plot in self._pages[self.page_buttons.checkedId()] and useful.get(plot, True))
-        for plot in (strain, self.above):
+        for plot in (strain, self.above, self.velocity):
             self._drawn.pop(plot, None)
 
     def _count(self) -> int:
@@ -115,6 +136,8 @@ class LivePlots(Shelf):
     def _redraw(self, plot: Plot) -> None:
         if (source := self._sources[plot]) is not None:
             plot.show_curves(*source(), min(_SHORTEST_SPAN, self._document.scene.duration or 1))
+        elif plot is self.space_time:
+            self.space_time.show_strips()
         else:
             reading = self.history.last and self.history.last.reading
             self.diagram.show_states(reading.speeds if reading else None, *self.history.area_states())

@@ -75,11 +75,13 @@ class Plot(QWidget):
         for line, (_, values) in zip(self.lines, curves, strict=True):
             line.setData(times, values, connect="finite")
         self._name([name for name, _ in curves])
-        shown = np.nan_to_num([values[len(values) // 50 * self._signed :] for _, values in curves])
-        bottom, top = shown.min(initial=0) * self._signed, shown.max(initial=0.01 if self._signed else 1)
         start = times[0] if len(times) and times[0] > 1 else 0
         end = max(start + span, times[-1] if len(times) else 0)
-        self._view.setRange(xRange=(start, end * 1.03), yRange=(bottom * 1.1, top * 1.1), padding=0)
+        self._view.setRange(xRange=(start, end * 1.03), yRange=self._heights(curves), padding=0)
+
+    def _heights(self, curves: Curves) -> tuple[float, float]:
+        shown = np.nan_to_num([values[len(values) // 50 * self._signed :] for _, values in curves])
+        return 1.1 * shown.min(initial=0) * self._signed, 1.1 * shown.max(initial=0.01 if self._signed else 1)
 
     def _name(self, names: Sequence[str]) -> None:
         keys = [

@@ -26,6 +26,13 @@ class StrainHistory:
         for person, values in self._people.items():
             values.extend(step.of(person) for step in steps)
 
+    def velocities(self, person: int) -> tuple[Doubles, Curves]:
+        """Since someone was picked."""
+        steps = [step for step in self._steps if step.watched == person]
+        steps = steps[:: 1 + len(steps) // _MOST_POINTS]
+        vx, vy = np.array([step.velocity for step in steps], float).reshape(-1, 2).T
+        return np.array([step.time for step in steps]), [("along x", vx), ("along y", vy)]
+
     def curves(self, picked: Sequence[int]) -> tuple[Doubles, Curves]:
         """Of the picked people or, with none, of the crowd. A point for several steps is their peak."""
         self._people = {

@@ -46,6 +46,9 @@ class Strain(NamedTuple):
     ids: Ints
     """Everyone in a small crowd; in a large one, those who are watched."""
     values: Floats
+    watched: int | None = None
+    """Who was picked last."""
+    velocity: Floats | None = None
 
     def of(self, person: int) -> float:
         found = self.values[self.ids == person]

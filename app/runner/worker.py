@@ -108,8 +108,8 @@ class Worker:
         self._commands.put(lambda: self._simulation.touch(place, radius, stirs=stirs) if self._simulation else None)
 
     def watch(self, ids: Sequence[int]) -> None:
-        """Report the strain on these people in every step, however large the crowd."""
-        self._commands.put(partial(setattr, self, "_watched", ids))
+        """Report these people's strain and velocity in every step, however large the crowd, and the last's foresight."""
+        self._commands.put(partial(self._watch, ids))
 
     def measurements(self) -> Future[dict[str, Table]]:
         """The tables of the run so far; none if there is no run."""
@@ -191,7 +191,16 @@ class Worker:
             ids, values = simulation.strain()
             kept = slice(None) if len(ids) <= _SMALL_CROWD else np.isin(ids, self._watched)
             strain = Strain(simulation.time, float(values.mean()), float(values.max()), ids[kept], values[kept])
+            if self._watched:
+                strain = strain._replace(
+                    watched=self._watched[-1], velocity=simulation.velocities_of(self._watched)[-1]
+                )
             self._samples.append((self._status.run, strain))
+
+    def _watch(self, ids: Sequence[int]) -> None:
+        self._watched = ids
+        if self._simulation is not None and not self._playing and MODELS[self._simulation.scene.model.kind].foresees:
+            self._show()
 
     def _push(self, ids: Sequence[int], force: ArrayLike) -> None:
         if self._simulation is not None:
@@ -200,6 +209,7 @@ class Worker:
     def _show(self, at: float | None = None) -> None:
         if (simulation := self._simulation) is None:
             return
+        simulation.watched = self._watched[-1] if self._watched and simulation.scene.view.foresight else None
         frame = simulation.frame_in_view(at)
         self._frame_wanted = frame is self._status.frame  # a fluid has no new one until its next step
         self._report(

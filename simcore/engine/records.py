@@ -4,14 +4,15 @@ from typing import Any
 
 import numpy as np
 
-from simcore.arrays import Floats, Ints
+from simcore.arrays import Floats
 from simcore.engine.departures import Departed
 from simcore.engine.floor_maps import FloorMaps
 from simcore.engine.gauges import Gauges
 from simcore.engine.ledger import DELETED, Ledger
 from simcore.engine.site import Site
 from simcore.engine.traffic import Traffic
-from simcore.frame import FloorMap, Reading
+from simcore.engine.waves import Waves
+from simcore.frame import UNREST, FloorMap, Reading
 from simcore.measure.elbow_room import ElbowRoom
 from simcore.measure.flow import steady_flow
 from simcore.measure.levels import LEVELS, level_of_service
@@ -29,6 +30,7 @@ class Records:
         self._read_at: float = before._read_at if before else 0.0
         self._reading: Reading | None = before._reading if before else None
         self._shown: FloorMap | None = None
+        self.waves: Waves = Waves(site, before.waves if before else None)
         if before is not None:
             self.gauges.take_over(before.gauges)
             self.maps.take_over(before.maps)
@@ -40,6 +42,7 @@ class Records:
     def read(self, time: float, tick: int, people: People, traffic: Traffic) -> Reading:
         """Measure what is due. Densities are read less often in a larger crowd; in between, the last ones hold."""
         self.gauges.read_areas(time, people, in_full=tick % _TICKS_BETWEEN_ROWS == 0)
+        self.waves.read(time, people, in_full=tick % _TICKS_BETWEEN_ROWS == 0)
         ticks = next(ticks for most, ticks in _TICKS_BETWEEN_READINGS if len(people.id) <= most)
         if self._reading is None or tick % ticks == 0:
             critical, dt, self._read_at = self.site.scene.critical_density, time - self._read_at, time
@@ -54,11 +57,13 @@ class Records:
             self._shown = None
         return self._reading
 
-    def measures(self, ids: Ints, *, forces: bool) -> dict[str, Floats]:
+    def measures(self, people: People, *, forces: bool) -> dict[str, Floats]:
         names = ("voronoi_density", "time_above", "peak_force")[: 2 + forces]
-        return {name: getattr(self.ledger.all, name).take(ids) for name in names}
+        return {name: getattr(self.ledger.all, name).take(people.id) for name in names} | self.waves.of_each(people)
 
     def floor_map(self, name: str) -> FloorMap | None:
+        if name in UNREST:
+            return self.waves.map_of(name)
         if name != "none" and (self._shown is None or self._shown.name != name):
             self._shown = self.maps.show(name)
         return None if name == "none" else self._shown
@@ -80,5 +85,6 @@ class Records:
                 "person_seconds": round(above.sum(), 3),
                 "longest": round(above.max(initial=0), 3),
             },
+            "crowd_pressure": self.waves.summary(),
             "levels_of_service": dict(zip(LEVELS, (seconds / max(seconds.sum(), 1e-9)).tolist(), strict=True)),
         }

@@ -37,6 +37,7 @@ def rehearse(kind: str) -> None:
             load_scene((_FLUID_STAGE if MODELS[kind].fluid else _STAGE) | {"model": {"kind": kind, **values}})
         )
         simulation.step()
+        simulation.watched = 0
         simulation.frame()
     if kind in MODELS and MODELS[kind].fluid:
         rehearse_rays()

@@ -21,6 +21,8 @@ class Run:
             raise InputError(f"threads: {threads} is not allowed; give a whole number from 1 up")
         self._scene, self._threads, self._steps = scene, threads, 0
         self._failure: str | None = None
+        self.watched: int | None = None
+        """The id of the person whose foresight frames hold."""
 
     @property
     def scene(self) -> Scene:
@@ -94,6 +96,10 @@ class Run:
     def strain(self) -> tuple[Ints, Floats]:
         """Everyone's id, and how hard they are pressed by the model's measure. Much cheaper than a frame."""
         return np.zeros(0, np.int32), np.zeros(0, np.float32)
+
+    def velocities_of(self, ids: ArrayLike) -> Floats:
+        """(n, 2), NaN for those who are not here."""
+        return np.full((np.size(ids), 2), np.nan, np.float32)
 
     def push(self, ids: ArrayLike, force: ArrayLike) -> None:
         """Hold a force on some people until the next call: x and y in newtons, for all or each. No ids let go."""

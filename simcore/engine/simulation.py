@@ -24,7 +24,7 @@ from simcore.engine.traffic import Traffic
 from simcore.engine.tripwires import Before
 from simcore.engine.wayfinding import wayfinder_of
 from simcore.errors import InputError, SimulationError
-from simcore.frame import Contacts, Frame, Sample
+from simcore.frame import Contacts, Foresight, Frame, Sample, rows_of
 from simcore.jit import threads_for
 from simcore.models import MODELS
 from simcore.models.model import GroupSettings, Mechanical, Model, Stage
@@ -177,12 +177,20 @@ class Simulation(Run):
             pushes=np.column_stack(self._crowd.columns(Outside)) if self._forces.acting else None,
             roster=self._roster.bodies if self._roster else None,
             roster_rows=self._crowd.columns(Shaped).body.copy() if self._roster else None,
-            measures=self._records.measures(people.id, forces=mechanics is not None),
+            measures=self._records.measures(people, forces=mechanics is not None),
             floor_map=self._records.floor_map(self._scene.view.floor_map),
+            foresight=self._foresight(),
         )
 
     def strain(self) -> tuple[Ints, Floats]:
         return self._site.shown_ids(self._crowd.people.id), self._model.channel(self._declaration.strain).copy()
+
+    def velocities_of(self, ids: ArrayLike) -> Floats:
+        people = self._crowd.people
+        rows = rows_of(self._site.shown_ids(people.id), ids)
+        found = np.full((len(rows), 2), np.nan, np.float32)
+        found[rows >= 0] = np.column_stack([people.vx[rows[rows >= 0]], people.vy[rows[rows >= 0]]])
+        return found
 
     def push(self, ids: ArrayLike, force: ArrayLike) -> None:
         self._forces.hold(ids, force)
@@ -267,6 +275,14 @@ class Simulation(Run):
         shown = np.where(contacts.ids < 0, -1, ids[contacts.ids])
         return contacts._replace(ids=shown, points=contacts.points + self._site.floor.origin)
 
+    def _foresight(self) -> Foresight | None:
+        if self.watched is None or not self._declaration.foresees:
+            return None
+        if (row := int(rows_of(self._site.shown_ids(self._crowd.people.id), self.watched))) < 0:
+            return None
+        with threads_for(self._crowd.count, self._threads):
+            return self._model.foresight(row)._replace(id=self.watched)
+
     def _masses(self) -> Doubles:
         if self._roster is None:
             return plain_discs(self._crowd.people.radius.astype(float)).mass
@@ -344,4 +360,7 @@ class Simulation(Run):
             mean, peak = (float(density.mean()), float(density.max())) if self.remaining else (0.0, 0.0)
             counts = gauges.line_counts(), dict(gauges.densities), dict(self._traffic.departures.counts)
             areas = dict(gauges.voronoi_densities), dict(gauges.speeds)
-            self._on_sample(Sample(self.time, self.remaining, self.exited, mean, peak, *counts, *areas, reading))
+            waves = self._records.waves.sampled(self._crowd.people)
+            self._on_sample(
+                Sample(self.time, self.remaining, self.exited, mean, peak, *counts, *areas, reading, *waves)
+            )

@@ -1,7 +1,6 @@
 """A run's records as tables: a name to each, and in it a name to each column."""
 
 import math
-from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -10,7 +9,7 @@ from simcore.arrays import Doubles
 from simcore.engine.journeys import Journey
 from simcore.engine.ledger import DELETED, Entry
 from simcore.engine.records import Records
-from simcore.formats.measurements import Table
+from simcore.formats.measurements import Table, table_of
 from simcore.measure.flow import FLOW_WINDOW
 from simcore.measure.levels import LEVELS, diagram_densities, level_of_service, weidmann_speed
 
@@ -24,15 +23,12 @@ def tables_of(records: Records, journey: Journey, time: float, *, forces: bool) 
         "densities": _densities(records),
         "diagram": _diagram(records),
         "map": {name: column.tolist() for name, column in floor.items()} | {"level": _levels(floor["mean_density"])},
+        **records.waves.tables(),
     }
 
 
 def _levels(densities: Any) -> list[str]:
     return [LEVELS[level] for level in level_of_service(density=densities).tolist()]
-
-
-def _columns(names: Sequence[str], rows: Sequence[Sequence[Any]]) -> Table:
-    return {name: [row[number] for row in rows] for number, name in enumerate(names)}
 
 
 def _people(records: Records, journey: Journey, forces: bool) -> Table:
@@ -60,7 +56,7 @@ def _people(records: Records, journey: Journey, forces: bool) -> Table:
 
 
 def _crossings(records: Records) -> Table:
-    table = _columns(("time_s", "line", "id", "direction"), records.gauges.crossings)
+    table = table_of(("time_s", "line", "id", "direction"), records.gauges.crossings)
     return table | {"id": records.site.shown_ids(np.array(table["id"], np.int32)).tolist()}
 
 
@@ -93,11 +89,11 @@ def _counts(records: Records, end: float) -> Table:
         rows += [
             (at, kind, name, *each) for at, *each in zip(times.tolist(), *(v.tolist() for v in values), strict=True)
         ]
-    return _columns(("time_s", "kind", "name", "count", "forward", "backward", "flow_per_s"), rows)
+    return table_of(("time_s", "kind", "name", "count", "forward", "backward", "flow_per_s"), rows)
 
 
 def _densities(records: Records) -> Table:
-    table = _columns(("time_s", "area", "people", "density", "voronoi_density", "speed_m_s"), records.gauges.rows)
+    table = table_of(("time_s", "area", "people", "density", "voronoi_density", "speed_m_s"), records.gauges.rows)
     return table | {"level": _levels(table["voronoi_density"])}
 
 

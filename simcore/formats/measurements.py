@@ -3,7 +3,7 @@
 import csv
 import io
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -11,8 +11,12 @@ from simcore.files import write_atomically
 
 Table = dict[str, list[Any]]
 
-TABLES = ("people", "crossings", "counts", "densities", "diagram", "map", "gauges")
+TABLES = ("people", "crossings", "counts", "densities", "diagram", "map", "pressure", "space_time", "gauges")
 _FORMULA = ("=", "+", "-", "@", "\t", "\r")
+
+
+def table_of(names: Sequence[str], rows: Sequence[Sequence[Any]]) -> Table:
+    return {name: [row[number] for row in rows] for number, name in enumerate(names)}
 
 
 def _cell(value: Any) -> Any:

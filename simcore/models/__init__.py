@@ -2,11 +2,12 @@
 
 from collections.abc import Collection
 
-from simcore.models import bodies, fluid, sph_crowd, walkers
+from simcore.models import bodies, fluid, lookahead, sph_crowd, turbulence, walkers
 from simcore.models.declaration import Declaration
 
 MODELS: dict[str, Declaration] = {
-    model.kind: model for model in (walkers.DECLARATION, sph_crowd.DECLARATION, bodies.DECLARATION, fluid.DECLARATION)
+    package.DECLARATION.kind: package.DECLARATION
+    for package in (walkers, sph_crowd, bodies, lookahead, turbulence, fluid)
 }
 CROWD_MODELS = [kind for kind, model in MODELS.items() if not model.fluid]
 DEFAULT_MODEL = "walkers"

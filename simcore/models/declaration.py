@@ -102,6 +102,8 @@ class Declaration:
     """Whether its contacts follow the scene's materials."""
     strain: str = ""
     """The channel that says how hard someone is pressed."""
+    foresees: bool = False
+    """Whether it can say what a person foresees."""
     fluid: bool = False
     """Whether it moves smoke or water, and no people."""
 

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from simcore.arrays import Doubles, Floats, Ints
-from simcore.frame import Contacts
+from simcore.frame import Contacts, Foresight
 from simcore.measure.density import density_felt
 from simcore.models.declaration import ModelParameters
 from simcore.people.bodies import Roster
@@ -69,6 +69,10 @@ class Model(ABC, Generic[P]):
         """Where people face: along their movement or, when nearly still, along their route."""
         people = self.crowd.people
         return np.arctan2(people.vy + people.way_y / 2, people.vx + people.way_x / 2)
+
+    def foresight(self, row: int) -> Foresight:
+        """Of a model whose declaration says that it `foresees`. Asking must not change the run."""
+        raise NotImplementedError
 
 
 class Mechanical(Model[P]):

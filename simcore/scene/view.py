@@ -5,11 +5,17 @@ from simcore.parameters import Settings, parameter
 
 CHANNELS = {channel.name: channel for model in MODELS.values() for channel in model.channels}
 OF_EVERY_MODEL = {"speed": "Speed", "direction": "Direction", "group": "Group"}
+OF_UNREST = {
+    "pressure_in_time": "Crowd pressure over time",
+    "pressure_in_space": "Crowd pressure over space",
+    "strain_rate": "Strain rate",
+    "inconsistency": "Inconsistency",
+}
 OF_A_RUN = {
     "voronoi_density": "Voronoi density",
     "level": "Level of service",
     "time_above": "Time above critical density",
-}
+} | OF_UNREST
 OF_CONTACTS = {"peak_force": "Peak compression"}
 FLOOR_MAPS = {
     "none": "None",
@@ -17,7 +23,7 @@ FLOOR_MAPS = {
     "level": "Level of service",
     "peak_density": "Peak density",
     "time_above": "Time above critical density",
-}
+} | OF_UNREST
 OF_BODIES = {"height": "Height", "mass": "Mass", "build": "Build"}
 OF_FLUIDS = {"fluid": "Smoke or water", "speed": "Speed", "vorticity": "Vorticity", "pressure": "Pressure"}
 FLOW_LINES = {"none": "None", "streamlines": "Streamlines", "tracers": "Tracers"}
@@ -40,7 +46,9 @@ class View(Settings):
     trails: bool = parameter(False, "Trails", "Show where people were in the last three seconds.")
     density_map: bool = parameter(False, "Density map", "Shade the floor by density, and draw people as dots.")
     floor_map: str = parameter(
-        "none", "Map of the run", "Shade the floor by what has happened on it so far.", choices=FLOOR_MAPS)
+        "none", "Map of the run", "Shade the floor by what has happened on it so far, or by how unsteady the crowd is.",
+        choices=FLOOR_MAPS)
+    foresight: bool = parameter(True, "Foresight", "Draw what the person whom you clicked last foresees.")
     force_chains: bool = parameter(True, "Force chains", "Draw each contact as a line, the thicker the harder.")
     wall_loads: bool = parameter(True, "Wall loads", "Draw the load on each metre of wall, and write the highest.")
     slice_height: float | None = parameter(

@@ -1,11 +1,13 @@
 """The checks against papers and experiments, by topic."""
 
-from simcore.validation import bodies, fluid, sph_crowd, walkers
+from simcore.validation import bodies, fluid, lookahead, sph_crowd, turbulence, walkers
 from simcore.validation.rows import Topic
 
 TOPICS: dict[str, Topic] = {
     "walkers": walkers.validate,
     "sph_crowd": sph_crowd.validate,
     "bodies": bodies.validate,
+    "lookahead": lookahead.validate,
+    "turbulence": turbulence.validate,
     "fluid": fluid.validate,
 }

@@ -68,13 +68,9 @@ def at_most(check: str, value: float, limit: float, unit: str, digits: int = 2) 
     return Row(check, f"at most {limit:g} {unit}".rstrip(), f"{value:.{digits}f} {unit}".rstrip(), verdict)
 
 
-def at_least(check: str, value: float, limit: float, unit: str) -> Row:
-    return Row(
-        check,
-        f"at least {limit:g} {unit}".rstrip(),
-        f"{value:.2f} {unit}".rstrip(),
-        "pass" if value >= limit else "MISS",
-    )
+def at_least(check: str, value: float, limit: float, unit: str, digits: int = 2) -> Row:
+    verdict: Literal["pass", "MISS"] = "pass" if value >= limit else "MISS"
+    return Row(check, f"at least {limit:g} {unit}".rstrip(), f"{value:.{digits}f} {unit}".rstrip(), verdict)
 
 
 def between(check: str, value: float, low: float, high: float, digits: int = 2) -> Row:

@@ -71,6 +71,16 @@ def bodies():
     yield at_most(f"Packing 1,000 people to {packing['density']:.1f} /m²", packing["seconds"], 5, "s")
 
 
+def lookahead():
+    orca, crossing = measure("lookahead", "orca"), measure("lookahead", "four_way")
+    yield at_least(f"ORCA, 10,000 people: RVO2's {orca['theirs']:.3g} ms over our {orca['ours']:.3g}", orca["ratio"], 2, "×")
+    name = f"A hybrid step of four-way (the slowest 10 s: {crossing['slowest']:.2g} ms; the dissertation: 16.3)"
+    yield at_most(name, crossing["step"], 5, "ms")
+    yield at_least("Continuum lookahead, 100,000 people", measure("lookahead", "continuum")["pace"], 1, "× real time")
+    run = measure("lookahead", "pilgrimage")
+    yield at_least(f"Pilgrimage, {run['people']:,} people", run["pace"], 2, "× real time")
+
+
 def fluid():
     for name, what in (("smoke", "Smoke at 256²"), ("water", "Water")):
         run = measure("fluid", name)
@@ -124,7 +134,8 @@ def processor_ticks():
 
 
 def main():
-    benchmarks = {each.__name__: each for each in (walkers, scaling, jupedsim, bodies, fluid, routes, window, editor)}
+    everything = walkers, scaling, jupedsim, bodies, lookahead, fluid, routes, window, editor
+    benchmarks = {each.__name__: each for each in everything}
     if unknown := set(sys.argv[1:]) - benchmarks.keys():
         sys.exit(f"unknown: {', '.join(unknown)}; choose from {', '.join(benchmarks)}")
     for kind in MODELS:

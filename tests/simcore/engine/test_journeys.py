@@ -164,7 +164,7 @@ def test_stairs_have_one_speed_up_and_another_down(model, rises, factor):
     simulation = Simulation(
         scene(model=model, doors=[EAST], zones=[stairs], groups=[{"positions": [[2, 5]], "speed": 1}])
     )
-    simulation.run(until=5)
+    simulation.run(until=8)
     assert simulation.frame().speeds[0] == pytest.approx(factor, rel=0.02)
 
 

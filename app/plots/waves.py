@@ -1,0 +1,86 @@
+"""The plots of an unsteady crowd."""
+
+import html
+import math
+from collections import deque
+from collections.abc import Sequence
+
+import numpy as np
+import pyqtgraph
+from PySide6.QtCore import QRectF, Qt
+
+from app.picture.colouring import SPEED, Ramp
+from app.picture.theme import Theme
+from app.plots.history import Curves
+from app.plots.plot import Plot
+from simcore.arrays import Doubles
+from simcore.frame import TURBULENT, Sample, Strip
+
+_CALMEST = 1e-3  # 1/s², at the foot of the scale
+_REMEMBERED = 600  # samples
+
+
+class PressurePlot(Plot):
+    """On a logarithmic scale, so that the threshold shows beside values far above it."""
+
+    def __init__(self) -> None:
+        super().__init__(
+            "Crowd pressure (/s²)",
+            "Density times the variance of velocity: the mean over everyone and, over time, in each area gauge. "
+            f"Dense crowds have been turbulent above the dashed line, at {TURBULENT:g} (Helbing et al. 2007).",
+        )
+        ticks = _CALMEST, TURBULENT, 0.2, 2, 20
+        self._view.getAxis("left").setTicks([[(math.log10(value), f"{value:g}") for value in ticks]])
+        self.threshold = pyqtgraph.InfiniteLine(math.log10(TURBULENT), angle=0)
+        self._view.addItem(self.threshold)
+
+    def set_theme(self, theme: Theme) -> None:
+        super().set_theme(theme)
+        self.threshold.setPen(pyqtgraph.mkPen(theme.text, style=Qt.PenStyle.DashLine))
+
+    def show_curves(self, times: Doubles, curves: Curves, span: float) -> None:
+        super().show_curves(times, [(name, np.log10(each.clip(min=_CALMEST))) for name, each in curves], span)
+
+    def _heights(self, curves: Curves) -> tuple[float, float]:
+        return math.log10(_CALMEST) - 0.2, np.max([each for _, each in curves], initial=math.log10(TURBULENT)) + 0.4
+
+
+class SpaceTime(Plot):
+    def __init__(self) -> None:
+        super().__init__(
+            "Speed",
+            "A space–time diagram of the last minute: the mean speed along the first area gauge, or else along the "
+            "floor. Stop-and-go waves show as slanting stripes.",
+        )
+        self._view.getAxis("left").tickStrings = lambda values, *_: [f"{value:g} m" for value in values]
+        self._view.showGrid(y=False)
+        self.image = pyqtgraph.ImageItem(axisOrder="col-major")
+        self._view.addItem(self.image)
+        self._strips: deque[tuple[float, Strip]] = deque(maxlen=_REMEMBERED)
+
+    def forget(self) -> None:
+        self._strips.clear()
+
+    def extend(self, samples: Sequence[Sample]) -> None:
+        for sample in samples:
+            if sample.strip is not None:
+                if self._strips and self._strips[-1][1][:2] != sample.strip[:2]:
+                    self.forget()
+                self._strips.append((sample.time, sample.strip))
+
+    def show_strips(self) -> None:
+        self.image.setVisible(bool(self._strips))
+        if not self._strips:
+            self.heading.setText(f"<b>{self.title}</b>")
+            return
+        (start, _), (end, last) = self._strips[0], self._strips[-1]
+        speeds = np.array([strip.speeds for _, strip in self._strips])
+        known = np.isfinite(speeds)
+        ramp = Ramp(SPEED, max(math.ceil(10 * np.percentile(speeds[known], 95)), 1) / 10 if known.any() else 1.0)
+        colours = ramp.of_values(np.nan_to_num(speeds))
+        colours[..., 3] = 255 * known
+        self.image.setImage(colours, levels=(0, 255), rect=QRectF(start, 0, max(end - start, 0.1), last.length))
+        self._view.setRange(xRange=(start, max(end, start + 10)), yRange=(0, last.length), padding=0)
+        scale = "".join(f'<span style="color:#{bytes(each[:3]).hex()}">■</span>' for each in ramp.table[::63])
+        along = html.escape(last.name[:20] or "the floor")
+        self.heading.setText(f"<b>{self.title} along {along}</b> &nbsp;0&nbsp;{scale}&nbsp;{ramp.top:g}&nbsp;m/s")

@@ -1,0 +1,53 @@
+"""People's speeds along a strip of floor: one moment of a space–time diagram."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+import shapely
+from shapely import Geometry
+
+from simcore.arrays import Floats
+from simcore.jit import kernel
+
+_SLICE = 1.0  # m
+_MOST_SLICES = 100
+
+
+class Axis(NamedTuple):
+    """From the middle of one end."""
+
+    x: float
+    y: float
+    along_x: float
+    along_y: float
+    length: float
+    width: float
+
+
+def strip_of(*, shape: Geometry) -> Axis:
+    """The least rectangle round a shape, upright unless a slanting one is far smaller. It runs rightwards or up."""
+    box = shapely.oriented_envelope(shape)
+    corners = shapely.get_coordinates(box if box.area < 0.75 * shape.envelope.area else shape.envelope)[:4]
+    across, along = sorted(np.diff(corners[:3], axis=0), key=lambda side: (round(math.hypot(*side), 3), abs(side[0])))
+    along = along if along[int(abs(along[1]) > abs(along[0]))] > 0 else -along
+    length = math.hypot(*along)
+    return Axis(*(corners.mean(axis=0) - along / 2).tolist(), *(along / length).tolist(), length, math.hypot(*across))
+
+
+def speeds_along(*, axis: Axis, x: Floats, y: Floats, vx: Floats, vy: Floats) -> Floats:
+    """The mean speed in m/s in each of some even slices; NaN where there is nobody."""
+    sums = np.zeros((2, min(math.ceil(axis.length / _SLICE - 1e-6), _MOST_SLICES)), np.float32)
+    _add_up(axis, x, y, vx, vy, sums)
+    return sums[0] / np.where(sums[1] > 0, sums[1], np.float32(np.nan))
+
+
+@kernel
+def _add_up(axis: Axis, x: Floats, y: Floats, vx: Floats, vy: Floats, sums: Floats) -> None:
+    for i in range(len(x)):
+        dx, dy = x[i] - axis.x, y[i] - axis.y
+        share = (dx * axis.along_x + dy * axis.along_y) / axis.length
+        if 0 <= share < 1 and 2 * abs(dy * axis.along_x - dx * axis.along_y) <= axis.width:
+            number = int(share * sums.shape[1])
+            sums[0, number] += math.sqrt(vx[i] * vx[i] + vy[i] * vy[i])
+            sums[1, number] += 1

@@ -1,0 +1,37 @@
+"""Long-range collision avoidance (Golas 2015, chapter 3)."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+from simcore.models.declaration import DENSITY, OF_CROWDS, Channel, Declaration
+from simcore.models.lookahead.parameters import LookaheadParameters
+
+if TYPE_CHECKING:
+    from simcore.models.lookahead.model import Lookahead
+
+
+def _load() -> type[Lookahead]:
+    from simcore.models.lookahead.model import Lookahead
+
+    return Lookahead
+
+
+DECLARATION = Declaration(
+    title="Lookahead",
+    summary="People who foresee where others will be, and steer round crowds long before they meet them. "
+    "For large crowds that cross in the open; it is not calibrated for doors.",
+    credit="Golas 2015; ORCA by van den Berg et al. 2011",
+    parameters=LookaheadParameters,
+    channels=(
+        DENSITY,
+        Channel("depth", "Lookahead depth", "levels", (0, 8)),
+        Channel("continuum", "Continuum's share", "0 to 1", (0, 1)),
+        Channel("squeeze", "Squeeze", "m", (0, 0.6)),
+    ),
+    supports=OF_CROWDS,
+    load=_load,
+    rehearsals=({"blend_from": 0.0},),
+    strain="squeeze",
+    foresees=True,
+)

@@ -1,0 +1,49 @@
+"""The hybrid: where the continuum's velocity counts, and where the discrete one does (section 3.5)."""
+
+import math
+from typing import NamedTuple
+
+from simcore.arrays import Floats
+from simcore.jit import f32, inline, kernel
+from simcore.models.lookahead.state import Work
+from simcore.people.crowd import People
+from simcore.space.nets import Nets, add_at, clear, net_of, spot_of, value_at
+
+
+class Blend(NamedTuple):
+    blend_from: float
+    blend_to: float
+    ordered_spread: float
+    disordered_spread: float
+
+
+@inline
+def _ramp(value: float, width: float) -> float:
+    return min(max(value / max(width, f32(1e-6)), f32(0)), f32(1))
+
+
+@inline
+def continuum_weight(blend: Blend, density: float, speed: float, spread: float) -> float:
+    """Eqs. 3.12 and 3.13, of the speed of the local mean velocity and the standard deviation about it."""
+    dense = _ramp(density - blend.blend_from, blend.blend_to - blend.blend_from)
+    return dense * _ramp(
+        blend.disordered_spread * speed - spread, (blend.disordered_spread - blend.ordered_spread) * speed
+    )
+
+
+@kernel
+def weigh(nets: Nets, counts: Floats, sums: Floats, blend: Blend, people: People, work: Work) -> None:
+    net, of_x, of_y, of_squares = net_of(nets, 0), sums[0], sums[1], sums[2]
+    for values in (of_x, of_y, of_squares):
+        clear(values, net)
+    for i in range(len(people.x)):
+        spot, vx, vy = spot_of(net, people.x[i], people.y[i]), people.vx[i], people.vy[i]
+        add_at(of_x, spot, vx)
+        add_at(of_y, spot, vy)
+        add_at(of_squares, spot, vx * vx + vy * vy)
+    for i in range(len(people.x)):
+        spot = spot_of(net, people.x[i], people.y[i])
+        count = value_at(counts, spot)
+        speed2 = (value_at(of_x, spot) ** 2 + value_at(of_y, spot) ** 2) / (count * count)
+        spread = math.sqrt(max(value_at(of_squares, spot) / count - speed2, f32(0)))
+        work.continuum[i] = continuum_weight(blend, work.density[i], math.sqrt(speed2), spread)

@@ -1,0 +1,161 @@
+"""A k-d tree over the people. It finds nearest neighbours, and its branches are the clusters of section 3.3.2."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from simcore.arrays import Floats, Ints
+from simcore.jit import f32, inline, kernel, unsigned
+from simcore.models.lookahead.state import Memory, Work
+from simcore.people.crowd import People
+
+LEAF = 8  # people
+DEEPEST = 128
+FIRST, LAST, CHILD = range(3)
+LEFT, BOTTOM, RIGHT, TOP = range(4)
+X, Y, VX, VY, SPREAD, BODY, GAP, DEPTH = range(8)
+
+
+class Tree(NamedTuple):
+    """Node 0 is the root, and children come after their parent."""
+
+    who: Ints
+    """The people, so ordered that each node's are a stretch."""
+    x: Floats
+    y: Floats
+    nodes: Ints
+    """`FIRST` and `LAST` bound the stretch. `CHILD` is the first of two, or 0 for a leaf."""
+    boxes: Floats
+    clusters: Floats
+    """The mean place and velocity, the farthest from that place, the mean radius, the widest gap, the mean depth."""
+
+
+def tree_for(count: int) -> Tree:
+    nodes = 2 * count + 1
+    people = np.zeros(count, np.int32), *np.zeros((2, count), np.float32)
+    return Tree(
+        *people, np.zeros((nodes, 3), np.int32), np.zeros((nodes, 4), np.float32), np.zeros((nodes, 8), np.float32)
+    )
+
+
+@inline
+def _partition(tree: Tree, along: Floats, first: int, last: int, middle: float) -> int:
+    """Without a branch, which would be mispredicted half the time."""
+    split = first
+    for k in range(unsigned(first), unsigned(last)):
+        at, before = unsigned(split), along[k] < middle
+        tree.x[k], tree.y[k], tree.who[k], tree.x[at], tree.y[at], tree.who[at] = (
+            tree.x[at], tree.y[at], tree.who[at], tree.x[k], tree.y[k], tree.who[k])  # fmt: skip
+        split += before
+    return split
+
+
+@kernel
+def grow(tree: Tree, people: People) -> int:
+    """Halve each box across its longer side. Returns the number of nodes."""
+    for i in range(len(people.x)):
+        tree.who[i], tree.x[i], tree.y[i] = i, people.x[i], people.y[i]
+    tree.nodes[0, FIRST], tree.nodes[0, LAST] = 0, len(people.x)
+    node, count = 0, 1
+    while node < count:
+        first, last = tree.nodes[node, FIRST], tree.nodes[node, LAST]
+        left, bottom, right, top = f32(1e9), f32(1e9), f32(-1e9), f32(-1e9)
+        for k in range(unsigned(first), unsigned(last)):
+            x, y = tree.x[k], tree.y[k]
+            left, bottom, right, top = min(left, x), min(bottom, y), max(right, x), max(top, y)
+        tree.boxes[node, LEFT], tree.boxes[node, BOTTOM] = left, bottom
+        tree.boxes[node, RIGHT], tree.boxes[node, TOP] = right, top
+        tree.nodes[node, CHILD] = 0
+        if last - first > LEAF and max(right - left, top - bottom) > 0.01:
+            wide = right - left > top - bottom
+            middle = (left + right if wide else bottom + top) / f32(2)
+            split = _partition(tree, tree.x if wide else tree.y, np.int64(first), last, middle)
+            tree.nodes[node, CHILD] = count
+            tree.nodes[count, FIRST], tree.nodes[count, LAST] = first, split
+            tree.nodes[count + 1, FIRST], tree.nodes[count + 1, LAST] = split, last
+            count += 2
+        node += 1
+    return count
+
+
+@inline
+def nearest_squared(tree: Tree, node: int, x: float, y: float) -> float:
+    """From a point to a node's box."""
+    box = unsigned(node)
+    dx = max(max(tree.boxes[box, LEFT] - x, x - tree.boxes[box, RIGHT]), f32(0))
+    dy = max(max(tree.boxes[box, BOTTOM] - y, y - tree.boxes[box, TOP]), f32(0))
+    return dx * dx + dy * dy
+
+
+@inline
+def _widest_gap(tree: Tree, node: int) -> float:
+    """In a leaf, the farthest that anyone is from their nearest. Else its children's, or that between them."""
+    first, last, child = tree.nodes[node, FIRST], tree.nodes[node, LAST], tree.nodes[node, CHILD]
+    if child:
+        a, b = tree.boxes[child], tree.boxes[child + 1]
+        dx, dy = max(a[LEFT] - b[RIGHT], b[LEFT] - a[RIGHT]), max(a[BOTTOM] - b[TOP], b[BOTTOM] - a[TOP])
+        return max(max(dx, dy), max(tree.clusters[child, GAP], tree.clusters[child + 1, GAP]))
+    widest = f32(0)
+    for k in range(first, min(last, first + LEAF)):
+        nearest = f32(1e9) if last - first > 1 else f32(0)
+        for m in range(first, min(last, first + LEAF)):
+            if m != k:
+                nearest = min(nearest, (tree.x[k] - tree.x[m]) ** 2 + (tree.y[k] - tree.y[m]) ** 2)
+        widest = max(widest, nearest)
+    return math.sqrt(widest)
+
+
+@kernel
+def describe_clusters(tree: Tree, count: int, people: People, memory: Memory, work: Work) -> None:
+    """Eqs. 3.3 to 3.5, for each of so many nodes."""
+    for node in range(count - 1, -1, -1):
+        first, last = unsigned(tree.nodes[node, FIRST]), unsigned(tree.nodes[node, LAST])
+        x = y = vx = vy = body = depth = spread = f32(0)
+        for k in range(first, last):
+            i = unsigned(tree.who[k])
+            x, y, vx, vy = x + tree.x[k], y + tree.y[k], vx + memory.drift_x[i], vy + memory.drift_y[i]
+            body, depth = body + people.radius[i], depth + work.depth[i]
+        share = f32(1) / f32(last - first)
+        for k in range(first, last):
+            spread = max(spread, (tree.x[k] - x * share) ** 2 + (tree.y[k] - y * share) ** 2)
+        cluster = tree.clusters[node]
+        cluster[X], cluster[Y], cluster[VX], cluster[VY] = x * share, y * share, vx * share, vy * share
+        cluster[SPREAD], cluster[BODY], cluster[DEPTH] = math.sqrt(spread), body * share, depth * share
+        cluster[GAP] = _widest_gap(tree, node)
+
+
+@inline
+def keep_nearest(found: Ints, distances: Floats, count: int, most: int, item: int, distance: float) -> int:
+    """Put an item into a list that is sorted by distance and holds no more than `most`. Returns its new length."""
+    at = min(count, most - 1)
+    while at > 0 and distances[unsigned(at - 1)] > distance:
+        found[unsigned(at)], distances[unsigned(at)] = found[unsigned(at - 1)], distances[unsigned(at - 1)]
+        at -= 1
+    found[unsigned(at)], distances[unsigned(at)] = item, distance
+    return min(count + 1, most)
+
+
+@kernel
+def find_neighbours(
+    tree: Tree, i: int, x: float, y: float, sight: float, most: int, stack: Ints, found: Ints, distances: Floats
+) -> int:
+    """The nearest others within sight, and their squared distances. Returns how many."""
+    count, height, limit = 0, 1, sight * sight
+    stack[0] = 0
+    while height:
+        height -= 1
+        node = unsigned(stack[unsigned(height)])
+        if nearest_squared(tree, node, x, y) >= limit:
+            continue
+        while tree.nodes[node, CHILD]:
+            child = np.int64(tree.nodes[node, CHILD])
+            second = nearest_squared(tree, child + 1, x, y) < nearest_squared(tree, child, x, y)
+            stack[unsigned(height)], node = child + 1 - second, unsigned(child + second)
+            height += 1
+        for k in range(unsigned(tree.nodes[node, FIRST]), unsigned(tree.nodes[node, LAST])):
+            distance = (tree.x[k] - x) ** 2 + (tree.y[k] - y) ** 2
+            if distance < limit and tree.who[k] != i:
+                count = keep_nearest(found, distances, count, most, tree.who[k], distance)
+                limit = distances[unsigned(most - 1)] if count == most else limit
+    return count

@@ -1,0 +1,96 @@
+"""Chapter 3 of Golas 2015, rerun on the built-in scenes."""
+
+from collections.abc import Iterator, Mapping
+from statistics import fmean
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from simcore.engine.simulation import Simulation
+from simcore.scene.editing import edit_scene
+from simcore.scene.storage import builtin_path, load_scene
+from simcore.validation.lookahead import peer
+from simcore.validation.rows import Bench, Row, at_least, at_most, reported, rising, skipped
+
+SEEDS = 1, 2, 3
+GAINS = {"two-groups": (1.5, 2.6), "circle": (1.5, 2.2), "four-groups": (1.3, 1.5)}
+"""The least by which lookahead must shorten each scene, and the dissertation's figure."""
+CORRIDOR = "two-way-corridor"
+_VARIANTS: dict[str, dict[str, Any]] = {
+    "as it is": {},
+    "none": {"model.depth": 0},
+    "uncurtailed": {"model.curtail": False},
+    "unbiased": {"model.keep_right": 0},
+    "hybrid": {"model.method": "hybrid"},
+}
+_DENSITIES = 0.5, 1.0, 2.0, 3.0, 4.0  # /m², the edges of the corridor's bins
+_SAME = 1e-3  # m/s
+
+
+class Outcome(NamedTuple):
+    seconds: float
+    """Until all have arrived, or the scene's time limit."""
+    arrived: bool
+    speeds: list[float]
+    inconsistency: float
+
+
+def run(case: Mapping[str, Any]) -> Outcome:
+    scene = edit_scene(load_scene(builtin_path(case["scene"])), _VARIANTS[case["variant"]] | {"seed": case["seed"]})
+    simulation = Simulation(scene, threads=1)
+    simulation.run()
+    tables = simulation.measurements()
+    density, speed, seconds = (np.array(tables["diagram"][name]) for name in ("density", "speed_m_s", "person_seconds"))
+    metres, times = (np.histogram(density, _DENSITIES, weights=each)[0] for each in (speed * seconds, seconds))
+    jolts = zip(tables["pressure"]["area"], tables["pressure"]["inconsistency_m_s2"], strict=True)
+    speeds = (metres / np.where(times > 0, times, np.nan)).tolist()
+    return Outcome(simulation.time, not simulation.remaining, speeds, fmean(each for area, each in jolts if not area))
+
+
+def _against_rvo2() -> Iterator[Row]:
+    for setting in peer.SETTINGS:
+        check = f"ORCA against RVO2, {setting}"
+        if not peer.is_installed():
+            yield skipped(check, "needs the bench extra")
+            continue
+        found = np.concatenate([peer.differences(setting, seed) for seed in range(30)])
+        yield at_most(f"{check}: the worst of {len(found):,} velocities", 1000 * found.max(), 1000 * _SAME, "mm/s", 3)
+
+
+def validate(bench: Bench) -> Iterator[Row]:
+    yield from _against_rvo2()
+    wanted = [(name, variant) for name in GAINS for variant in ("none", "as it is", "uncurtailed")]
+    wanted += [("two-groups", "unbiased"), ("circle", "unbiased"), ("circle", "hybrid")]
+    wanted += [(CORRIDOR, "as it is"), (CORRIDOR, "none")]
+    cases = [{"scene": name, "variant": variant, "seed": seed} for name, variant in wanted for seed in SEEDS]
+    outcomes = iter(bench.run_all(run, cases))
+    runs = {key: [next(outcomes) for _ in SEEDS] for key in wanted}
+    seconds = {key: fmean(each.seconds for each in found) for key, found in runs.items()}
+    for name, (least, published) in GAINS.items():
+        without, ahead = seconds[name, "none"], seconds[name, "as it is"]
+        cut_off = "" if all(each.arrived for each in runs[name, "none"]) else "over "
+        gain = without / ahead if all(each.arrived for each in runs[name, "as it is"]) else 0.0
+        yield at_least(
+            f"{name}: {cut_off}{without:.0f} s without, {ahead:.0f} s with (Golas: {published}×)", gain, least, "×"
+        )
+        yield at_most(
+            f"{name}: curtailed, over {seconds[name, 'uncurtailed']:.1f} s uncurtailed",
+            ahead / seconds[name, "uncurtailed"],
+            1,
+            "×",
+            3,
+        )
+    for (name, variant), label in {
+        ("two-groups", "unbiased"): "with no side preferred",
+        ("circle", "unbiased"): "with no side preferred",
+        ("circle", "hybrid"): "by the hybrid",
+    }.items():
+        yield reported(
+            f"{name}: lookahead {label}",
+            f"{seconds[name, variant]:.0f} s, {seconds[name, 'none'] / seconds[name, variant]:.2f} ×",
+        )
+    speeds = np.mean([each.speeds for each in runs[CORRIDOR, "as it is"]], axis=0)
+    yield rising("Corridor: m/s at 3–4, 2–3, 1–2 and 0.5–1 /m²", None, speeds[::-1].tolist())
+    for variant, label, time, jolt in (("as it is", "with", 98, 0.51), ("none", "without", 170, 0.64)):
+        ours = f"{seconds[CORRIDOR, variant]:.0f} s, {fmean(each.inconsistency for each in runs[CORRIDOR, variant]):.2f} m/s²"
+        yield reported(f"Corridor {label} lookahead: time, inconsistency", ours, f"{time} s, {jolt} (other arrivals)")
