@@ -108,7 +108,7 @@ class Worker:
         self._commands.put(lambda: self._simulation.touch(place, radius, stirs=stirs) if self._simulation else None)
 
     def watch(self, ids: Sequence[int]) -> None:
-        """Report these people's strain and velocity in every step, however large the crowd, and the last's foresight."""
+        """Report these people's strain and velocity in every step, and what the last one foresees."""
         self._commands.put(partial(self._watch, ids))
 
     def measurements(self) -> Future[dict[str, Table]]:

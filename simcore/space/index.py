@@ -46,12 +46,20 @@ def fullest_bucket(index: Index) -> int:
 
 
 @inline
-def bucket(index: Index, x: float, y: float) -> tuple[int, int]:
-    """The stretch of `index.items` that lists the shapes near a point."""
+def bucket_number(index: Index, x: float, y: float) -> int:
+    """-1 off the grid."""
     column, row = (x - index.left) / index.size, (y - index.bottom) / index.size
     if not (0 <= column < index.columns and 0 <= row < index.rows):
+        return -1
+    return int(row) * index.columns + int(column)
+
+
+@inline
+def bucket(index: Index, x: float, y: float) -> tuple[int, int]:
+    """The stretch of `index.items` that lists the shapes near a point."""
+    b = bucket_number(index, x, y)
+    if b < 0:
         return 0, 0
-    b = int(row) * index.columns + int(column)
     return index.start[b], index.start[b + 1]
 
 

@@ -3,7 +3,7 @@
 import math
 
 from simcore.arrays import Doubles
-from simcore.jit import inline, kernel, unsigned
+from simcore.jit import inline, unsigned
 from simcore.space.index import Index, bucket
 from simcore.space.mesh import SNAP, Mesh
 from simcore.space.plane import cross, nearest_on_segment
@@ -38,7 +38,7 @@ def _locate(triangles: Index, walls: Index, x: float, y: float) -> tuple[int, fl
     return found, at_x, at_y
 
 
-@kernel
+@inline
 def shortest_way(mesh: Mesh, triangles: Index, field: Field, walls: Index, x: float, y: float) -> Way:
     t, px, py = _locate(triangles, walls, x, y)
     way_x, way_y, least = 0.0, 0.0, math.inf

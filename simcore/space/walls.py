@@ -87,7 +87,7 @@ def slide(walls: Index, x: float, y: float, dx: float, dy: float) -> tuple[float
     return to_x, to_y, stopped
 
 
-@kernel
+@inline
 def in_sight(walls: Index, x0: float, y0: float, x1: float, y1: float) -> bool:
     """Whether no wall lies between two points that are within the index's reach of each other."""
     first, last = bucket(walls, x0, y0)

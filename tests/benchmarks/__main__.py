@@ -73,7 +73,9 @@ def bodies():
 
 def lookahead():
     orca, crossing = measure("lookahead", "orca"), measure("lookahead", "four_way")
-    yield at_least(f"ORCA, 10,000 people: RVO2's {orca['theirs']:.3g} ms over our {orca['ours']:.3g}", orca["ratio"], 2, "×")
+    yield at_least(
+        f"ORCA, 10,000 people: RVO2's {orca['theirs']:.3g} ms over our {orca['ours']:.3g}", orca["ratio"], 2, "×"
+    )
     name = f"A hybrid step of four-way (the slowest 10 s: {crossing['slowest']:.2g} ms; the dissertation: 16.3)"
     yield at_most(name, crossing["step"], 5, "ms")
     yield at_least("Continuum lookahead, 100,000 people", measure("lookahead", "continuum")["pace"], 1, "× real time")

@@ -31,7 +31,7 @@ DECLARATION = Declaration(
     ),
     supports=OF_CROWDS,
     load=_load,
-    rehearsals=({"blend_from": 0.0},),
+    rehearsals=({}, {"method": "continuum"}),
     strain="squeeze",
     foresees=True,
 )

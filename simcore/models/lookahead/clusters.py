@@ -116,7 +116,7 @@ def find_threats(
     return count
 
 
-@kernel
+@inline
 def swerve(
     memory: Memory, work: Work, i: int, top: float, keep_right: float, threats: Floats, count: int, planes: Floats
 ) -> None:

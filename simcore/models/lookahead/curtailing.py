@@ -2,17 +2,19 @@
 
 import math
 
+import numpy as np
+from numpy.typing import NDArray
+
 from simcore.arrays import Floats
 from simcore.jit import f32, inline, kernel, lane_range, parallel, prange
 from simcore.measure.inconsistency import WINDOW, inconsistency
 from simcore.models.lookahead.state import Memory, Work
 from simcore.people.crowd import People
-from simcore.space.index import Index
+from simcore.space.index import Index, bucket_number
 from simcore.space.nets import Nets, add_at, clear, net_of, spot_of, value_at
 from simcore.space.walls import in_sight
 
 WALL_REACH = 3.0  # m of the index that paths are followed through
-_FARTHEST = 500.0  # m
 
 
 @kernel
@@ -48,36 +50,60 @@ def curtail_by_chaos(
         work.depth[i] = levels - int(share * levels) if share < 1 else 0
 
 
+def clearances_of(walls: Index) -> Floats:
+    """For each bucket, a distance within which no point of it has a wall, beyond the index's reach."""
+    rings = np.where(np.diff(walls.start) > 0, 0, walls.columns + walls.rows).reshape(walls.rows, walls.columns)
+    _count_rings(rings)
+    return (walls.size * (rings.ravel() - 1).clip(min=0)).astype(np.float32)
+
+
+@kernel
+def _count_rings(rings: NDArray[np.int64]) -> None:
+    """The steps by sides or corners to the nearest 0: one pass up, and one down."""
+    for grid in (rings[::1, ::1], rings[::-1, ::-1]):
+        for row in range(grid.shape[0]):
+            for column in range(grid.shape[1]):
+                nearest = grid[row, max(column - 1, 0)]
+                for other in range(max(column - 1, 0), min(column + 2, grid.shape[1])):
+                    nearest = min(nearest, grid[max(row - 1, 0), other])
+                grid[row, column] = min(grid[row, column], nearest + 1)
+
+
 @inline
-def _is_clear(walls: Index, x: float, y: float, dx: float, dy: float) -> bool:
-    length = math.sqrt(dx * dx + dy * dy)
-    if not length < _FARTHEST:
-        return False
-    pieces = int(length / WALL_REACH) + 1
-    dx, dy = dx / pieces, dy / pieces
-    piece = 0
-    while piece < pieces and in_sight(
-        walls, x + piece * dx, y + piece * dy, x + (piece + 1) * dx, y + (piece + 1) * dy
-    ):
-        piece += 1
-    return piece == pieces
+def _levels_clear(
+    walls: Index, clearances: Floats, times: Floats, depth: int, x: float, y: float, vx: float, vy: float
+) -> int:
+    """A path is followed in leaps where no wall is near, and a level at a time where one is in its way."""
+    speed, time, level = math.sqrt(vx * vx + vy * vy) + 1e-9, 0.0, 0
+    while level < depth and speed < math.inf:
+        at_x, at_y = x + time * vx, y + time * vy
+        number = bucket_number(walls, at_x, at_y)
+        if number < 0:
+            break
+        until = time + (WALL_REACH + clearances[number]) / speed
+        if not in_sight(walls, at_x, at_y, x + until * vx, y + until * vy):
+            until = min(until, times[level + 1])
+            if not in_sight(walls, at_x, at_y, x + until * vx, y + until * vy):
+                break
+        time = until
+        while level < depth and times[level + 1] <= time:
+            level += 1
+    return level
 
 
 @kernel
 def _curtail_range(
-    walls: Index, times: Floats, people: People, memory: Memory, work: Work, first: int, last: int
+    walls: Index, clearances: Floats, times: Floats, people: People, memory: Memory, work: Work, first: int, last: int
 ) -> None:
     for i in range(first, last):
         x, y, vx, vy = people.x[i], people.y[i], memory.drift_x[i], memory.drift_y[i]
-        for level in range(int(work.depth[i])):
-            since, span = times[level], times[level + 1] - times[level]
-            if not _is_clear(walls, x + since * vx, y + since * vy, span * vx, span * vy):
-                work.depth[i] = level
-                break
+        work.depth[i] = _levels_clear(walls, clearances, times, int(work.depth[i]), x, y, vx, vy)
 
 
 @parallel
-def curtail_by_walls(walls: Index, times: Floats, people: People, memory: Memory, work: Work, lanes: int) -> None:
+def curtail_by_walls(
+    walls: Index, clearances: Floats, times: Floats, people: People, memory: Memory, work: Work, lanes: int
+) -> None:
     for lane in prange(lanes):
         first, last = lane_range(len(people.x), lane, lanes)
-        _curtail_range(walls, times, people, memory, work, first, last)
+        _curtail_range(walls, clearances, times, people, memory, work, first, last)

@@ -9,9 +9,10 @@ from simcore.arrays import Floats, Ints
 from simcore.jit import f32, inline, kernel, parallel, prange, signed, unsigned
 from simcore.models.lookahead.clusters import MOST_THREATS, Bands, find_threats, swerve
 from simcore.models.lookahead.half_planes import least_violating, nearest_allowed, put
+from simcore.models.lookahead.neighbours import Pool, find_neighbours, first_search
 from simcore.models.lookahead.orca import add_wall, way_out
 from simcore.models.lookahead.state import Habits, Memory, Work
-from simcore.models.lookahead.tree import DEEPEST, Tree, find_neighbours, keep_nearest
+from simcore.models.lookahead.tree import DEEPEST, Tree
 from simcore.people.crowd import People
 from simcore.space.index import Index, bucket, ends
 from simcore.space.plane import cross, nearest_on_segment
@@ -19,7 +20,7 @@ from simcore.space.walls import in_sight
 
 _MOST_WALLS, _MOST_NEIGHBOURS = 64, 50
 _EASING = 0.4  # s in which a swerve is taken up, so that people do not start whenever clusters form anew
-_BATCH = 32  # people, dealt to the lanes in turn, since a crowd's cost is uneven
+_BATCH = 64  # people, dealt to the lanes in turn, since a crowd's cost is uneven
 
 
 class Laws(NamedTuple):
@@ -42,13 +43,29 @@ class Desks(NamedTuple):
     found: Ints
     distances: Floats
     threats: Floats
+    pooled_values: Floats
+    pooled_people: Ints
 
 
-def desks_for(lanes: int) -> Desks:
+def desks_for(lanes: int, people: int) -> Desks:
     room = _MOST_WALLS + _MOST_NEIGHBOURS + MOST_THREATS + 16
     planes, spare = np.zeros((2, lanes, room, 3), np.float32)
     whole = np.zeros((lanes, DEEPEST), np.int32), np.zeros((lanes, room), np.int32)
-    return Desks(planes, spare, *whole, np.zeros((lanes, room), np.float32), np.zeros((lanes, room, 6), np.float32))
+    pools = np.zeros((lanes, 3, people + 16), np.float32), np.zeros((lanes, 2, people + 16), np.int32)
+    return Desks(
+        planes, spare, *whole, np.zeros((lanes, room), np.float32), np.zeros((lanes, room, 6), np.float32), *pools
+    )
+
+
+@inline
+def _keep_nearest(found: Ints, distances: Floats, count: int, most: int, item: int, distance: float) -> int:
+    """Put an item into a list that is sorted by distance and holds no more than `most`. Returns its new length."""
+    at = min(count, most - 1)
+    while at > 0 and distances[unsigned(at - 1)] > distance:
+        found[unsigned(at)], distances[unsigned(at)] = found[unsigned(at - 1)], distances[unsigned(at - 1)]
+        at -= 1
+    found[unsigned(at)], distances[unsigned(at)] = item, distance
+    return min(count + 1, most)
 
 
 @inline
@@ -57,7 +74,7 @@ def _relative(walls: Index, wall: int, x: float, y: float) -> tuple[float, float
     return f32(ax - x), f32(ay - y), f32(bx - x), f32(by - y)
 
 
-@kernel
+@inline
 def _keep_off_walls(
     people: People, i: int, top: float, laws: Laws, walls: Index, onward: Floats, desks: Desks, lane: int
 ) -> int:
@@ -74,7 +91,7 @@ def _keep_off_walls(
         ax, ay, bx, by = _relative(walls, walls.items[item], x, y)
         near_x, near_y = nearest_on_segment(ax, ay, bx, by, f32(0), f32(0))
         if cross(ax, ay, bx, by) > 0 and near_x * near_x + near_y * near_y < limit:
-            near = keep_nearest(
+            near = _keep_nearest(
                 found, distances, near, _MOST_WALLS, walls.items[item], near_x * near_x + near_y * near_y
             )
             limit = distances[near - 1] if near == _MOST_WALLS else limit
@@ -86,13 +103,12 @@ def _keep_off_walls(
     return count
 
 
-@kernel
+@inline
 def _keep_off_neighbours(
-    people: People, i: int, laws: Laws, tree: Tree, walls: Index, desks: Desks, lane: int, count: int
+    people: People, i: int, laws: Laws, near: int, walls: Index, desks: Desks, lane: int, count: int
 ) -> int:
     """Each of two takes half of the change that parts them."""
     x, y, vx, vy, found = people.x[i], people.y[i], people.vx[i], people.vy[i], desks.found[lane]
-    near = find_neighbours(tree, i, x, y, laws.sight, laws.neighbours, desks.stack[lane], found, desks.distances[lane])
     walled = count > 0
     for k in range(near):
         j = unsigned(found[k])
@@ -125,7 +141,13 @@ def _choose_lane(
     desks: Desks,
     lane: int,
 ) -> None:
-    planes = desks.planes[lane]
+    planes, stack, values, whole = (
+        desks.planes[lane],
+        desks.stack[lane],
+        desks.pooled_values[lane],
+        desks.pooled_people[lane],
+    )
+    pool, search = Pool(values[0], values[1], values[2], whole[0], whole[1]), first_search()
     for start in range(lane * _BATCH, len(people.x), len(desks.planes) * _BATCH):
         for k in range(start, min(start + _BATCH, len(people.x))):
             i = signed(tree.who[k])
@@ -135,13 +157,14 @@ def _choose_lane(
             if (people.id[i] + laws.step) % laws.steps_per_look == 0:
                 threats, count = desks.threats[lane], 0
                 if work.depth[i] > 0:
-                    count = find_threats(people, memory, work, i, bands, tree, desks.stack[lane], threats)
+                    count = find_threats(people, memory, work, i, bands, tree, stack, threats)
                 swerve(memory, work, i, top, bands.keep_right, threats, count, planes)
             memory.swerve_x[i] += (memory.aim_x[i] - memory.swerve_x[i]) * laws.time_step / f32(_EASING)
             memory.swerve_y[i] += (memory.aim_y[i] - memory.swerve_y[i]) * laws.time_step / f32(_EASING)
             wish_x, wish_y = work.wish_x[i] + memory.swerve_x[i], work.wish_y[i] + memory.swerve_y[i]
             hard = _keep_off_walls(people, i, top, laws, walls, onward, desks, lane)
-            count = _keep_off_neighbours(people, i, laws, tree, walls, desks, lane, hard)
+            near, search = find_neighbours(tree, k, laws.sight, laws.neighbours, search, stack, pool, desks.found[lane])
+            count = _keep_off_neighbours(people, i, laws, near, walls, desks, lane, hard)
             vx, vy, met = nearest_allowed(planes, count, top, wish_x, wish_y)
             if met < count:
                 vx, vy = least_violating(planes, hard, met, count, top, vx, vy, desks.spare[lane])

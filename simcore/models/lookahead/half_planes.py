@@ -40,7 +40,7 @@ def best_on_edge(planes: Floats, row: int, top: float, wish_x: float, wish_y: fl
     return offset * nx - along * ny, offset * ny + along * nx, possible & (low <= high)
 
 
-@kernel
+@inline
 def nearest_allowed(planes: Floats, count: int, top: float, wish_x: float, wish_y: float) -> tuple[float, float, int]:
     """Also returns how many of the half-planes, from the first, could be met."""
     scale = top / max(math.sqrt(wish_x * wish_x + wish_y * wish_y), top)

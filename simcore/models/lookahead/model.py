@@ -19,13 +19,13 @@ from simcore.space.walls import WallSearch
 
 _GIVING_WAY = 0.5  # s: a force from outside adds the velocity that it would in this time
 _EASING = 0.25  # s in which the continuum's velocity is taken up; at once, its noise would read as chaos
-_BETWEEN_LOOKS = 0.25  # s
+_BETWEEN_LOOKS = 0.3  # s
 
 
 class Lookahead(Outlook[LookaheadParameters]):
     def __init__(self, stage: Stage, crowd: Crowd, parameters: LookaheadParameters) -> None:
         super().__init__(stage, crowd, parameters)
-        self._tree, self._desks = tree.tree_for(0), discrete.desks_for(0)
+        self._tree, self._desks = tree.tree_for(0), discrete.desks_for(0, 0)
         self._onward = neighbouring_directions(stage.floor)
         self._wall_reach, self._steps = 0.0, 0
 
@@ -94,10 +94,9 @@ class Lookahead(Outlook[LookaheadParameters]):
             work.continuum[:] = method == "continuum"
 
     def _grow_tree(self) -> None:
-        if len(self._tree.who) < self.crowd.count:
-            self._tree = tree.tree_for(self.crowd.count * 5 // 4)
-        if len(self._desks.planes) != lane_count():
-            self._desks = discrete.desks_for(lane_count())
+        if len(self._tree.who) < self.crowd.count or len(self._desks.planes) != lane_count():
+            room = self.crowd.count * 5 // 4
+            self._tree, self._desks = tree.tree_for(room), discrete.desks_for(lane_count(), room)
         nodes = tree.grow(self._tree, self.crowd.people)
         if self.parameters.depth:
             tree.describe_clusters(self._tree, nodes, *self._arrays())

@@ -32,6 +32,7 @@ class Outlook(Model[P]):
         self._reach = max(2 * stage.radii[1], 0.8)
         self._sorter = CellSorter(floor.area.bounds, self._reach)
         self._near_walls, self._far_walls = WallSearch(floor, self._reach), WallSearch(floor, curtailing.WALL_REACH)
+        self._clearances = curtailing.clearances_of(self._far_walls.index)
         cell = affordable_cell(floor.area.bounds, parameters.cell_size)
         self._nets = nets_over(floor, [cell * parameters.blur**level for level in range(DEEPEST + 1)])
         self._fields, self._sums = self._nets.zeros(5), self._nets.zeros(3)
@@ -93,7 +94,9 @@ class Outlook(Model[P]):
         else:
             arrays[2].depth[:] = p.depth
         if p.depth:
-            curtailing.curtail_by_walls(self._far_walls.index, self._pyramid.times, *arrays, lane_count())
+            curtailing.curtail_by_walls(
+                self._far_walls.index, self._clearances, self._pyramid.times, *arrays, lane_count()
+            )
 
     def _avoid_congestion(self) -> None:
         if self.parameters.depth:

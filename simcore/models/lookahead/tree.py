@@ -1,4 +1,4 @@
-"""A k-d tree over the people. It finds nearest neighbours, and its branches are the clusters of section 3.3.2."""
+"""A k-d tree over the people. Its branches are the clusters of section 3.3.2."""
 
 import math
 from typing import NamedTuple
@@ -22,6 +22,8 @@ class Tree(NamedTuple):
 
     who: Ints
     """The people, so ordered that each node's are a stretch."""
+    leaves: Ints
+    """Of each of them."""
     x: Floats
     y: Floats
     nodes: Ints
@@ -33,7 +35,7 @@ class Tree(NamedTuple):
 
 def tree_for(count: int) -> Tree:
     nodes = 2 * count + 1
-    people = np.zeros(count, np.int32), *np.zeros((2, count), np.float32)
+    people = *np.zeros((2, count), np.int32), *np.zeros((2, count), np.float32)
     return Tree(
         *people, np.zeros((nodes, 3), np.int32), np.zeros((nodes, 4), np.float32), np.zeros((nodes, 8), np.float32)
     )
@@ -75,6 +77,9 @@ def grow(tree: Tree, people: People) -> int:
             tree.nodes[count, FIRST], tree.nodes[count, LAST] = first, split
             tree.nodes[count + 1, FIRST], tree.nodes[count + 1, LAST] = split, last
             count += 2
+        else:
+            for k in range(first, last):
+                tree.leaves[k] = node
         node += 1
     return count
 
@@ -123,39 +128,3 @@ def describe_clusters(tree: Tree, count: int, people: People, memory: Memory, wo
         cluster[X], cluster[Y], cluster[VX], cluster[VY] = x * share, y * share, vx * share, vy * share
         cluster[SPREAD], cluster[BODY], cluster[DEPTH] = math.sqrt(spread), body * share, depth * share
         cluster[GAP] = _widest_gap(tree, node)
-
-
-@inline
-def keep_nearest(found: Ints, distances: Floats, count: int, most: int, item: int, distance: float) -> int:
-    """Put an item into a list that is sorted by distance and holds no more than `most`. Returns its new length."""
-    at = min(count, most - 1)
-    while at > 0 and distances[unsigned(at - 1)] > distance:
-        found[unsigned(at)], distances[unsigned(at)] = found[unsigned(at - 1)], distances[unsigned(at - 1)]
-        at -= 1
-    found[unsigned(at)], distances[unsigned(at)] = item, distance
-    return min(count + 1, most)
-
-
-@kernel
-def find_neighbours(
-    tree: Tree, i: int, x: float, y: float, sight: float, most: int, stack: Ints, found: Ints, distances: Floats
-) -> int:
-    """The nearest others within sight, and their squared distances. Returns how many."""
-    count, height, limit = 0, 1, sight * sight
-    stack[0] = 0
-    while height:
-        height -= 1
-        node = unsigned(stack[unsigned(height)])
-        if nearest_squared(tree, node, x, y) >= limit:
-            continue
-        while tree.nodes[node, CHILD]:
-            child = np.int64(tree.nodes[node, CHILD])
-            second = nearest_squared(tree, child + 1, x, y) < nearest_squared(tree, child, x, y)
-            stack[unsigned(height)], node = child + 1 - second, unsigned(child + second)
-            height += 1
-        for k in range(unsigned(tree.nodes[node, FIRST]), unsigned(tree.nodes[node, LAST])):
-            distance = (tree.x[k] - x) ** 2 + (tree.y[k] - y) ** 2
-            if distance < limit and tree.who[k] != i:
-                count = keep_nearest(found, distances, count, most, tree.who[k], distance)
-                limit = distances[unsigned(most - 1)] if count == most else limit
-    return count

@@ -92,5 +92,6 @@ def validate(bench: Bench) -> Iterator[Row]:
     speeds = np.mean([each.speeds for each in runs[CORRIDOR, "as it is"]], axis=0)
     yield rising("Corridor: m/s at 3–4, 2–3, 1–2 and 0.5–1 /m²", None, speeds[::-1].tolist())
     for variant, label, time, jolt in (("as it is", "with", 98, 0.51), ("none", "without", 170, 0.64)):
-        ours = f"{seconds[CORRIDOR, variant]:.0f} s, {fmean(each.inconsistency for each in runs[CORRIDOR, variant]):.2f} m/s²"
+        found = fmean(each.inconsistency for each in runs[CORRIDOR, variant])
+        ours = f"{seconds[CORRIDOR, variant]:.0f} s, {found:.2f} m/s²"
         yield reported(f"Corridor {label} lookahead: time, inconsistency", ours, f"{time} s, {jolt} (other arrivals)")

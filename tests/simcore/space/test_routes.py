@@ -1,6 +1,7 @@
 import heapq
 import math
 
+import numba
 import numpy as np
 import pytest
 import shapely
@@ -15,10 +16,15 @@ from simcore.space.wavefront import solve_field
 from tests.support import scene, shapes, walls_of
 
 
+@numba.njit
+def way_from(mesh, triangles, field, walls, x, y):
+    return shortest_way(mesh, triangles, field, walls, x, y)
+
+
 def finder(floor, target):
     space = build_route_space(floor.area, 0.24)
     field, walls = solve_field(space, target), build_index(floor.walls, SNAP)
-    return space, lambda x, y: shortest_way(space.mesh, space.triangles, field, walls, float(x), float(y))
+    return space, lambda x, y: way_from(space.mesh, space.triangles, field, walls, float(x), float(y))
 
 
 def by_visibility_graph(area, target, starts):
