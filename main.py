@@ -20,7 +20,9 @@ def main() -> int:
     first = arguments[0] if arguments else ""
     if first == "test":
         python = environment.ensure(extras=["test"], libraries=environment.FOR_TESTS)
-        return subprocess.call([python, "-m", "pytest", *arguments[1:]], cwd=ROOT)
+        return subprocess.call(
+            [python, "-m", "pytest", "--numprocesses=logical", "--maxprocesses=4", *arguments[1:]], cwd=ROOT
+        )
     draws = first not in ("list", "run", "crowd", "import", "export", "validate", "--help", "--version")
     python = environment.ensure(libraries=environment.FOR_DRAWING if draws else ())
     command = [python, "-P", "-m", "app", *arguments]

@@ -1,5 +1,6 @@
 import os
 import tempfile
+from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 from hypothesis import HealthCheck, settings
@@ -16,7 +17,19 @@ def pytest_configure(config):
     preferences = tempfile.TemporaryDirectory(prefix="jostle-tests-")
     config.add_cleanup(preferences.cleanup)
     os.environ["XDG_CONFIG_HOME"] = os.environ["XDG_STATE_HOME"] = preferences.name
+    os.environ.setdefault("OMP_WAIT_POLICY", "passive")  # threads that spin would starve the other test processes
     start_xvfb()
+
+
+@pytest.hookimpl(optionalhook=True)
+def pytest_xdist_setupnodes():
+    """Compile once for all the test processes, two models at a time."""
+    from simcore.engine.compilation import Compilation
+    from simcore.models import MODELS
+
+    compilations = [Compilation(kind) for kind in sorted(MODELS, key=lambda kind: not MODELS[kind].fluid)]
+    with ThreadPoolExecutor(2) as pool:
+        list(pool.map(Compilation.run, [each for each in compilations if each.needed]))
 
 
 @pytest.fixture(scope="session", autouse=True)

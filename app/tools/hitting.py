@@ -12,6 +12,7 @@ from app.viewport.canvas import Viewport
 from app.viewport.tool import Pixel
 from simcore.scene.schema import FLOOR, Place
 
+_SMALLEST_PERSON = 6  # pixels of radius, so that someone in a wide view can be clicked
 _WALLS_AS = 4.0  # m²: a room's walls give way to a smaller thing beside them, but not to the crowd that fills it
 
 
@@ -44,7 +45,7 @@ def person_at(viewport: Viewport, pixel: Pixel, slack: float = 0.0) -> int | Non
     frame, lens = viewport.frame, viewport.lens
     if frame is None or not len(frame):
         return None
-    radii = frame.radii + slack
+    radii = np.maximum(frame.radii + slack, _SMALLEST_PERSON / viewport.camera.scale)
     if isinstance(lens, Orbit):
         views = [lens.seen(frame.positions, height) for height in (0.3, 0.7, 1.1, 1.5)]
         hit = np.any([np.hypot(*(pixels - pixel).T) < radii * scales for pixels, scales in views], axis=0)

@@ -360,7 +360,5 @@ class Simulation(Run):
             mean, peak = (float(density.mean()), float(density.max())) if self.remaining else (0.0, 0.0)
             counts = gauges.line_counts(), dict(gauges.densities), dict(self._traffic.departures.counts)
             areas = dict(gauges.voronoi_densities), dict(gauges.speeds)
-            waves = self._records.waves.sampled(self._crowd.people)
-            self._on_sample(
-                Sample(self.time, self.remaining, self.exited, mean, peak, *counts, *areas, reading, *waves)
-            )
+            sample = Sample(self.time, self.remaining, self.exited, mean, peak, *counts, *areas, reading)
+            self._on_sample(self._records.waves.added_to(sample, self._crowd.people))

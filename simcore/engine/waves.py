@@ -1,6 +1,7 @@
 """Crowd pressure and its kin during a run, and the space–time diagram."""
 
 import math
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -9,7 +10,7 @@ import shapely
 from simcore.arrays import Floats, Ints
 from simcore.engine.site import Site
 from simcore.formats.measurements import Table, table_of
-from simcore.frame import TURBULENT, UNREST, FloorMap, Strip
+from simcore.frame import TURBULENT, UNREST, FloorMap, Sample, Strip
 from simcore.jit import f32, kernel, unsigned
 from simcore.measure.density import within
 from simcore.measure.inconsistency import WINDOW
@@ -73,8 +74,8 @@ class Waves:
             self._area_pressures[name] = means[0]
             log.rows.append((time, name, *means))
 
-    def sampled(self, people: People) -> tuple[dict[str, float], dict[str, float], Strip]:
-        return self._means, dict(self._area_pressures), self._strip(people)
+    def added_to(self, sample: Sample, people: People) -> Sample:
+        return replace(sample, unrest=self._means, area_pressures=dict(self._area_pressures), strip=self._strip(people))
 
     def of_each(self, people: People) -> dict[str, Floats]:
         return self._unrest.at(people.x, people.y)._asdict()

@@ -32,7 +32,8 @@ def strip_of(*, shape: Geometry) -> Axis:
     across, along = sorted(np.diff(corners[:3], axis=0), key=lambda side: (round(math.hypot(*side), 3), abs(side[0])))
     along = along if along[int(abs(along[1]) > abs(along[0]))] > 0 else -along
     length = math.hypot(*along)
-    return Axis(*(corners.mean(axis=0) - along / 2).tolist(), *(along / length).tolist(), length, math.hypot(*across))
+    (x, y), (along_x, along_y) = (corners.mean(axis=0) - along / 2).tolist(), (along / length).tolist()
+    return Axis(x, y, along_x, along_y, length, math.hypot(*across))
 
 
 def speeds_along(*, axis: Axis, x: Floats, y: Floats, vx: Floats, vy: Floats) -> Floats:

@@ -116,7 +116,9 @@ def run(case: Mapping[str, Any]) -> Any:
 
 
 def _stage(spells: Sequence[Spell], low: float, high: float) -> Spell:
-    return Spell(*np.mean([each for each in spells if low <= each.density < high] or [[np.nan] * 5], axis=0).tolist())
+    return Spell(
+        *np.mean([each for each in spells if low <= each.density < high] or [Spell(*[np.nan] * 5)], axis=0).tolist()
+    )
 
 
 def validate(bench: Bench) -> Iterator[Row]:

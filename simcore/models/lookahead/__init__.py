@@ -26,7 +26,7 @@ DECLARATION = Declaration(
     channels=(
         DENSITY,
         Channel("depth", "Lookahead depth", "levels", (0, 8)),
-        Channel("continuum", "Continuum's share", "0 to 1", (0, 1)),
+        Channel("continuum", "Continuum's share", "×", (0, 1)),
         Channel("squeeze", "Squeeze", "m", (0, 0.6)),
     ),
     supports=OF_CROWDS,

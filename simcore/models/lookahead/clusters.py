@@ -38,7 +38,7 @@ class Bands(NamedTuple):
     far: Floats
     """Metres to its outer edge."""
     horizon: Floats
-    """Seconds within which a meeting with those in it counts."""
+    """Seconds within which a meeting counts, for someone who looks so deep."""
     shrink: Floats
     """The share of their radius that they surely cover by then."""
     size: Floats
@@ -100,7 +100,7 @@ def find_threats(
             if cluster[DEPTH] + f32(0.5) >= level:
                 radius = cluster[SPREAD] + (cluster[BODY] + people.radius[i]) * bands.shrink[level]
                 threat = Threat(cluster[X] - x, cluster[Y] - y, cluster[VX], cluster[VY], radius, f32(level))
-                count = _note(threats, count, threat, bands.horizon[level], wish_x, wish_y)
+                count = _note(threats, count, threat, bands.horizon[depth], wish_x, wish_y)
         elif child:
             second = nearest_squared(tree, child + 1, x, y) < nearest_squared(tree, child, x, y)
             stack[height], stack[height + 1] = child + 1 - second, child + second
@@ -112,7 +112,7 @@ def find_threats(
                 if 0 < level <= min(depth, work.depth[j]):
                     radius = (people.radius[j] + people.radius[i]) * bands.shrink[level]
                     threat = Threat(dx, dy, memory.drift_x[j], memory.drift_y[j], radius, f32(level))
-                    count = _note(threats, count, threat, bands.horizon[level], wish_x, wish_y)
+                    count = _note(threats, count, threat, bands.horizon[depth], wish_x, wish_y)
     return count
 
 

@@ -19,10 +19,11 @@ WALL_REACH = 3.0  # m of the index that paths are followed through
 
 @kernel
 def remember(people: People, memory: Memory, work: Work, dt: float) -> None:
-    """After a step with the accelerations in `work`."""
+    """After a step with the accelerations in `work`. To set off is no sign of chaos."""
     share = f32(1 - math.exp(-dt / WINDOW))
     for i in range(len(people.x)):
-        ax, ay = work.ax[i], work.ay[i]
+        under_way = f32((memory.drift_x[i] != 0) | (memory.drift_y[i] != 0))
+        ax, ay = under_way * work.ax[i], under_way * work.ay[i]
         memory.drift_x[i] += share * (people.vx[i] - memory.drift_x[i])
         memory.drift_y[i] += share * (people.vy[i] - memory.drift_y[i])
         memory.jolt_xx[i] += share * (ax * ax - memory.jolt_xx[i])

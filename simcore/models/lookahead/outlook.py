@@ -40,8 +40,8 @@ class Outlook(Model[P]):
     def tune(self, parameters: P, groups: Sequence[GroupSettings[P]], materials: Materials) -> None:
         self.parameters, self._habits = parameters, habits_of(groups or [GroupSettings(parameters, None)])
         times = np.array(parameters.times(), np.float32)
-        self._pyramid = continuum.Pyramid(
-            times, *self._fields, f32(parameters.first_horizon), f32(parameters.jam_density)
+        self._pyramid = continuum.Pyramid._make(
+            [times, *self._fields, f32(parameters.first_horizon), f32(parameters.jam_density)]
         )
 
     def sense(self) -> None:

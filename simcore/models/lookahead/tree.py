@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from simcore.arrays import Floats, Ints
-from simcore.jit import f32, inline, kernel, unsigned
+from simcore.jit import f32, inline, kernel, signed, unsigned
 from simcore.models.lookahead.state import Memory, Work
 from simcore.people.crowd import People
 
@@ -34,11 +34,9 @@ class Tree(NamedTuple):
 
 
 def tree_for(count: int) -> Tree:
-    nodes = 2 * count + 1
-    people = *np.zeros((2, count), np.int32), *np.zeros((2, count), np.float32)
-    return Tree(
-        *people, np.zeros((nodes, 3), np.int32), np.zeros((nodes, 4), np.float32), np.zeros((nodes, 8), np.float32)
-    )
+    nodes, (who, leaves), (x, y) = 2 * count + 1, np.zeros((2, count), np.int32), np.zeros((2, count), np.float32)
+    boxes, clusters = np.zeros((nodes, 4), np.float32), np.zeros((nodes, 8), np.float32)
+    return Tree(who, leaves, x, y, np.zeros((nodes, 3), np.int32), boxes, clusters)
 
 
 @inline
@@ -72,7 +70,7 @@ def grow(tree: Tree, people: People) -> int:
         if last - first > LEAF and max(right - left, top - bottom) > 0.01:
             wide = right - left > top - bottom
             middle = (left + right if wide else bottom + top) / f32(2)
-            split = _partition(tree, tree.x if wide else tree.y, np.int64(first), last, middle)
+            split = _partition(tree, tree.x if wide else tree.y, signed(first), last, middle)
             tree.nodes[node, CHILD] = count
             tree.nodes[count, FIRST], tree.nodes[count, LAST] = first, split
             tree.nodes[count + 1, FIRST], tree.nodes[count + 1, LAST] = split, last

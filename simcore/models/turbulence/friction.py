@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from simcore.arrays import Floats, Ints
-from simcore.jit import f32, inline, kernel, unsigned
+from simcore.jit import f32, inline, kernel, signed, unsigned
 from simcore.space.nets import Net, Nets, add_at, net_of, spot_of, value_at
 
 MOST_SWEEPS = 40
@@ -47,7 +47,7 @@ class Friction:
 
     def __init__(self, nets: Nets) -> None:
         self._nets, size = nets, nets.size_of_first
-        self._squares = _Squares(*np.zeros((3, size), np.float32), np.zeros(size, np.int32))
+        self._squares = _Squares._make([*np.zeros((3, size), np.float32), np.zeros(size, np.int32)])
         self._nodes = _Nodes(*np.zeros((len(_Nodes._fields), size), np.float32))
 
     @property
@@ -168,7 +168,7 @@ def _solve(nets: Nets, limits: Floats, squares: _Squares, nodes: _Nodes, dt: flo
     while change > _TOLERANCE and sweeps < most_sweeps:
         sweeps, change = sweeps + 1, f32(0)
         for k in range(count):
-            square = np.int64(squares.active[k])
+            square = signed(squares.active[k])
             p, q, r, s = _corners(net, square)
             give = f32(2) * impulse * (light[p] + light[q] + light[r] + light[s])  # shear lost to a unit of stress
             (along, across), rate = _shear(net, nodes, square), f32(_OVER_RELAXED) / give

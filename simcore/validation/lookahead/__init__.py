@@ -21,6 +21,7 @@ _VARIANTS: dict[str, dict[str, Any]] = {
     "none": {"model.depth": 0},
     "uncurtailed": {"model.curtail": False},
     "unbiased": {"model.keep_right": 0},
+    "discrete": {"model.method": "discrete"},
     "hybrid": {"model.method": "hybrid"},
 }
 _DENSITIES = 0.5, 1.0, 2.0, 3.0, 4.0  # /m², the edges of the corridor's bins
@@ -40,10 +41,12 @@ def run(case: Mapping[str, Any]) -> Outcome:
     simulation = Simulation(scene, threads=1)
     simulation.run()
     tables = simulation.measurements()
-    density, speed, seconds = (np.array(tables["diagram"][name]) for name in ("density", "speed_m_s", "person_seconds"))
-    metres, times = (np.histogram(density, _DENSITIES, weights=each)[0] for each in (speed * seconds, seconds))
+    density, speed = (np.array(tables["densities"][name]) for name in ("voronoi_density", "speed_m_s"))
+    sums, counts = (
+        np.histogram(density, _DENSITIES, weights=each)[0] for each in (np.nan_to_num(speed), 1.0 * (speed >= 0))
+    )
     jolts = zip(tables["pressure"]["area"], tables["pressure"]["inconsistency_m_s2"], strict=True)
-    speeds = (metres / np.where(times > 0, times, np.nan)).tolist()
+    speeds = (sums / np.where(counts > 0, counts, np.nan)).tolist()
     return Outcome(simulation.time, not simulation.remaining, speeds, fmean(each for area, each in jolts if not area))
 
 
@@ -61,7 +64,7 @@ def validate(bench: Bench) -> Iterator[Row]:
     yield from _against_rvo2()
     wanted = [(name, variant) for name in GAINS for variant in ("none", "as it is", "uncurtailed")]
     wanted += [("two-groups", "unbiased"), ("circle", "unbiased"), ("circle", "hybrid")]
-    wanted += [(CORRIDOR, "as it is"), (CORRIDOR, "none")]
+    wanted += [(CORRIDOR, "as it is"), (CORRIDOR, "none"), (CORRIDOR, "discrete")]
     cases = [{"scene": name, "variant": variant, "seed": seed} for name, variant in wanted for seed in SEEDS]
     outcomes = iter(bench.run_all(run, cases))
     runs = {key: [next(outcomes) for _ in SEEDS] for key in wanted}
@@ -89,9 +92,12 @@ def validate(bench: Bench) -> Iterator[Row]:
             f"{name}: lookahead {label}",
             f"{seconds[name, variant]:.0f} s, {seconds[name, 'none'] / seconds[name, variant]:.2f} ×",
         )
-    speeds = np.mean([each.speeds for each in runs[CORRIDOR, "as it is"]], axis=0)
+    speeds = np.nanmean([each.speeds for each in runs[CORRIDOR, "as it is"]], axis=0)
     yield rising("Corridor: m/s at 3–4, 2–3, 1–2 and 0.5–1 /m²", None, speeds[::-1].tolist())
+    speeds = np.nanmean([each.speeds[:-1] for each in runs[CORRIDOR, "discrete"]], axis=0)
+    yield reported("The last three by the discrete method alone", ", ".join(f"{each:.2f}" for each in speeds[::-1]))
     for variant, label, time, jolt in (("as it is", "with", 98, 0.51), ("none", "without", 170, 0.64)):
         found = fmean(each.inconsistency for each in runs[CORRIDOR, variant])
-        ours = f"{seconds[CORRIDOR, variant]:.0f} s, {found:.2f} m/s²"
+        locked = sum(not each.arrived for each in runs[CORRIDOR, variant])
+        ours = f"{seconds[CORRIDOR, variant]:.0f} s, {found:.2f} m/s², {locked} of {len(SEEDS)} locked"
         yield reported(f"Corridor {label} lookahead: time, inconsistency", ours, f"{time} s, {jolt} (other arrivals)")
