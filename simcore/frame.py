@@ -104,11 +104,16 @@ class Frame:
     """None for a crowd."""
     foresight: Foresight | None = None
     """Of the person who is being watched, if the model looks ahead."""
+    shares: Floats | None = None
+    """The people that each row stands for, in a continuum; None where each is one person."""
+    grid: FloorMap | None = None
+    """The density on a grid, where the run has one. It is not recorded."""
 
     def __post_init__(self) -> None:
         for name in ("channels", "measures"):
             object.__setattr__(self, name, MappingProxyType(dict(getattr(self, name))))
         inner = *self.channels.values(), *self.measures.values(), *(self.contacts or ()), *(self.floor_map or ())
+        inner += tuple(self.grid or ())
         if self.fluid is not None:
             inner += *vars(self.fluid).values(), *(each.values for each in self.fluid.fields.values())
         for array in (*vars(self).values(), *inner):
@@ -117,6 +122,13 @@ class Frame:
 
     def __len__(self) -> int:
         return len(self.ids)
+
+    @property
+    def head_count(self) -> int:
+        """A continuum's is rounded, but not to nobody while a parcel is left."""
+        if self.shares is None or not len(self):
+            return len(self)
+        return round(self.shares.sum(dtype=float)) or int(self.grid is None)
 
     @cached_property
     def bodies(self) -> Bodies | None:
@@ -159,6 +171,18 @@ class Strip(NamedTuple):
     """The mean in each of some even slices; NaN where there is nobody."""
 
 
+class States(NamedTuple):
+    """One moment of a continuum, to set beside its theory."""
+
+    densities: Floats
+    """Those that decide the speed, of a few rows."""
+    speeds: Floats
+    tracks: Doubles
+    """Metres along the strip, of the same few particles each time; NaN where one has ended."""
+    front: tuple[float, float] | None
+    """If the run began with a queue along the strip: the metres to its head, and the sign of its direction."""
+
+
 @dataclass(frozen=True)
 class Sample:
     """The few numbers that plots follow, taken ten times a simulated second."""
@@ -183,3 +207,4 @@ class Sample:
     area_pressures: Mapping[str, float] = field(default_factory=dict)
     """The mean crowd pressure over time in each area gauge, as last read."""
     strip: Strip | None = field(default=None, compare=False)
+    states: States | None = field(default=None, compare=False)

@@ -72,11 +72,13 @@ def describe_person(scene: Scene, frame: Frame | None, person: int) -> str:
         load = f" with a {LOADS[body.carries[0]]}" * bool(body.carries[0])
         lines.append(f"{BUILDS[body.build[0]].capitalize()}{load}, {body.height[0]:.2f} m, {body.mass[0]:.0f} kg.")
         lines.append(f"Shoulders {100 * body.breadth[0]:.0f} cm, chest {100 * body.depth[0]:.0f} cm.")
+    if frame.shares is not None:
+        lines.append(f"Part of a continuum: it stands for {frame.shares[row]:.3g} people.")
     lines += ["", f"Speed: {np.hypot(*frame.velocities[row]):.2f} m/s"]
     for channel in MODELS[scene.model.kind].channels:
         if channel.name in frame.channels:
             lines.append(f"{channel.label}: {frame.channels[channel.name][row]:z,.1f} {channel.unit}")
-    if "voronoi_density" in frame.measures:
+    if "time_above" in frame.measures:
         density, above = (frame.measures[name][row] for name in ("voronoi_density", "time_above"))
         lines.append(f"Level of service: {LEVELS[int(level_of_service(density=density))]}")
         lines.append(f"Above {scene.critical_density:g} /m² for {above:.0f} s")

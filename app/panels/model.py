@@ -67,7 +67,9 @@ class ModelPanel(Page):
     def _switch(self, kind: str) -> None:
         if kind != self._kind:
             saved = self._document.as_saved.model
-            self._document.edit({"model": saved if saved.kind == kind else {"kind": kind}})
+            self._document.edit(
+                {"model": saved if saved.kind == kind else self._document.scene.model.switched_to(kind)}
+            )
 
     def _toggle_advanced(self) -> None:
         opening = self.advanced.isHidden()

@@ -86,8 +86,8 @@ def announce(banner: Banner, status: Status, advice: str = "") -> None:
         banner.say("")
     elif status.frame.fluid is not None:
         banner.say("The time limit is reached.")
-    elif len(status.frame):
-        banner.say(f"The time limit is reached, with {people_word(len(status.frame))} inside.")
+    elif status.frame.head_count:
+        banner.say(f"The time limit is reached, with {people_word(status.frame.head_count)} inside.")
     elif status.exited:
         banner.say(f"Everyone is out: {people_word(status.exited)} in {status.frame.time:.1f} s.")
     else:

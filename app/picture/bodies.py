@@ -3,7 +3,7 @@
 import numpy as np
 
 from app.picture.camera import Camera
-from app.picture.colouring import Colours, shrinks_people
+from app.picture.colouring import Colours, drawn_size
 from app.picture.marks import Marks, darker, in_view, marks, rimmed, together
 from simcore.frame import Frame
 from simcore.measure.slices import Slice, figures_of
@@ -17,7 +17,7 @@ _HEAD = np.array([0.085, 0.07])  # m
 
 
 def shows_outlines(scene: Scene, frame: Frame, camera: Camera) -> bool:
-    return frame.roster is not None and camera.scale >= _OUTLINES_FROM and not shrinks_people(scene)
+    return frame.roster is not None and camera.scale >= _OUTLINES_FROM and drawn_size(scene) == 1
 
 
 def body_marks(frame: Frame, colours: Colours, camera: Camera) -> Marks:

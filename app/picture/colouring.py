@@ -36,7 +36,7 @@ _OF_A_RUN = {
     "inconsistency": Channel("inconsistency", "Inconsistency", "m/s²", (0, 4)),
 }
 LEVEL_COLOURS = ("#3f63b0", "#74add1", "#c4e4ee", "#fee090", "#f58c4e", "#c7232f")  # blue to red, by way of light
-DOT = 0.4  # of their radius, at which people are drawn over the density map
+_DOT = 0.4
 _UNKNOWN = "#8a93a1"
 _BRISK = 0.3  # m/s from which a direction has its full colour
 _COMPASS = ("#e69f00", "#f3e9a8", "#3d9be0", "#2a2466", "#e69f00")  # differs in blue–yellow and in lightness
@@ -161,16 +161,25 @@ def colouring_of(scene: Scene) -> Colouring:
             return Swatches(BUILDS, "Build", _of_bodies(name))
         return Ramp(_MEASURES[name], limit or _MEASURES[name].usual[1], read=_of_bodies(name))
     channel = next((each for each in MODELS[scene.model.kind].channels if each.name == name), DENSITY)
-    return Ramp(channel, limit or channel.usual[1], read=lambda frame: frame.channels.get(channel.name))
+    top = _top_density(scene) if channel.unit == DENSITY.unit else channel.usual[1]
+    return Ramp(channel, limit or top, read=lambda frame: frame.channels.get(channel.name))
 
 
-def shrinks_people(scene: Scene) -> bool:
-    """To dots, since this map lies just where they stand."""
-    return scene.view.density_map or scene.view.floor_map in UNREST
+def drawn_size(scene: Scene) -> float:
+    """The share of their radius at which people are drawn, so that a map just where they stand shows."""
+    if "overlay" in scene.model.traits() or scene.view.floor_map in UNREST:
+        return _DOT
+    return (0 if scene.is_continuum else _DOT) if scene.view.density_map else 1
+
+
+def _top_density(scene: Scene) -> float:
+    if (diagram := scene.model.diagram()) is None:
+        return DENSITY.usual[1]
+    return (scene.view.colour_by == "density" and scene.view.colour_limit) or math.ceil(diagram.jam)
 
 
 def shades_floor(scene: Scene) -> bool:
-    return scene.view.density_map or scene.view.floor_map != "none"
+    return scene.view.density_map or scene.view.floor_map != "none" or "overlay" in scene.model.traits()
 
 
 def floor_colouring(scene: Scene, frame: Frame | None) -> Ramp | Swatches:
@@ -179,8 +188,8 @@ def floor_colouring(scene: Scene, frame: Frame | None) -> Ramp | Swatches:
     if name == "level":
         return replace(LEVEL_SWATCHES, title="Floor: level of service")
     if name in ("none", "peak_density"):
-        label = "Floor" if name == "none" else "Floor: peak"
-        return Ramp(replace(DENSITY, label=label), DENSITY.usual[1], "plasma")
+        label = "Floor: peak" if name != "none" else "Grid" if "overlay" in scene.model.traits() else "Floor"
+        return Ramp(replace(DENSITY, label=label), _top_density(scene), "plasma")
     if name in UNREST:
         channel = _OF_A_RUN[name]
         return Ramp(replace(channel, label=f"Floor: {channel.label.lower()}"), channel.usual[1], "plasma")
@@ -196,7 +205,12 @@ def shaded_floor(scene: Scene, frame: Frame, floor: Geometry) -> tuple[Colours, 
     """An image with its first row at the bottom, and where it lies. Floor that is empty or unused stays clear."""
     colouring = floor_colouring(scene, frame)
     if scene.view.floor_map == "none":
-        values, bounds = density_map(positions=frame.positions, floor=floor)
+        smoothing = max(0.5, scene.model.parcel_spacing() or 0)
+        values, bounds = (
+            frame.grid[1:]
+            if frame.grid
+            else density_map(positions=frame.positions, floor=floor, smoothing=smoothing, people=frame.shares)
+        )
         opacity = np.minimum(values * 300, 255)
     elif frame.floor_map is None or frame.floor_map.name != scene.view.floor_map:
         return np.zeros((1, 1, 4), np.uint8), (0, 0, 1, 1)

@@ -23,6 +23,7 @@ from app.picture.colouring import (
     Ramp,
     Swatches,
     colouring_of,
+    drawn_size,
     floor_colouring,
     shades_floor,
 )
@@ -152,7 +153,8 @@ def paint_footer(
     if scene is None:
         return
 
-    legends: list[Colouring] = [colouring_of(scene), *[floor_colouring(scene, frame)] * shades_floor(scene)]
+    legends: list[Colouring] = [colouring_of(scene)] * bool(drawn_size(scene))
+    legends += [floor_colouring(scene, frame)] * shades_floor(scene)
     if scene.is_fluid:
         legends = list(filter(None, [ramp_of(scene, theme)]))
     cards = [_Card(painter, theme) for _ in legends]

@@ -9,7 +9,7 @@ from PySide6.QtGui import QColor, QImage, QPainter, QPen
 from app.picture.annotations import Annotations
 from app.picture.bodies import body_marks, shows_outlines, slice_marks
 from app.picture.camera import Camera
-from app.picture.colouring import DOT, Colours, colouring_of, shaded_floor, shades_floor, shrinks_people
+from app.picture.colouring import Colours, colouring_of, drawn_size, shaded_floor, shades_floor
 from app.picture.fluid import FluidPainter, first_orbit
 from app.picture.layers import SMALLEST_RADIUS, blank_image, paint_above_people, paint_below_people, painting
 from app.picture.legend import paint_caption, paint_footer, slice_caption, tag_image
@@ -46,7 +46,7 @@ def draw_still(
             paint_marks(painter, camera, slice_marks(cut, colours, 1 / camera.scale))
         elif shows_outlines(scene, frame, camera):
             paint_marks(painter, camera, body_marks(frame, colours, camera))
-        else:
+        elif drawn_size(scene):
             _paint_discs(painter, camera, scene, frame, colours)
         if bare:
             plan.paint_walls(painter, camera, theme)
@@ -63,7 +63,7 @@ def draw_still(
                 plate, corner = tag_image(camera, ratio, theme, camera.pixel_at(*tag.place), *tag[1:])
                 painter.drawImage(*corner, plate)
             paint_footer(painter, camera, theme, scene, frame)
-            paint_caption(painter, theme, scene.title, f"{frame.time:.1f} s", f"{len(frame):,} inside", covered)
+            paint_caption(painter, theme, scene.title, f"{frame.time:.1f} s", f"{frame.head_count:,} inside", covered)
     return image
 
 
@@ -107,7 +107,7 @@ def _paint_trails(painter: QPainter, camera: Camera, theme: Theme, frames: Seque
 
 
 def _paint_discs(painter: QPainter, camera: Camera, scene: Scene, frame: Frame, colours: Colours) -> None:
-    radii = np.hypot(frame.radii * camera.scale * (DOT if shrinks_people(scene) else 1), SMALLEST_RADIUS)
+    radii = np.hypot(frame.radii * camera.scale * drawn_size(scene), SMALLEST_RADIUS)
     rows = zip(frame.positions.tolist(), radii.tolist(), colours.tolist(), strict=True)
     for position, radius, rgba in rows:
         colour, rim = QColor(*rgba), radius > 3

@@ -14,7 +14,7 @@ from app.plots.history import Curves, History
 from app.plots.plot import Diagram, Plot
 from app.plots.shelf import Shelf
 from app.plots.strain import StrainHistory
-from app.plots.waves import PressurePlot, SpaceTime
+from app.plots.waves import PressurePlot, SpaceTime, StatesPlot
 from app.runner.status import Strain
 from simcore.arrays import Doubles
 from simcore.frame import UNREST, Sample
@@ -50,7 +50,7 @@ class LivePlots(Shelf):
             "Level", "How many people are at each of Fruin's levels of service.", LEVEL_COLOURS, filled=True
         )
         self.above = Plot("", "How many people are above the critical density, which is set under Whole scene.")
-        self.pressure, self.space_time = PressurePlot(), SpaceTime()
+        self.pressure, self.space_time, self.states = PressurePlot(), SpaceTime(), StatesPlot()
         self.disorder = Plot(
             "Disorder", "The means over everyone: how fast the crowd deforms, and how erratic paths are."
         )
@@ -59,7 +59,7 @@ class LivePlots(Shelf):
             self.plots,
             (self.counts, self.flows, self.areas),
             (self.diagram, self.levels, self.above),
-            (self.pressure, self.space_time, self.disorder, self.velocity),
+            (self.pressure, self.space_time, self.states, self.disorder, self.velocity),
         )
         sources: list[Callable[[], tuple[Doubles, Curves]] | None] = [
             *(lambda: self.history.people(), lambda: self.history.flows(), lambda: self.history.densities()),
@@ -70,7 +70,7 @@ class LivePlots(Shelf):
                 lambda: self.history.area_densities(),
             ),
             *(None, lambda: self.history.levels(), lambda: self.history.above()),
-            *(lambda: self.history.pressures(), None, lambda: self.history.disorder()),
+            *(lambda: self.history.pressures(), None, None, lambda: self.history.disorder()),
             lambda: self.strain.velocities(self._document.picked[-1]),
         ]
         self._sources = dict(zip((plot for page in self._pages for plot in page), sources, strict=True))
@@ -79,12 +79,14 @@ class LivePlots(Shelf):
     def clear(self) -> None:
         self.history, self.strain = History(), StrainHistory()
         self.space_time.forget()
+        self.states.forget()
         super().clear()
 
     def extend(self, samples: Sequence[Sample | Strain]) -> None:
         of_crowd = [sample for sample in samples if isinstance(sample, Sample)]
         self.history.extend(of_crowd)
         self.space_time.extend(of_crowd)
+        self.states.extend(of_crowd)
         self.strain.extend([sample for sample in samples if isinstance(sample, Strain)])
 
     def _page_chooser(self, export: QAction) -> QWidget:
@@ -110,7 +112,7 @@ class LivePlots(Shelf):
         scene, (people, flow, density, strain) = self._document.scene, self.plots
         if scene.is_fluid:
             return
-        if change is Change.OPENED and scene.view.colour_by in UNREST:
+        if change is Change.OPENED and (scene.view.colour_by in UNREST or scene.is_continuum):
             self.page_buttons.button(list(_PAGES).index("Waves")).setChecked(True)
         model, lines = MODELS[scene.model.kind], any(not gauge.shape.area for gauge in scene.gauges)
         strain.title = next(f"{each.label} ({each.unit})" for each in model.channels if each.name == model.strain)
@@ -122,12 +124,14 @@ class LivePlots(Shelf):
             flow: exits or lines or not model.materials,
             density: bool(scene.sources) or many or not model.materials,
             self.velocity: bool(self._document.picked),
-            self.disorder: not self._document.picked,
+            self.disorder: not self._document.picked and not model.continuum,
+            self.states: model.continuum,
+            self.pressure: not (model.continuum and self._document.picked),
             self.areas: any(gauge.shape.area for gauge in scene.gauges),
         }
         for plot in self._sources:
             plot.setVisible(plot in self._pages[self.page_buttons.checkedId()] and useful.get(plot, True))
-        for plot in (strain, self.above, self.velocity):
+        for plot in (strain, self.above, self.velocity, self.space_time, self.states):
             self._drawn.pop(plot, None)
 
     def _count(self) -> int:
@@ -137,7 +141,10 @@ class LivePlots(Shelf):
         if (source := self._sources[plot]) is not None:
             plot.show_curves(*source(), min(_SHORTEST_SPAN, self._document.scene.duration or 1))
         elif plot is self.space_time:
-            self.space_time.show_strips()
+            self.space_time.show_strips(self._document.scene.model.diagram())
+        elif plot is self.states:
+            if diagram := self._document.scene.model.diagram():
+                self.states.show_states(diagram)
         else:
             reading = self.history.last and self.history.last.reading
             self.diagram.show_states(reading.speeds if reading else None, *self.history.area_states())

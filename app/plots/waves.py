@@ -10,14 +10,15 @@ import pyqtgraph
 from PySide6.QtCore import QRectF, Qt
 
 from app.picture.colouring import SPEED, Ramp
-from app.picture.theme import Theme
+from app.picture.theme import SERIES, Theme
 from app.plots.history import Curves
 from app.plots.plot import Plot
 from simcore.arrays import Doubles
-from simcore.frame import TURBULENT, Sample, Strip
+from simcore.frame import TURBULENT, Sample, States, Strip
+from simcore.models.declaration import Diagram
 
 _CALMEST = 1e-3  # 1/s², at the foot of the scale
-_REMEMBERED = 600  # samples
+_REMEMBERED, _RECENT = 600, 20  # samples
 
 
 class PressurePlot(Plot):
@@ -50,16 +51,23 @@ class SpaceTime(Plot):
         super().__init__(
             "Speed",
             "A space–time diagram of the last minute: the mean speed along the first area gauge, or else along the "
-            "floor. Stop-and-go waves show as slanting stripes.",
+            "floor. Stop-and-go waves show as slanting stripes. A continuum adds trajectories and, dashed, the "
+            "wave that theory expects from the head of a queue.",
         )
         self._view.getAxis("left").tickStrings = lambda values, *_: [f"{value:g} m" for value in values]
         self._view.showGrid(y=False)
         self.image = pyqtgraph.ImageItem(axisOrder="col-major")
         self._view.addItem(self.image)
+        self.tracks, self.wave = pyqtgraph.PlotCurveItem(pen=pyqtgraph.mkPen("#ffffffb0")), pyqtgraph.PlotCurveItem()
+        self.wave.setPen(pyqtgraph.mkPen(SERIES[4], width=2.5, style=Qt.PenStyle.DashLine))
+        for item in (self.tracks, self.wave):
+            self._view.addItem(item)
+        self._states: deque[States] = deque(maxlen=_REMEMBERED)
         self._strips: deque[tuple[float, Strip]] = deque(maxlen=_REMEMBERED)
 
     def forget(self) -> None:
         self._strips.clear()
+        self._states.clear()
 
     def extend(self, samples: Sequence[Sample]) -> None:
         for sample in samples:
@@ -67,9 +75,11 @@ class SpaceTime(Plot):
                 if self._strips and self._strips[-1][1][:2] != sample.strip[:2]:
                     self.forget()
                 self._strips.append((sample.time, sample.strip))
+                self._states.extend([sample.states] if sample.states else ())
 
-    def show_strips(self) -> None:
+    def show_strips(self, diagram: Diagram | None) -> None:
         self.image.setVisible(bool(self._strips))
+        self._show_theory(diagram)
         if not self._strips:
             self.heading.setText(f"<b>{self.title}</b>")
             return
@@ -84,3 +94,43 @@ class SpaceTime(Plot):
         scale = "".join(f'<span style="color:#{bytes(each[:3]).hex()}">■</span>' for each in ramp.table[::63])
         along = html.escape(last.name[:20] or "the floor")
         self.heading.setText(f"<b>{self.title} along {along}</b> &nbsp;0&nbsp;{scale}&nbsp;{ramp.top:g}&nbsp;m/s")
+
+    def _show_theory(self, diagram: Diagram | None) -> None:
+        for item in (self.tracks, self.wave):
+            item.setData([], [])
+        if diagram is None or not self._states or len(self._states) != len(self._strips):
+            return
+        times = np.array([*(time for time, _ in self._strips), np.nan])
+        places = np.array([*(each.tracks for each in self._states), np.nan * self._states[0].tracks])
+        self.tracks.setData(np.tile(times, places.shape[1]), places.T.ravel(), connect="finite")
+        if front := self._states[0].front:
+            ends = times[[0, -2]]
+            self.wave.setData(ends, front[0] + front[1] * diagram.wave_speed * ends)
+
+
+class StatesPlot(Plot):
+    """Flow against density."""
+
+    def __init__(self) -> None:
+        help = "The triangle that the model prescribes, and the recent states of some of its particles or cells."
+        super().__init__("Flow (/m/s) against people/m²", help, ("#8a93a1", *SERIES))
+        self._view.getAxis("bottom").tickStrings = lambda values, *_: [f"{value:g}" for value in values]
+        self.triangle = pyqtgraph.PlotCurveItem(pen=pyqtgraph.mkPen(self._colours[0], width=2), antialias=True)
+        self.points = pyqtgraph.ScatterPlotItem(size=4, pen=None, brush=self._colours[1])
+        for item in (self.triangle, self.points):
+            self._view.addItem(item)
+        self._states: deque[States] = deque(maxlen=_RECENT)
+
+    def forget(self) -> None:
+        self._states.clear()
+
+    def extend(self, samples: Sequence[Sample]) -> None:
+        self._states.extend(sample.states for sample in samples if sample.states)
+
+    def show_states(self, diagram: Diagram) -> None:
+        capacity = diagram.free_speed * diagram.critical
+        densities, speeds = (np.concatenate([[], *(each[n] for each in self._states)]) for n in (0, 1))
+        self.triangle.setData([0, diagram.critical, diagram.jam], [0, capacity, 0])
+        self.points.setData(densities, densities * speeds)
+        self._name([])
+        self._view.setRange(xRange=(0, 1.15 * diagram.jam), yRange=(-0.05, max(1.25 * capacity, 0.5)), padding=0)

@@ -189,6 +189,8 @@ class Worker:
         simulation.step()
         if simulation.remaining and (self._watched or MODELS[simulation.scene.model.kind].mechanical):
             ids, values = simulation.strain()
+            if not len(ids):
+                return
             kept = slice(None) if len(ids) <= _SMALL_CROWD else np.isin(ids, self._watched)
             strain = Strain(simulation.time, float(values.mean()), float(values.max()), ids[kept], values[kept])
             if self._watched:

@@ -14,7 +14,7 @@ from vispy import app, gloo
 from app.document import Change, Document
 from app.picture.annotations import Annotations
 from app.picture.camera import Bounds, Camera
-from app.picture.colouring import floor_colouring, shaded_floor, shades_floor
+from app.picture.colouring import drawn_size, floor_colouring, shaded_floor, shades_floor
 from app.picture.fluid import first_orbit, orbit_round
 from app.picture.layers import blank_image, painting
 from app.picture.legend import FOOTER_HEIGHT, paint_footer, slice_caption, tag_image
@@ -248,7 +248,8 @@ class Viewport:
                 self._density.draw(lens)
             if setting.scene.view.trails:
                 self._lines.draw(lens, self._theme.muted)
-            view.draw_people(setting, self._moment, lens)
+            if drawn_size(setting.scene):
+                view.draw_people(setting, self._moment, lens)
         elif self.frame is not None and document.scene.is_fluid:
             self._fluid.draw(setting, self.frame, lens)
         if not in_space:

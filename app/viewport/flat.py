@@ -4,7 +4,7 @@ from vispy import gloo
 
 from app.picture.bodies import body_marks, shows_outlines, slice_marks
 from app.picture.camera import Camera
-from app.picture.colouring import DOT, shrinks_people
+from app.picture.colouring import drawn_size
 from app.picture.layers import blank_image, paint_above_people, paint_below_people, painting
 from app.viewport.moment import Moment, Setting
 from app.viewport.visuals import Discs, Shapes, Sheet
@@ -53,7 +53,7 @@ class FlatView:
             return
         if moment is not self._sent:
             self._sent = moment
-            radii = frame.radii * DOT if shrinks_people(setting.scene) else frame.radii
+            radii = frame.radii * drawn_size(setting.scene)
             self._discs.show(frame.positions, radii, frame.headings, moment.colours, origin)
         self._discs.draw(camera, setting.ratio)
 

@@ -10,7 +10,7 @@ from simcore.frame import Frame
 
 def _contents(frame: Frame, exited: int) -> str:
     if frame.fluid is None:
-        return f"{len(frame):,} inside, {exited:,} out"
+        return f"{frame.head_count:,} inside, {exited:,} out"
     if (cost := frame.fluid.cost) is None:
         return ""
     parts = [f"{1000 * cost.seconds:,.0f} ms a step"] * bool(cost.seconds) + [f"{cost.memory / 1e6:,.1f} MB"]

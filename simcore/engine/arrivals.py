@@ -6,6 +6,7 @@ import shapely
 from simcore.arrays import Doubles, Ints
 from simcore.engine.casting import bodies_for
 from simcore.engine.lineup import Newcomers, discs
+from simcore.engine.parcels import cut_arrivals, lattice_in
 from simcore.engine.settling import order_for
 from simcore.engine.site import Site
 from simcore.people.bodies import Roster
@@ -16,6 +17,8 @@ from simcore.space.floor import shrunk
 
 _RETRY = 0.1  # s between attempts to let in those who wait
 _FIRST_CAST = 200
+_PARCEL_ROOM = 0.6  # of the spacing, round a place where a parcel comes in
+_FILLING = 5.0  # s that a parcel waits for more people
 _SPARE = 0.02  # m, for someone larger than any of the first cast
 
 
@@ -33,7 +36,10 @@ class Inlet:
         if roster is not None:
             self._reach = float(bodies_for(site.scene, self.group, _FIRST_CAST).reach.max()) + _SPARE
         self._spots = site.spots[self.group]
-        if (region := site.regions[self.group]) is not None:
+        self._spacing = site.scene.model.parcel_spacing()
+        if (region := site.regions[self.group]) is not None and self._spacing:
+            self._spots = lattice_in(region, self._spacing)
+        elif region is not None:
             spacing = tightest_spacing(region, 2 * self._reach)
             self._spots = sites(region, spacing, square=self._source.layout == "grid")
         around = shapely.multipoints(self._spots).envelope.buffer(2 * self._reach, join_style="mitre")
@@ -54,7 +60,8 @@ class Inlet:
     @property
     def is_backed_up(self) -> bool:
         """Whether more are waiting than one batch brings."""
-        return self.waiting > max((count for _, count in self._source.timetable), default=self._source.size)
+        batch = max((count for _, count in self._source.timetable), default=self._source.size)
+        return self.waiting > batch + round((self._spacing or 0) ** 2)
 
     def has_more(self, until: float) -> bool:
         return self.waiting > 0 or self._source.due_by(until - 1e-6) > self._due
@@ -68,6 +75,8 @@ class Inlet:
         self._next_try = time + _RETRY
         present: Doubles = np.column_stack([people.x, people.y])
         roster, rng = self._roster, self._site.rngs[self.group]
+        if self._spacing:
+            return self._as_parcels(time, present, self._spacing)
         clearance = 2 * self._site.body.radius if roster is None else self._reach + roster.bodies.reach.max()
         free = self._spots[apart_from(self._spots, present, clearance)]
         if len(free) > self.waiting:
@@ -76,6 +85,14 @@ class Inlet:
         if not len(free):
             return None
         return discs(self._site.scene, self.group, free, rng) if roster is None else self._with_bodies(roster, free)
+
+    def _as_parcels(self, time: float, present: Doubles, spacing: float) -> Newcomers | None:
+        free, rng = self._spots[apart_from(self._spots, present, _PARCEL_ROOM * spacing)], self._site.rngs[self.group]
+        last = self._source.due_by(min(time + _FILLING, self._site.scene.duration)) == self._due
+        people, shares = cut_arrivals(self.waiting, len(free), spacing, last=last)
+        self.waiting -= people
+        places = free[rng.choice(len(free), len(shares), replace=False)]
+        return discs(self._site.scene, self.group, places, rng, shares) if people else None
 
     def cast(self) -> None:
         """Enrol the first bodies, so that the model knows how large they can be."""
@@ -100,4 +117,4 @@ class Inlet:
             *_, standing = untangle(order, positions)
         self._admitted += len(rows)
         groups, radii = np.full(len(rows), self.group, np.int32), (bodies.breadth / 2).astype(np.float32)
-        return Newcomers(standing.positions, radii, groups, standing.headings, rows)
+        return Newcomers(standing.positions, radii, groups, standing.headings, rows, np.ones_like(radii))

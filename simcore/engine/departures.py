@@ -25,9 +25,9 @@ class Departures:
         self._areas = site.exits
         self._outlines = Tripwires(site.exits)
         self._names = [exit.name for exit in site.layout.exits]
-        self.counts = dict.fromkeys(self._names, 0)
+        self.counts = dict.fromkeys(self._names, 0.0)
         """By exit."""
-        self.total = 0
+        self.total = 0.0
         self.last_time = 0.0
 
     def take_over(self, before: "Departures") -> None:
@@ -48,6 +48,6 @@ class Departures:
         for place, exit in found:
             if place not in exits and may_leave(int(people.id[place]), exit):
                 exits[place] = self._names[exit]
-                self.counts[exits[place]] += 1
-                self.total, self.last_time = self.total + 1, time
+                self.counts[exits[place]] += (share := float(people.share[place]))
+                self.total, self.last_time = self.total + share, time
         return Departed(np.array(list(exits), np.int32), list(exits.values()))

@@ -28,9 +28,11 @@ class _Layers(NamedTuple):
 
 
 class FloorMaps:
-    def __init__(self, floor: Floor) -> None:
+    def __init__(self, floor: Floor, spacing: float = 0.0) -> None:
+        """A continuum's parcels each cover a square of their `spacing`."""
+        self._covered = max(_COVERED, 0.72 * spacing)
         (left, bottom, right, top), self._floor, self._cell = floor.area.bounds, floor, _CELL
-        while (right - left) * (top - bottom) > _MOST_CELLS * self._cell**2:
+        while (right - left) * (top - bottom) > _MOST_CELLS * self._cell**2 or self._cell < spacing / 3:
             self._cell *= 2
         self._column, self._row = math.floor(left / self._cell), math.floor(bottom / self._cell)
         shape = math.ceil(top / self._cell) - self._row + 1, math.ceil(right / self._cell) - self._column + 1
@@ -48,7 +50,7 @@ class FloorMaps:
 
     def note(self, time: float, dt: float, people: People, densities: Floats, critical: float) -> None:
         corner = self._column * self._cell, self._row * self._cell
-        _note(people, densities, self._layers, corner, self._cell, time, dt, critical)
+        _note(people, densities, self._layers, corner, self._cell, self._covered, time, dt, critical)
 
     def show(self, name: str) -> FloorMap:
         """One of the view's `FLOOR_MAPS`. That of the level of service holds the mean density while in use."""
@@ -82,13 +84,14 @@ def _note(
     layers: _Layers,
     corner: tuple[float, float],
     cell: float,
+    covered: float,
     time: float,
     dt: float,
     critical: float,
 ) -> None:
     """A patch has the highest density of those who cover it. The second round books that, once to a patch."""
     height, width = layers.now.shape
-    reach = _COVERED / cell
+    reach = covered / cell
     for booking in range(2):
         for i in range(len(densities)):
             x, y = (people.x[i] - corner[0]) / cell, (people.y[i] - corner[1]) / cell

@@ -47,7 +47,7 @@ class Gates:
 
     def hold_back(self, time: float, people: People, before: Before) -> None:
         for place, gate, _ in self._wires.crossed(people, before).tolist():
-            interval, person = self._intervals[gate], int(people.id[place])
+            interval, person = self._intervals[gate] * float(people.share[place]), int(people.id[place])
             if person == self._last[gate]:
                 continue
             if time >= self._ready_at[gate] - 1e-9:

@@ -13,6 +13,11 @@ from simcore.measure.voronoi import voronoi_density
 from simcore.people.crowd import People
 
 
+def line_figures(forward: float, backward: float, flow: float | None) -> dict[str, Any]:
+    counts = {"forward": round(forward), "backward": round(backward)}
+    return {"kind": "line", "count": sum(counts.values()), **counts, "flow": flow}
+
+
 class Gauges:
     def __init__(self, site: Site) -> None:
         floor, gauges = site.floor, site.scene.gauges
@@ -20,15 +25,16 @@ class Gauges:
         # Not `floor.local`, which would lose the direction in which a line was drawn.
         self._wires = Tripwires([shapely.transform(line.shape, floor.local_points) for line in lines])
         self._line_names = [line.name for line in lines]
-        self._across: list[dict[int, tuple[int, float]]] = [{} for _ in lines]
-        """For each line and everyone now across it: their net crossings, and when they last crossed."""
+        self._across: list[dict[int, tuple[int, float, float]]] = [{} for _ in lines]
+        """For each line and everyone now across it: their net crossings, when they last crossed, and their share."""
+        self._counts = [0.0] * len(lines)
         self._areas = {
             gauge.name: floor.local(gauge.shape).intersection(floor.area) for gauge in gauges if gauge not in lines
         }
         self._sums = dict.fromkeys(self._areas, 0.0)
         self._peaks = dict.fromkeys(self._areas, 0.0)
         self._readings = dict.fromkeys(self._areas, 0)
-        self._floor = floor.area
+        self._floor, self._continuum = floor.area, site.scene.is_continuum
         self.crossings: list[tuple[float, str, int, int]] = []
         """The time, the line, the id and the direction of each."""
         self.rows: list[tuple[float, str, int, float, float, float]] = []
@@ -42,6 +48,7 @@ class Gauges:
         self.crossings, self.rows = before.crossings, before.rows
         lines = dict(zip(before._line_names, before._across, strict=True))
         self._across = [lines.get(name, {}) for name in self._line_names]
+        self._counts = [sum(share for *_, share in across.values()) for across in self._across]
         for name in self._areas.keys() & before._areas.keys():
             self._sums[name], self._peaks[name] = before._sums[name], before._peaks[name]
             self._readings[name] = before._readings[name]
@@ -51,37 +58,46 @@ class Gauges:
         for place, line, sign in self._wires.crossed(people, before).tolist():
             across, person = self._across[line], int(people.id[place])
             self.crossings.append((time, self._line_names[line], person, sign))
-            if net := across.pop(person, (0, 0.0))[0] + sign:
-                across[person] = net, time
+            before_now, share = across.pop(person, (0,))[0], float(people.share[place])
+            if net := before_now + sign:
+                across[person] = net, time, share
+            self._counts[line] += share * (bool(net) - bool(before_now))
 
     def line_counts(self) -> dict[str, int]:
-        return {name: len(across) for name, across in zip(self._line_names, self._across, strict=True)}
+        return {name: round(count) for name, count in zip(self._line_names, self._counts, strict=True)}
 
     def read_areas(self, time: float, people: People, *, in_full: bool) -> None:
         """People per m² of floor in each area, for its mean and its peak; `in_full`, also a row of the table."""
         for name, area in self._areas.items():
             rows = within(area=area, x=people.x, y=people.y)
-            density = self.densities[name] = len(rows) / area.area if area.area else 0.0
+            count = float(people.share[rows].sum(dtype=float))
+            density = self.densities[name] = count / area.area if area.area else 0.0
             self._readings[name] += 1
             self._sums[name] += density
             self._peaks[name] = max(self._peaks[name], density)
             if in_full:
                 positions = np.column_stack([people.x, people.y]).astype(float)
-                self.voronoi_densities[name] = voronoi_density(positions=positions, floor=self._floor, area=area)
-                self.speeds[name] = float(np.hypot(people.vx[rows], people.vy[rows]).mean()) if len(rows) else np.nan
-                self.rows.append((time, name, len(rows), density, self.voronoi_densities[name], self.speeds[name]))
+                self.voronoi_densities[name] = (
+                    density if self._continuum else voronoi_density(positions=positions, floor=self._floor, area=area)
+                )
+                self.speeds[name] = (
+                    float(np.hypot(people.vx[rows], people.vy[rows]) @ people.share[rows]) / count
+                    if len(rows)
+                    else np.nan
+                )
+                self.rows.append((time, name, round(count), density, self.voronoi_densities[name], self.speeds[name]))
+
+    def _lines(self) -> dict[str, dict[str, Any]]:
+        lines = {}
+        for name, across in zip(self._line_names, self._across, strict=True):
+            nets, times, shares = np.array(list(across.values())).reshape(-1, 3).T
+            lines[name] = line_figures(
+                shares[nets > 0].sum(), shares[nets < 0].sum(), steady_flow(times=times, people=shares)
+            )
+        return lines
 
     def summary(self) -> dict[str, dict[str, Any]]:
-        summary: dict[str, dict[str, Any]] = {}
-        for name, across in zip(self._line_names, self._across, strict=True):
-            nets, times = np.array(list(across.values())).reshape(-1, 2).T
-            summary[name] = {
-                "kind": "line",
-                "count": len(across),
-                "forward": int((nets > 0).sum()),
-                "backward": int((nets < 0).sum()),
-                "flow": steady_flow(times=times),
-            }
+        summary = self._lines()
         for name, area in self._areas.items():
             by_cells = [row[4] for row in self.rows if row[1] == name] or [0.0]
             summary[name] = {

@@ -5,7 +5,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from simcore.arrays import Doubles, Floats, Ints
+from simcore.arrays import Doubles, Flags, Floats, Ints
+from simcore.frame import Reading
 from simcore.measure.levels import DIAGRAM_BINS, DIAGRAM_STEP, LEVELS, level_of_service
 from simcore.people.crowd import Crowd, People
 
@@ -26,6 +27,7 @@ class Entry(NamedTuple):
     peak_density: Floats
     time_above: Floats
     peak_force: Floats
+    share: Floats
 
 
 INSIDE, DELETED = -1, -2
@@ -35,7 +37,7 @@ class Ledger:
     def __init__(self) -> None:
         self._table = Crowd(Entry)
         self._names: dict[str, int] = {}
-        self.level_seconds = np.zeros(len(LEVELS))
+        self._level_seconds = np.zeros(len(LEVELS))
         """The time that all people together have spent at each level of service."""
         self._bin_seconds, self._bin_metres = np.zeros((2, DIAGRAM_BINS))
 
@@ -45,7 +47,9 @@ class Ledger:
 
     def enter(self, step: int, people: People) -> None:
         """Of newcomers, who have the next ids."""
-        self._table.add(len(people.id), exit=INSIDE, entered_step=step, start_x=people.x, start_y=people.y)
+        self._table.add(
+            len(people.id), exit=INSIDE, entered_step=step, start_x=people.x, start_y=people.y, share=people.share
+        )
 
     def describe(self, people: People, groups: Sequence[str], free_speeds: Floats) -> None:
         self.all.group[people.id], self.all.free_speed[people.id] = self._numbers(groups)[people.group], free_speeds
@@ -61,17 +65,23 @@ class Ledger:
     def note_forces(self, ids: Ints, forces: Floats) -> None:
         self.all.peak_force[ids] = np.maximum(self.all.peak_force[ids], forces)
 
-    def note_densities(
-        self, dt: float, people: People, densities: Floats, critical: float, walking: np.ndarray
-    ) -> None:
-        """Only those who are `walking`, or trying to, go into the fundamental diagram."""
+    def note_densities(self, dt: float, people: People, densities: Floats, critical: float) -> None:
         entry, ids = self.all, people.id
         entry.voronoi_density[ids], entry.peak_density[ids] = densities, np.maximum(entry.peak_density[ids], densities)
         entry.time_above[ids[densities > critical]] += dt
-        self.level_seconds += dt * np.bincount(level_of_service(density=densities), minlength=len(LEVELS))
-        bins = (densities[walking] / DIAGRAM_STEP).astype(int).clip(max=DIAGRAM_BINS - 1)
-        self._bin_seconds += dt * np.bincount(bins, minlength=DIAGRAM_BINS)
-        self._bin_metres += dt * np.bincount(bins, np.hypot(people.vx, people.vy)[walking], DIAGRAM_BINS)
+
+    def note_states(self, dt: float, people: People, densities: Floats, critical: float, walking: Flags) -> Reading:
+        """Only those who are `walking`, or trying to, go into the fundamental diagram."""
+        levels = np.bincount(level_of_service(density=densities), people.share, len(LEVELS))
+        self._level_seconds += dt * levels
+        bins, shares = (densities[walking] / DIAGRAM_STEP).astype(int).clip(max=DIAGRAM_BINS - 1), people.share[walking]
+        self._bin_seconds += dt * np.bincount(bins, shares, DIAGRAM_BINS)
+        self._bin_metres += dt * np.bincount(bins, shares * np.hypot(people.vx, people.vy)[walking], DIAGRAM_BINS)
+        above = round(people.share[densities > critical].sum(dtype=float))
+        return Reading(tuple(levels.round().astype(int).tolist()), above, self.diagram()[0])
+
+    def level_shares(self) -> dict[str, float]:
+        return dict(zip(LEVELS, (self._level_seconds / max(self._level_seconds.sum(), 1e-9)).tolist(), strict=True))
 
     def diagram(self) -> tuple[Doubles, Doubles]:
         """For each bin of density: the mean speed, NaN if nobody has been in it, and the time spent there."""

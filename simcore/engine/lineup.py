@@ -1,5 +1,6 @@
 """The people who are there at the start: their places, bodies and ids."""
 
+import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -8,6 +9,7 @@ from shapely import Geometry
 
 from simcore.arrays import Doubles, Floats, Ints
 from simcore.engine.casting import bodies_for
+from simcore.engine.parcels import DENSEST, DRAWN, parcels_in
 from simcore.errors import InputError
 from simcore.frame import Frame
 from simcore.models import MODELS
@@ -27,12 +29,20 @@ class Newcomers(NamedTuple):
     headings: Doubles
     rows: Ints
     """In the roster, if the run has one."""
+    shares: Floats
 
 
-def discs(scene: Scene, group: int, positions: Doubles, rng: np.random.Generator) -> Newcomers:
+def discs(
+    scene: Scene, group: int, positions: Doubles, rng: np.random.Generator, shares: Floats | None = None
+) -> Newcomers:
     (radius, leeway), count = scene.model.body_size(), len(positions)
+    if spacing := scene.model.parcel_spacing():
+        radius = DRAWN * spacing
+    shares = np.ones(count, np.float32) if shares is None else shares
     radii = rng.uniform(radius - leeway, radius + leeway, count).astype(np.float32)
-    return Newcomers(positions, radii, np.full(count, group, np.int32), np.zeros(count), np.zeros(count, np.int32))
+    return Newcomers(
+        positions, radii, np.full(count, group, np.int32), np.zeros(count), np.zeros(count, np.int32), shares
+    )
 
 
 def too_many(scene: Scene, number: int, fits: int) -> InputError:
@@ -55,11 +65,18 @@ class Lineup:
         rngs: Sequence[np.random.Generator],
     ) -> None:
         groups, mechanical = scene.groups, MODELS[scene.model.kind].mechanical
-        placed = _rough_places(scene, list(spots[: len(groups)]), regions, rngs)
+        placed, shares = list(spots[: len(groups)]), dict[int, Floats]()
+        if spacing := scene.model.parcel_spacing():
+            shares = _cut_into_parcels(scene, placed, regions, spacing)
+        else:
+            _rough_places(scene, placed, regions, rngs)
         nobody = discs(scene, 0, np.zeros((0, 2)), np.random.default_rng(0))
-        parts = [nobody, *(discs(scene, number, places, rngs[number]) for number, places in enumerate(placed))]
+        parts = [
+            nobody,
+            *(discs(scene, number, places, rngs[number], shares.get(number)) for number, places in enumerate(placed)),
+        ]
         self.people = Newcomers(*map(np.concatenate, zip(*parts, strict=True)))
-        count = len(self.people.radii)
+        count, self._continuum = len(self.people.radii), scene.is_continuum
         self.sizes = np.ones(count)
         """The share of their size that they have grown to, while they are being packed."""
         self.motion = np.zeros((count, 3), np.float32)
@@ -88,7 +105,7 @@ class Lineup:
         return np.where(serials <= last, self._ids[np.minimum(serials, last)], serials - last + self._ids.max())
 
     def frame(self, origin: Doubles) -> Frame:
-        positions, radii, groups, headings, rows = self.people
+        positions, radii, groups, headings, rows, shares = self.people
         return Frame(
             time=0.0,
             ids=self.shown_ids(np.arange(len(radii), dtype=np.int32)),
@@ -100,6 +117,7 @@ class Lineup:
             channels={"spin": self.motion[:, 2].copy()} if self.motion[:, 2].any() else {},
             roster=self.bodies.scaled(self.sizes) if self.bodies and (self.sizes < 1).any() else self.bodies,
             roster_rows=None if self.bodies is None else rows.copy(),
+            shares=shares.copy() if self._continuum else None,
         )
 
     def _take_up_given_bodies(self, scene: Scene) -> Ints | None:
@@ -119,7 +137,7 @@ class Lineup:
 
 def _rough_places(
     scene: Scene, placed: list[Doubles], regions: Sequence[Geometry | None], rngs: Sequence[np.random.Generator]
-) -> list[Doubles]:
+) -> None:
     """Fills in the places of the groups that have an area. Those of plain discs are final, and so come first."""
     for number, group in sorted(enumerate(scene.groups), key=lambda each: scene.is_shaped(each[1])):
         if (region := regions[number]) is None:
@@ -132,4 +150,16 @@ def _rough_places(
             placed[number] = spread(region, count, diameter, taken, rngs[number], grid=group.layout == "grid")
         except NoRoomError as error:
             raise too_many(scene, number, error.fits) from None
-    return placed
+
+
+def _cut_into_parcels(
+    scene: Scene, placed: list[Doubles], regions: Sequence[Geometry | None], spacing: float
+) -> dict[int, Floats]:
+    """Fills in the places of the groups that have an area, and returns the people at each."""
+    shares = {}
+    for number, group in enumerate(scene.groups):
+        if (region := regions[number]) is not None:
+            if group.size > (fits := math.ceil(DENSEST * region.area)):
+                raise too_many(scene, number, fits)
+            placed[number], shares[number] = parcels_in(scene, number, region, spacing)
+    return shares

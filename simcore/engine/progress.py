@@ -11,14 +11,14 @@ _STRIDE = 0.5  # m nearer to an exit than ever before counts as progress
 class Progress:
     def __init__(self) -> None:
         self._nearest = np.zeros(0, np.float32)
-        self._exited = 0
+        self._exited = 0.0
         self.last_time = 0.0
 
     def start_afresh(self, ids: Ints) -> None:
         """Of people who have a new leg before them."""
         self._nearest[ids[ids < len(self._nearest)]] = np.inf
 
-    def stalled(self, time: float, ids: Ints, left: Floats, exited: int) -> bool:
+    def stalled(self, time: float, ids: Ints, left: Floats, exited: float) -> bool:
         """Given those who are on their way out and how far each has left, whether all have long been stuck."""
         if len(ids) and ids.max() >= len(self._nearest):
             spare = np.full(2 * ids.max() + 1 - len(self._nearest), np.inf, np.float32)

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from simcore.arrays import Floats
+from simcore.arrays import Doubles, Floats
 from simcore.engine.departures import Departed
 from simcore.engine.floor_maps import FloorMaps
 from simcore.engine.gauges import Gauges
@@ -15,7 +15,7 @@ from simcore.engine.waves import Waves
 from simcore.frame import UNREST, FloorMap, Reading
 from simcore.measure.elbow_room import ElbowRoom
 from simcore.measure.flow import steady_flow
-from simcore.measure.levels import LEVELS, level_of_service
+from simcore.models.model import Model
 from simcore.people.crowd import People
 
 _TICKS_BETWEEN_READINGS = ((2_000, 2), (20_000, 5), (np.inf, 20))  # up to so many people
@@ -25,7 +25,11 @@ _TICKS_BETWEEN_ROWS = 10  # of the area gauges' table
 class Records:
     def __init__(self, site: Site, time_step: float, before: "Records | None" = None) -> None:
         self.site, self.time_step = site, time_step
-        self.gauges, self.maps, self._room = Gauges(site), FloorMaps(site.floor), ElbowRoom(site.floor)
+        self.gauges, self.maps, self._room = (
+            Gauges(site),
+            FloorMaps(site.floor, site.scene.model.parcel_spacing() or 0),
+            ElbowRoom(site.floor),
+        )
         self.ledger: Ledger = before.ledger if before else Ledger()
         self._read_at: float = before._read_at if before else 0.0
         self._reading: Reading | None = before._reading if before else None
@@ -39,21 +43,19 @@ class Records:
         if len(departed.places):
             self.ledger.leave(step, people.id[departed.places], departed.exits)
 
-    def read(self, time: float, tick: int, people: People, traffic: Traffic) -> Reading:
+    def read(self, time: float, tick: int, people: People, traffic: Traffic, model: Model[Any]) -> Reading:
         """Measure what is due. Densities are read less often in a larger crowd; in between, the last ones hold."""
         self.gauges.read_areas(time, people, in_full=tick % _TICKS_BETWEEN_ROWS == 0)
         self.waves.read(time, people, in_full=tick % _TICKS_BETWEEN_ROWS == 0)
         ticks = next(ticks for most, ticks in _TICKS_BETWEEN_READINGS if len(people.id) <= most)
         if self._reading is None or tick % ticks == 0:
             critical, dt, self._read_at = self.site.scene.critical_density, time - self._read_at, time
-            densities = self._room.densities(x=people.x, y=people.y)
-            walking = np.hypot(people.way_x, people.way_y) > 0
-            self.ledger.note_densities(
-                dt, people, densities, critical, walking & ~traffic.journeys.resting(time, people.id)
-            )
+            continuum = self.site.scene.is_continuum
+            densities = model.channel("density") if continuum else self._room.densities(x=people.x, y=people.y)
+            walking = (np.hypot(people.way_x, people.way_y) > 0) & ~traffic.journeys.resting(time, people.id)
+            self.ledger.note_densities(dt, people, densities, critical)
             self.maps.note(time, max(dt, 1e-6), people, densities, critical)
-            levels = np.bincount(level_of_service(density=densities), minlength=len(LEVELS))
-            self._reading = Reading(tuple(levels.tolist()), int((densities > critical).sum()), self.ledger.diagram()[0])
+            self._reading = self.ledger.note_states(dt, people, densities, critical, walking)
             self._shown = None
         return self._reading
 
@@ -69,22 +71,35 @@ class Records:
         return None if name == "none" else self._shown
 
     def summary(self) -> dict[str, Any]:
-        entry, seconds = self.ledger.all, self.ledger.level_seconds
+        entry = self.ledger.all
         out, real = entry.exit >= 0, entry.exit != DELETED
         egress = np.round((entry.left_step - entry.entered_step)[out] * self.time_step, 9)
         exits, times = np.array(self.ledger.names(entry.exit[out]), object), entry.left_step[out] * self.time_step
         above = entry.time_above[real].astype(float)
-        figures = {"mean": np.mean, "median": np.median, "p95": lambda each: np.percentile(each, 95), "longest": np.max}
+        shares, present = entry.share[out].astype(float), entry.share[real].astype(float)
         return {
-            "exit_flows": {each.name: steady_flow(times=times[exits == each.name]) for each in self.site.layout.exits},
-            "egress_time": {name: float(of(egress)) if len(egress) else None for name, of in figures.items()},  # type: ignore[operator]
+            "exit_flows": {
+                name: steady_flow(times=times[exits == name], people=shares[exits == name])
+                for name in (each.name for each in self.site.layout.exits)
+            },
+            "egress_time": _egress_figures(egress, shares),
             "peak_density": float(entry.peak_density[real].max(initial=0)),
             "time_above": {
                 "density": self.site.scene.critical_density,
-                "people": int((above > 0).sum()),
-                "person_seconds": round(above.sum(), 3),
+                "people": round(present[above > 0].sum()),
+                "person_seconds": round((above * present).sum(), 3),
                 "longest": round(above.max(initial=0), 3),
             },
             "crowd_pressure": self.waves.summary(),
-            "levels_of_service": dict(zip(LEVELS, (seconds / max(seconds.sum(), 1e-9)).tolist(), strict=True)),
+            "levels_of_service": self.ledger.level_shares(),
         }
+
+
+def _egress_figures(times: Doubles, people: Doubles) -> dict[str, float | None]:
+    figures = [None] * 4
+    if len(times):
+        weights: dict[str, Any] = {} if (people == 1).all() else {"weights": people, "method": "inverted_cdf"}
+        figures = np.array(
+            [np.average(times, weights=people), *np.percentile(times, [50, 95], **weights), times.max()]
+        ).tolist()
+    return dict(zip(("mean", "median", "p95", "longest"), figures, strict=True))

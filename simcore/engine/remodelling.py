@@ -55,7 +55,9 @@ def enlisted(site: Site, old: Scene, following: list[int | None], roster: Roster
 def regroup(crowd: Crowd, scene: Scene, following: list[int | None]) -> Ints:
     """Take out those whom the scene no longer has, and give the rest their group's new number. Returns their old."""
     numbers = np.array([-1 if number is None else number for number in following], np.int32)
-    sizes = np.array([*(group.size for group in scene.groups), *[np.inf] * len(scene.sources), 0])
+    sizes = np.array(
+        [*(group.size if group.area is None else np.inf for group in scene.groups), *[np.inf] * len(scene.sources), 0]
+    )
     gone = crowd.columns(Member).rank >= sizes[numbers[crowd.people.group]]
     crowd.remove(np.flatnonzero(gone).astype(np.int32))
     before = crowd.people.group.copy()

@@ -15,6 +15,13 @@ from simcore.scene.schema import Scene
 EPSILON = 1e-9  # s
 
 
+def velocities_at(vx: Floats, vy: Floats, rows: Ints) -> Floats:
+    """NaN for a row of -1."""
+    found = np.full((len(rows), 2), np.nan, np.float32)
+    found[rows >= 0] = np.column_stack([vx[rows[rows >= 0]], vy[rows[rows >= 0]]])
+    return found
+
+
 class Run:
     def __init__(self, scene: Scene, threads: int | None) -> None:
         if threads is not None and threads < 1:

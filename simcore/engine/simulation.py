@@ -12,25 +12,29 @@ from simcore.engine.departures import Departed
 from simcore.engine.events import Events
 from simcore.engine.fluid.basin import Basin
 from simcore.engine.forces import OutsideForces, as_propulsion
+from simcore.engine.grid.simulation import GridSimulation
 from simcore.engine.lineup import Newcomers
 from simcore.engine.pressing import Peaks, with_slips
 from simcore.engine.records import Records
 from simcore.engine.remodelling import Member, enlisted, make_room, only_newcomers, ranks_of, regroup
-from simcore.engine.run import Run
+from simcore.engine.run import Run, velocities_at
 from simcore.engine.settling import settle
 from simcore.engine.site import Site, door_states, people_word
 from simcore.engine.tabulating import tables_of
+from simcore.engine.theory import Tracks, states_of
 from simcore.engine.traffic import Traffic
 from simcore.engine.tripwires import Before
 from simcore.engine.wayfinding import wayfinder_of
 from simcore.errors import InputError, SimulationError
-from simcore.frame import Contacts, Foresight, Frame, Sample, rows_of
+from simcore.frame import Contacts, Foresight, Frame, Sample, States, rows_of
 from simcore.jit import threads_for
+from simcore.measure.flow import apportioned
 from simcore.models import MODELS
 from simcore.models.model import GroupSettings, Mechanical, Model, Stage
 from simcore.people.bodies import Roster
 from simcore.people.crowd import Crowd, Outside, People, Shaped
 from simcore.people.outlines import plain_discs
+from simcore.scene.editing import fixed_changes
 from simcore.scene.schema import Scene
 from simcore.scene.succession import restart_reason, successors
 
@@ -46,7 +50,7 @@ class Simulation(Run):
     `on_sample` is called with a `Sample` every tenth of a simulated second. `decide` replaces a mechanical
     model's decision layer: before each step it turns a frame into everyone's own forces and torques.
 
-    For a fluid's scene this gives a `FluidSimulation`.
+    For a fluid's scene this gives a `FluidSimulation`, and for a crowd on a grid a `GridSimulation`.
     """
 
     def __new__(cls, scene: Any = None, *_: Any, **options: Any) -> Any:
@@ -54,6 +58,8 @@ class Simulation(Run):
             from simcore.engine.fluid.simulation import FluidSimulation
 
             return FluidSimulation(scene, **options)
+        if scene is not None and MODELS[(scene.scene if isinstance(scene, Site) else scene).model.kind].gridded:
+            return GridSimulation(scene, **options)
         return super().__new__(cls)
 
     def __init__(
@@ -72,7 +78,11 @@ class Simulation(Run):
         if decide is not None and not self._declaration.mechanical:
             raise InputError(f"decide: the {self._declaration.title} model has no decision layer to replace")
         settle(site)
-        self._created = 0
+        self._created = 0.0
+        self._companion = None
+        if (beside := _companion_of(site.scene)) is not None:
+            self._companion = GridSimulation(beside, threads=threads)
+        self._tracks: Tracks | None = None
 
         self._crowd = Crowd()
         for columns in (Before, Member):
@@ -102,15 +112,16 @@ class Simulation(Run):
 
     @property
     def created(self) -> int:
-        return self._created
+        return round(self._created)
 
     @property
     def exited(self) -> int:
-        return self._traffic.departures.total
+        return self.created - self.remaining
 
     @property
     def remaining(self) -> int:
-        return self._crowd.count
+        """A continuum's is rounded, but not to nobody while a parcel is left."""
+        return (round(self._created - self._traffic.departures.total) or 1) if self._crowd.count else 0
 
     @property
     def finished(self) -> bool:
@@ -142,6 +153,8 @@ class Simulation(Run):
             self._events.apply(self.time, self._crowd.people)
             self._forces.apply(self._scene, self.time, self.time_step, self._crowd, self._masses)
             self._move()
+            if self._companion:
+                self._companion.step()
             self._traffic.hold_back(self.time)
             self._records.gauges.count_crossings(self.time, self._crowd.people, self._crowd.columns(Before))
             self._let_out(self._traffic.stepped_out(self.time))
@@ -180,6 +193,8 @@ class Simulation(Run):
             measures=self._records.measures(people, forces=mechanics is not None),
             floor_map=self._records.floor_map(self._scene.view.floor_map),
             foresight=self._foresight(),
+            shares=people.share.copy() if self._declaration.continuum else None,
+            grid=self._companion.field() if self._companion else None,
         )
 
     def strain(self) -> tuple[Ints, Floats]:
@@ -187,10 +202,7 @@ class Simulation(Run):
 
     def velocities_of(self, ids: ArrayLike) -> Floats:
         people = self._crowd.people
-        rows = rows_of(self._site.shown_ids(people.id), ids)
-        found = np.full((len(rows), 2), np.nan, np.float32)
-        found[rows >= 0] = np.column_stack([people.vx[rows[rows >= 0]], people.vy[rows[rows >= 0]]])
-        return found
+        return velocities_at(people.vx, people.vy, rows_of(self._site.shown_ids(people.id), ids))
 
     def push(self, ids: ArrayLike, force: ArrayLike) -> None:
         self._forces.hold(ids, force)
@@ -201,6 +213,10 @@ class Simulation(Run):
         self._scene = scene
         self._traffic.tune(self.time, scene, steered=not self._decide)
         self._describe(self._crowd.people)
+        if self._companion and (beside := _companion_of(scene)):
+            self._companion.remodel(beside) if fixed_changes(self._companion.scene, beside) else self._companion.adopt(
+                beside
+            )
 
     def remodel(self, scene: Scene) -> None:
         """Go on in an edited scene. People take new routes, and are moved aside by new walls.
@@ -216,8 +232,8 @@ class Simulation(Run):
             settle(site)
             wayfinder_of(site)
             inlets = self._inlets_of(site, {following[inlet.group]: inlet for inlet in self._inlets})
-            inside, old_groups = self.remaining, regroup(self._crowd, scene, following)
-            self._created -= inside - self.remaining
+            inside, old_groups = self._crowd.people.share.sum(dtype=float), regroup(self._crowd, scene, following)
+            self._created -= inside - self._crowd.people.share.sum(dtype=float)
             self._records.ledger.keep_only(self._crowd.people.id)
             newcomers, ranks = enlisted(site, self._scene, following, self._roster)
             traffic, forces, events = self._traffic, self._forces, self._events
@@ -239,7 +255,7 @@ class Simulation(Run):
     def _results(self) -> dict[str, Any]:
         return {
             "evacuation_time": None if self.remaining else self._traffic.departures.last_time,
-            "exits": dict(self._traffic.departures.counts),
+            "exits": apportioned(self._traffic.departures.counts, self.exited),
             "gauges": self._records.gauges.summary(),
             **self._records.summary(),
             **(self._peaks.summary() if self._peaks else {}),
@@ -329,11 +345,11 @@ class Simulation(Run):
     def _enter(self, newcomers: Newcomers, ranks: Ints | int) -> None:
         (x, y), count, first = newcomers.positions.T, len(newcomers.radii), self._crowd.count
         who: dict[str, Any] = {"id": self._serials + np.arange(count), "group": newcomers.groups, "rank": ranks}
-        self._crowd.add(count, **who, radius=newcomers.radii, x=x, y=y, last_x=x, last_y=y)
+        self._crowd.add(count, **who, radius=newcomers.radii, share=newcomers.shares, x=x, y=y, last_x=x, last_y=y)
         if self._roster is not None:
             shaped = self._crowd.columns(Shaped)
             shaped.body[first:], shaped.heading[first:] = newcomers.rows, newcomers.headings
-        self._created, self._serials = self._created + count, self._serials + count
+        self._created, self._serials = self._created + newcomers.shares.sum(dtype=float), self._serials + count
         self._traffic.journeys.begin(self.time, self._scene, self._crowd.people, first)
         self._records.ledger.enter(self._steps, self._crowd.people_from(first))
         self._describe(self._crowd.people_from(first))
@@ -352,13 +368,38 @@ class Simulation(Run):
 
     def _take_sample(self) -> None:
         tick, gauges = self._steps // self._steps_per_tick, self._records.gauges
-        reading = self._records.read(self.time, tick, self._crowd.people, self._traffic)
+        reading = self._records.read(self.time, tick, self._crowd.people, self._traffic, self._model)
         if self._mechanics and self._peaks:
             self._peaks.note_contacts(self._contacts(self._mechanics), _TICK)
         if self._on_sample:
             density = self._model.channel("density")
-            mean, peak = (float(density.mean()), float(density.max())) if self.remaining else (0.0, 0.0)
-            counts = gauges.line_counts(), dict(gauges.densities), dict(self._traffic.departures.counts)
+            mean, peak = (
+                (float(np.average(density, weights=self._crowd.people.share)), float(density.max()))
+                if self.remaining
+                else (0.0, 0.0)
+            )
+            counts = (
+                gauges.line_counts(),
+                dict(gauges.densities),
+                apportioned(self._traffic.departures.counts, self.exited),
+            )
             areas = dict(gauges.voronoi_densities), dict(gauges.speeds)
-            sample = Sample(self.time, self.remaining, self.exited, mean, peak, *counts, *areas, reading)
+            sample = Sample(
+                self.time, self.remaining, self.exited, mean, peak, *counts, *areas, reading, states=self._states(tick)
+            )
             self._on_sample(self._records.waves.added_to(sample, self._crowd.people))
+
+    def _states(self, tick: int) -> States | None:
+        model, people = self._scene.model, self._crowd.people
+        if (diagram := model.diagram()) is None:
+            return None
+        if self._tracks is None:
+            density, spacing = self._model.channel("density"), model.parcel_spacing() or 0
+            self._tracks = Tracks(self._records.waves.axis, people, density, spacing, diagram.critical)
+        deciding = self._model.channel(self._declaration.strain)
+        return states_of(tick, deciding, people, self._tracks.follow(tick, people), self._tracks.front)
+
+
+def _companion_of(scene: Scene) -> Scene | None:
+    model = scene.model.companion()
+    return None if model is None else scene.model_copy(update={"model": model})

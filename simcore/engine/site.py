@@ -13,6 +13,7 @@ from shapely import Geometry
 from simcore.arrays import Doubles, Ints
 from simcore.engine.compilation import PACKING
 from simcore.engine.lineup import Lineup
+from simcore.engine.parcels import narrow_places
 from simcore.errors import InputError
 from simcore.frame import Frame
 from simcore.models import MODELS
@@ -70,6 +71,8 @@ class Site:
                 self.warnings.append(
                     f"{Place('links', number).describe(link.name)}: one of its ends lies off the floor."
                 )
+        if scene.is_continuum:
+            self.warnings += narrow_places(scene, self.floor.area, self.standing_room, self.exits)
         self.wayfinder: Any = None
         """Kept here by `wayfinder_of`."""
         self.lineup = Lineup(scene, self.spots, self.regions, self.rngs)
@@ -120,14 +123,15 @@ class Site:
         group = self.scene.all_groups[number]
         if group.area is None:
             return None
-        room = self.floor.area if self.shaped[number] and number < len(self.scene.groups) else self.standing_room
+        to_the_walls = self.shaped[number] or self.scene.is_continuum
+        room = self.floor.area if to_the_walls and number < len(self.scene.groups) else self.standing_room
         region = shapely.MultiPolygon(polygons_of(self.floor.local(group.area).intersection(room)))
         if region.is_empty and group.size:
             raise InputError(
                 f"{self.scene.describe_group(number)}.area: it covers no floor to stand on, so 0 people fit; "
                 "move it into the walkable area, clear of obstacles"
             )
-        if group.density is not None and group.size and group.layout != "packed":
+        if group.density is not None and group.size and (group.layout != "packed" or self.scene.is_continuum):
             if region.area < 0.9 * group.size / group.density:
                 where = self.scene.describe_group(number)
                 self.warnings.append(
@@ -174,5 +178,15 @@ def unsupported(scene: Scene) -> list[str]:
         foreign = group.model.keys() - declared(model.parameters).keys()
         ignored += [f'"{name}" of {scene.describe_group(number)}' for name in sorted(foreign)]
         if not model.mechanical and (group.bodies or (group.population and group.population.share_of_cyclists)):
-            ignored.append(f"the outlines of {scene.describe_group(number)}, whom it moves as discs,")
+            what = "a continuum" if model.continuum else "discs"
+            ignored.append(f"the outlines of {scene.describe_group(number)}, whom it moves as {what},")
+    if model.gridded:
+        lacking = {
+            "its gates' rates": any(door.rate for door in scene.doors),
+            "the waits at its waypoints": any(each.wait for each in scene.waypoints),
+            "its sources' delays": any(source.delay for source in scene.sources),
+            "the spread of speeds": any(scene.speeds_of(group)[1] for group in scene.all_groups),
+            "the dislike of queues": any(group.queue_weight for group in scene.all_groups),
+        }
+        ignored += [what for what, there in lacking.items() if there]
     return [f"The {model.title} model cannot honour {what} in this scene, and runs without." for what in ignored]

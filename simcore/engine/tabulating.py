@@ -1,13 +1,15 @@
 """A run's records as tables: a name to each, and in it a name to each column."""
 
 import math
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
 
 from simcore.arrays import Doubles
+from simcore.engine.floor_maps import FloorMaps
 from simcore.engine.journeys import Journey
-from simcore.engine.ledger import DELETED, Entry
+from simcore.engine.ledger import DELETED, Entry, Ledger
 from simcore.engine.records import Records
 from simcore.formats.measurements import Table, table_of
 from simcore.measure.flow import FLOW_WINDOW
@@ -15,16 +17,20 @@ from simcore.measure.levels import LEVELS, diagram_densities, level_of_service, 
 
 
 def tables_of(records: Records, journey: Journey, time: float, *, forces: bool) -> dict[str, Table]:
-    floor = records.maps.table()
     return {
         "people": _people(records, journey, forces),
         "crossings": _crossings(records),
         "counts": _counts(records, time),
-        "densities": _densities(records),
-        "diagram": _diagram(records),
-        "map": {name: column.tolist() for name, column in floor.items()} | {"level": _levels(floor["mean_density"])},
+        "densities": densities_table(records.gauges.rows),
+        "diagram": diagram_table(records.ledger),
+        "map": map_table(records.maps),
         **records.waves.tables(),
     }
+
+
+def map_table(maps: FloorMaps) -> Table:
+    floor = maps.table()
+    return {name: column.tolist() for name, column in floor.items()} | {"level": _levels(floor["mean_density"])}
 
 
 def _levels(densities: Any) -> list[str]:
@@ -51,54 +57,61 @@ def _people(records: Records, journey: Journey, forces: bool) -> Table:
         "peak_density": entry.peak_density,
         "time_above_s": entry.time_above,
         "peak_force_n": entry.peak_force if forces else np.full(len(ids), np.nan),
-    }
+    } | ({"people": entry.share} if records.site.scene.is_continuum else {})
     return {name: column if isinstance(column, list) else column.tolist() for name, column in columns.items()}
 
 
 def _crossings(records: Records) -> Table:
     table = table_of(("time_s", "line", "id", "direction"), records.gauges.crossings)
-    return table | {"id": records.site.shown_ids(np.array(table["id"], np.int32)).tolist()}
+    ids = np.array(table["id"], np.int32)
+    shares = {"people": records.ledger.all.share[ids].tolist()} if records.site.scene.is_continuum else {}
+    return table | {"id": records.site.shown_ids(ids).tolist()} | shares
 
 
 def _counts(records: Records, end: float) -> Table:
-    """N(t) at each whole second and at the end. Someone who turns back is taken off the count again."""
-    times, entry = np.append(np.arange(math.ceil(end - 1e-9)), end), records.ledger.all
-    exits = np.array(records.ledger.names(entry.exit), object)
-    changes: dict[tuple[str, str], list[tuple[float, int, int]]] = {
-        ("exit", name): [
-            (at, 1, 0) for at in np.sort(entry.left_step[(exits == name) & (entry.exit >= 0)]) * records.time_step
+    """Someone who turns back is taken off the count again."""
+    entry = records.ledger.all
+    exits, order = np.array(records.ledger.names(entry.exit), object), np.argsort(entry.left_step, kind="stable")
+    changes: dict[tuple[str, str], list[tuple[float, float, float]]] = {}
+    for name in dict.fromkeys([*(each.name for each in records.site.layout.exits), *exits[entry.exit >= 0]]):
+        own = order[((exits == name) & (entry.exit >= 0))[order]]
+        changes["exit", name] = [
+            (at, share, 0) for at, share in zip(entry.left_step[own] * records.time_step, entry.share[own], strict=True)
         ]
-        for name in dict.fromkeys([*(each.name for each in records.site.layout.exits), *exits[entry.exit >= 0]])
-    }
     changes |= {("line", name): [] for name in records.gauges.line_counts()}
     nets: dict[tuple[str, int], int] = {}
     for at, line, person, sign in records.gauges.crossings:
-        old = nets.get((line, person), 0)
+        old, share = nets.get((line, person), 0), float(entry.share[person])
         new = nets[line, person] = old + sign
-        changes.setdefault(("line", line), []).append((at, (new > 0) - (old > 0), (new < 0) - (old < 0)))
-    rows: list[tuple[Any, ...]] = []
-    for (kind, name), steps in changes.items():
-        log = np.array([(-np.inf, 0, 0), *steps])
-        totals = log[:, 1:].cumsum(axis=0).astype(int)
+        changes.setdefault(("line", line), []).append(
+            (at, share * ((new > 0) - (old > 0)), share * ((new < 0) - (old < 0)))
+        )
+    logs = {key: np.array([(-np.inf, 0, 0), *steps], float) for key, steps in changes.items()}
+    return counts_table(
+        {key: np.column_stack([log[:, 0], log[:, 1:].cumsum(axis=0)]) for key, log in logs.items()}, end
+    )
 
-        def counts_at(moments: Doubles, log: Doubles = log, totals: Any = totals) -> Any:
-            return totals[np.searchsorted(log[:, 0], moments + 1e-6) - 1]
 
-        (forward, backward), earlier = counts_at(times).T, counts_at(times - FLOW_WINDOW).sum(axis=1)
-        values = forward + backward, forward, backward, (forward + backward - earlier) / FLOW_WINDOW
+def counts_table(logs: Mapping[tuple[str, str], Doubles], end: float) -> Table:
+    """N(t) at each whole second and at the end, from rows of a time and the totals forwards and backwards by then."""
+    times, rows = np.append(np.arange(math.ceil(end - 1e-9)), end), list[tuple[Any, ...]]()
+    for (kind, name), log in logs.items():
+        now, earlier = (log[np.searchsorted(log[:, 0], at + 1e-6) - 1, 1:] for at in (times, times - FLOW_WINDOW))
+        forward, backward = now.round().astype(int).T
+        values = forward + backward, forward, backward, (now - earlier).sum(axis=1) / FLOW_WINDOW
         rows += [
             (at, kind, name, *each) for at, *each in zip(times.tolist(), *(v.tolist() for v in values), strict=True)
         ]
     return table_of(("time_s", "kind", "name", "count", "forward", "backward", "flow_per_s"), rows)
 
 
-def _densities(records: Records) -> Table:
-    table = table_of(("time_s", "area", "people", "density", "voronoi_density", "speed_m_s"), records.gauges.rows)
+def densities_table(rows: Sequence[Sequence[Any]]) -> Table:
+    table = table_of(("time_s", "area", "people", "density", "voronoi_density", "speed_m_s"), rows)
     return table | {"level": _levels(table["voronoi_density"])}
 
 
-def _diagram(records: Records) -> Table:
-    (speeds, seconds), densities = records.ledger.diagram(), diagram_densities()
+def diagram_table(ledger: Ledger) -> Table:
+    (speeds, seconds), densities = ledger.diagram(), diagram_densities()
     columns = {
         "density": densities,
         "speed_m_s": speeds,

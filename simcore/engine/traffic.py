@@ -1,7 +1,5 @@
 """Gets people to where they are going: their ways, the gates and links on them, and the exits at the end."""
 
-from collections import Counter
-
 import numpy as np
 
 from simcore.arrays import Flags, Floats, Ints
@@ -30,7 +28,7 @@ class Traffic:
         self.journeys, self.departures = Journeys(site), Departures(site)
         self._zones, self._gates, self._links = Zones(site), Gates(site), Links(site)
         self._queues, self._progress = Queues(), Progress()
-        self._stranded: Counter[int] = Counter()
+        self._stranded = np.zeros(len(site.scene.all_groups))
         self._stall: str | None = None
         usual = site.scene.model.usual_queue_weight()
         weights = [usual if group.queue_weight is None else group.queue_weight for group in site.scene.all_groups]
@@ -62,10 +60,12 @@ class Traffic:
     @property
     def warnings(self) -> list[str]:
         found = []
-        for group, count in sorted(self._stranded.items()):
+        for group, count in enumerate(self._stranded.tolist()):
             target = "an exit" if self._leaves[group] else "the goal"
-            if self._on_route[group]:
-                found.append(f"{self._scene.describe_group(group)}: {people_word(count)} cannot reach {target}.")
+            if count and self._on_route[group]:
+                found.append(
+                    f"{self._scene.describe_group(group)}: {people_word(round(count) or 1)} cannot reach {target}."
+                )
         return found
 
     @property
@@ -83,7 +83,7 @@ class Traffic:
         stranded = self._steer(time, people) == np.inf
         places, exits = self.departures.standing_out(time, people, self._may_leave)
         stranded[places] = False
-        self._stranded.update(people.group[stranded].tolist())
+        self._strand(people, stranded)
         return Departed(places + first, exits)
 
     def steer(self, time: float, tick: int | None) -> None:
@@ -102,7 +102,7 @@ class Traffic:
             left = self._steer(time, people)
             lost = onward[left[onward] == np.inf]
             people.way_x[lost] = people.way_y[lost] = 0
-            self._stranded.update(people.group[lost].tolist())
+            self._strand(people, lost)
             self._turn_about(people, carried)
         people.way_x[waiting] *= QUEUEING
         people.way_y[waiting] *= QUEUEING
@@ -118,6 +118,9 @@ class Traffic:
         if len(out.places):
             self._queues.note_through(self.journeys.all.course[people.id[out.places]])
         return out
+
+    def _strand(self, people: People, rows: Flags | Rows) -> None:
+        self._stranded += np.bincount(people.group[rows], people.share[rows], len(self._stranded))
 
     def _may_leave(self, person: int, exit: int) -> bool:
         journey = self.journeys.all
@@ -201,5 +204,5 @@ class Traffic:
         if self._progress.stalled(time, people.id[leaving], left[leaving], self.departures.total):
             self._stall = (
                 f"Nobody got nearer to an exit from {self._progress.last_time:.0f} s to {time:.0f} s: "
-                f"{people_word(leaving.sum())} stuck."
+                f"{people_word(round(people.share[leaving].sum(dtype=float)) or 1)} stuck."
             )

@@ -44,13 +44,14 @@ class _Log:
 
 class Waves:
     def __init__(self, site: Site, before: "Waves | None") -> None:
-        floor, self._unrest = site.floor, Unrest(site.floor)
+        floor, self._spacing = site.floor, site.scene.model.parcel_spacing() or 0.0
+        self._unrest = Unrest(floor, self._spacing)
         self._log: _Log = before._log if before else _Log()
         if before is not None:
             self._unrest.take_over(before._unrest)
         self._areas = {gauge.name: floor.local(gauge.shape) for gauge in site.scene.gauges if gauge.shape.area}
         self._along, shape = next(iter(self._areas.items()), ("", floor.area))
-        self._axis = strip_of(shape=shapely.convex_hull(shape))
+        self.axis = strip_of(shape=shapely.convex_hull(shape))
         self._means = dict.fromkeys(UNREST, 0.0)
         self._area_pressures = dict.fromkeys(self._areas, 0.0)
 
@@ -61,7 +62,7 @@ class Waves:
         if (more := int(people.id.max(initial=-1)) + 1 - log.past.count) > 0:
             log.past.add(more)
         _note_jolts(people, log.past.columns(_Past), f32(dt), jolts)
-        means = self._unrest.follow(Motion(people.x, people.y, people.vx, people.vy, *jolts), dt).tolist()
+        means = self._unrest.follow(Motion(people.x, people.y, people.share, people.vx, people.vy, *jolts), dt).tolist()
         self._means = dict(zip(UNREST, means, strict=True))
         log.peak, log.time_turbulent = max(log.peak, means[0]), log.time_turbulent + dt * (means[0] > TURBULENT)
         if not in_full:
@@ -70,7 +71,8 @@ class Waves:
         log.strips.append((time, self._strip(people)))
         for name, area in self._areas.items():
             rows = within(area=area, x=people.x, y=people.y)
-            means = [float(each.sum()) / max(len(rows), 1) for each in self._unrest.at(people.x[rows], people.y[rows])]
+            weights = people.share[rows] / max(people.share[rows].sum(), 1e-9)
+            means = [float(each @ weights) for each in self._unrest.at(people.x[rows], people.y[rows])]
             self._area_pressures[name] = means[0]
             log.rows.append((time, name, *means))
 
@@ -99,8 +101,10 @@ class Waves:
         }
 
     def _strip(self, people: People) -> Strip:
-        speeds = speeds_along(axis=self._axis, x=people.x, y=people.y, vx=people.vx, vy=people.vy)
-        return Strip(self._along, self._axis.length, speeds)
+        speeds = speeds_along(
+            axis=self.axis, x=people.x, y=people.y, vx=people.vx, vy=people.vy, people=people.share, least=self._spacing
+        )
+        return Strip(self._along, self.axis.length, speeds)
 
 
 @kernel

@@ -56,6 +56,8 @@ def _row_arrays(frame: Frame) -> dict[str, NDArray[Any]]:
     arrays: dict[str, NDArray[Any]] = {**frame.channels, **frame.measures}
     if frame.roster_rows is not None:
         arrays["body"] = frame.roster_rows
+    if frame.shares is not None:
+        arrays["people"] = frame.shares
     if frame.propulsion is not None:
         arrays |= zip(_PROPULSION, frame.propulsion.T, strict=True)
     return arrays
@@ -168,10 +170,11 @@ def _frame(time: float, rows: NDArray[Any], contacts: Any, roster: Bodies | None
         headings=rows["theta"],
         radii=rows["radius"],
         groups=rows["group"],
-        channels={name: rows[name] for name in more if name not in ("body", *_PROPULSION, *MEASURES)},
+        channels={name: rows[name] for name in more if name not in ("body", "people", *_PROPULSION, *MEASURES)},
         measures={name: rows[name] for name in more if name in MEASURES},
         contacts=None if contacts is None else Contacts(*(contacts[name] for name in Contacts._fields)),
         propulsion=np.column_stack([rows[name] for name in _PROPULSION]) if _PROPULSION[0] in more else None,
         roster=roster,
         roster_rows=None if roster is None else rows["body"],
+        shares=rows["people"] if "people" in more else None,
     )

@@ -39,11 +39,13 @@ class _Grid(NamedTuple):
     """In cells."""
 
 
-def density_map(*, positions: Doubles, floor: Geometry, smoothing: float = 0.5) -> DensityMap:
+def density_map(
+    *, positions: Doubles, floor: Geometry, smoothing: float = 0.5, people: Floats | None = None
+) -> DensityMap:
     """People per m² of floor: head count and floor area, each blurred by a Gaussian, divided.
 
     The division keeps the density right up to a wall. The Gaussian is `smoothing` metres wide, or more for a crowd
-    so widespread that the map would have over 400 cells a side.
+    so widespread that the map would have over 400 cells a side. A continuum gives the `people` at each position.
     """
     x, y = (positions if len(positions) else np.array([floor.bounds[:2]])).T
     cell = smoothing / 2
@@ -54,7 +56,7 @@ def density_map(*, positions: Doubles, floor: Geometry, smoothing: float = 0.5) 
     columns, rows = (math.ceil(span / block + 0.5) * _BLOCK for span in (x.max() - left, y.max() - bottom))
     grid = _Grid(left, bottom, cell, columns, rows, max(smoothing / cell, 0.7))
     cells = ((y - bottom) / cell).astype(int) * columns + ((x - left) / cell).astype(int)
-    counts = np.bincount(cells[: len(positions)], minlength=rows * columns).reshape(rows, columns)
+    counts = np.bincount(cells[: len(positions)], people, minlength=rows * columns).reshape(rows, columns)
     values = _blurred(counts.astype(np.float32), grid.sigma) / _floor_areas(floor, grid)
     return DensityMap(values, (left, bottom, left + columns * cell, bottom + rows * cell))
 

@@ -25,6 +25,7 @@ class Motion(NamedTuple):
 
     x: Floats
     y: Floats
+    people: Floats
     vx: Floats
     vy: Floats
     xx: Floats
@@ -53,8 +54,9 @@ class _Past(NamedTuple):
 
 
 class Unrest:
-    def __init__(self, floor: Floor) -> None:
-        self._origin, self._cell = floor.origin, affordable_cell(floor.area.bounds, _CELL)
+    def __init__(self, floor: Floor, spacing: float = 0.0) -> None:
+        """The net is no finer than the `spacing` of a continuum's parcels."""
+        self._origin, self._cell = floor.origin, affordable_cell(floor.area.bounds, max(_CELL, spacing))
         self._nets = nets = nets_over(floor, [self._cell])
         self._sums, self._spare, self._past = nets.zeros(7), nets.zeros(), _Past(*nets.zeros(4))
         self._fields = Fields(*nets.zeros(4))
@@ -100,7 +102,7 @@ def _gather(nets: Nets, motion: Motion, sums: Floats, spare: Floats, first: int,
     for i in range(len(motion.x)):
         spot, vx, vy = spot_of(net, motion.x[i], motion.y[i]), motion.vx[i], motion.vy[i]
         for row, amount in enumerate((f32(1), vx, vy, vx * vx + vy * vy, motion.xx[i], motion.xy[i], motion.yy[i])):
-            add_at(sums[row], spot, amount)
+            add_at(sums[row], spot, motion.people[i] * amount)
     for row in range(len(sums)):
         spread(net.columns, sums[row], spare, sums[row], first, last)
 

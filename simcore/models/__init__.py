@@ -2,14 +2,15 @@
 
 from collections.abc import Collection
 
-from simcore.models import bodies, fluid, lookahead, sph_crowd, turbulence, walkers
+from simcore.models import bodies, fluid, lookahead, macro, sph_crowd, turbulence, walkers
 from simcore.models.declaration import Declaration
 
+_OF_INDIVIDUALS = [package.DECLARATION for package in (walkers, sph_crowd, bodies, lookahead, turbulence)]
 MODELS: dict[str, Declaration] = {
-    package.DECLARATION.kind: package.DECLARATION
-    for package in (walkers, sph_crowd, bodies, lookahead, turbulence, fluid)
+    model.kind: model for model in (*_OF_INDIVIDUALS, macro.BY_PARTICLES, macro.ON_A_GRID, fluid.DECLARATION)
 }
-CROWD_MODELS = [kind for kind, model in MODELS.items() if not model.fluid]
+CROWD_MODELS = [model.kind for model in _OF_INDIVIDUALS]
+"""Those in which each person is one row."""
 DEFAULT_MODEL = "walkers"
 _FIRST_DEFAULT = "sph_crowd"
 

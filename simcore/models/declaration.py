@@ -16,6 +16,19 @@ class BodySize(NamedTuple):
     """Radii are uniform within this of the mean."""
 
 
+class Diagram(NamedTuple):
+    """A triangular fundamental diagram."""
+
+    free_speed: float
+    critical: float
+    jam: float
+
+    @property
+    def wave_speed(self) -> float:
+        """In m/s along the flow, of any wave between two congested states."""
+        return -self.free_speed * self.critical / (self.jam - self.critical)
+
+
 class ModelParameters(Settings):
     """The `model` key of a scene. A model declares its parameters in a subclass."""
 
@@ -37,9 +50,29 @@ class ModelParameters(Settings):
         return 0.0
 
     def traits(self) -> set[str]:
-        """What the scene holds, by which tools and settings are offered: `crowd`; or `fluid`, its medium, its space
-        and perhaps `open`."""
+        """What the scene holds, by which tools and settings are offered: `crowd`, perhaps as `cells` or with an
+        `overlay` of cells; or `fluid`, its medium, its space and perhaps `open`."""
         return {"crowd"}
+
+    def parcel_spacing(self) -> float | None:
+        """Of a continuum, whose crowd is cut into parcels so many metres apart."""
+        return None
+
+    def resolution(self) -> float:
+        """The width in metres of the narrowest door whose flow a continuum can be trusted with."""
+        return self.parcel_spacing() or 0.0
+
+    def diagram(self) -> Diagram | None:
+        """The one that the model prescribes."""
+        return None
+
+    def companion(self) -> ModelParameters | None:
+        """Of a model on a grid that is run beside this one, for comparison."""
+        return None
+
+    def switched_to(self, kind: str) -> dict[str, Any]:
+        """What the window starts another model with."""
+        return {"kind": kind}
 
     def suited_to(self, key: str) -> Self:
         """Changed as the first element of one of the scene's lists needs."""
@@ -104,6 +137,10 @@ class Declaration:
     """The channel that says how hard someone is pressed."""
     foresees: bool = False
     """Whether it can say what a person foresees."""
+    continuum: bool = False
+    """Whether its frames' rows stand for any number of people, and not for one each."""
+    gridded: bool = False
+    """Whether those rows are fixed cells."""
     fluid: bool = False
     """Whether it moves smoke or water, and no people."""
 

@@ -19,6 +19,8 @@ from simcore.space.floor import Floor
 
 P = TypeVar("P", bound=ModelParameters)
 
+CONTINUUM_STEP = 0.05  # s
+PERSON_MASS = 80.0  # kg, where a force is given in newtons to a model that has no masses
 _DRIVE = "drive_x", "drive_y", "drive_torque"
 
 

@@ -27,6 +27,8 @@ class People(NamedTuple):
     way_y: Floats
     push: Floats
     """How hard an event makes this person push along their way; 0 for not at all."""
+    share: Floats
+    """The people that this row stands for: 1, but for a continuum's parcels."""
 
 
 class Shaped(NamedTuple):

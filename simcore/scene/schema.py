@@ -214,6 +214,10 @@ class Scene(Settings):
         return MODELS[self.model.kind].fluid
 
     @property
+    def is_continuum(self) -> bool:
+        return MODELS[self.model.kind].continuum
+
+    @property
     def all_groups(self) -> tuple[Group, ...]:
         """The groups and then the sources: what a frame's `groups` counts through."""
         return self.groups + self.sources
@@ -221,7 +225,7 @@ class Scene(Settings):
     def is_shaped(self, group: Group) -> bool:
         """Whether a group is placed by its bodies' outlines, rather than as points some way apart."""
         own = group.population is not None or group.bodies is not None or group.layout == "packed"
-        return own or MODELS[self.model.kind].mechanical
+        return (own and not self.is_continuum) or MODELS[self.model.kind].mechanical
 
     @property
     def has_shapes(self) -> bool:

@@ -1,6 +1,6 @@
 """The checks against papers and experiments, by topic."""
 
-from simcore.validation import bodies, fluid, lookahead, sph_crowd, turbulence, walkers
+from simcore.validation import bodies, fluid, lookahead, macro, sph_crowd, turbulence, walkers
 from simcore.validation.rows import Topic
 
 TOPICS: dict[str, Topic] = {
@@ -9,5 +9,6 @@ TOPICS: dict[str, Topic] = {
     "bodies": bodies.validate,
     "lookahead": lookahead.validate,
     "turbulence": turbulence.validate,
+    "macro": macro.validate,
     "fluid": fluid.validate,
 }

@@ -83,6 +83,15 @@ def lookahead():
     yield at_least(f"Pilgrimage, {run['people']:,} people", run["pace"], 2, "× real time")
 
 
+def macro():
+    for name in ("queue-release", "wide-space", "lanes"):
+        for kind in ("macro_sph", "macro_grid"):
+            yield at_least(f"{name} by {kind}", measure("macro", kind, name)["pace"], 1, "× real time")
+    for kind in ("macro_sph", "macro_grid"):
+        run = measure("macro", kind, "million")
+        yield at_least(f"A million people by {kind}, as {run['rows']:,} rows", run["pace"], 1, "× real time")
+
+
 def fluid():
     for name, what in (("smoke", "Smoke at 256²"), ("water", "Water")):
         run = measure("fluid", name)
@@ -136,7 +145,7 @@ def processor_ticks():
 
 
 def main():
-    everything = walkers, scaling, jupedsim, bodies, lookahead, fluid, routes, window, editor
+    everything = walkers, scaling, jupedsim, bodies, lookahead, macro, fluid, routes, window, editor
     benchmarks = {each.__name__: each for each in everything}
     if unknown := set(sys.argv[1:]) - benchmarks.keys():
         sys.exit(f"unknown: {', '.join(unknown)}; choose from {', '.join(benchmarks)}")

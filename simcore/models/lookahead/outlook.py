@@ -11,7 +11,7 @@ from simcore.jit import f32, lane_count, threads_for
 from simcore.models.lookahead import continuum, curtailing, separation
 from simcore.models.lookahead.parameters import DEEPEST, OutlookParameters
 from simcore.models.lookahead.state import Memory, Work, habits_of
-from simcore.models.model import GroupSettings, Model, Stage
+from simcore.models.model import PERSON_MASS, GroupSettings, Model, Stage
 from simcore.people.crowd import Crowd, Outside, People
 from simcore.people.materials import Materials
 from simcore.people.motion import move_within_walls
@@ -20,8 +20,6 @@ from simcore.space.nets import affordable_cell, nets_over
 from simcore.space.walls import WallSearch
 
 P = TypeVar("P", bound=OutlookParameters)
-
-_MASS = 80.0  # kg, where a force is given in newtons
 
 
 class Outlook(Model[P]):
@@ -113,7 +111,7 @@ class Outlook(Model[P]):
         if self.crowd.has(Outside):
             work = self.crowd.scratch(Work)
             for acceleration, force in zip((work.ax, work.ay), self.crowd.columns(Outside), strict=True):
-                acceleration += force * (gain / _MASS)
+                acceleration += force * (gain / PERSON_MASS)
 
     def _move(self) -> None:
         (people, _, work), walls = self._arrays(), self._near_walls.index

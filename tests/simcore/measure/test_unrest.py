@@ -17,7 +17,7 @@ def followed(velocity, seconds=0.1, jolts=(0, 0, 0)):
     """Four people to the m², read in the middle."""
     unrest = Unrest(Floor(box(-10, -10, 10, 10)))
     for time in np.arange(0, seconds, 0.1):
-        unrest.follow(Motion(X, Y, *(np.float32(each + 0 * X) for each in (*velocity(time), *jolts))), 0.1)
+        unrest.follow(Motion(X, Y, *(np.float32(each + 0 * X) for each in (1, *velocity(time), *jolts))), 0.1)
     return {name: float(values[0]) for name, values in unrest.at(*MIDDLE)._asdict().items()}
 
 
@@ -52,7 +52,7 @@ def test_inconsistency_is_the_sum_of_the_principal_deviations():
 def test_a_strip_runs_along_the_long_side_and_leaves_out_those_beside_it():
     axis = strip_of(shape=affinity.rotate(box(0, -1, 4, 1), 225, origin=(0, 0)))
     x, y, speeds = np.array([[-0.3, -0.4, -2.5, -3], [-0.3, -0.4, -2.5, 0], [1, 2, 5, 9]], np.float32)
-    assert speeds_along(axis=axis, x=x, y=y, vx=0 * x, vy=speeds) == pytest.approx(
+    assert speeds_along(axis=axis, x=x, y=y, vx=0 * x, vy=speeds, people=1 + 0 * x) == pytest.approx(
         [5, np.nan, np.nan, 1.5], nan_ok=True
     )
 

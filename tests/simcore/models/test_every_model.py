@@ -19,7 +19,7 @@ from tests.support import by_id, one_door, scene, shapes, walls_of
 VARIANTS = [
     {"kind": kind, **values}
     for kind, model in MODELS.items()
-    if not model.fluid
+    if kind in CROWD_MODELS
     for values in ({}, *filter(None, model.rehearsals))
 ]
 every_model = pytest.mark.parametrize("model", VARIANTS, ids=lambda model: "-".join(map(str, list(model.values())[:2])))
@@ -200,7 +200,7 @@ def test_a_blow_up_stops_at_the_last_good_frame_and_says_why(model, monkeypatch)
 LIMITS = [
     {"kind": kind, name: value}
     for kind, model in MODELS.items()
-    if not model.fluid
+    if kind in CROWD_MODELS
     for name, parameter in declared(model.parameters).items()
     for value in parameter.limits or parameter.choices
 ]

@@ -1,0 +1,1 @@
+"""The run of a crowd that is densities on a grid."""

@@ -1,0 +1,37 @@
+"""A grid's cells as the rows that frames and measurements take."""
+
+import numpy as np
+
+from simcore.arrays import Floats
+from simcore.engine.grid.paving import Paving
+from simcore.engine.grid.streams import Network
+from simcore.engine.parcels import DRAWN
+from simcore.people.crowd import Crowd, People
+
+_FAINTEST = 0.002  # people per m² that have a row
+_FULL_DISC = 0.5  # people per m² from which a row has its whole radius
+
+
+def cell_rows(paving: Paving, network: Network, dt: float) -> tuple[People, Floats]:
+    """A row to each stream in each cell, and the density of all streams there. Velocities are of what has left."""
+    (densities, _, passed), crowd = network.streams, Crowd()
+    streams, cells = np.nonzero(densities > _FAINTEST)
+    own, total = densities[streams, cells], densities.sum(axis=0)[cells]
+    onward = np.array([passed[streams, axis, cells] for axis in (0, 1)])
+    inward = np.array([passed[streams, axis, cells - stride] for axis, stride in enumerate((1, paving.shape[1]))])
+    left, came = (
+        onward.clip(min=0) + inward.clip(max=0),
+        np.abs(inward.clip(min=0)).sum(axis=0) + np.abs(onward.clip(max=0)).sum(axis=0),
+    )
+    meanwhile = np.maximum(own + (np.abs(left).sum(axis=0) - came) / 2, own / 2)
+    vx, vy = left * paving.spacing / (dt * meanwhile)
+    crowd.add(
+        len(cells),
+        id=streams * paving.size + cells,
+        group=np.array([leg.group for leg in network.legs], np.int32)[streams],
+        **{"x": paving.x[cells], "y": paving.y[cells], "vx": vx, "vy": vy},
+        **{"way_x": network.ways[streams, 0, cells], "way_y": network.ways[streams, 1, cells]},
+        radius=DRAWN * paving.spacing * np.sqrt(np.minimum(own / _FULL_DISC, 1)),
+        share=own * paving.spacing**2,
+    )
+    return crowd.people, total.astype(np.float32)

@@ -1,0 +1,121 @@
+"""The streams of a gridded crowd: one to each group and leg of its route, and where each goes on to."""
+
+from collections.abc import Iterator, Mapping
+from typing import NamedTuple
+
+import numpy as np
+
+from simcore.engine.grid.paving import Numbers, Paving
+from simcore.engine.legs import Target, area_numbers
+from simcore.engine.navigation import NEAR_ENOUGH
+from simcore.engine.paces import Zones
+from simcore.engine.site import Site
+from simcore.engine.wayfinding import wayfinder_of
+from simcore.errors import InputError
+from simcore.models.macro.godunov import Streams
+from simcore.people.crowd import Crowd
+from simcore.scene.elements import Door, Waypoint
+
+_MOST_VALUES = 20_000_000  # cells times streams
+
+
+class Leg(NamedTuple):
+    group: int
+    passed: int
+    """Stops of the group's route, and one more once its branch is taken; -1 before they react."""
+    detour: str = ""
+    """The name of what a branch has sent them to."""
+
+
+Split = list[tuple[int, float]]
+"""Streams, and the share that each gets."""
+
+
+class Network:
+    def __init__(self, site: Site, paving: Paving) -> None:
+        self._site, self._paving, self._finder = site, paving, wayfinder_of(site)
+        self._numbers, self._groups = area_numbers(site.layout), site.scene.all_groups
+        self.legs: list[Leg] = []
+        self.starts = [self._split(self._settled(Leg(number, 0))) for number in range(len(self._groups))]
+        self.resting = {
+            n: self._number(Leg(n, -1)) for n, group in enumerate(site.scene.groups) if group.delay is not None
+        }
+        self.stops: list[tuple[int, Numbers, Split]] = []
+        """A stream, the cells of its stop, and where it goes from there."""
+        self.exits: list[tuple[int, Numbers, str]] = []
+        for number, leg in enumerate(self.legs):  # which grows meanwhile
+            if leg.passed >= 0 and (area := min(self._target(leg).areas, default=-1)) >= len(site.exits):
+                self.stops.append((number, self._cells_of_stop(area), self._split(self._after(leg, area))))
+        if len(self.legs) * paving.size > _MOST_VALUES:
+            raise InputError(
+                f"model.spacing: {len(self.legs)} streams on {paving.size:,} cells are too many; give a wider one"
+            )
+        self.ways = np.zeros((len(self.legs), 2, paving.size), np.float32)
+        self.lost = np.zeros((len(self.legs), paving.size), bool)
+        """Where a stream has no way to its target."""
+        doorsteps = [paving.within(area) for area in site.exits]
+        for number, leg in enumerate(self.legs):
+            if leg.passed >= 0:
+                reached = self._find_ways(number, self._target(leg))
+                self.exits += [(number, doorsteps[n], site.layout.exits[n].name) for n in reached if n < len(doorsteps)]
+        self.streams = Streams(np.zeros((len(self.legs), paving.size)), self.ways.copy(), np.zeros(self.ways.shape))
+
+    def _number(self, leg: Leg) -> int:
+        if leg not in self.legs:
+            self.legs.append(leg)
+        return self.legs.index(leg)
+
+    def _split(self, shares: Iterator[tuple[Leg, float]]) -> Split:
+        return [(self._number(leg), share) for leg, share in shares]
+
+    def _target(self, leg: Leg) -> Target:
+        route = self._finder.routes[leg.group]
+        if leg.detour:
+            return Target(frozenset([self._numbers[leg.detour]]), None, route[0].straight)
+        return route[min(leg.passed, len(route) - 1)]
+
+    def _branched(self, leg: Leg, weights: Mapping[str, float]) -> Iterator[tuple[Leg, float]]:
+        return ((leg._replace(detour=name), each / sum(weights.values())) for name, each in weights.items() if each)
+
+    def _settled(self, leg: Leg) -> Iterator[tuple[Leg, float]]:
+        """Those who have passed all of their route's stops take their group's branch."""
+        weights = self._groups[leg.group].branches
+        if weights and leg.passed == len(self._finder.routes[leg.group]) - 1:
+            return self._branched(leg._replace(passed=leg.passed + 1), weights)
+        return iter([(leg, 1.0)])
+
+    def _after(self, leg: Leg, area: int) -> Iterator[tuple[Leg, float]]:
+        stop, onward = self._stop(area), Leg(leg.group, leg.passed + (not leg.detour))
+        return (
+            self._branched(onward, stop.branches)
+            if isinstance(stop, Waypoint) and stop.branches
+            else self._settled(onward)
+        )
+
+    def _stop(self, area: int) -> object:
+        return self._site.scene.element(self._site.layout.stops[area - len(self._site.exits)].place)
+
+    def _cells_of_stop(self, area: int) -> Numbers:
+        """A door that is closed for good is left out."""
+        stop = self._stop(area)
+        if isinstance(stop, Door) and stop.name in self._site.closed - self._site.reopening:
+            return self._paving.active
+        return self._paving.within(
+            self._finder.navigator.areas[area].buffer(max(NEAR_ENOUGH, 0.75 * self._paving.spacing))
+        )
+
+    def _find_ways(self, number: int, target: Target) -> list[int]:
+        """Returns the areas that it may lead to: others, too, if closed doors cut it off."""
+        active, navigator, areas = self._paving.active, self._finder.navigator, set(target.areas)
+        centres = self._paving.centres(active)
+        courses, crowd = self._finder.choose(target, centres), Crowd()
+        crowd.add(len(active), x=centres[:, 0], y=centres[:, 1])
+        people, lost = crowd.people, courses < 0
+        for course in np.unique(courses[~lost]).tolist():
+            own = courses == course
+            people.way_x[own], people.way_y[own], left = navigator.survey(course, centres[own])
+            lost[own] = left == np.inf
+            areas |= navigator.targets[course].areas
+        Zones(self._site).apply(people, ~lost)
+        self.ways[number][:, active], self.lost[number, active] = (people.way_x, people.way_y), lost
+        return sorted(areas)

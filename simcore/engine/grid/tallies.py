@@ -1,0 +1,131 @@
+"""What is measured of a gridded crowd."""
+
+from typing import Any
+
+import numpy as np
+import shapely
+
+from simcore.arrays import Doubles, Floats
+from simcore.engine.floor_maps import FloorMaps
+from simcore.engine.gauges import line_figures
+from simcore.engine.grid.paving import Paving
+from simcore.engine.ledger import Ledger
+from simcore.engine.site import Site
+from simcore.engine.tabulating import counts_table, densities_table, diagram_table, map_table
+from simcore.engine.waves import Waves
+from simcore.formats.measurements import Table
+from simcore.frame import UNREST, FloorMap, Reading
+from simcore.measure.flow import apportioned, steady_flow
+from simcore.people.crowd import People
+
+
+class Passages:
+    """People through one exit or line: forwards and backwards in all, at each time when that changed."""
+
+    def __init__(self) -> None:
+        self.log = [(-np.inf, 0.0, 0.0)]
+
+    @property
+    def totals(self) -> tuple[float, float]:
+        return self.log[-1][1:]
+
+    def note(self, time: float, forward: float, backward: float) -> None:
+        if (forward, backward) != self.totals:
+            self.log.append((time, forward, backward))
+
+    def flow(self) -> float | None:
+        times, forward, backward = np.array(self.log).T
+        return steady_flow(times=times[1:], people=np.diff(forward + backward).clip(min=0))
+
+
+class Tallies:
+    def __init__(self, site: Site, paving: Paving, streams: int, before: "Tallies | None") -> None:
+        self._site, self._paving, floor = site, paving, site.floor
+        self.waves: Waves = Waves(site, before.waves if before else None)
+        self.maps = FloorMaps(floor, paving.spacing)
+        self.ledger: Ledger = before.ledger if before else Ledger()
+        self.exits: dict[str, Passages] = {each.name: Passages() for each in site.layout.exits} | (
+            before.exits if before else {}
+        )
+        lines = {g.name: shapely.transform(g.shape, floor.local_points) for g in site.scene.gauges if not g.shape.area}
+        self._faces = {name: paving.faces_on(line).T for name, line in lines.items()}
+        self.lines: dict[str, Passages] = {
+            name: (before.lines if before else {}).get(name) or Passages() for name in lines
+        }
+        self._earlier = {name: each.totals for name, each in self.lines.items()}
+        self._nets = {name: np.zeros(streams) for name in lines}
+        areas = {g.name: floor.local(g.shape).intersection(floor.area) for g in site.scene.gauges if g.shape.area}
+        self._areas = {name: (area.area, paving.within(area)) for name, area in areas.items()}
+        self._rows: list[tuple[float, str, int, float, float, float]] = before._rows if before else []
+        self._readings: dict[str, list[float]] = {
+            name: (before._readings if before else {}).get(name, []) for name in areas
+        }
+        self.densities: dict[str, float] = {}
+        self.speeds: dict[str, float] = {}
+        self.peak: float = before.peak if before else 0.0
+        if before is not None:
+            self.maps.take_over(before.maps)
+
+    def count_crossings(self, time: float, passed: Doubles) -> None:
+        """Each stream counts by what has crossed on balance."""
+        for name, (axes, cells, signs) in self._faces.items():
+            nets, (forward, backward) = self._nets[name], self._earlier[name]
+            nets += (passed[:, axes, cells] * signs).sum(axis=1) * self._paving.spacing**2
+            self.lines[name].note(time, forward + nets.clip(min=0).sum(), backward - nets.clip(max=0).sum())
+
+    def read(
+        self, time: float, dt: float, field: Doubles, flows: Doubles, cells: People, densities: Floats, *, in_full: bool
+    ) -> Reading:
+        """`flows` is each cell's density times its speed."""
+        for name, (_, inside) in self._areas.items():
+            density = self.densities[name] = float(field[inside].mean()) if len(inside) else 0.0
+            self._readings[name].append(density)
+            if in_full:
+                people = field[inside].sum() * self._paving.spacing**2
+                self.speeds[name] = float(flows[inside].sum() / field[inside].sum()) if people > 0.05 else np.nan
+                self._rows.append((time, name, round(people), density, density, self.speeds[name]))
+        critical, self.peak = self._site.scene.critical_density, max(self.peak, float(field.max()))
+        self.waves.read(time, cells, in_full=in_full)
+        self.maps.note(time, dt, cells, densities, critical)
+        return self.ledger.note_states(dt, cells, densities, critical, np.hypot(cells.way_x, cells.way_y) > 0)
+
+    def floor_map(self, name: str) -> FloorMap | None:
+        return None if name == "none" else self.waves.map_of(name) if name in UNREST else self.maps.show(name)
+
+    def exit_counts(self, exited: int) -> dict[str, int]:
+        return apportioned({name: each.totals[0] for name, each in self.exits.items()}, exited)
+
+    def line_counts(self) -> dict[str, int]:
+        return {name: sum(map(round, each.totals)) for name, each in self.lines.items()}
+
+    def summary(self, exited: int) -> dict[str, Any]:
+        gauges = {name: line_figures(*line.totals, line.flow()) for name, line in self.lines.items()}
+        for name, (area, _) in self._areas.items():
+            mean, peak = float(np.mean(self._readings[name] or 0)), max(self._readings[name], default=0.0)
+            gauges[name] = {
+                "kind": "area",
+                "area": area,
+                "mean_density": mean,
+                "peak_density": peak,
+                "mean_voronoi_density": mean,
+                "peak_voronoi_density": peak,
+            }
+        return {
+            "exits": self.exit_counts(exited),
+            "gauges": gauges,
+            "exit_flows": {name: each.flow() for name, each in self.exits.items()},
+            "peak_density": self.peak,
+            "crowd_pressure": self.waves.summary(),
+            "levels_of_service": self.ledger.level_shares(),
+        }
+
+    def tables(self, time: float) -> dict[str, Table]:
+        kinds = {"exit": self.exits, "line": self.lines}
+        logs = {(kind, name): np.array(each.log) for kind, ways in kinds.items() for name, each in ways.items()}
+        return {
+            "counts": counts_table(logs, time),
+            "densities": densities_table(self._rows),
+            "diagram": diagram_table(self.ledger),
+            "map": map_table(self.maps),
+            **self.waves.tables(),
+        }

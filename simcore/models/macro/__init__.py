@@ -1,0 +1,52 @@
+"""The crowd as a continuum (Yuan, Goñi-Ros, Bui, Daamen, Vu and Hoogendoorn 2020), by particles and on a grid."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+from simcore.models.declaration import DENSITY, OF_CROWDS, Channel, Declaration
+from simcore.models.macro.parameters import MacroGridParameters, MacroSphParameters
+
+if TYPE_CHECKING:
+    from simcore.models.macro.godunov import Godunov
+    from simcore.models.macro.particles import MacroSph
+
+
+def _load_particles() -> type[MacroSph]:
+    from simcore.models.macro.particles import MacroSph
+
+    return MacroSph
+
+
+def _load_grid() -> type[Godunov]:
+    from simcore.models.macro.godunov import Godunov
+
+    return Godunov
+
+
+BY_PARTICLES = Declaration(
+    title="Continuum: particles",
+    summary="A crowd with no individuals, cut into parcels that follow a fundamental diagram. "
+    "For flows and queues of any size, where doors are wider than the parcels.",
+    credit="Yuan et al. 2020",
+    parameters=MacroSphParameters,
+    channels=(DENSITY, Channel("density_ahead", "Density ahead", "people/m²", (0, 4))),
+    supports=OF_CROWDS,
+    load=_load_particles,
+    strain="density_ahead",
+    continuum=True,
+    rehearsals=({"beside_grid": True},),
+)
+ON_A_GRID = Declaration(
+    title="Continuum: grid",
+    summary="The same crowd on fixed cells, between which people flow by demand and supply. "
+    "It blurs edges, and opposing streams block each other.",
+    credit="Yuan et al. 2020, after van Wageningen-Kessels et al.",
+    parameters=MacroGridParameters,
+    channels=(DENSITY,),
+    supports=OF_CROWDS - {"links", "events", "forces"},
+    load=_load_grid,
+    strain="density",
+    continuum=True,
+    gridded=True,
+)

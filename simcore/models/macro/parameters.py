@@ -1,0 +1,105 @@
+"""The parameters of `macro_sph` and `macro_grid`. Defaults are those of Tables 1 and 2."""
+
+from typing import Any
+
+from simcore.models.declaration import BodySize, Diagram, ModelParameters
+from simcore.parameters import parameter
+
+_CLEARANCE = 0.2  # m that routes keep from walls
+
+
+class WalkingParameters(ModelParameters):
+    """The behaviour that both methods solve for."""
+
+    # fmt: off
+    walking_speed: float = parameter(
+        1.3, "Free speed", "The speed up to the critical density, of groups that set none (u₀).",
+        unit="m/s", limits=(0, 5), live=True, telling=True)
+    capacity_density: float = parameter(
+        1.35, "Critical density", "The density of the greatest flow. Above it, people slow down (ρc).",
+        unit="/m²", limits=(0.3, 4), live=True, telling=True)
+    jam_density: float = parameter(
+        3.7, "Jam density", "The density at which people stand. It counts as at least 0.2 above the critical one.",
+        unit="/m²", limits=(1, 10), live=True, telling=True)
+    dispersion: float = parameter(
+        1.0, "Dispersion", "How strongly people bend their way towards lower density (λ).",
+        unit="m⁴/s", limits=(0, 5), live=True, telling=True)
+    spacing: float = parameter(
+        0.5, "Spacing", "Between particles at the start, or between the centres of cells (Δx).",
+        unit="m", limits=(0.2, 10))
+    time_step: float = parameter(
+        0.025, "Longest step", "Of the solver. It is shortened as stability needs.",
+        unit="s", limits=(0.0001, 0.05))
+    # fmt: on
+
+    def body_size(self) -> BodySize:
+        return BodySize(_CLEARANCE, 0.0)
+
+    def parcel_spacing(self) -> float:
+        return self.spacing
+
+    def switched_to(self, kind: str) -> dict[str, Any]:
+        """The other method keeps the behaviour."""
+        shared = {name: getattr(self, name) for name in WalkingParameters.model_fields}
+        return (shared if kind.startswith("macro_") else {}) | {"kind": kind}
+
+    def diagram(self) -> Diagram:
+        return Diagram(self.walking_speed, self.capacity_density, max(self.jam_density, self.capacity_density + 0.2))
+
+
+class MacroGridParameters(WalkingParameters):
+    kind: str = "macro_grid"
+
+    def traits(self) -> set[str]:
+        return {"crowd", "cells"}
+
+
+class MacroSphParameters(WalkingParameters):
+    kind: str = "macro_sph"
+
+    # fmt: off
+    relaxation_time: float = parameter(
+        0.6, "Relaxation time", "How long people take to come to the velocity that the diagram gives (τ).",
+        unit="s", limits=(0.0001, 3), live=True, telling=True)
+    beside_grid: bool = parameter(
+        False, "Overlay the grid method", "Also solve the scene on the grid, and shade the floor by its density.",
+        telling=True)
+    seepage: float = parameter(
+        600.0, "Seepage", "The force with which opposing streams make their way through each other (ξ).",
+        unit="/m⁴s", limits=(0, 2000), live=True, telling=True)
+    seepage_dispersion: float = parameter(
+        0.3, "Seepage's dispersion", "How strongly that force bends away from the opposing stream (λS).",
+        unit="m⁴/s", limits=(0, 5), live=True)
+    smoothing: float = parameter(
+        2.5, "Smoothing length", "In spacings. The kernel reaches twice as far (h / Δx).",
+        unit="×", limits=(1.2, 4))
+    viscosity: float = parameter(
+        0.0, "Artificial viscosity", "It damps compression, and shortens the step (α and β).",
+        limits=(0, 2), live=True)
+    sound_speed: float = parameter(
+        221.5, "Its speed of sound", "Scales the viscosity's linear term (c).",
+        unit="m/s", limits=(0, 300), live=True)
+    pressure: float = parameter(
+        0.0, "Pressure", "The generic model's discomfort is this times the density.",
+        unit="m²/s²", limits=(0, 50), live=True)
+    wall_density: float = parameter(
+        1.0, "Density of walls", "The least that their virtual particles stand for.",
+        unit="/m²", limits=(0, 5), live=True)
+    wall_strength: float = parameter(
+        1.0, "Repulsion of walls", "Of each virtual particle, within one spacing (D).",
+        unit="m²/s²", limits=(0, 5), live=True)
+    # fmt: on
+
+    def traits(self) -> set[str]:
+        return {"crowd", "overlay"} if self.beside_grid else {"crowd"}
+
+    def idle(self) -> set[str]:
+        return {
+            name for name, used in (("sound_speed", self.viscosity), ("seepage_dispersion", self.seepage)) if not used
+        }
+
+    def resolution(self) -> float:
+        return 1.5 * self.smoothing * self.spacing
+
+    def companion(self) -> MacroGridParameters | None:
+        return MacroGridParameters(**self.switched_to("macro_grid")) if self.beside_grid else None

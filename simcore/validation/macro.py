@@ -1,0 +1,175 @@
+"""The three cases of Yuan et al. 2020, rerun on the built-in scenes."""
+
+from collections.abc import Callable, Iterator, Mapping
+from typing import Any
+
+import numpy as np
+
+from simcore.arrays import Doubles
+from simcore.engine.grid.simulation import GridSimulation
+from simcore.engine.simulation import Simulation
+from simcore.frame import Frame
+from simcore.models.declaration import Diagram
+from simcore.scene.editing import edit_scene
+from simcore.scene.schema import Scene
+from simcore.scene.storage import builtin_path, load_scene
+from simcore.validation.rows import Bench, Row, at_least, at_most, near, reported, rising
+from simcore.validation.walkers.experiments import lane_order
+
+SPH, GRID = "macro_sph", "macro_grid"
+PAPER_STEP = 1e-4  # s
+_MIDDLE = 2.0  # m to either side of a stream's middle line, clear of its edges
+_Figures = dict[str, float]
+
+
+def case(name: str, kind: str = SPH, **changes: Any) -> Scene:
+    scene = load_scene(builtin_path(name))
+    model = scene.model.switched_to(kind) if kind == GRID else dict(scene.model) | {"beside_grid": False}
+    return edit_scene(scene, {"model": model | changes})
+
+
+def _mass(frame: Frame) -> Doubles:
+    assert frame.shares is not None
+    return frame.shares.astype(float)
+
+
+def _wave_front(frame: Frame, diagram: Diagram) -> float:
+    """Where the density is half way from jam to critical: as many are slower than that as stand behind it."""
+    slow = -diagram.wave_speed * (2 * diagram.jam / (diagram.jam + diagram.critical) - 1)
+    middle = np.abs(frame.positions[:, 1]) <= _MIDDLE
+    x, speeds = frame.positions[middle, 0], frame.speeds[middle]
+    order = np.argsort(x)
+    count = (np.clip((slow - speeds) / (0.2 * slow) + 0.5, 0, 1)).sum()
+    return float(np.interp(count, np.arange(len(x)) + 0.5, x[order]))
+
+
+def queue(scene: Scene) -> _Figures:
+    """The wave's speed from 5 to 20 s, and how far the states in it are from the congested branch."""
+    diagram, simulation, fronts, errors = scene.model.diagram(), Simulation(scene, threads=1), [], []
+    assert diagram is not None
+    simulation.run(until=5)
+    for frame in simulation.frames(2):
+        fronts.append((frame.time, _wave_front(frame, diagram)))
+        density = frame.channels.get("density_ahead", frame.channels["density"])
+        wave = (
+            (np.abs(frame.positions[:, 1]) <= _MIDDLE)
+            & (density > 1.1 * diagram.critical)
+            & (density < 0.95 * diagram.jam)
+        )
+        errors.append((density * frame.speeds + diagram.wave_speed * (diagram.jam - density))[wave])
+        if frame.time >= 20:
+            break
+    off = float(np.sqrt(np.mean(np.square(np.concatenate(errors))))) / (diagram.free_speed * diagram.critical)
+    return {"wave": float(np.polyfit(*np.transpose(fronts), 1)[0]), "off_branch": off} | _balance(simulation)
+
+
+def _balance(simulation: Any) -> _Figures:
+    if not isinstance(simulation, GridSimulation):
+        return {}
+    return {"lost": abs(simulation.people_inside + simulation.people_out - simulation.created)}
+
+
+def _quantiles(values: Doubles, weights: Doubles, *shares: float) -> Doubles:
+    order = np.argsort(values)
+    return np.interp(shares, (weights[order].cumsum() - weights[order] / 2) / weights.sum(), values[order])
+
+
+def wide_space(scene: Scene) -> _Figures:
+    """At 25 s: the stream's width over the corridor's, and how far its front and its sides are smeared.
+
+    An edge's smear is the distance between the points beyond which 2% and 0.1% of the people are.
+    """
+    simulation = Simulation(scene, threads=1)
+    at_first = simulation.frame()
+    simulation.run(until=25)
+    frame = simulation.frame()
+    widths = [np.sqrt(np.average(each.positions[:, 1] ** 2, weights=_mass(each))) for each in (at_first, frame)]
+    front, side = (
+        np.diff(_quantiles(each, _mass(frame), 0.98, 0.999))[0]
+        for each in (frame.positions[:, 0], np.abs(frame.positions[:, 1]))
+    )
+    advance = np.average(frame.positions[:, 0], weights=_mass(frame)) - np.average(
+        at_first.positions[:, 0], weights=_mass(at_first)
+    )
+    return {"spread": widths[1] / widths[0], "front": front, "side": side, "advance": advance} | _balance(simulation)
+
+
+def lanes(scene: Scene) -> _Figures:
+    """The share that get through, and the lane order of those who meet, with their directions and with shuffled ones."""
+    simulation = Simulation(scene, threads=1)
+    meeting = [frame for frame in simulation.frames(1) if 10 <= frame.time <= 16]
+    order, shuffled = (lane_order(meeting, (-4, -7, 4, 7), shuffled=each) for each in (False, True))
+    return {"through": simulation.exited / simulation.created, "order": order, "shuffled": shuffled}
+
+
+_MEASURES: dict[str, Callable[[Scene], _Figures]] = {"queue-release": queue, "wide-space": wide_space, "lanes": lanes}
+_SPACINGS, _SMOOTHINGS, _RELAXATIONS = (1.5, 1.0, 0.5), (1.2, 1.5, 2.0, 2.5, 3.0, 4.0), (1e-4, 0.1, 0.3, 0.6)
+
+
+def run(changes: Mapping[str, Any]) -> _Figures:
+    return _MEASURES[changes["name"]](case(**changes))
+
+
+def validate(bench: Bench) -> Iterator[Row]:
+    cases: list[dict[str, Any]] = []
+    for kind in (SPH, GRID):
+        cases += [
+            {"name": name, "kind": kind, **step}
+            for step in ({"time_step": PAPER_STEP}, {})
+            for name in ("wide-space", "queue-release")
+        ]
+        cases += [{"name": "wide-space", "kind": kind, "dispersion": each} for each in (0, 2)]
+    for key, values in (("spacing", _SPACINGS), ("smoothing", _SMOOTHINGS), ("relaxation_time", _RELAXATIONS)):
+        cases += [{"name": "queue-release", "kind": SPH, key: each} for each in values]
+    cases += [{"name": "lanes", "kind": SPH}, {"name": "lanes", "kind": SPH, "seepage": 0}]
+    results = bench.run_all(run, cases)
+
+    def of(name: str, kind: str = SPH, **changes: Any) -> _Figures:
+        return results[cases.index({"name": name, "kind": kind, **changes})]
+
+    diagram = case("queue-release").model.diagram()
+    assert diagram is not None
+    for kind in (SPH, GRID):
+        yield near(f"Queue, {kind}: the wave's speed", diagram.wave_speed, [of("queue-release", kind)["wave"]], 0.1)
+        yield at_most(
+            f"Queue, {kind}: RMS flow off the congested branch",
+            100 * of("queue-release", kind)["off_branch"],
+            5,
+            "% of capacity",
+        )
+
+    def errors(key: str, values: tuple[float, ...]) -> list[float]:
+        return [100 * abs(of("queue-release", **{key: each})["wave"] / diagram.wave_speed - 1) for each in values]
+
+    yield rising("Queue: % error at spacings of 0.5, 1 and 1.5 m", None, errors("spacing", _SPACINGS)[::-1])
+    yield rising(
+        "Queue: % error at kernels of 2.5, 2, 1.5 and 1.2 spacings", None, errors("smoothing", _SMOOTHINGS[:4])[::-1]
+    )
+    yield reported(
+        "The same at 3 and 4 spacings",
+        ", ".join(f"{each:.2f}" for each in errors("smoothing", _SMOOTHINGS[4:])),
+        "little more gain",
+    )
+    speeds = [-of("queue-release", relaxation_time=each)["wave"] for each in reversed(_RELAXATIONS)]
+    yield rising("Queue: the wave's m/s at relaxation times of 0.6, 0.3, 0.1 and 0.0001 s", None, speeds)
+    for kind in (SPH, GRID):
+        spreads = [of("wide-space", kind, **each)["spread"] for each in ({"dispersion": 0}, {}, {"dispersion": 2})]
+        yield near(f"Wide space, {kind}: width over the corridor's at λ = 0", 1, spreads[:1], 0.01)
+        yield rising(f"Wide space, {kind}: the same at λ = 0, 1 and 2", None, spreads)
+    for edge, changes in (("front", {"dispersion": 0}), ("front", {}), ("side", {})):
+        smears = [of("wide-space", kind, **changes)[edge] for kind in (SPH, GRID)]
+        yield rising(
+            f"Wide space, λ = {changes.get('dispersion', 1)}: metres of smear at the {edge}, particles and grid",
+            None,
+            smears,
+        )
+    yield at_most("Grid: people lost or gained", max(each.get("lost", 0) for each in results), 1e-8, "", 12)
+    passing, stuck = of("lanes"), of("lanes", seepage=0)
+    yield at_most("Two-way flow without seepage: % through in 80 s", 100 * stuck["through"], 1, "%")
+    yield at_least("With it", 100 * passing["through"], 99, "%")
+    yield at_least(f"Its lane order ({passing['shuffled']:.2f} with directions shuffled)", passing["order"], 0.6, "")
+    for kind in (SPH, GRID):
+        for name, figures in (("queue-release", ("wave",)), ("wide-space", ("spread", "advance"))):
+            ours, fine = of(name, kind), of(name, kind, time_step=PAPER_STEP)
+            worst = max(100 * abs(ours[each] / fine[each] - 1) for each in figures)
+            yield at_most(f"{name}, {kind}: {' and '.join(figures)} against steps of 0.0001 s", worst, 2, "%")
