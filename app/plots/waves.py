@@ -58,8 +58,8 @@ class SpaceTime(Plot):
         self._view.showGrid(y=False)
         self.image = pyqtgraph.ImageItem(axisOrder="col-major")
         self._view.addItem(self.image)
-        self.tracks, self.wave = pyqtgraph.PlotCurveItem(pen=pyqtgraph.mkPen("#ffffffb0")), pyqtgraph.PlotCurveItem()
-        self.wave.setPen(pyqtgraph.mkPen(SERIES[4], width=2.5, style=Qt.PenStyle.DashLine))
+        self.tracks, self.wave = pyqtgraph.PlotCurveItem(pen=pyqtgraph.mkPen("#8a93a1")), pyqtgraph.PlotCurveItem()
+        self.wave.setPen(pyqtgraph.mkPen(SERIES[5], width=3, style=Qt.PenStyle.DashLine))
         for item in (self.tracks, self.wave):
             self._view.addItem(item)
         self._states: deque[States] = deque(maxlen=_REMEMBERED)

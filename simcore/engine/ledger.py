@@ -7,6 +7,7 @@ import numpy as np
 
 from simcore.arrays import Doubles, Flags, Floats, Ints
 from simcore.frame import Reading
+from simcore.measure.flow import apportioned
 from simcore.measure.levels import DIAGRAM_BINS, DIAGRAM_STEP, LEVELS, level_of_service
 from simcore.people.crowd import Crowd, People
 
@@ -78,7 +79,8 @@ class Ledger:
         self._bin_seconds += dt * np.bincount(bins, shares, DIAGRAM_BINS)
         self._bin_metres += dt * np.bincount(bins, shares * np.hypot(people.vx, people.vy)[walking], DIAGRAM_BINS)
         above = round(people.share[densities > critical].sum(dtype=float))
-        return Reading(tuple(levels.round().astype(int).tolist()), above, self.diagram()[0])
+        whole = apportioned(dict(zip(LEVELS, levels, strict=True)), round(levels.sum()))
+        return Reading(tuple(whole.values()), above, self.diagram()[0])
 
     def level_shares(self) -> dict[str, float]:
         return dict(zip(LEVELS, (self._level_seconds / max(self._level_seconds.sum(), 1e-9)).tolist(), strict=True))

@@ -58,7 +58,7 @@ def cut_arrivals(waiting: int, places: int, spacing: float, *, last: bool) -> tu
 
 def narrow_places(scene: Scene, floor: Geometry, standing_room: Geometry, exits: list[Geometry]) -> list[str]:
     """A warning of the narrowest door, or else of any passage, that the spacing cannot resolve."""
-    least = scene.model.resolution()
+    least = scene.model.narrowest_door()
     doors = sorted((door.shape.length, number) for number, door in enumerate(scene.doors))
     if doors and doors[0][0] < least - 1e-6:
         width, number = doors[0]

@@ -82,7 +82,7 @@ class Records:
                 name: steady_flow(times=times[exits == name], people=shares[exits == name])
                 for name in (each.name for each in self.site.layout.exits)
             },
-            "egress_time": _egress_figures(egress, shares),
+            "egress_time": _egress_figures(egress.astype(float), shares),
             "peak_density": float(entry.peak_density[real].max(initial=0)),
             "time_above": {
                 "density": self.site.scene.critical_density,

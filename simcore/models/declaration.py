@@ -58,7 +58,7 @@ class ModelParameters(Settings):
         """Of a continuum, whose crowd is cut into parcels so many metres apart."""
         return None
 
-    def resolution(self) -> float:
+    def narrowest_door(self) -> float:
         """The width in metres of the narrowest door whose flow a continuum can be trusted with."""
         return self.parcel_spacing() or 0.0
 

@@ -60,7 +60,8 @@ def queue(scene: Scene) -> _Figures:
         if frame.time >= 20:
             break
     off = float(np.sqrt(np.mean(np.square(np.concatenate(errors))))) / (diagram.free_speed * diagram.critical)
-    return {"wave": float(np.polyfit(*np.transpose(fronts), 1)[0]), "off_branch": off} | _balance(simulation)
+    times, places = np.transpose(fronts)
+    return {"wave": float(np.polyfit(times, places, 1)[0]), "off_branch": off} | _balance(simulation)
 
 
 def _balance(simulation: Any) -> _Figures:
@@ -95,7 +96,7 @@ def wide_space(scene: Scene) -> _Figures:
 
 
 def lanes(scene: Scene) -> _Figures:
-    """The share that get through, and the lane order of those who meet, with their directions and with shuffled ones."""
+    """The share that get through, and the lane order of those who meet, also with directions shuffled."""
     simulation = Simulation(scene, threads=1)
     meeting = [frame for frame in simulation.frames(1) if 10 <= frame.time <= 16]
     order, shuffled = (lane_order(meeting, (-4, -7, 4, 7), shuffled=each) for each in (False, True))
@@ -139,7 +140,7 @@ def validate(bench: Bench) -> Iterator[Row]:
         )
 
     def errors(key: str, values: tuple[float, ...]) -> list[float]:
-        return [100 * abs(of("queue-release", **{key: each})["wave"] / diagram.wave_speed - 1) for each in values]
+        return [100 * abs(of("queue-release", SPH, **{key: each})["wave"] / diagram.wave_speed - 1) for each in values]
 
     yield rising("Queue: % error at spacings of 0.5, 1 and 1.5 m", None, errors("spacing", _SPACINGS)[::-1])
     yield rising(

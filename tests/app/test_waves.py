@@ -3,8 +3,9 @@
 import numpy as np
 import pytest
 from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QComboBox
 
-from tests.app.driving import LEFT, Hand, pause, picture, play_until, press
+from tests.app.driving import LEFT, Hand, colour_at, pause, picture, play_until, press
 
 
 def waves_page(qtbot, window):
@@ -49,3 +50,42 @@ def test_crowd_pressure_is_plotted_against_its_threshold_and_mapped_beside_a_spa
         press(qtbot, window, Qt.Key.Key_M, Qt.KeyboardModifier.ShiftModifier)
     qtbot.waitUntil(lambda: getattr(window.playback.status.frame.floor_map, "name", "") == "pressure_in_time")
     assert (picture(window) != plain).any(axis=2).mean() > 0.1
+
+
+def test_a_queue_is_plotted_beside_its_theory_which_follows_the_sliders(qtbot, open_window):
+    window = open_window("queue-release")
+    plots = window.plots
+    play_until(qtbot, window, 3)
+    pause(qtbot, window)
+    assert window.statusBar().people.text() == "1,665 inside, 0 out"
+
+    def slope():
+        times, places = plots.space_time.wave.getData()
+        return float(np.diff(places)[0] / np.diff(times)[0]) if len(times) and times[1] else 0
+
+    qtbot.waitUntil(lambda: slope() == pytest.approx(-0.747, abs=1e-3) and len(plots.states.points.data) > 500)
+    assert plots.space_time.wave.yData[0] == pytest.approx(50)
+    assert np.nanmax(plots.space_time.tracks.yData) == pytest.approx(49.75 + 1.3 * plots.history.last.time, abs=0.5)
+    window.document.edit({"model.jam_density": 5})
+    qtbot.waitUntil(lambda: plots.states.triangle.xData[-1] == 5 and slope() == pytest.approx(-0.481, abs=1e-3))
+
+
+def test_the_grid_is_overlaid_on_the_particles_or_takes_their_place(qtbot, open_window):
+    window = open_window("wide-space")
+    play_until(qtbot, window, 12)
+    pause(qtbot, window)
+    ahead = window.playback.status.frame.positions[:, 0].max() + 2
+    assert np.abs(colour_at(window, ahead, 0.5).astype(int) - colour_at(window, 43.5, 0.5)).sum() > 40
+    chooser = next(each for each in window.findChildren(QComboBox) if each.accessibleName() == "Model")
+    window.document.edit({"model.dispersion": 2})
+    chooser.setCurrentIndex(chooser.findData("macro_grid"))
+    chooser.activated.emit(chooser.currentIndex())
+    assert window.document.scene.model.dispersion == 2
+    qtbot.waitUntil(lambda: getattr(window.playback.status.scene, "model", None) == window.document.scene.model)
+    Hand(window).click(-10.25, 0.25)
+    play_until(qtbot, window, 1)
+    pause(qtbot, window)
+    cells = colour_at(window, -10.25, 3.25)
+    press(qtbot, window, Qt.Key.Key_D)
+    assert window.document.picked and (colour_at(window, -10.25, 3.25) != cells).any()
+    assert window.playback.status.error == ""

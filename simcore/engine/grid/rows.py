@@ -12,19 +12,19 @@ _FAINTEST = 0.002  # people per m² that have a row
 _FULL_DISC = 0.5  # people per m² from which a row has its whole radius
 
 
-def cell_rows(paving: Paving, network: Network, dt: float) -> tuple[People, Floats]:
-    """A row to each stream in each cell, and the density of all streams there. Velocities are of what has left."""
+def cell_rows(paving: Paving, network: Network, dt: float, critical: float) -> tuple[People, Floats]:
+    """A row to each stream in each cell, and the density of all streams there.
+
+    A velocity is that of what has left the cell. In congestion the next cell decides that, so what came in counts too.
+    """
     (densities, _, passed), crowd = network.streams, Crowd()
     streams, cells = np.nonzero(densities > _FAINTEST)
     own, total = densities[streams, cells], densities.sum(axis=0)[cells]
     onward = np.array([passed[streams, axis, cells] for axis in (0, 1)])
     inward = np.array([passed[streams, axis, cells - stride] for axis, stride in enumerate((1, paving.shape[1]))])
-    left, came = (
-        onward.clip(min=0) + inward.clip(max=0),
-        np.abs(inward.clip(min=0)).sum(axis=0) + np.abs(onward.clip(max=0)).sum(axis=0),
-    )
-    meanwhile = np.maximum(own + (np.abs(left).sum(axis=0) - came) / 2, own / 2)
-    vx, vy = left * paving.spacing / (dt * meanwhile)
+    left, came = onward.clip(min=0) + inward.clip(max=0), inward.clip(min=0) + onward.clip(max=0)
+    meanwhile = np.maximum(own + (np.abs(left) - np.abs(came)).sum(axis=0) / 2, own / 2)
+    vx, vy = np.where(total > critical, (left + came) / 2, left) * paving.spacing / (dt * meanwhile)
     crowd.add(
         len(cells),
         id=streams * paving.size + cells,

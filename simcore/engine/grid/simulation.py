@@ -49,6 +49,7 @@ class GridSimulation(Run):
         super().__init__(site.scene, threads)
         self._on_sample, self._created, self._progressed = on_sample, 0.0, 0.0
         self._walked, self._last_out = 0.0, 0.0
+        self._moved: tuple[People, Floats] | None = None
         self._equip(site, site.scene, *self._prepared(site, None), None)
         self._admit()
         self._stranded = self._find_stranded()
@@ -194,7 +195,7 @@ class GridSimulation(Run):
             Godunov(paving.cells, network.streams),
             Tallies(site, paving, len(network.legs), tallies),
         )
-        self._moved: tuple[People, Floats] | None = None
+        self._moved = None
         self._tune(scene)
         sources = range(len(scene.groups), len(scene.all_groups))
         self._due, self._waiting = dict.fromkeys(sources, 0), dict.fromkeys(sources, 0.0)
@@ -272,7 +273,7 @@ class GridSimulation(Run):
 
     def _rows(self) -> tuple[People, Floats]:
         if self._moved is None:
-            self._moved = cell_rows(self._paving, self._network, self.time_step)
+            self._moved = cell_rows(self._paving, self._network, self.time_step, self._model.diagram().critical)
         return self._moved
 
     def _take_sample(self) -> None:
@@ -292,10 +293,12 @@ class GridSimulation(Run):
             return
         mean = float(np.average(densities, weights=cells.share)) if len(densities) else 0.0
         counts = tallies.line_counts(), dict(tallies.densities), tallies.exit_counts(self.exited)
+        areas, states = (
+            (dict(tallies.densities), dict(tallies.speeds)),
+            states_of(tick, densities, cells, self._trace(cells, numbers, dt * bool(tick)), self._front),
+        )
         sample = Sample(
-            *(self.time, self.remaining, self.exited, mean, float(field.max())),
-            *(*counts, dict(tallies.densities), dict(tallies.speeds), reading),
-            states=states_of(tick, densities, cells, self._trace(cells, numbers, dt * bool(tick)), self._front),
+            self.time, self.remaining, self.exited, mean, float(field.max()), *counts, *areas, reading, states=states
         )
         self._on_sample(tallies.waves.added_to(sample, cells))
 

@@ -98,7 +98,7 @@ class MacroSphParameters(WalkingParameters):
             name for name, used in (("sound_speed", self.viscosity), ("seepage_dispersion", self.seepage)) if not used
         }
 
-    def resolution(self) -> float:
+    def narrowest_door(self) -> float:
         return 1.5 * self.smoothing * self.spacing
 
     def companion(self) -> MacroGridParameters | None:
