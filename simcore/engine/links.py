@@ -34,16 +34,16 @@ class Links:
             rows = within(area=edge, x=people.x, y=people.y)
             for row in sorted(rows[bound_for[rows] == end].tolist(), key=lambda row: people.id[row]):
                 same = np.array([people.x[row], people.y[row]]) + self._middles[end ^ 1] - self._middles[end]
-                if (spot := self._free_spot(people, end ^ 1, same)) is None:
+                if (spot := self._free_spot(people, end ^ 1, same, people.share[row])) is None:
                     waiting.append(row)
                 else:
                     people.x[row], people.y[row] = spot
                     carried.append(row)
         return carried, waiting
 
-    def _free_spot(self, people: People, end: int, wanted: Doubles) -> Doubles | None:
+    def _free_spot(self, people: People, end: int, wanted: Doubles, share: float) -> Doubles | None:
         spots = self._spots[end]
         if shapely.intersects_xy(self._floors[end], *wanted):
             spots = np.vstack([wanted, spots])
-        spots = spots[apart_from(spots, np.column_stack([people.x, people.y]), _ROOM)]
+        spots = spots[apart_from(spots, np.column_stack([people.x, people.y]), _ROOM * share**0.5)]
         return spots[np.hypot(*(spots - wanted).T).argmin()] if len(spots) else None

@@ -50,8 +50,8 @@ class ModelParameters(Settings):
         return 0.0
 
     def traits(self) -> set[str]:
-        """What the scene holds, by which tools and settings are offered: `crowd`, perhaps as `cells` or with an
-        `overlay` of cells; or `fluid`, its medium, its space and perhaps `open`."""
+        """What the scene holds, by which tools and settings are offered: `crowd`, perhaps with the `overlay` of a
+        grid; or `fluid`, its medium, its space and perhaps `open`."""
         return {"crowd"}
 
     def parcel_spacing(self) -> float | None:

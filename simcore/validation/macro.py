@@ -104,7 +104,7 @@ def lanes(scene: Scene) -> _Figures:
 
 
 _MEASURES: dict[str, Callable[[Scene], _Figures]] = {"queue-release": queue, "wide-space": wide_space, "lanes": lanes}
-_SPACINGS, _SMOOTHINGS, _RELAXATIONS = (1.5, 1.0, 0.5), (1.2, 1.5, 2.0, 2.5, 3.0, 4.0), (1e-4, 0.1, 0.3, 0.6)
+_SPACINGS, _SMOOTHINGS, _RELAXATIONS = (0.5, 1.0, 1.5), (1.2, 1.5, 2.0, 2.5, 3.0, 3.5, 4.0), (1e-4, 0.1, 0.3, 0.6)
 
 
 def run(changes: Mapping[str, Any]) -> _Figures:
@@ -120,8 +120,10 @@ def validate(bench: Bench) -> Iterator[Row]:
             for name in ("wide-space", "queue-release")
         ]
         cases += [{"name": "wide-space", "kind": kind, "dispersion": each} for each in (0, 2)]
-    for key, values in (("spacing", _SPACINGS), ("smoothing", _SMOOTHINGS), ("relaxation_time", _RELAXATIONS)):
-        cases += [{"name": "queue-release", "kind": SPH, key: each} for each in values]
+    cases += [
+        {"name": "queue-release", "kind": SPH, "spacing": a, "smoothing": b} for a in _SPACINGS for b in _SMOOTHINGS
+    ]
+    cases += [{"name": "queue-release", "kind": SPH, "relaxation_time": each} for each in _RELAXATIONS]
     cases += [{"name": "lanes", "kind": SPH}, {"name": "lanes", "kind": SPH, "seepage": 0}]
     results = bench.run_all(run, cases)
 
@@ -139,18 +141,14 @@ def validate(bench: Bench) -> Iterator[Row]:
             "% of capacity",
         )
 
-    def errors(key: str, values: tuple[float, ...]) -> list[float]:
-        return [100 * abs(of("queue-release", SPH, **{key: each})["wave"] / diagram.wave_speed - 1) for each in values]
-
-    yield rising("Queue: % error at spacings of 0.5, 1 and 1.5 m", None, errors("spacing", _SPACINGS)[::-1])
-    yield rising(
-        "Queue: % error at kernels of 2.5, 2, 1.5 and 1.2 spacings", None, errors("smoothing", _SMOOTHINGS[:4])[::-1]
-    )
-    yield reported(
-        "The same at 3 and 4 spacings",
-        ", ".join(f"{each:.2f}" for each in errors("smoothing", _SMOOTHINGS[4:])),
-        "little more gain",
-    )
+    waves = np.array([[of("queue-release", spacing=a, smoothing=b)["wave"] for b in _SMOOTHINGS] for a in _SPACINGS])
+    errors = 100 * np.abs(waves / diagram.wave_speed - 1)
+    yield rising("Queue: % error at spacings of 0.5, 1 and 1.5 m", None, errors[:, 3].tolist())
+    yield rising("Queue: % error at kernels of 2.5, 2, 1.5 and 1.2 spacings", None, errors[0, 3::-1].tolist())
+    for spacing, row in zip(_SPACINGS, errors, strict=True):
+        yield reported(
+            f"Queue: % error at {spacing:g} m, kernels from 1.2 to 4", ", ".join(f"{each:.1f}" for each in row)
+        )
     speeds = [-of("queue-release", relaxation_time=each)["wave"] for each in reversed(_RELAXATIONS)]
     yield rising("Queue: the wave's m/s at relaxation times of 0.6, 0.3, 0.1 and 0.0001 s", None, speeds)
     for kind in (SPH, GRID):

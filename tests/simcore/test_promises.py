@@ -39,6 +39,10 @@ def test_every_released_name_is_still_public():
         "bodies-run/scene.jostle",
         "walkers-run/scene.jostle",
         "fluid-run/scene.jostle",
+        "continuum-run/scene.jostle",
+        "grid-run/scene.jostle",
+        "lookahead.jostle",
+        "turbulence.jostle",
     ],
 )
 def test_a_version_1_scene_opens_whole(name):
@@ -64,7 +68,7 @@ def test_a_version_1_run_of_bodies_opens_with_shapes_and_contacts():
     assert sorted(map(sorted, first.contacts.ids.tolist())) == [[-1, 17], [4, 17]]
 
 
-@pytest.mark.parametrize("run", ["run", "bodies-run", "walkers-run", "fluid-run"])
+@pytest.mark.parametrize("run", ["run", "bodies-run", "walkers-run", "fluid-run", "continuum-run", "grid-run"])
 def test_a_summary_still_has_every_key_of_version_1(tmp_path, run):
     old = json.loads((SAMPLES / "v1" / run / "summary.json").read_text(encoding="utf-8"))
     new = simcore.run_scene(simcore.load_scene(SAMPLES / "v1" / run / "scene.jostle"), tmp_path)
@@ -93,3 +97,10 @@ def test_a_version_1_run_of_a_fluid_opens_with_its_fields_and_workings():
     }
     assert first.fields["smoke"].values[0, 5, 5] > 0.5 > first.fields["smoke"].values[0, 5, 20]
     assert (len(last.grids), last.sheets.shape[1:]) == (1, (2, 3)) and len(last.vortices)
+
+
+@pytest.mark.parametrize("run", ["continuum-run", "grid-run"])
+def test_a_version_1_run_of_a_continuum_opens_with_the_people_in_each_row(run):
+    first, *_ = simcore.read_frames(SAMPLES / "v1" / run)
+    assert (len(first), first.head_count, set(first.shares.tolist())) == (16, 6, {0.375})
+    assert "pressure_in_time" in first.measures

@@ -29,7 +29,7 @@ from simcore.scene.succession import restart_reason, successors
 
 _STEPS_PER_TICK, _TICKS_PER_ROW = 2, 10
 _LOTS = (np.arange(1000) + 0.5) / 1000
-_CREEPING = 0.5  # people times metres in 30 s, which is no progress
+_CREEPING = 0.5  # m, summed over everyone, which is no progress
 
 
 class GridSimulation(Run):
@@ -48,7 +48,7 @@ class GridSimulation(Run):
             raise InputError("decide: a crowd on a grid has no decision layer to replace")
         super().__init__(site.scene, threads)
         self._on_sample, self._created, self._progressed = on_sample, 0.0, 0.0
-        self._walked, self._last_out = 0.0, 0.0
+        self._to_walk, self._last_out = 0.0, 0.0
         self._moved: tuple[People, Floats] | None = None
         self._equip(site, site.scene, *self._prepared(site, None), None)
         self._admit()
@@ -262,7 +262,7 @@ class GridSimulation(Run):
 
     def _find_stranded(self) -> list[str]:
         lost = np.zeros(len(self._scene.all_groups))
-        people = (self._streams.densities * self._network.lost).sum(axis=1) * self._paving.spacing**2
+        people = (self._streams.densities * np.isinf(self._network.to_go)).sum(axis=1) * self._paving.spacing**2
         for leg, count in zip(self._network.legs, people, strict=True):
             lost[leg.group] += count
         return [
@@ -286,9 +286,8 @@ class GridSimulation(Run):
         flows = np.bincount(numbers, cells.share * speeds, len(field)) / self._paving.spacing**2
         tallies = self._tallies
         reading = tallies.read(self.time, dt, field, flows, cells, densities, in_full=tick % _TICKS_PER_ROW == 0)
-        self._walked += dt * float(cells.share @ speeds)
-        if self._walked > _CREEPING or self._site.reopening or not self._network.exits:
-            self._walked, self._progressed = 0.0, self.time
+        if tick % _TICKS_PER_ROW == 0:
+            self._check_progress()
         if self._on_sample is None:
             return
         mean = float(np.average(densities, weights=cells.share)) if len(densities) else 0.0
@@ -301,6 +300,18 @@ class GridSimulation(Run):
             self.time, self.remaining, self.exited, mean, float(field.max()), *counts, *areas, reading, states=states
         )
         self._on_sample(tallies.waves.added_to(sample, cells))
+
+    def _check_progress(self) -> None:
+        to_go, leaving = (
+            self._network.to_go,
+            sorted({stream for stream, *_ in (*self._network.exits, *self._network.stops)}),
+        )
+        to_walk = (
+            float((self._streams.densities[leaving] * np.nan_to_num(to_go[leaving], posinf=0)).sum())
+            * self._paving.spacing**2
+        )
+        if abs(to_walk - self._to_walk) > _CREEPING or to_walk < _CREEPING or self._site.reopening:
+            self._to_walk, self._progressed = to_walk, self.time
 
     def _trace(self, cells: People, numbers: Numbers, dt: float) -> Doubles:
         """A grid has no particles, so trajectories are those of specks that drift with it."""

@@ -51,8 +51,8 @@ class Network:
                 f"model.spacing: {len(self.legs)} streams on {paving.size:,} cells are too many; give a wider one"
             )
         self.ways = np.zeros((len(self.legs), 2, paving.size), np.float32)
-        self.lost = np.zeros((len(self.legs), paving.size), bool)
-        """Where a stream has no way to its target."""
+        self.to_go = np.zeros((len(self.legs), paving.size), np.float32)
+        """Metres to each stream's target; infinite where it has no way there."""
         doorsteps = [paving.within(area) for area in site.exits]
         for number, leg in enumerate(self.legs):
             if leg.passed >= 0:
@@ -110,12 +110,11 @@ class Network:
         centres = self._paving.centres(active)
         courses, crowd = self._finder.choose(target, centres), Crowd()
         crowd.add(len(active), x=centres[:, 0], y=centres[:, 1])
-        people, lost = crowd.people, courses < 0
-        for course in np.unique(courses[~lost]).tolist():
+        people, to_go = crowd.people, np.full(len(active), np.inf, np.float32)
+        for course in np.unique(courses[courses >= 0]).tolist():
             own = courses == course
-            people.way_x[own], people.way_y[own], left = navigator.survey(course, centres[own])
-            lost[own] = left == np.inf
+            people.way_x[own], people.way_y[own], to_go[own] = navigator.survey(course, centres[own])
             areas |= navigator.targets[course].areas
-        Zones(self._site).apply(people, ~lost)
-        self.ways[number][:, active], self.lost[number, active] = (people.way_x, people.way_y), lost
+        Zones(self._site).apply(people, to_go < np.inf)
+        self.ways[number][:, active], self.to_go[number, active] = (people.way_x, people.way_y), to_go
         return sorted(areas)

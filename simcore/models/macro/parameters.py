@@ -50,8 +50,9 @@ class WalkingParameters(ModelParameters):
 class MacroGridParameters(WalkingParameters):
     kind: str = "macro_grid"
 
-    def traits(self) -> set[str]:
-        return {"crowd", "cells"}
+    def narrowest_door(self) -> float:
+        """A cell's centre must fall within it."""
+        return 1.1 * self.spacing
 
 
 class MacroSphParameters(WalkingParameters):

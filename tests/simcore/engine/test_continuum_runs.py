@@ -191,3 +191,9 @@ def test_the_overlay_is_the_grid_run_alone_and_follows_edits():
 def test_a_recording_knows_the_people_in_each_row(kind, tmp_path):
     run_scene(hall(kind, duration=1), tmp_path, fps=2)
     assert [frame.head_count for frame in read_frames(tmp_path)] == [37] * 3
+
+
+@both
+def test_a_crowd_that_gets_nowhere_says_so(kind):
+    simulation = finished(hall(kind, doors=[EAST | {"state": "closed"}], duration=90))
+    assert "37 people stuck" in simulation.warnings[-1]
