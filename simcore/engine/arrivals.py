@@ -60,8 +60,7 @@ class Inlet:
     @property
     def is_backed_up(self) -> bool:
         """Whether more are waiting than one batch brings."""
-        batch = max((count for _, count in self._source.timetable), default=self._source.size)
-        return self.waiting > batch + round((self._spacing or 0) ** 2)
+        return self.waiting > self._source.largest_batch + round((self._spacing or 0) ** 2)
 
     def has_more(self, until: float) -> bool:
         return self.waiting > 0 or self._source.due_by(until - 1e-6) > self._due

@@ -1,5 +1,6 @@
 """All that is measured during a run, and what it adds up to."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -10,11 +11,13 @@ from simcore.engine.floor_maps import FloorMaps
 from simcore.engine.gauges import Gauges
 from simcore.engine.ledger import DELETED, Ledger
 from simcore.engine.site import Site
+from simcore.engine.theory import Tracks, queue_front, states_of
 from simcore.engine.traffic import Traffic
 from simcore.engine.waves import Waves
-from simcore.frame import UNREST, FloorMap, Reading
+from simcore.frame import UNREST, FloorMap, Reading, Sample, States
 from simcore.measure.elbow_room import ElbowRoom
 from simcore.measure.flow import steady_flow
+from simcore.models import MODELS
 from simcore.models.model import Model
 from simcore.people.crowd import People
 
@@ -35,6 +38,8 @@ class Records:
         self._reading: Reading | None = before._reading if before else None
         self._shown: FloorMap | None = None
         self.waves: Waves = Waves(site, before.waves if before else None)
+        self._tracks: Tracks | None = before._tracks if before else None
+        self._front: tuple[float, float] | None = before._front if before else None
         if before is not None:
             self.gauges.take_over(before.gauges)
             self.maps.take_over(before.maps)
@@ -43,7 +48,7 @@ class Records:
         if len(departed.places):
             self.ledger.leave(step, people.id[departed.places], departed.exits)
 
-    def read(self, time: float, tick: int, people: People, traffic: Traffic, model: Model[Any]) -> Reading:
+    def read(self, time: float, tick: int, people: People, traffic: Traffic, model: Model[Any]) -> None:
         """Measure what is due. Densities are read less often in a larger crowd; in between, the last ones hold."""
         self.gauges.read_areas(time, people, in_full=tick % _TICKS_BETWEEN_ROWS == 0)
         self.waves.read(time, people, in_full=tick % _TICKS_BETWEEN_ROWS == 0)
@@ -57,7 +62,28 @@ class Records:
             self.maps.note(time, max(dt, 1e-6), people, densities, critical)
             self._reading = self.ledger.note_states(dt, people, densities, critical, walking)
             self._shown = None
-        return self._reading
+
+    def sample(self, bare: Sample, tick: int, people: People, model: Model[Any]) -> Sample:
+        """With all that was last read."""
+        gauges = self.gauges
+        return replace(
+            self.waves.added_to(bare, people),
+            line_counts=gauges.line_counts(),
+            area_densities=dict(gauges.densities),
+            voronoi_densities=dict(gauges.voronoi_densities),
+            area_speeds=dict(gauges.speeds),
+            reading=self._reading,
+            states=self._states(tick, people, model),
+        )
+
+    def _states(self, tick: int, people: People, model: Model[Any]) -> States | None:
+        if (diagram := model.parameters.diagram()) is None:
+            return None
+        axis, deciding = self.waves.axis, model.channel(MODELS[model.parameters.kind].strain)
+        if self._tracks is None:
+            self._tracks, spacing = Tracks(axis, people), model.parameters.parcel_spacing()
+            self._front = queue_front(axis, people, model.channel("density"), spacing, diagram.critical)
+        return states_of(tick, deciding, people, self._tracks.follow(axis, tick, people), self._front)
 
     def measures(self, people: People, *, forces: bool) -> dict[str, Floats]:
         names = ("voronoi_density", "time_above", "peak_force")[: 2 + forces]

@@ -19,15 +19,15 @@ from simcore.engine.records import Records
 from simcore.engine.remodelling import Member, enlisted, make_room, only_newcomers, ranks_of, regroup
 from simcore.engine.run import Run, velocities_at
 from simcore.engine.settling import settle
-from simcore.engine.site import Site, door_states, people_word
+from simcore.engine.site import Site, door_states, people_word, unsupported
 from simcore.engine.tabulating import tables_of
-from simcore.engine.theory import Tracks, states_of
 from simcore.engine.traffic import Traffic
 from simcore.engine.tripwires import Before
 from simcore.engine.wayfinding import wayfinder_of
 from simcore.errors import InputError, SimulationError
-from simcore.frame import Contacts, Foresight, Frame, Sample, States, rows_of
+from simcore.frame import Contacts, Foresight, Frame, Sample, rows_of
 from simcore.jit import threads_for
+from simcore.measure.density import mean_and_peak
 from simcore.measure.flow import apportioned
 from simcore.models import MODELS
 from simcore.models.model import GroupSettings, Mechanical, Model, Stage
@@ -82,7 +82,6 @@ class Simulation(Run):
         self._companion = None
         if (beside := _companion_of(site.scene)) is not None:
             self._companion = GridSimulation(beside, threads=threads)
-        self._tracks: Tracks | None = None
 
         self._crowd = Crowd()
         for columns in (Before, Member):
@@ -133,7 +132,11 @@ class Simulation(Run):
     @property
     def warnings(self) -> list[str]:
         """What the user should know about this run so far."""
-        found = self._site.warnings + self._traffic.warnings
+        found = (
+            self._site.warnings
+            + self._traffic.warnings
+            + (unsupported(self._companion.scene) if self._companion else [])
+        )
         for inlet in self._inlets:
             if inlet.is_backed_up or (inlet.waiting and self.finished):
                 where = self._scene.describe_group(inlet.group)
@@ -214,9 +217,8 @@ class Simulation(Run):
         self._traffic.tune(self.time, scene, steered=not self._decide)
         self._describe(self._crowd.people)
         if self._companion and (beside := _companion_of(scene)):
-            self._companion.remodel(beside) if fixed_changes(self._companion.scene, beside) else self._companion.adopt(
-                beside
-            )
+            follow = self._companion.remodel if fixed_changes(self._companion.scene, beside) else self._companion.adopt
+            follow(beside)
 
     def remodel(self, scene: Scene) -> None:
         """Go on in an edited scene. People take new routes, and are moved aside by new walls.
@@ -255,7 +257,7 @@ class Simulation(Run):
     def _results(self) -> dict[str, Any]:
         return {
             "evacuation_time": None if self.remaining else self._traffic.departures.last_time,
-            "exits": apportioned(self._traffic.departures.counts, self.exited),
+            "exits": self._exit_counts(),
             "gauges": self._records.gauges.summary(),
             **self._records.summary(),
             **(self._peaks.summary() if self._peaks else {}),
@@ -367,37 +369,17 @@ class Simulation(Run):
         self._crowd.remove(departed.places)
 
     def _take_sample(self) -> None:
-        tick, gauges = self._steps // self._steps_per_tick, self._records.gauges
-        reading = self._records.read(self.time, tick, self._crowd.people, self._traffic, self._model)
+        tick, people = self._steps // self._steps_per_tick, self._crowd.people
+        self._records.read(self.time, tick, people, self._traffic, self._model)
         if self._mechanics and self._peaks:
             self._peaks.note_contacts(self._contacts(self._mechanics), _TICK)
         if self._on_sample:
-            density = self._model.channel("density")
-            mean, peak = (
-                (float(np.average(density, weights=self._crowd.people.share)), float(density.max()))
-                if self.remaining
-                else (0.0, 0.0)
-            )
-            counts = (
-                gauges.line_counts(),
-                dict(gauges.densities),
-                apportioned(self._traffic.departures.counts, self.exited),
-            )
-            areas = dict(gauges.voronoi_densities), dict(gauges.speeds)
-            sample = Sample(
-                self.time, self.remaining, self.exited, mean, peak, *counts, *areas, reading, states=self._states(tick)
-            )
-            self._on_sample(self._records.waves.added_to(sample, self._crowd.people))
+            felt, exits = mean_and_peak(self._model.channel("density"), people.share), self._exit_counts()
+            bare = Sample(self.time, self.remaining, self.exited, *felt, {}, {}, exits)
+            self._on_sample(self._records.sample(bare, tick, people, self._model))
 
-    def _states(self, tick: int) -> States | None:
-        model, people = self._scene.model, self._crowd.people
-        if (diagram := model.diagram()) is None:
-            return None
-        if self._tracks is None:
-            density, spacing = self._model.channel("density"), model.parcel_spacing() or 0
-            self._tracks = Tracks(self._records.waves.axis, people, density, spacing, diagram.critical)
-        deciding = self._model.channel(self._declaration.strain)
-        return states_of(tick, deciding, people, self._tracks.follow(tick, people), self._tracks.front)
+    def _exit_counts(self) -> dict[str, int]:
+        return apportioned(self._traffic.departures.counts, self.exited)
 
 
 def _companion_of(scene: Scene) -> Scene | None:

@@ -21,12 +21,14 @@ def marked(axis: Axis, people: People) -> np.ndarray:
     return np.unique([rows[np.abs(distance[rows] - each + 0.3j * aside[rows]).argmin()] for each in stations])
 
 
-def queue_front(axis: Axis, people: People, spacing: float) -> tuple[float, float] | None:
-    """Metres along a strip to the head of a crowd that all want to go one way along it, and that way's sign."""
+def queue_front(
+    axis: Axis, people: People, densities: Floats, spacing: float, critical: float
+) -> tuple[float, float] | None:
+    """Metres along a strip to the head of a congested crowd that wants to go one way along it, and that way's sign."""
     distance, aside = along(axis, people.x, people.y)
     inside = (distance >= 0) & (distance <= axis.length) & (np.abs(aside) <= axis.width / 2)
     onward = (people.way_x * axis.along_x + people.way_y * axis.along_y)[inside]
-    if not len(onward) or abs(onward.mean()) < 0.8:
+    if not len(onward) or abs(onward.mean()) < 0.8 or densities[inside].mean() <= critical:
         return None
     sign = float(np.sign(onward.mean()))
     return sign * float((sign * distance[inside]).max() + spacing / 2), sign
@@ -43,17 +45,14 @@ def states_of(
 class Tracks:
     """Follows some parcels. Those that leave the strip make way for others."""
 
-    def __init__(self, axis: Axis, people: People, densities: Floats, spacing: float, critical: float) -> None:
-        self._axis, self._ids = axis, np.full(TRACKS, -1, np.int32)
-        rows = marked(axis, people)
+    def __init__(self, axis: Axis, people: People) -> None:
+        self._ids, rows = np.full(TRACKS, -1, np.int32), marked(axis, people)
         self._ids[: len(rows)] = people.id[rows]
-        queue = len(densities) and densities.mean() > critical
-        self.front = queue_front(axis, people, spacing) if queue else None
 
-    def follow(self, tick: int, people: People) -> Doubles:
+    def follow(self, axis: Axis, tick: int, people: People) -> Doubles:
         """Metres along the strip; NaN for a track that has ended, for one sample at least."""
         rows = np.flatnonzero(np.isin(people.id, self._ids))
-        places = dict(zip(people.id[rows].tolist(), along(self._axis, people.x[rows], people.y[rows])[0], strict=True))
+        places = dict(zip(people.id[rows].tolist(), along(axis, people.x[rows], people.y[rows])[0], strict=True))
         found = np.array([places.get(each, np.nan) for each in self._ids.tolist()], float)
         if tick % 10 == 0 and len(people.id) and people.id.max() > self._ids.max() and np.isnan(found).any():
             self._ids[np.isnan(found).argmax()] = people.id.max()

@@ -23,6 +23,11 @@ def within(*, area: Geometry, x: NDArray[Any], y: NDArray[Any]) -> NDArray[np.in
     return near[shapely.intersects_xy(area, x[near], y[near])]
 
 
+def mean_and_peak(densities: Floats, people: Floats) -> tuple[float, float]:
+    """Of what some rows feel, each of which stands for so many people; 0 for nobody."""
+    return (float(np.average(densities, weights=people)), float(densities.max())) if len(people) else (0.0, 0.0)
+
+
 class DensityMap(NamedTuple):
     values: Floats
     """People per m², by row from the bottom and column from the left."""

@@ -167,6 +167,10 @@ class Source(Group):
             raise ValueError(f'"stop" is {self.stop:g} s; it must be later than "start", {self.start:g} s')
         return self
 
+    @property
+    def largest_batch(self) -> int:
+        return max((count for _, count in self.timetable), default=self.size)
+
     def due_by(self, time: float) -> int:
         """How many have been due from the start of the run up to a time."""
         if self.timetable:

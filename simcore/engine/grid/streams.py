@@ -1,10 +1,12 @@
 """The streams of a gridded crowd: one to each group and leg of its route, and where each goes on to."""
 
+from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from typing import NamedTuple
 
 import numpy as np
 
+from simcore.arrays import Doubles
 from simcore.engine.grid.paving import Numbers, Paving
 from simcore.engine.legs import Target, area_numbers
 from simcore.engine.navigation import NEAR_ENOUGH
@@ -59,6 +61,36 @@ class Network:
                 reached = self._find_ways(number, self._target(leg))
                 self.exits += [(number, doorsteps[n], site.layout.exits[n].name) for n in reached if n < len(doorsteps)]
         self.streams = Streams(np.zeros((len(self.legs), paving.size)), self.ways.copy(), np.zeros(self.ways.shape))
+
+    def put(self, split: Split, cells: Numbers, densities: Doubles) -> None:
+        for stream, share in split:
+            np.add.at(self.streams.densities[stream], cells, share * densities)
+
+    def stream_of(self, leg: Leg) -> Split:
+        """A leg that the route does not have begins it."""
+        return [(self.legs.index(leg), 1.0)] if leg in self.legs else self.starts[leg.group]
+
+    def pass_on(self) -> dict[str, float]:
+        """Send those at a stop on, and take out those at an exit. Returns the people who left by each."""
+        densities, gone = self.streams.densities, defaultdict[str, float](float)
+        for stream, cells, split in self.stops:
+            there, densities[stream, cells] = densities[stream, cells], 0
+            self.put(split, cells, there)
+        for stream, cells, name in self.exits:
+            gone[name] += densities[stream, cells].sum() * self._paving.spacing**2
+            densities[stream, cells] = 0
+        return gone
+
+    def stranded(self) -> Doubles:
+        """The people of each group who have no way to their target."""
+        lost = (self.streams.densities * np.isinf(self.to_go)).sum(axis=1) * self._paving.spacing**2
+        return np.bincount(np.array([leg.group for leg in self.legs], int), lost, len(self._groups)).astype(float)
+
+    def to_walk(self) -> float:
+        """Metres to their next stop or exit, summed over all who have one."""
+        leaving = sorted({stream for stream, *_ in (*self.exits, *self.stops)})
+        metres = self.streams.densities[leaving] * np.nan_to_num(self.to_go[leaving], posinf=0)
+        return float(metres.sum()) * self._paving.spacing**2
 
     def _number(self, leg: Leg) -> int:
         if leg not in self.legs:

@@ -74,15 +74,15 @@ class Tallies:
             self.lines[name].note(time, forward + nets.clip(min=0).sum(), backward - nets.clip(max=0).sum())
 
     def read(
-        self, time: float, dt: float, field: Doubles, flows: Doubles, cells: People, densities: Floats, *, in_full: bool
+        self, time: float, dt: float, field: Doubles, cells: People, densities: Floats, *, in_full: bool
     ) -> Reading:
-        """`flows` is each cell's density times its speed."""
+        metres = np.bincount(cells.id % len(field), cells.share * np.hypot(cells.vx, cells.vy), len(field))
         for name, (_, inside) in self._areas.items():
             density = self.densities[name] = float(field[inside].mean()) if len(inside) else 0.0
             self._readings[name].append(density)
             if in_full:
                 people = field[inside].sum() * self._paving.spacing**2
-                self.speeds[name] = float(flows[inside].sum() / field[inside].sum()) if people > 0.05 else np.nan
+                self.speeds[name] = float(metres[inside].sum() / people) if people > 0.05 else np.nan
                 self._rows.append((time, name, round(people), density, density, self.speeds[name]))
         critical, self.peak = self._site.scene.critical_density, max(self.peak, float(field.max()))
         self.waves.read(time, cells, in_full=in_full)

@@ -197,3 +197,10 @@ def test_a_recording_knows_the_people_in_each_row(kind, tmp_path):
 def test_a_crowd_that_gets_nowhere_says_so(kind):
     simulation = finished(hall(kind, doors=[EAST | {"state": "closed"}], duration=90))
     assert "37 people stuck" in simulation.warnings[-1]
+
+
+@both
+def test_a_scene_with_nobody_in_it_is_finished_at_once(kind):
+    simulation = Simulation(hall(kind, groups=[]), on_sample=lambda _: None)
+    assert simulation.finished and not len(simulation.frame()) and simulation.summary()["people"]["created"] == 0
+    assert simulation.measurements()["counts"]["count"] == [0]
