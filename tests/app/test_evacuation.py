@@ -142,4 +142,4 @@ def test_measurements_are_saved_as_csv(qtbot, window, tmp_path):
     window.commands["measurements"].trigger()
     with (tmp_path / "tables" / "people.csv").open(encoding="utf-8", newline="") as file:
         assert [row["exit"] for row in csv.DictReader(file)] == ["east"] * 40
-    assert len(list((tmp_path / "tables").iterdir())) == 6
+    assert len(list((tmp_path / "tables").iterdir())) == 8

@@ -1,7 +1,5 @@
 """The step of `lookahead`."""
 
-from collections.abc import Sequence
-
 import numpy as np
 
 from simcore.frame import Foresight
@@ -12,9 +10,8 @@ from simcore.models.lookahead.orca import neighbouring_directions
 from simcore.models.lookahead.outlook import Outlook
 from simcore.models.lookahead.parameters import LookaheadParameters
 from simcore.models.lookahead.state import Work
-from simcore.models.model import GroupSettings, Stage
+from simcore.models.model import Stage
 from simcore.people.crowd import Crowd, People
-from simcore.people.materials import Materials
 from simcore.space.walls import WallSearch
 
 _GIVING_WAY = 0.5  # s: a force from outside adds the velocity that it would in this time
@@ -28,32 +25,6 @@ class Lookahead(Outlook[LookaheadParameters]):
         self._tree, self._desks = tree.tree_for(0), discrete.desks_for(0, 0)
         self._onward = neighbouring_directions(stage.floor)
         self._wall_reach, self._steps = 0.0, 0
-
-    def tune(
-        self,
-        parameters: LookaheadParameters,
-        groups: Sequence[GroupSettings[LookaheadParameters]],
-        materials: Materials,
-    ) -> None:
-        super().tune(parameters, groups, materials)
-        p, times, top = parameters, self._pyramid.times, float(self._habits.max_speed.max())
-        self._laws = discrete.Laws(
-            f32(p.sight),
-            p.neighbours,
-            f32(p.time_horizon),
-            f32(p.wall_horizon),
-            f32(p.time_step),
-            max(1, round(_BETWEEN_LOOKS / p.time_step)),
-            0,
-        )
-        shrink = np.float32(p.blur) ** -np.arange(len(times), dtype=np.float32)
-        sizes = (p.cluster_size * times / p.first_horizon).astype(np.float32)
-        self._bands = Bands(
-            p.sight + 2 * top * times, times + p.time_horizon, shrink, sizes, f32(p.cluster_gap), f32(p.keep_right)
-        )
-        self._blend = blending.Blend(*(f32(getattr(p, name)) for name in blending.Blend._fields))
-        if (reach := p.wall_horizon * top + self.stage.radii[1]) > self._wall_reach:
-            self._wall_reach, self._walls = reach, WallSearch(self.stage.floor, reach)
 
     def step(self) -> None:
         (people, memory, work), dt = self._arrays(), f32(self.time_step)
@@ -85,6 +56,26 @@ class Lookahead(Outlook[LookaheadParameters]):
         found = threats[:count].astype(float)
         found[:, 5] = self._pyramid.times[found[:, 5].astype(int)]
         return seen._replace(bands=self._bands.far[: len(seen.times) + 1].astype(float), clusters=found)
+
+    def _take_up(self, parameters: LookaheadParameters) -> None:
+        p, times, top = parameters, self._pyramid.times, float(self._habits.max_speed.max())
+        self._laws = discrete.Laws(
+            f32(p.sight),
+            p.neighbours,
+            f32(p.time_horizon),
+            f32(p.wall_horizon),
+            f32(p.time_step),
+            max(1, round(_BETWEEN_LOOKS / p.time_step)),
+            0,
+        )
+        shrink = np.float32(p.blur) ** -np.arange(len(times), dtype=np.float32)
+        sizes = (p.cluster_size * times / p.first_horizon).astype(np.float32)
+        self._bands = Bands(
+            p.sight + 2 * top * times, times + p.time_horizon, shrink, sizes, f32(p.cluster_gap), f32(p.keep_right)
+        )
+        self._blend = blending.Blend(*(f32(getattr(p, name)) for name in blending.Blend._fields))
+        if (reach := p.wall_horizon * top + self.stage.radii[1]) > self._wall_reach:
+            self._wall_reach, self._walls = reach, WallSearch(self.stage.floor, reach)
 
     def _weigh(self) -> None:
         (people, _, work), method = self._arrays(), self.parameters.method

@@ -34,6 +34,7 @@ class Outlook(Model[P]):
         cell = affordable_cell(floor.area.bounds, parameters.cell_size)
         self._nets = nets_over(floor, [cell * parameters.blur**level for level in range(DEEPEST + 1)])
         self._fields, self._sums = self._nets.zeros(5), self._nets.zeros(3)
+        self._sensed = False
 
     def tune(self, parameters: P, groups: Sequence[GroupSettings[P]], materials: Materials) -> None:
         self.parameters, self._habits = parameters, habits_of(groups or [GroupSettings(parameters, None)])
@@ -41,6 +42,11 @@ class Outlook(Model[P]):
         self._pyramid = continuum.Pyramid._make(
             [times, *self._fields, f32(parameters.first_horizon), f32(parameters.jam_density)]
         )
+        self._take_up(parameters)
+        if self._sensed:  # nobody may be left with a depth that there is no longer a level for
+            with threads_for(self.crowd.count, None):
+                self._weigh()
+                self._curtail()
 
     def sense(self) -> None:
         people = self.crowd.people
@@ -48,6 +54,7 @@ class Outlook(Model[P]):
         continuum.fill_present(self._nets, self._pyramid, *self._arrays())
         self._weigh()
         self._curtail()
+        self._sensed = True
 
     def channel(self, name: str) -> Floats:
         if name == "squeeze":
@@ -69,6 +76,9 @@ class Outlook(Model[P]):
             patches = np.column_stack([times, 1 / self._nets.places[1 : len(times) + 1, 2], found])
         wish = np.array([work.wish_x[row], work.wish_y[row]], float)
         return Foresight(int(people.id[row]), wish, drift, times, patches, np.zeros(0), np.zeros((0, 6)))
+
+    def _take_up(self, parameters: P) -> None:
+        """The live parameters that are a subclass's own."""
 
     def _arrays(self) -> tuple[People, Memory, Work]:
         return self.crowd.people, self.crowd.columns(Memory), self.crowd.scratch(Work)

@@ -1,6 +1,5 @@
 """The step of `turbulence` (Fig. 4.1)."""
 
-from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -9,13 +8,12 @@ from simcore.arrays import Floats
 from simcore.jit import f32
 from simcore.models.lookahead import continuum, curtailing
 from simcore.models.lookahead.outlook import Outlook
-from simcore.models.model import GroupSettings, Stage
+from simcore.models.model import Stage
 from simcore.models.turbulence.accelerations import Course, bound, drive
 from simcore.models.turbulence.discomfort import find_stresses, material_of
 from simcore.models.turbulence.friction import Friction
 from simcore.models.turbulence.parameters import TurbulenceParameters
 from simcore.people.crowd import Crowd, People
-from simcore.people.materials import Materials
 from simcore.space.nets import values_at
 
 
@@ -29,15 +27,6 @@ class Turbulence(Outlook[TurbulenceParameters]):
         super().__init__(stage, crowd, parameters)
         self._friction = Friction(self._nets)
         self._pressures, self._limits = np.zeros((2, self._nets.size_of_first), np.float32)
-
-    def tune(
-        self,
-        parameters: TurbulenceParameters,
-        groups: Sequence[GroupSettings[TurbulenceParameters]],
-        materials: Materials,
-    ) -> None:
-        super().tune(parameters, groups, materials)
-        self._material = material_of(parameters)
 
     def step(self) -> None:
         """By the midpoint rule. People move once, at the velocity of the step's middle, so walls are heeded once."""
@@ -69,6 +58,9 @@ class Turbulence(Outlook[TurbulenceParameters]):
             return super().channel(name)
         self._find_stresses()
         return values_at(self._nets, self._pressures, self.crowd.people.x, self.crowd.people.y)
+
+    def _take_up(self, parameters: TurbulenceParameters) -> None:
+        self._material = material_of(parameters)
 
     def _find_stresses(self) -> None:
         find_stresses(self._material, self._pyramid.densities, self._pressures, self._limits)

@@ -129,6 +129,7 @@ def test_method_and_depth_change_during_a_run_and_watching_changes_nothing():
         simulation.watched = watched
         for method, depth in (("hybrid", 8), ("continuum", 2), ("discrete", 0)):
             simulation.change({"model.method": method, "model.depth": depth})
+            assert simulation.frame().channels["depth"].max() == depth
             for _ in range(20):
                 simulation.step()
                 channels = simulation.frame().channels
