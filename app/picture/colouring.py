@@ -203,7 +203,9 @@ def floor_colouring(scene: Scene, frame: Frame | None) -> Ramp | Swatches:
 
 def shaded_floor(scene: Scene, frame: Frame, floor: Geometry) -> tuple[Colours, tuple[float, float, float, float]]:
     """An image with its first row at the bottom, and where it lies. Floor that is empty or unused stays clear."""
-    colouring = floor_colouring(scene, frame)
+    colouring, clear = floor_colouring(scene, frame), (np.zeros((1, 1, 4), np.uint8), (0, 0, 1, 1))
+    if scene.view.floor_map == "none" and frame.grid is None and "overlay" in scene.model.traits():
+        return clear  # a recording has no grid, and the particles' density must not pass for it
     if scene.view.floor_map == "none":
         smoothing = max(0.5, scene.model.parcel_spacing() or 0)
         values, bounds = (
@@ -213,7 +215,7 @@ def shaded_floor(scene: Scene, frame: Frame, floor: Geometry) -> tuple[Colours, 
         )
         opacity = np.minimum(values * 300, 255)
     elif frame.floor_map is None or frame.floor_map.name != scene.view.floor_map:
-        return np.zeros((1, 1, 4), np.uint8), (0, 0, 1, 1)
+        return clear
     else:
         values, bounds = np.nan_to_num(frame.floor_map.values), frame.floor_map.bounds
         opacity = 215 * (np.isfinite(frame.floor_map.values) if scene.view.floor_map in UNREST else values > 0)

@@ -5,7 +5,10 @@ import pytest
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QComboBox
 
+from app.picture.colouring import shaded_floor
+from simcore import load_scene, read_frames
 from tests.app.driving import LEFT, Hand, colour_at, pause, picture, play_until, press
+from tests.support import SAMPLES
 
 
 def waves_page(qtbot, window):
@@ -89,3 +92,9 @@ def test_the_grid_is_overlaid_on_the_particles_or_takes_their_place(qtbot, open_
     press(qtbot, window, Qt.Key.Key_D)
     assert window.document.picked and (colour_at(window, -10.25, 3.25) != cells).any()
     assert window.playback.status.error == ""
+
+
+def test_a_recording_shows_no_overlay_since_it_has_no_grid():
+    run = SAMPLES / "v1" / "continuum-run"
+    scene = load_scene(run / "scene.jostle")
+    assert not shaded_floor(scene, next(read_frames(run)), scene.walkable)[0].any()
