@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from app.picture.camera import Camera
-from app.picture.marks import Marks, Tag, arrows, in_view, marks, strokes, together
+from app.picture.marks import Marks, Tag, arrows, circles, in_view, marks, rims, strokes, together
 from app.picture.theme import Theme
 from simcore.arrays import Doubles
 from simcore.frame import Frame
@@ -87,7 +87,5 @@ def _rounded(value: float) -> str:
 
 
 def ring_marks(points: Doubles, radii: Doubles, pixel: float, colour: str) -> Marks:
-    turn = np.linspace(0, math.tau, 49)
-    rim = points[:, None] + radii[:, None, None] * np.column_stack([np.cos(turn), np.sin(turn)])
-    lines = strokes(rim[:, :-1].reshape(-1, 2), rim[:, 1:].reshape(-1, 2), 2.2 * pixel, colour)
+    lines, rim = circles(points, radii, 2.2 * pixel, colour), rims(points, radii)
     return together([lines, marks(rim.reshape(-1, 2), 1.1 * pixel, 0.0, colour)])

@@ -3,20 +3,13 @@
 import numpy as np
 
 from app.picture.camera import Camera
-from app.picture.marks import Marks, Tag, arrows, marks, strokes, together
+from app.picture.marks import Marks, Tag, arrows, circles, marks, strokes, together
 from app.picture.theme import Theme, rgba
 from simcore.arrays import Doubles
 from simcore.frame import Foresight, Frame
 
-_SIDES = 48
 _ARROW = 40  # pixels for 1 m/s
 _BETWEEN_TAGS = 26  # pixels
-
-
-def _circles(centres: Doubles, radii: Doubles, width: float, colour: str, *, dashed: bool = False) -> Marks:
-    turns = np.linspace(0, 2 * np.pi, _SIDES * (1 + dashed) + 1)
-    rims = centres[:, None] + radii[:, None, None] * np.column_stack([np.cos(turns), np.sin(turns)])
-    return strokes(rims[:, : -1 : 1 + dashed].reshape(-1, 2), rims[:, 1 :: 1 + dashed].reshape(-1, 2), width, colour)
 
 
 def _tint(centres: Doubles, radii: Doubles, colour: str) -> Marks:
@@ -31,10 +24,10 @@ def foresight_marks(frame: Frame, seen: Foresight, camera: Camera, theme: Theme)
     bound_for = clusters + seen.clusters[:, 2:4] * seen.clusters[:, 5:]
     patches, widths = course[: len(seen.patches)], seen.patches[:, 1]
     layers = [
-        _circles(here.repeat(len(seen.bands), axis=0), seen.bands, pixel, theme.muted, dashed=True),
-        *(_tint(clusters, radii, theme.text), _circles(clusters, radii, 1.5 * pixel, theme.text)),
+        circles(here.repeat(len(seen.bands), axis=0), seen.bands, pixel, theme.muted, dashed=True),
+        *(_tint(clusters, radii, theme.text), circles(clusters, radii, 1.5 * pixel, theme.text)),
         arrows(clusters, bound_for, pixel / 2, theme.text),
-        *(_tint(patches, widths, theme.accent), _circles(patches, widths, 1.5 * pixel, theme.accent)),
+        *(_tint(patches, widths, theme.accent), circles(patches, widths, 1.5 * pixel, theme.accent)),
         strokes(here[: len(course)], course[-1:], 2 * pixel, theme.accent),
         *(marks(course, 4.5 * pixel, 0.0, theme.panel), marks(course, 3 * pixel, 0.0, theme.accent)),
         arrows(here, here + _ARROW * pixel * seen.wish, 0.7 * pixel, theme.exit) if seen.wish.any() else together([]),

@@ -53,6 +53,17 @@ def strokes(starts: Doubles, ends: Doubles, widths: Any, colours: Colours | str)
     return marks((starts + ends) / 2, halves, np.arctan2(dy, dx), colours, square=True)
 
 
+def rims(centres: Doubles, radii: Doubles, sides: int = 48) -> Doubles:
+    """(circles, sides + 1, 2): the corners of each, with the first again at the end."""
+    turn = np.linspace(0, math.tau, sides + 1)
+    return centres[:, None] + radii[:, None, None] * np.column_stack([np.cos(turn), np.sin(turn)])
+
+
+def circles(centres: Doubles, radii: Doubles, width: float, colour: str, *, dashed: bool = False) -> Marks:
+    rim, step = rims(centres, radii, 96 if dashed else 48), 1 + dashed
+    return strokes(rim[:, :-1:step].reshape(-1, 2), rim[:, 1::step].reshape(-1, 2), width, colour)
+
+
 def arrows(starts: Doubles, ends: Doubles, pixel: float, colour: str) -> Marks:
     angles = np.arctan2(*(ends - starts).T[::-1])
     barbs = (

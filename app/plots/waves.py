@@ -62,20 +62,17 @@ class SpaceTime(Plot):
         self.wave.setPen(pyqtgraph.mkPen(SERIES[5], width=3, style=Qt.PenStyle.DashLine))
         for item in (self.tracks, self.wave):
             self._view.addItem(item)
-        self._states: deque[States] = deque(maxlen=_REMEMBERED)
-        self._strips: deque[tuple[float, Strip]] = deque(maxlen=_REMEMBERED)
+        self._strips: deque[tuple[float, Strip, States | None]] = deque(maxlen=_REMEMBERED)
 
     def forget(self) -> None:
         self._strips.clear()
-        self._states.clear()
 
     def extend(self, samples: Sequence[Sample]) -> None:
         for sample in samples:
             if sample.strip is not None:
                 if self._strips and self._strips[-1][1][:2] != sample.strip[:2]:
                     self.forget()
-                self._strips.append((sample.time, sample.strip))
-                self._states.extend([sample.states] if sample.states else ())
+                self._strips.append((sample.time, sample.strip, sample.states))
 
     def show_strips(self, diagram: Diagram | None) -> None:
         self.image.setVisible(bool(self._strips))
@@ -83,8 +80,8 @@ class SpaceTime(Plot):
         if not self._strips:
             self.heading.setText(f"<b>{self.title}</b>")
             return
-        (start, _), (end, last) = self._strips[0], self._strips[-1]
-        speeds = np.array([strip.speeds for _, strip in self._strips])
+        (start, *_), (end, last, _) = self._strips[0], self._strips[-1]
+        speeds = np.array([strip.speeds for _, strip, _ in self._strips])
         known = np.isfinite(speeds)
         ramp = Ramp(SPEED, max(math.ceil(10 * np.percentile(speeds[known], 95)), 1) / 10 if known.any() else 1.0)
         colours = ramp.of_values(np.nan_to_num(speeds))
@@ -98,12 +95,13 @@ class SpaceTime(Plot):
     def _show_theory(self, diagram: Diagram | None) -> None:
         for item in (self.tracks, self.wave):
             item.setData([], [])
-        if diagram is None or not self._states or len(self._states) != len(self._strips):
+        states = [each for *_, each in self._strips if each]
+        if diagram is None or not states:
             return
-        times = np.array([*(time for time, _ in self._strips), np.nan])
-        places = np.array([*(each.tracks for each in self._states), np.nan * self._states[0].tracks])
+        times = np.array([*(time for time, _, each in self._strips if each), np.nan])
+        places = np.array([*(each.tracks for each in states), np.nan * states[0].tracks])
         self.tracks.setData(np.tile(times, places.shape[1]), places.T.ravel(), connect="finite")
-        if front := self._states[0].front:
+        if front := states[0].front:
             ends = times[[0, -2]]
             self.wave.setData(ends, front[0] + front[1] * diagram.wave_speed * ends)
 

@@ -18,6 +18,12 @@ def line_figures(forward: float, backward: float, flow: float | None) -> dict[st
     return {"kind": "line", "count": sum(counts.values()), **counts, "flow": flow}
 
 
+def area_figures(area: float, by_count: tuple[float, float], by_cells: tuple[float, float]) -> dict[str, Any]:
+    """From the mean and the peak of each kind of density."""
+    names = "mean_density", "peak_density", "mean_voronoi_density", "peak_voronoi_density"
+    return {"kind": "area", "area": area, **dict(zip(names, (*by_count, *by_cells), strict=True))}
+
+
 class Gauges:
     def __init__(self, site: Site) -> None:
         floor, gauges = site.floor, site.scene.gauges
@@ -100,12 +106,6 @@ class Gauges:
         summary = self._lines()
         for name, area in self._areas.items():
             by_cells = [row[4] for row in self.rows if row[1] == name] or [0.0]
-            summary[name] = {
-                "kind": "area",
-                "area": area.area,
-                "mean_density": self._sums[name] / max(self._readings[name], 1),
-                "peak_density": self._peaks[name],
-                "mean_voronoi_density": sum(by_cells) / len(by_cells),
-                "peak_voronoi_density": max(by_cells),
-            }
+            by_count = self._sums[name] / max(self._readings[name], 1), self._peaks[name]
+            summary[name] = area_figures(area.area, by_count, (sum(by_cells) / len(by_cells), max(by_cells)))
         return summary

@@ -11,6 +11,7 @@ from simcore.errors import InputError
 from simcore.frame import Frame
 from simcore.scene.editing import edit_scene, fixed_changes
 from simcore.scene.schema import Scene
+from simcore.scene.succession import restart_reason
 
 EPSILON = 1e-9  # s
 
@@ -137,6 +138,11 @@ class Run:
     def measurements(self) -> dict[str, dict[str, list[Any]]]:
         """The tables of a run's CSV files so far: a name to each, and in it a name to each column."""
         raise NotImplementedError
+
+    def _refuse_restart(self, scene: Scene) -> None:
+        """Raises InputError for an edit that only a new run can show."""
+        if reason := restart_reason(self._scene, scene):
+            raise InputError(f"{reason} cannot change during a run; start a new one")
 
     def _tune(self, scene: Scene) -> None:
         raise NotImplementedError

@@ -19,7 +19,7 @@ from simcore.engine.records import Records
 from simcore.engine.remodelling import Member, enlisted, make_room, only_newcomers, ranks_of, regroup
 from simcore.engine.run import Run, velocities_at
 from simcore.engine.settling import settle
-from simcore.engine.site import Site, door_states, people_word, unsupported
+from simcore.engine.site import Site, door_states, held_back, unsupported
 from simcore.engine.tabulating import tables_of
 from simcore.engine.traffic import Traffic
 from simcore.engine.tripwires import Before
@@ -36,7 +36,7 @@ from simcore.people.crowd import Crowd, Outside, People, Shaped
 from simcore.people.outlines import plain_discs
 from simcore.scene.editing import fixed_changes
 from simcore.scene.schema import Scene
-from simcore.scene.succession import restart_reason, successors
+from simcore.scene.succession import successors
 
 _TICK = 0.1  # s between samples, and between looks at the route
 
@@ -139,8 +139,7 @@ class Simulation(Run):
         )
         for inlet in self._inlets:
             if inlet.is_backed_up or (inlet.waiting and self.finished):
-                where = self._scene.describe_group(inlet.group)
-                found.append(f"{where}: {people_word(inlet.waiting)} held back for lack of room.")
+                found.append(held_back(self._scene, inlet.group, inlet.waiting))
         return found + [text for text in (self._traffic.stall, self._failure) if text]
 
     def step(self) -> None:
@@ -226,8 +225,7 @@ class Simulation(Run):
         New groups come in at once, and the people of deleted ones no longer count as created. Raises InputError,
         and then changes nothing, for what does not fit or only a new run can show.
         """
-        if reason := restart_reason(self._scene, scene):
-            raise InputError(f"{reason} cannot change during a run; start a new one")
+        self._refuse_restart(scene)
         old, following = self._site, successors(self._scene, scene)
         site = Site(only_newcomers(self._scene, scene, following), after=old, time=self.time)
         with threads_for(self._crowd.count, self._threads):

@@ -43,6 +43,10 @@ def people_word(count: int) -> str:
     return "1 person" if count == 1 else f"{count:,} people"
 
 
+def held_back(scene: Scene, group: int, count: int) -> str:
+    return f"{scene.describe_group(group)}: {people_word(count)} held back for lack of room."
+
+
 class Site:
     """Raises InputError for what does not fit, and lists in `warnings` what it mended or cannot honour."""
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from simcore.arrays import Doubles, Floats
+from simcore.arrays import Doubles, Flags, Floats
 from simcore.frame import States
 from simcore.measure.strips import Axis, along
 from simcore.people.crowd import People
@@ -11,10 +11,14 @@ TRACKS = 24
 _STATES = 60  # in each sample, and others in the next
 
 
+def _in_strip(axis: Axis, distance: Floats, aside: Floats) -> Flags:
+    return (distance >= 0) & (distance <= axis.length) & (np.abs(aside) <= axis.width / 2)
+
+
 def marked(axis: Axis, people: People) -> np.ndarray:
     """Rows whose places are spread evenly along a strip, each near to its middle line."""
     distance, aside = along(axis, people.x, people.y)
-    rows = np.flatnonzero((distance >= 0) & (distance <= axis.length) & (np.abs(aside) <= axis.width / 2))
+    rows = np.flatnonzero(_in_strip(axis, distance, aside))
     if not len(rows):
         return rows
     stations = np.linspace(distance[rows].min(), distance[rows].max(), TRACKS)
@@ -26,7 +30,7 @@ def queue_front(
 ) -> tuple[float, float] | None:
     """Metres along a strip to the head of a congested crowd that wants to go one way along it, and that way's sign."""
     distance, aside = along(axis, people.x, people.y)
-    inside = (distance >= 0) & (distance <= axis.length) & (np.abs(aside) <= axis.width / 2)
+    inside = _in_strip(axis, distance, aside)
     onward = (people.way_x * axis.along_x + people.way_y * axis.along_y)[inside]
     if not len(onward) or abs(onward.mean()) < 0.8 or densities[inside].mean() <= critical:
         return None
@@ -43,7 +47,7 @@ def states_of(
 
 
 class Tracks:
-    """Follows some parcels. Those that leave the strip make way for others."""
+    """Follows some parcels. Those that leave the scene make way for others."""
 
     def __init__(self, axis: Axis, people: People) -> None:
         self._ids, rows = np.full(TRACKS, -1, np.int32), marked(axis, people)

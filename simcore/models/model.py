@@ -20,7 +20,7 @@ from simcore.space.floor import Floor
 P = TypeVar("P", bound=ModelParameters)
 
 CONTINUUM_STEP = 0.05  # s
-PERSON_MASS = 80.0  # kg, where a force is given in newtons to a model that has no masses
+PERSON_MASS = 80.0  # kg of an average person, where a force in newtons is given to a model that has no kilograms
 _DRIVE = "drive_x", "drive_y", "drive_torque"
 
 

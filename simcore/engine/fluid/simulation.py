@@ -20,7 +20,6 @@ from simcore.models.fluid.model import Fluid
 from simcore.models.fluid.setup import Touch
 from simcore.scene.layout import closed_doors
 from simcore.scene.schema import Scene
-from simcore.scene.succession import restart_reason
 
 _OF_LATE = 20  # time steps over which the cost is averaged
 _CELLS_PER_PERSON = 8  # in work, for the choice of how many threads to wake
@@ -103,8 +102,7 @@ class FluidSimulation(Run):
 
     def remodel(self, scene: Scene) -> None:
         """An obstacle that was shifted glides to its new place, and new water is poured in."""
-        if reason := restart_reason(self._scene, scene):
-            raise InputError(f"{reason} cannot change during a run; start a new one")
+        self._refuse_restart(scene)
         self._take_up(scene)
 
     def measurements(self) -> dict[str, dict[str, list[Any]]]:

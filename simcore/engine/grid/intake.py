@@ -4,7 +4,7 @@ import numpy as np
 
 from simcore.engine.grid.paving import Numbers, Paving
 from simcore.engine.grid.streams import Network
-from simcore.engine.site import Site, people_word
+from simcore.engine.site import Site, held_back
 from simcore.scene.schema import Scene
 
 _LOTS = (np.arange(1000) + 0.5) / 1000
@@ -30,7 +30,7 @@ class Intake:
 
     def warnings(self, scene: Scene, *, finished: bool) -> list[str]:
         return [
-            f"{scene.describe_group(group)}: {people_word(round(waiting))} held back for lack of room."
+            held_back(scene, group, round(waiting))
             for group, waiting in self._waiting.items()
             if waiting >= (1 if finished else self._sources[group].largest_batch + 1)
         ]

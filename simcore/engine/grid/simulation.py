@@ -27,7 +27,7 @@ from simcore.models.macro.parameters import WalkingParameters
 from simcore.models.model import CONTINUUM_STEP
 from simcore.people.crowd import People
 from simcore.scene.schema import Scene
-from simcore.scene.succession import restart_reason, successors
+from simcore.scene.succession import successors
 
 _STEPS_PER_TICK, _TICKS_PER_ROW = 2, 10
 _CREEPING = 0.5  # m, summed over everyone, which is no progress
@@ -144,8 +144,7 @@ class GridSimulation(Run):
         return FloorMap("density", values, self._paving.bounds)
 
     def remodel(self, scene: Scene) -> None:
-        if reason := restart_reason(self._scene, scene):
-            raise InputError(f"{reason} cannot change during a run; start a new one")
+        self._refuse_restart(scene)
         following, old_paving, old = successors(self._scene, scene), self._paving, self._network
         site = Site(only_newcomers(self._scene, scene, following), after=self._site, time=self.time)
         intake = self._intake

@@ -7,7 +7,7 @@ import shapely
 
 from simcore.arrays import Doubles, Floats
 from simcore.engine.floor_maps import FloorMaps
-from simcore.engine.gauges import line_figures
+from simcore.engine.gauges import area_figures, line_figures
 from simcore.engine.grid.paving import Paving
 from simcore.engine.ledger import Ledger
 from simcore.engine.site import Site
@@ -76,13 +76,14 @@ class Tallies:
     def read(
         self, time: float, dt: float, field: Doubles, cells: People, densities: Floats, *, in_full: bool
     ) -> Reading:
-        metres = np.bincount(cells.id % len(field), cells.share * np.hypot(cells.vx, cells.vy), len(field))
         for name, (_, inside) in self._areas.items():
             density = self.densities[name] = float(field[inside].mean()) if len(inside) else 0.0
             self._readings[name].append(density)
             if in_full:
+                own = np.isin(cells.id % len(field), inside)
+                metres = cells.share[own].astype(float) @ np.hypot(cells.vx[own], cells.vy[own])
                 people = field[inside].sum() * self._paving.spacing**2
-                self.speeds[name] = float(metres[inside].sum() / people) if people > 0.05 else np.nan
+                self.speeds[name] = float(metres / people) if people > 0.05 else np.nan
                 self._rows.append((time, name, round(people), density, density, self.speeds[name]))
         critical, self.peak = self._site.scene.critical_density, max(self.peak, float(field.max()))
         self.waves.read(time, cells, in_full=in_full)
@@ -101,15 +102,8 @@ class Tallies:
     def summary(self, exited: int) -> dict[str, Any]:
         gauges = {name: line_figures(*line.totals, line.flow()) for name, line in self.lines.items()}
         for name, (area, _) in self._areas.items():
-            mean, peak = float(np.mean(self._readings[name] or 0)), max(self._readings[name], default=0.0)
-            gauges[name] = {
-                "kind": "area",
-                "area": area,
-                "mean_density": mean,
-                "peak_density": peak,
-                "mean_voronoi_density": mean,
-                "peak_voronoi_density": peak,
-            }
+            densities = float(np.mean(self._readings[name] or 0)), max(self._readings[name], default=0.0)
+            gauges[name] = area_figures(area, densities, densities)
         return {
             "exits": self.exit_counts(exited),
             "gauges": gauges,

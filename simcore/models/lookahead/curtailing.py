@@ -3,7 +3,6 @@
 import math
 
 import numpy as np
-from numpy.typing import NDArray
 
 from simcore.arrays import Floats
 from simcore.jit import f32, inline, kernel, lane_range, parallel, prange
@@ -11,10 +10,12 @@ from simcore.measure.inconsistency import WINDOW, inconsistency
 from simcore.models.lookahead.state import Memory, Work
 from simcore.people.crowd import People
 from simcore.space.index import Index, bucket_number
+from simcore.space.lattice import layers_from
 from simcore.space.nets import Nets, add_at, clear, net_of, spot_of, value_at
 from simcore.space.walls import in_sight
 
 WALL_REACH = 3.0  # m of the index that paths are followed through
+_LONGEST_LEAP = 16  # buckets
 
 
 @kernel
@@ -53,21 +54,8 @@ def curtail_by_chaos(
 
 def clearances_of(walls: Index) -> Floats:
     """For each bucket, a distance within which no point of it has a wall, beyond the index's reach."""
-    rings = np.where(np.diff(walls.start) > 0, 0, walls.columns + walls.rows).reshape(walls.rows, walls.columns)
-    _count_rings(rings)
-    return (walls.size * (rings.ravel() - 1).clip(min=0)).astype(np.float32)
-
-
-@kernel
-def _count_rings(rings: NDArray[np.int64]) -> None:
-    """The steps by sides or corners to the nearest 0: one pass up, and one down."""
-    for grid in (rings[::1, ::1], rings[::-1, ::-1]):
-        for row in range(grid.shape[0]):
-            for column in range(grid.shape[1]):
-                nearest = grid[row, max(column - 1, 0)]
-                for other in range(max(column - 1, 0), min(column + 2, grid.shape[1])):
-                    nearest = min(nearest, grid[max(row - 1, 0), other])
-                grid[row, column] = min(grid[row, column], nearest + 1)
+    walled = (np.diff(walls.start) > 0).reshape(1, walls.rows, walls.columns)
+    return walls.size * (layers_from(walled, _LONGEST_LEAP).ravel().astype(np.float32) - 1).clip(min=0)
 
 
 @inline

@@ -27,7 +27,7 @@ def _load_grid() -> type[Godunov]:
 BY_PARTICLES = Declaration(
     title="Continuum: particles",
     summary="A crowd with no individuals, cut into parcels that follow a fundamental diagram. "
-    "For flows and queues of any size, where doors are wider than the parcels.",
+    "For flows and queues of any size, where doors are several parcels wide.",
     credit="Yuan et al. 2020",
     parameters=MacroSphParameters,
     channels=(DENSITY, Channel("density_ahead", "Density ahead", "people/m²", (0, 4))),

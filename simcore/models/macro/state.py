@@ -47,13 +47,5 @@ class Laws(NamedTuple):
 
 def laws_of(p: MacroSphParameters) -> Laws:
     _, critical, jam = p.diagram()
-    return Laws(
-        *map(
-            f32,
-            (
-                p.smoothing * p.spacing,
-                (critical + jam) / 2,
-                *(getattr(p, name) for name in Laws._fields[2:]),
-            ),
-        )
-    )
+    own = (getattr(p, name) for name in Laws._fields[2:])
+    return Laws(*map(f32, (p.smoothing * p.spacing, (critical + jam) / 2, *own)))

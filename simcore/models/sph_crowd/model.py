@@ -7,7 +7,7 @@ import numpy as np
 
 from simcore.arrays import Floats
 from simcore.jit import f32, lane_count
-from simcore.models.model import GroupSettings, Model, Stage
+from simcore.models.model import PERSON_MASS, GroupSettings, Model, Stage
 from simcore.models.sph_crowd import density, forces, rvo, social
 from simcore.models.sph_crowd.parameters import SphParameters
 from simcore.models.sph_crowd.state import RVO, SOCIAL, SPH, Memory, Work, habits_of, laws_of
@@ -17,8 +17,6 @@ from simcore.people.motion import move_within_walls
 from simcore.space.cells import PADDING, Cells, CellSorter, Nearby
 from simcore.space.index import Index
 from simcore.space.walls import Faces, WallSearch
-
-_UNIT_MASS = 80.0  # kg of someone of the mean radius, where a force is given in newtons
 
 
 def stable_step(parameters: SphParameters, lightest: float = 1.0) -> float:
@@ -93,7 +91,7 @@ class SphCrowd(Model[SphParameters]):
             social.add_social_forces(people, work, laws, habits, *self._search_far(social.QUANTITIES))
         if self.crowd.has(Outside):
             for acceleration, force in zip((work.ax, work.ay), self.crowd.columns(Outside), strict=True):
-                acceleration += force / (_UNIT_MASS * work.mass)
+                acceleration += force / (PERSON_MASS * work.mass)
         move_within_walls(people, work.ax, work.ay, habits.max_speed, self._near_walls.index, dt, lane_count())
 
     def _choose_velocities(self) -> None:
