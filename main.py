@@ -19,7 +19,7 @@ def main() -> int:
     arguments = sys.argv[1:]
     first = arguments[0] if arguments else ""
     if first == "test":
-        python = environment.ensure(extras=["test"], libraries=environment.FOR_TESTS)
+        python = environment.ensure(extras=["test", "learn"], libraries=environment.FOR_TESTS)
         return subprocess.call(
             [python, "-m", "pytest", "--numprocesses=logical", "--maxprocesses=4", *arguments[1:]], cwd=ROOT
         )

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cache
-from typing import Any
+from typing import Any, NamedTuple
 
 from pydantic import (
     BaseModel,
@@ -19,9 +19,18 @@ from pydantic import (
 from simcore.errors import suggestion
 
 
+class Embedding(NamedTuple):
+    """Of a parameter that is given a file, and then holds its content."""
+
+    title: str
+    suffix: str
+    names: Mapping[str, str]
+    """The label of each value that needs no file."""
+
+
 @dataclass(frozen=True, eq=False)
 class Parameter:
-    """A number within limits, one of some choices, a switch, or a line of text."""
+    """A number within limits, one of some choices, a switch, a file, or a line of text."""
 
     default: Any
     label: str
@@ -31,6 +40,7 @@ class Parameter:
     whole: bool = False
     choices: Mapping[str, str] = field(default_factory=dict)
     """The label of each allowed value."""
+    embeds: Embedding | None = None
     live: bool = False
     """May change during a run."""
     telling: bool = False
@@ -42,6 +52,8 @@ class Parameter:
     def allowed(self) -> str:
         if self.choices:
             return "one of " + ", ".join(self.choices)
+        if self.embeds:
+            return f"a {self.embeds.suffix} file, or " + ", ".join(filter(None, self.embeds.names))
         if self.limits is None:
             return "true or false" if isinstance(self.default, bool) else "text"
         low, high = self.limits

@@ -45,17 +45,22 @@ def _holds_values(cells: Sequence[str]) -> bool:
 class Table:
     """The header is the first line that names the required columns. Blank lines and # comments are passed over.
 
-    A heading may end in a unit, as in "height (cm)" or "height_cm", or have it in a row below.
+    A heading may end in a unit, as in "height (cm)" or "height_cm", or have it in a row below. A table that has
+    no header is taken to begin with the `unheaded` columns, if any are given.
     """
 
-    def __init__(self, path: Path, columns: Columns, required: Sequence[str], units: Sequence[str] = ()) -> None:
-        self.path, self._columns, self._units = path, columns, units
+    def __init__(
+        self, path: Path, columns: Columns, required: Sequence[str], units: Sequence[str] = (), unheaded: Sequence[str] = ()
+    ) -> None:
+        self.path, self._columns, self._units, self._unheaded = path, columns, units, unheaded
         lines = re.split(r"\r\r?\n?|\n", read_text(path))
         try:
             self._separator, first, header = self._find_header(lines, required)
             rows = [row for row in _split(lines, self._separator) if row[0] > first and row[1] != header]
         except csv.Error as error:
             raise InputError(f"{path}: is not a table ({error})") from None
+        self.preamble = "\n".join(lines[:first])
+        """All that stands above the rows."""
         self._found, self._rows = self._match(header), [row for row in rows if _holds_values(row[1])]
         if self._rows and {_plain(cell) for cell in self._rows[0][1]} <= {"", *units}:
             below = dict(enumerate(map(_plain, self._rows.pop(0)[1])))
@@ -97,11 +102,16 @@ class Table:
         missing = list(required)
         for number, line in enumerate(lines[:_LONGEST_PREAMBLE], 1):
             for separator in _SEPARATORS:
-                cells = next(_split([line], separator))[1]
+                cells = next(_split([re.sub(r"^\s*#\s+(?=\w)", "", line)], separator))[1]
                 lacking = [name for name in required if name not in self._match(cells)]
                 if not lacking and len(self._match(cells)) > 1:
                     return separator, number, cells
                 missing = min(missing, lacking or missing, key=len)
+        for number, line in enumerate(lines[:_LONGEST_PREAMBLE] if self._unheaded else ()):
+            for separator in reversed(_SEPARATORS):
+                cells = next(_split([line], separator))[1]
+                if sum(bool(_NUMBER.fullmatch(cell.replace(",", "."))) for cell in cells) >= len(self._unheaded):
+                    return separator, number, [*self._unheaded, *[""] * (len(cells) - len(self._unheaded))]
         if not "".join(lines).strip():
             raise InputError(f"{self.path}: the file is empty")
         wanted = ", ".join(self._columns)

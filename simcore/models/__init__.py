@@ -2,10 +2,10 @@
 
 from collections.abc import Collection
 
-from simcore.models import bodies, fluid, lookahead, macro, sph_crowd, turbulence, walkers
+from simcore.models import bodies, crowd_mpm, fluid, lookahead, macro, sph_crowd, turbulence, walkers
 from simcore.models.declaration import Declaration
 
-_OF_INDIVIDUALS = [package.DECLARATION for package in (walkers, sph_crowd, bodies, lookahead, turbulence)]
+_OF_INDIVIDUALS = [package.DECLARATION for package in (walkers, sph_crowd, bodies, lookahead, turbulence, crowd_mpm)]
 MODELS: dict[str, Declaration] = {
     model.kind: model for model in (*_OF_INDIVIDUALS, macro.BY_PARTICLES, macro.ON_A_GRID, fluid.DECLARATION)
 }

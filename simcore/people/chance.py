@@ -26,6 +26,12 @@ def lots(*keys: ArrayLike) -> Doubles:
     return ((bits >> np.uint64(12)) + 0.5) / 2**52
 
 
+def normal_lots(*keys: ArrayLike) -> Doubles:
+    """The same of the standard normal distribution (Box and Muller)."""
+    shares = lots(*keys)
+    return np.sqrt(-2 * np.log(shares)) * np.cos(2 * np.pi * (shares * 2**26 % 1).astype(np.float32))
+
+
 def pick(weights: Sequence[float], shares: Doubles) -> Ints:
     """Which of some weighted choices each lot falls on."""
     return np.searchsorted(np.cumsum(weights), shares * sum(weights)).clip(max=len(weights) - 1).astype(np.int32)

@@ -9,7 +9,7 @@ from simcore.parameters import Settings, declared
 from simcore.scene.checking import checked_scene
 from simcore.scene.schema import Scene
 
-_ONLY_SHOWN = ("title", "topic", "notes", "view", "tracks", "backdrops", "lemons", "hidden", "locked")
+_ONLY_SHOWN = ("title", "topic", "notes", "view", "tracks", "backdrops", "lemons", "footage", "hidden", "locked")
 
 
 def edit_scene(scene: Scene, changes: Mapping[str, Any]) -> Scene:

@@ -32,6 +32,7 @@ from simcore.scene.elements import (
     Zone,
 )
 from simcore.scene.fluids import Inflow, Mover, Pool, Ring, Smoker
+from simcore.scene.footage import Footage
 from simcore.scene.groups import Group, Source
 from simcore.scene.shapes import Area
 from simcore.scene.view import View
@@ -114,6 +115,7 @@ class Scene(Settings):
     rings: tuple[Ring, ...] = _unless_empty()
     contacts: tuple[Spring, ...] = ()
     lemons: LemonsCase | None = None
+    footage: Footage | None = None
 
     @field_validator("model", mode="before")
     @classmethod

@@ -1,0 +1,115 @@
+"""Trajectories that others have measured or simulated: PeTrack text, CSV, the Jülich archive's HDF5, JuPedSim's SQLite."""
+
+import re
+import sqlite3
+from contextlib import closing, suppress
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import h5py
+import numpy as np
+import shapely
+from shapely import Geometry
+
+from simcore.arrays import Doubles
+from simcore.errors import InputError
+from simcore.formats.tables import LENGTHS, TIMES, Table
+from simcore.scene.shapes import FARTHEST
+
+SUFFIXES = (".txt", ".csv", ".tsv", ".dat", ".h5", ".hdf5", ".sqlite")
+_COLUMNS = {
+    "id": ("id", "person", "agent", "persid", "pedestrianid"),
+    "frame": ("frame", "fr", "framenr"),
+    "time": ("time", "t", "simtime"),
+    "x": ("x", "posx"),
+    "y": ("y", "posy"),
+}
+_FPS = re.compile(r"(?:frame\s*rate|fps)\W*(\d+(?:[.,]\d+)?)", re.IGNORECASE)
+_FLAGS = {"fps": "its frame rate (--fps)", "unit": "its unit of length (--unit)"}
+
+
+class UnstatedError(InputError):
+    """A file does not say what its numbers mean."""
+
+    def __init__(self, path: Path, lacking: list[str]) -> None:
+        super().__init__(f"{path}: does not state {' or '.join(_FLAGS[name] for name in lacking)}")
+        self.path, self.lacking = path, lacking
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return type(self), (self.path, self.lacking)
+
+
+class Measured(NamedTuple):
+    """A row to each sighting, by person and then by time."""
+
+    ids: Doubles
+    times: Doubles
+    positions: Doubles
+    floor: Geometry | None
+    """If the file has one."""
+
+
+def read_measured(path: Path, fps: float | None = None, unit: str | None = None) -> Measured:
+    """`fps` and `unit` serve where the file states none. Raises InputError."""
+    try:
+        with path.open("rb") as file:
+            start = file.read(16)
+    except OSError as error:
+        raise InputError(f"{path}: cannot be read: {error.strerror}") from None
+    reader = _from_hdf5 if start.startswith(b"\x89HDF") else _from_sqlite if start.startswith(b"SQLite") else None
+    ids, times, positions, floor = reader(path) if reader else _from_text(path, fps, unit)
+    if not len(ids):
+        raise InputError(f"{path}: holds nobody")
+    if not (np.abs(np.column_stack([times, positions])) <= FARTHEST * 100).all():
+        raise InputError(f"{path}: holds a time or a place that is no number")
+    order = np.lexsort((times, ids))
+    ids, times, positions = ids[order], times[order], positions[order]
+    again = np.append(False, (np.diff(ids) == 0) & (np.diff(times) == 0))
+    if (clash := again & (positions != np.roll(positions, 1, axis=0)).any(axis=1)).any():
+        row = int(clash.argmax())
+        raise InputError(f"{path}: person {ids[row]:g} is in two places at {times[row]:g} s")
+    return Measured(ids[~again], times[~again], positions[~again], floor)
+
+
+def _from_text(path: Path, fps: float | None, unit: str | None) -> Measured:
+    table = Table(path, _COLUMNS, ["id", "x", "y"], (*TIMES, *LENGTHS), unheaded=("id", "frame", "x", "y"))
+    if "time" not in table and "frame" not in table:
+        raise InputError(f'{path}: has neither a "frame" nor a "time" column')
+    if (stated := _FPS.search(table.preamble)) and float(stated[1].replace(",", ".")):
+        fps = float(stated[1].replace(",", "."))
+    unit = table.unit("x") or table.unit("y") or unit
+    if lacking := ["fps"] * ("time" not in table and not fps) + ["unit"] * (not unit):
+        raise UnstatedError(path, lacking)
+    times = table.numbers("time", TIMES) if "time" in table else table.numbers("frame") / (fps or 1)
+    x, y = (table.numbers(name, LENGTHS) * (1 if table.unit(name) else LENGTHS.get(unit or "", 1)) for name in "xy")
+    return Measured(table.numbers("id"), times, np.column_stack([x, y]), None)
+
+
+def _timed(path: Path, rows: Doubles, fps: float, wkt: Any) -> Measured:
+    """Of rows of id, frame, x and y."""
+    if not fps > 0:
+        raise InputError(f"{path}: its frame rate is {fps:g}; it must be above 0")
+    floor = None
+    with suppress(shapely.errors.ShapelyError, TypeError):
+        floor = shapely.union_all(shapely.from_wkt(wkt))
+    return Measured(rows[:, 0], rows[:, 1] / fps, rows[:, 2:], floor if floor and floor.area else None)
+
+
+def _from_hdf5(path: Path) -> Measured:
+    try:
+        with h5py.File(path, "r") as file:
+            data = file["trajectory"]
+            rows = np.column_stack([data[name] for name in ("id", "frame", "x", "y")]).astype(float)
+            return _timed(path, rows, float(data.attrs["fps"]), file.attrs.get("wkt_geometry"))
+    except (OSError, KeyError, RuntimeError, TypeError, ValueError) as error:
+        raise InputError(f"{path}: is not laid out as the Jülich data archive's HDF5 files are ({error})") from None
+
+
+def _from_sqlite(path: Path) -> Measured:
+    try:
+        with closing(sqlite3.connect(f"{path.resolve().as_uri()}?immutable=1", uri=True)) as base:
+            rows = np.array(base.execute("select id, frame, pos_x, pos_y from trajectory_data").fetchall(), float)
+            fps = float(dict(base.execute("select key, value from metadata"))["fps"])
+            return _timed(path, rows.reshape(-1, 4), fps, [wkt for (wkt,) in base.execute("select wkt from geometry")])
+    except (sqlite3.Error, KeyError, ValueError) as error:
+        raise InputError(f"{path}: is not a JuPedSim trajectory file ({error})") from None

@@ -1,0 +1,1 @@
+"""Learning a crowd material from footage, and forecasting with it (He et al. 2025)."""

@@ -1,0 +1,108 @@
+"""Runs from one observed moment, and their errors (He et al. 2025, Eqs. 16 and 17)."""
+
+from collections.abc import Callable, Iterator, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from simcore.arrays import Doubles, Floats
+from simcore.jit import threads_for
+from simcore.learn.ground import LOOK, Ground
+from simcore.learn.observation import NUMPY, Moment, Observation
+from simcore.models.crowd_mpm.model import CrowdMpm
+from simcore.models.crowd_mpm.parameters import MpmParameters
+from simcore.models.model import GroupSettings, Stage
+from simcore.people.crowd import Crowd
+from simcore.people.materials import Materials
+
+HORIZON = 8  # s
+MEMBERS = 10  # of an ensemble
+
+
+class Guess(NamedTuple):
+    positions: Floats
+    velocities: Floats
+    field: Floats
+
+
+Forecaster = Callable[[Moment, Sequence[float], int], Iterator[Guess]]
+"""From a moment, for some later times, with a seed."""
+
+
+def standing_still(start: Moment, times: Sequence[float], seed: int) -> Iterator[Guess]:
+    return (Guess(start.positions, 0 * start.velocities, 0 * start.field) for _ in times)
+
+
+def holding_on(start: Moment, times: Sequence[float], seed: int) -> Iterator[Guess]:
+    return (Guess(start.positions, start.velocities, start.field) for _ in times)
+
+
+def started(ground: Ground, parameters: MpmParameters, start: Moment, seed: int) -> CrowdMpm:
+    """Call it, and step what it returns, within `threads_for`."""
+    crowd, radius = Crowd(), parameters.body_size().radius
+    model = CrowdMpm(Stage(ground.floor, seed, (radius, radius), None, lambda: np.zeros(0, np.int32)), crowd, parameters)
+    model.tune(parameters, [GroupSettings(parameters, None)], Materials())
+    (x, y), (vx, vy) = ground.placed(start.positions).T, start.velocities.T
+    crowd.add(len(x), id=np.arange(len(x)), x=x, y=y, vx=vx, vy=vy)
+    return model
+
+
+def advance(model: CrowdMpm, ground: Ground, step: int) -> None:
+    crowd = model.crowd
+    if step % round(LOOK / model.time_step) == 0:
+        ways, there = ground.ways(np.column_stack([crowd.people.x, crowd.people.y]))
+        crowd.people.way_x[:], crowd.people.way_y[:] = ways.T
+        crowd.remove(np.flatnonzero(~there).astype(np.int32))
+    model.sense()
+    model.step()
+
+
+def simulating(ground: Ground, parameters: MpmParameters) -> Forecaster:
+    def forecast(start: Moment, times: Sequence[float], seed: int) -> Iterator[Guess]:
+        model, steps = started(ground, parameters, start, seed), 0
+        for time in times:
+            with threads_for(model.crowd.count, None):
+                while steps < round((time - start.time) / model.time_step):
+                    advance(model, ground, steps)
+                    steps += 1
+            people = model.crowd.people
+            positions, velocities = np.column_stack([people.x, people.y]), np.column_stack([people.vx, people.vy])
+            yield Guess(positions, velocities, ground.raster.field(NUMPY, positions, velocities))
+
+    return forecast
+
+
+def errors_of(observation: Observation, moment: Moment, field: Floats) -> tuple[float, float]:
+    """Mean squares in m²/s²: of the velocity on the grid, and of the raw flow."""
+    on_grid = (field - moment.field)[moment.seen]
+    raw = observation.raster.at(NUMPY, field, moment.points) - moment.flow
+    return float((on_grid**2).sum() / max(len(on_grid), 1)), float((raw**2).sum() / max(len(raw), 1))
+
+
+def following(observation: Observation, start: Moment, horizon: float) -> list[Moment]:
+    return [moment for moment in observation.moments if 0 < moment.time - start.time < horizon + 0.5]
+
+
+def spread_starts(observation: Observation, count: int, horizon: float = 1.0) -> list[Moment]:
+    """Up to so many moments, evenly through the time, that show somebody and have a `horizon` after them."""
+    last = observation.moments[-1].time - horizon if observation.moments else 0
+    starts = [moment for moment in observation.moments if moment.time <= last and len(moment.positions)]
+    return [starts[n] for n in np.unique(np.linspace(0, len(starts) - 1, min(count, len(starts))).round().astype(int))]
+
+
+def errors_by_horizon(
+    observation: Observation, forecaster: Forecaster, starts: Sequence[Moment], members: int = 1, horizon: int = HORIZON
+) -> Doubles:
+    """(seconds from 1, 2): both errors at the frames nearest to each whole second, as a mean over starts and members.
+
+    NaN where there is no such frame.
+    """
+    sums, counts = np.zeros((horizon + 1, 2)), np.zeros((horizon + 1, 1))
+    for number, start in enumerate(starts):
+        later = following(observation, start, horizon)
+        for member in range(members):
+            guesses = forecaster(start, [moment.time for moment in later], number * members + member)
+            for moment, guess in zip(later, guesses, strict=True):
+                sums[round(moment.time - start.time)] += errors_of(observation, moment, guess.field)
+                counts[round(moment.time - start.time)] += 1
+    return np.divide(sums, counts, out=np.full_like(sums, np.nan), where=counts > 0)[1:]

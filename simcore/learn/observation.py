@@ -1,0 +1,79 @@
+"""What footage shows, moment by moment, in the frame of the scene's floor."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import NamedTuple, Self
+
+import numpy as np
+from shapely import Geometry
+
+from simcore.arrays import Flags, Floats
+from simcore.errors import InputError
+from simcore.learn.fields import Raster
+from simcore.models.crowd_mpm.algebra import Algebra
+from simcore.scene.schema import Scene
+
+NUMPY = Algebra()
+SHARES = 0.6, 0.8  # of the time, at which training and validation end
+MOST_NODES, MOST_MOMENTS = 250_000, 3000
+_STILL = 0.01  # m/s
+
+
+class Moment(NamedTuple):
+    time: float
+    positions: Floats
+    velocities: Floats
+    """Of the people: tracked, or put where a video shows the crowd."""
+    field: Floats
+    seen: Flags
+    """The nodes at which the field is known."""
+    points: Floats
+    flow: Floats
+    """The raw measurement at some points: optical flow, or tracked people's velocities."""
+    picture: bytes = b""
+    """A JPEG of a video's frame from above, which covers the bounds of the region."""
+
+
+@dataclass(frozen=True, eq=False)
+class Observation:
+    scene: Scene
+    region: Geometry
+    """What the footage covers."""
+    raster: Raster
+    moments: Sequence[Moment]
+
+    @property
+    def times(self) -> np.ndarray:
+        return np.array([moment.time for moment in self.moments])
+
+    def only(self, kept: Flags) -> Self:
+        return replace(self, moments=[moment for moment, keep in zip(self.moments, kept, strict=True) if keep])
+
+    def split(self) -> tuple[Self, Self, Self]:
+        """For training, validation and test, one after the other."""
+        times = self.times
+        part = np.searchsorted(times[0] + np.array(SHARES) * np.ptp(times), times)
+        return self.only(part == 0), self.only(part == 1), self.only(part == 2)
+
+    def check(self, source: object) -> Self:
+        if len(self.moments) < 2:
+            raise InputError(f"{source}: has too few frames in the chosen time to show any motion")
+        if not any(len(each.positions) and np.abs(each.field[each.seen]).max(initial=0) > _STILL for each in self.moments):
+            raise InputError(f"{source}: nothing moves on the floor in the chosen time and region")
+        return self
+
+
+def raster_over(region: Geometry, source: object) -> Raster:
+    if region.is_empty:
+        raise InputError(f"{source}: none of it lies on the scene's floor; check its unit or scale")
+    if (raster := Raster.over(region.bounds)).size > MOST_NODES:
+        left, bottom, right, top = region.bounds
+        raise InputError(
+            f"{source}: covers {right - left:,.0f} by {top - bottom:,.0f} m, and the limit is some 200 by 200; "
+            "check its unit or scale, or choose a smaller region"
+        )
+    return raster
+
+
+def too_long(source: object) -> InputError:
+    return InputError(f"{source}: the chosen time holds over {MOST_MOMENTS:,} moments; choose ten minutes or less")

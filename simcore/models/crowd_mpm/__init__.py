@@ -1,0 +1,31 @@
+"""The crowd as an active material, by the material point method (He et al. 2025)."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+from simcore.models.crowd_mpm.parameters import MpmParameters
+from simcore.models.declaration import DENSITY, OF_CROWDS, Channel, Declaration
+
+if TYPE_CHECKING:
+    from simcore.models.crowd_mpm.model import CrowdMpm
+
+
+def _load() -> type[CrowdMpm]:
+    from simcore.models.crowd_mpm.model import CrowdMpm
+
+    return CrowdMpm
+
+
+DECLARATION = Declaration(
+    title="Crowd material",
+    summary="A dense crowd as a material that resists compression but not shear, set by sliders or learned from "
+    "footage. Neighbours share one velocity, so it does not suit sparse crowds or counterflow.",
+    credit="He et al. 2025",
+    parameters=MpmParameters,
+    channels=(DENSITY, Channel("stress", "Stress", "N/m", (0, 4000))),
+    supports=OF_CROWDS,
+    load=_load,
+    rehearsals=({},),
+    strain="stress",
+)

@@ -1,0 +1,84 @@
+"""A table of who is near whom, with no wall between them."""
+
+import numpy as np
+
+from simcore.arrays import Floats, Ints
+from simcore.jit import f32, kernel, lane_count, lane_range, parallel, prange, unsigned
+from simcore.space.cells import Cells, CellSorter, Nearby, find_nearby
+from simcore.space.index import Index
+from simcore.space.walls import in_sight
+
+_MOST = 64  # neighbours of one person; only a heap has more
+
+
+class Neighbours:
+    def __init__(self, sorter: CellSorter, walls: Index, reach: float) -> None:
+        self._sorter, self._walls, self._reach, self._width = sorter, walls, reach, 8
+
+    def table(self, x: Floats, y: Floats, room: Floats, order: Ints | None = None) -> Ints:
+        """A row to each person, padded with -1. `room` is their distance from a wall.
+
+        They are those whom the sorter has last sorted: in its order already, unless that is given.
+        """
+        order = np.arange(len(x), dtype=np.int32) if order is None else order
+        search = self._sorter.cells, self._sorter.nearby(self._reach, 0), self._walls
+        while True:
+            table, fullest = np.empty((len(x), self._width), np.int32), np.zeros(lane_count(), np.int32)
+            _list(x, y, np.ascontiguousarray(room), order, *search, f32(self._reach), table, fullest)
+            wanted = min(int(fullest.max()) + 1, _MOST)
+            fitted, self._width = wanted <= self._width, min(wanted + 1, _MOST)
+            if fitted:
+                return table
+
+
+@kernel
+def _list_range(
+    x: Floats,
+    y: Floats,
+    room: Floats,
+    order: Ints,
+    cells: Cells,
+    nearby: Nearby,
+    walls: Index,
+    reach: float,
+    table: Ints,
+    lane: int,
+    first: int,
+    last: int,
+) -> int:
+    previous, fullest, spare = -1, 0, table.shape[1] - 1
+    for place in range(first, last):
+        if previous < 0 or cells.next_cell[previous] <= place:
+            find_nearby(cells, place, nearby, lane, previous)
+            previous = place
+        i, count = unsigned(order[place]), 0
+        for row in range(len(nearby.widths)):
+            for other in range(nearby.stretches[lane, row, 0], nearby.stretches[lane, row, 1]):
+                j = unsigned(order[unsigned(other)])
+                near = ((x[j] - x[i]) ** 2 + (y[j] - y[i]) ** 2 < reach * reach) & (i != j)
+                if room[i] < reach and near:
+                    near = in_sight(walls, x[i], y[i], x[j], y[j])
+                table[i, unsigned(min(count, spare))] = j
+                count += near
+        for k in range(min(count, spare), spare + 1):
+            table[i, k] = -1
+        fullest = max(fullest, count)
+    return fullest
+
+
+@parallel
+def _list(
+    x: Floats,
+    y: Floats,
+    room: Floats,
+    order: Ints,
+    cells: Cells,
+    nearby: Nearby,
+    walls: Index,
+    reach: float,
+    table: Ints,
+    fullest: Ints,
+) -> None:
+    for lane in prange(len(fullest)):
+        first, last = lane_range(len(x), lane, len(fullest))
+        fullest[lane] = _list_range(x, y, room, order, cells, nearby, walls, reach, table, np.int64(lane), first, last)
