@@ -23,7 +23,7 @@ def main() -> int:
         return subprocess.call(
             [python, "-m", "pytest", "--numprocesses=logical", "--maxprocesses=4", *arguments[1:]], cwd=ROOT
         )
-    draws = first not in ("list", "run", "crowd", "import", "export", "validate", "--help", "--version")
+    draws = first not in ("list", "run", "crowd", "import", "export", "learn", "validate", "--help", "--version")
     python = environment.ensure(libraries=environment.FOR_DRAWING if draws else ())
     command = [python, "-P", "-m", "app", *arguments]
     if os.name != "nt":

@@ -12,6 +12,7 @@ from simcore.people.mobility import MOBILITIES
 from simcore.people.population import Person, Population
 from simcore.scene.elements import Backdrop, Door, Force, Link, Obstacle, Push, Spanning, Tracks, Zone
 from simcore.scene.fluids import Inflow, Mover, Ring, Smoker
+from simcore.scene.footage import Footage
 from simcore.scene.groups import Group, Source
 from simcore.scene.schema import Scene
 from simcore.scene.view import View
@@ -39,7 +40,7 @@ def reference() -> str:
     sections: dict[str, type[Settings]] = {"Scene": Scene, "View": View, "Obstacles": Obstacle, "Doors": Door}
     sections |= {"Zones": Zone, "Links": Link, "Delays and waits": Delay, "Backdrops": Backdrop, "Groups": Group}
     sections |= {"Population": Population, "One person of a population": Person, "Events": Push, "Forces": Force}
-    sections |= {"Tracks": Tracks, "Materials": Material, "Pairs of materials": Pair}
+    sections |= {"Tracks": Tracks, "Footage": Footage, "Materials": Material, "Pairs of materials": Pair}
     sections |= {"Heights in space": Spanning, "Smoke": Smoker, "Inflows": Inflow, "Movers": Mover, "Rings": Ring}
     for title, settings in sections.items():
         lines += [f"## {title}\n", *_table(settings, without=Settings if settings is Spanning else Spanning)]

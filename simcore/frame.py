@@ -66,7 +66,9 @@ class Foresight(NamedTuple):
 
 
 UNREST = ("pressure_in_time", "pressure_in_space", "strain_rate", "inconsistency")
-MEASURES = ("voronoi_density", "time_above", "peak_force", *UNREST)
+OF_FLOW = (*UNREST, "curl", "divergence")
+"""The fields that are measured of everyone's velocities."""
+MEASURES = ("voronoi_density", "time_above", "peak_force", *OF_FLOW)
 TURBULENT = 0.02  # 1/s² of crowd pressure, from which real crowds were turbulent (Helbing et al. 2007)
 
 

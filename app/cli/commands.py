@@ -10,7 +10,7 @@ import typer
 from simcore.errors import InputError, suggestion
 from simcore.version import __version__
 
-COMMANDS = ("open", "list", "run", "render", "crowd", "import", "export", "validate")
+COMMANDS = ("open", "list", "run", "render", "crowd", "import", "export", "learn", "validate")
 _NO_DISPLAY = (
     "jostle: there is no display to open a window on. To run a scene without one:\n"
     "    python3 main.py run evacuation --out DIR      (or: jostle run evacuation --out DIR)"
@@ -48,9 +48,10 @@ def open_window(scene: SceneName = "evacuation") -> None:
     from app.document import Document
     from app.document.operations import blank_scene
     from simcore.formats.plans import PICTURES, is_plan
+    from simcore.learn.sources import is_footage
 
     path = Path(scene)
-    plan = path if (path.suffix.lower() in PICTURES or is_plan(path)) and path.is_file() else None
+    plan = path if (path.suffix.lower() in PICTURES or is_plan(path) or is_footage(path)) and path.is_file() else None
     document = Document(blank_scene() if plan else scene)
     if sys.platform == "linux" and not any(map(os.environ.get, ("DISPLAY", "WAYLAND_DISPLAY", "QT_QPA_PLATFORM"))):
         print(_NO_DISPLAY, file=sys.stderr)
@@ -169,6 +170,35 @@ def export(
     from app.cli.exchange import export_source
 
     export_source(source, output, at, seed, settings)
+
+
+@application.command()
+def learn(
+    source: Annotated[Path, typer.Argument(metavar="SOURCE", help="A video, trajectories, or a scene with footage.")],
+    output: Annotated[Path, typer.Option("--output", "-o", metavar="MODEL", help="The .crowd file to write.")],
+    scene: Annotated[str | None, typer.Option("--scene", metavar="SCENE", help="Has the walls and the exits.")] = None,
+    width: Annotated[float | None, typer.Option(metavar="M", min=0.5, help="Of a video, in metres.")] = None,
+    start: Annotated[float | None, typer.Option(metavar="S", help="Use nothing before this time.")] = None,
+    end: Annotated[float | None, typer.Option(metavar="S", help="Use nothing after this time.")] = None,
+    fps: Annotated[float | None, typer.Option(metavar="N", help="Of trajectories that state none.")] = None,
+    unit: Annotated[str | None, typer.Option(metavar="U", help="The same: m, cm or mm.")] = None,
+    rounds: Annotated[int | None, typer.Option(metavar="N", help="Steps of the optimiser.")] = None,
+    horizon: Annotated[float | None, typer.Option(metavar="S", help="Of the forecasts that it learns from.")] = None,
+    variant: Annotated[str | None, typer.Option(metavar="V", help="full, aligned, material or modulus.")] = None,
+    seed: Annotated[int | None, typer.Option(metavar="N", help="Another seed gives another training.")] = None,
+    credit: Annotated[str, typer.Option(metavar="TEXT", help="Whose footage it is. It is kept in the model.")] = "",
+    settings: Annotated[
+        list[str] | None,
+        typer.Option("--set", metavar="PATH=VALUE", help="Change the set-up, as in footage.density=6. Repeatable."),
+    ] = None,
+) -> None:
+    """Train a crowd material on footage."""
+    from app.cli import learning
+    from app.cli.scenes import changes_from
+
+    recipe = learning.recipe_of(rounds=rounds, horizon=horizon, variant=variant, seed=seed)
+    changes = changes_from(settings) | learning.given("footage.", start=start, end=end, fps=fps, unit=unit)
+    learning.learn_to_file(learning.set_up(source, scene, width, changes, output), recipe, credit, output)
 
 
 @application.command()

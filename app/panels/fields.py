@@ -3,6 +3,7 @@
 import math
 import re
 from collections.abc import Mapping
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -12,6 +13,7 @@ from PySide6.QtWidgets import (
     QCheckBox,
     QComboBox,
     QDoubleSpinBox,
+    QFileDialog,
     QHBoxLayout,
     QLineEdit,
     QSizePolicy,
@@ -22,6 +24,7 @@ from PySide6.QtWidgets import (
 from app.panels.widgets import column, label, spare_from_wheel, tooltip
 from simcore.parameters import Parameter
 
+_FROM_A_FILE = "…"
 _WIDEST_SLIDER = 5000  # a range beyond this is typed, not dragged
 
 
@@ -171,6 +174,33 @@ class ChoiceField(Field):
         self.box.setCurrentIndex(max(self.box.findData(value), 0))
 
 
+class FileField(ChoiceField):
+    """Besides its names it offers a file, and keeps offering the one whose content it last held."""
+
+    def _make_editors(self) -> list[QWidget]:
+        editors = super()._make_editors()
+        self.box.activated.disconnect()
+        self.box.activated.connect(self._chosen)
+        self._value, self._own = "", dict[str, str]()
+        return editors
+
+    def _show(self, value: Any) -> None:
+        assert self.parameter.embeds is not None
+        names, self._value = self.parameter.embeds.names, value
+        self._own = self._own if value in names else {value: "This scene's own"}
+        self.offer({**names, **self._own, _FROM_A_FILE: "From a file…"})
+        super()._show(value)
+
+    def _chosen(self) -> None:
+        assert self.parameter.embeds is not None
+        (title, suffix, _), value = self.parameter.embeds, self.box.currentData()
+        self._show(self._value)
+        if value != _FROM_A_FILE:
+            self.edited.emit(value)
+        elif name := QFileDialog.getOpenFileName(self, title, "", f"{title} (*{suffix});;All files (*)")[0]:
+            self.edited.emit(Path(name))
+
+
 class TextField(Field):
     def _make_editors(self) -> list[QWidget]:
         self.box = QLineEdit()
@@ -196,5 +226,7 @@ class TextField(Field):
 def field_for(parameter: Parameter, optional: bool) -> Field:
     if isinstance(parameter.default, bool):
         return Field(parameter, False)
+    if parameter.embeds:
+        return FileField(parameter, False)
     kind = ChoiceField if parameter.choices else NumberField if parameter.limits else TextField
     return kind(parameter, optional)

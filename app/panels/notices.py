@@ -58,6 +58,10 @@ def next_step(scene: Scene, *, guided: bool) -> str:
     """What to do in a scene that cannot run yet. One who is `guided` is also told when it can."""
     if scene.is_fluid:
         return "Draw Smoke, Water or an Inflow, and press Play." * (not any(scene.elements(FLUID_LISTS)))
+    if scene.footage is not None:
+        if layout_of(scene).exits:
+            return "Train, forecast and ask what if in the Learn tab."
+        return "Trace the floor with Room. " * is_blank(scene) + "Put a Door or an Exit where people leave."
     if is_blank(scene):
         return (
             "Trace the plan with Room and Wall."

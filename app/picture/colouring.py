@@ -12,7 +12,7 @@ from shapely import Geometry
 
 from app.picture.theme import SERIES, rgba
 from simcore.arrays import Floats, Ints
-from simcore.frame import TURBULENT, UNREST, Frame
+from simcore.frame import OF_FLOW, TURBULENT, UNREST, Frame
 from simcore.measure.density import density_map
 from simcore.measure.levels import LEVELS, level_of_service
 from simcore.models import MODELS
@@ -34,8 +34,11 @@ _OF_A_RUN = {
     "pressure_in_space": Channel("pressure_in_space", "Crowd pressure, space", "1/s²", (0, 0.08)),
     "strain_rate": Channel("strain_rate", "Strain rate", "1/s", (0, 0.8)),
     "inconsistency": Channel("inconsistency", "Inconsistency", "m/s²", (0, 4)),
+    "curl": Channel("curl", "Curl, anticlockwise", "1/s", (-0.5, 0.5)),
+    "divergence": Channel("divergence", "Divergence", "1/s", (-0.5, 0.5)),
 }
 LEVEL_COLOURS = ("#3f63b0", "#74add1", "#c4e4ee", "#fee090", "#f58c4e", "#c7232f")  # blue to red, by way of light
+_BLUE_TO_RED = "CET-D1"
 _DOT = 0.4
 _UNKNOWN = "#8a93a1"
 _BRISK = 0.3  # m/s from which a direction has its full colour
@@ -50,7 +53,8 @@ def _unknown(frame: Frame) -> Colours:
 def _colour_map(name: str) -> Colours:
     from pyqtgraph import colormap
 
-    return colormap.get(name).getLookupTable(0.08, 1, 256, alpha=True)  # the darkest end is lost on a dark floor
+    start = 0 if name == _BLUE_TO_RED else 0.08  # the darkest end is lost on a dark floor
+    return colormap.get(name).getLookupTable(start, 1, 256, alpha=True)
 
 
 @dataclass(frozen=True)
@@ -66,7 +70,12 @@ class Ramp:
 
     @property
     def table(self) -> Colours:
-        return _colour_map(self.colour_map)
+        return _colour_map(_BLUE_TO_RED if self.low < 0 else self.colour_map)
+
+    @property
+    def low(self) -> float:
+        """A scale with both signs has 0 in its middle."""
+        return -self.top if self.channel.usual[0] < 0 else self.channel.usual[0]
 
     @property
     def mark(self) -> float | None:
@@ -74,7 +83,7 @@ class Ramp:
         return TURBULENT if self.channel.name in UNREST[:2] and self.top > TURBULENT else None
 
     def of_values(self, values: Floats) -> Colours:
-        low = self.channel.usual[0]
+        low = self.low
         return _pick(self.table, ((values - low) * (255 / max(self.top - low, 1e-6))).clip(0, 255).astype(np.uint8))
 
     def of(self, frame: Frame) -> Colours:
@@ -167,7 +176,7 @@ def colouring_of(scene: Scene) -> Colouring:
 
 def drawn_size(scene: Scene) -> float:
     """The share of their radius at which people are drawn, so that a map just where they stand shows."""
-    if "overlay" in scene.model.traits() or scene.view.floor_map in UNREST:
+    if "overlay" in scene.model.traits() or scene.view.floor_map in OF_FLOW:
         return _DOT
     return (0 if scene.is_continuum else _DOT) if scene.view.density_map else 1
 
@@ -190,7 +199,7 @@ def floor_colouring(scene: Scene, frame: Frame | None) -> Ramp | Swatches:
     if name in ("none", "peak_density"):
         label = "Floor: peak" if name != "none" else "Grid" if "overlay" in scene.model.traits() else "Floor"
         return Ramp(replace(DENSITY, label=label), _top_density(scene), "plasma")
-    if name in UNREST:
+    if name in OF_FLOW:
         channel = _OF_A_RUN[name]
         return Ramp(replace(channel, label=f"Floor: {channel.label.lower()}"), channel.usual[1], "plasma")
     longest = 0.0 if frame is None else frame.time
@@ -218,7 +227,7 @@ def shaded_floor(scene: Scene, frame: Frame, floor: Geometry) -> tuple[Colours, 
         return clear
     else:
         values, bounds = np.nan_to_num(frame.floor_map.values), frame.floor_map.bounds
-        opacity = 215 * (np.isfinite(frame.floor_map.values) if scene.view.floor_map in UNREST else values > 0)
+        opacity = 215 * (np.isfinite(frame.floor_map.values) if scene.view.floor_map in OF_FLOW else values > 0)
     if isinstance(colouring, Ramp):
         image = colouring.of_values(values)
     else:

@@ -119,7 +119,7 @@ def _explain(card: _Card, colouring: Colouring, room: float) -> None:
     card.text(colouring.title, gap=12)
     match colouring:
         case Ramp():
-            card.text(f"{colouring.channel.usual[0]:g}")
+            card.text(f"{colouring.low:g}")
             card.bar(colouring.table)
             if colouring.mark is not None:
                 card.notch(colouring.mark / colouring.top)
@@ -183,6 +183,13 @@ def paint_footer(
             right, top = camera.width, top - _HEIGHT - 5
         right -= card.width + 11
         card.paint(right, top)
+
+
+def paint_key(painter: QPainter, camera: Camera, theme: Theme, colouring: Colouring) -> None:
+    """A legend alone, at the bottom right."""
+    card = _Card(painter, theme)
+    _explain(card, colouring, camera.width)
+    card.paint(camera.width - card.width - 11, camera.height - _HEIGHT - 8)
 
 
 def slice_caption(scene: Scene, covered: float, people: int) -> str:

@@ -39,6 +39,7 @@ class Plot(QWidget):
     ) -> None:
         """A `signed` one may go below 0, and its scale passes over the jolt at the start."""
         super().__init__()
+        self.least_height = 0.01 if signed else 1
         self.title, self._colours, self._filled, self._signed = title, colours, filled, signed
         self.setToolTip(tooltip(help))
         self.heading = QLabel()
@@ -47,7 +48,7 @@ class Plot(QWidget):
         self.heading.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
         self.heading.setIndent(8)
         self._view = quiet_plot()
-        self._view.getAxis("bottom").tickStrings = lambda values, *_: [f"{value:g} s" for value in values]
+        self.count_in(" s")
         self._view.getAxis("left").tickStrings = lambda values, *_: [f"{value:,g}" for value in values]
         self._view.getAxis("left").setTickDensity(1.3)
         self._view.showGrid(y=True, alpha=0.5)
@@ -55,6 +56,10 @@ class Plot(QWidget):
         layout = column(self, spacing=0)
         layout.addWidget(self.heading)
         layout.addWidget(self._view, 1)
+
+    def count_in(self, unit: str) -> None:
+        """Along the bottom."""
+        self._view.getAxis("bottom").tickStrings = lambda values, *_: [f"{value:g}{unit}" for value in values]
 
     def set_theme(self, theme: Theme) -> None:
         dress_plot(self._view, theme)
@@ -81,7 +86,7 @@ class Plot(QWidget):
 
     def _heights(self, curves: Curves) -> tuple[float, float]:
         shown = np.nan_to_num([values[len(values) // 50 * self._signed :] for _, values in curves])
-        return 1.1 * shown.min(initial=0) * self._signed, 1.1 * shown.max(initial=0.01 if self._signed else 1)
+        return 1.1 * shown.min(initial=0) * self._signed, 1.1 * shown.max(initial=self.least_height)
 
     def _name(self, names: Sequence[str]) -> None:
         keys = [
@@ -98,7 +103,7 @@ class Diagram(Plot):
     def __init__(self) -> None:
         help = "The fundamental diagram: the mean speed at each Voronoi density so far, and area gauges' readings."
         super().__init__("m/s against people/m²", help, ("#8a93a1", *SERIES))
-        self._view.getAxis("bottom").tickStrings = lambda values, *_: [f"{value:g}" for value in values]
+        self.count_in("")
         densities = np.linspace(0, 5.4, 55)
         pen = pyqtgraph.mkPen(self._colours[0], width=2)
         self._view.addItem(

@@ -30,6 +30,9 @@ _SPECS = {
     "backdrop": _Spec(
         "Trace a &picture…", "image-outline", ("Ctrl+Shift+I",), "Lay an image or a PDF page under the scene"
     ),
+    "learn": _Spec(
+        "Learn from &video or trajectories…", "school-outline", ("Ctrl+Shift+L",), "Train a crowd material on footage"
+    ),
     "geometry": _Spec("Export geo&metry…", "vector-square", ("Ctrl+Shift+E",), "Save the floor plan as WKT or SVG"),
     "undo": _Spec("&Undo", "undo", ("Ctrl+Z",), "Take back the last edit"),
     "redo": _Spec("&Redo", "redo", ("Ctrl+Shift+Z", "Ctrl+Y"), "Make that edit again"),
@@ -86,7 +89,19 @@ OF_A_SCENE = "save", "save_as", "export", "geometry", "backdrop", "force", "trac
 _MENUS = {
     "&File": (
         *("new", "gallery", "open", "recent", None, "save", "save_as", None),
-        *("import_plan", "backdrop", "force", "tracks", None, "measurements", "geometry", "export", None, "quit"),
+        *(
+            "import_plan",
+            "backdrop",
+            "force",
+            "tracks",
+            "learn",
+            None,
+            "measurements",
+            "geometry",
+            "export",
+            None,
+            "quit",
+        ),
     ),
     "&Edit": (
         *("undo", "redo", None, "cut", "copy", "paste", "duplicate", "delete", None),

@@ -17,6 +17,7 @@ from app.window.preferences import note_recent, recent_files
 from simcore.formats import plans
 from simcore.formats.plans.writing import write_geometry
 from simcore.formats.series import read_force_table, read_tracks
+from simcore.learn.sources import SUFFIXES, is_footage
 from simcore.scene.layout import layout_of
 from simcore.scene.schema import Scene
 from simcore.scene.storage import SUFFIX
@@ -28,6 +29,7 @@ def _kinds(title: str, *suffixes: str) -> str:
 
 _SCENES = _kinds("Jostle scenes", SUFFIX)
 _PLANS = _kinds("DXF, WKT, GeoJSON, Vadere, LEMONS or a picture", *plans.SUFFIXES, ".zip", ".xml", *plans.PICTURES)
+_FOOTAGE = _kinds("Videos and trajectories", *SUFFIXES)
 _GEOMETRY = "Well-known text (*.wkt);;SVG drawing (*.svg)"
 
 
@@ -35,6 +37,7 @@ class Files(QObject):
     """Each method returns whether it went through."""
 
     backdrop_added = Signal()
+    footage_chosen = Signal(Path)
 
     def __init__(self, document: Document, window: QWidget, theme: Callable[[], Theme]) -> None:
         super().__init__(window)
@@ -58,9 +61,12 @@ class Files(QObject):
         return self.may_leave() and attempt(self._window, "The scene cannot be opened.", opening)
 
     def take(self, path: Path) -> bool:
-        """Whatever suits a file: open it, import it, or lay it under the scene to be traced."""
+        """Whatever suits a file: open it, import it, lay it under the scene to be traced, or learn from it."""
         if path.suffix.lower() in plans.PICTURES:
             return attempt(self._window, "The picture cannot be used.", lambda: self._add_backdrop(path))
+        if is_footage(path):
+            self.footage_chosen.emit(path)
+            return True
         if not plans.is_plan(path):
             return self.open(path)
         found = []
@@ -76,6 +82,11 @@ class Files(QObject):
 
     def choose_and_import(self) -> bool:
         return (path := self._choose("Import a plan", _PLANS)) is not None and self.take(path)
+
+    def choose_footage(self) -> bool:
+        if (path := self._choose("Choose footage to learn from", _FOOTAGE)) is not None:
+            self.footage_chosen.emit(path)
+        return path is not None
 
     def choose_and_add_backdrop(self) -> bool:
         path = self._choose("Choose a picture to trace", _kinds("Pictures and PDF", *plans.PICTURES))

@@ -10,6 +10,7 @@ from PySide6.QtWidgets import QMainWindow, QMessageBox, QStackedWidget, QTabWidg
 from app.crowds.workspace import Workspace
 from app.document import Change, Document
 from app.document.reshaping import bounds_of
+from app.learning.panel import LearnPanel
 from app.panels.dialogs import export_lemons, export_measurements
 from app.panels.gallery import Gallery
 from app.panels.lesson import LessonPanel
@@ -71,6 +72,7 @@ class MainWindow(QMainWindow):
         self.model_panel, self.view_panel = ModelPanel(document), ViewPanel(document)
         self.selection_panel, self.lesson = SelectionPanel(document), LessonPanel(document)
         self.materials_panel = MaterialsPanel(document)
+        self.learn_panel = LearnPanel(document, theme)
         self.gallery: Gallery | None = None
         self.workspace: Workspace | None = None
         self._theme, self._kind, self._guided = theme, "", False
@@ -109,13 +111,15 @@ class MainWindow(QMainWindow):
     def stop_workers(self) -> None:
         self.playback.close()
         self.problems.stop()
+        self.learn_panel.errands.stop()
         if self.workspace is not None:
             self.workspace.playback.close()
 
     def set_theme(self, theme: Theme) -> None:
         apply_theme(theme)
         self._theme = self.transport.timeline.theme = theme
-        for part in (self.commands, self.viewport, self.outline, self.plots, self.fluid_plots, self.workspace):
+        plots = self.plots, self.fluid_plots, self.learn_panel
+        for part in (self.commands, self.viewport, self.outline, *plots, self.workspace):
             if part is not None:
                 part.set_theme(theme)
         preferences().setValue("dark", theme is DARK)
@@ -150,6 +154,7 @@ class MainWindow(QMainWindow):
 
         self.inspector, self.notes = QTabWidget(), QTabWidget()
         for panel, title in (
+            (self.learn_panel, "Learn"),
             (self.model_panel, "Model"),
             (self.materials_panel, "Materials"),
             (self.view_panel, "View"),
@@ -192,6 +197,7 @@ class MainWindow(QMainWindow):
             tracks=self.files.choose_and_add_tracks,
             import_plan=self.files.choose_and_import,
             backdrop=self.files.choose_and_add_backdrop,
+            learn=self.files.choose_footage,
             geometry=self.files.export_geometry,
             rename=self.outline.rename,
             escape=self.toolbox.escape,
@@ -222,6 +228,8 @@ class MainWindow(QMainWindow):
         self.toolbox.changed.connect(self._show_status)
         self.files.backdrop_added.connect(viewport.fit)
         self.files.backdrop_added.connect(lambda: self._do("scale"))
+        self.files.footage_chosen.connect(self.learn_panel.take)
+        self.learn_panel.scene_made.connect(lambda scene, name: self.files.open(scene, name, unsaved=True))
         self.recovery.failed.connect(lambda text: document.refuse(Problem(text)))
         self.commands.recent.aboutToShow.connect(lambda: self.files.fill_recent(self.commands.recent))
         self.outline.setContextMenuPolicy(Qt.ContextMenuPolicy.CustomContextMenu)
@@ -242,10 +250,12 @@ class MainWindow(QMainWindow):
             self._kind = document.scene.model.kind
             self.inspector.setTabVisible(self.inspector.indexOf(self.materials_panel), MODELS[self._kind].materials)
             self.commands["push"].setChecked(MODELS[self._kind].materials)
-        if change is Change.SELECTED and (document.selected or document.picked):
+        learning = document.scene.footage is not None
+        self.inspector.setTabVisible(self.inspector.indexOf(self.learn_panel), learning)
+        if change is Change.SELECTED and (document.selected or document.picked) and not learning:
             self.inspector.setCurrentWidget(self.selection_panel)
         elif change is Change.OPENED:
-            self.inspector.setCurrentWidget(self.model_panel)
+            self.inspector.setCurrentWidget(self.learn_panel if learning else self.model_panel)
             self.show_crowds(False)
             self._guided = not document.scene.all_groups
         self._show_status()

@@ -14,7 +14,7 @@ from simcore.engine.site import Site
 from simcore.engine.theory import Tracks, queue_front, states_of
 from simcore.engine.traffic import Traffic
 from simcore.engine.waves import Waves
-from simcore.frame import UNREST, FloorMap, Reading, Sample, States
+from simcore.frame import OF_FLOW, FloorMap, Reading, Sample, States
 from simcore.measure.elbow_room import ElbowRoom
 from simcore.measure.flow import steady_flow
 from simcore.models import MODELS
@@ -90,7 +90,7 @@ class Records:
         return {name: getattr(self.ledger.all, name).take(people.id) for name in names} | self.waves.of_each(people)
 
     def floor_map(self, name: str) -> FloorMap | None:
-        if name in UNREST:
+        if name in OF_FLOW:
             return self.waves.map_of(name)
         if name != "none" and (self._shown is None or self._shown.name != name):
             self._shown = self.maps.show(name)

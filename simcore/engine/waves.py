@@ -62,7 +62,8 @@ class Waves:
         if (more := int(people.id.max(initial=-1)) + 1 - log.past.count) > 0:
             log.past.add(more)
         _note_jolts(people, log.past.columns(_Past), f32(dt), jolts)
-        means = self._unrest.follow(Motion(people.x, people.y, people.share, people.vx, people.vy, *jolts), dt).tolist()
+        motion = Motion(people.x, people.y, people.share, people.vx, people.vy, *jolts)
+        means = self._unrest.follow(motion, dt)[: len(UNREST)].tolist()
         self._means = dict(zip(UNREST, means, strict=True))
         log.peak, log.time_turbulent = max(log.peak, means[0]), log.time_turbulent + dt * (means[0] > TURBULENT)
         if not in_full:
@@ -72,7 +73,7 @@ class Waves:
         for name, area in self._areas.items():
             rows = within(area=area, x=people.x, y=people.y)
             weights = people.share[rows] / max(people.share[rows].sum(), 1e-9)
-            means = [float(each @ weights) for each in self._unrest.at(people.x[rows], people.y[rows])]
+            means = [float(each @ weights) for each in self._unrest.at(people.x[rows], people.y[rows])[: len(UNREST)]]
             self._area_pressures[name] = means[0]
             log.rows.append((time, name, *means))
 

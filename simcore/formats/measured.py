@@ -1,4 +1,4 @@
-"""Trajectories that others have measured or simulated: PeTrack text, CSV, the Jülich archive's HDF5, JuPedSim's SQLite."""
+"""Other people's trajectories: PeTrack text, CSV, the Jülich archive's HDF5, JuPedSim's SQLite."""
 
 import re
 import sqlite3

@@ -50,7 +50,12 @@ class Table:
     """
 
     def __init__(
-        self, path: Path, columns: Columns, required: Sequence[str], units: Sequence[str] = (), unheaded: Sequence[str] = ()
+        self,
+        path: Path,
+        columns: Columns,
+        required: Sequence[str],
+        units: Sequence[str] = (),
+        unheaded: Sequence[str] = (),
     ) -> None:
         self.path, self._columns, self._units, self._unheaded = path, columns, units, unheaded
         lines = re.split(r"\r\r?\n?|\n", read_text(path))

@@ -1,6 +1,7 @@
 """CrowdMPM in PyTorch, for several runs at once. It takes the same step as `simcore.models.crowd_mpm`.
 
-Who is near whom, which nodes are hidden, and the way to the exit are looked up by the same kernels, and carry no gradient.
+Who is near whom, which nodes are hidden, and the way to the exit are looked up by the same kernels, and carry
+no gradient.
 """
 
 import math
@@ -93,8 +94,15 @@ class Runs:
         """`people` are positions, velocities and layers. `parameters` gives all that is not learnable."""
         self.algebra = algebra = TorchAlgebra(dtype)
         self._p, self._learnable, self._seed, self.steps = parameters, learnable, seed, 0
-        self.positions, self.velocities, self.layers = algebra.constant(people[0]), algebra.constant(people[1]), people[2]
-        self.ids, self._searches = np.arange(len(self.layers), dtype=np.int32), Searches(floor, parameters, int(self.layers.max()) + 1)
+        self.positions, self.velocities, self.layers = (
+            algebra.constant(people[0]),
+            algebra.constant(people[1]),
+            people[2],
+        )
+        self.ids, self._searches = (
+            np.arange(len(self.layers), dtype=np.int32),
+            Searches(floor, parameters, int(self.layers.max()) + 1),
+        )
         self._walls, self._solid = algebra.constant(self._searches.walls.corners), "repulsion.1" in learnable.layers
         self._gradient, self.ways = self.positions.new_zeros(len(self.ids), 2, 2), torch.zeros_like(self.positions)
         self._volume: Tensor | None = None
@@ -122,7 +130,9 @@ class Runs:
                 self.material = self._choose_material(sensed)
             soft, hard = self._repel(sensed, self.material.repulsion)
             own = self.velocities + p.time_step * (soft + self._own_forces(self.material))
-            velocities, self._gradient = self._through_grid(sensed, own, self.material.modulus * (1 - volume).clamp(min=0))
+            velocities, self._gradient = self._through_grid(
+                sensed, own, self.material.modulus * (1 - volume).clamp(min=0)
+            )
             self._volume = self._strained(volume, roomy)
             self._move(self._damped(velocities, sensed) + p.time_step * hard)
         self.steps += 1
@@ -197,13 +207,21 @@ class Runs:
         """Eq. 4."""
         p = self._p
         touch = (1 - (sensed.room - p.core_radius) * 2 / p.comfort_zone).clamp(0, 1)
-        return velocities - (p.wall_damping * touch * (velocities * sensed.normal).sum(1).clamp(max=0))[:, None] * sensed.normal
+        return (
+            velocities
+            - (p.wall_damping * touch * (velocities * sensed.normal).sum(1).clamp(max=0))[:, None] * sensed.normal
+        )
 
     def _move(self, velocities: Tensor) -> None:
         """The top speed and the walls' last stop seldom act, and what they change carries no gradient."""
         crowd, wanted, (x, y) = Crowd(), self.algebra.plain(velocities).astype(np.float32), self._coordinates()
         crowd.add(len(x), x=x, y=y, vx=wanted[:, 0], vy=wanted[:, 1])
-        none, top = np.zeros_like(x), np.array([max(self._p.max_speed, self._learnable.walking_speed.item())], np.float32)
+        none, top = (
+            np.zeros_like(x),
+            np.array([max(self._p.max_speed, self._learnable.walking_speed.item())], np.float32),
+        )
         move_within_walls(crowd.people, none, none, top, self._searches.walls, f32(self._p.time_step), lane_count())
-        self.velocities = velocities + self.algebra.constant(np.column_stack([crowd.people.vx, crowd.people.vy]) - wanted)
+        self.velocities = velocities + self.algebra.constant(
+            np.column_stack([crowd.people.vx, crowd.people.vy]) - wanted
+        )
         self.positions = self.positions + self._p.time_step * self.velocities

@@ -34,7 +34,10 @@ class Raster(NamedTuple):
 
     @classmethod
     def over(cls, bounds: tuple[float, float, float, float]) -> Self:
-        low, high = ([rounded(each / CELL) for each in pair] for rounded, pair in ((math.floor, bounds[:2]), (math.ceil, bounds[2:])))
+        low, high = (
+            [rounded(each / CELL) for each in pair]
+            for rounded, pair in ((math.floor, bounds[:2]), (math.ceil, bounds[2:]))
+        )
         return cls(low[0] - 1, low[1] - 1, high[0] - low[0] + 3, high[1] - low[1] + 3)
 
     @property
@@ -54,7 +57,9 @@ class Raster(NamedTuple):
         nodes = np.where(within, rows * self.columns + columns + np.reshape(layers, (-1, 1)) * self.size, -1)
         return nodes.astype(np.int32), spline_weights(algebra, positions / CELL - algebra.constant(corners))
 
-    def field(self, algebra: Algebra, positions: Array, velocities: Array, layers: Ints | int = 0, count: int = 1) -> Array:
+    def field(
+        self, algebra: Algebra, positions: Array, velocities: Array, layers: Ints | int = 0, count: int = 1
+    ) -> Array:
         """Of people: (count × size, 2)."""
         amounts = algebra.xp.concatenate([algebra.xp.ones_like(velocities[:, :1]), velocities], axis=1)
         return faded(algebra.scatter(*self.stencils(algebra, positions, layers), amounts, count * self.size))

@@ -1,7 +1,7 @@
 """From a video to moments: dense optical flow, its velocity field, and people where the crowd is."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Generator
 from pathlib import Path
 from typing import NamedTuple
 
@@ -11,6 +11,7 @@ import shapely
 from simcore.arrays import Flags, Floats
 from simcore.errors import InputError
 from simcore.learn.fields import faded
+from simcore.learn.news import Reading
 from simcore.learn.observation import MOST_MOMENTS, NUMPY, Moment, Observation, raster_over, too_long
 from simcore.learn.overhead import Overhead, floor_seen
 from simcore.learn.video import Image, Video, opencv
@@ -32,13 +33,13 @@ class _Still(NamedTuple):
     usable: Flags
 
 
-def observe_video(scene: Scene, path: Path, progress: Callable[[float], None] = lambda share: None) -> Observation:
+def observe_video(scene: Scene, path: Path) -> Generator[Reading, None, Observation]:
     """A moment has the flow since the frame before it. A frame that repeats the last counts as dropped."""
     assert scene.footage is not None
     video, footage, cv = Video(path), scene.footage, opencv()
     camera, before, moments, frames = _Camera(scene, video), None, list[Moment](), 0
     for time, image in video.frames(footage.start, footage.end, _EVERY):
-        progress((time - footage.start) / max(min(footage.end or math.inf, video.duration) - footage.start, 1e-3))
+        yield Reading((time - footage.start) / max(min(footage.end or math.inf, video.duration) - footage.start, 1e-3))
         usable, frames = camera.overhead.usable(image), frames + 1
         now = _Still(time, _filled(cv.cvtColor(camera.overhead.view(image), cv.COLOR_BGR2GRAY), usable), usable)
         if before is not None and time - before.time <= _LONGEST_GAP:

@@ -9,11 +9,8 @@ from simcore.arrays import Doubles, Floats
 from simcore.jit import threads_for
 from simcore.learn.ground import LOOK, Ground
 from simcore.learn.observation import NUMPY, Moment, Observation
-from simcore.models.crowd_mpm.model import CrowdMpm
+from simcore.models.crowd_mpm.model import CrowdMpm, lone_model
 from simcore.models.crowd_mpm.parameters import MpmParameters
-from simcore.models.model import GroupSettings, Stage
-from simcore.people.crowd import Crowd
-from simcore.people.materials import Materials
 
 HORIZON = 8  # s
 MEMBERS = 10  # of an ensemble
@@ -37,17 +34,7 @@ def holding_on(start: Moment, times: Sequence[float], seed: int) -> Iterator[Gue
     return (Guess(start.positions, start.velocities, start.field) for _ in times)
 
 
-def started(ground: Ground, parameters: MpmParameters, start: Moment, seed: int) -> CrowdMpm:
-    """Call it, and step what it returns, within `threads_for`."""
-    crowd, radius = Crowd(), parameters.body_size().radius
-    model = CrowdMpm(Stage(ground.floor, seed, (radius, radius), None, lambda: np.zeros(0, np.int32)), crowd, parameters)
-    model.tune(parameters, [GroupSettings(parameters, None)], Materials())
-    (x, y), (vx, vy) = ground.placed(start.positions).T, start.velocities.T
-    crowd.add(len(x), id=np.arange(len(x)), x=x, y=y, vx=vx, vy=vy)
-    return model
-
-
-def advance(model: CrowdMpm, ground: Ground, step: int) -> None:
+def _advance(model: CrowdMpm, ground: Ground, step: int) -> None:
     crowd = model.crowd
     if step % round(LOOK / model.time_step) == 0:
         ways, there = ground.ways(np.column_stack([crowd.people.x, crowd.people.y]))
@@ -59,11 +46,11 @@ def advance(model: CrowdMpm, ground: Ground, step: int) -> None:
 
 def simulating(ground: Ground, parameters: MpmParameters) -> Forecaster:
     def forecast(start: Moment, times: Sequence[float], seed: int) -> Iterator[Guess]:
-        model, steps = started(ground, parameters, start, seed), 0
+        model, steps = lone_model(ground.floor, parameters, ground.placed(start.positions), start.velocities, seed), 0
         for time in times:
             with threads_for(model.crowd.count, None):
                 while steps < round((time - start.time) / model.time_step):
-                    advance(model, ground, steps)
+                    _advance(model, ground, steps)
                     steps += 1
             people = model.crowd.people
             positions, velocities = np.column_stack([people.x, people.y]), np.column_stack([people.vx, people.vy])

@@ -58,7 +58,9 @@ class Observation:
     def check(self, source: object) -> Self:
         if len(self.moments) < 2:
             raise InputError(f"{source}: has too few frames in the chosen time to show any motion")
-        if not any(len(each.positions) and np.abs(each.field[each.seen]).max(initial=0) > _STILL for each in self.moments):
+        if not any(
+            len(each.positions) and np.abs(each.field[each.seen]).max(initial=0) > _STILL for each in self.moments
+        ):
             raise InputError(f"{source}: nothing moves on the floor in the chosen time and region")
         return self
 

@@ -1,8 +1,5 @@
-"""How a crowd is trained, and how the training is going."""
+"""How a crowd is trained."""
 
-from typing import NamedTuple
-
-from simcore.models.crowd_mpm.trained import Trained
 from simcore.parameters import Settings, parameter
 
 VARIANTS = {
@@ -16,8 +13,8 @@ VARIANTS = {
 class Recipe(Settings):
     # fmt: off
     rounds: int = parameter(
-        200, "Rounds", "Steps of the optimiser. More fit better, and take longer.",
-        limits=(1, 2000), whole=True, live=True)
+        120, "Rounds", "Steps of the optimiser. More fit better, and take longer.",
+        limits=(1, 1000), whole=True, live=True)
     horizon: float = parameter(
         4.0, "Look ahead", "The length of the forecasts whose error is made small.",
         unit="s", limits=(0.5, 10), live=True)
@@ -25,16 +22,6 @@ class Recipe(Settings):
         "full", "Learn", "Which of the paper's networks are trained.",
         choices={"full": "Everything", "aligned": "All but the random force", "material": "Stiffness and repulsion",
                  "modulus": "Stiffness alone"})
-    seed: int = parameter(1, "Seed", "Of the first weights, and of the order of the examples.", limits=(0, 2**31), whole=True)
+    seed: int = parameter(
+        1, "Seed", "Of the first weights, and of the order of the examples.", limits=(0, 2**31), whole=True)
     # fmt: on
-
-
-class Progress(NamedTuple):
-    """Errors are of the velocity field, as a share of that of guessing that nobody moves."""
-
-    round: int
-    error: float
-    validation_error: float | None
-    """Only in some rounds."""
-    best: Trained | None
-    """If this round's is the best so far on the validation time."""

@@ -10,10 +10,10 @@ from torch import Tensor
 from simcore.errors import InputError, SimulationError
 from simcore.jit import threads_for
 from simcore.learn.differentiable import Runs
-from simcore.learn.forecast import spread_starts
 from simcore.learn.ground import LOOK, Ground
+from simcore.learn.news import Progress
 from simcore.learn.observation import Moment, Observation
-from simcore.learn.recipe import VARIANTS, Progress, Recipe
+from simcore.learn.recipe import VARIANTS, Recipe
 from simcore.learn.weights import Weights
 from simcore.models.crowd_mpm.networks import INTERVAL
 from simcore.models.crowd_mpm.parameters import MpmParameters
@@ -28,7 +28,7 @@ _SHORTEST = 0.3  # s of forecast that are worth learning from
 def forecast_error(
     ground: Ground, observation: Observation, starts: Sequence[Moment], horizon: float, runs: Runs, weights: Weights
 ) -> tuple[Tensor, Tensor, float]:
-    """The mean squared error over the frames after each start, the autoencoder's loss, and the error of standing still."""
+    """The mean squared error of forecasts from some starts, the autoencoder's loss, and the error of standing still."""
     algebra, raster, dt = runs.algebra, ground.raster, MpmParameters().time_step
     due = [
         (round((moment.time - start.time) / dt), layer, moment)
@@ -78,25 +78,35 @@ def usable_starts(observation: Observation, horizon: float) -> list[Moment]:
     return [moment for moment in ahead.moments if len(moment.positions)]
 
 
-def train(ground: Ground, training: Observation, validation: Observation, recipe: Recipe, about: str = "") -> Iterator[Progress]:
+def train(
+    ground: Ground, training: Observation, validation: Observation, recipe: Recipe, about: str = ""
+) -> Iterator[Progress]:
     starts, checks = (usable_starts(part, recipe.horizon) for part in (training, validation))
     if not starts or not checks:
         raise InputError(
             "the footage is too short to learn from: its first 60% and its next 20% must each show a moving crowd "
             "for a second or so. Choose a longer time, or one with people all through it"
         )
+    torch.set_num_threads(1)  # its arrays are small, and the same seed then gives the same material
     batch = int(np.clip(_BATCH_PEOPLE / np.mean([len(start.positions) for start in starts]), 1, _BATCH))
     checks = checks[:: math.ceil(len(checks) / (batch * _VALIDATION_STARTS / _BATCH))]
-    weights, chance = Weights(VARIANTS[recipe.variant], MpmParameters(), recipe.seed), np.random.default_rng(recipe.seed)
+    weights, chance = (
+        Weights(VARIANTS[recipe.variant], MpmParameters(), recipe.seed),
+        np.random.default_rng(recipe.seed),
+    )
     tensors = [*weights.layers.values(), *weights.encoder]
     optimiser = torch.optim.Adam([{"params": tensors, "lr": _RATE}, {"params": [weights.walking], "lr": _WALKING_RATE}])
     schedule = torch.optim.lr_scheduler.CosineAnnealingLR(optimiser, recipe.rounds, _RATE / 20)
-    still = np.mean([np.square(each.field[each.seen]).sum() / max(each.seen.sum(), 1) for each in training.moments]) + 1e-9
+    still = (
+        np.mean([np.square(each.field[each.seen]).sum() / max(each.seen.sum(), 1) for each in training.moments]) + 1e-9
+    )
     least = math.inf
     for number in range(1, recipe.rounds + 1):
         drawn = [starts[n] for n in ((np.arange(batch) + chance.random(batch)) * len(starts) / batch).astype(int)]
         with threads_for(0, 1):
-            error, encoded, own = forecast_error(ground, training, drawn, recipe.horizon, runs_from(ground, drawn, weights, number), weights)
+            error, encoded, own = forecast_error(
+                ground, training, drawn, recipe.horizon, runs_from(ground, drawn, weights, number), weights
+            )
             optimiser.zero_grad()
             if (loss := error / still + _AUTOENCODER_WEIGHT * encoded).requires_grad:
                 loss.backward()  # type: ignore[no-untyped-call]
@@ -106,7 +116,9 @@ def train(ground: Ground, training: Observation, validation: Observation, recipe
             checked, best = None, None
             if number % _BETWEEN_VALIDATIONS == 0 or number in (1, recipe.rounds):
                 with torch.no_grad():
-                    found = forecast_error(ground, validation, checks, recipe.horizon, runs_from(ground, checks, weights, 0), weights)
+                    found = forecast_error(
+                        ground, validation, checks, recipe.horizon, runs_from(ground, checks, weights, 0), weights
+                    )
                 if (checked := found[0].item() / max(found[2], 1e-9)) < least:
                     least, best = checked, weights.trained(about)
         yield Progress(number, error.item() / max(own, 1e-9), checked, best)

@@ -15,7 +15,18 @@ Image: TypeAlias = NDArray[Any]
 """Rows from the top, of blue, green and red."""
 
 SUFFIXES = (".mp4", ".m4v", ".mov", ".avi", ".mkv", ".webm", ".mpg", ".mpeg", ".wmv", ".mts", ".gif")
-_SIGNATURES = (b"RIFF", b"\x1aE\xdf\xa3", b"\0\0\x01", b"0&\xb2u", b"GIF8", b"OggS", b"FLV", b"G@", b"\x89PNG", b"\xff\xd8")
+_SIGNATURES = (
+    b"RIFF",
+    b"\x1aE\xdf\xa3",
+    b"\0\0\x01",
+    b"0&\xb2u",
+    b"GIF8",
+    b"OggS",
+    b"FLV",
+    b"G@",
+    b"\x89PNG",
+    b"\xff\xd8",
+)
 
 
 def opencv() -> Any:
@@ -37,7 +48,11 @@ class Video:
         except OSError as error:
             raise InputError(f"{path}: cannot be read: {error.strerror}") from None
         # The decoder would also follow a playlist or a script to whatever it names.
-        known = start.startswith(_SIGNATURES) or start[4:] in (b"ftyp", b"moov", b"mdat", b"wide", b"free") or start[4:6] == b"G@"
+        known = (
+            start.startswith(_SIGNATURES)
+            or start[4:] in (b"ftyp", b"moov", b"mdat", b"wide", b"free")
+            or start[4:6] == b"G@"
+        )
         self._capture = capture = cv.VideoCapture(str(path.resolve()), cv.CAP_FFMPEG) if known else cv.VideoCapture()
         read, first = capture.read()
         if not read:

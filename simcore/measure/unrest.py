@@ -1,6 +1,7 @@
 """How unsteady a crowd is: crowd pressure (Helbing et al. 2007), strain rate, and inconsistency (Golas 2015).
 
-All are fields on a net of 1 m. People are spread over it about as widely as by Helbing's Gaussian of radius 1 m.
+With curl and divergence, all are fields on a net of 1 m. People are spread over it
+about as widely as by Helbing's Gaussian of radius 1 m.
 """
 
 import math
@@ -42,6 +43,10 @@ class Fields(NamedTuple):
     """1/s: the Frobenius norm of ∇v + ∇vᵀ."""
     inconsistency: Floats
     """m/s²"""
+    curl: Floats
+    """1/s, anticlockwise."""
+    divergence: Floats
+    """1/s: above 0 where the crowd spreads."""
 
 
 class _Past(NamedTuple):
@@ -59,7 +64,7 @@ class Unrest:
         self._origin, self._cell = floor.origin, affordable_cell(floor.area.bounds, max(_CELL, spacing))
         self._nets = nets = nets_over(floor, [self._cell])
         self._sums, self._spare, self._past = nets.zeros(7), nets.zeros(), _Past(*nets.zeros(4))
-        self._fields = Fields(*nets.zeros(4))
+        self._fields = Fields(*nets.zeros(len(Fields._fields)))
         self._span = 0, 0
 
     def take_over(self, before: "Unrest") -> None:
@@ -135,7 +140,8 @@ def _measure(
         past.scatter[node] = kept * past.scatter[node] + (dx * dx + dy * dy) * (f32(1) - f32(1) / weight)
         past.weight[node] = weight
         along_x, along_y = _slope(sums, _VX, node, 1, net), _slope(sums, _VY, node, net.columns, net)
-        shear = _slope(sums, _VX, node, net.columns, net) + _slope(sums, _VY, node, 1, net)
+        x_by_y, y_by_x = _slope(sums, _VX, node, net.columns, net), _slope(sums, _VY, node, 1, net)
+        shear, fields.curl[node], fields.divergence[node] = x_by_y + y_by_x, y_by_x - x_by_y, along_x + along_y
         fields.pressure_in_time[node] = density * past.scatter[node] / weight
         fields.pressure_in_space[node] = density * max(sums[_SQUARES, node] / count - vx * vx - vy * vy, f32(0))
         fields.strain_rate[node] = math.sqrt(4 * (along_x * along_x + along_y * along_y) + 2 * shear * shear)

@@ -10,6 +10,8 @@ OF_UNREST = {
     "pressure_in_space": "Crowd pressure over space",
     "strain_rate": "Strain rate",
     "inconsistency": "Inconsistency",
+    "curl": "Curl",
+    "divergence": "Divergence",
 }
 OF_A_RUN = {
     "voronoi_density": "Voronoi density",

@@ -1,6 +1,6 @@
 """The checks against papers and experiments, by topic."""
 
-from simcore.validation import bodies, fluid, lookahead, macro, sph_crowd, turbulence, walkers
+from simcore.validation import bodies, crowd_mpm, fluid, lookahead, macro, sph_crowd, turbulence, walkers
 from simcore.validation.rows import Topic
 
 TOPICS: dict[str, Topic] = {
@@ -10,5 +10,6 @@ TOPICS: dict[str, Topic] = {
     "lookahead": lookahead.validate,
     "turbulence": turbulence.validate,
     "macro": macro.validate,
+    "crowd_mpm": crowd_mpm.validate,
     "fluid": fluid.validate,
 }

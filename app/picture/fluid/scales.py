@@ -45,8 +45,7 @@ class FluidRamp(Ramp):
         return _table_of(self.colour_map, self.smoke) if self.colour_map in ("smoke", "signed") else super().table
 
     def shares(self, values: Floats) -> Floats:
-        low = self.channel.usual[0]
-        return np.clip((np.nan_to_num(values) - low) / (self.top - low), 0, 1)
+        return np.clip((np.nan_to_num(values) - self.low) / (self.top - self.low), 0, 1)
 
 
 def _sizes(scene: Scene) -> tuple[float, float]:

@@ -14,7 +14,7 @@ from simcore.engine.site import Site
 from simcore.engine.tabulating import counts_table, densities_table, diagram_table, map_table
 from simcore.engine.waves import Waves
 from simcore.formats.measurements import Table
-from simcore.frame import UNREST, FloorMap, Reading
+from simcore.frame import OF_FLOW, FloorMap, Reading
 from simcore.measure.flow import apportioned, steady_flow
 from simcore.people.crowd import People
 
@@ -91,7 +91,7 @@ class Tallies:
         return self.ledger.note_states(dt, cells, densities, critical, np.hypot(cells.way_x, cells.way_y) > 0)
 
     def floor_map(self, name: str) -> FloorMap | None:
-        return None if name == "none" else self.waves.map_of(name) if name in UNREST else self.maps.show(name)
+        return None if name == "none" else self.waves.map_of(name) if name in OF_FLOW else self.maps.show(name)
 
     def exit_counts(self, exited: int) -> dict[str, int]:
         return apportioned({name: each.totals[0] for name, each in self.exits.items()}, exited)

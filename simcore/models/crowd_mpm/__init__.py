@@ -26,6 +26,6 @@ DECLARATION = Declaration(
     channels=(DENSITY, Channel("stress", "Stress", "N/m", (0, 4000))),
     supports=OF_CROWDS,
     load=_load,
-    rehearsals=({},),
+    rehearsals=({}, {"trained": "entrance"}),
     strain="stress",
 )

@@ -21,7 +21,15 @@ def resistance(gap: float) -> float:
 
 @kernel
 def _repel_range(
-    people: People, points: Points, work: Work, laws: Laws, habits: Habits, table: Ints, away: Floats, first: int, last: int
+    people: People,
+    points: Points,
+    work: Work,
+    laws: Laws,
+    habits: Habits,
+    table: Ints,
+    away: Floats,
+    first: int,
+    last: int,
 ) -> None:
     for i in range(first, last):
         solid = habits.solid[people.group[i]]
@@ -70,6 +78,8 @@ def add_own_forces(people: People, points: Points, work: Work, laws: Laws, habit
             length = math.sqrt(way_x * way_x + way_y * way_y) + f32(1e-6)
             inward = ((vx * way_y - vy * way_x) / length) ** 2 / (max(to_go[i], f32(_LEAST_RADIUS)) * length)
             ax, ay = ax + inward * way_x, ay + inward * way_y
-        rate = points.alignment[i] - habits.solid[group] * min(laws.saturation * (vx * vx + vy * vy), f32(_MOST_BRAKING))
+        rate = points.alignment[i] - habits.solid[group] * min(
+            laws.saturation * (vx * vx + vy * vy), f32(_MOST_BRAKING)
+        )
         work.ax[i] += ax + rate * vx + points.active_x[i]
         work.ay[i] += ay + rate * vy + points.active_y[i]

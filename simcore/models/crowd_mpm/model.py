@@ -8,7 +8,7 @@ import numpy as np
 from simcore.arrays import Floats, Ints
 from simcore.jit import f32, lane_count
 from simcore.models.crowd_mpm import forces, networks, transfers
-from simcore.models.crowd_mpm.algebra import Algebra
+from simcore.models.crowd_mpm.algebra import Algebra, Array
 from simcore.models.crowd_mpm.neighbours import Neighbours
 from simcore.models.crowd_mpm.networks import Material, Networks, Senses
 from simcore.models.crowd_mpm.parameters import MpmParameters
@@ -59,7 +59,7 @@ class CrowdMpm(Model[MpmParameters]):
         self._laws, self._habits = laws_of(p), habits_of(groups or [GroupSettings(parameters, None)])
         stiffest = self._habits.modulus.max(), self._habits.repulsion.max()
         longest = stable_step(p, *((networks.MOST_MODULUS, networks.MOST_REPULSION) if p.trained else stiffest))
-        self._substeps = math.ceil(self.time_step / longest - 1e-6)
+        self.substeps = math.ceil(self.time_step / longest - 1e-6)
         self._diffusions = np.array([0, p.bulk_diffusion, p.shear_diffusion, p.streamwise_diffusion], np.float32)
 
     def sense(self) -> None:
@@ -76,10 +76,10 @@ class CrowdMpm(Model[MpmParameters]):
     def step(self) -> None:
         if self.crowd.count:
             self._choose_material()
-            for substep in range(self._substeps):
+            for substep in range(self.substeps):
                 if substep:
                     self.sense()
-                self._advance(f32(self.time_step / self._substeps))
+                self._advance(f32(self.time_step / self.substeps))
             self.crowd.columns(Points).age[:] += 1
         self._steps += 1
 
@@ -123,7 +123,9 @@ class CrowdMpm(Model[MpmParameters]):
         assert material is not None
         pairs = (people.x, people.y), (people.vx, people.vy), (people.way_x, people.way_y)
         positions, velocities, ways = map(np.column_stack, pairs)
-        senses = Senses(positions, velocities, ways, work.density, room, self._searches.felt.table(people.x, people.y, room))
+        senses = Senses(
+            positions, velocities, ways, work.density, room, self._searches.felt.table(people.x, people.y, room)
+        )
         return Networks(material.layers, self._nodes(), senses).material(self._draws(LATENT))
 
     def _nodes(self) -> Grid:
@@ -135,3 +137,12 @@ class CrowdMpm(Model[MpmParameters]):
 
     def _arrays(self) -> tuple[People, Points, Work]:
         return self.crowd.people, self.crowd.columns(Points), self.crowd.scratch(Work)
+
+
+def lone_model(floor: Floor, parameters: MpmParameters, positions: Array, velocities: Array, seed: int) -> CrowdMpm:
+    """Of one group with no engine round it. Its ways are the caller's to set, and it is stepped within `threads_for`."""
+    crowd, radius, (x, y), (vx, vy) = Crowd(), parameters.body_size().radius, positions.T, velocities.T
+    model = CrowdMpm(Stage(floor, seed, (radius, radius), None, lambda: np.zeros(0, np.int32)), crowd, parameters)
+    model.tune(parameters, [], Materials())
+    crowd.add(len(x), id=np.arange(len(x)), x=x, y=y, vx=vx, vy=vy)
+    return model

@@ -86,7 +86,10 @@ class Networks:
     def decoded(self, condition: Array, latent: Array) -> Array:
         """The random active force, as `seen`: a weighted sum of several decoders."""
         xp = self._algebra.xp
-        inputs, votes = xp.concatenate([condition, latent], axis=1), xp.exp(self._dense("random.mix", condition).clip(-20, 20))
+        inputs, votes = (
+            xp.concatenate([condition, latent], axis=1),
+            xp.exp(self._dense("random.mix", condition).clip(-20, 20)),
+        )
         total = sum(
             votes[:, n : n + 1] * self._dense(f"random.out{n}", xp.tanh(self._dense(f"random.hidden{n}", inputs)))
             for n in range(DECODERS)
@@ -135,5 +138,7 @@ class Networks:
         there, rings = presence(mass), algebra.constant(np.broadcast_to(_RINGS, (len(mass), 3, 9)))
         for layer in "1234":
             inputs = there * (values if layer == "1" else algebra.xp.tanh(values))
-            values = self._dense(f"alignment.{layer}", algebra.gather(grid.around, rings, inputs).reshape(len(mass), 3 * inputs.shape[1]))
+            values = self._dense(
+                f"alignment.{layer}", algebra.gather(grid.around, rings, inputs).reshape(len(mass), 3 * inputs.shape[1])
+            )
         return grid.at_people(values)

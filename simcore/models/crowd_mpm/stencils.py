@@ -98,7 +98,12 @@ def _note_nearest_wall(walls: Index, x: float, y: float, found: Stencils, i: int
         if (x - px) ** 2 + (y - py) ** 2 < least:
             least, nearest, dx, dy = (x - px) ** 2 + (y - py) ** 2, walls.items[item], x - px, y - py
     distance = math.sqrt(least + 1e-12)
-    found.wall[i], found.away[i, 0], found.away[i, 1], found.away[i, 2] = nearest, dx / distance, dy / distance, distance
+    found.wall[i], found.away[i, 0], found.away[i, 1], found.away[i, 2] = (
+        nearest,
+        dx / distance,
+        dy / distance,
+        distance,
+    )
 
 
 @kernel

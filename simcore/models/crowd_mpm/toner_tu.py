@@ -44,7 +44,9 @@ def toner_tu_terms(grid: Grid, velocities: Array) -> Array:
     """(n, 4, 2): |v|²v, ∇(∇·v), ∇²v and (v·∇)²v at each person. Empty floor is no brake."""
     algebra, xp = grid.algebra, grid.algebra.xp
     mass, v = grid.means(velocities)
-    weights = algebra.constant(_SECOND_DIFFERENCES / grid.cell**2) * algebra.take(grid.around, presence(mass))[:, None, :, 0]
+    weights = (
+        algebra.constant(_SECOND_DIFFERENCES / grid.cell**2) * algebra.take(grid.around, presence(mass))[:, None, :, 0]
+    )
     second = algebra.gather(grid.around, weights, v) - weights.sum(2)[:, :, None] * v[:, None]
     xx, xy, yy, vx, vy = second[:, 0], second[:, 1], second[:, 2], v[:, :1], v[:, 1:]
     terms = [

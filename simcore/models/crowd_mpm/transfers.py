@@ -46,7 +46,9 @@ def weigh(stencils: Stencils, grid: Floats, points: Points, work: Work, laws: La
 
 
 @kernel
-def to_grid(people: People, points: Points, work: Work, laws: Laws, stencils: Stencils, grid: Floats, dt: float) -> None:
+def to_grid(
+    people: People, points: Points, work: Work, laws: Laws, stencils: Stencils, grid: Floats, dt: float
+) -> None:
     """The momentum at the end of the step. There is no tension."""
     for i in range(len(people.x)):
         push = dt * f32(4) / (laws.cell * laws.cell) * points.modulus[i] * max(f32(1) - points.volume[i], f32(0))
@@ -71,7 +73,15 @@ def _damped(vx: float, vy: float, stencils: Stencils, laws: Laws, i: int) -> tup
 
 @kernel
 def _from_grid_range(
-    people: People, points: Points, work: Work, laws: Laws, stencils: Stencils, grid: Floats, dt: float, first: int, last: int
+    people: People,
+    points: Points,
+    work: Work,
+    laws: Laws,
+    stencils: Stencils,
+    grid: Floats,
+    dt: float,
+    first: int,
+    last: int,
 ) -> None:
     scale, drawn = f32(4) / (laws.cell * laws.cell), f32(1 - math.exp(-dt / laws.volume_memory))
     for i in range(first, last):

@@ -9,7 +9,7 @@ import shapely
 from shapely import box
 
 from simcore import InputError, Simulation, edit_scene, read_frames, run_scene
-from simcore.frame import UNREST
+from simcore.frame import OF_FLOW
 from simcore.measure.elbow_room import REACH, ElbowRoom
 from simcore.measure.levels import LEVELS, level_of_service, weidmann_speed
 from simcore.measure.voronoi import voronoi_cells, voronoi_density
@@ -89,7 +89,7 @@ def test_the_diagram_falls_with_density_beside_weidmanns_curve(run):
 
 def test_a_recording_keeps_what_was_measured_of_each_person(run):
     frame = list(read_frames(run[0]))[400]
-    assert list(frame.measures) == ["voronoi_density", "time_above", "peak_force", *UNREST]
+    assert list(frame.measures) == ["voronoi_density", "time_above", "peak_force", *OF_FLOW]
     assert frame.measures["voronoi_density"].max() > 3
 
 

@@ -1,0 +1,1 @@
+"""Learning a crowd from footage, in the window."""

@@ -1,0 +1,140 @@
+"""The step in PyTorch: against the one in Numba, against finite differences, and finding a known material again."""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+import shapely
+import torch
+from torch import Tensor
+
+from simcore.engine.simulation import Simulation
+from simcore.formats.measured import Measured
+from simcore.jit import threads_for
+from simcore.learn.differentiable import Learnable, Runs
+from simcore.learn.forecast import spread_starts
+from simcore.learn.ground import Ground
+from simcore.learn.tracks import observe_tracks
+from simcore.learn.training import forecast_error, runs_from
+from simcore.learn.weights import Weights
+from simcore.models.crowd_mpm.model import lone_model
+from simcore.models.crowd_mpm.networks import MOST_MODULUS, MOST_REPULSION
+from simcore.models.crowd_mpm.parameters import MpmParameters
+from simcore.models.crowd_mpm.trained import PARTS, Trained, trained_from
+from simcore.people.placement import lattice
+from simcore.scene.layout import floor_of
+from simcore.scene.schema import FORMAT, VERSION
+from simcore.scene.storage import load_scene
+from simcore.space.floor import shrunk
+from simcore.validation.rows import Row, at_most, near
+
+TRUTHS = (3.0, 3.0), (11.0, 1.0)
+"""Of ε and k. The search starts from 7 and 2."""
+_STEPS = 10  # with three calls of the networks
+_FLOOR = floor_of(load_scene("learned-entrance"))
+
+
+def _pressing() -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """Places, velocities and ways of a crowd that stands at the gate and its barriers."""
+    chance, gate = np.random.default_rng(1), _FLOOR.local_points(np.array([0.0, -1.0]))
+    places = lattice(shrunk(_FLOOR.area, 0.2).intersection(_FLOOR.local(shapely.box(-2.7, 0, 2.7, 2))), 0.36)
+    ways = (gate - places) / np.linalg.norm(gate - places, axis=1, keepdims=True)
+    places += chance.uniform(-0.06, 0.06, places.shape)
+    return places.astype(np.float32), chance.normal(0.2 * ways, 0.2).astype(np.float32), ways.astype(np.float32)
+
+
+def _learnable(material: Trained, dtype: torch.dtype) -> Learnable:
+    def tensor(values: object) -> Tensor:
+        return torch.tensor(values, dtype=dtype, requires_grad=True)
+
+    walking = (tensor(material.settings[name]) for name in ("walking_speed", "relaxation_time"))
+    return Learnable({name: tensor(layer) for name, layer in material.layers.items()}, *walking)
+
+
+def _stepped(learnable: Learnable) -> Tensor:
+    places, velocities, ways = _pressing()
+    people = places, velocities, np.zeros(len(places), np.int32)
+    with threads_for(0, 1):
+        runs = Runs(_FLOOR, MpmParameters(), learnable, people, 1, learnable.walking_speed.dtype)
+        runs.steer(ways, np.ones(len(ways), bool))
+        for _ in range(_STEPS):
+            runs.step()
+    return torch.cat([runs.positions, runs.velocities], 1)
+
+
+def disagreement(material: Trained) -> float:
+    """The most that any place or velocity differs by, in metres and m/s."""
+    places, velocities, ways = _pressing()
+    with threads_for(0, 1):
+        model = lone_model(_FLOOR, MpmParameters.model_validate({"trained": material}), places, velocities, 1)
+        model.crowd.people.way_x[:], model.crowd.people.way_y[:] = ways.T
+        for _ in range(_STEPS):
+            model.sense()
+            model.step()
+    people = model.crowd.people
+    ours = np.column_stack([people.x, people.y, people.vx, people.vy])[np.argsort(people.id)]
+    return float(np.abs(ours - _stepped(_learnable(material, torch.float32)).detach().numpy()).max())
+
+
+def gradient_errors(material: Trained) -> dict[str, float]:
+    """As shares, along a random direction in each network's weights, and in those of walking."""
+    learnable, chance, errors = _learnable(material, torch.float64), torch.Generator().manual_seed(1), {}
+    groups = {part: [each for name, each in learnable.layers.items() if name.startswith(part)] for part in PARTS}
+    _stepped(learnable).square().sum().backward()  # type: ignore[no-untyped-call]
+    for part, tensors in (groups | {"walking": list(learnable[1:])}).items():
+        directions = [torch.randn(each.shape, generator=chance, dtype=each.dtype) for each in tensors]
+        derived = sum(float((way * each.grad).sum()) for way, each in zip(directions, tensors, strict=True))  # type: ignore[operator]
+        sides, step = [], 1e-7
+        with torch.no_grad():
+            for move in (step, -2 * step, step):
+                for each, way in zip(tensors, directions, strict=True):
+                    each += move * way
+                sides.append(float(_stepped(learnable).square().sum()))
+        errors[part] = abs(derived / ((sides[0] - sides[1]) / (2 * step)) - 1)
+    return errors
+
+
+def recovered(modulus: float, repulsion: float, rounds: int = 60) -> tuple[float, float]:
+    """From nothing but the places of a simulated run, with one ε and one k for everyone."""
+    truth = MpmParameters(youngs_modulus=modulus, repulsion=repulsion)
+    scene = load_scene(
+        {"format": FORMAT, "version": VERSION, "model": truth, "duration": 10}
+        | {
+            "walkable": shapely.box(0, 0, 7, 7).union(shapely.box(7, 3, 9, 4)),
+            "exits": [{"shape": shapely.box(8, 3, 9, 4)}],
+        }
+        | {"groups": [{"area": shapely.box(0, 0, 7, 7), "count": 120}], "footage": {"source": "a run", "video": False}}
+    )
+    frames = list(Simulation(scene).frames(fps=1 / truth.time_step))
+    columns = [(each.ids, np.full(len(each), each.time), each.positions) for each in frames]
+    ids, times, places = map(np.concatenate, zip(*columns, strict=True))
+    order = np.lexsort((times, ids))
+    observation = observe_tracks(scene, Measured(ids[order], times[order], places[order], None), span=truth.time_step)
+    ground, weights = Ground(observation), Weights(("modulus", "repulsion"), truth, 1)
+    lasts, starts = [weights.layers[f"{part}.3"] for part in ("modulus", "repulsion")], spread_starts(observation, 3, 5)
+    optimiser = torch.optim.Adam(lasts, 0.25, betas=(0.7, 0.9))
+    schedule = torch.optim.lr_scheduler.CosineAnnealingLR(optimiser, rounds)
+    torch.set_num_threads(1)
+    for _ in range(rounds):
+        optimiser.zero_grad()
+        with threads_for(0, 1):
+            error = forecast_error(ground, observation, starts, 3, runs_from(ground, starts, weights, 1), weights)[0]
+        error.log().backward()  # type: ignore[no-untyped-call]
+        for last in lasts:
+            last.grad[:-1] = 0  # type: ignore[index]
+        optimiser.step()
+        schedule.step()
+    return MOST_MODULUS * lasts[0][-1].sigmoid().item(), MOST_REPULSION * lasts[1][-1].sigmoid().item()
+
+
+def rows() -> Iterator[Row]:
+    shipped = trained_from("entrance")
+    yield at_most(f"Numba against PyTorch with all networks, after {_STEPS} steps", disagreement(shipped), 1e-4, "", 6)
+    yield at_most(
+        "Gradients against finite differences, the worst", 100 * max(gradient_errors(shipped).values()), 0.1, "%", 4
+    )
+
+
+def recovery_rows(found: Sequence[tuple[float, float]]) -> Iterator[Row]:
+    for number, (truth, ours) in enumerate(zip(TRUTHS, found, strict=True), 1):
+        for name, true, value in zip(("ε", "k"), truth, ours, strict=True):
+            yield near(f"Recovered from simulated run {number}: {name}", true, [value], 0.15)
