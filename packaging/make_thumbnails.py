@@ -19,6 +19,7 @@ TELLING_MOMENT = {
     **{f"rimea-{number:02}": 22.0 for number in (8, 9, 11, 12, 13, 15)},
     **{"two-groups": 15.0, "circle": 24.0, "four-way": 24.0, "four-groups": 16.0, "two-way-corridor": 55.0},
     **{"pilgrimage": 140.0, "parade-ramp": 40.0, "queue-release": 20.0, "wide-space": 18.0, "lanes": 13.0},
+    **{"compression": 20.0, "drill": 10.0, "circling": 30.0, "colliding-crowds": 3.2, "learned-entrance": 10.0},
     **{"vortex-street": 28.0, "smoke-plume": 9.0, "dam-break": 0.9, "breaking-wave": 4.84, "tsunami-city": 9.0},
     **{"birds-in-smoke": 20.0, "cavity": 20.0, "smoke-sphere": 16.0, "smoke-rings": 1.0, "dam-break-3d": 0.7},
 }

@@ -1,6 +1,7 @@
 """`python -m tests.benchmarks [NAME...]` prints each figure beside its target. Run it on an idle machine."""
 
 import json
+import os
 import statistics
 import subprocess
 import sys
@@ -15,10 +16,10 @@ REPEATS = 3
 PAPER_STEP = 18.57  # ms for 30,000 people on six threads (van Toll et al. 2021, section 6.4)
 
 
-def measure(module, *arguments):
+def measure(module, *arguments, repeats=REPEATS):
     """The median of each figure over fresh processes, so that peak memory and start-up are each one's own."""
     command = [sys.executable, "-m", f"tests.benchmarks.{module}", *map(str, arguments)]
-    runs = [subprocess.run(command, cwd=ROOT, check=True, stdout=subprocess.PIPE).stdout for _ in range(REPEATS)]
+    runs = [subprocess.run(command, cwd=ROOT, check=True, stdout=subprocess.PIPE).stdout for _ in range(repeats)]
     figures = [json.loads(run.splitlines()[-1]) for run in runs]
     return {key: statistics.median(each[key] for each in figures) for key in figures[0]}
 
@@ -92,6 +93,21 @@ def macro():
         yield at_least(f"A million people by {kind}, as {run['rows']:,} rows", run["pace"], 1, "× real time")
 
 
+def crowd_mpm():
+    for count, trained, what in ((50_000, "", "the sliders' material"), (1000, "entrance", "a trained one")):
+        run = measure("crowd_mpm", count, trained)
+        yield at_least(f"{count:,} people of {what}, at {run['density']:.1f} /m²", run["pace"], 1, "× real time")
+
+
+def learning():
+    if "JOSTLE_DATA" not in os.environ:
+        yield "Training on the entrance clip", "needs JOSTLE_DATA", "", "skipped"
+        return
+    run = measure("crowd_mpm", "training", repeats=1)
+    yield at_most("Training on the entrance clip", run["minutes"], 10, "minutes")
+    yield at_most("Its error on the held-out end, over that of standing still", run["error"], 1, "×")
+
+
 def fluid():
     for name, what in (("smoke", "Smoke at 256²"), ("water", "Water")):
         run = measure("fluid", name)
@@ -145,7 +161,20 @@ def processor_ticks():
 
 
 def main():
-    everything = walkers, scaling, jupedsim, bodies, lookahead, macro, fluid, routes, window, editor
+    everything = (
+        walkers,
+        scaling,
+        jupedsim,
+        bodies,
+        lookahead,
+        macro,
+        crowd_mpm,
+        learning,
+        fluid,
+        routes,
+        window,
+        editor,
+    )
     benchmarks = {each.__name__: each for each in everything}
     if unknown := set(sys.argv[1:]) - benchmarks.keys():
         sys.exit(f"unknown: {', '.join(unknown)}; choose from {', '.join(benchmarks)}")

@@ -47,8 +47,8 @@ def _repel_range(
             gap = distance - f32(2) * laws.core
             soft = (points.repulsion[i] + points.repulsion[j]) * f32(0.5) * resistance(gap / (f32(2) * laws.comfort))
             hard = f32(CORE_STIFFNESS) * max(-gap, f32(0)) * solid * habits.solid[people.group[j]]
-            ax, ay = ax + soft * dx / distance, ay + soft * dy / distance
-            core_x, core_y = core_x + hard * dx / distance, core_y + hard * dy / distance
+            ex, ey = dx / distance, dy / distance
+            ax, ay, core_x, core_y = ax + soft * ex, ay + soft * ey, core_x + hard * ex, core_y + hard * ey
             virial += (soft + hard) * distance / f32(4)
         work.ax[i], work.ay[i], work.core_x[i], work.core_y[i], work.virial[i] = ax, ay, core_x, core_y, virial
 

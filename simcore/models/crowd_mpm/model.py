@@ -68,7 +68,8 @@ class CrowdMpm(Model[MpmParameters]):
         people, points, work = self._arrays()
         self.stencils = searches.nodes.find(people.x, people.y)
         self.grid = np.zeros((searches.nodes.count + 1, 3), np.float32)
-        transfers.weigh(self.stencils, self.grid, points, work, self._laws)
+        transfers.weigh_nodes(self.stencils, self.grid)
+        transfers.feel_density(self.stencils, self.grid, points, work, self._laws, lane_count())
         self._touching = np.zeros((len(people.x), 0), np.int32)
         if self._habits.solid.any():
             self._touching = searches.touching.table(people.x, people.y, self.stencils.away[:, 2])
@@ -140,7 +141,7 @@ class CrowdMpm(Model[MpmParameters]):
 
 
 def lone_model(floor: Floor, parameters: MpmParameters, positions: Array, velocities: Array, seed: int) -> CrowdMpm:
-    """Of one group with no engine round it. Its ways are the caller's to set, and it is stepped within `threads_for`."""
+    """With no engine round it. Its ways are the caller's to set, and it is stepped within `threads_for`."""
     crowd, radius, (x, y), (vx, vy) = Crowd(), parameters.body_size().radius, positions.T, velocities.T
     model = CrowdMpm(Stage(floor, seed, (radius, radius), None, lambda: np.zeros(0, np.int32)), crowd, parameters)
     model.tune(parameters, [], Materials())

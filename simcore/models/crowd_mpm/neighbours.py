@@ -52,17 +52,20 @@ def _list_range(
             find_nearby(cells, place, nearby, lane, previous)
             previous = place
         i, count = unsigned(order[place]), 0
+        here_x, here_y = x[i], y[i]
         for row in range(len(nearby.widths)):
-            for other in range(nearby.stretches[lane, row, 0], nearby.stretches[lane, row, 1]):
-                j = unsigned(order[unsigned(other)])
-                near = ((x[j] - x[i]) ** 2 + (y[j] - y[i]) ** 2 < reach * reach) & (i != j)
-                if room[i] < reach and near:
-                    near = in_sight(walls, x[i], y[i], x[j], y[j])
+            for other in range(unsigned(nearby.stretches[lane, row, 0]), unsigned(nearby.stretches[lane, row, 1])):
+                j = unsigned(order[other])
                 table[i, unsigned(min(count, spare))] = j
-                count += near
+                count += ((x[j] - here_x) ** 2 + (y[j] - here_y) ** 2 < reach * reach) & (i != j)
+        fullest = max(fullest, count)
+        if room[i] < reach:
+            listed, count = min(count, spare), 0
+            for k in range(listed):
+                table[i, count] = table[i, k]
+                count += in_sight(walls, here_x, here_y, x[table[i, k]], y[table[i, k]])
         for k in range(min(count, spare), spare + 1):
             table[i, k] = -1
-        fullest = max(fullest, count)
     return fullest
 
 

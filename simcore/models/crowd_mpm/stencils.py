@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from simcore.arrays import Floats, Ints
-from simcore.jit import f32, inline, kernel, unsigned
+from simcore.jit import f32, inline, kernel, lane_count, lane_range, parallel, prange, unsigned
 from simcore.space.index import Index, bucket, ends
 from simcore.space.plane import nearest_on_segment
 from simcore.space.walls import in_sight
@@ -61,7 +61,8 @@ class Nodes:
         )
         self._table.slots[:] = -1
         layers = np.zeros(n, whole) if layers is None else layers
-        self.count = _find(x, y, layers, f32(self.cell), self.walls, self._table, found)
+        _weigh(x, y, f32(self.cell), self.walls, found, lane_count())
+        self.count = _number(layers, self._table, found)
         return found
 
     def around(self) -> Ints:
@@ -107,26 +108,42 @@ def _note_nearest_wall(walls: Index, x: float, y: float, found: Stencils, i: int
 
 
 @kernel
-def _find(x: Floats, y: Floats, layers: Ints, cell: float, walls: Index, table: _Table, found: Stencils) -> int:
-    count = 0
-    for i in range(len(x)):
+def _weigh_range(x: Floats, y: Floats, cell: float, walls: Index, found: Stencils, first: int, last: int) -> None:
+    """All but the numbers of the nodes: those in sight are given 0."""
+    for i in range(first, last):
         _note_nearest_wall(walls, x[i], y[i], found, i)
         column, row = math.floor(x[i] / cell - f32(0.5)), math.floor(y[i] / cell - f32(0.5))
         found.corner[i, 0], found.corner[i, 1] = column, row
         along_x, along_y = splines(x[i] / cell - f32(column)), splines(y[i] / cell - f32(row))
-        first = layers[i] * _LAYER + (row + _ROW // 2) * _ROW + column + _ROW // 2
-        by_a_wall = found.away[i, 2] < FARTHEST_NODE * cell
         for b in range(3):
             for a in range(3):
-                node, weight = -1, f32(0)
-                dx, dy = (column + a) * cell - x[i], (row + b) * cell - y[i]
-                if not by_a_wall or in_sight(walls, x[i], y[i], x[i] + _PAST * dx, y[i] + _PAST * dy):
+                found.nodes[i, 3 * b + a], found.weights[i, 3 * b + a] = 0, along_x[a] * along_y[b]
+        for k in range(9 * (found.away[i, 2] < FARTHEST_NODE * cell)):
+            dx, dy = (column + k % 3) * cell - x[i], (row + k // 3) * cell - y[i]
+            if not in_sight(walls, x[i], y[i], x[i] + _PAST * dx, y[i] + _PAST * dy):
+                found.nodes[i, k], found.weights[i, k] = -1, 0
+
+
+@parallel
+def _weigh(x: Floats, y: Floats, cell: float, walls: Index, found: Stencils, lanes: int) -> None:
+    for lane in prange(lanes):
+        first, last = lane_range(len(x), lane, lanes)
+        _weigh_range(x, y, cell, walls, found, first, last)
+
+
+@kernel
+def _number(layers: Ints, table: _Table, found: Stencils) -> int:
+    count = 0
+    for i in range(len(layers)):
+        first = layers[i] * _LAYER + (found.corner[i, 1] + _ROW // 2) * _ROW + found.corner[i, 0] + _ROW // 2
+        for b in range(3):
+            for a in range(3):
+                if found.nodes[i, 3 * b + a] == 0:
                     slot = unsigned(_slot_of(table, first + b * _ROW + a))
                     if table.slots[slot] < 0:
-                        table.slots[slot], table.keys[count] = count, first + b * _ROW + a
+                        table.slots[slot], table.keys[unsigned(count)] = count, first + b * _ROW + a
                         count += 1
-                    node, weight = table.slots[slot], along_x[a] * along_y[b]
-                found.nodes[i, 3 * b + a], found.weights[i, 3 * b + a] = node, weight
+                    found.nodes[i, 3 * b + a] = table.slots[slot]
     return count
 
 

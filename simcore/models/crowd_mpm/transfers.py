@@ -30,12 +30,17 @@ def _to_first_node(people: People, stencils: Stencils, laws: Laws, i: int) -> tu
 
 
 @kernel
-def weigh(stencils: Stencils, grid: Floats, points: Points, work: Work, laws: Laws) -> None:
-    """The mass of each node, and from that everyone's density. Newcomers take the volume that it gives them."""
+def weigh_nodes(stencils: Stencils, grid: Floats) -> None:
     for i in range(len(stencils.nodes)):
         for k in range(9):
             grid[unsigned(max(stencils.nodes[i, k], 0)), MASS] += stencils.weights[i, k]
-    for i in range(len(stencils.nodes)):
+
+
+@kernel
+def _feel_range(
+    stencils: Stencils, grid: Floats, points: Points, work: Work, laws: Laws, first: int, last: int
+) -> None:
+    for i in range(unsigned(first), unsigned(last)):
         mass, seen = f32(0), f32(0)
         for k in range(9):
             mass += stencils.weights[i, k] * grid[unsigned(max(stencils.nodes[i, k], 0)), MASS]
@@ -43,6 +48,14 @@ def weigh(stencils: Stencils, grid: Floats, points: Points, work: Work, laws: La
         work.density[i] = mass / (max(seen, f32(LEAST_SEEN)) * laws.cell * laws.cell)
         if points.volume[i] == 0:
             points.volume[i] = _volume_at(work.density[i], laws)
+
+
+@parallel
+def feel_density(stencils: Stencils, grid: Floats, points: Points, work: Work, laws: Laws, lanes: int) -> None:
+    """Newcomers take the volume that it gives them."""
+    for lane in prange(lanes):
+        first, last = lane_range(len(stencils.nodes), lane, lanes)
+        _feel_range(stencils, grid, points, work, laws, first, last)
 
 
 @kernel

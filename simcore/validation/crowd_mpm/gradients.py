@@ -11,7 +11,6 @@ from simcore.engine.simulation import Simulation
 from simcore.formats.measured import Measured
 from simcore.jit import threads_for
 from simcore.learn.differentiable import Learnable, Runs
-from simcore.learn.forecast import spread_starts
 from simcore.learn.ground import Ground
 from simcore.learn.tracks import observe_tracks
 from simcore.learn.training import forecast_error, runs_from
@@ -93,7 +92,7 @@ def gradient_errors(material: Trained) -> dict[str, float]:
     return errors
 
 
-def recovered(modulus: float, repulsion: float, rounds: int = 60) -> tuple[float, float]:
+def recovered(modulus: float, repulsion: float, rounds: int = 80) -> tuple[float, float]:
     """From nothing but the places of a simulated run, with one ε and one k for everyone."""
     truth = MpmParameters(youngs_modulus=modulus, repulsion=repulsion)
     scene = load_scene(
@@ -110,14 +109,14 @@ def recovered(modulus: float, repulsion: float, rounds: int = 60) -> tuple[float
     order = np.lexsort((times, ids))
     observation = observe_tracks(scene, Measured(ids[order], times[order], places[order], None), span=truth.time_step)
     ground, weights = Ground(observation), Weights(("modulus", "repulsion"), truth, 1)
-    lasts, starts = [weights.layers[f"{part}.3"] for part in ("modulus", "repulsion")], spread_starts(observation, 3, 5)
+    lasts, starts = [weights.layers[f"{part}.3"] for part in ("modulus", "repulsion")], observation.moments[:1]
     optimiser = torch.optim.Adam(lasts, 0.25, betas=(0.7, 0.9))
     schedule = torch.optim.lr_scheduler.CosineAnnealingLR(optimiser, rounds)
     torch.set_num_threads(1)
     for _ in range(rounds):
         optimiser.zero_grad()
         with threads_for(0, 1):
-            error = forecast_error(ground, observation, starts, 3, runs_from(ground, starts, weights, 1), weights)[0]
+            error = forecast_error(ground, observation, starts, 4, runs_from(ground, starts, weights, 1), weights)[0]
         error.log().backward()  # type: ignore[no-untyped-call]
         for last in lasts:
             last.grad[:-1] = 0  # type: ignore[index]
