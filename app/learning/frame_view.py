@@ -142,7 +142,7 @@ class FrameView(QWidget):
             seen = floor_seen(footage, self.image.width(), self.image.height())
         except InputError:
             return
-        (left, bottom, right, top), back = seen.bounds, np.linalg.inv(footage.to_metres())
+        (left, bottom, right, top), back = seen.bounds, np.linalg.inv(footage.to_metres()).astype(float)
         self.grid_step = step = round_length(max(right - left, top - bottom) / _GRID_LINES)
         lines = [((x, bottom), (x, top)) for x in np.arange(np.ceil(left / step) * step, right, step)]
         lines += [((left, y), (right, y)) for y in np.arange(np.ceil(bottom / step) * step, top, step)]

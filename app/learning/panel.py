@@ -152,7 +152,7 @@ class LearnPanel(Page):
             field.setEnabled(not self._training)
         self.train.setText("Cancel" if busy else "Train")
         self.train.setEnabled(extra.is_installed() or busy)
-        self.save.setEnabled(getattr(scene.model, "material", None) is not None)
+        self.save.setEnabled(sources.material_of(scene) is not None)
         for button in (self.adjust, self.forecast, self.try_it):
             button.setEnabled(not busy)
         self.bar.setHidden(not busy)
@@ -195,8 +195,8 @@ class LearnPanel(Page):
     def _plot(self) -> None:
         numbers, errors = np.array([(each.round, each.error) for each in self._rounds]).reshape(-1, 2).T
         smooth = np.array([np.median(errors[max(n - _SMOOTHING, 0) : n + 1]) for n in range(len(errors))])
-        checks = [(each.round, each.validation_error) for each in self._rounds if each.validation_error is not None]
-        checked = np.interp(numbers, *np.transpose(checks), right=np.nan) if checks else numbers
+        checks = np.array([(each.round, each.validation_error) for each in self._rounds if each.validation_error])
+        checked = np.interp(numbers, checks[:, 0], checks[:, 1], right=np.nan) if len(checks) else numbers
         self.loss.show_curves(
             numbers, [("training", smooth.clip(max=2)), ("validation", checked.clip(max=2))], self.recipe.rounds
         )
@@ -212,15 +212,10 @@ class LearnPanel(Page):
             self.scene_made.emit(self._made, f"{self._document.name} what if")
 
     def _save(self) -> None:
-        material, kind = (
-            self._document.scene.model.material,
-            declared(type(self._document.scene.model))["trained"].embeds,
-        )  # type: ignore[attr-defined]
-        assert kind is not None
-        path = ask_where_to_save(
-            self, "Save the trained crowd", self._document.name + kind.suffix, f"{kind.title} (*{kind.suffix})"
-        )
-        if path is not None:
+        material, suffix = sources.material_of(self._document.scene), sources.TRAINED.suffix
+        kinds = f"{sources.TRAINED.title} (*{suffix})"
+        path = ask_where_to_save(self, "Save the trained crowd", self._document.name + suffix, kinds)
+        if path is not None and material is not None:
             attempt(self, "The model was not saved.", lambda: write_atomically(path, material.to_bytes()))
 
     def _forecast(self) -> None:
@@ -241,7 +236,7 @@ def _carried_along(scene: Scene, before: Footage) -> Scene:
         return scene
     old = shapely.get_coordinates(scene.walkable)
     new = projected(old, scene.footage.to_metres() @ np.linalg.inv(before.to_metres()))
-    matrix = np.linalg.lstsq(np.column_stack([old, np.ones(len(old))]), new)[0].T
+    matrix = np.linalg.lstsq(np.column_stack([old, np.ones(len(old))]), new)[0].T.astype(float)
     drawn = [
         place for place, element in scene.elements() if (place.key, element.name) != ("backdrops", sources.BACKDROP)
     ]

@@ -42,9 +42,9 @@ def observe_video(scene: Scene, path: Path) -> Generator[Reading, None, Observat
         yield Reading((time - footage.start) / max(min(footage.end or math.inf, video.duration) - footage.start, 1e-3))
         usable, frames = camera.overhead.usable(image), frames + 1
         now = _Still(time, _filled(cv.cvtColor(camera.overhead.view(image), cv.COLOR_BGR2GRAY), usable), usable)
+        if before is not None and cv.absdiff(now.grey, before.grey)[usable & before.usable].max(initial=0) < _CHANGE:
+            continue
         if before is not None and time - before.time <= _LONGEST_GAP:
-            if cv.absdiff(now.grey, before.grey)[usable & before.usable].max(initial=0) < _CHANGE:
-                continue
             moments.append(camera.moment(before, now)._replace(picture=camera.overhead.picture(image)))
             if len(moments) > MOST_MOMENTS:
                 raise too_long(path)

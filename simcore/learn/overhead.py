@@ -45,7 +45,9 @@ class Overhead:
         from_centres = np.array([[1, 0, 0.5], [0, 1, 0.5], [0, 0, self._shrinking]])
         self._matrix = to_view @ footage.to_metres() @ from_centres
         self._masked = np.full((height, width), 255 * (footage.region is not None), np.uint8)
-        for shape, value in [(footage.region, 0)] * bool(footage.region) + [(mask, 255) for mask in footage.masks]:
+        for shape, value in ((footage.region, 0), *((mask, 255) for mask in footage.masks)):
+            if shape is None:
+                continue
             runs = [run.round().astype(np.int32) for run in runs_of(shape)]
             if shape.area:
                 self._cv.fillPoly(self._masked, runs, value)

@@ -19,6 +19,8 @@ from simcore.files import read_text
 from simcore.formats import measured
 from simcore.learn import video
 from simcore.learn.overhead import Overhead, floor_seen
+from simcore.models.crowd_mpm.parameters import TRAINED as TRAINED
+from simcore.models.crowd_mpm.parameters import MpmParameters
 from simcore.models.crowd_mpm.trained import Trained
 from simcore.scene.checking import checked_scene
 from simcore.scene.editing import edit_scene
@@ -104,6 +106,10 @@ def bare_plan(scene: Scene, title: str) -> Scene:
     """Its walls and exits alone."""
     plan = {key: getattr(scene, key) for key in ("format", "version", "walkable", *PLAN_LISTS)}
     return checked_scene(plan | {"title": title, "model": {"kind": _KIND}})
+
+
+def material_of(scene: Scene) -> Trained | None:
+    return scene.model.material if isinstance(scene.model, MpmParameters) else None
 
 
 def with_material(scene: Scene, material: Trained) -> Scene:

@@ -109,7 +109,7 @@ def train(
             )
             optimiser.zero_grad()
             if (loss := error / still + _AUTOENCODER_WEIGHT * encoded).requires_grad:
-                loss.backward()  # type: ignore[no-untyped-call]
+                loss.backward()
             if torch.nn.utils.clip_grad_norm_([*tensors, weights.walking], 1.0).isfinite():
                 optimiser.step()
             schedule.step()

@@ -27,6 +27,7 @@ _SIGNATURES = (
     b"\x89PNG",
     b"\xff\xd8",
 )
+_RUN_UP = 2.0  # s before a wanted frame from which is read
 
 
 def opencv() -> Any:
@@ -53,7 +54,8 @@ class Video:
             or start[4:] in (b"ftyp", b"moov", b"mdat", b"wide", b"free")
             or start[4:6] == b"G@"
         )
-        self._capture = capture = cv.VideoCapture(str(path.resolve()), cv.CAP_FFMPEG) if known else cv.VideoCapture()
+        self._path = str(path.resolve())
+        capture = self._opened() if known else cv.VideoCapture()
         read, first = capture.read()
         if not read:
             raise InputError(f"{path}: cannot be read as a video; it is damaged, or of a kind that is not known")
@@ -67,8 +69,11 @@ class Video:
 
     def frames(self, start: float = 0.0, end: float | None = None, every: float = 0.0) -> Iterator[tuple[float, Image]]:
         """Those that are at least `every` so many seconds apart. Each keeps its own time stamp."""
-        cv, capture = self._cv, self._capture
-        capture.set(cv.CAP_PROP_POS_MSEC, 1000 * max(start - 1, 0))
+        cv, capture = self._cv, self._opened()
+        if start > _RUN_UP:
+            capture.set(cv.CAP_PROP_POS_MSEC, 1000 * (start - _RUN_UP))
+            if not capture.grab() or capture.get(cv.CAP_PROP_POS_MSEC) > 1000 * start:  # a seek assumes even spacing
+                capture = self._opened()
         time, given = -np.inf, -np.inf
         while capture.grab():
             stamp = capture.get(cv.CAP_PROP_POS_MSEC) / 1000
@@ -84,3 +89,6 @@ class Video:
             for _, image in self.frames(max(start, 0)):
                 return image
         return self._first
+
+    def _opened(self) -> Any:
+        return self._cv.VideoCapture(self._path, self._cv.CAP_FFMPEG)

@@ -12,6 +12,9 @@ RELEASED_NAMES = {
     *("Frame", "InputError", "Scene", "Simulation", "SimulationError", "__version__", "builtin_scenes"),
     *("edit_scene", "load_scene", "read_frames", "run_scene", "save_scene", "read_lemons", "write_lemons"),
 }
+PEOPLE = {"groups": [{"positions": [[0.3, 2.5], [0.65, 2.6], [0.4, 2.9]], "goal": [1.4, 2.5]}]}
+PLACES = [0.4817, 2.4288, 1.0736, 2.5165, 0.6152, 3.0114]
+"""Where that release had them after a second."""
 
 
 def contains(new, old):
@@ -43,6 +46,7 @@ def test_every_released_name_is_still_public():
         "grid-run/scene.jostle",
         "lookahead.jostle",
         "turbulence.jostle",
+        "footage/learning.jostle",
     ],
 )
 def test_a_version_1_scene_opens_whole(name):
@@ -104,3 +108,13 @@ def test_a_version_1_run_of_a_continuum_opens_with_the_people_in_each_row(run):
     first, *_ = simcore.read_frames(SAMPLES / "v1" / run)
     assert (len(first), first.head_count, set(first.shares.tolist())) == (16, 6, {0.375})
     assert "pressure_in_time" in first.measures
+
+
+def test_a_version_1_trained_crowd_moves_people_as_it_did_when_it_was_saved():
+    changes = {"model.trained": SAMPLES / "v1" / "footage" / "hall.crowd"}
+    simulation = simcore.Simulation(
+        simcore.edit_scene(simcore.load_scene(SAMPLES / "v1" / "footage" / "learning.jostle"), changes | PEOPLE)
+    )
+    simulation.run(until=1)
+    frame = simulation.frame()
+    assert frame.positions[frame.rows_of(range(3))].ravel() == pytest.approx(PLACES, abs=1e-3)

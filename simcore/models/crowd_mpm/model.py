@@ -105,7 +105,8 @@ class CrowdMpm(Model[MpmParameters]):
     def _choose_material(self) -> None:
         points, due = self.crowd.columns(Points), self._steps % self._steps_per_choice == 0
         if due or not points.age.all() or (self._diffusions.any() and not self.parameters.trained):
-            chosen = self._learned() if self.parameters.trained else self._of_sliders()
+            with np.errstate(invalid="ignore"):  # the engine reports a run that has blown up
+                chosen = self._learned() if self.parameters.trained else self._of_sliders()
             points.modulus[:], points.repulsion[:], points.alignment[:] = chosen[:3]
             points.active_x[:], points.active_y[:] = chosen.active.T
 

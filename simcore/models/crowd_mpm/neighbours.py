@@ -3,7 +3,7 @@
 import numpy as np
 
 from simcore.arrays import Floats, Ints
-from simcore.jit import f32, kernel, lane_count, lane_range, parallel, prange, unsigned
+from simcore.jit import f32, kernel, lane_count, lane_range, parallel, prange, signed, unsigned
 from simcore.space.cells import Cells, CellSorter, Nearby, find_nearby
 from simcore.space.index import Index
 from simcore.space.walls import in_sight
@@ -84,4 +84,4 @@ def _list(
 ) -> None:
     for lane in prange(len(fullest)):
         first, last = lane_range(len(x), lane, len(fullest))
-        fullest[lane] = _list_range(x, y, room, order, cells, nearby, walls, reach, table, np.int64(lane), first, last)
+        fullest[lane] = _list_range(x, y, room, order, cells, nearby, walls, reach, table, signed(lane), first, last)

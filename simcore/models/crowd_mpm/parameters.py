@@ -10,6 +10,7 @@ from simcore.models.crowd_mpm.trained import FIXED, SHIPPED, SUFFIX, Trained, em
 from simcore.models.declaration import BodySize, ModelParameters
 from simcore.parameters import Embedding, parameter
 
+TRAINED = Embedding("Trained crowds", SUFFIX, {"": "Set by the sliders"} | SHIPPED)
 _OF_SLIDERS = {"plain", "youngs_modulus", "repulsion", "alignment", "saturation", "noise"}
 _DIFFUSIONS = {"bulk_diffusion", "shear_diffusion", "streamwise_diffusion"}
 
@@ -20,7 +21,7 @@ class MpmParameters(ModelParameters):
     # fmt: off
     trained: Annotated[str, Field(repr=False)] = parameter(
         "", "Material", "The sliders below, or a model that was trained on footage. It is kept inside the scene.",
-        embeds=Embedding("Trained crowds", SUFFIX, {"": "Set by the sliders"} | SHIPPED), telling=True)
+        embeds=TRAINED, telling=True)
     youngs_modulus: float = parameter(
         12.0, "Stiffness", "How hard the crowd resists losing area: Young's modulus over the density (ε).",
         unit="m²/s²", limits=(0, 200), live=True, telling=True, per_group=True)

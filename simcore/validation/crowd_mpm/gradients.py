@@ -78,10 +78,10 @@ def gradient_errors(material: Trained) -> dict[str, float]:
     """As shares, along a random direction in each network's weights, and in those of walking."""
     learnable, chance, errors = _learnable(material, torch.float64), torch.Generator().manual_seed(1), {}
     groups = {part: [each for name, each in learnable.layers.items() if name.startswith(part)] for part in PARTS}
-    _stepped(learnable).square().sum().backward()  # type: ignore[no-untyped-call]
+    _stepped(learnable).square().sum().backward()
     for part, tensors in (groups | {"walking": list(learnable[1:])}).items():
         directions = [torch.randn(each.shape, generator=chance, dtype=each.dtype) for each in tensors]
-        derived = sum(float((way * each.grad).sum()) for way, each in zip(directions, tensors, strict=True))  # type: ignore[operator]
+        derived = sum(float((way * each.grad).sum()) for way, each in zip(directions, tensors, strict=True))
         sides, step = [], 1e-7
         with torch.no_grad():
             for move in (step, -2 * step, step):
@@ -117,9 +117,9 @@ def recovered(modulus: float, repulsion: float, rounds: int = 80) -> tuple[float
         optimiser.zero_grad()
         with threads_for(0, 1):
             error = forecast_error(ground, observation, starts, 4, runs_from(ground, starts, weights, 1), weights)[0]
-        error.log().backward()  # type: ignore[no-untyped-call]
+        error.log().backward()
         for last in lasts:
-            last.grad[:-1] = 0  # type: ignore[index]
+            last.grad[:-1] = 0
         optimiser.step()
         schedule.step()
     return MOST_MODULUS * lasts[0][-1].sigmoid().item(), MOST_REPULSION * lasts[1][-1].sigmoid().item()

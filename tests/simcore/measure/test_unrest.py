@@ -22,7 +22,7 @@ def followed(velocity, seconds=0.1, jolts=(0, 0, 0)):
 
 
 def test_a_crowd_that_walks_as_one_is_under_no_pressure():
-    assert list(followed(lambda _: (1.2, -0.4), 5).values()) == pytest.approx([0, 0, 0, 0], abs=1e-5)
+    assert list(followed(lambda _: (1.2, -0.4), 5).values()) == pytest.approx([0] * 6, abs=1e-5)
 
 
 def test_a_crowd_that_sways_has_its_density_times_half_the_square_of_the_amplitude_in_time_alone():
@@ -40,6 +40,15 @@ def test_files_that_pass_each_other_have_pressure_in_space_alone():
 )
 def test_shear_and_stretching_strain_a_crowd_and_turning_does_not(velocity, rate):
     assert followed(lambda _: velocity)["strain_rate"] == pytest.approx(rate, abs=1e-4)
+
+
+@pytest.mark.parametrize(
+    ("velocity", "expected"),
+    [((0.1 * Y, 0), (-0.1, 0)), ((-0.1 * X, -0.2 * Y), (0, -0.3)), ((-0.1 * Y, 0.1 * X), (0.2, 0))],
+)
+def test_curl_and_divergence_are_those_of_the_flow(velocity, expected):
+    found = followed(lambda _: velocity)
+    assert (found["curl"], found["divergence"]) == pytest.approx(expected, abs=1e-4)
 
 
 def test_inconsistency_is_the_sum_of_the_principal_deviations():
