@@ -42,6 +42,12 @@ def _holds_values(cells: Sequence[str]) -> bool:
     return text[:1] not in ("", "#") or (len(cells) > 1 and bool(re.fullmatch(r"#[A-Z/0.¡]+[!?]?|###+", cells[0])))
 
 
+def _of_rows(lines: Sequence[str], columns: int) -> str:
+    """The separator under a header that is a comment, which may be written with another."""
+    first = next((line for line in lines if _holds_values([line])), "")
+    return next((each for each in "\t;,|" if len(next(_split([first], each))[1]) == columns), " ")
+
+
 class Table:
     """The header is the first line that names the required columns. Blank lines and # comments are passed over.
 
@@ -110,7 +116,7 @@ class Table:
                 cells = next(_split([re.sub(r"^\s*#\s+(?=\w)", "", line)], separator))[1]
                 lacking = [name for name in required if name not in self._match(cells)]
                 if not lacking and len(self._match(cells)) > 1:
-                    return separator, number, cells
+                    return _of_rows(lines[number:], len(cells)) if line.startswith("#") else separator, number, cells
                 missing = min(missing, lacking or missing, key=len)
         for number, line in enumerate(lines[:_LONGEST_PREAMBLE] if self._unheaded else ()):
             for separator in reversed(_SEPARATORS):

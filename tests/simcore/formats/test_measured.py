@@ -39,6 +39,7 @@ def test_what_a_file_does_not_state_is_asked_for_by_its_flag(tmp_path):
     ("content", "said"),
     [
         (b"", "is empty"),
+        (SAMPLE.read_bytes().replace(b"110.5", b""), 'line 4, x: ""'),
         (b"id,x,y\n1,2,3", 'neither a "frame" nor'),
         (b"id,t,x m,y m\n1,0,2,3\n1,0,2,4", "person 1 is in two places at 0 s"),
         (b"id,t,x m,y m\n1,0,2,3\n1,1,two,4", 'line 3, x: "two"'),
