@@ -1,18 +1,18 @@
 """All that is measured during a run, and what it adds up to."""
 
+from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
-from simcore.arrays import Doubles, Floats
+from simcore.arrays import Doubles, Flags, Floats, Ints
 from simcore.engine.departures import Departed
 from simcore.engine.floor_maps import FloorMaps
 from simcore.engine.gauges import Gauges
 from simcore.engine.ledger import DELETED, Ledger
 from simcore.engine.site import Site
 from simcore.engine.theory import Tracks, queue_front, states_of
-from simcore.engine.traffic import Traffic
 from simcore.engine.waves import Waves
 from simcore.frame import OF_FLOW, FloorMap, Reading, Sample, States
 from simcore.measure.elbow_room import ElbowRoom
@@ -48,22 +48,27 @@ class Records:
         if len(departed.places):
             self.ledger.leave(step, people.id[departed.places], departed.exits)
 
-    def read(self, time: float, tick: int, people: People, traffic: Traffic, model: Model[Any]) -> None:
-        """Measure what is due. Densities are read less often in a larger crowd; in between, the last ones hold."""
+    def read(
+        self, time: float, tick: int, people: People, resting: Callable[[Ints], Flags], felt: Callable[[], Floats]
+    ) -> None:
+        """Measure what is due. Densities are read less often in a larger crowd; in between, the last ones hold.
+
+        `resting` says who of some ids is, and `felt` gives a continuum's densities.
+        """
         self.gauges.read_areas(time, people, in_full=tick % _TICKS_BETWEEN_ROWS == 0)
         self.waves.read(time, people, in_full=tick % _TICKS_BETWEEN_ROWS == 0)
         ticks = next(ticks for most, ticks in _TICKS_BETWEEN_READINGS if len(people.id) <= most)
         if self._reading is None or tick % ticks == 0:
             critical, dt, self._read_at = self.site.scene.critical_density, time - self._read_at, time
             continuum = self.site.scene.is_continuum
-            densities = model.channel("density") if continuum else self._room.densities(x=people.x, y=people.y)
-            walking = (np.hypot(people.way_x, people.way_y) > 0) & ~traffic.journeys.resting(time, people.id)
+            densities = felt() if continuum else self._room.densities(x=people.x, y=people.y)
+            walking = (np.hypot(people.way_x, people.way_y) > 0) & ~resting(people.id)
             self.ledger.note_densities(dt, people, densities, critical)
             self.maps.note(time, max(dt, 1e-6), people, densities, critical)
             self._reading = self.ledger.note_states(dt, people, densities, critical, walking)
             self._shown = None
 
-    def sample(self, bare: Sample, tick: int, people: People, model: Model[Any]) -> Sample:
+    def sample(self, bare: Sample, tick: int, people: People, model: Model[Any] | None) -> Sample:
         """With all that was last read."""
         gauges = self.gauges
         return replace(
@@ -73,7 +78,7 @@ class Records:
             voronoi_densities=dict(gauges.voronoi_densities),
             area_speeds=dict(gauges.speeds),
             reading=self._reading,
-            states=self._states(tick, people, model),
+            states=model and self._states(tick, people, model),
         )
 
     def _states(self, tick: int, people: People, model: Model[Any]) -> States | None:

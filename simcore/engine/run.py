@@ -1,6 +1,7 @@
 """What the run of a crowd and that of a fluid have in common."""
 
-from collections.abc import Iterator, Mapping
+from collections import deque
+from collections.abc import Callable, Iterator, Mapping
 from typing import Any
 
 import numpy as np
@@ -8,6 +9,7 @@ from numpy.typing import ArrayLike
 
 from simcore.arrays import Floats, Ints
 from simcore.errors import InputError
+from simcore.formats.interventions import Hand, Intervention, Shove
 from simcore.frame import Frame
 from simcore.scene.editing import edit_scene, fixed_changes
 from simcore.scene.schema import Scene
@@ -29,6 +31,9 @@ class Run:
             raise InputError(f"threads: {threads} is not allowed; give a whole number from 1 up")
         self._scene, self._threads, self._steps = scene, threads, 0
         self._failure: str | None = None
+        self._on_sample: Callable[[Any], None] | None = None
+        self.script: deque[Intervention] = deque()
+        """What `run` is still to do to it, each at its step."""
         self.watched: int | None = None
         """The id of the person whose foresight frames hold."""
 
@@ -78,7 +83,11 @@ class Run:
 
     def run(self, until: float | None = None) -> None:
         """Step until the run is finished or, if that is sooner, until a time."""
-        while not self.finished and (until is None or self.time < until - EPSILON):
+        while until is None or self.time < until - EPSILON:
+            while self.script and self.script[0].step <= self._steps:
+                self.undergo(self.script.popleft().act)
+            if self.finished:
+                return
             self.step()
 
     def frames(self, fps: float = 10) -> Iterator[Frame]:
@@ -114,6 +123,22 @@ class Run:
 
     def touch(self, place: tuple[float, float] | None, radius: float = 0.0, *, stirs: bool = True) -> None:
         """Hold a hand in a fluid until the next call: it stirs, or else adds smoke or water. None takes it out."""
+
+    def undergo(self, act: Scene | Shove | Hand) -> None:
+        """Whichever of the other methods an intervention calls for."""
+        if isinstance(act, Shove):
+            self.push(act.ids, act.force)
+        elif isinstance(act, Hand):
+            self.touch(act.place, act.radius, stirs=act.stirs)
+        else:
+            (self.remodel if fixed_changes(self._scene, act) else self.adopt)(act)
+
+    def show_as(self, scene: Scene) -> None:
+        """Take a scene that differs in nothing that acts on the run."""
+        self._scene = scene
+
+    def report_to(self, on_sample: Callable[[Any], None]) -> None:
+        self._on_sample = on_sample
 
     def change(self, changes: Mapping[str, Any]) -> None:
         """Change live parameters, by the paths that `edit_scene` takes. Raises InputError for others."""

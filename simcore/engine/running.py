@@ -1,7 +1,8 @@
 """A whole run, from a scene to a folder."""
 
+import math
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -9,10 +10,12 @@ from typing import Any
 from simcore.engine.fluid.basin import Basin
 from simcore.engine.places import LaidOut, lay_out
 from simcore.engine.rehearsal import rehearse
+from simcore.engine.run import EPSILON
 from simcore.engine.simulation import Decide, Simulation
 from simcore.errors import InputError
 from simcore.formats import run_folder
 from simcore.formats.fields import FieldWriter
+from simcore.formats.interventions import Intervention
 from simcore.formats.measurements import write_measurements
 from simcore.formats.trajectories import TrajectoryWriter
 from simcore.frame import Frame
@@ -44,10 +47,13 @@ def run_scene(
     threads: int | None = None,
     progress: Callable[[Simulation], None] | None = None,
     decide: Decide | None = None,
+    interventions: Sequence[Intervention] = (),
+    until: float = math.inf,
 ) -> dict[str, Any]:
     """Run a scene to its end, write its folder, and return what summary.json holds.
 
     An `fps` of 0 records no frames. `progress` is called before the first step and often after it.
+    `interventions` are replayed, and the run stops early at `until`.
     A run that fails or is interrupted still leaves a readable folder, and then raises.
     """
     check_fps(fps)
@@ -55,7 +61,8 @@ def run_scene(
     run_folder.check_folder(folder, site.scene)
     rehearse(site.scene.model.kind)
     simulation = Simulation(site, threads=threads, decide=decide)
-    run_folder.start_folder(folder, site.scene)
+    simulation.script.extend(interventions)
+    run_folder.start_folder(folder, site.scene, interventions)
     report = progress or (lambda _: None)
     writer = _writer_for(site, folder, fps, simulation.frame()) if fps else None
     report(simulation)
@@ -65,9 +72,14 @@ def run_scene(
             for frame in simulation.frames(fps):
                 writer.append(frame)
                 report(simulation)
-        while not simulation.finished:
-            simulation.run(until=simulation.time + _REPORT_EVERY)
+                if frame.time + 1 / fps > until + EPSILON:
+                    break
+        while simulation.time < until - EPSILON:
+            simulation.run(until=min(simulation.time + _REPORT_EVERY, until))
             report(simulation)
+            if simulation.finished and not (simulation.script and simulation.script[0].step <= simulation.steps):
+                break
+        notes += [f"The run was saved at {simulation.time:g} s, before its end."] * (not simulation.finished)
     except (KeyboardInterrupt, OSError) as error:
         notes.append(f"The run was cut short at {simulation.time:g} s: {str(error) or 'interrupted'}.")
         raise

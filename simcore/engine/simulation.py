@@ -1,6 +1,7 @@
 """One run of a scene."""
 
 from collections.abc import Callable, Mapping
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -262,7 +263,9 @@ class Simulation(Run):
         }
 
     def measurements(self) -> dict[str, dict[str, list[Any]]]:
-        return tables_of(self._records, self._traffic.journeys.all, self.time, forces=self._mechanics is not None)
+        return tables_of(
+            self._records, self._traffic.journeys.all.sets_off, self.time, forces=self._mechanics is not None
+        )
 
     def _inlets_of(self, site: Site, before: Mapping[int | None, Inlet] | None = None) -> list[Inlet]:
         inlets = [Inlet(site, number, self._roster) for number in range(len(site.scene.sources))]
@@ -368,7 +371,8 @@ class Simulation(Run):
 
     def _take_sample(self) -> None:
         tick, people = self._steps // self._steps_per_tick, self._crowd.people
-        self._records.read(self.time, tick, people, self._traffic, self._model)
+        resting, felt = partial(self._traffic.journeys.resting, self.time), partial(self._model.channel, "density")
+        self._records.read(self.time, tick, people, resting, felt)
         if self._mechanics and self._peaks:
             self._peaks.note_contacts(self._contacts(self._mechanics), _TICK)
         if self._on_sample:

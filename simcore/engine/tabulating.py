@@ -8,7 +8,6 @@ import numpy as np
 
 from simcore.arrays import Doubles
 from simcore.engine.floor_maps import FloorMaps
-from simcore.engine.journeys import Journey
 from simcore.engine.ledger import DELETED, Entry, Ledger
 from simcore.engine.records import Records
 from simcore.formats.measurements import Table, table_of
@@ -16,9 +15,9 @@ from simcore.measure.flow import FLOW_WINDOW
 from simcore.measure.levels import LEVELS, diagram_densities, level_of_service, weidmann_speed
 
 
-def tables_of(records: Records, journey: Journey, time: float, *, forces: bool) -> dict[str, Table]:
+def tables_of(records: Records, sets_off: Any, time: float, *, forces: bool) -> dict[str, Table]:
     return {
-        "people": _people(records, journey, forces),
+        "people": _people(records, sets_off, forces),
         "crossings": _crossings(records),
         "counts": _counts(records, time),
         "densities": densities_table(records.gauges.rows),
@@ -37,7 +36,7 @@ def _levels(densities: Any) -> list[str]:
     return [LEVELS[level] for level in level_of_service(density=densities).tolist()]
 
 
-def _people(records: Records, journey: Journey, forces: bool) -> Table:
+def _people(records: Records, sets_off: Any, forces: bool) -> Table:
     ledger, (x, y) = records.ledger, records.site.floor.origin
     ids = np.flatnonzero(ledger.all.exit != DELETED).astype(np.int32)
     entry = Entry._make(column[ids] for column in ledger.all)
@@ -50,7 +49,7 @@ def _people(records: Records, journey: Journey, forces: bool) -> Table:
         "start_y_m": entry.start_y.astype(float) + y,
         "free_speed_m_s": entry.free_speed,
         "entered_s": entered,
-        "set_off_s": journey.sets_off[ids],
+        "set_off_s": sets_off[ids],
         "left_s": left,
         "egress_time_s": left - entered,
         "exit": ledger.names(entry.exit),

@@ -13,6 +13,7 @@ from shapely import Geometry
 
 from simcore.arrays import Doubles
 from simcore.errors import InputError
+from simcore.files import read_text
 from simcore.formats.tables import LENGTHS, TIMES, Table
 from simcore.scene.shapes import FARTHEST
 
@@ -49,6 +50,15 @@ class Measured(NamedTuple):
     """If the file has one."""
 
 
+def is_measured(path: Path) -> bool:
+    """By its ending. A .txt file may also be a plan in WKT."""
+    if path.suffix.lower() == ".txt":
+        with suppress(InputError):
+            return not re.search(r"POLYGON|LINESTRING", read_text(path), re.IGNORECASE)
+        return False
+    return path.suffix.lower() in SUFFIXES
+
+
 def read_measured(path: Path, fps: float | None = None, unit: str | None = None) -> Measured:
     """`fps` and `unit` serve where the file states none. Raises InputError."""
     try:
@@ -77,6 +87,8 @@ def _from_text(path: Path, fps: float | None, unit: str | None) -> Measured:
         raise InputError(f'{path}: has neither a "frame" nor a "time" column')
     if (stated := _FPS.search(table.preamble)) and float(stated[1].replace(",", ".")):
         fps = float(stated[1].replace(",", "."))
+    if unit not in (None, *LENGTHS):
+        raise InputError(f'--unit: "{unit}" is not allowed; give one of {", ".join(LENGTHS)}')
     unit = table.unit("x") or table.unit("y") or unit
     if lacking := ["fps"] * ("time" not in table and not fps) + ["unit"] * (not unit):
         raise UnstatedError(path, lacking)

@@ -3,15 +3,17 @@
 import csv
 import io
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-from simcore.files import write_atomically
+from simcore.errors import InputError
+from simcore.files import read_text, write_atomically
 
 Table = dict[str, list[Any]]
 
 TABLES = ("people", "crossings", "counts", "densities", "diagram", "map", "pressure", "space_time", "gauges")
+_TEXTS = ("group", "exit", "line", "kind", "name", "area", "level", "gauge")
 _FORMULA = ("=", "+", "-", "@", "\t", "\r")
 
 
@@ -44,3 +46,22 @@ def write_measurements(folder: Path, tables: Mapping[str, Table]) -> None:
     folder.mkdir(parents=True, exist_ok=True)
     for name, table in tables.items():
         write_atomically(folder / f"{name}.csv", table_text(table).encode())
+
+
+def read_table(path: Path, texts: Collection[str]) -> Table:
+    """One that `table_text` wrote. The columns that are not `texts` are numbers."""
+    try:
+        names, *rows = csv.reader(io.StringIO(read_text(path), newline=""))
+        table = table_of(names, list(filter(None, rows)))
+        return {
+            name: [cell.removeprefix("'") if name in texts else float(cell or "nan") for cell in cells]
+            for name, cells in table.items()
+        }
+    except InputError:
+        raise
+    except (ValueError, IndexError, csv.Error) as error:
+        raise InputError(f"{path}: is not as Jostle wrote it ({error})") from None
+
+
+def read_measurements(folder: Path) -> dict[str, Table]:
+    return {path.stem: read_table(path, _TEXTS) for path in files_in(folder)}

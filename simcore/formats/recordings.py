@@ -13,7 +13,7 @@ from simcore.errors import InputError
 def recording(path: Path, newest: int, fault: str = "is not a readable Jostle recording") -> Iterator[h5py.File]:
     """Whatever goes wrong in reading it is raised as an InputError that names the `fault`."""
     try:
-        with h5py.File(path, "r") as file:
+        with h5py.File(path, "r", locking=False) as file:
             if file.attrs["version"] > newest:
                 raise InputError(f"{path}: version {file.attrs['version']} needs a newer Jostle")
             yield file

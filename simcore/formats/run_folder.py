@@ -1,7 +1,7 @@
 """The folder that a run leaves behind."""
 
 import json
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -9,6 +9,7 @@ from typing import Any
 from simcore.errors import InputError
 from simcore.files import check_writable, write_atomically
 from simcore.formats.fields import FieldReader
+from simcore.formats.interventions import Intervention, read_interventions, write_interventions
 from simcore.formats.measurements import files_in
 from simcore.formats.trajectories import TrajectoryReader
 from simcore.frame import Frame
@@ -17,7 +18,7 @@ from simcore.scene.storage import save_scene, scene_text
 from simcore.version import __version__
 
 SCENE, SUMMARY, TRAJECTORIES = "scene.jostle", "summary.json", "trajectories.h5"
-FIELDS, MEASUREMENTS = "fields.h5", "measurements"
+FIELDS, MEASUREMENTS, INTERVENTIONS = "fields.h5", "measurements", "interventions.json"
 FORMAT, VERSION = "jostle-run", 1
 
 
@@ -38,11 +39,20 @@ def check_folder(folder: Path, scene: Scene) -> None:
     check_writable(folder / MEASUREMENTS)
 
 
-def start_folder(folder: Path, scene: Scene) -> None:
+def start_folder(folder: Path, scene: Scene, log: Sequence[Intervention] = ()) -> None:
     folder.mkdir(parents=True, exist_ok=True)
     save_scene(scene, folder / SCENE)
-    for path in (folder / SUMMARY, folder / TRAJECTORIES, folder / FIELDS, *files_in(folder / MEASUREMENTS)):
+    for path in (
+        *(folder / name for name in (SUMMARY, TRAJECTORIES, FIELDS, INTERVENTIONS)),
+        *files_in(folder / MEASUREMENTS),
+    ):
         path.unlink(missing_ok=True)
+    if log:
+        write_interventions(folder / INTERVENTIONS, scene, log)
+
+
+def read_log(folder: Path, scene: Scene) -> list[Intervention]:
+    return read_interventions(folder / INTERVENTIONS, scene) if (folder / INTERVENTIONS).is_file() else []
 
 
 def write_summary(folder: Path, results: Mapping[str, Any]) -> dict[str, Any]:

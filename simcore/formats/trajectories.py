@@ -1,6 +1,9 @@
 """Frames in HDF5, in the layout of the Jülich pedestrian data archive."""
 
+import math
+import time
 from collections.abc import Iterator
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -39,6 +42,7 @@ _CONTACT = [
     ("stretches", "<f4"),
 ]
 _CHUNK_ROWS = 8192
+_FLUSH_EVERY = 1.0  # s, which is all that a run loses when it is killed
 
 
 def one_polygon(floor: Geometry) -> Geometry:
@@ -95,6 +99,7 @@ class TrajectoryWriter:
         self._contacts = None if like.contacts is None else _Appended(self._file, "contacts", "contact_end", _CONTACT)
         self._roster: Bodies | None = None
         self._frames = self._pending_rows = 0
+        self._flushed_at = -math.inf
 
     def append(self, frame: Frame) -> None:
         rows = np.empty(len(frame), self._people.dtype)
@@ -113,7 +118,7 @@ class TrajectoryWriter:
             self._write_roster(frame.roster)
         self._frames += 1
         self._pending_rows += len(rows) + 1
-        if self._pending_rows >= 8 * _CHUNK_ROWS:
+        if self._pending_rows >= 8 * _CHUNK_ROWS or time.monotonic() > self._flushed_at + _FLUSH_EVERY:
             self._flush()
 
     def close(self) -> None:
@@ -130,7 +135,7 @@ class TrajectoryWriter:
             group.create_dataset(name, data=values, compression="gzip" if values.size else None)
 
     def _flush(self) -> None:
-        self._pending_rows = 0
+        self._pending_rows, self._flushed_at = 0, time.monotonic()
         for dataset in filter(None, (self._contacts, self._people)):
             dataset.flush()
         self._file.flush()
@@ -144,6 +149,12 @@ class TrajectoryReader:
         with recording(path, VERSION) as file:
             self.fps = float(file["trajectory"].attrs["fps"])
             self._bounds = [0, *file["frame_end"][:].tolist()]
+            for _ in range(len(self)):  # a run that was killed while it wrote may have spoilt its last frames
+                with suppress(OSError):
+                    start, end = self._bounds[-2:]
+                    if len(file["trajectory"][start:end]) == end - start and end >= start:
+                        break
+                self._bounds.pop()
 
     def __len__(self) -> int:
         return len(self._bounds) - 1
@@ -160,10 +171,10 @@ class TrajectoryReader:
                 yield _frame(number / self.fps, rows, ends and contacts[ends[number] : ends[number + 1]], roster)
 
 
-def _frame(time: float, rows: NDArray[Any], contacts: Any, roster: Bodies | None) -> Frame:
+def _frame(at: float, rows: NDArray[Any], contacts: Any, roster: Bodies | None) -> Frame:
     more = (rows.dtype.names or ())[len(_COLUMNS) :]
     return Frame(
-        time=time,
+        time=at,
         ids=rows["id"],
         positions=np.column_stack([rows["x"], rows["y"]]),
         velocities=np.column_stack([rows["vx"], rows["vy"]]),

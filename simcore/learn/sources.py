@@ -1,11 +1,9 @@
 """From a file of footage to a scene that is set up for learning."""
 
 import base64
-import re
 import struct
 import zlib
 from collections.abc import Mapping
-from contextlib import suppress
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -15,7 +13,6 @@ from shapely import Geometry
 
 from simcore.arrays import Doubles
 from simcore.errors import InputError
-from simcore.files import read_text
 from simcore.formats import measured
 from simcore.learn import video
 from simcore.learn.overhead import Overhead, floor_seen
@@ -40,15 +37,6 @@ class _Shown(NamedTuple):
     picture: bytes
     bounds: tuple[float, ...]
     floor: Geometry | None
-
-
-def is_footage(path: Path) -> bool:
-    """By its ending. A .txt file may also be a plan in WKT."""
-    if path.suffix.lower() == ".txt":
-        with suppress(InputError):
-            return not re.search(r"POLYGON|LINESTRING", read_text(path), re.IGNORECASE)
-        return False
-    return path.suffix.lower() in SUFFIXES
 
 
 def is_video(path: Path) -> bool:

@@ -1,21 +1,38 @@
 """Changed copies of a scene, and whether a running simulation can follow the change."""
 
+import math
 import re
-from collections.abc import Container, Mapping, Sequence
+from collections.abc import Callable, Container, Mapping, Sequence
 from typing import Any
 
+from shapely import Geometry, affinity
+
 from simcore.errors import InputError, suggestion
-from simcore.parameters import Settings, declared
+from simcore.parameters import Settings, declared, quoted
 from simcore.scene.checking import checked_scene
+from simcore.scene.elements import Door
 from simcore.scene.schema import Scene
 
-_ONLY_SHOWN = ("title", "topic", "notes", "view", "tracks", "backdrops", "lemons", "footage", "hidden", "locked")
+_ONLY_SHOWN = (
+    "title",
+    "topic",
+    "notes",
+    "lesson",
+    "view",
+    "tracks",
+    "backdrops",
+    "lemons",
+    "footage",
+    "hidden",
+    "locked",
+)
 
 
 def edit_scene(scene: Scene, changes: Mapping[str, Any]) -> Scene:
     """A checked copy with the values at some paths replaced. Raises InputError.
 
-    A path is such as `model.gas_constant`, `groups.0.count` or `groups.audience.count`. Another `model.kind`
+    A path is such as `model.gas_constant`, `groups.0.count` or `groups.audience.count`; a door also has a `width`.
+    Another `model.kind`
     starts from that model's defaults.
     """
     data: Any = scene
@@ -23,8 +40,12 @@ def edit_scene(scene: Scene, changes: Mapping[str, Any]) -> Scene:
     if switched or ("model" not in scene.model_fields_set and any(path.startswith("model.") for path in changes)):
         data = dict(scene) | {"model": {}}
     for path, value in changes.items():
-        data = _replaced(data, re.sub(r"\[(\d+)\]", r".\1", path).split("."), value, path)
+        data = _replaced(data, _steps_of(path), value, path)
     return checked_scene(dict(data))
+
+
+def _steps_of(path: str) -> list[str]:
+    return re.sub(r"\[(\d+)\]", r".\1", path).split(".")
 
 
 def _replaced(node: Any, steps: Sequence[str], value: Any, path: str) -> Any:
@@ -34,11 +55,18 @@ def _replaced(node: Any, steps: Sequence[str], value: Any, path: str) -> Any:
     step, rest = steps[0], steps[1:]
     if isinstance(node, Settings | dict):
         fields = dict(node)
+        if isinstance(node, Door) and list(steps) == ["width"]:
+            return fields | {"shape": _widened(node, value, path)}
         if rest and step not in fields:
             raise InputError(f'{path}: unknown key "{step}"; {suggestion(step, fields)}')
         return fields | {step: _replaced(fields.get(step), rest, value, path)}
     if not isinstance(node, tuple | list):
         raise InputError(f'{path}: there is no "{step}" inside a single value')
+    number = _number_of(node, step, path)
+    return [*node[:number], _replaced(node[number], rest, value, path), *node[number + 1 :]]
+
+
+def _number_of(node: Sequence[Any], step: str, path: str) -> int:
     names = [dict(item).get("name", "") if isinstance(item, Settings | dict) else "" for item in node]
     if step.isdecimal() and int(step) < len(node):
         number = int(step)
@@ -48,7 +76,34 @@ def _replaced(node: Any, steps: Sequence[str], value: Any, path: str) -> Any:
         raise InputError(f'{path}: several are called "{step}"; give its number, counting from 0')
     else:
         raise InputError(f'{path}: there is no "{step}"; {suggestion(step, filter(None, names))}')
-    return [*node[:number], _replaced(node[number], rest, value, path), *node[number + 1 :]]
+    return number
+
+
+def _widened(door: Door, width: Any, path: str) -> Geometry:
+    try:
+        factor = float(width) / door.shape.length
+    except (TypeError, ValueError):
+        factor = math.nan
+    if not 0.01 <= factor * door.shape.length <= 1000:
+        raise InputError(f"{path}: {quoted(width)} is not allowed; give a number from 0.01 to 1000 m")
+    return affinity.scale(door.shape, factor, factor)
+
+
+def value_at(scene: Scene, path: str) -> Any:
+    """What `edit_scene` would replace. Raises InputError."""
+    node: Any = scene
+    for step in _steps_of(path):
+        if isinstance(node, Door) and step == "width":
+            node = round(node.shape.length, 6)
+        elif isinstance(node, tuple | list):
+            node = node[_number_of(node, step, path)]
+        elif isinstance(node, Settings) and step not in dict(node):
+            raise InputError(f'{path}: unknown key "{step}"; {suggestion(step, dict(node))}')
+        elif isinstance(node, Settings | dict):
+            node = dict(node).get(step)
+        else:
+            raise InputError(f'{path}: there is no "{step}" inside a single value')
+    return node
 
 
 def free_name(wanted: str, taken: Container[str]) -> str:
@@ -63,13 +118,22 @@ def free_name(wanted: str, taken: Container[str]) -> str:
 
 def fixed_changes(old: Scene, new: Scene) -> list[str]:
     """The paths at which two scenes differ in something that cannot change during a run."""
-    live_in_model = {name for name, declaration in declared(type(old.model)).items() if declaration.live}
+    return _differences(old, new, lambda kind: {name for name, each in declared(kind).items() if each.live})
+
+
+def acting_changes(old: Scene, new: Scene) -> list[str]:
+    """The paths at which they differ in anything that has an effect on a run."""
+    return _differences(old, new, lambda kind: set())
+
+
+def _differences(old: Scene, new: Scene, passed_over: Callable[[type[Settings]], set[str]]) -> list[str]:
+    live_in_model = passed_over(type(old.model))
 
     def compare(before: Any, after: Any, path: str) -> list[str]:
         if before is after or before == after:
             return []
         if isinstance(before, Settings) and type(before) is type(after):
-            live = {name for name, declaration in declared(type(before)).items() if declaration.live}
+            live = passed_over(type(before))
             names = [name for name in type(before).model_fields if name not in (*live, *_ONLY_SHOWN)]
             return [
                 found

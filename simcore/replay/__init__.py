@@ -1,0 +1,1 @@
+"""Going back in a run, and playing what was recorded."""

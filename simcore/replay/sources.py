@@ -1,0 +1,80 @@
+"""Where recordings come from: a run's folder, a tape, or other people's trajectories."""
+
+from functools import lru_cache
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+import shapely
+
+from simcore.errors import InputError
+from simcore.formats import measured, run_folder
+from simcore.replay.reels import Folder, Reel, Tracked
+from simcore.replay.tape import SUFFIX, Tape
+from simcore.scene.checking import checked_scene
+from simcore.scene.elements import LONGEST_RUN
+from simcore.scene.layout import floor_of
+from simcore.scene.schema import FORMAT, PLAN_LISTS, VERSION, Scene
+from simcore.scene.storage import load_scene
+
+SUFFIXES = (*measured.SUFFIXES, SUFFIX)
+_OF_A_RUN = run_folder.TRAJECTORIES, run_folder.FIELDS, run_folder.SUMMARY
+_MARGIN = 0.5  # m of floor round trajectories that come without one
+_ON_FLOOR = 0.95  # of the sightings, for a plan to be theirs
+
+
+def run_folder_of(path: Path) -> Path | None:
+    """If this is one, or one of the files that only a run has."""
+    folder = path.parent if path.name in _OF_A_RUN else path
+    return folder if (folder / run_folder.SCENE).is_file() else None
+
+
+def is_recording(path: Path) -> bool:
+    return run_folder_of(path) is not None or path.suffix.lower() == SUFFIX or measured.is_measured(path)
+
+
+class Source(NamedTuple):
+    path: Path
+    fps: float | None = None
+    unit: str | None = None
+    """Both for a file that states none."""
+
+    @property
+    def name(self) -> str:
+        return folder.resolve().name if (folder := run_folder_of(self.path)) else self.path.stem
+
+    def reel(self) -> Reel:
+        if (folder := run_folder_of(self.path)) is not None:
+            return Folder(folder)
+        return Tape.open(self.path) if self.path.suffix.lower() == SUFFIX else Tracked(self._measured())
+
+    def scene(self, plan: Scene | None = None) -> Scene:
+        """Trajectories with no floor take the walls and the gauges of a `plan` that they fit."""
+        if (folder := run_folder_of(self.path)) is not None:
+            return load_scene(folder / run_folder.SCENE)
+        if isinstance(reel := self.reel(), Tape):
+            reel.close()
+            return reel.scene
+        if reel.end > LONGEST_RUN:
+            raise InputError(
+                f"{self.path}: lasts {reel.end:,.0f} s, over the limit of seven days; check its frame rate"
+            )
+        *_, places, floor = self._measured()
+        around = shapely.box(*(places.min(axis=0) - _MARGIN).round(1), *(places.max(axis=0) + _MARGIN).round(1))
+        keys = {"format": FORMAT, "version": VERSION, "title": self.name, "walkable": floor or around}
+        if floor is None and plan is not None and not plan.is_fluid:
+            own = floor_of(plan)
+            if np.mean(shapely.intersects_xy(own.area, places - own.origin)) >= _ON_FLOOR:
+                keys |= {key: getattr(plan, key) for key in ("walkable", *PLAN_LISTS, "gauges", "critical_density")}
+        try:
+            return checked_scene(keys | {"model": {"kind": "sph_crowd"}, "duration": reel.end})
+        except InputError as error:
+            raise error.within(self.path) from None
+
+    def _measured(self) -> measured.Measured:
+        return _read(self, self.path.stat().st_mtime if self.path.exists() else 0)
+
+
+@lru_cache(maxsize=2)
+def _read(source: Source, changed: float) -> measured.Measured:
+    return measured.read_measured(*source)
