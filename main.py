@@ -19,11 +19,22 @@ def main() -> int:
     arguments = sys.argv[1:]
     first = arguments[0] if arguments else ""
     if first == "test":
-        python = environment.ensure(extras=["test", "learn"], libraries=environment.FOR_TESTS)
+        python = environment.ensure(extras=["test", "learn", "cluster"], libraries=environment.FOR_TESTS)
         return subprocess.call(
             [python, "-m", "pytest", "--numprocesses=logical", "--maxprocesses=4", *arguments[1:]], cwd=ROOT
         )
-    draws = first not in ("list", "run", "crowd", "import", "export", "learn", "validate", "--help", "--version")
+    draws = first not in (
+        "list",
+        "run",
+        "crowd",
+        "import",
+        "export",
+        "learn",
+        "study",
+        "validate",
+        "--help",
+        "--version",
+    )
     python = environment.ensure(libraries=environment.FOR_DRAWING if draws else ())
     command = [python, "-P", "-m", "app", *arguments]
     if os.name != "nt":

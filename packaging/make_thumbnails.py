@@ -2,13 +2,11 @@
 
 import sys
 
-from app.cli.rendering import start_qt_without_display
-from app.cli.scenes import simulated
 from app.panels.gallery import THUMBNAIL
-from app.picture.still import draw_still, png_bytes
+from app.picture.still import draw_still, png_bytes, start_qt_without_display
 from app.picture.theme import DARK
 from simcore import builtin_scenes, edit_scene, load_scene
-from simcore.engine.places import lay_out
+from simcore.replay.take import Take
 from simcore.resources import resource
 
 TELLING_MOMENT = {
@@ -32,7 +30,8 @@ def main() -> None:
         scene = edit_scene(load_scene(name), {"view.grid": False, "view.labels": False})
         if name.startswith("mechanics"):  # by speed or spin, one slow person is too dark to see
             scene = edit_scene(scene, {"view.colour_by": "group"})
-        frames = simulated(lay_out(scene), TELLING_MOMENT.get(name, scene.duration / 3), lead=3)
+        at = TELLING_MOMENT.get(name, scene.duration / 3)
+        frames = [frame for _, frame in Take(scene).frames(max(at - n / 5, 0) for n in range(15, -1, -1))]
         image = draw_still(scene, frames, (2 * THUMBNAIL.width(), 2 * THUMBNAIL.height()), DARK, bare=True)
         resource("thumbnails", f"{name}.png").write_bytes(png_bytes(image))
 

@@ -5,7 +5,8 @@ import os
 import re
 import shutil
 import tempfile
-from contextlib import suppress
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import IO
 
@@ -64,15 +65,13 @@ def check_writable_file(path: Path) -> None:
         raise InputError(f"{path}: cannot be written; give a file in a folder that exists")
 
 
-def write_atomically(path: Path, data: bytes) -> None:
-    """Replace a file only once all of its new content is on the disk. Raises OSError."""
+@contextmanager
+def replacing(path: Path) -> Iterator[Path]:
+    """Yields a draft to write, which takes the file's place only once it is whole. Raises OSError."""
     path = path.resolve()
     draft = path.with_name(f".{path.name}.{os.getpid()}.part")
     try:
-        with draft.open("wb") as file:
-            file.write(data)
-            file.flush()
-            os.fsync(file.fileno())
+        yield draft
         if path.exists():
             shutil.copymode(path, draft)
         draft.replace(path)
@@ -81,3 +80,11 @@ def write_atomically(path: Path, data: bytes) -> None:
     finally:
         if draft.exists():
             draft.unlink()
+
+
+def write_atomically(path: Path, data: bytes) -> None:
+    """Replace a file only once all of its new content is on the disk. Raises OSError."""
+    with replacing(path) as draft, draft.open("wb") as file:
+        file.write(data)
+        file.flush()
+        os.fsync(file.fileno())

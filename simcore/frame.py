@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 from types import MappingProxyType
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -146,10 +146,13 @@ class Frame:
         return np.hypot(self.velocities[:, 0], self.velocities[:, 1])
 
 
-def frame_of_fluid(time: float, fluid: FluidFrame) -> Frame:
-    """It has nobody in it."""
+def empty_frame(time: float = 0.0, **parts: Any) -> Frame:
     whole, single = np.zeros(0, np.int32), np.zeros(0, np.float32)
-    return Frame(time, whole, np.zeros((0, 2)), single.reshape(0, 2), single, single, whole, fluid=fluid)
+    return Frame(time, whole, np.zeros((0, 2)), single.reshape(0, 2), single, single, whole, **parts)
+
+
+def frame_of_fluid(time: float, fluid: FluidFrame) -> Frame:
+    return empty_frame(time, fluid=fluid)
 
 
 class Reading(NamedTuple):

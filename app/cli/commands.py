@@ -10,7 +10,7 @@ import typer
 from simcore.errors import InputError, suggestion
 from simcore.version import __version__
 
-COMMANDS = ("open", "list", "run", "render", "crowd", "import", "export", "learn", "validate")
+COMMANDS = ("open", "list", "run", "render", "crowd", "import", "export", "study", "report", "learn", "validate")
 _NO_DISPLAY = (
     "jostle: there is no display to open a window on. To run a scene without one:\n"
     "    python3 main.py run evacuation --out DIR      (or: jostle run evacuation --out DIR)"
@@ -19,7 +19,9 @@ _NO_DISPLAY = (
 application = typer.Typer(add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
 
 SceneName = Annotated[str, typer.Argument(metavar="SCENE", help="A scene file, or the name of a built-in one.")]
-SceneOrRun = Annotated[str, typer.Argument(metavar="SCENE|RUN", help="A scene, or the folder of a run.")]
+SceneOrRun = Annotated[str, typer.Argument(metavar="SCENE|RUN", help="A scene, a run's folder, or trajectories.")]
+Rate = Annotated[float | None, typer.Option("--fps", metavar="N", min=0.1, help="Of trajectories that state none.")]
+Unit = Annotated[str | None, typer.Option(metavar="U", help="Of trajectories that state none: m, cm or mm.")]
 Seed = Annotated[int | None, typer.Option(metavar="N", help="Instead of the scene's seed.")]
 Settings = Annotated[
     list[str] | None,
@@ -43,16 +45,20 @@ def jostle(
 
 
 @application.command("open")
-def open_window(scene: SceneName = "evacuation") -> None:
+def open_window(scene: SceneOrRun = "evacuation", fps: Rate = None, unit: Unit = None) -> None:
     """Open the window."""
     from app.document import Document
     from app.document.operations import blank_scene
     from simcore.formats.plans import PICTURES, is_plan
-    from simcore.learn.sources import is_footage
+    from simcore.learn.video import SUFFIXES as VIDEOS
+    from simcore.replay.sources import Source, is_recording
+    from simcore.scene.storage import is_builtin
 
     path = Path(scene)
-    plan = path if (path.suffix.lower() in PICTURES or is_plan(path) or is_footage(path)) and path.is_file() else None
-    document = Document(blank_scene() if plan else scene)
+    recording = Source(path, fps, unit) if not is_builtin(scene) and is_recording(path) else None
+    asks = (path.suffix.lower() in (*PICTURES, *VIDEOS) or is_plan(path)) and path.is_file() and recording is None
+    plan = path if asks or (recording and not (fps or unit or recording.is_simulated)) else None
+    document = Document(blank_scene() if plan else recording or scene)
     if sys.platform == "linux" and not any(map(os.environ.get, ("DISPLAY", "WAYLAND_DISPLAY", "QT_QPA_PLATFORM"))):
         print(_NO_DISPLAY, file=sys.stderr)
         raise typer.Exit(1)
@@ -81,27 +87,33 @@ def run(
     threads: Annotated[int | None, typer.Option(metavar="N", min=1, help="The most cores to use.")] = None,
     settings: Settings = None,
 ) -> None:
-    """Run a scene with no screen."""
+    """Run a scene with no screen. The folder of a run is run again, with what was done to it."""
     from app.cli.running import run_to_folder
-    from app.cli.scenes import laid_out
+    from app.cli.scenes import to_run
 
-    run_to_folder(laid_out(scene, settings, seed=seed, duration=duration), out, fps, threads)
+    run_to_folder(*to_run(scene, settings, seed=seed, duration=duration), out, fps, threads)
 
 
 @application.command()
 def render(
     source: SceneOrRun,
-    output: Annotated[Path, typer.Option("--output", "-o", metavar="FILE", help="The PNG file to write.")],
-    at: Annotated[float, typer.Option(metavar="S", min=0, help="The time to show.")] = 0,
+    output: Annotated[Path, typer.Option("--output", "-o", metavar="FILE", help="A .png, .mp4 or .gif file.")],
+    at: Annotated[float, typer.Option(metavar="S", min=0, help="The time to show, or at which a video starts.")] = 0,
+    until: Annotated[float | None, typer.Option(metavar="S", min=0, help="The time at which a video ends.")] = None,
+    speed: Annotated[float, typer.Option(metavar="X", min=0.001, max=1000, help="Of a video, against real time.")] = 1,
     size: Annotated[str, typer.Option(metavar="WxH", help="In pixels.")] = "1280x720",
     dark: Annotated[bool, typer.Option("--dark", help="Use the dark theme.")] = False,
     seed: Seed = None,
     settings: Settings = None,
+    fps: Rate = None,
+    unit: Unit = None,
 ) -> None:
-    """Draw a moment of a scene or of a run, with no screen."""
-    from app.cli.rendering import render_png
+    """Draw a moment or a video of a scene or of a recording, with no screen."""
+    from app.cli import rendering
+    from app.cli.scenes import take_of
 
-    render_png(source, output, at, size, dark, seed, settings)
+    look = rendering.look_of(output, size, dark)
+    rendering.render(source, take_of(source, seed, settings, fps, unit), output, look, (at, until), speed)
 
 
 @application.command()
@@ -160,16 +172,53 @@ def import_source(
 def export(
     source: SceneOrRun,
     output: Annotated[
-        Path, typer.Option("--output", "-o", metavar="PATH", help="A .wkt, .svg or .zip file, or a folder.")
+        Path, typer.Option("--output", "-o", metavar="PATH", help="A .wkt, .svg, .txt, .csv or .zip file, or a folder.")
     ],
     at: Annotated[float, typer.Option(metavar="S", min=0, help="The time to write.")] = 0,
     seed: Seed = None,
     settings: Settings = None,
+    fps: Rate = None,
+    unit: Unit = None,
 ) -> None:
-    """Write a moment of a scene or of a run as LEMONS files, or its geometry as WKT or SVG."""
+    """Write a moment as LEMONS files, the geometry as WKT or SVG, or the trajectories as text or CSV."""
     from app.cli.exchange import export_source
+    from app.cli.scenes import take_of
 
-    export_source(source, output, at, seed, settings)
+    export_source(source, output, at, take_of(source, seed, settings, fps, unit, bare=True))
+
+
+@application.command()
+def study(
+    scene: SceneName,
+    out: Annotated[Path, typer.Option(metavar="DIR", help="The folder. Runs that it has already are not repeated.")],
+    seeds: Annotated[int, typer.Option(metavar="N", min=1, help="Runs of each variant.")] = 10,
+    vary: Annotated[
+        list[str] | None, typer.Option(metavar="PATH=V1,V2", help="As in doors.main.width=1,1.5,2. Repeatable.")
+    ] = None,
+    duration: Annotated[float | None, typer.Option(metavar="S", help="Instead of the scene's time limit.")] = None,
+    settings: Settings = None,
+    processes: Annotated[int | None, typer.Option(metavar="N", min=1, help="One to each core by default.")] = None,
+    scheduler: Annotated[str | None, typer.Option(metavar="ADDRESS", help="Run it on this Dask cluster.")] = None,
+) -> None:
+    """Run a scene with several seeds and values, and sum up the results."""
+    from app.cli.scenes import changed_scene, changes_from
+    from app.cli.studying import run_study
+
+    base = changed_scene(scene, changes_from(settings, duration=duration))
+    raise typer.Exit(0 if run_study(base, seeds, vary or (), out, processes, scheduler) else 1)
+
+
+@application.command()
+def report(
+    source: Annotated[str, typer.Argument(metavar="RUN|STUDY", help="Its folder; or trajectories, or a scene to run.")],
+    output: Annotated[Path, typer.Option("--output", "-o", metavar="FILE", help="A .html or .pdf file.")],
+    fps: Rate = None,
+    unit: Unit = None,
+) -> None:
+    """Write a report that needs no other file."""
+    from app.cli.rendering import write_report
+
+    write_report(source, output, fps, unit)
 
 
 @application.command()
@@ -180,8 +229,8 @@ def learn(
     width: Annotated[float | None, typer.Option(metavar="M", min=0.5, help="Of a video, in metres.")] = None,
     start: Annotated[float | None, typer.Option(metavar="S", help="Use nothing before this time.")] = None,
     end: Annotated[float | None, typer.Option(metavar="S", help="Use nothing after this time.")] = None,
-    fps: Annotated[float | None, typer.Option(metavar="N", help="Of trajectories that state none.")] = None,
-    unit: Annotated[str | None, typer.Option(metavar="U", help="The same: m, cm or mm.")] = None,
+    fps: Rate = None,
+    unit: Unit = None,
     rounds: Annotated[int | None, typer.Option(metavar="N", help="Steps of the optimiser.")] = None,
     horizon: Annotated[float | None, typer.Option(metavar="S", help="Of the forecasts that it learns from.")] = None,
     variant: Annotated[str | None, typer.Option(metavar="V", help="full, aligned, material or modulus.")] = None,

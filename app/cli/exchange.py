@@ -1,16 +1,18 @@
 """`jostle import` and `jostle export`."""
 
+import math
 import sys
 from collections.abc import Sequence
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
-from app.cli.scenes import changed_scene, changes_from, frames_until
+from app.cli.progress import progress_bar
+from app.cli.scenes import prepare
 from simcore.engine.problems import find_problems
 from simcore.engine.site import Site, people_word
 from simcore.errors import InputError
 from simcore.files import check_writable, check_writable_file
-from simcore.formats import plans, run_folder
+from simcore.formats import plans, trajectory_tables
 from simcore.formats.lemons_in import read_lemons
 from simcore.formats.lemons_out import write_case
 from simcore.formats.lemons_xml import is_case
@@ -22,6 +24,9 @@ from simcore.scene.checking import checked_scene
 from simcore.scene.editing import edit_scene
 from simcore.scene.schema import FORMAT, VERSION
 from simcore.scene.storage import save_scene
+
+if TYPE_CHECKING:
+    from simcore.replay.take import Take
 
 
 class Reading(NamedTuple):
@@ -93,16 +98,23 @@ def _traced(source: Path, how: Reading) -> Imported:
     return Imported(checked_scene({"format": FORMAT, "version": VERSION, **keys}), ["Open it, and trace its walls."])
 
 
-def export_source(source: str, output: Path, at: float, seed: int | None, settings: Sequence[str] | None) -> None:
-    if output.suffix.lower() in writing.SUFFIXES:
-        check_writable_file(output)
-        recorded = Path(source) / run_folder.SCENE
-        writing.write_geometry(
-            changed_scene(recorded if recorded.is_file() else source, changes_from(settings)), output
-        )
+def export_source(source: str, output: Path, at: float, take: "Take") -> None:
+    suffix = output.suffix.lower()
+    (check_writable_file if suffix in (".zip", *writing.SUFFIXES, *trajectory_tables.SUFFIXES) else check_writable)(
+        output
+    )
+    if output.exists() and Path(source).exists() and output.samefile(source):
+        raise InputError(f"{output}: is what is exported; give another name")
+    if suffix in writing.SUFFIXES:
+        writing.write_geometry(take.scene, output)
         print(f"{output} holds the geometry")
         return
-    (check_writable_file if output.suffix.lower() == ".zip" else check_writable)(output)
-    scene, frames = frames_until(source, at, seed, settings)
-    write_case(scene, frames[-1], output)
-    print(f"{output} holds {people_word(len(frames[-1]))} at {frames[-1].time:g} s")
+    prepare(source, take, at)
+    with progress_bar("Running") as report:
+        if suffix in trajectory_tables.SUFFIXES:
+            made = take.write_trajectories(math.inf, output, report)
+        else:
+            scene, frame = next(take.frames([at], lambda now: report(now / at), as_recorded=True))
+            write_case(scene, frame, output)
+            made = f"{output} holds {people_word(len(frame))} at {frame.time:g} s"
+    print(made)

@@ -1,47 +1,54 @@
-"""`jostle render`."""
+"""`jostle render` and `jostle report`."""
 
-import os
+import math
 import re
-import sys
-from collections.abc import Sequence
 from pathlib import Path
 
-from PySide6.QtGui import QGuiApplication
-
-from app.cli.scenes import frames_until
-from app.picture import trails
-from app.picture.still import draw_still, png_bytes
+from app.cli.progress import progress_bar
+from app.cli.scenes import prepare, take_of
+from app.output import film, jobs, pages
+from app.output.looks import Look
 from app.picture.theme import DARK, LIGHT
 from simcore.errors import InputError
-from simcore.files import check_writable_file, write_atomically
-
-_SIDES = range(200, 8001)  # pixels
-
-
-def start_qt_without_display() -> object:
-    """Text needs a Qt application. Keep what this returns while drawing."""
-    if sys.platform == "linux":
-        os.environ["QT_QPA_PLATFORM"] = "offscreen"
-    return QGuiApplication.instance() or QGuiApplication(["jostle"])
+from simcore.files import check_writable_file
+from simcore.replay.take import Take
+from simcore.study.folder import is_study
 
 
-def render_png(
-    source: str,
-    output: Path,
-    at: float,
-    size: str,
-    dark: bool,
-    seed: int | None,
-    settings: Sequence[str] | None,
-) -> None:
-    if output.suffix.lower() != ".png":
-        raise InputError(f"{output}: only PNG can be written; give a name that ends in .png")
+def look_of(output: Path, size: str, dark: bool) -> Look:
+    if output.suffix.lower() not in (".png", *film.SUFFIXES):
+        raise InputError(f"{output}: give a name that ends in .png, .mp4 or .gif")
     check_writable_file(output)
-    sides = re.fullmatch(r"(\d{1,5})[x×](\d{1,5})", size.strip().lower())
-    if sides is None or not all(int(side) in _SIDES for side in sides.groups()):
-        raise InputError(f"--size {size}: give width and height from {_SIDES[0]} to {_SIDES[-1]}, as in 1280x720")
-    scene, frames = frames_until(source, at, seed, settings, trails.LENGTH)
-    _application = start_qt_without_display()
-    image = draw_still(scene, frames, (int(sides[1]), int(sides[2])), DARK if dark else LIGHT)
-    write_atomically(output, png_bytes(image))
-    print(f"{output} shows {frames[-1].time:g} s")
+    sides, (least, most) = re.fullmatch(r"(\d{1,5})[x×](\d{1,5})", size.strip().lower()), film.SIDES
+    if sides is None or not all(least <= int(side) <= most for side in sides.groups()):
+        raise InputError(f"--size {size}: give width and height from {least} to {most}, as in 1280x720")
+    return Look((int(sides[1]), int(sides[2])), DARK if dark else LIGHT)
+
+
+def render(source: str, take: Take, output: Path, look: Look, span: tuple[float, float | None], speed: float) -> None:
+    at, until = span[0], math.inf if span[1] is None else span[1]
+    if not until > at:
+        raise InputError(f"--until {until:g}: give a time after --at, which is {at:g}")
+    prepare(source, take, at)
+    with progress_bar("Drawing") as report:
+        if output.suffix.lower() in film.SUFFIXES:
+            made = jobs.save_film(take, (min(at, take.end), until), speed, look, output, report)
+        else:
+            made = jobs.save_picture(take, at, look, output, report)
+    print(made)
+
+
+def write_report(source: str, output: Path, fps: float | None, unit: str | None) -> None:
+    if output.suffix.lower() not in pages.SUFFIXES:
+        raise InputError(f"{output}: give a name that ends in .html or .pdf")
+    check_writable_file(output)
+    take = None if is_study(Path(source)) else take_of(source, None, None, fps, unit, bare=True)
+    if take is not None and take.source is None:
+        prepare(source, take, 0)
+    with progress_bar("Reporting") as report:
+        made = (
+            jobs.save_report(take, math.inf, output, report)
+            if take
+            else jobs.save_study_report(Path(source), output, report)
+        )
+    print(made)

@@ -1,6 +1,7 @@
 """`jostle run`."""
 
 import sys
+from collections.abc import Sequence
 from pathlib import Path
 
 from app.cli.progress import compile_with_progress, progress_bar
@@ -9,10 +10,11 @@ from simcore.engine.running import check_fps, run_scene
 from simcore.engine.simulation import Simulation
 from simcore.engine.site import people_word
 from simcore.errors import SimulationError
+from simcore.formats.interventions import Intervention
 from simcore.formats.run_folder import check_folder
 
 
-def run_to_folder(site: LaidOut, out: Path, fps: float, threads: int | None) -> None:
+def run_to_folder(site: LaidOut, log: Sequence[Intervention], out: Path, fps: float, threads: int | None) -> None:
     check_fps(fps)
     check_folder(out, site.scene)  # so that a bad folder is refused before the wait for the compiler
     compile_with_progress(*site.kernels_needed)
@@ -24,7 +26,7 @@ def run_to_folder(site: LaidOut, out: Path, fps: float, threads: int | None) -> 
             report(share, f"{run.time:.1f} s" + f", {run.remaining:,} inside" * (not run.scene.is_fluid))
 
         try:
-            summary = run_scene(site, out, fps=fps, threads=threads, progress=show)
+            summary = run_scene(site, out, fps=fps, threads=threads, progress=show, interventions=log)
         except KeyboardInterrupt:
             raise SimulationError(f"interrupted; {out} holds the run so far") from None
     for warning in summary["warnings"]:

@@ -42,7 +42,7 @@ class Workspace(QWidget):
     def __init__(self, document: Document, theme: Theme) -> None:
         super().__init__()
         self._document, self.design = document, Design()
-        self.playback = Playback(self.design, self, only_placing=True)
+        self.playback = Playback(self.design, self, tapes=None)
         self.viewport = Viewport(self.design, theme)
         self.viewport.tool = self.viewport.other_buttons = Navigate(self.viewport, self.design)
         self.banner, self.result = Banner(self.viewport.widget), label()

@@ -2,6 +2,7 @@
 
 from collections import deque
 from collections.abc import Callable, Mapping, Sequence
+from copy import copy
 from enum import Enum, auto
 from pathlib import Path
 from typing import Any
@@ -10,6 +11,7 @@ from app.document.operations import Edit, added
 from simcore.engine.problems import Problem
 from simcore.formats.lemons_in import read_lemons
 from simcore.formats.lemons_xml import is_case
+from simcore.replay.sources import Source
 from simcore.scene.editing import edit_scene
 from simcore.scene.schema import FLOOR, Place, Scene
 from simcore.scene.storage import is_builtin, load_scene, save_scene
@@ -32,7 +34,7 @@ def _but_for_view(scene: Scene, like: Scene) -> Scene:
 class Document:
     """Edits that share a `gesture` object, one after the other, are undone as one."""
 
-    def __init__(self, source: str | Path | Scene, name: str = "untitled") -> None:
+    def __init__(self, source: str | Path | Scene | Source, name: str = "untitled") -> None:
         self._listeners: list[Callable[[Change], None]] = []
         self.selected: tuple[Place, ...] = ()
         self.picked: tuple[int, ...] = ()
@@ -70,12 +72,22 @@ class Document:
         return bool(self._future)
 
     def open(
-        self, source: str | Path | Scene, name: str = "untitled", *, unsaved: bool = False, home: Path | None = None
+        self,
+        source: str | Path | Scene | Source,
+        name: str = "untitled",
+        *,
+        unsaved: bool = False,
+        home: Path | None = None,
+        plan: Scene | None = None,
     ) -> None:
         """A scene's file or name, LEMONS files, or a scene with its `name` and the `home` that it is saved to.
 
+        Or a recording, which may take the walls of a `plan`.
         Raises InputError, and then keeps the scene that was open.
         """
+        recording = source if isinstance(source, Source) else None
+        if isinstance(source, Source):
+            name, source = source.name, source.scene(plan)
         if isinstance(source, Scene):
             scene, path, builtin = source, home, False
         elif not (builtin := is_builtin(source)) and is_case(Path(source)):
@@ -84,6 +96,8 @@ class Document:
             scene, path = load_scene(source), None if builtin else Path(source).resolve()
         self.scene: Scene = scene
         self.as_saved, self.path, self.builtin = scene, path, builtin
+        self.recording: Source | None = recording
+        """What is played in the scene, in place of a simulation."""
         self.name = name if isinstance(source, Scene) else Path(source).stem
         self.selected, self.picked = (), ()
         self.refusal: Problem | None = None
@@ -98,9 +112,9 @@ class Document:
         """Change some settings. Raises InputError, and then changes nothing."""
         self._take(Edit(edit_scene(self.scene, changes), self.selected), gesture)
 
-    def apply(self, edit: Edit, gesture: object = None) -> None:
-        """Take the result of a drawing operation."""
-        self._drawn_in = True
+    def apply(self, edit: Edit, gesture: object = None, *, drawn: bool = True) -> None:
+        """Take the result of a drawing operation, or of something that is not `drawn` and so no work to be saved."""
+        self._drawn_in |= drawn
         self._take(edit, gesture)
 
     def add(self, key: str, element: Mapping[str, Any]) -> None:
@@ -111,6 +125,17 @@ class Document:
         if problem != self.refusal:
             self.refusal = problem
             self._announce(Change.REFUSED)
+
+    def stand_in_for(self, other: "Document") -> None:
+        """Become as another is, with its past."""
+        vars(self).update(
+            {
+                name: copy(value) if isinstance(value, list | deque) else value
+                for name, value in vars(other).items()
+                if name != "_listeners"
+            }
+        )
+        self._announce(Change.OPENED)
 
     def undo(self) -> None:
         if self._past:

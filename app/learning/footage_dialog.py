@@ -8,10 +8,11 @@ import numpy as np
 from pydantic import ValidationError
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QImage
-from PySide6.QtWidgets import QButtonGroup, QCheckBox, QDialog, QDialogButtonBox, QGridLayout, QToolButton, QWidget
+from PySide6.QtWidgets import QButtonGroup, QCheckBox, QDialog, QGridLayout, QToolButton, QWidget
 
 from app.learning.frame_view import FrameView
 from app.learning.marking import Lengths, lengths_of, outlined, points_for
+from app.panels.dialogs import ok_or_cancel
 from app.panels.fields import NumberField, field_for
 from app.panels.widgets import Page, Splitter, column, icon, label, push_button, row_of, stack_of, tooltip
 from app.picture.theme import Theme
@@ -57,12 +58,9 @@ class FootageDialog(QDialog):
         for name, field in self.fields.items():
             field.explain(restarts=False)
             field.edited.connect(lambda value, name=name: self.change(**{name: value}))
-        buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Ok | QDialogButtonBox.StandardButton.Cancel)
-        buttons.accepted.connect(self.accept)
-        buttons.rejected.connect(self.reject)
         layout = column(self, margin=10)
         layout.addWidget(self._body(), 1)
-        for widget in (self.on_plan, self.problem, buttons):
+        for widget in (self.on_plan, self.problem, ok_or_cancel(self)):
             layout.addWidget(widget)
         self.on_plan.setVisible(offer_plan)
         self._show()

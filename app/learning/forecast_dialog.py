@@ -6,7 +6,6 @@ import numpy as np
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QDialog, QHBoxLayout, QWidget
 
-from app.learning.errands import Errands
 from app.learning.field_view import FieldView
 from app.panels.fields import NumberField
 from app.panels.widgets import column, label, push_button, row_of
@@ -14,6 +13,7 @@ from app.picture.colouring import Ramp
 from app.picture.plan import round_length
 from app.picture.theme import SERIES, Theme
 from app.plots.plot import Plot
+from app.runner.errands import Errands
 from simcore.learn.news import Ensemble, Reading
 from simcore.models.declaration import Channel
 from simcore.parameters import Parameter
@@ -81,7 +81,7 @@ class ForecastDialog(QDialog):
         self._wanted = time if self._errands.busy else None
         if not self._errands.busy:
             self.status.setText("Forecasting…")
-            self._errands.start("forecasting", (self._scene, time), self._hear, self._ended)
+            self._errands.start("simcore.learn.jobs:forecasting", (self._scene, time), self._hear, self._ended)
 
     def _ended(self, failure: str) -> None:
         if failure:

@@ -13,13 +13,13 @@ from PySide6.QtWidgets import QProgressBar
 from app.document import Change, Document
 from app.document.operations import Edit, is_blank
 from app.document.reshaping import transformed
-from app.learning.errands import Errands
 from app.learning.footage_dialog import FootageDialog, VideoDialog
 from app.panels.dialogs import ask_where_to_save, attempt
 from app.panels.fields import field_for
 from app.panels.widgets import Page, label, push_button, row_of
 from app.picture.theme import Theme
 from app.plots.plot import Plot
+from app.runner.errands import Errands
 from simcore.files import write_atomically
 from simcore.learn import extra, sources
 from simcore.learn.recipe import Recipe
@@ -159,7 +159,7 @@ class LearnPanel(Page):
         self.loss.setHidden(not self._rounds and not self._training)
 
     def _start(self, job: str, *arguments: Any) -> None:
-        self.errands.start(job, (self._scene, *arguments), self._hear, self._ended)
+        self.errands.start(f"simcore.learn.jobs:{job}", (self._scene, *arguments), self._hear, self._ended)
         self.status.setText("Getting ready…")
         self.bar.setValue(0)
         self._refresh()

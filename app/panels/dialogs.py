@@ -2,21 +2,25 @@
 
 import re
 from collections.abc import Callable, Mapping
+from functools import partial
 from pathlib import Path
+from typing import Any
 
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QFontDatabase
 from PySide6.QtWidgets import QDialog, QDialogButtonBox, QFileDialog, QMessageBox, QPlainTextEdit, QWidget
 
+from app.panels.fields import field_for
 from app.panels.widgets import column, label
 from simcore.errors import InputError
 from simcore.formats.lemons_out import write_case
 from simcore.formats.measurements import Table, files_in, write_measurements
 from simcore.frame import Frame
+from simcore.parameters import Parameter
 from simcore.scene.schema import Scene
 
 TABLES = "Tables (*.csv *.CSV *.tsv *.txt);;All files (*)"
-_AS_TABLES = "A folder of CSV files (*)"
+FOLDER = "A folder (*)"
 Button = QMessageBox.StandardButton
 _AS_ZIP, _AS_FOLDER = "A zip of LEMONS files (*.zip)", "A folder of LEMONS files (*)"
 
@@ -57,6 +61,34 @@ def ask_where_to_save(parent: QWidget, title: str, usual: str | Path, kinds: str
     return path.with_suffix("") if dialog.selectedNameFilter() == _AS_FOLDER and path.suffix == suffix else path
 
 
+def ask_for(parent: QWidget, title: str, parameters: Mapping[str, Parameter], note: str = "") -> dict[str, Any] | None:
+    """Some values, which start from their defaults."""
+    dialog, values = QDialog(parent), {name: each.default for name, each in parameters.items()}
+    dialog.setWindowTitle(title)
+    dialog.setMinimumWidth(380)
+    layout, buttons = column(dialog, margin=12, spacing=8), ok_or_cancel(dialog)
+    if note:
+        layout.addWidget(label(note, wrap=True))
+    for name, each in parameters.items():
+        field = field_for(each, False)
+        field.setObjectName(name)
+        field.explain(restarts=False)
+        field.show_value(each.default)
+        field.edited.connect(partial(values.__setitem__, name))
+        layout.addWidget(field)
+    layout.addWidget(buttons)
+    accepted = dialog.exec()
+    dialog.deleteLater()
+    return values if accepted else None
+
+
+def ok_or_cancel(dialog: QDialog) -> QDialogButtonBox:
+    buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Ok | QDialogButtonBox.StandardButton.Cancel)
+    buttons.accepted.connect(dialog.accept)
+    buttons.rejected.connect(dialog.reject)
+    return buttons
+
+
 def edit_text(parent: QWidget, title: str, text: str, take: Callable[[str], object], *, code: bool = False) -> None:
     """Stays open, with the reason, for as long as `take` refuses the text."""
     dialog, editor, problem = QDialog(parent), QPlainTextEdit(text), label(role="error", wrap=True)
@@ -89,7 +121,7 @@ def export_lemons(parent: QWidget, name: str, scene: Scene, frame: Frame) -> boo
 
 
 def export_measurements(parent: QWidget, name: str, tables: Mapping[str, Table]) -> bool:
-    folder = ask_where_to_save(parent, "Save the measurements", f"{name.replace('.', ' ')} measurements", _AS_TABLES)
+    folder = ask_where_to_save(parent, "Save the measurements", f"{name.replace('.', ' ')} measurements", FOLDER)
     if folder is None:
         return False
     if old := files_in(folder):

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-from PySide6.QtCore import QSignalBlocker, Qt, Signal
+from PySide6.QtCore import QEvent, QSignalBlocker, Qt, Signal
 from PySide6.QtGui import QValidator
 from PySide6.QtWidgets import (
     QCheckBox,
@@ -127,8 +127,13 @@ class NumberBox(QDoubleSpinBox):
         self.setKeyboardTracking(False)
         self.setButtonSymbols(QDoubleSpinBox.ButtonSymbols.NoButtons)
         self.setAlignment(Qt.AlignmentFlag.AlignRight)
-        self.setFixedWidth(self.fontMetrics().horizontalAdvance("2000 m²/s²") + 18)
+        self.changeEvent(QEvent(QEvent.Type.FontChange))
         self.lineEdit().returnPressed.connect(self.clearFocus)  # gives the space bar back to play and pause
+
+    def changeEvent(self, event: QEvent) -> None:
+        super().changeEvent(event)
+        if event.type() == QEvent.Type.FontChange:
+            self.setFixedWidth(self.fontMetrics().horizontalAdvance("2000 m²/s²") + 18)
 
     def textFromValue(self, value: float) -> str:
         text = f"{value:.10g}"

@@ -1,6 +1,6 @@
 """The built-in scenes by topic, with thumbnails."""
 
-from functools import partial
+from functools import cache, partial
 
 from PySide6.QtCore import QSize, Qt, Signal
 from PySide6.QtGui import QIcon
@@ -14,12 +14,22 @@ from simcore.scene.storage import builtin_path, builtin_scenes, load_scene
 FIRST_SCENE = "evacuation"
 THUMBNAIL = QSize(288, 162)
 _SHOWN = QSize(240, 135)
-_MOST_COLUMNS = 4
+_MOST_COLUMNS, _LONG_SHELF = 4, 6
 
 
 def blurb(scene: Scene) -> str:
     """The first sentence of a scene's notes."""
     return scene.notes.partition("\n")[0].partition(". ")[0].rstrip(".") + "."
+
+
+@cache
+def shelves() -> dict[str, dict[str, Scene]]:
+    """The built-in scenes by topic and name. Long shelves come last."""
+    topics: dict[str, dict[str, Scene]] = {}
+    for name in sorted(builtin_scenes(), key=lambda name: name != FIRST_SCENE):
+        scene = load_scene(builtin_path(name))
+        topics.setdefault(scene.topic, {})[name] = scene
+    return dict(sorted(topics.items(), key=lambda shelf: len(shelf[1]) > _LONG_SHELF))
 
 
 class Gallery(QDialog):
@@ -31,12 +41,9 @@ class Gallery(QDialog):
         self.cards: dict[str, QToolButton] = {}
         room = self.screen().availableSize()
         columns = min(max((room.width() - 120) // (_SHOWN.width() + 24), 1), _MOST_COLUMNS)
-        topics: dict[str, list[QWidget]] = {}
-        for name in sorted(builtin_scenes(), key=lambda name: name != FIRST_SCENE):
-            scene = load_scene(builtin_path(name))
-            topics.setdefault(scene.topic, []).append(self._card(name, scene))
         sections: list[QWidget] = []
-        for topic, cards in sorted(topics.items(), key=lambda shelf: len(shelf[1]) > _MOST_COLUMNS):
+        for topic, scenes in shelves().items():
+            cards = [self._card(name, scene) for name, scene in scenes.items()]
             shelf = QWidget()
             grid = QGridLayout(shelf)
             grid.setContentsMargins(0, 0, 0, 0)

@@ -25,7 +25,7 @@ from simcore.engine.site import Site
 from simcore.errors import InputError
 from simcore.formats.plans.assembling import assemble
 from simcore.formats.plans.drawing import ROLES, UNITS, Drawing, Imported
-from simcore.frame import Frame
+from simcore.frame import empty_frame
 from simcore.scene.editing import edit_scene
 
 _UNIT_NAMES = {"m": "metres", "cm": "centimetres", "mm": "millimetres", "in": "inches", "ft": "feet"}
@@ -41,16 +41,11 @@ def _chooser(choices: dict[str, str], current: str, chosen: Callable[[], object]
     return box
 
 
-def _nobody() -> Frame:
-    none, numbers = np.zeros(0, np.float32), np.zeros(0, np.int32)
-    return Frame(0.0, numbers, np.zeros((0, 2)), none.reshape(0, 2), none, none, numbers)
-
-
 class ImportDialog(QDialog):
     def __init__(self, parent: QWidget, name: str, plan: Drawing | Imported, theme: Theme) -> None:
         super().__init__(parent)
         self.setWindowTitle(f"Import {name}")
-        self._plan, self._theme, self._frame = plan, theme, _nobody()
+        self._plan, self._theme, self._frame = plan, theme, empty_frame()
         self.imported: Imported | None = None
         self.preview, self.notes = QLabel(), QPlainTextEdit(readOnly=True)
         self.preview.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Ignored)
@@ -95,7 +90,7 @@ class ImportDialog(QDialog):
         return [table, row_of(label("Drawn in"), self.unit, None, self.size_label, margin=6)]
 
     def _assemble(self) -> None:
-        plan, self.imported, self._frame, notes = self._plan, None, _nobody(), []
+        plan, self.imported, self._frame, notes = self._plan, None, empty_frame(), []
         try:
             if isinstance(plan, Drawing):
                 roles, unit = {layer: box.currentData() for layer, box in self.roles.items()}, self.unit.currentData()

@@ -78,7 +78,7 @@ def next_step(scene: Scene, *, guided: bool) -> str:
     return "Press Play. You can go on drawing while it runs." * guided
 
 
-def announce(banner: Banner, status: Status, advice: str = "") -> None:
+def announce(banner: Banner, status: Status, advice: str = "", *, recorded: bool = False) -> None:
     if status.phase is Phase.FAILED:
         banner.say(status.error, error=True)
     elif status.phase is Phase.COMPILING:
@@ -88,6 +88,8 @@ def announce(banner: Banner, status: Status, advice: str = "") -> None:
         banner.say(advice)
     elif status.phase is not Phase.FINISHED or status.frame is None:
         banner.say("")
+    elif recorded:
+        banner.say("The recording ends here.")
     elif status.frame.fluid is not None:
         banner.say("The time limit is reached.")
     elif status.frame.head_count:

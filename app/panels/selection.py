@@ -181,13 +181,10 @@ class SelectionPanel(Page):
     def _for_scene(self) -> list[QWidget]:
         document = self._document
 
-        def write_notes() -> None:
-            edit_text(self, "Notes, in Markdown", document.scene.notes, lambda text: document.edit({"notes": text}))
-
         self.form = Form(document, _TITLE | declared(Scene), at_path(""))
         self.form.hide_only(["critical_density"] * document.scene.is_fluid)
         self.form.fields["title"].explain(restarts=False)
-        notes = push_button("Notes…", "Write the text that is shown beside the scene", write_notes)
+        notes = self._asks("Lesson…", "lesson", "Write the text and the buttons that are shown beside the scene")
         hint = "Click something in the scene, or in the list on the left, to see its settings."
         return [self.form, self.description, row_of(notes, self._text_button(None)), label(hint, "muted", wrap=True)]
 

@@ -19,7 +19,7 @@ from simcore.models import MODELS
 from simcore.models.declaration import DENSITY, Channel
 from simcore.people.bodies import BUILDS
 from simcore.scene.schema import Scene
-from simcore.scene.view import OF_A_RUN, OF_BODIES, OF_CONTACTS, OF_EVERY_MODEL
+from simcore.scene.view import CHANNELS, OF_A_RUN, OF_BODIES, OF_CONTACTS, OF_EVERY_MODEL
 
 Colours: TypeAlias = NDArray[np.uint8]
 """A row of red, green, blue and opacity to each."""
@@ -202,6 +202,13 @@ def floor_colouring(scene: Scene, frame: Frame | None) -> Ramp | Swatches:
     if name in OF_FLOW:
         channel = _OF_A_RUN[name]
         return Ramp(replace(channel, label=f"Floor: {channel.label.lower()}"), channel.usual[1], "plasma")
+    if name in CHANNELS:  # a report's map of the highest at each place
+        top = float(np.nanmax(frame.floor_map.values, initial=0)) if frame and frame.floor_map else 0
+        return Ramp(
+            replace(CHANNELS[name], label=f"Floor: peak {CHANNELS[name].label.lower()}"),
+            float(f"{top:.2g}") or 1,
+            "plasma",
+        )
     longest = 0.0 if frame is None else frame.time
     if name == "time_above" and frame is not None and frame.floor_map is not None:
         longest = float(np.fmax.reduce(frame.floor_map.values, axis=None, initial=0))

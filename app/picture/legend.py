@@ -153,7 +153,9 @@ def paint_footer(
     if scene is None:
         return
 
-    legends: list[Colouring] = [colouring_of(scene)] * bool(drawn_size(scene))
+    legends: list[Colouring] = [colouring_of(scene)] * bool(
+        drawn_size(scene) and (frame is None or len(frame) or not frame.floor_map)
+    )
     legends += [floor_colouring(scene, frame)] * shades_floor(scene)
     if scene.is_fluid:
         legends = list(filter(None, [ramp_of(scene, theme)]))

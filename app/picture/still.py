@@ -1,22 +1,28 @@
-"""A picture of one frame, made without OpenGL and so without a display."""
+"""Pictures of frames, made without OpenGL and so without a display."""
 
+import os
+import sys
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 from PySide6.QtCore import QBuffer, QLineF, QPointF, QRectF, Qt
-from PySide6.QtGui import QColor, QImage, QPainter, QPen
+from PySide6.QtGui import QColor, QGuiApplication, QImage, QPainter, QPen
 
 from app.picture.annotations import Annotations
 from app.picture.bodies import body_marks, shows_outlines, slice_marks
 from app.picture.camera import Camera
 from app.picture.colouring import Colours, colouring_of, drawn_size, shaded_floor, shades_floor
 from app.picture.fluid import FluidPainter, first_orbit
+from app.picture.fluid.lenses import flat_of
 from app.picture.layers import SMALLEST_RADIUS, blank_image, paint_above_people, paint_below_people, painting
 from app.picture.legend import paint_caption, paint_footer, slice_caption, tag_image
 from app.picture.marks import paint_marks
+from app.picture.orbit import Orbit
 from app.picture.plan import FOOTER, Plan
 from app.picture.theme import Theme, translucent
 from app.picture.trails import Trails
+from simcore.arrays import Doubles
 from simcore.frame import Frame
 from simcore.measure.slices import covered_area, slice_at
 from simcore.scene.schema import Scene
@@ -24,21 +30,70 @@ from simcore.scene.schema import Scene
 _USUAL_SIDE = 720  # pixels: in a larger picture, text and lines grow with it
 
 
-def draw_still(
-    scene: Scene, frames: Sequence[Frame], size: tuple[int, int], theme: Theme, *, bare: bool = False
-) -> QImage:
-    """The last of some frames; the earlier ones give the trails. A bare picture has no text."""
-    plan, frame, ratio = Plan(scene, time=frames[-1].time), frames[-1], max(1.0, min(size) / _USUAL_SIDE)
-    camera = Camera(size[0] / ratio, size[1] / ratio).fitted(plan.bounds, 0 if bare else FOOTER)
-    image = blank_image(camera, ratio)
-    if scene.is_fluid:
-        return _with_fluid(image, camera, plan, frame, theme, bare=bare)
-    with painting(image) as painter:
-        paint_below_people(painter, plan, camera, theme, scene)
+class Easel:
+    """Paints one frame after another, and remembers what trails, tracers and wall loads need of the earlier ones."""
+
+    def __init__(
+        self, size: tuple[int, int], theme: Theme, *, bare: bool = False, lens: Camera | Orbit | None = None
+    ) -> None:
+        """A bare picture has no text. With a `lens` it shows what that does, and else the whole scene."""
+        self._ratio = max(1.0, min(size) / _USUAL_SIDE)
+        self._blank, self._theme, self._bare, self._lens = (
+            Camera(size[0] / self._ratio, size[1] / self._ratio),
+            theme,
+            bare,
+            lens,
+        )
+        self._plan: Plan | None = None
+        self._trails, self._fluid = Trails(), FluidPainter()
+
+    def follow(self, scene: Scene, frame: Frame) -> Plan:
+        """Of a frame that leads up to the one that is painted."""
+        if self._plan is None or not self._plan.shows(scene, frame.time):
+            self._plan = Plan(scene, self._plan, frame.time)
+            self._annotations = Annotations(self._plan, scene)
+        if not scene.is_fluid:
+            self._annotations.follow(frame)
+            self._pieces = self._trails.follow(frame) if scene.view.trails else None
+        return self._plan
+
+    def paint(self, scene: Scene, frame: Frame) -> QImage:
+        plan, theme = self.follow(scene, frame), self._theme
+        self._lens = self._lens or self._blank.fitted(plan.bounds, 0 if self._bare else FOOTER)
+        seen = flat_of(self._lens)
+        scale = seen.scale * min(self._blank.width / seen.width, self._blank.height / seen.height)
+        camera = replace(self._blank, x=seen.x, y=seen.y, scale=scale)
+        image, flat = blank_image(camera, self._ratio), "3d" not in scene.model.traits()
+        with painting(image) as painter:
+            captions = [scene.title, f"{frame.time:.1f} s"]
+            if not flat:
+                orbit = (
+                    replace(self._lens, flat=camera) if isinstance(self._lens, Orbit) else first_orbit(scene, camera)
+                )
+                painter.fillRect(QRectF(0, 0, camera.width, camera.height), QColor(theme.outside))
+                self._fluid.paint(painter, orbit, theme, scene, frame)
+            else:
+                paint_below_people(painter, plan, camera, theme, scene)
+                if scene.is_fluid:
+                    self._fluid.paint(painter, camera, theme, scene, frame)
+                else:
+                    captions += self._paint_people(painter, camera, plan, scene, frame)
+                plan.paint_walls(painter, camera, theme) if self._bare else paint_above_people(
+                    painter, plan, camera, theme, scene
+                )
+            if not scene.is_fluid:
+                self._annotate(painter, camera, scene, frame)
+            if not self._bare:
+                paint_footer(painter, camera, theme, scene, frame, flat=flat)
+                paint_caption(painter, theme, *captions)
+        return image
+
+    def _paint_people(self, painter: QPainter, camera: Camera, plan: Plan, scene: Scene, frame: Frame) -> list[str]:
+        """Returns what the caption says of them."""
         if shades_floor(scene):
-            _paint_shades(painter, camera, plan, frame)
-        if scene.view.trails:
-            _paint_trails(painter, camera, theme, frames)
+            _paint_shades(painter, camera, plan, scene, frame)
+        if self._pieces is not None:
+            _paint_trails(painter, camera, self._theme, *self._pieces)
         colours, covered = colouring_of(scene).of(frame), ""
         if scene.view.slice_height is not None:
             cut = slice_at(frame=frame, height=scene.view.slice_height)
@@ -48,41 +103,33 @@ def draw_still(
             paint_marks(painter, camera, body_marks(frame, colours, camera))
         elif drawn_size(scene):
             _paint_discs(painter, camera, scene, frame, colours)
-        if bare:
-            plan.paint_walls(painter, camera, theme)
-        else:
-            paint_above_people(painter, plan, camera, theme, scene)
-        annotations = Annotations(plan, scene)
-        for each in frames:
-            annotations.follow(each)
+        return [f"{frame.head_count:,} inside" * bool(len(frame) or frame.floor_map is None), covered]
+
+    def _annotate(self, painter: QPainter, camera: Camera, scene: Scene, frame: Frame) -> None:
+        theme, annotations = self._theme, self._annotations
         layers = annotations.loads(scene, camera, theme), annotations.marks(scene, frame, camera, theme)
         for shapes, _ in layers:
             paint_marks(painter, camera, shapes)
-        if not bare:
-            for tag in (tag for _, tags in layers for tag in tags):
-                plate, corner = tag_image(camera, ratio, theme, camera.pixel_at(*tag.place), *tag[1:])
-                painter.drawImage(*corner, plate)
-            paint_footer(painter, camera, theme, scene, frame)
-            paint_caption(painter, theme, scene.title, f"{frame.time:.1f} s", f"{frame.head_count:,} inside", covered)
-    return image
+        for tag in () if self._bare else (tag for _, tags in layers for tag in tags):
+            plate, corner = tag_image(camera, self._ratio, theme, camera.pixel_at(*tag.place), *tag[1:])
+            painter.drawImage(*corner, plate)
 
 
-def _with_fluid(image: QImage, camera: Camera, plan: Plan, frame: Frame, theme: Theme, *, bare: bool) -> QImage:
-    scene, flat = plan.scene, "3d" not in plan.scene.model.traits()
-    with painting(image) as painter:
-        if flat:
-            paint_below_people(painter, plan, camera, theme, scene)
-            FluidPainter().paint(painter, camera, theme, scene, frame)
-            plan.paint_walls(painter, camera, theme) if bare else paint_above_people(
-                painter, plan, camera, theme, scene
-            )
-        else:
-            painter.fillRect(QRectF(0, 0, camera.width, camera.height), QColor(theme.outside))
-            FluidPainter().paint(painter, first_orbit(scene, camera), theme, scene, frame)
-        if not bare:
-            paint_footer(painter, camera, theme, scene, frame, flat=flat)
-            paint_caption(painter, theme, scene.title, f"{frame.time:.1f} s")
-    return image
+def draw_still(
+    scene: Scene, frames: Sequence[Frame], size: tuple[int, int], theme: Theme, *, bare: bool = False
+) -> QImage:
+    """The last of some frames; the earlier ones give the trails."""
+    easel = Easel(size, theme, bare=bare)
+    for frame in frames[:-1]:
+        easel.follow(scene, frame)
+    return easel.paint(scene, frames[-1])
+
+
+def start_qt_without_display() -> object:
+    """Text needs a Qt application. Keep what this returns while drawing."""
+    if sys.platform == "linux" and QGuiApplication.instance() is None:
+        os.environ["QT_QPA_PLATFORM"] = "offscreen"
+    return QGuiApplication.instance() or QGuiApplication(["jostle"])
 
 
 def png_bytes(image: QImage) -> bytes:
@@ -91,16 +138,14 @@ def png_bytes(image: QImage) -> bytes:
     return bytes(buffer.data().data())
 
 
-def _paint_shades(painter: QPainter, camera: Camera, plan: Plan, frame: Frame) -> None:
-    shades, (left, bottom, right, top) = shaded_floor(plan.scene, frame, plan.floor_area)
+def _paint_shades(painter: QPainter, camera: Camera, plan: Plan, scene: Scene, frame: Frame) -> None:
+    shades, (left, bottom, right, top) = shaded_floor(scene, frame, plan.floor_area)
     data = shades[::-1].tobytes()
     image = QImage(data, shades.shape[1], shades.shape[0], QImage.Format.Format_RGBA8888)
     painter.drawImage(QRectF(QPointF(*camera.pixel_at(left, top)), QPointF(*camera.pixel_at(right, bottom))), image)
 
 
-def _paint_trails(painter: QPainter, camera: Camera, theme: Theme, frames: Sequence[Frame]) -> None:
-    trails = Trails()
-    pieces, opacities = [trails.follow(frame) for frame in frames][-1]
+def _paint_trails(painter: QPainter, camera: Camera, theme: Theme, pieces: Doubles, opacities: Doubles) -> None:
     for (start, end), opacity in zip(pieces.tolist(), opacities.tolist(), strict=True):
         painter.setPen(QPen(translucent(theme.muted, opacity), 1))
         painter.drawLine(QLineF(*camera.pixel_at(*start), *camera.pixel_at(*end)))

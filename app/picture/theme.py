@@ -5,8 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from PySide6.QtGui import QColor
 
-# Okabe and Ito's palette, which stays distinct under the common kinds of colour blindness
-SERIES = ("#0072b2", "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#d55e00", "#c9bd1e", "#8a8f98")
+from simcore.formats.charts import SERIES as SERIES
 
 
 @dataclass(frozen=True)

@@ -1,14 +1,11 @@
 """The plots under the viewport for a fluid: what its gauges read, and what a step costs."""
 
-from collections.abc import Sequence
-
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QAction
 
 from app.document import Change, Document
 from app.panels.widgets import button
 from app.picture.theme import Theme
-from app.plots.history import History
 from app.plots.plot import Plot
 from app.plots.shelf import Shelf
 from simcore.fields import FluidSample
@@ -17,6 +14,8 @@ _SHORTEST_SPAN = 5  # s
 
 
 class FluidPlots(Shelf):
+    _of = FluidSample
+
     def __init__(self, document: Document, theme: Theme, export: QAction) -> None:
         super().__init__(document)
         self.plots = {
@@ -30,24 +29,17 @@ class FluidPlots(Shelf):
         save.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextOnly)
         self._fill(self.plots.values(), save, theme)
 
-    def clear(self) -> None:
-        self.history = History()
-        super().clear()
-
-    def extend(self, samples: Sequence[object]) -> None:
-        self.history.extend([sample for sample in samples if isinstance(sample, FluidSample)])
-
     def _follow(self, change: Change) -> None:
         gauges, traits = self._document.scene.gauges, self._document.scene.model.traits()
         self.plots["force"].title = "Force (N)" if "3d" in traits else "Force (N/m)"
         self.plots["velocity"].setVisible(bool(gauges))
         self.plots["water_height"].setVisible(bool(gauges) and "liquid" in traits)
         self.plots["force"].setVisible(any(gauge.shape.area for gauge in gauges))
-        self.plots["memory"].setVisible(not gauges)
-
-    def _count(self) -> int:
-        return self.history.count
+        self.plots["cost"].setVisible(self._document.recording is None)
+        self.plots["memory"].setVisible(not gauges and self._document.recording is None)
 
     def _redraw(self, plot: Plot) -> None:
         quantity = next(name for name, each in self.plots.items() if each is plot)
-        plot.show_curves(*self.history.of_fluid(quantity), _SHORTEST_SPAN)
+        plot.show_curves(
+            *self.history.of_fluid(quantity), _SHORTEST_SPAN, self.rival.of_fluid(quantity) if self.rival else None
+        )

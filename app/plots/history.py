@@ -65,6 +65,11 @@ class History:
         self._table[self.count : count] = [[reading.get(key, 0) for key in self._columns] for reading in readings]
         self.count = count
 
+    def cut(self, time: float) -> None:
+        """Forget what came after it."""
+        if self.count:
+            self.count = int(np.searchsorted(self._of("time")[0][1], time + 1e-6))
+
     def people(self) -> tuple[Doubles, Curves]:
         return self._thinned(self._of("people"))
 

@@ -11,6 +11,7 @@ from app.panels.widgets import button, column
 from app.picture.colouring import LEVEL_COLOURS
 from app.picture.theme import Theme
 from app.plots.history import Curves, History
+from app.plots.keepsakes import Keepsakes
 from app.plots.plot import Diagram, Plot
 from app.plots.shelf import Shelf
 from app.plots.strain import StrainHistory
@@ -33,6 +34,8 @@ _PAGES = {
 
 
 class LivePlots(Shelf):
+    _of = Sample
+
     def __init__(self, document: Document, theme: Theme, export: QAction) -> None:
         super().__init__(document)
         lately = f"over the last {FLOW_WINDOW:g} s"
@@ -61,33 +64,31 @@ class LivePlots(Shelf):
             (self.diagram, self.levels, self.above),
             (self.pressure, self.space_time, self.states, self.disorder, self.velocity),
         )
-        sources: list[Callable[[], tuple[Doubles, Curves]] | None] = [
-            *(lambda: self.history.people(), lambda: self.history.flows(), lambda: self.history.densities()),
-            lambda: self.strain.curves(self._document.picked),
-            *(
-                lambda: self.history.counts(),
-                lambda: self.history.flows_of_each(),
-                lambda: self.history.area_densities(),
-            ),
-            *(None, lambda: self.history.levels(), lambda: self.history.above()),
-            *(lambda: self.history.pressures(), None, None, lambda: self.history.disorder()),
-            lambda: self.strain.velocities(self._document.picked[-1]),
-        ]
-        self._sources = dict(zip((plot for page in self._pages for plot in page), sources, strict=True))
-        self._fill(self._sources, self._page_chooser(export), theme)
+        self._sources: dict[Plot, Callable[[History], tuple[Doubles, Curves]]] = {
+            **dict(zip(self.plots, (History.people, History.flows, History.densities), strict=False)),
+            self.counts: History.counts,
+            self.flows: History.flows_of_each,
+            self.areas: History.area_densities,
+            self.levels: History.levels,
+            self.above: History.above,
+            self.pressure: History.pressures,
+            self.disorder: History.disorder,
+        }
+        self._fill([plot for page in self._pages for plot in page], self._page_chooser(export), theme)
 
     def clear(self) -> None:
-        self.history, self.strain = History(), StrainHistory()
-        self.space_time.forget()
-        self.states.forget()
+        self.strain, self._keepsakes = StrainHistory(), Keepsakes()
         super().clear()
 
-    def extend(self, samples: Sequence[Sample | Strain]) -> None:
-        of_crowd = [sample for sample in samples if isinstance(sample, Sample)]
-        self.history.extend(of_crowd)
-        self.space_time.extend(of_crowd)
-        self.states.extend(of_crowd)
+    def _take(self, samples: Sequence[Sample | Strain]) -> None:
+        super()._take(samples)
+        self._keepsakes.extend([sample for sample in samples if isinstance(sample, Sample)])
         self.strain.extend([sample for sample in samples if isinstance(sample, Strain)])
+
+    def _cut(self, time: float) -> None:
+        super()._cut(time)
+        self._keepsakes.cut(time)
+        self.strain.cut(time)
 
     def _page_chooser(self, export: QAction) -> QWidget:
         chooser, self.page_buttons = QWidget(), QButtonGroup(self)
@@ -129,22 +130,31 @@ class LivePlots(Shelf):
             self.pressure: not (model.continuum and self._document.picked),
             self.areas: any(gauge.shape.area for gauge in scene.gauges),
         }
-        for plot in self._sources:
+        for plot in self._all:
             plot.setVisible(plot in self._pages[self.page_buttons.checkedId()] and useful.get(plot, True))
         for plot in (strain, self.above, self.velocity, self.space_time, self.states):
             self._drawn.pop(plot, None)
 
-    def _count(self) -> int:
-        return self.history.count + self.strain.count
+    def _state(self, plot: Plot) -> object:
+        follows = plot in (self.space_time, self.states, self.diagram)
+        return super()._state(plot), self.strain.count, self._cursor if follows else None
 
     def _redraw(self, plot: Plot) -> None:
-        if (source := self._sources[plot]) is not None:
-            plot.show_curves(*source(), min(_SHORTEST_SPAN, self._document.scene.duration or 1))
+        scene, picked = self._document.scene, self._document.picked
+        span, lately = min(_SHORTEST_SPAN, scene.duration or 1), self._keepsakes.minute_to(self._cursor)
+        if (source := self._sources.get(plot)) is not None:
+            rival = self.rival if plot is not self.levels else None
+            plot.show_curves(*source(self.history), span, source(rival) if rival else None)
         elif plot is self.space_time:
-            self.space_time.show_strips(self._document.scene.model.diagram())
+            self.space_time.show_strips(lately, scene.model.diagram())
         elif plot is self.states:
-            if diagram := self._document.scene.model.diagram():
-                self.states.show_states(diagram)
-        else:
-            reading = self.history.last and self.history.last.reading
+            if diagram := scene.model.diagram():
+                self.states.show_states(lately, diagram)
+        elif plot is self.diagram:
+            reading, other = lately and lately[-1].reading, self.rival and self.rival.last and self.rival.last.reading
             self.diagram.show_states(reading.speeds if reading else None, *self.history.area_states())
+            self.diagram.show_rival(other.speeds if other else None)
+        else:
+            plot.show_curves(
+                *self.strain.velocities(picked[-1]) if plot is self.velocity else self.strain.curves(picked), span
+            )

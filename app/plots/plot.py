@@ -12,6 +12,7 @@ from app.panels.widgets import column, tooltip
 from app.picture.theme import SERIES, Theme
 from app.plots.history import Curves
 from simcore.arrays import Doubles
+from simcore.formats.measurements import Table, table_of
 from simcore.measure.levels import diagram_densities, weidmann_speed
 
 
@@ -34,6 +35,8 @@ def dress_plot(plot: pyqtgraph.PlotWidget, theme: Theme) -> None:
 
 
 class Plot(QWidget):
+    axes = "time_s", "value"
+
     def __init__(
         self, title: str, help: str, colours: Sequence[str] = SERIES, *, filled: bool = False, signed: bool = False
     ) -> None:
@@ -53,6 +56,13 @@ class Plot(QWidget):
         self._view.getAxis("left").setTickDensity(1.3)
         self._view.showGrid(y=True, alpha=0.5)
         self.lines: list[pyqtgraph.PlotCurveItem] = []
+        self.rivals: list[pyqtgraph.PlotCurveItem] = []
+        """The same curves of another run, dashed."""
+        self._shown: list[tuple[str, Doubles, Doubles]] = []
+        self.cursor_line = pyqtgraph.InfiniteLine()
+        self.cursor_line.hide()
+        self._view.addItem(self.cursor_line, ignoreBounds=True)
+        self._view.setContextMenuPolicy(Qt.ContextMenuPolicy.NoContextMenu)
         layout = column(self, spacing=0)
         layout.addWidget(self.heading)
         layout.addWidget(self._view, 1)
@@ -63,8 +73,43 @@ class Plot(QWidget):
 
     def set_theme(self, theme: Theme) -> None:
         dress_plot(self._view, theme)
+        self.cursor_line.setPen(pyqtgraph.mkPen(theme.text))
 
-    def show_curves(self, times: Doubles, curves: Curves, span: float) -> None:
+    def show_cursor(self, time: float | None) -> None:
+        self.cursor_line.setVisible(time is not None)
+        self.cursor_line.setValue(time or 0)
+
+    def table(self) -> Table:
+        """What it shows, a row to each point."""
+        rows = [(name, *point) for name, *points in self._points() for point in zip(*points, strict=True)]
+        return table_of(("curve", *self.axes), [(name, float(x), float(y)) for name, x, y in rows])
+
+    def _points(self) -> list[tuple[str, Doubles, Doubles]]:
+        return self._shown
+
+    def _placed(self, values: Doubles) -> Doubles:
+        """Where values lie on the scale."""
+        return values
+
+    def _show_rivals(self, times: Doubles, curves: Curves, names: list[str]) -> None:
+        """Each in the colour of its namesake."""
+        for line in self.rivals:
+            self._view.removeItem(line)
+        self.rivals = []
+        for name, values in curves[: len(self._colours)]:
+            colour = self._colours[names.index(name) if name in names else -1]
+            pen = pyqtgraph.mkPen(colour, width=1.5, style=Qt.PenStyle.DashLine)
+            self.rivals.append(pyqtgraph.PlotCurveItem(times, self._placed(values), pen=pen, connect="finite"))
+            self._view.addItem(self.rivals[-1])
+
+    def show_curves(
+        self, times: Doubles, curves: Curves, span: float, rival: tuple[Doubles, Curves] | None = None
+    ) -> None:
+        later, others = rival or (times[:0], [])
+        self._shown = [(name, times, each) for name, each in curves] + [
+            (f"{name} (B)", later, each) for name, each in others
+        ]
+        self._show_rivals(later, others, [name for name, _ in curves])
         while len(self.lines) > len(curves):
             self._view.removeItem(self.lines.pop())
         while len(self.lines) < len(curves):
@@ -78,11 +123,14 @@ class Plot(QWidget):
             self.lines[-1].setSegmentedLineMode("on")  # a thick line drawn as one path is very slow
             self._view.addItem(self.lines[-1])
         for line, (_, values) in zip(self.lines, curves, strict=True):
-            line.setData(times, values, connect="finite")
+            line.setData(times, self._placed(values), connect="finite")
         self._name([name for name, _ in curves])
         start = times[0] if len(times) and times[0] > 1 else 0
-        end = max(start + span, times[-1] if len(times) else 0)
-        self._view.setRange(xRange=(start, end * 1.03), yRange=self._heights(curves), padding=0)
+        end = max(start + span, *times[-1:], *later[-1:], 0)
+        lows, highs = zip(
+            *(self._heights([(name, self._placed(v)) for name, v in each]) for each in (curves, others)), strict=True
+        )
+        self._view.setRange(xRange=(start, end * 1.03), yRange=(min(lows), max(highs)), padding=0)
 
     def _heights(self, curves: Curves) -> tuple[float, float]:
         shown = np.nan_to_num([values[len(values) // 50 * self._signed :] for _, values in curves])
@@ -100,6 +148,8 @@ class Plot(QWidget):
 class Diagram(Plot):
     """Speed against density, over Weidmann's curve."""
 
+    axes = "density", "speed_m_s"
+
     def __init__(self) -> None:
         help = "The fundamental diagram: the mean speed at each Voronoi density so far, and area gauges' readings."
         super().__init__("m/s against people/m²", help, ("#8a93a1", *SERIES))
@@ -111,8 +161,18 @@ class Diagram(Plot):
         )
         self.gauges = pyqtgraph.ScatterPlotItem(size=4, pen=None, brush=self._colours[2])
         self.means = pyqtgraph.ScatterPlotItem(size=7, pen=None, brush=self._colours[1])
-        for item in (self.gauges, self.means):
+        self.others = pyqtgraph.ScatterPlotItem(size=7, pen=self._colours[1], brush=None)
+        for item in (self.gauges, self.means, self.others):
             self._view.addItem(item)
+
+    def _points(self) -> list[tuple[str, Doubles, Doubles]]:
+        items = {"everyone": self.means, "gauges": self.gauges, "everyone (B)": self.others}
+        return [(name, item.data["x"], item.data["y"]) for name, item in items.items()]
+
+    def show_rival(self, means: Doubles | None) -> None:
+        self.others.setData(
+            *(([], []) if means is None else (each[np.isfinite(means)] for each in (diagram_densities(), means)))
+        )
 
     def show_states(self, means: Doubles | None, densities: Doubles, speeds: Doubles) -> None:
         means = np.full_like(diagram_densities(), np.nan) if means is None else means

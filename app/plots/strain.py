@@ -26,6 +26,11 @@ class StrainHistory:
         for person, values in self._people.items():
             values.extend(step.of(person) for step in steps)
 
+    def cut(self, time: float) -> None:
+        while self._steps and self._steps[-1].time > time + 1e-6:
+            self._steps.pop()
+        self._people, self.count = {}, self.count + 1
+
     def velocities(self, person: int) -> tuple[Doubles, Curves]:
         """Since someone was picked."""
         steps = [step for step in self._steps if step.watched == person]

@@ -2,7 +2,6 @@
 
 import html
 import math
-from collections import deque
 from collections.abc import Sequence
 
 import numpy as np
@@ -14,11 +13,12 @@ from app.picture.theme import SERIES, Theme
 from app.plots.history import Curves
 from app.plots.plot import Plot
 from simcore.arrays import Doubles
+from simcore.formats.measurements import Table, table_of
 from simcore.frame import TURBULENT, Sample, States, Strip
 from simcore.models.declaration import Diagram
 
 _CALMEST = 1e-3  # 1/s², at the foot of the scale
-_REMEMBERED, _RECENT = 600, 20  # samples
+_RECENT = 20  # samples
 
 
 class PressurePlot(Plot):
@@ -39,8 +39,8 @@ class PressurePlot(Plot):
         super().set_theme(theme)
         self.threshold.setPen(pyqtgraph.mkPen(theme.text, style=Qt.PenStyle.DashLine))
 
-    def show_curves(self, times: Doubles, curves: Curves, span: float) -> None:
-        super().show_curves(times, [(name, np.log10(each.clip(min=_CALMEST))) for name, each in curves], span)
+    def _placed(self, values: Doubles) -> Doubles:
+        return np.log10(values.clip(min=_CALMEST))
 
     def _heights(self, curves: Curves) -> tuple[float, float]:
         return math.log10(_CALMEST) - 0.2, np.max([each for _, each in curves], initial=math.log10(TURBULENT)) + 0.4
@@ -62,19 +62,19 @@ class SpaceTime(Plot):
         self.wave.setPen(pyqtgraph.mkPen(SERIES[5], width=3, style=Qt.PenStyle.DashLine))
         for item in (self.tracks, self.wave):
             self._view.addItem(item)
-        self._strips: deque[tuple[float, Strip, States | None]] = deque(maxlen=_REMEMBERED)
+        self._strips: list[tuple[float, Strip, States | None]] = []
 
-    def forget(self) -> None:
-        self._strips.clear()
+    def table(self) -> Table:
+        rows = [
+            (time, (number + 0.5) * strip.length / len(strip.speeds), speed)
+            for time, strip, _ in self._strips
+            for number, speed in enumerate(strip.speeds.tolist())
+        ]
+        return table_of(("time_s", "along_m", "speed_m_s"), rows)
 
-    def extend(self, samples: Sequence[Sample]) -> None:
-        for sample in samples:
-            if sample.strip is not None:
-                if self._strips and self._strips[-1][1][:2] != sample.strip[:2]:
-                    self.forget()
-                self._strips.append((sample.time, sample.strip, sample.states))
-
-    def show_strips(self, diagram: Diagram | None) -> None:
+    def show_strips(self, samples: Sequence[Sample], diagram: Diagram | None) -> None:
+        strips = [(each.time, each.strip, each.states) for each in samples if each.strip is not None]
+        self._strips = [each for each in strips if each[1][:2] == strips[-1][1][:2]]
         self.image.setVisible(bool(self._strips))
         self._show_theory(diagram)
         if not self._strips:
@@ -109,6 +109,8 @@ class SpaceTime(Plot):
 class StatesPlot(Plot):
     """Flow against density."""
 
+    axes = "density", "flow_per_m_s"
+
     def __init__(self) -> None:
         help = "The triangle that the model prescribes, and the recent states of some of its particles or cells."
         super().__init__("Flow (/m/s) against people/m²", help, ("#8a93a1", *SERIES))
@@ -117,17 +119,14 @@ class StatesPlot(Plot):
         self.points = pyqtgraph.ScatterPlotItem(size=4, pen=None, brush=self._colours[1])
         for item in (self.triangle, self.points):
             self._view.addItem(item)
-        self._states: deque[States] = deque(maxlen=_RECENT)
 
-    def forget(self) -> None:
-        self._states.clear()
+    def _points(self) -> list[tuple[str, Doubles, Doubles]]:
+        return [("states", self.points.data["x"], self.points.data["y"])]
 
-    def extend(self, samples: Sequence[Sample]) -> None:
-        self._states.extend(sample.states for sample in samples if sample.states)
-
-    def show_states(self, diagram: Diagram) -> None:
+    def show_states(self, samples: Sequence[Sample], diagram: Diagram) -> None:
+        states = [each.states for each in samples[-_RECENT:] if each.states]
         capacity = diagram.free_speed * diagram.critical
-        densities, speeds = (np.concatenate([[], *(each[n] for each in self._states)]) for n in (0, 1))
+        densities, speeds = (np.concatenate([[], *(each[n] for each in states)]) for n in (0, 1))
         self.triangle.setData([0, diagram.critical, diagram.jam], [0, capacity, 0])
         self.points.setData(densities, densities * speeds)
         self._name([])

@@ -1,68 +1,135 @@
 """Keeps the worker running the document's scene, and brings its news into Qt."""
 
-from collections.abc import Sequence
+from __future__ import annotations
 
+import math
+from collections.abc import Sequence
+from pathlib import Path
+
+import numpy as np
 from numpy.typing import ArrayLike
 from PySide6.QtCore import QObject, Qt, QTimer, Signal
 
 from app.document import Change, Document
+from app.document.operations import Edit
 from app.runner.status import Phase, Status
 from app.runner.worker import Worker
+from simcore.formats.interventions import Hand, Shove
 from simcore.formats.measurements import Table
-from simcore.scene.editing import fixed_changes
+from simcore.scene.editing import acting_changes, fixed_changes
 from simcore.scene.schema import Scene
 from simcore.scene.succession import restart_reason
 
 _POLL = 16  # ms
+_LEAD = 0.06  # real seconds by which one of two runs may be ahead of the other
 
 
 class Playback(QObject):
     changed = Signal()
-    """`status` or `playing` is new."""
+    """`status`, `playing` or `loop` is new."""
     restarted = Signal()
     sampled = Signal(list)
 
-    def __init__(self, document: Document, parent: QObject, *, only_placing: bool = False) -> None:
+    def __init__(self, document: Document, parent: QObject, tapes: Path | None) -> None:
+        """With no folder for `tapes`, it only puts people in their starting places."""
         super().__init__(parent)
-        self._document, self._worker = document, Worker(only_placing=only_placing)
-        self.status = Status()
-        self.playing = False
+        self._document, self._worker = document, Worker(tapes)
+        self.status, self.playing, self._speed = Status(), False, 1.0
+        self.loop: tuple[float, float] | None = None
+        self._follower: Playback | None = None
+        self._is_follower = False
         self._timer = QTimer(self, interval=_POLL, timerType=Qt.TimerType.PreciseTimer)
         self._timer.timeout.connect(self._poll)
         self._timer.start()
         self._restart()
         document.subscribe(self._follow)
 
+    @property
+    def time(self) -> float:
+        """Of two runs, the later: one may have ended."""
+        return max(each.status.time for each in self._both)
+
+    @property
+    def end(self) -> float:
+        return max(each.status.end for each in self._both)
+
+    @property
+    def complete(self) -> bool:
+        return all(each.status.complete for each in self._both)
+
+    @property
+    def ended(self) -> bool:
+        return all(each.status.phase in (Phase.FINISHED, Phase.FAILED) for each in self._both)
+
+    def lead(self, follower: Playback | None) -> None:
+        """Have another keep the same time."""
+        self._follower = follower
+        if follower is not None:
+            follower._is_follower = True
+            follower._worker.seek(self.status.time)
+            self.set_speed(self._speed)
+            follower._worker.play(self.playing)
+        self.changed.emit()
+
     def play(self, playing: bool = True) -> None:
         """Playing a run that has ended starts it again."""
-        if playing and self.status.phase in (Phase.FINISHED, Phase.FAILED):
-            self._restart()
-        self.playing = playing
-        self._worker.play(playing)
+        if playing and self.ended:
+            self.seek(self.loop[0]) if self.loop else self._begin_again()
+        paused, self.playing = self.playing and not playing, playing
+        for each in self._both:
+            each._worker.play(playing)
+        if paused and self._follower is not None:
+            self.seek(self.time)
         self.changed.emit()
 
     def toggle(self) -> None:
         self.play(not self.playing)
 
-    def step(self) -> None:
+    def step(self, steps: int = 1) -> None:
         self.play(False)
-        self._worker.step()
+        if self._follower is None:
+            self._worker.step(steps)
+        else:
+            self.seek(round(self.time, 1) + 0.1 * steps)
+
+    def seek(self, time: float) -> None:
+        for each in self._both:
+            each._worker.seek(time)
+
+    def set_loop(self, loop: tuple[float, float] | None) -> None:
+        self.loop = loop
+        if loop is not None and not loop[0] <= self.time <= loop[1]:
+            self.seek(loop[0])
+        self.changed.emit()
+
+    def try_out(self, scene: Scene, restart: bool) -> None:
+        """Play on in a changed scene, or from its start."""
+        self._document.apply(Edit(scene), drawn=False)
+        if restart:
+            self._begin_again()
+        self.play()
+
+    def go_on_from_here(self) -> None:
+        self._worker.go_on_from_here()
 
     def reset(self) -> None:
         self.play(False)
-        self._restart()
+        self._begin_again()
 
     def set_speed(self, speed: float) -> None:
-        self._worker.set_speed(speed)
+        self._speed = speed
+        for each in self._both:
+            each._worker.set_speed(speed)
 
     def push(self, ids: Sequence[int], force: ArrayLike) -> None:
-        self._worker.push(ids, force)
+        held = np.size(ids) and np.any(force)
+        self._worker.hold(Shove(ids=np.ravel(ids).tolist(), force=np.asarray(force).tolist()) if held else Shove())
 
     def touch(self, place: tuple[float, float] | None, radius: float, stirs: bool) -> None:
         """Reaching into a fluid that is paused sets it going."""
         if place is not None and not self.playing:
             self.play()
-        self._worker.touch(place, radius, stirs)
+        self._worker.hold(Hand() if place is None else Hand(place=place, radius=radius, stirs=stirs))
 
     def measurements(self) -> dict[str, Table]:
         """Waits for the step that is under way."""
@@ -72,9 +139,18 @@ class Playback(QObject):
         self._timer.stop()
         self._worker.close()
 
+    @property
+    def _both(self) -> list[Playback]:
+        return [self] if self._follower is None else [self, self._follower]
+
+    def _begin_again(self) -> None:
+        self.seek(0) if self._document.recording and self.status.frame is not None else self._restart()
+
     def _restart(self) -> None:
         self._running = self._document.scene
-        self._worker.load(self._running)
+        self._worker.load(self._running, self._document.recording)
+        if self._follower is not None:
+            self._follower._worker.seek(0)
         self.restarted.emit()
         self._poll()
 
@@ -83,16 +159,23 @@ class Playback(QObject):
         if change in (Change.OPENED, Change.SELECTED):
             self._worker.watch(self._document.picked)
         if change is Change.OPENED:
-            self.reset()
-        elif change is Change.EDITED and self._needs_restart(scene):
+            self.loop = None
+            self.play(False)
             self._restart()
+        elif change is Change.EDITED and self._needs_restart(scene):
+            time = self.time
+            self._restart()
+            if self._document.recording:  # it is only measured anew
+                self.seek(time)
         elif change is Change.EDITED:
             self._running = scene
             self._worker.adopt(scene)
 
     def _needs_restart(self, scene: Scene) -> bool:
         """Only a run that is under way takes drawing in its stride; one that is not shows the new start."""
-        if self.status.phase is Phase.READY and self.status.frame is not None and self.status.frame.time > 0:
+        if self._document.recording or not acting_changes(self._running, scene):
+            return bool(acting_changes(self._running, scene))
+        if self.status.phase is Phase.READY and self.status.time > 0:
             return any(restart_reason(each, scene) for each in (self._running, self.status.scene or self._running))
         return bool(fixed_changes(self._running, scene)) or (
             self.status.phase is Phase.FAILED and self.status.frame is None
@@ -104,6 +187,19 @@ class Playback(QObject):
             self.sampled.emit(samples)
         if status != self.status:
             self.status = status
-            if self.playing and status.phase in (Phase.FINISHED, Phase.FAILED):
-                self.play(False)
             self.changed.emit()
+        if not self._is_follower and all(each._worker.is_current(each.status) for each in self._both):
+            self._keep_time()
+
+    def _keep_time(self) -> None:
+        """Each run waits for the other, and at the end of a loop both go back."""
+        until = self.loop[1] if self.loop else math.inf
+        for own, other in zip(self._both, self._both[::-1], strict=True):
+            free = other is own or other.status.phase in (Phase.FINISHED, Phase.FAILED)
+            own._worker.limit = min(
+                until, math.inf if free else other.status.time + max(0.1, _LEAD * min(self._speed, 25))
+            )
+        if self.playing and self.loop and self.loop[0] < self.time and (self.ended or self.time >= until - 1e-6):
+            self.seek(self.loop[0])
+        elif self.playing and self.ended:
+            self.play(False)

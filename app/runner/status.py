@@ -2,13 +2,16 @@
 
 from dataclasses import dataclass, field
 from enum import Enum
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
 from simcore.arrays import Floats, Ints
 from simcore.frame import Frame
 from simcore.scene.schema import Scene
+
+if TYPE_CHECKING:
+    from simcore.replay.take import Take
 
 
 class Phase(Enum):
@@ -35,6 +38,26 @@ class Status:
     warnings: tuple[str, ...] = ()
     scene: Scene | None = field(default=None, compare=False)
     """The one that the frame is of, once it runs."""
+    end: float = 0.0
+    """How far the run has come; the frame may be of an earlier time."""
+    complete: bool = False
+    """Whether it goes no further than that."""
+    looking_back: bool = False
+    marks: tuple[float, ...] = ()
+    """The times of its interventions."""
+    seeks: int = 0
+    """Counts the seeks that it has heard of."""
+    take: "Take | None" = field(default=None, compare=False)
+
+    @property
+    def time(self) -> float:
+        return 0.0 if self.frame is None else self.frame.time
+
+
+class Rewound(NamedTuple):
+    """Among the samples: those after this time no longer hold."""
+
+    time: float
 
 
 class Strain(NamedTuple):

@@ -33,6 +33,7 @@ from app.viewport.visuals import Lines, Shapes, Sheet
 from simcore.arrays import Doubles
 from simcore.frame import Frame
 from simcore.scene.layout import closed_doors
+from simcore.scene.schema import Scene
 
 _REST = 150  # ms after which the camera counts as still
 _PATH = 3000  # points kept of the path of someone who is followed
@@ -69,7 +70,12 @@ class Viewport:
         """Whether to show what only matters while editing."""
         self.snapping = True
         self.on_hover: Callable[[float, float], None] = lambda x, y: None
+        self.on_look: Callable[[], None] = lambda: None
+        """Called when the camera has been moved."""
         self.frame: Frame | None = None
+        self.magnified = 1.0
+        """The size of the legend."""
+        self._past: Plan | None = None
 
         self._flat, self._raised, self._fluid = FlatView(), RaisedView(), FluidView()
         self._density, self._footer, self._label = Sheet("linear"), Sheet("nearest"), Sheet("nearest")
@@ -128,17 +134,33 @@ class Viewport:
         self._camera = lens
         self._rest.start()
         self.widget.update()
+        self.on_look()
+
+    def look_as(self, other: "Viewport") -> None:
+        self._camera, self._orbit, self._fitting, self.raised = other.camera, other._orbit, False, other.raised
+        self._rest.start()
+        self.widget.update()
+
+    def show_past(self, scene: Scene | None) -> None:
+        """Draw the plan as it was at the time of the frame, while nothing is being edited."""
+        if scene is None or self.plan.shows(scene, self.time):
+            self._past = None
+        elif self._past is None or not self._past.shows(scene, self.time):
+            self._past = Plan(scene, self._past or self.plan, self.time)
+        self.widget.update()
 
     def set_raised(self, raised: bool) -> None:
         if raised and not self.raised and "3d" in self._document.scene.model.traits():
             self._orbit = first_orbit(self._document.scene, self._camera)
         self.raised = raised
         self.widget.update()
+        self.on_look()
 
     def fit(self) -> None:
         """Show the whole scene, and keep doing so through resizes until the user pans or zooms."""
         self._fitting = True
         self.widget.update()
+        self.on_look()
 
     def zoom(self, factor: float) -> None:
         self.look(self.camera.zoomed(factor))
@@ -234,7 +256,8 @@ class Viewport:
     def _draw(self, _: Any) -> None:
         document, camera, lens = self._document, self.camera, self.lens
         ratio, self._flat.moving = self.widget.devicePixelRatioF(), self._rest.isActive()
-        setting = Setting(document.scene, self.plan, self._theme, document.selected, self.drawing, ratio)
+        plan = self.plan if self.drawing or document.selected else self._past or self.plan
+        setting = Setting(document.scene, plan, self._theme, document.selected, self.drawing, ratio)
         if self._moment is None and self.frame is not None and not (document.scene.is_fluid or self.frame.fluid):
             self._take_up(self.frame)
         view: Any = self._raised if self.raised else self._flat
@@ -295,11 +318,15 @@ class Viewport:
 
     def _draw_footer(self, setting: Setting, camera: Camera) -> None:
         top = getattr(floor_colouring(setting.scene, self.frame), "top", None)
-        if (state := (camera, self.raised, setting.look, setting.scene.model, top)) != self._footer_state:
-            self._footer_state, strip = state, replace(camera, height=FOOTER_HEIGHT)
-            image = blank_image(strip, setting.ratio)
+        if (
+            state := (camera, self.raised, setting.look, setting.scene.model, top, self.magnified)
+        ) != self._footer_state:
+            more, self._footer_state = self.magnified, state
+            strip = replace(camera, width=camera.width / more, height=FOOTER_HEIGHT, scale=camera.scale / more)
+            image = blank_image(strip, setting.ratio * more)
             with painting(image) as painter:
                 scene = setting.scene if self._with_legend else None
                 paint_footer(painter, strip, self._theme, scene, self.frame, flat=not self.raised)
-            self._footer.show_at(image, camera, (0, camera.height - FOOTER_HEIGHT))
+            image.setDevicePixelRatio(setting.ratio)
+            self._footer.show_at(image, camera, (0, camera.height - FOOTER_HEIGHT * more))
         self._footer.draw(camera)

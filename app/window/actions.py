@@ -7,7 +7,7 @@ from PySide6.QtCore import QSize, Qt
 from PySide6.QtGui import QAction, QKeySequence
 from PySide6.QtWidgets import QMainWindow, QMenu, QToolBar
 
-from app.panels.widgets import icon
+from app.panels.widgets import button, icon, row_of
 from app.picture.theme import Theme
 from app.tools.table import TOOLS
 
@@ -63,6 +63,50 @@ _SPECS = {
     "play": _Spec("&Play", "play", ("Space",), "Play or pause"),
     "step": _Spec("&Step", "skip-next", (".",), "Advance by one step"),
     "reset": _Spec("&Reset", "skip-previous", ("R",), "Go back to the start"),
+    "back": _Spec("Step &back", "step-backward", (",",), "Go back by one step"),
+    "earlier": _Spec("&Earlier", "rewind-5", ("Alt+Left",), "Go back five seconds"),
+    "later": _Spec("L&ater", "fast-forward-5", ("Alt+Right",), "Go on five seconds"),
+    "loop": _Spec(
+        "L&oop",
+        "repeat",
+        ("\\",),
+        "Play the last five seconds again and again; Shift-drag the timeline for others",
+        True,
+    ),
+    "branch": _Spec(
+        "&Go on from here",
+        "source-branch",
+        ("Shift+Space",),
+        "Forget what followed, and run on in the scene as it is now",
+    ),
+    "recording": _Spec(
+        "Open re&cording…", "record-rec", ("Ctrl+Shift+O",), "Play a run's folder, or measured trajectories"
+    ),
+    "compare": _Spec(
+        "&Compare", "compare", ("Ctrl+K",), "Keep a copy of this scene beside it, then change this one", True
+    ),
+    "compare_with": _Spec(
+        "Compare &with…", "file-compare", ("Ctrl+Shift+K",), "Put another scene or a recording beside this one"
+    ),
+    "swap": _Spec("S&wap sides", "swap-horizontal-bold", ("Ctrl+Shift+W",), "Edit the other of the two"),
+    "study": _Spec("&Study…", "chart-box-outline", ("Ctrl+U",), "Run many seeds and variants, and see which is better"),
+    "report": _Spec("&Report…", "file-document-outline", ("Ctrl+R",), "Write this run up as HTML or PDF"),
+    "picture": _Spec("Save &picture…", "camera-outline", ("Ctrl+Shift+P",), "Save this moment as a PNG of any size"),
+    "video": _Spec("Save &video…", "movie-outline", ("Ctrl+Shift+V",), "Save a stretch of the run as MP4 or GIF"),
+    "save_run": _Spec(
+        "Save r&un…", "folder-download-outline", ("Ctrl+Shift+U",), "Save the run so far, with what was done to it"
+    ),
+    "trajectories": _Spec(
+        "Export &trajectories…", "map-marker-distance", ("Ctrl+Shift+T",), "As PedPy's text, or as CSV"
+    ),
+    "present": _Spec("&Present", "presentation-play", ("F5",), "Full screen, with the lesson in large type", True),
+    "next": _Spec(
+        "Ne&xt scene", "page-next-outline", ("PgDown",), "Open the next scene of the gallery, or of this folder"
+    ),
+    "previous": _Spec("Pre&vious scene", "page-previous-outline", ("PgUp",), "Open the one before"),
+    "lesson": _Spec(
+        "Lesso&n…", "human-male-board", ("Ctrl+Shift+N",), "Write this scene's lesson, with buttons and sliders"
+    ),
     "slower": _Spec("S&lower", "rewind-outline", ("[",), "Play more slowly"),
     "faster": _Spec("&Faster", "fast-forward-outline", ("]",), "Play faster"),
     "zoom_in": _Spec("Zoom &in", "magnify-plus-outline", ("+", "="), "Zoom in; so does the mouse wheel"),
@@ -78,9 +122,27 @@ _SPECS = {
     "about": _Spec("&About Jostle", "information-outline", ("F1",), "Version, credits and limits"),
 } | {name: _Spec(tool.text, tool.icon, (tool.key,), tool.help, True) for name, tool in TOOLS.items()}
 _LOOKS = "colour", "trails", "density_map", "floor_map", "flow_lines", "workings", "raised"
-OF_A_RUN = "play", "step", "reset", "slower", "faster", "push", "trails", "density_map", "floor_map", "colour", "visit"
+_GOING_BACK = "back", "earlier", "later", "loop", "branch"
+_SAVING = "picture", "video", "save_run", "trajectories", "measurements"
+_PRESENTING = "present", "next", "previous"
+OF_A_RUN: tuple[str, ...] = (
+    "play",
+    "step",
+    "reset",
+    "slower",
+    "faster",
+    "push",
+    "trails",
+    "density_map",
+    "floor_map",
+    "colour",
+    "visit",
+)
+OF_A_RUN += *_GOING_BACK, "compare", "compare_with", "study", "present", "lesson"
 _NEEDS = {
-    **dict.fromkeys(("crowds", "push", "trails", "density_map", "floor_map", "force", "tracks", "export"), "crowd"),
+    **dict.fromkeys(
+        ("crowds", "push", "trails", "density_map", "floor_map", "force", "tracks", "export", "trajectories"), "crowd"
+    ),
     **dict.fromkeys(("flow_lines", "workings"), "fluid"),
     **{name: tool.needs for name, tool in TOOLS.items() if tool.needs},
 }
@@ -88,7 +150,7 @@ _NEEDS = {
 OF_A_SCENE = "save", "save_as", "export", "geometry", "backdrop", "force", "tracks", "snap", "escape", *TOOLS
 _MENUS = {
     "&File": (
-        *("new", "gallery", "open", "recent", None, "save", "save_as", None),
+        *("new", "gallery", "open", "recording", "recent", None, "save", "save_as", None),
         *(
             "import_plan",
             "backdrop",
@@ -96,7 +158,6 @@ _MENUS = {
             "tracks",
             "learn",
             None,
-            "measurements",
             "geometry",
             "export",
             None,
@@ -105,11 +166,12 @@ _MENUS = {
     ),
     "&Edit": (
         *("undo", "redo", None, "cut", "copy", "paste", "duplicate", "delete", None),
-        *("rename", "hide", "lock", None, "select_all", "escape"),
+        *("rename", "hide", "lock", None, "select_all", "escape", None, "lesson"),
     ),
     "&Draw": (*TOOLS, None, "snap"),
-    "&Run": ("play", "step", "reset", None, "slower", "faster", None, "push"),
-    "&View": ("zoom_in", "zoom_out", "fit", "visit", None, *_LOOKS, None, "crowds", None, "dark"),
+    "&Run": ("play", "step", "reset", None, *_GOING_BACK, None, "slower", "faster", None, "push"),
+    "Re&sults": ("compare", "compare_with", "swap", None, "study", "report", None, *_SAVING, "plots"),
+    "&View": ("zoom_in", "zoom_out", "fit", "visit", None, *_LOOKS, None, "crowds", None, *_PRESENTING, "dark"),
     "&Help": ("about",),
 }
 _TOOLBAR = (
@@ -139,7 +201,12 @@ class Actions(dict[str, QAction]):
             action.setToolTip(f"{spec.help} ({action.shortcut().toString(QKeySequence.SequenceFormat.NativeText)})")
             action.setIconVisibleInMenu(not spec.checkable)
         self.recent = QMenu("Open &recent", window)
-        toolbar = QToolBar("Main", window, movable=False, iconSize=QSize(20, 20))
+        self.plots = QMenu("Save a pl&ot", window)
+        window.addActions(list(self.values()))  # so that their keys work while the menus are hidden
+        corner = row_of(*(button(self[name], with_text=True) for name in ("compare", "study", "report", "present")))
+        corner.setParent(window.menuBar())
+        window.menuBar().setCornerWidget(corner)
+        self.toolbar = toolbar = QToolBar("Main", window, movable=False, iconSize=QSize(20, 20))
         toolbar.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
         toolbar.toggleViewAction().setVisible(False)
         window.addToolBar(toolbar)
@@ -152,7 +219,7 @@ class Actions(dict[str, QAction]):
                 if each is None:
                     holder.addSeparator()
                 else:
-                    holder.addAction(self.recent.menuAction() if each == "recent" else self[each])
+                    holder.addAction(self[each] if each in self else getattr(self, each).menuAction())
         for name in _WITHOUT_TEXT:
             toolbar.widgetForAction(self[name]).setProperty("toolButtonStyle", Qt.ToolButtonStyle.ToolButtonIconOnly)
         for name, text in _SHORT_TEXT.items():

@@ -11,16 +11,20 @@ from app.document import Change, Document
 from app.document.operations import SHEET, blank_scene, is_blank
 from app.panels.dialogs import TABLES, Button, ask_where_to_save, attempt, tell
 from app.panels.importing import ImportDialog
+from app.panels.recordings import ask_about
 from app.picture import backdrops
 from app.picture.theme import Theme
 from app.window.preferences import note_recent, recent_files
 from simcore.formats import plans
 from simcore.formats.plans.writing import write_geometry
 from simcore.formats.series import read_force_table, read_tracks
-from simcore.learn.sources import SUFFIXES, is_footage
+from simcore.learn.sources import SUFFIXES
+from simcore.learn.video import SUFFIXES as VIDEOS
+from simcore.replay import sources as recordings
 from simcore.scene.layout import layout_of
 from simcore.scene.schema import Scene
 from simcore.scene.storage import SUFFIX
+from simcore.study.folder import STUDY, is_study
 
 
 def _kinds(title: str, *suffixes: str) -> str:
@@ -38,6 +42,7 @@ class Files(QObject):
 
     backdrop_added = Signal()
     footage_chosen = Signal(Path)
+    study_chosen = Signal(Path)
 
     def __init__(self, document: Document, window: QWidget, theme: Callable[[], Theme]) -> None:
         super().__init__(window)
@@ -56,17 +61,24 @@ class Files(QObject):
     def new(self) -> bool:
         return self.open(blank_scene())
 
-    def open(self, source: str | Path | Scene, name: str = "untitled", *, unsaved: bool = False) -> bool:
+    def open(
+        self, source: str | Path | Scene | recordings.Source, name: str = "untitled", *, unsaved: bool = False
+    ) -> bool:
         opening = partial(self._document.open, source, name, unsaved=unsaved)
         return self.may_leave() and attempt(self._window, "The scene cannot be opened.", opening)
 
     def take(self, path: Path) -> bool:
-        """Whatever suits a file: open it, import it, lay it under the scene to be traced, or learn from it."""
+        """Whatever suits a file: open it, play it, import it, lay it under the scene to be traced, or learn from it."""
         if path.suffix.lower() in plans.PICTURES:
             return attempt(self._window, "The picture cannot be used.", lambda: self._add_backdrop(path))
-        if is_footage(path):
+        if path.suffix.lower() in VIDEOS:
             self.footage_chosen.emit(path)
             return True
+        if is_study(folder := path.parent if path.name == STUDY else path):
+            self.study_chosen.emit(folder)
+            return True
+        if recordings.is_recording(path):
+            return (source := ask_about(self._window, path)) is not None and self.open(source)
         if not plans.is_plan(path):
             return self.open(path)
         found = []
@@ -82,6 +94,17 @@ class Files(QObject):
 
     def choose_and_import(self) -> bool:
         return (path := self._choose("Import a plan", _PLANS)) is not None and self.take(path)
+
+    def choose_recording(self) -> bool:
+        title = "Open trajectories, or a run by its summary.json"
+        return (
+            path := self._choose(title, _kinds("Recordings", *recordings.SUFFIXES, ".json"))
+        ) is not None and self.take(path)
+
+    def choose_other(self) -> Path | recordings.Source | None:
+        """A scene or a recording, which is not opened."""
+        path = self._choose("Compare with", _kinds("Scenes and recordings", SUFFIX, *recordings.SUFFIXES, ".json"))
+        return ask_about(self._window, path) if path is not None and recordings.is_recording(path) else path
 
     def choose_footage(self) -> bool:
         if (path := self._choose("Choose footage to learn from", _FOOTAGE)) is not None:

@@ -7,13 +7,16 @@ from PySide6.QtCore import QSize, Qt, QTimer
 from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QGuiApplication, QIcon
 from PySide6.QtWidgets import QMainWindow, QMessageBox, QStackedWidget, QTabWidget
 
+from app.answers.comparison import Comparison
+from app.answers.sharing import Sharing
 from app.crowds.workspace import Workspace
 from app.document import Change, Document
 from app.document.reshaping import bounds_of
 from app.learning.panel import LearnPanel
-from app.panels.dialogs import export_lemons, export_measurements
+from app.panels.dialogs import attempt, export_lemons, export_measurements
 from app.panels.gallery import Gallery
 from app.panels.lesson import LessonPanel
+from app.panels.lesson_editor import edit_lesson
 from app.panels.materials import MaterialsPanel
 from app.panels.model import ModelPanel
 from app.panels.notices import Banner, announce, next_step
@@ -34,18 +37,22 @@ from app.window.actions import OF_A_RUN, OF_A_SCENE, Actions
 from app.window.editing import Editing
 from app.window.files import Files
 from app.window.preferences import preferences
+from app.window.presenting import Presenting, neighbour_of
 from app.window.recovery import Recovery
+from app.window.rewinding import Rewinding
 from app.window.status_line import StatusLine
 from app.window.style import apply_theme
 from app.window.toolbox import Toolbox
 from simcore.engine.problems import Problem
 from simcore.models import MODELS
+from simcore.replay.sources import Source
 from simcore.resources import resource
 from simcore.scene.groups import Group
 from simcore.scene.schema import Scene
 from simcore.scene.view import FLOOR_MAPS, FLOW_LINES, OF_FLUIDS
 from simcore.version import __version__
 
+_LOOKING_BACK = "This is the past. Any change starts a new future from here."
 _ABOUT = """Jostle {version}, a simulator of crowds and fluids. MIT licence.
 
 It is for teaching, research and early design, and is not certified for life-safety approval.
@@ -60,19 +67,26 @@ class MainWindow(QMainWindow):
         theme = DARK if preferences().value("dark", system_dark, bool) else LIGHT
         apply_theme(theme)
         self.document = document
-        self.playback, self.commands = Playback(document, self), Actions(self)
         self.files, self.recovery = Files(document, self, lambda: self._theme), Recovery(document, self)
+        self.playback, self.commands = Playback(document, self, self.recovery.tapes), Actions(self)
         self.viewport = Viewport(document, theme, steady=True)
         self.toolbox = Toolbox(self.viewport, document, self.playback, self.commands)
         self.editing = Editing(self.toolbox.bench, self.commands)
         self.banner, self.problems, self.status_line = Banner(self.viewport.widget), Problems(document), StatusLine()
         self.outline, self.plots = Outline(document, theme), LivePlots(document, theme, self.commands["measurements"])
         self.fluid_plots = FluidPlots(document, theme, self.commands["measurements"])
-        self.transport = Transport(document, theme, *(self.commands[name] for name in ("reset", "play", "step")))
+        self.transport = Transport(
+            document, theme, *(self.commands[name] for name in ("reset", "play", "step", "loop"))
+        )
         self.model_panel, self.view_panel = ModelPanel(document), ViewPanel(document)
-        self.selection_panel, self.lesson = SelectionPanel(document), LessonPanel(document)
+        self.selection_panel, self.lesson = SelectionPanel(document), LessonPanel(document, self.playback.try_out)
         self.materials_panel = MaterialsPanel(document)
         self.learn_panel = LearnPanel(document, theme)
+        self.comparison = Comparison(
+            document, self.playback, self.viewport, (self.plots, self.fluid_plots), self.recovery.tapes, theme
+        )
+        self.sharing = Sharing(self, document, self.playback, self.viewport, lambda: self._theme)
+        self.presenting = Presenting(self, document, self.playback, self.commands, self.viewport)
         self.gallery: Gallery | None = None
         self.workspace: Workspace | None = None
         self._theme, self._kind, self._guided = theme, "", False
@@ -112,13 +126,15 @@ class MainWindow(QMainWindow):
         self.playback.close()
         self.problems.stop()
         self.learn_panel.errands.stop()
+        self.comparison.end()
+        self.sharing.stop()
         if self.workspace is not None:
             self.workspace.playback.close()
 
     def set_theme(self, theme: Theme) -> None:
         apply_theme(theme)
         self._theme = self.transport.timeline.theme = theme
-        plots = self.plots, self.fluid_plots, self.learn_panel
+        plots = self.plots, self.fluid_plots, self.learn_panel, self.comparison
         for part in (self.commands, self.viewport, self.outline, *plots, self.workspace):
             if part is not None:
                 part.set_theme(theme)
@@ -127,8 +143,8 @@ class MainWindow(QMainWindow):
     def closeEvent(self, event: QCloseEvent) -> None:
         event.setAccepted(self.files.may_leave())
         if event.isAccepted():
-            self.recovery.close()
             self.stop_workers()
+            self.recovery.close()
 
     def dragEnterEvent(self, event: QDragEnterEvent) -> None:
         if any(url.isLocalFile() for url in event.mimeData().urls()):
@@ -150,7 +166,7 @@ class MainWindow(QMainWindow):
         self._shelf.setMinimumHeight(110)
         for plots in (self.plots, self.fluid_plots):
             self._shelf.addWidget(plots)
-        middle = Splitter(down, {self.viewport.widget: 0, stack_of(self.transport, self._shelf): 180})
+        middle = Splitter(down, {self.comparison: 0, stack_of(self.transport, self._shelf): 180})
 
         self.inspector, self.notes = QTabWidget(), QTabWidget()
         for panel, title in (
@@ -165,7 +181,8 @@ class MainWindow(QMainWindow):
         right = Splitter(down, {self.inspector: 366, self.notes: 0})
         right.setMinimumWidth(self.fontMetrics().averageCharWidth() * 42)
         self.pages = QStackedWidget()
-        self.pages.addWidget(Splitter(across, {left: 236, middle: 0, right: 320}))
+        self.pages.addWidget(Splitter(across, {left: 236, middle: 0, right: 320, self.presenting.panel: 1}))
+        self.presenting.hides(left, right, self._shelf, self.menuBar(), self.commands.toolbar, self.status_line)
         self.setCentralWidget(self.pages)
         self.setAcceptDrops(True)
         self.setStatusBar(self.status_line)
@@ -183,6 +200,13 @@ class MainWindow(QMainWindow):
             quit=self.close,
             play=playback.toggle,
             step=playback.step,
+            recording=self.files.choose_recording,
+            compare=lambda: self._compare(document if self.commands["compare"].isChecked() else None),
+            compare_with=lambda: self._compare(other) if (other := self.files.choose_other()) else None,
+            swap=self.comparison.swap,
+            lesson=lambda: edit_lesson(self, document),
+            next=lambda: self._turn_page(1),
+            previous=lambda: self._turn_page(-1),
             reset=playback.reset,
             slower=lambda: speed.setValue(speed.value() - 1),
             faster=lambda: speed.setValue(speed.value() + 1),
@@ -200,7 +224,7 @@ class MainWindow(QMainWindow):
             learn=self.files.choose_footage,
             geometry=self.files.export_geometry,
             rename=self.outline.rename,
-            escape=self.toolbox.escape,
+            escape=lambda: None if self.presenting.leave() else self.toolbox.escape(),
             visit=self._visit_selection,
             colour=lambda: (
                 self._next("show", OF_FLUIDS)
@@ -215,6 +239,13 @@ class MainWindow(QMainWindow):
             dark=lambda: self.set_theme(DARK if self.commands["dark"].isChecked() else LIGHT),
             about=self._about,
         )
+        self.rewinding = Rewinding(playback, self.transport, self.commands, viewport, (self.plots, self.fluid_plots))
+        self.sharing.connect_to(
+            self.commands, lambda: (self.fluid_plots if document.scene.is_fluid else self.plots).shown
+        )
+        self.files.study_chosen.connect(self.sharing.show_study)
+        self.comparison.ended.connect(lambda: self._compare(None))
+        self.commands["swap"].setEnabled(False)
         document.subscribe(self._follow)
         playback.changed.connect(self._show_status)
         for plots in (self.plots, self.fluid_plots):
@@ -242,7 +273,9 @@ class MainWindow(QMainWindow):
     def _follow(self, change: Change) -> None:
         document = self.document
         self.setWindowTitle(f"{' '.join(document.title.split())}{' •' * document.unsaved} – Jostle")
-        self.notes.setVisible(bool(document.scene.notes.strip()))
+        self.notes.setVisible(
+            bool(document.scene.notes.strip() or (document.scene.lesson and document.scene.lesson.tries))
+        )
         for name in ("trails", "density_map", "workings"):
             self.commands[name].setChecked(getattr(document.scene.view, name))
         self._suit(document.scene.model.traits(), opened=change is Change.OPENED)
@@ -251,11 +284,14 @@ class MainWindow(QMainWindow):
             self.inspector.setTabVisible(self.inspector.indexOf(self.materials_panel), MODELS[self._kind].materials)
             self.commands["push"].setChecked(MODELS[self._kind].materials)
         learning = document.scene.footage is not None
+        self.inspector.setTabVisible(self.inspector.indexOf(self.model_panel), document.recording is None)
         self.inspector.setTabVisible(self.inspector.indexOf(self.learn_panel), learning)
         if change is Change.SELECTED and (document.selected or document.picked) and not learning:
             self.inspector.setCurrentWidget(self.selection_panel)
         elif change is Change.OPENED:
-            self.inspector.setCurrentWidget(self.learn_panel if learning else self.model_panel)
+            self.inspector.setCurrentWidget(
+                self.learn_panel if learning else self.view_panel if document.recording else self.model_panel
+            )
             self.show_crowds(False)
             self._guided = not document.scene.all_groups
         self._show_status()
@@ -278,18 +314,30 @@ class MainWindow(QMainWindow):
         if status.frame is not None or status.phase is Phase.FAILED:  # people do not blink at each edit
             self.viewport.show_frame(status.frame)
         self.selection_panel.show_frame(status.frame)
-        self.transport.show_time(0.0 if status.frame is None else status.frame.time)
+        self.rewinding.show_status()
         self.commands.show_playing(self.playback.playing)
         self.status_line.show_status(status, self.playback.playing)
-        for name in ("export", "measurements"):
-            self.commands[name].setEnabled(
-                status.phase in (Phase.READY, Phase.FINISHED) and not self.pages.currentIndex()
-            )
-        self.status_line.show_hint(self.toolbox.hint)
+        for name in ("export", "measurements", "report", "picture", "video", "trajectories", "save_run"):
+            self.commands[name].setEnabled(status.take is not None and not self.pages.currentIndex())
+        for name in ("save_run", "study") if self.document.recording else ():
+            self.commands[name].setEnabled(False)
+        self.status_line.show_hint(_LOOKING_BACK if status.looking_back else self.toolbox.hint)
         self.problems.show_status(status)
         self._guided &= not (status.frame is not None and status.frame.time > 0)
         advice = self.toolbox.hint if self.toolbox.scaling else next_step(self.document.scene, guided=self._guided)
-        announce(self.banner, status, advice)
+        announce(self.banner, status, "" if self.document.recording else advice, recorded=bool(self.document.recording))
+
+    def _compare(self, other: Document | Path | Source | None) -> None:
+        if other is None:
+            self.comparison.end()
+        else:
+            attempt(self, "It cannot be opened.", lambda: self.comparison.begin(other))
+        self.commands["compare"].setChecked(self.comparison.other is not None)
+        self.commands["swap"].setEnabled(self.comparison.other is not None)
+
+    def _turn_page(self, by: int) -> None:
+        if (following := neighbour_of(self.document, by)) is not None:
+            self.files.open(following)
 
     def _raise(self) -> None:
         self._in_front.set_raised(self.commands["raised"].isChecked())

@@ -1,9 +1,10 @@
-"""Keeps a copy of unsaved work, and offers it back after the program was killed."""
+"""Keeps a copy of unsaved work, and offers it and the last run back after the program was killed."""
 
 import os
+import shutil
 import uuid
 from collections.abc import Iterator
-from contextlib import suppress
+from contextlib import closing, suppress
 from pathlib import Path
 
 from platformdirs import user_state_path
@@ -11,11 +12,17 @@ from PySide6.QtCore import QDateTime, QLockFile, QObject, QTimer, Signal
 from PySide6.QtWidgets import QMessageBox, QWidget
 
 from app.document import Change, Document
-from app.panels.dialogs import attempt, message_box
+from app.panels.dialogs import Button, attempt, message_box, tell
+from simcore.errors import InputError
 from simcore.files import write_atomically
+from simcore.replay.sources import Source
+from simcore.replay.tape import SUFFIX as TAPE
+from simcore.replay.tape import Tape
 from simcore.scene.storage import SUFFIX, load_scene, save_scene
 
 _DELAY = 2000  # ms from an edit to its copy
+_WORTH_KEEPING = 3.0  # s of a run
+_OF_A_RUN = "Jostle did not close properly. Export what you need of it: it is deleted when you quit."
 
 
 def _folder() -> Path:
@@ -26,6 +33,12 @@ def _lock_of(copy: Path) -> QLockFile:
     lock = QLockFile(str(copy.with_suffix(".lock")))
     lock.setStaleLockTime(0)  # only a process that is gone gives it up
     return lock
+
+
+def _lasts(path: Path) -> float:
+    with suppress(InputError), closing(Tape.open(path)) as tape:
+        return tape.end
+    return 0
 
 
 def _discard(copy: Path) -> None:
@@ -43,6 +56,11 @@ class Recovery(QObject):
         super().__init__(parent)
         self._document, self._copy = document, _folder() / f"{uuid.uuid4().hex}{SUFFIX}"
         self._lock = _lock_of(self._copy)
+        self.tapes = self._copy.with_suffix("")
+        """The folder of this window's runs."""
+        with suppress(OSError):
+            self.tapes.mkdir(parents=True)
+        self._lock.tryLock(0)
         self._timer = QTimer(self, interval=_DELAY, singleShot=True)
         self._timer.timeout.connect(self.keep)
         document.subscribe(self._follow)
@@ -64,11 +82,12 @@ class Recovery(QObject):
         """The user has saved the work, or let it go."""
         self._timer.stop()
         _discard(self._copy)
+        shutil.rmtree(self.tapes, ignore_errors=True)
         self._lock.unlock()
 
     def offer(self, window: QWidget) -> bool:
         """Ask about each copy that no running Jostle owns, and return whether one was opened."""
-        for copy in self._orphans():
+        for copy in self._orphans(SUFFIX):
             home = Path("untitled")
             with suppress(OSError):
                 home = Path(os.fsdecode(copy.with_suffix(".home").read_bytes()))
@@ -86,7 +105,21 @@ class Recovery(QObject):
                 _discard(copy)
             elif box.clickedButton() is recover and self._open(window, copy, home):
                 return True
-        return False
+        return any(self._offer_run(window, folder) for folder in self._orphans(""))
+
+    def _offer_run(self, window: QWidget, folder: Path) -> bool:
+        """It is kept for as long as it is open."""
+        tapes = [tape for tape in folder.glob(f"*{TAPE}") if _lasts(tape) >= _WORTH_KEEPING]
+        opened = False
+        if (
+            tapes
+            and tell(window, "Open the recording of the last run?", _OF_A_RUN, Button.Open | Button.Discard)
+            == Button.Open
+        ):
+            kept = max(tapes, key=lambda tape: tape.stat().st_mtime).replace(self.tapes / f"recovered run{TAPE}")
+            opened = attempt(window, "The recording cannot be opened.", lambda: self._document.open(Source(kept)))
+        shutil.rmtree(folder, ignore_errors=True)
+        return opened
 
     def _open(self, window: QWidget, copy: Path, home: Path) -> bool:
         def recover() -> None:
@@ -97,9 +130,9 @@ class Recovery(QObject):
 
         return attempt(window, "The copy cannot be opened.", recover)
 
-    def _orphans(self) -> Iterator[Path]:
-        for copy in sorted(_folder().glob(f"*{SUFFIX}"), key=lambda path: -path.stat().st_mtime):
-            if copy != self._copy and (lock := _lock_of(copy)).tryLock(0):
+    def _orphans(self, suffix: str) -> Iterator[Path]:
+        for copy in sorted(_folder().glob(f"{'?' * 32}{suffix}"), key=lambda path: -path.stat().st_mtime):
+            if copy.stem != self._copy.stem and (lock := _lock_of(copy)).tryLock(0):
                 try:
                     yield copy
                 finally:

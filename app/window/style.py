@@ -49,6 +49,9 @@ QScrollBar:vertical {{ background: {panel}; width: 10px; }}
 QScrollBar::handle:vertical {{ background: {obstacle}; border-radius: 3px; margin: 2px; min-height: 30px; }}
 QScrollBar::add-line, QScrollBar::sub-line {{ height: 0; width: 0; }}
 QScrollBar::add-page, QScrollBar::sub-page {{ background: none; }}
+#presenting, #presenting QWidget {{ font-size: 20px; }}
+#presenting QLabel[role="heading"] {{ font-size: 30px; }}
+#presenting QLabel[role="muted"] {{ font-size: 15px; }}
 QToolTip {{ background: {panel}; color: {text}; border: 1px solid {border}; padding: 4px; }}
 """
 

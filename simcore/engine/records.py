@@ -78,7 +78,7 @@ class Records:
             voronoi_densities=dict(gauges.voronoi_densities),
             area_speeds=dict(gauges.speeds),
             reading=self._reading,
-            states=model and self._states(tick, people, model),
+            states=None if model is None else self._states(tick, people, model),
         )
 
     def _states(self, tick: int, people: People, model: Model[Any]) -> States | None:

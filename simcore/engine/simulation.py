@@ -371,8 +371,8 @@ class Simulation(Run):
 
     def _take_sample(self) -> None:
         tick, people = self._steps // self._steps_per_tick, self._crowd.people
-        resting, felt = partial(self._traffic.journeys.resting, self.time), partial(self._model.channel, "density")
-        self._records.read(self.time, tick, people, resting, felt)
+        resting = partial(self._traffic.journeys.resting, self.time)
+        self._records.read(self.time, tick, people, resting, partial(self._model.channel, "density"))
         if self._mechanics and self._peaks:
             self._peaks.note_contacts(self._contacts(self._mechanics), _TICK)
         if self._on_sample:

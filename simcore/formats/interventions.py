@@ -29,7 +29,7 @@ class Hand(Settings):
     """As `Run.touch` takes it."""
 
     place: Point | None = None
-    radius: float = Field(0.0, ge=0, le=1e4)
+    radius: float = Field(default=0.0, ge=0, le=1e4)
     stirs: bool = True
 
 

@@ -7,19 +7,20 @@ from pathlib import Path
 from typing import Any
 
 from simcore.errors import InputError
-from simcore.files import check_writable, write_atomically
+from simcore.files import check_writable, read_text, write_atomically
 from simcore.formats.fields import FieldReader
 from simcore.formats.interventions import Intervention, read_interventions, write_interventions
 from simcore.formats.measurements import files_in
 from simcore.formats.trajectories import TrajectoryReader
 from simcore.frame import Frame
 from simcore.scene.schema import Scene
-from simcore.scene.storage import save_scene, scene_text
+from simcore.scene.storage import parse_json, save_scene, scene_text
 from simcore.version import __version__
 
 SCENE, SUMMARY, TRAJECTORIES = "scene.jostle", "summary.json", "trajectories.h5"
 FIELDS, MEASUREMENTS, INTERVENTIONS = "fields.h5", "measurements", "interventions.json"
 FORMAT, VERSION = "jostle-run", 1
+_ALWAYS = {"version", "jostle", "simulated_seconds", "steps", "people", "evacuation_time", "gauges", "warnings"}
 
 
 def check_folder(folder: Path, scene: Scene) -> None:
@@ -58,6 +59,19 @@ def read_log(folder: Path, scene: Scene) -> list[Intervention]:
 def write_summary(folder: Path, results: Mapping[str, Any]) -> dict[str, Any]:
     summary = {"format": FORMAT, "version": VERSION, "jostle": __version__, **results}
     write_atomically(folder / SUMMARY, (json.dumps(summary, indent=2, ensure_ascii=False) + "\n").encode())
+    return summary
+
+
+def read_summary(folder: Path) -> dict[str, Any]:
+    text = read_text(folder / SUMMARY)
+    try:
+        summary = parse_json(text)
+        if not isinstance(summary, dict) or not summary.keys() >= _ALWAYS:
+            raise InputError("is not a run's summary")
+        if summary["version"] != VERSION:
+            raise InputError(f"version {summary['version']} needs a newer Jostle")
+    except InputError as error:
+        raise error.within(folder / SUMMARY) from None
     return summary
 
 

@@ -121,6 +121,8 @@ class Declaration:
     title: str
     summary: str
     credit: str
+    standing: str
+    """How far it is validated, for reports."""
     parameters: type[ModelParameters]
     channels: tuple[Channel, ...]
     """Every crowd model reports `DENSITY`."""

@@ -162,7 +162,7 @@ class RecordedCrowd(RecordedRun):
             len(frame), id=rows_of(self._known, frame.ids), group=groups, x=x, y=y, vx=vx, vy=vy, way_x=1, share=shares
         )
         self._now, self._people = frame, (people := crowd.people)
-        newcomers = People(*(column[new] for column in people))
+        newcomers = People._make(column[new] for column in people)
         records.ledger.enter(self._steps, newcomers)
         records.ledger.describe(newcomers, self._names, np.full(new.sum(), np.nan, np.float32))
         if self._declaration.gridded:  # its rows are cells

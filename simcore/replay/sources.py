@@ -30,7 +30,7 @@ def run_folder_of(path: Path) -> Path | None:
 
 
 def is_recording(path: Path) -> bool:
-    return run_folder_of(path) is not None or path.suffix.lower() == SUFFIX or measured.is_measured(path)
+    return Source(path).is_simulated or measured.is_measured(path)
 
 
 class Source(NamedTuple):
@@ -43,14 +43,21 @@ class Source(NamedTuple):
     def name(self) -> str:
         return folder.resolve().name if (folder := run_folder_of(self.path)) else self.path.stem
 
+    @property
+    def is_simulated(self) -> bool:
+        """By Jostle."""
+        return run_folder_of(self.path) is not None or self.path.suffix.lower() == SUFFIX
+
     def reel(self) -> Reel:
         if (folder := run_folder_of(self.path)) is not None:
             return Folder(folder)
         return Tape.open(self.path) if self.path.suffix.lower() == SUFFIX else Tracked(self._measured())
 
-    def scene(self, plan: Scene | None = None) -> Scene:
-        """Trajectories with no floor take the walls and the gauges of a `plan` that they fit."""
+    def scene(self, plan: Scene | None = None, *, bare: bool = False) -> Scene:
+        """Trajectories with no floor take a `plan` that they fit. A `bare` run needs no frames."""
         if (folder := run_folder_of(self.path)) is not None:
+            if not bare:
+                self.reel()
             return load_scene(folder / run_folder.SCENE)
         if isinstance(reel := self.reel(), Tape):
             reel.close()

@@ -1,7 +1,9 @@
 """All that it takes to have a run again, in this process or another."""
 
+import math
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from pathlib import Path
 from typing import Any, NamedTuple
 
 from simcore.engine.run import Run
@@ -9,6 +11,7 @@ from simcore.engine.simulation import Simulation
 from simcore.formats import run_folder
 from simcore.formats.interventions import Intervention
 from simcore.formats.measurements import read_measurements
+from simcore.formats.trajectory_tables import write_trajectories
 from simcore.frame import Frame
 from simcore.replay.recorded import RecordedCrowd, RecordedFluid
 from simcore.replay.reels import shows
@@ -35,10 +38,13 @@ class Take(NamedTuple):
         return RecordedFluid(self.scene, self.source.reel(), on_sample, tables.get("gauges", {}))
 
     def frames(
-        self, times: Iterable[float], passing: Callable[[float], None] = lambda time: None
+        self, times: Iterable[float], passing: Callable[[float], None] = lambda time: None, *, as_recorded: bool = False
     ) -> Iterator[tuple[Scene, Frame]]:
-        """At some rising times, each with the scene as it then is, until the run ends. Its last moment comes too."""
-        if self.source is not None and shows((reel := self.source.reel()).at(0), self.scene):
+        """At some rising times, each with the scene as it then is, until the run ends. Its last moment comes too.
+
+        A recording is measured on the way if the view needs that, unless it is wanted `as_recorded`.
+        """
+        if self.source is not None and (shows((reel := self.source.reel()).at(0), self.scene) or as_recorded):
             for time in times:
                 yield self.scene, reel.at(min(time, reel.end))
                 if time >= reel.end:
@@ -57,3 +63,21 @@ class Take(NamedTuple):
             yield run.scene, run.frame_in_view(min(time, run.time))
             if run.finished and not run.script and time >= run.time - 1e-9:
                 return
+
+    @property
+    def end(self) -> float:
+        """At the latest."""
+        if self.source is not None:
+            return self.source.reel().end
+        return max(scene.duration for scene in (self.scene, *(act for _, act in self.log)) if isinstance(scene, Scene))
+
+    def write_trajectories(self, until: float, path: Path, progress: Callable[[float], None]) -> str:
+        """Returns what it has made, in words."""
+        fps, end = self.source.reel().fps if self.source else 10, min(until, self.end)
+
+        def frames() -> Iterator[Frame]:
+            for _, frame in self.frames((n / fps for n in range(math.floor(end * fps + 1e-6) + 1)), as_recorded=True):
+                progress(frame.time / max(end, 1e-9))
+                yield frame
+
+        return f"{path} holds {write_trajectories(path, frames(), fps):,} rows at {fps:g} frames a second"

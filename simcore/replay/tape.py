@@ -56,7 +56,7 @@ def _frame_of(notes: Mapping[str, Any], arrays: Arrays, origin: np.ndarray, rost
 
     if "cell" in notes:
         fields = {name: Field(values, notes["cells"][name]) for name, values in group("fields").items()}
-        parts = {name: arrays[name] for name in _OF_FLUIDS}
+        parts: dict[str, Any] = {name: arrays[name] for name in _OF_FLUIDS}
         return frame_of_fluid(notes["time"], FluidFrame(cell=notes["cell"], fields=fields, **parts))
     own: dict[str, Any] = {name: arrays.get(name) for name in _OF_PEOPLE}
     return Frame(

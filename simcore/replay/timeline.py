@@ -40,7 +40,7 @@ class Timeline:
 
     @property
     def reel(self) -> Reel | None:
-        return self.head.reel if isinstance(self.head, RecordedRun) else self.taping and self.taping.tape
+        return self.head.reel if isinstance(self.head, RecordedRun) else self.taping.tape if self.taping else None
 
     @property
     def end(self) -> float:

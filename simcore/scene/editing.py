@@ -1,5 +1,6 @@
 """Changed copies of a scene, and whether a running simulation can follow the change."""
 
+import json
 import math
 import re
 from collections.abc import Callable, Container, Mapping, Sequence
@@ -87,6 +88,17 @@ def _widened(door: Door, width: Any, path: str) -> Geometry:
     if not 0.01 <= factor * door.shape.length <= 1000:
         raise InputError(f"{path}: {quoted(width)} is not allowed; give a number from 0.01 to 1000 m")
     return affinity.scale(door.shape, factor, factor)
+
+
+def value_from(text: str) -> Any:
+    """As typed. Numbers stay text here: the scene's checks convert them, and a title may be "2026"."""
+    text = text.strip()
+    if text in ("null", "true", "false") or text.startswith(("[", "{", '"')):
+        try:
+            return json.loads(text)
+        except (ValueError, RecursionError):
+            pass
+    return text
 
 
 def value_at(scene: Scene, path: str) -> Any:

@@ -34,6 +34,7 @@ from simcore.scene.elements import (
 from simcore.scene.fluids import Inflow, Mover, Pool, Ring, Smoker
 from simcore.scene.footage import Footage
 from simcore.scene.groups import Group, Source
+from simcore.scene.lessons import Lesson
 from simcore.scene.shapes import Area
 from simcore.scene.view import View
 
@@ -72,6 +73,7 @@ class Scene(Settings):
     title: str = ""
     topic: str = ""
     notes: str = ""
+    lesson: Lesson | None = None
     seed: int = parameter(
         1, "Seed", "Another seed gives other body sizes and places.", limits=(0, 2**32 - 1), whole=True
     )

@@ -69,7 +69,13 @@ def _laid_out(value: Any, indent: str, open_levels: int) -> str:
     if not isinstance(value, dict) or not value:
         return json.dumps(value, ensure_ascii=False)
     if open_levels <= 0:
-        return "{" + ", ".join(f'"{key}": {_laid_out(each, indent, 0)}' for key, each in value.items()) + "}"
+        return (
+            "{"
+            + ", ".join(
+                f"{json.dumps(key, ensure_ascii=False)}: {_laid_out(each, indent, 0)}" for key, each in value.items()
+            )
+            + "}"
+        )
     lines = (f'"{key}": {_laid_out(each, inner, open_levels - 1)}' for key, each in value.items())
     return f"{{{inner}" + f",{inner}".join(lines) + f"{indent}}}"
 

@@ -22,6 +22,8 @@ DECLARATION = Declaration(
     summary="Torsos of measured sizes that press, rub and turn each other, with forces in newtons. Good for "
     "pushes, crushes and arches; nobody steers round anyone else.",
     credit="Dufour, Stapelle and Nicolas (LEMONS)",
+    standing="Its mechanics are checked against the publication's equations and two measured pushes. How its "
+    "people choose to walk is not calibrated.",
     parameters=BodyParameters,
     channels=(
         DENSITY,

@@ -22,6 +22,8 @@ DECLARATION = Declaration(
     summary="A dense crowd as a material that resists compression but not shear, set by sliders or learned from "
     "footage. Neighbours share one velocity, so it does not suit sparse crowds or counterflow.",
     credit="He et al. 2025",
+    standing="A trained material is checked by forecasts of one entrance, and holds only near its footage. The "
+    "sliders' material is not calibrated.",
     parameters=MpmParameters,
     channels=(DENSITY, Channel("stress", "Stress", "N/m", (0, 4000))),
     supports=OF_CROWDS,

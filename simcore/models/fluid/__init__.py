@@ -22,6 +22,8 @@ DECLARATION = Declaration(
     summary="Smoke and water, in a plane or in space. It is solved on one grid, or on small grids round obstacles "
     "with vortex particles between them.",
     credit="Golas 2015, chapter 2",
+    standing="Checked against the driven cavity, vortex shedding and a measured dam break, whose front it does not"
+    " meet within the tolerance.",
     parameters=FluidParameters,
     channels=(),
     supports=OF_FLUIDS,

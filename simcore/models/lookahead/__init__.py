@@ -22,6 +22,8 @@ DECLARATION = Declaration(
     summary="People who foresee where others will be, and steer round crowds long before they meet them. "
     "For large crowds that cross in the open; it is not calibrated for doors.",
     credit="Golas 2015; ORCA by van den Berg et al. 2011",
+    standing="Checked against the reference implementation of ORCA and the dissertation's scenes. It is not "
+    "calibrated on experiments.",
     parameters=LookaheadParameters,
     channels=(
         DENSITY,

@@ -29,6 +29,8 @@ BY_PARTICLES = Declaration(
     summary="A crowd with no individuals, cut into parcels that follow a fundamental diagram. "
     "For flows and queues of any size, where doors are several parcels wide.",
     credit="Yuan et al. 2020",
+    standing="Checked against the theory of kinematic waves. Its convergence is not steady, and it cannot be "
+    "trusted with narrow doors.",
     parameters=MacroSphParameters,
     channels=(DENSITY, Channel("density_ahead", "Density ahead", "people/m²", (0, 4))),
     supports=OF_CROWDS,
@@ -42,6 +44,7 @@ ON_A_GRID = Declaration(
     summary="The same crowd on fixed cells, between which people flow by demand and supply. "
     "It blurs edges, and opposing streams block each other.",
     credit="Yuan et al. 2020, after van Wageningen-Kessels et al.",
+    standing="Checked against the theory of kinematic waves. It smears fronts, and is not calibrated on experiments.",
     parameters=MacroGridParameters,
     channels=(DENSITY,),
     supports=OF_CROWDS - {"links", "events", "forces"},

@@ -22,6 +22,8 @@ DECLARATION = Declaration(
     summary="People as soft discs that behave like a fluid when packed. Good for waves in very large "
     "crowds; it sends more people through a door than real doors pass.",
     credit="van Toll et al. 2021",
+    standing="Reproduces most figures of its publication. It is not calibrated on experiments, and sends more "
+    "people through a door than real doors pass.",
     parameters=SphParameters,
     channels=(DENSITY, Channel("pressure", "Pressure", "1/s²", (0, 200))),
     supports=OF_CROWDS,

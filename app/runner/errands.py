@@ -8,11 +8,13 @@ from typing import Any
 
 from PySide6.QtCore import QObject, Signal
 
-from app.learning.serving import serve
+from app.runner.serving import serve
+
+_GRACE = 1.5  # s
 
 
 class Errands(QObject):
-    """The child lives on between jobs, and so remembers the footage that it has read."""
+    """The child lives on between jobs, and so remembers what it has loaded."""
 
     _arrived = Signal(object, str, object)
 
@@ -29,7 +31,7 @@ class Errands(QObject):
     def start(
         self, job: str, arguments: tuple[Any, ...], news: Callable[[Any], object], done: Callable[[str], object]
     ) -> None:
-        """One of `simcore.learn.jobs`. `done` is told why it failed, or nothing."""
+        """The job is named as "module:name". `done` is told why it failed, or nothing."""
         if self.busy:
             self.stop()
         if self._child is None or not self._child.is_alive():
@@ -48,6 +50,8 @@ class Errands(QObject):
         """Nothing more is heard of the job."""
         self._listeners = None
         if self._child is not None:
+            self._child.terminate()  # so that it can tidy up
+            self._child.join(_GRACE)
             self._child.kill()
             self._child.join()
             self._thread.join()

@@ -1,0 +1,107 @@
+"""What every report says of its scene and its model."""
+
+from collections.abc import Iterator
+from typing import Any
+
+from app.output.pages import Figure, Heading, Part, Rows, Text
+from app.picture.still import draw_still
+from app.picture.theme import LIGHT
+from simcore.frame import Frame
+from simcore.models import MODELS
+from simcore.parameters import Settings, declared
+from simcore.people.chance import Delay
+from simcore.scene.groups import Group, Source
+from simcore.scene.layout import floor_of, layout_of
+from simcore.scene.schema import FLUID_LISTS, Scene
+from simcore.scene.view import View
+from simcore.study.statistics import shown
+
+NOT_CERTIFIED = "Jostle is for teaching, research and early design. It is not certified for life-safety approval."
+_WIDTH = 1300  # pixels of a picture
+_MOST_ROWS = 40
+
+
+def number(value: Any, digits: int = 1) -> str:
+    return "–" if value is None or value != value else f"{value:,.{digits}f}"
+
+
+def picture(scene: Scene, frame: Frame, caption: str, **view: Any) -> Figure:
+    """As high as suits the floor."""
+    left, bottom, right, top = layout_of(scene).ground.bounds
+    height = (
+        800 if "3d" in scene.model.traits() else int(min(max(_WIDTH * (top - bottom) / (right - left) + 130, 420), 820))
+    )
+    plain = scene.model_copy(
+        update={"view": (scene.view if scene.is_fluid else View()).model_copy(update=view), "title": ""}
+    )
+    return Figure(draw_still(plain, [frame], (_WIDTH, height), LIGHT), caption)
+
+
+def capped(head: list[str], rows: list[list[str]]) -> Iterator[Part]:
+    if rows:
+        yield Rows(head, rows[:_MOST_ROWS])
+    if len(rows) > _MOST_ROWS:
+        yield Text(f"And {len(rows) - _MOST_ROWS:,} more.", "note")
+
+
+def _delay(delay: Delay | None) -> str:
+    if delay is None or delay.distribution == "fixed":
+        return f"{delay.mean if delay else 0:g} s"
+    if delay.distribution == "uniform":
+        return f"{delay.least:g} to {delay.most:g} s"
+    return f"{delay.mean:g} ± {delay.spread:g} s, {delay.distribution}"
+
+
+def _group_row(scene: Scene, group: Group) -> list[str]:
+    count = f"{group.due_by(scene.duration):,} arriving" if isinstance(group, Source) else f"{group.size:,}"
+    way = [
+        *group.route,
+        *["one of " + ", ".join(group.branches)] * bool(group.branches),
+        *["a goal"] * bool(group.goal),
+    ]
+    own = "".join(f"; {name} {shown(value)}" for name, value in group.model.items())
+    speed = "{:g} ± {:g} m/s".format(*scene.speeds_of(group))
+    return [group.name, count, speed + own, _delay(group.delay), ", ".join(way) or "any exit"]
+
+
+def _settings(element: Settings) -> str:
+    return "; ".join(
+        f"{each.label.lower()} {shown(getattr(element, name))} {each.unit}".rstrip()
+        for name, each in declared(type(element)).items()
+        if getattr(element, name) != each.default
+    )
+
+
+def assumptions(scene: Scene, first: Frame, *, simulated: bool = True) -> Iterator[Part]:
+    yield Heading("Plan")
+    yield picture(scene, first, f"At the start. The floor has {floor_of(scene).area.area:,.0f} m².", colour_by="group")
+    if not simulated:
+        return
+    yield Heading("Assumptions")
+    groups = [_group_row(scene, group) for group in scene.all_groups if not scene.is_fluid]
+    yield from capped(["Group", "People", "Free speed", "Reaction time", "Route"], groups)
+    others = [
+        ["door", door.name, "; ".join(filter(None, [f"{door.shape.length:.2f} m wide", _settings(door)]))]
+        for door in scene.doors
+    ]
+    for place, element in scene.elements(("zones", "links", "events", "forces", *FLUID_LISTS)):
+        others.append([place.key.removesuffix("s"), element.name, _settings(element) or "as usual"])
+    yield from capped(["Element", "Name", "Settings"], others)
+    model, idle = MODELS[scene.model.kind], scene.model.idle()
+    yield Heading(f"Model: {model.title}")
+    yield Text(f"{model.summary} ({model.credit})")
+    yield Text(f"Validation: {model.standing} The manual's page on validation has the figures.")
+    if material := getattr(scene.model, "material", None):
+        yield Text(material.about)
+    settings = [
+        [
+            each.label,
+            f"{each.choices.get(value, shown(value))} {each.unit}".rstrip(),
+            "" if value == each.default else "changed",
+        ]
+        for name, each in declared(model.parameters).items()
+        if (value := getattr(scene.model, name)) is not None and name not in idle and not each.embeds
+        if each.telling or value != each.default
+    ]
+    yield Rows(["Parameter", "Value", ""], settings)
+    yield Text(f"All others have their defaults. The time limit is {scene.duration:g} s.", "note")

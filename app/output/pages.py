@@ -1,0 +1,107 @@
+"""A report as a row of parts, written as one HTML file or as a PDF. All text is escaped here."""
+
+import base64
+import html
+from collections.abc import Sequence
+from pathlib import Path
+from typing import NamedTuple, TypeAlias
+
+from PySide6.QtCore import QByteArray, QMarginsF, QSizeF, Qt
+from PySide6.QtGui import QFont, QImage, QPageLayout, QPageSize, QPainter, QPdfWriter, QTextDocument
+from PySide6.QtSvg import QSvgRenderer
+
+from app.picture.still import png_bytes
+from simcore.files import replacing, write_atomically
+
+SUFFIXES = ".html", ".pdf"
+_WIDTH = 680  # pixels of a page's text, at 96 to an inch
+_FRAME = 'width="100%" border="1" cellspacing="0" cellpadding="4" '
+_FRAME += 'style="border-collapse: collapse; border-color: #d3d8df"'
+_FOR_BOTH = """
+h1 { font-size: 22pt; } h2 { font-size: 14pt; margin-top: 22px; color: #1667c4; }
+th { text-align: left; background-color: #f1f3f6; } .note { color: #5d6776; } .warning { color: #a33f00; }
+"""
+_FOR_BROWSERS = """
+body { font: 15px/1.45 system-ui, sans-serif; color: #1d2430; background: #fff; }
+body { max-width: 860px; margin: 2em auto; padding: 0 1em; }
+table { border-collapse: collapse; border: none; margin: .6em 0; }
+td, th { border: 1px solid #d3d8df; padding: 4px 9px; }
+img { width: 100%; height: auto; } h2 { break-after: avoid; }
+"""
+
+
+class Heading(NamedTuple):
+    text: str
+
+
+class Text(NamedTuple):
+    text: str
+    style: str = ""
+
+
+class Rows(NamedTuple):
+    head: Sequence[str]
+    rows: Sequence[Sequence[str]]
+
+
+class Figure(NamedTuple):
+    image: QImage | str
+    """A picture, or SVG."""
+    caption: str
+
+
+Part: TypeAlias = Heading | Text | Rows | Figure
+
+
+def rastered(svg: str, scale: float) -> QImage:
+    renderer = QSvgRenderer(QByteArray(svg.encode()))
+    image = QImage(renderer.defaultSize() * scale, QImage.Format.Format_RGB32)
+    image.fill(Qt.GlobalColor.white)
+    with QPainter(image) as painter:
+        renderer.render(painter)
+    return image
+
+
+def _markup(part: Part, for_print: bool) -> str:
+    if isinstance(part, Heading):
+        return f"<h2>{html.escape(part.text)}</h2>"
+    if isinstance(part, Text):
+        return f'<p class="{part.style}">{html.escape(part.text)}</p>'
+    if isinstance(part, Rows):
+        rows = [*[("th", part.head)] * bool(part.head), *(("td", row) for row in part.rows)]
+        lines = ("".join(f"<{tag}>{html.escape(cell)}</{tag}>" for cell in row) for tag, row in rows)
+        return f"<table {_FRAME}><tr>" + "</tr>\n<tr>".join(lines) + "</tr></table>"
+    image, caption = (
+        rastered(part.image, 3) if for_print and isinstance(part.image, str) else part.image,
+        html.escape(part.caption),
+    )
+    kind, data = ("svg+xml", image.encode()) if isinstance(image, str) else ("png", png_bytes(image))
+    size = "" if isinstance(image, str) else f'width="{_WIDTH}" height="{_WIDTH * image.height() // image.width()}"'
+    source = f"data:image/{kind};base64,{base64.b64encode(data).decode()}"
+    return f'<p class="note"><img src="{source}" alt="{caption}" {size}><br>{caption}</p>'
+
+
+def write_pages(path: Path, title: str, parts: Sequence[Part]) -> None:
+    for_print = path.suffix.lower() == ".pdf"
+    style = _FOR_BOTH + _FOR_BROWSERS * (not for_print)
+    head = f'<meta charset="utf-8"><title>{html.escape(title)}</title><style>{style}</style>'
+    body = "\n".join([f"<h1>{html.escape(title)}</h1>", *(_markup(part, for_print) for part in parts)])
+    text = f'<!DOCTYPE html>\n<html lang="en"><head>{head}</head><body>\n{body}\n</body></html>\n'
+    if not for_print:
+        write_atomically(path, text.encode())
+        return
+    with replacing(path) as draft:
+        draft.touch()  # Qt would only print that it cannot
+        writer, document, font = QPdfWriter(str(draft)), QTextDocument(), QFont()
+        writer.setTitle(title)
+        writer.setResolution(96)
+        writer.setPageLayout(
+            QPageLayout(QPageSize(QPageSize.PageSizeId.A4), QPageLayout.Orientation.Portrait, QMarginsF(38, 40, 38, 40))
+        )
+        font.setPixelSize(12)
+        document.setDefaultFont(font)
+        document.documentLayout().setPaintDevice(writer)
+        document.setHtml(text)
+        document.setPageSize(QSizeF(writer.width(), writer.height()))
+        document.print_(writer)
+        del writer

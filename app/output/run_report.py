@@ -1,0 +1,218 @@
+"""The report of one run."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from app.output.assumptions import NOT_CERTIFIED, assumptions, capped, number, picture
+from app.output.pages import Figure, Heading, Part, Rows, Text
+from simcore.formats.charts import Curve, line_chart
+from simcore.formats.interventions import Hand, Intervention
+from simcore.formats.measurements import Table
+from simcore.frame import FloorMap, empty_frame
+from simcore.models import MODELS
+from simcore.replay.reels import Reel
+from simcore.scene.editing import acting_changes
+from simcore.scene.layout import layout_of
+from simcore.scene.schema import Scene
+
+_LOOKS = 200  # frames that the map of forces is made from, at most
+_PATCH, _MOST_PATCHES = 0.4, 400  # m, and along a side
+_OF_FLUIDS = {
+    "speed_m_s": "Speed (m/s)",
+    "water_height_m": "Water height (m)",
+    "force_x_n": "Force along x (N, or N/m in a plane)",
+}
+
+
+class Findings(NamedTuple):
+    scene: Scene
+    summary: Mapping[str, Any]
+    tables: Mapping[str, Table]
+    reel: Reel | None
+    """None for a run that recorded no frames."""
+    log: Sequence[Intervention]
+    simulated: bool
+
+
+def _curves(table: Table, by: str, column: str, kind: str | None = None) -> list[Curve]:
+    rows: dict[str, list[int]] = {}
+    for row, name in enumerate(table.get(by, ())):
+        if kind is None or table["kind"][row] == kind:
+            rows.setdefault(name, []).append(row)
+    curves = [
+        Curve(name, *([table[each][row] for row in own] for each in ("time_s", column))) for name, own in rows.items()
+    ]
+    return sorted((each for each in curves if np.isfinite(each.y).any()), key=lambda each: -np.nanmax(np.abs(each.y)))
+
+
+def _results(summary: Mapping[str, Any]) -> Iterator[Part]:
+    people, egress, above = summary["people"], summary.get("egress_time", {}), summary.get("time_above", {})
+    end = summary["evacuation_time"]
+    rows = [
+        [
+            "Evacuation time",
+            f"not reached: {people['remaining']:,} were inside at {summary['simulated_seconds']:g} s"
+            if end is None
+            else f"{end:,.1f} s",
+        ],
+        ["People", f"{people['created']:,}, of whom {people['exited']:,} left"],
+        [
+            "Egress time of those who left",
+            f"mean {number(egress.get('mean'))} s; 95% within {number(egress.get('p95'))} s",
+        ],
+        ["Peak density", f"{number(summary.get('peak_density'))} people/m²"],
+    ]
+    if above:
+        rows.append(
+            [
+                f"Above {above['density']:g} people/m²",
+                f"{above['people']:,} people, for up to {number(above['longest'])} s",
+            ]
+        )
+    if "compression" in summary:
+        rows.append(["Compression, sustained for about 1 s", f"{number(summary['compression']['sustained'], 0)} N"])
+    yield Rows([], rows)
+
+
+def _flows(findings: Findings) -> Iterator[Part]:
+    summary, counts = findings.summary, findings.tables.get("counts", {})
+    exits, lines = (_curves(counts, "name", "count", kind) for kind in ("exit", "line"))
+    if exits:
+        yield Heading("Egress")
+        total = [Curve("all", exits[0].x, np.sum([each.y for each in exits], axis=0).tolist())] * (len(exits) > 1)
+        yield Figure(line_chart("People out", "seconds", [*total, *exits]), "How many have left by each exit.")
+    if exits or lines:
+        yield Heading("Flows")
+        flows, gauges = summary.get("exit_flows", {}), summary["gauges"]
+        rows = [
+            [name, "exit", f"{count:,}", number(flows.get(name), 2)] for name, count in summary.get("exits", {}).items()
+        ]
+        rows += [
+            [name, "line", f"{each['count']:,}", number(each["flow"], 2)]
+            for name, each in gauges.items()
+            if each["kind"] == "line"
+        ]
+        yield from capped(["Name", "Kind", "People", "Flow (people/s)"], rows)
+        yield Text("Flow is taken between the 10th and the 90th percentile of crossings.", "note")
+        curves = [*_curves(counts, "name", "flow_per_s", "exit"), *_curves(counts, "name", "flow_per_s", "line")]
+        yield Figure(line_chart("Flow (people/s)", "seconds", curves), "Over the last 5 s.")
+
+
+def _highest(name: str, scene: Scene, patch: float, points: np.ndarray, values: np.ndarray) -> FloorMap:
+    """Of values at some points, in square patches over the floor."""
+    low, high = np.reshape(layout_of(scene).ground.bounds, (2, 2))
+    low -= patch / 100
+    columns, rows = np.ceil((high - low) / patch).astype(int) + 1
+    most, places = (
+        np.zeros((rows, columns), np.float32),
+        ((points - low) / patch).astype(int).clip(0, (columns - 1, rows - 1)),
+    )
+    np.fmax.at(most, (places[:, 1], places[:, 0]), values)
+    return FloorMap(name, most, (*low, *(low + patch * np.array([columns, rows]))))
+
+
+def _maps(findings: Findings) -> Iterator[Part]:
+    scene, table, reel, model = (
+        findings.scene,
+        findings.tables.get("map", {}),
+        findings.reel,
+        MODELS[findings.scene.model.kind],
+    )
+    patch = max(_PATCH, np.ptp(np.reshape(layout_of(scene).ground.bounds, (2, 2)), axis=0).max() / _MOST_PATCHES)
+    yield Heading("Density and force")
+    if table.get("x_m"):
+        points = np.column_stack([table["x_m"], table["y_m"]])
+        own = min(
+            (float(gaps.min()) for each in points.T if len(gaps := np.diff(np.unique(each.round(3))))), default=patch
+        )
+        peaks = _highest("peak_density", scene, own, points, np.array(table["peak_density"]))
+        yield picture(
+            scene,
+            empty_frame(findings.summary["simulated_seconds"], floor_map=peaks),
+            "The highest density at each place.",
+            floor_map=peaks.name,
+        )
+    if areas := _curves(findings.tables.get("densities", {}), "area", "voronoi_density"):
+        yield Figure(line_chart("Density (people/m²)", "seconds", areas), "In each area gauge, by Voronoi cells.")
+    if reel is None or model.continuum or model.strain not in reel.at(0).channels:
+        yield Text(
+            "There is no map of forces: " + ("no frames were recorded." if reel is None else "none were computed."),
+            "note",
+        )
+        return
+    times = np.linspace(0, reel.end, min(_LOOKS, round(reel.end * reel.fps) + 1))
+    maps = (
+        _highest(model.strain, scene, patch, each.positions, each.channels[model.strain])
+        for each in map(reel.at, times.tolist())
+    )
+    forces = next(maps)
+    for each in maps:
+        np.maximum(forces.values, each.values, out=forces.values)
+    caption = (
+        f"How hard people were pressed at each place, by the model's own measure: the highest in {len(times)} frames."
+    )
+    yield picture(
+        scene,
+        empty_frame(reel.end, floor_map=forces),
+        caption,
+        floor_map=forces.name,
+        force_chains=False,
+        wall_loads=False,
+    )
+
+
+def _fluid(findings: Findings) -> Iterator[Part]:
+    scene, reel, gauges = findings.scene, findings.reel, findings.tables.get("gauges", {})
+    yield Heading("Flow")
+    for share in (1 / 3, 1) if reel else ():
+        assert reel is not None
+        yield picture(scene, reel.at(share * reel.end), f"At {share * reel.end:.1f} s.")
+    if reel is not None:
+        yield picture(
+            scene, reel.at(reel.end), "The pressure at the end.", show="pressure", colour_limit=None, flow_lines="none"
+        )
+    for column, title in _OF_FLUIDS.items():
+        if column in gauges and (curves := _curves(gauges, "gauge", column)):
+            yield Figure(line_chart(title, "seconds", curves), "At each gauge.")
+    rows = [
+        [name, quantity.replace("_", " "), *(f"{each[key]:,.4g}" for key in ("mean", "least", "greatest"))]
+        for name, quantities in findings.summary["gauges"].items()
+        for quantity, each in quantities.items()
+    ]
+    yield from capped(["Gauge", "Reading, in SI units", "Mean", "Least", "Greatest"], rows)
+
+
+def _interventions(findings: Findings) -> Iterator[Part]:
+    """Those of one kind that follow each other are one row."""
+    rows, scene, summary = list[list[str]](), findings.scene, findings.summary
+    for step, act in findings.log:
+        what = "a hand in the fluid" if isinstance(act, Hand) else "a push by hand"
+        if isinstance(act, Scene):
+            what, scene = "changed: " + ", ".join(acting_changes(scene, act)[:4]), act
+        if not rows or rows[-1][1] != what:
+            rows.append([f"{step * summary['simulated_seconds'] / max(summary['steps'], 1):.1f} s", what])
+    if rows:
+        yield Heading("What was done during the run")
+        yield from capped(["From", "Intervention"], rows)
+
+
+def run_report(findings: Findings) -> Iterator[Part]:
+    scene, summary, reel = findings.scene, findings.summary, findings.reel
+    made = f"One run with the seed {scene.seed}" if findings.simulated else "Recorded trajectories, measured"
+    yield Text(f"{made}, by Jostle {summary['jostle']}. {NOT_CERTIFIED}", "note")
+    yield Heading("Results")
+    if scene.is_fluid:
+        cells = f", on cells of {summary['fluid']['cell_size']:.3g} m" if "fluid" in summary else ""
+        yield Text(f"The fluid ran for {summary['simulated_seconds']:g} s{cells}.")
+    else:
+        yield from _results(summary)
+        yield from [
+            Text("Another seed gives other figures. A study says how much they vary.", "note")
+        ] * findings.simulated
+    yield Heading("Warnings")
+    yield from [Text(each, "warning") for each in summary["warnings"]] or [Text("None.")]
+    yield from assumptions(scene, reel.at(0) if reel else empty_frame(), simulated=findings.simulated)
+    yield from _interventions(findings)
+    yield from _fluid(findings) if scene.is_fluid else (*_flows(findings), *_maps(findings))

@@ -1,0 +1,120 @@
+"""Writing a scene's lesson: its text, its buttons, and the sliders that are shown in presenting."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
+
+from PySide6.QtWidgets import QCheckBox, QDialog, QHBoxLayout, QLineEdit, QPlainTextEdit, QWidget
+
+from app.document import Document
+from app.document.operations import Edit
+from app.panels.dialogs import ok_or_cancel
+from app.panels.fields import Field, field_for
+from app.panels.setting_box import SettingBox
+from app.panels.widgets import Page, column, label, push_button, row_of
+from simcore.errors import InputError
+from simcore.parameters import Parameter
+from simcore.scene.editing import edit_scene, value_at
+from simcore.scene.lessons import Lesson, Try
+from simcore.scene.schema import Scene
+from simcore.scene.settings import settings_of
+
+_OUTLINE = "What this scene is.\n\n### Watch\n\n### Try\n\n### What it shows\n"
+_SLIDERS = 3
+
+
+class TryRow(QWidget):
+    """One change to a button. One that was written with several keeps them until another setting is chosen."""
+
+    def __init__(self, scene: Scene, settings: Mapping[str, Parameter], given: Try | None) -> None:
+        super().__init__()
+        self._scene, self._settings, self.changes = scene, settings, dict[str, Any](given.changes if given else {})
+        self.text, self.restart = QLineEdit(given.text if given else ""), QCheckBox("Start again")
+        self.text.setPlaceholderText("What the button says, and what to expect")
+        self.text.setCursorPosition(0)
+        self.restart.setChecked(given is not None and given.restart)
+        path = next(iter(self.changes)) if len(self.changes) == 1 and self.changes.keys() <= settings.keys() else ""
+        self.setting = SettingBox(settings, path, ", ".join(self.changes) if given and not path else "Choose a setting")
+        self.setting.activated.connect(lambda _: self._choose(None))
+        self.field: Field | None = None
+        self._row, layout = QHBoxLayout(), column(self, spacing=3)
+        layout.addWidget(self.text)
+        layout.addLayout(self._row)
+        self._row.addWidget(self.setting, 1)
+        self._row.addWidget(self.restart)
+        self._row.addWidget(push_button("Remove", "Take this button out of the lesson", self.hide))
+        self._choose(self.changes.get(path))
+
+    def _choose(self, value: Any) -> None:
+        if not (path := self.setting.currentData()):
+            return
+        if self.field is not None:
+            self.field.deleteLater()
+        parameter = self._settings[path]
+        usual = next(iter(parameter.limits or parameter.choices), "")
+        value = next(each for each in (value, value_at(self._scene, path), usual) if each is not None)
+        self.field, self.changes = field_for(replace(parameter, label="becomes", live=True), False), {path: value}
+        self.field.show_value(value)
+        self.field.edited.connect(lambda new: setattr(self, "changes", {path: new}))
+        self._row.insertWidget(1, self.field, 1)
+
+
+class LessonEditor(QDialog):
+    def __init__(self, parent: QWidget, document: Document) -> None:
+        super().__init__(parent)
+        self.setWindowTitle("Lesson")
+        self._document, self._settings, lesson = (
+            document,
+            settings_of(document.scene),
+            document.scene.lesson or Lesson(),
+        )
+        self.notes, self.problem = QPlainTextEdit(document.scene.notes or _OUTLINE), label(role="error", wrap=True)
+        self.notes.setAccessibleName("The lesson's text")
+        self.notes.setTabChangesFocus(True)
+        numbers = {path: each for path, each in self._settings.items() if each.limits}
+        self.sliders = [
+            SettingBox(numbers, path, "None")
+            for path in (*lesson.sliders, *[""] * _SLIDERS)[: max(_SLIDERS, len(lesson.sliders))]
+        ]
+        self.rows: list[TryRow] = []
+        page, holder = Page(), QWidget()
+        self._rows = column(holder, spacing=14)
+        page.fill(holder, row_of(push_button("Add a button", "It makes one change, and plays", self.add)))
+        layout = column(self, margin=10)
+        layout.addWidget(label("Text, in Markdown", "heading"))
+        layout.addWidget(self.notes, 2)
+        layout.addWidget(label("Buttons, shown under the heading Try", "heading"))
+        layout.addWidget(page, 3)
+        layout.addWidget(label("Sliders when presenting; with none, the model's first three", "heading"))
+        for widget in (row_of(*self.sliders), self.problem, ok_or_cancel(self)):
+            layout.addWidget(widget)
+        for each in lesson.tries:
+            self.add(each)
+        self.resize(780, min(660, parent.height() - 30))
+
+    def add(self, given: Try | None = None) -> None:
+        self.rows.append(TryRow(self._document.scene, self._settings, given))
+        self._rows.addWidget(self.rows[-1])
+
+    def accept(self) -> None:
+        scene, tries = self._document.scene, []
+        for number, row in enumerate((row for row in self.rows if not row.isHidden()), 1):
+            try:
+                if not row.text.text().strip() or not row.changes:
+                    raise InputError("give it words, and a setting to change")
+                edit_scene(scene, row.changes)
+            except InputError as error:
+                self.problem.setText(f"Button {number}: {error}.")
+                return
+            tries.append(Try(text=row.text.text().strip(), changes=row.changes, restart=row.restart.isChecked()))
+        sliders = tuple(dict.fromkeys(filter(None, (box.currentData() for box in self.sliders))))
+        lesson = Lesson(tries=tuple(tries), sliders=sliders) if tries or sliders else None
+        notes = "" if self.notes.toPlainText() == _OUTLINE and not tries else self.notes.toPlainText()
+        self._document.apply(Edit(edit_scene(scene, {"notes": notes, "lesson": lesson}), self._document.selected))
+        super().accept()
+
+
+def edit_lesson(parent: QWidget, document: Document) -> None:
+    editor = LessonEditor(parent, document)
+    editor.exec()
+    editor.deleteLater()

@@ -1,0 +1,29 @@
+"""Asks what a file of trajectories does not say."""
+
+from dataclasses import replace
+from pathlib import Path
+
+from PySide6.QtWidgets import QWidget
+
+from app.panels.dialogs import ask_for, tell
+from simcore.errors import InputError
+from simcore.formats.measured import UnstatedError
+from simcore.parameters import declared
+from simcore.replay.sources import Source
+from simcore.scene.footage import Footage
+
+_USUAL = {"fps": 25.0, "unit": "m"}
+
+
+def ask_about(parent: QWidget, path: Path) -> Source | None:
+    """None if it cannot be read, or the user gives up."""
+    try:
+        Source(path).scene()
+    except UnstatedError as error:
+        questions = {name: replace(declared(Footage)[name], default=_USUAL[name], live=True) for name in error.lacking}
+        answers = ask_for(parent, "Open the recording", questions, f"{path.name} does not say this of itself:")
+        return None if answers is None else Source(path, **answers)
+    except InputError as error:
+        tell(parent, "The recording cannot be opened.", str(error))
+        return None
+    return Source(path)

@@ -1,0 +1,115 @@
+"""The bar that shows how far a run has come, and is dragged to go back in it."""
+
+import math
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+from PySide6.QtCore import QPointF, QRectF, Qt, Signal
+from PySide6.QtGui import QColor, QKeyEvent, QMouseEvent, QPainter, QPaintEvent
+from PySide6.QtWidgets import QWidget
+
+from app.document import Document
+from app.panels.widgets import tooltip
+from app.picture.theme import Theme, translucent
+
+_MOST_MARKS = 200
+_EDGE = 8  # pixels
+_SPANS = (30, 60, 120, 300, 600, 1200, 1800)  # s; and then whole hours
+_SHORTEST_LOOP = 0.1  # s
+_HELP = "Drag to go back, or to run ahead. Shift-drag to loop a stretch. Dots mark events, and ticks what you did."
+
+
+class Reach(NamedTuple):
+    time: float = 0.0
+    end: float = 0.0
+    complete: bool = False
+    loop: tuple[float, float] | None = None
+    marks: Sequence[float] = ()
+
+
+class Timeline(QWidget):
+    sought = Signal(float)
+    looped = Signal(object)
+
+    def __init__(self, document: Document, theme: Theme) -> None:
+        super().__init__()
+        self._document, self.theme, self._reach, self.span = document, theme, Reach(), 1.0
+        self._grip: tuple[float, bool] | None = None
+        """Where a drag began, and whether it marks a loop."""
+        self._drawn: object = None
+        self.setMinimumSize(40, 26)
+        self.setToolTip(tooltip(_HELP))
+        self.setAccessibleName("Timeline")
+        self.setFocusPolicy(Qt.FocusPolicy.TabFocus)
+        self.setCursor(Qt.CursorShape.PointingHandCursor)
+        document.subscribe(lambda _: self.update())
+
+    def show_run(self, reach: Reach) -> None:
+        """It spans no more than the run needs, but holds still under the mouse."""
+        self._reach = reach
+        if self._grip is None:
+            ahead = next((span for span in _SPANS if span > 1.1 * reach.end), 3600 * math.ceil(1.1 * reach.end / 3600))
+            self.span = max(reach.end, 1e-9 if reach.complete else min(ahead, self._document.scene.duration), 1e-9)
+        state = int(self.x_of(reach.time)), int(self.x_of(reach.end)), reach.loop, len(reach.marks), self.span
+        if state != self._drawn:
+            self._drawn = state
+            self.update()
+
+    def x_of(self, time: float) -> float:
+        return _EDGE + (self.width() - 2 * _EDGE) * min(time / self.span, 1)
+
+    def mousePressEvent(self, event: QMouseEvent) -> None:
+        marking = (
+            bool(event.modifiers() & Qt.KeyboardModifier.ShiftModifier) or event.button() != Qt.MouseButton.LeftButton
+        )
+        self._grip = self._time_at(event), marking
+        self.mouseMoveEvent(event)
+
+    def mouseMoveEvent(self, event: QMouseEvent) -> None:
+        if self._grip is not None:
+            (start, marking), time = self._grip, self._time_at(event)
+            if marking:
+                self.looped.emit((min(start, time), max(start, time)) if abs(time - start) >= _SHORTEST_LOOP else None)
+            else:
+                self.sought.emit(time)
+
+    def mouseReleaseEvent(self, event: QMouseEvent) -> None:
+        self._grip = None
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        time, keys = self._reach.time, Qt.Key
+        goals = {keys.Key_Left: time - 1, keys.Key_Right: time + 1, keys.Key_Home: 0, keys.Key_End: self._reach.end}
+        self.sought.emit(goals[keys(event.key())]) if event.key() in goals else super().keyPressEvent(event)
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        middle, theme, reach = self.height() / 2, self.theme, self._reach
+        with QPainter(self) as painter:
+            painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+            painter.setPen(Qt.PenStyle.NoPen)
+            if reach.loop is not None:
+                start, end = map(self.x_of, reach.loop)
+                painter.setBrush(translucent(theme.exit, 0.35))
+                painter.drawRoundedRect(QRectF(start, middle - 9, end - start, 18), 3, 3)
+            bars = (
+                (math.inf, QColor(theme.border)),
+                (reach.end, translucent(theme.accent, 0.4)),
+                (reach.time, QColor(theme.accent)),
+            )
+            for until, colour in bars:
+                painter.setBrush(colour)
+                painter.drawRoundedRect(QRectF(_EDGE, middle - 3, self.x_of(until) - _EDGE, 6), 3, 3)
+            for x in {int(self.x_of(time)) for time in reach.marks}:
+                painter.fillRect(QRectF(x, middle + 5, 1.5, 6), QColor(theme.text))
+            painter.setBrush(QColor(theme.event))
+            for time in self._event_times():
+                painter.drawEllipse(QPointF(self.x_of(time), middle - 8), 2.2, 2.2)
+            painter.setBrush(QColor(theme.text if self.hasFocus() else theme.accent))
+            painter.drawEllipse(QPointF(self.x_of(reach.time), middle), 7, 7)
+
+    def _time_at(self, event: QMouseEvent) -> float:
+        return self.span * min(max((event.position().x() - _EDGE) / (self.width() - 2 * _EDGE), 0), 1)
+
+    def _event_times(self) -> Iterator[float]:
+        for event in self._document.scene.events:
+            times = (event.time + n * (event.every or 0) for n in range(_MOST_MARKS if event.every else 1))
+            yield from (time for time in times if time < self.span)

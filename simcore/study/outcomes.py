@@ -1,0 +1,83 @@
+"""One run of a study, and the figures that it comes to. What goes in and out is plain data, so it can travel."""
+
+from collections.abc import Mapping
+from typing import Any, NamedTuple
+
+from simcore.errors import InputError, SimulationError
+from simcore.scene.editing import edit_scene
+from simcore.scene.layout import layout_of
+from simcore.scene.schema import Scene
+from simcore.scene.storage import load_scene, parse_json
+from simcore.version import __version__
+
+DONE, UNFINISHED, FAILED, NOT_RUN = "done", "unfinished", "failed", "not run"
+FIGURES = {
+    "evacuation_time_s": ("Evacuation time (s)", "evacuation_time"),
+    "egress_mean_s": ("Mean egress time (s)", "egress_time", "mean"),
+    "egress_p95_s": ("Egress time of 95% (s)", "egress_time", "p95"),
+    "peak_density": ("Peak density (people/m²)", "peak_density"),
+    "person_seconds_above": ("Time above the critical density (person-seconds)", "time_above", "person_seconds"),
+    "compression_n": ("Sustained compression (N)", "compression", "sustained"),
+    "crowd_pressure": ("Peak crowd pressure (1/s²)", "crowd_pressure", "peak"),
+}
+"""A label to each, and where a run's summary has it."""
+COUNTS = "simulated_s", "created", "exited", "remaining"
+_OF_GAUGES = {
+    "flow": "Flow at {} (people/s)",
+    "mean_density": "Mean density in {} (people/m²)",
+    "speed": "Mean speed at {} (m/s)",
+    "water_height": "Highest water at {} (m)",
+    **{f"force_{axis}": f"Mean force along {axis} in {{}} (N, or N/m in a plane)" for axis in "xyz"},
+}
+
+
+class Outcome(NamedTuple):
+    status: str
+    figures: Mapping[str, float] = {}
+    message: str = ""
+
+
+def label_of(figure: str) -> str:
+    kind, _, name = figure.partition(":")
+    return FIGURES[figure][0] if figure in FIGURES else _OF_GAUGES.get(kind, kind + " {}").format(name)
+
+
+def figures_of(summary: Mapping[str, Any]) -> dict[str, float]:
+    """What a run does not have is left out."""
+    found: dict[str, Any] = {}
+    for name, (_, *keys) in FIGURES.items():
+        found[name] = summary.get(keys[0]) if len(keys) == 1 else summary.get(keys[0], {}).get(keys[1])
+    found |= {f"flow:{name}": flow for name, flow in summary.get("exit_flows", {}).items()}
+    for name, gauge in summary.get("gauges", {}).items():
+        for kind in _OF_GAUGES:
+            value = gauge.get(kind)
+            value = value["greatest" if kind == "water_height" else "mean"] if isinstance(value, dict) else value
+            found[f"{kind}:{name}" + " (gauge)" * (f"{kind}:{name}" in found)] = value
+    return {name: value for name, value in found.items() if value is not None}
+
+
+def _should_empty(scene: Scene) -> bool:
+    """Not so if people keep coming to the end, or some are meant to stay."""
+    endless = any(each.due_by(2 * scene.duration + each.every) > each.due_by(scene.duration) for each in scene.sources)
+    staying = any(group.goal is not None for group in scene.all_groups)
+    return bool(layout_of(scene).exits) and not endless and not staying
+
+
+def run_case(scene_text: str, changes: Mapping[str, Any], version: str) -> tuple[Any, ...]:
+    """An `Outcome`, on one core."""
+    from simcore.engine.simulation import Simulation
+
+    if version != __version__:
+        raise SimulationError(f"a worker has Jostle {__version__} and the study {version}; install the same on both")
+    try:
+        scene = edit_scene(load_scene(parse_json(scene_text)), changes)
+        run = Simulation(scene, threads=1)
+        run.run()
+    except (InputError, SimulationError) as error:
+        return tuple(Outcome(FAILED, {}, str(error)))
+    summary = run.summary()
+    counts = {"simulated_s": summary["simulated_seconds"]} | ({} if scene.is_fluid else summary["people"])
+    notes = summary["warnings"]
+    if unfinished := bool(run.remaining) and _should_empty(scene):
+        notes = [f"{run.remaining:,} were still inside at the time limit.", *notes]
+    return tuple(Outcome(UNFINISHED if unfinished else DONE, counts | figures_of(summary), " ".join(notes)))
