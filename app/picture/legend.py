@@ -179,9 +179,9 @@ def paint_footer(
     if not scene.is_fluid and any(tracks.shown for tracks in scene.tracks):
         keys.swatch(theme.gauge)
         keys.text("measured")
-    right = camera.width
+    right, lowest = camera.width, top
     for card in [*cards, keys] if keys.width > _PAD else cards:
-        if right - card.width < scale.width + 25 and right < camera.width:
+        if right - card.width < scale.width + 25 and (right < camera.width or top == lowest):
             right, top = camera.width, top - _HEIGHT - 5
         right -= card.width + 11
         card.paint(right, top)

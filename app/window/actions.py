@@ -82,19 +82,17 @@ _SPECS = {
     "recording": _Spec(
         "Open re&cording…", "record-rec", ("Ctrl+Shift+O",), "Play a run's folder, or measured trajectories"
     ),
-    "compare": _Spec(
-        "&Compare", "compare", ("Ctrl+K",), "Keep a copy of this scene beside it, then change this one", True
-    ),
+    "compare": _Spec("&Compare", "compare", ("F6",), "Keep a copy of this scene beside it, then change this one", True),
     "compare_with": _Spec(
-        "Compare &with…", "file-compare", ("Ctrl+Shift+K",), "Put another scene or a recording beside this one"
+        "Compare &with…", "file-compare", ("Shift+F6",), "Put another scene or a recording beside this one"
     ),
-    "swap": _Spec("S&wap sides", "swap-horizontal-bold", ("Ctrl+Shift+W",), "Edit the other of the two"),
-    "study": _Spec("&Study…", "chart-box-outline", ("Ctrl+U",), "Run many seeds and variants, and see which is better"),
-    "report": _Spec("&Report…", "file-document-outline", ("Ctrl+R",), "Write this run up as HTML or PDF"),
+    "swap": _Spec("S&wap sides", "swap-horizontal-bold", ("Ctrl+Shift+F6",), "Edit the other of the two"),
+    "study": _Spec("&Study…", "chart-box-outline", ("F7",), "Run many seeds and variants, and see which is better"),
+    "report": _Spec("&Report…", "file-document-outline", ("F8",), "Write this run up as HTML or PDF"),
     "picture": _Spec("Save &picture…", "camera-outline", ("Ctrl+Shift+P",), "Save this moment as a PNG of any size"),
     "video": _Spec("Save &video…", "movie-outline", ("Ctrl+Shift+V",), "Save a stretch of the run as MP4 or GIF"),
     "save_run": _Spec(
-        "Save r&un…", "folder-download-outline", ("Ctrl+Shift+U",), "Save the run so far, with what was done to it"
+        "Save r&un…", "folder-download-outline", ("Ctrl+Alt+S",), "Save the run so far, with what was done to it"
     ),
     "trajectories": _Spec(
         "Export &trajectories…", "map-marker-distance", ("Ctrl+Shift+T",), "As PedPy's text, or as CSV"

@@ -1,6 +1,6 @@
 """The checks against papers and experiments, by topic."""
 
-from simcore.validation import bodies, crowd_mpm, fluid, lookahead, macro, sph_crowd, turbulence, walkers
+from simcore.validation import bodies, crowd_mpm, fluid, lessons, lookahead, macro, sph_crowd, turbulence, walkers
 from simcore.validation.rows import Topic
 
 TOPICS: dict[str, Topic] = {
@@ -12,4 +12,5 @@ TOPICS: dict[str, Topic] = {
     "macro": macro.validate,
     "crowd_mpm": crowd_mpm.validate,
     "fluid": fluid.validate,
+    "lessons": lessons.validate,
 }
