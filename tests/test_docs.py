@@ -1,8 +1,12 @@
 """The manual's examples run, and its links and reference are up to date."""
 
+import csv
 import json
+import os
 import re
 import runpy
+import subprocess
+import sys
 
 import pytest
 
@@ -34,6 +38,22 @@ def test_each_example_scene_runs():
     scenes = [json.loads(block) for block in blocks("json") if '"jostle-scene"' in block]
     assert scenes
     assert all(simcore.Simulation(simcore.load_scene(scene)).created for scene in scenes)
+
+
+def test_the_walk_through_runs_and_comes_to_its_figures(tmp_path):
+    page = (ROOT / "docs" / "a-question.md").read_text(encoding="utf-8")
+    (tmp_path / "hall.jostle").write_text(re.findall(r"```json\n(.*?)```", page, re.DOTALL)[0], encoding="utf-8")
+    for command in re.findall(r"^jostle (.*)$", page, re.MULTILINE):
+        subprocess.run(
+            [sys.executable, "-m", "app", *command.split()],
+            cwd=tmp_path,
+            check=True,
+            env=os.environ | {"PYTHONPATH": str(ROOT)},
+        )
+    with (tmp_path / "doors" / "summary.csv").open() as file:
+        means = [float(row["mean"]) for row in csv.DictReader(file) if row["figure"] == "evacuation_time_s"]
+    assert means == pytest.approx([float(each) for each in re.findall(r"\| (\d+) s \| \d+ to", page)], rel=0.1)
+    assert all((tmp_path / name).stat().st_size > 10_000 for name in ("doors.html", "two-doors.pdf", "two-doors.mp4"))
 
 
 def test_every_public_name_is_described():

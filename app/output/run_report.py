@@ -7,7 +7,7 @@ import numpy as np
 
 from app.output.assumptions import NOT_CERTIFIED, assumptions, capped, number, picture
 from app.output.pages import Figure, Heading, Part, Rows, Text
-from simcore.formats.charts import Curve, line_chart
+from simcore.formats.charts import SERIES, Curve, line_chart
 from simcore.formats.interventions import Hand, Intervention
 from simcore.formats.measurements import Table
 from simcore.frame import FloorMap, empty_frame
@@ -44,7 +44,8 @@ def _curves(table: Table, by: str, column: str, kind: str | None = None) -> list
     curves = [
         Curve(name, *([table[each][row] for row in own] for each in ("time_s", column))) for name, own in rows.items()
     ]
-    return sorted((each for each in curves if np.isfinite(each.y).any()), key=lambda each: -np.nanmax(np.abs(each.y)))
+    curves = [each for each in curves if np.isfinite(each.y).any()]
+    return curves if len(curves) < len(SERIES) else sorted(curves, key=lambda each: -np.nanmax(np.abs(each.y)))
 
 
 def _results(summary: Mapping[str, Any]) -> Iterator[Part]:
@@ -82,7 +83,9 @@ def _flows(findings: Findings) -> Iterator[Part]:
     if exits:
         yield Heading("Egress")
         total = [Curve("all", exits[0].x, np.sum([each.y for each in exits], axis=0).tolist())] * (len(exits) > 1)
-        yield Figure(line_chart("People out", "seconds", [*total, *exits]), "How many have left by each exit.")
+        yield Figure(
+            line_chart("People out", "seconds", [*exits[: len(SERIES) - 1], *total]), "How many have left by each exit."
+        )
     if exits or lines:
         yield Heading("Flows")
         flows, gauges = summary.get("exit_flows", {}), summary["gauges"]
@@ -133,6 +136,8 @@ def _maps(findings: Findings) -> Iterator[Part]:
             empty_frame(findings.summary["simulated_seconds"], floor_map=peaks),
             "The highest density at each place.",
             floor_map=peaks.name,
+            force_chains=False,
+            wall_loads=False,
         )
     if areas := _curves(findings.tables.get("densities", {}), "area", "voronoi_density"):
         yield Figure(line_chart("Density (people/m²)", "seconds", areas), "In each area gauge, by Voronoi cells.")

@@ -95,6 +95,7 @@ class LessonEditor(QDialog):
     def add(self, given: Try | None = None) -> None:
         self.rows.append(TryRow(self._document.scene, self._settings, given))
         self._rows.addWidget(self.rows[-1])
+        self.rows[-1].show()
 
     def accept(self) -> None:
         scene, tries = self._document.scene, []

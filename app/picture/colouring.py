@@ -203,7 +203,7 @@ def floor_colouring(scene: Scene, frame: Frame | None) -> Ramp | Swatches:
         channel = _OF_A_RUN[name]
         return Ramp(replace(channel, label=f"Floor: {channel.label.lower()}"), channel.usual[1], "plasma")
     if name in CHANNELS:  # a report's map of the highest at each place
-        top = float(np.nanmax(frame.floor_map.values, initial=0)) if frame and frame.floor_map else 0
+        top = 0 if frame is None or frame.floor_map is None else np.nanmax(frame.floor_map.values, initial=0)
         return Ramp(
             replace(CHANNELS[name], label=f"Floor: peak {CHANNELS[name].label.lower()}"),
             float(f"{top:.2g}") or 1,

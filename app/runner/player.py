@@ -165,9 +165,8 @@ class Player:
         rolling = self.playing and self._clock.speed >= 1 and not line.is_recording and not self._is_foreseeing
         if rolling and not self.frame_wanted and self._frame is not None and shows(self._frame, self._scene):
             return _NAP
-        if (rolling or (self._stale and not self._glimpsed)) and (
-            frame := line.glimpse(goal if rolling else self.time)
-        ):
+        wanted = rolling or (self._stale and not self._glimpsed)
+        if wanted and (frame := line.glimpse(goal if rolling else self.time)) is not None:
             if rolling and shows(frame, self._scene):
                 self.time, self._glimpsed = goal, False
                 self._publish(frame, line.scene_at(goal), line.exited_at(goal))

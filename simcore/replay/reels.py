@@ -2,6 +2,7 @@
 
 from bisect import bisect_right
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 
@@ -10,8 +11,8 @@ import numpy as np
 from simcore.arrays import Doubles, Ints
 from simcore.errors import InputError
 from simcore.formats.measured import Measured
-from simcore.formats.run_folder import open_recording
-from simcore.frame import MEASURES, Frame, frame_of_fluid
+from simcore.formats.run_folder import open_recording, read_summary
+from simcore.frame import MEASURES, Frame, empty_frame, frame_of_fluid
 from simcore.replay.cloning import Shared
 from simcore.scene.schema import Scene
 
@@ -92,8 +93,15 @@ class Folder(Frames):
             raise InputError(f"{folder}: the run was stopped before its first frame was written")
         self.fps, self.times = self._reader.fps, (np.arange(len(self._reader)) / self._reader.fps).tolist()
         self._coming: tuple[int, Iterator[Frame]] = -1, iter(())
+        with suppress(InputError):  # the last to leave did so after the last frame
+            if (read_summary(folder).get("evacuation_time") or 0) > self.end:
+                self.times = [*self.times, len(self.times) / self.fps]
 
     def _read(self, number: int) -> Frame:
+        if number == len(self._reader):
+            return empty_frame(
+                self.times[number], channels={name: np.zeros(0, np.float32) for name in self._frame(0).channels}
+            )
         frames = self._coming[1] if self._coming[0] == number else self._reader.frames(number)
         self._coming = number + 1, frames
         return next(frames)

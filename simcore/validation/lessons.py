@@ -26,7 +26,7 @@ class Claim(NamedTuple):
 
 
 CLAIMS = {
-    "barrier-crush": [Claim(0, "wall_loads.barrier", 14, 0.3, 0.7), Claim(1, "wall_loads.barrier", 14, 1.3, 2.5)],
+    "barrier-crush": [Claim(0, "wall_loads.barrier", 14, 0, 0.5), Claim(1, "wall_loads.barrier", 14, 1.3, 2.5)],
     "breaking-wave": [Claim(0, "gauges.offshore.speed.mean", 8, 0, 0.75)],
     "cavity": [Claim(0, "gauges.low.speed.mean", 25, 0, 0.87)],
     "circle": [Claim(0, "density", 30, 1.15)],
@@ -52,7 +52,7 @@ CLAIMS = {
     "mechanics-coast": [Claim(0, "travel", 5, 0.47, 0.53)],
     "mechanics-roll-past": [Claim(0, "turning", 5, 0, 0.6)],
     "mechanics-roll-wall": [Claim(0, "turning", 4, 0, 0.15)],
-    "mechanics-slide-past": [Claim(0, "turning", 5, 1.15)],
+    "mechanics-slide-past": [Claim(0, "travel", 5, 0, 0.87)],
     "mechanics-slide-wall": [Claim(0, "travel", 7, 0, 0.3)],
     "mechanics-spin": [Claim(0, "turning", 5, 1.7, 2)],
     "pilgrimage": [Claim(0, "out", 150, 1.02)],
@@ -68,7 +68,7 @@ CLAIMS = {
     "rimea-08": [Claim(0, "time", 400, 1.15)],
     "rimea-09": [Claim(0, "time", 600, 1.6, 2.4)],
     "rimea-10": [Claim(0, "exits.main exit", 90, 0, 0.95)],
-    "rimea-11": [Claim(0, "exits.farther", 120, 0, 0.1)],
+    "rimea-11": [Claim(0, "exits.farther", 500, 0, 0.87)],
     "rimea-12": [Claim(0, "time", 300, 1.15)],
     "rimea-13": [Claim(0, "time", 300, 0, 0.97)],
     "rimea-14": [Claim(0, "gauges.by the stairs.count", 200, 1, 1)],

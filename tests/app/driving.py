@@ -58,13 +58,14 @@ def answer_dialog(respond):
     QTimer.singleShot(20, look)
 
 
-def choose_file(path):
+def choose_file(path, then=lambda: None):
     """Answer the next file dialog."""
 
     def respond(dialog):
         assert isinstance(dialog, QFileDialog)
         dialog.findChild(QLineEdit, "fileNameEdit").setText(str(path))
         dialog.accept()
+        then()
 
     QApplication.setAttribute(Qt.ApplicationAttribute.AA_DontUseNativeDialogs)
     answer_dialog(respond)

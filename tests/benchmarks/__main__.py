@@ -153,6 +153,20 @@ def editor():
         yield at_most(name, live["slowest"], 0.2, "s")
 
 
+def answers():
+    start_xvfb()
+    for kind in ("sph_crowd", "walkers"):
+        yield at_most(f"Recording 10,000 people of {kind} adds", measure("answers", "recording", kind)["cost"], 10, "%")
+    run = measure("answers", "seeking", repeats=1)
+    name = f"The slowest of 40 seeks in ten minutes of them, {run['tape']:.0f} MB (the median: {run['median']:.0f} ms)"
+    yield at_most(name, run["slowest"], 100, "ms")
+    run = measure("answers", "hour", repeats=1)
+    name = f"Memory after an hour, over the {run['early']:.0f} MB after ten minutes ({run['people']:,} people passed)"
+    yield at_most(name, run["late"] / run["early"], 1.1, "×")
+    run = measure("answers", "study", repeats=1)
+    yield at_least(f"A study on two cores, over its {run['one']:.0f} s on one", run["one"] / run["two"], 1.7, "×")
+
+
 def processor_ticks():
     """Those that a virtual machine's host took for others, and those that were worked. Linux alone tells."""
     path = Path("/proc/stat")
@@ -174,6 +188,7 @@ def main():
         routes,
         window,
         editor,
+        answers,
     )
     benchmarks = {each.__name__: each for each in everything}
     if unknown := set(sys.argv[1:]) - benchmarks.keys():
