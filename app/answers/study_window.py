@@ -188,7 +188,7 @@ class StudyWindow(QDialog):
         head, rows = results.table(figure or "") if self.results else ([], [])
         self.table.setColumnCount(len(head))
         self.table.setRowCount(len(rows))
-        self.table.setHorizontalHeaderLabels(head)
+        self.table.setHorizontalHeaderLabels(["Variant", *head[1:]])
         for number, row in enumerate(rows):
             for place, text in enumerate(row):
                 self.table.setItem(number, place, QTableWidgetItem(text))

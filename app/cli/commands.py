@@ -53,10 +53,12 @@ def open_window(scene: SceneOrRun = "evacuation", fps: Rate = None, unit: Unit =
     from simcore.learn.video import SUFFIXES as VIDEOS
     from simcore.replay.sources import Source, is_recording
     from simcore.scene.storage import is_builtin
+    from simcore.study.folder import study_folder_of
 
     path = Path(scene)
     recording = Source(path, fps, unit) if not is_builtin(scene) and is_recording(path) else None
     asks = (path.suffix.lower() in (*PICTURES, *VIDEOS) or is_plan(path)) and path.is_file() and recording is None
+    asks |= not is_builtin(scene) and study_folder_of(path) is not None
     plan = path if asks or (recording and not (fps or unit or recording.is_simulated)) else None
     document = Document(blank_scene() if plan else recording or scene)
     if sys.platform == "linux" and not any(map(os.environ.get, ("DISPLAY", "WAYLAND_DISPLAY", "QT_QPA_PLATFORM"))):

@@ -11,6 +11,7 @@ from app.output.looks import Look
 from app.picture.theme import DARK, LIGHT
 from simcore.errors import InputError
 from simcore.files import check_writable_file
+from simcore.replay.sources import run_folder_of
 from simcore.replay.take import Take
 from simcore.study.folder import is_study
 
@@ -34,6 +35,8 @@ def render(source: str, take: Take, output: Path, look: Look, span: tuple[float,
         if output.suffix.lower() in film.SUFFIXES:
             made = jobs.save_film(take, (min(at, take.end), until), speed, look, output, report)
         else:
+            if take.source is not None and run_folder_of(take.source.path):  # its nearest frame
+                at = round(min(at, take.end) * (fps := take.source.reel().fps)) / fps
             made = jobs.save_picture(take, at, look, output, report)
     print(made)
 

@@ -171,6 +171,7 @@ def colouring_of(scene: Scene) -> Colouring:
         return Ramp(_MEASURES[name], limit or _MEASURES[name].usual[1], read=_of_bodies(name))
     channel = next((each for each in MODELS[scene.model.kind].channels if each.name == name), DENSITY)
     top = _top_density(scene) if channel.unit == DENSITY.unit else channel.usual[1]
+    limit = limit if channel.name == name else None  # it is of something that this model does not have
     return Ramp(channel, limit or top, read=lambda frame: frame.channels.get(channel.name))
 
 

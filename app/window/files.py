@@ -24,7 +24,7 @@ from simcore.replay import sources as recordings
 from simcore.scene.layout import layout_of
 from simcore.scene.schema import Scene
 from simcore.scene.storage import SUFFIX
-from simcore.study.folder import STUDY, is_study
+from simcore.study.folder import study_folder_of
 
 
 def _kinds(title: str, *suffixes: str) -> str:
@@ -74,7 +74,7 @@ class Files(QObject):
         if path.suffix.lower() in VIDEOS:
             self.footage_chosen.emit(path)
             return True
-        if is_study(folder := path.parent if path.name == STUDY else path):
+        if (folder := study_folder_of(path)) is not None:
             self.study_chosen.emit(folder)
             return True
         if recordings.is_recording(path):

@@ -31,6 +31,7 @@ from simcore.scene.schema import Scene
 _TICK = 0.1  # s
 _AT_EXIT = 1.5  # m within which someone who vanishes has left by it
 _LONGEST_STRIDE = 1.0  # m in a tick; farther is a link, and crosses nothing
+_SPRINT = 7.0  # m/s
 _ELSEWHERE = "out of view"
 
 
@@ -97,6 +98,13 @@ class RecordedCrowd(RecordedRun):
         self._counts = dict.fromkeys((exit.name for exit in self._site.layout.exits), 0.0)
         self._now, self._last_out = reel.at(0), 0.0
         self._take_up(self._now)
+        speeds = np.concatenate([reel.at(share * reel.end).speeds for share in (0.25, 0.5, 0.75)])
+        self._usual_speed = float(np.median(speeds)) if len(speeds) else 0.0
+
+    @property
+    def warnings(self) -> list[str]:
+        doubt = f"People move at about {self._usual_speed:,.0f} m/s. Check the unit and the frame rate."
+        return [doubt] * (self._usual_speed > _SPRINT)
 
     @property
     def exited(self) -> int:

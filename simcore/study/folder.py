@@ -26,6 +26,11 @@ def is_study(folder: Path) -> bool:
     return (folder / STUDY).is_file()
 
 
+def study_folder_of(path: Path) -> Path | None:
+    """A study is opened by its folder, or by its design."""
+    return folder if is_study(folder := path.parent if path.name == STUDY else path) else None
+
+
 def open_study(folder: Path) -> Results:
     path = folder / STUDY
     text, scene = read_text(path), load_scene(folder / SCENE)

@@ -2,6 +2,7 @@
 
 import csv
 import html
+import shutil
 
 import av
 import numpy as np
@@ -257,3 +258,14 @@ def test_a_teacher_writes_a_lesson(qtbot, window):
     qtbot.wait(100)
     click_try(qtbot, window.lesson, "Send <b>fewer")
     assert window.document.scene.groups[0].count == 30
+
+
+def test_the_frames_of_a_killed_window_are_offered(qtbot, open_window, tmp_path, monkeypatch):
+    monkeypatch.setenv("XDG_STATE_HOME", str(tmp_path / "state"))
+    window = open_window(saved(tmp_path, one_door()))
+    seek(qtbot, window, 15)
+    shutil.copytree(window.recovery.tapes, window.recovery.tapes.with_name("0" * 32))
+    answer_dialog(lambda box: box.button(QMessageBox.StandardButton.Open).click())
+    assert window.recovery.offer(window)
+    seek(qtbot, window, 5)
+    assert window.document.recording and len(window.playback.status.frame) > 50

@@ -70,7 +70,7 @@ def test_run_prints_warnings_with_the_users_text_as_text(jostle, tmp_path):
         ("run evacuation --out run --fps nan", "fps: nan"),
         ("run evacuation --out run --threads 0", "--threads"),
         ("run evacuation", "--out"),
-        ("render evacuation -o a.bmp", "only PNG"),
+        ("render evacuation -o a.bmp", "ends in .png"),
         ("render evacuation -o no/a.png", "folder that exists"),
         ("render evacuation -o a.png --at 9999", "from 0 to 600 s"),
         ("render evacuation -o a.png --size big", "1280x720"),

@@ -5,7 +5,11 @@ import json
 import pytest
 
 import simcore
+from simcore.formats.run_folder import read_log
+from simcore.replay.sources import Source
+from simcore.replay.take import Take
 from simcore.scene.storage import scene_text
+from simcore.study.folder import open_study, write_results
 from tests.support import SAMPLES
 
 RELEASED_NAMES = {
@@ -46,6 +50,7 @@ def test_every_released_name_is_still_public():
         "grid-run/scene.jostle",
         "lookahead.jostle",
         "turbulence.jostle",
+        "steered-run/scene.jostle",
         "footage/learning.jostle",
     ],
 )
@@ -118,3 +123,22 @@ def test_a_version_1_trained_crowd_moves_people_as_it_did_when_it_was_saved():
     simulation.run(until=1)
     frame = simulation.frame()
     assert frame.positions[frame.rows_of(range(3))].ravel() == pytest.approx(PLACES, abs=1e-3)
+
+
+def test_a_version_1_study_opens_and_its_tables_keep_their_columns(tmp_path):
+    results = open_study(SAMPLES / "v1" / "study")
+    assert [outcome.status for _, outcome in results.rows] == ["unfinished", "unfinished", "done", "not run"]
+    write_results(tmp_path, results)
+    for name in ("results.csv", "summary.csv"):
+        assert (tmp_path / name).read_text("utf-8") == (SAMPLES / "v1" / "study" / name).read_text("utf-8")
+
+
+def test_a_version_1_log_replays_and_its_tape_opens():
+    folder = SAMPLES / "v1" / "steered-run"
+    scene = simcore.load_scene(folder / "scene.jostle")
+    run, tape = Take(scene, read_log(folder, scene)).start(), Source(SAMPLES / "v1" / "killed.tape").reel()
+    run.run()
+    assert run.scene.model.max_rest_density == 3
+    for frame in (list(simcore.read_frames(folder))[-1], tape.at(1)):
+        assert frame.positions == pytest.approx(run.frame().positions, abs=1e-3)
+    tape.close()

@@ -65,6 +65,12 @@ def test_each_kind_of_real_recording_plays_at_a_walking_pace(name):
     assert np.isfinite(run.frame().channels["density"]).all()
 
 
+def test_centimetres_taken_for_metres_are_doubted(tmp_path):
+    (tmp_path / "walk.txt").write_text("".join(f"1 {n} {5 * n} 100\n" for n in range(40)))
+    assert "Check the unit" in played(Source(tmp_path / "walk.txt", 20, "m")).warnings[0]
+    assert not played(Source(tmp_path / "walk.txt", 20, "cm")).warnings
+
+
 def test_a_line_over_a_real_bottleneck_counts_as_pedpy_does():
     path, ends = shared_data("trajectories", "040_c_56_h-.txt"), [(-0.4, -0.5), (0.4, -0.5)]
     line = pedpy.MeasurementLine(ends)
