@@ -1,3 +1,4 @@
+import gc
 import os
 import tempfile
 from concurrent.futures import ThreadPoolExecutor
@@ -39,3 +40,4 @@ def compiled_kernels():
 
     for kind in MODELS:
         rehearse(kind)
+    gc.freeze()  # or each sweep would go over all that Numba and torch hold

@@ -158,7 +158,8 @@ def answers():
     for kind in ("sph_crowd", "walkers"):
         yield at_most(f"Recording 10,000 people of {kind} adds", measure("answers", "recording", kind)["cost"], 10, "%")
     run = measure("answers", "seeking", repeats=1)
-    name = f"The slowest of 40 seeks in ten minutes of them, {run['tape']:.0f} MB (the median: {run['median']:.0f} ms)"
+    yield at_most(f"The slowest of 40 seeks in ten minutes of them, {run['tape']:.0f} MB", run["read"], 100, "ms")
+    name = f"The same through the window, with its drawing (the median: {run['median']:.0f} ms)"
     yield at_most(name, run["slowest"], 100, "ms")
     run = measure("answers", "hour", repeats=1)
     name = f"Memory after an hour, over the {run['early']:.0f} MB after ten minutes ({run['people']:,} people passed)"

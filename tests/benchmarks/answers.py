@@ -13,6 +13,7 @@ from shapely import box
 
 from simcore import Simulation, edit_scene
 from simcore.engine.rehearsal import rehearse
+from simcore.replay.tape import Tape
 from simcore.replay.timeline import Timeline
 from tests.benchmarks.report import report
 from tests.benchmarks.room import room
@@ -54,7 +55,7 @@ class Driver:
         self.window.show()
 
     def seek(self, moment):
-        """Returns the seconds until the window has that moment's frame."""
+        """Returns the seconds until the window has that moment's frame, with all that it draws meanwhile."""
         started, playback = time.perf_counter(), self.window.playback
         playback.seek(moment)
         while abs(playback.time - moment) > 0.06:
@@ -68,11 +69,14 @@ def seeking(folder):
     driver = Driver(folder, edit_scene(room(10_000), {"duration": 601, "exits": [], "groups.0.goal": [25, 25]}))
     driver.seek(600)
     assert len(driver.window.playback.status.frame) == 10_000
-    waits = [
-        1000 * driver.seek(moment) for moment in np.random.default_rng(1).permutation(np.arange(7, 600, 15)).tolist()
-    ]
-    tape = sum(path.stat().st_size for path in folder.rglob("*.tape"))
-    report(slowest=max(waits), median=statistics.median(waits), tape=tape / 1e6)
+    moments = np.random.default_rng(1).permutation(np.arange(7, 600, 15)).tolist()
+    waits = [1000 * driver.seek(moment) for moment in moments]
+    tape, reads = Tape.open(next(folder.rglob("*.tape"))), []
+    for moment in moments:
+        started = time.perf_counter()
+        tape.at(moment)
+        reads.append(1000 * (time.perf_counter() - started))
+    report(slowest=max(waits), median=statistics.median(waits), read=max(reads), tape=tape.size / 1e6)
     driver.window.stop_workers()
 
 

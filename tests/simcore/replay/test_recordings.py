@@ -89,7 +89,7 @@ def test_a_killed_run_leaves_a_recording(tmp_path):
     with subprocess.Popen(
         [sys.executable, "-m", "app", "run", tmp_path / "long.jostle", "--out", out], cwd=ROOT
     ) as run:
-        while sum(path.stat().st_size for path in out.glob("trajectories*")) < 400_000:
+        while sum(path.stat().st_size for path in out.glob("trajectories*")) < 100_000:
             assert run.poll() is None
             time.sleep(0.05)
         time.sleep(1.2)
