@@ -234,8 +234,12 @@ def test_the_gallery_opens_and_plays_each_scene_with_its_lesson(qtbot, open_wind
     qtbot.waitUntil(lambda: time_of(window) > 0.2, timeout=30_000)
     assert window.windowTitle().startswith(load_scene(name).title)
     assert "What it shows" in window.lesson.toPlainText()
-    shown = picture(window)[:-45]
-    assert len(np.unique(shown[..., 0])) > 80 if fluid else colourful(shown).sum() > 2000
+
+    def is_drawn():  # one person who is still slow is nearly grey
+        shown = picture(window)[:-45]
+        assert len(np.unique(shown[..., 0])) > 80 if fluid else colourful(shown).sum() > 2000
+
+    qtbot.waitUntil(is_drawn)
 
 
 def test_save_as_and_open_go_through_their_dialogs(qtbot, open_window, tmp_path):
