@@ -17,7 +17,9 @@ PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 
 
 def blocks(language):
-    found = [re.findall(rf"```{language}\n(.*?)```", page.read_text(encoding="utf-8"), re.DOTALL) for page in PAGES]
+    """The model of adding-a-model.md has a test of its own."""
+    texts = [page.read_text(encoding="utf-8") for page in PAGES if page.name != "adding-a-model.md"]
+    found = [re.findall(rf"```{language}\n(.*?)```", text, re.DOTALL) for text in texts]
     return [block for blocks in found for block in blocks]
 
 

@@ -1,15 +1,28 @@
 """The table of models."""
 
 from collections.abc import Collection
+from importlib import import_module
 
-from simcore.models import bodies, crowd_mpm, fluid, lookahead, macro, sph_crowd, turbulence, walkers
 from simcore.models.declaration import Declaration
 
-_OF_INDIVIDUALS = [package.DECLARATION for package in (walkers, sph_crowd, bodies, lookahead, turbulence, crowd_mpm)]
+_TABLE = (
+    "walkers",
+    "sph_crowd",
+    "bodies",
+    "lookahead",
+    "turbulence",
+    "crowd_mpm",
+    "macro",
+    "fluid",
+)
+"""Modules of this package, in the order of the window's list. Each holds one `Declaration` or more."""
 MODELS: dict[str, Declaration] = {
-    model.kind: model for model in (*_OF_INDIVIDUALS, macro.BY_PARTICLES, macro.ON_A_GRID, fluid.DECLARATION)
+    model.kind: model
+    for name in _TABLE
+    for model in vars(import_module(f"{__name__}.{name}")).values()
+    if isinstance(model, Declaration)
 }
-CROWD_MODELS = [model.kind for model in _OF_INDIVIDUALS]
+CROWD_MODELS = [kind for kind, model in MODELS.items() if not (model.continuum or model.fluid)]
 """Those in which each person is one row."""
 DEFAULT_MODEL = "walkers"
 _FIRST_DEFAULT = "sph_crowd"

@@ -135,7 +135,7 @@ class Declaration:
     """Whether people have real shapes, and report their contacts. They are ANSUR II's by default."""
     materials: bool = False
     """Whether its contacts follow the scene's materials."""
-    strain: str = ""
+    strain: str = DENSITY.name
     """The channel that says how hard someone is pressed."""
     foresees: bool = False
     """Whether it can say what a person foresees."""
@@ -145,6 +145,8 @@ class Declaration:
     """Whether those rows are fixed cells."""
     fluid: bool = False
     """Whether it moves smoke or water, and no people."""
+    page: str = ""
+    """Its page in docs/models, if that is not named after its kind."""
 
     @property
     def kind(self) -> str:

@@ -1,8 +1,13 @@
-"""What the engine asks of a model: it says how people move, and nothing else."""
+"""What the engine asks of a model: it says how people move, and nothing else.
+
+This imports no kernel, so that a small model can share a file with its declaration.
+"""
+
+from __future__ import annotations
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
-from typing import Generic, NamedTuple, TypeVar
+from typing import TYPE_CHECKING, Generic, NamedTuple, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -11,11 +16,13 @@ from simcore.arrays import Doubles, Floats, Ints
 from simcore.frame import Contacts, Foresight
 from simcore.measure.density import density_felt
 from simcore.models.declaration import ModelParameters
-from simcore.people.bodies import Roster
-from simcore.people.crowd import Crowd, Shaped
 from simcore.people.materials import Materials
-from simcore.people.touching import Pairs, Parts
 from simcore.space.floor import Floor
+
+if TYPE_CHECKING:
+    from simcore.people.bodies import Roster
+    from simcore.people.crowd import Crowd
+    from simcore.people.touching import Pairs, Parts
 
 P = TypeVar("P", bound=ModelParameters)
 
@@ -86,7 +93,7 @@ class Mechanical(Model[P]):
     obeying = False
 
     def headings(self) -> Floats:
-        return self.crowd.columns(Shaped).heading.copy()
+        return self.crowd.column("heading").copy()
 
     def felt_density(self) -> Floats:
         people = self.crowd.people

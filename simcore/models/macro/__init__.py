@@ -38,6 +38,7 @@ BY_PARTICLES = Declaration(
     strain="density_ahead",
     continuum=True,
     rehearsals=({"beside_grid": True},),
+    page="macro",
 )
 ON_A_GRID = Declaration(
     title="Continuum: grid",
@@ -52,4 +53,5 @@ ON_A_GRID = Declaration(
     strain="density",
     continuum=True,
     gridded=True,
+    page="macro",
 )
