@@ -59,7 +59,10 @@ class History:
         for key in (key for reading in readings for key in reading if key not in self._columns):
             self._columns[key] = len(self._columns)
         self._present, self.last, count = list(readings[-1]), samples[-1], self.count + len(samples)
-        rows, columns = 2 * count * (count > len(self._table)), len(self._columns) - self._table.shape[1]
+        rows, columns = (
+            (count + count // 4 - len(self._table)) * (count > len(self._table)),
+            len(self._columns) - self._table.shape[1],
+        )
         if rows or columns:
             self._table = np.pad(self._table, ((0, rows), (0, columns)))
         self._table[self.count : count] = [[reading.get(key, 0) for key in self._columns] for reading in readings]

@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 import shapely
 
+from simcore.engine.crossings import Crossings
 from simcore.engine.site import Site
 from simcore.engine.tripwires import Before, Tripwires
 from simcore.measure.density import within
@@ -31,9 +32,7 @@ class Gauges:
         # Not `floor.local`, which would lose the direction in which a line was drawn.
         self._wires = Tripwires([shapely.transform(line.shape, floor.local_points) for line in lines])
         self._line_names = [line.name for line in lines]
-        self._across: list[dict[int, tuple[int, float, float]]] = [{} for _ in lines]
-        """For each line and everyone now across it: their net crossings, when they last crossed, and their share."""
-        self._counts = [0.0] * len(lines)
+        self._crossings = Crossings(self._line_names)
         self._areas = {
             gauge.name: floor.local(gauge.shape).intersection(floor.area) for gauge in gauges if gauge not in lines
         }
@@ -41,8 +40,6 @@ class Gauges:
         self._peaks = dict.fromkeys(self._areas, 0.0)
         self._readings = dict.fromkeys(self._areas, 0)
         self._floor, self._continuum = floor.area, site.scene.is_continuum
-        self.crossings: list[tuple[float, str, int, int]] = []
-        """The time, the line, the id and the direction of each."""
         self.rows: list[tuple[float, str, int, float, float, float]] = []
         """The time, the area, its head count, its density by that and by Voronoi cells, and the mean speed."""
         self.densities: dict[str, float] = {}
@@ -51,26 +48,22 @@ class Gauges:
 
     def take_over(self, before: "Gauges") -> None:
         """Gauges of the same name and kind count on."""
-        self.crossings, self.rows = before.crossings, before.rows
-        lines = dict(zip(before._line_names, before._across, strict=True))
-        self._across = [lines.get(name, {}) for name in self._line_names]
-        self._counts = [sum(share for *_, share in across.values()) for across in self._across]
+        self._crossings, self.rows = before._crossings, before.rows
+        self._crossings.count_at(self._line_names)
         for name in self._areas.keys() & before._areas.keys():
             self._sums[name], self._peaks[name] = before._sums[name], before._peaks[name]
             self._readings[name] = before._readings[name]
 
+    @property
+    def crossings(self) -> list[tuple[float, str, int, int]]:
+        return self._crossings.rows()
+
     def count_crossings(self, time: float, people: People, before: Before) -> None:
-        """Someone who turns back is taken off the count again."""
         for place, line, sign in self._wires.crossed(people, before).tolist():
-            across, person = self._across[line], int(people.id[place])
-            self.crossings.append((time, self._line_names[line], person, sign))
-            before_now, share = across.pop(person, (0,))[0], float(people.share[place])
-            if net := before_now + sign:
-                across[person] = net, time, share
-            self._counts[line] += share * (bool(net) - bool(before_now))
+            self._crossings.note(time, self._line_names[line], int(people.id[place]), sign, float(people.share[place]))
 
     def line_counts(self) -> dict[str, int]:
-        return {name: round(count) for name, count in zip(self._line_names, self._counts, strict=True)}
+        return {name: round(count) for name, count in self._crossings.counts.items()}
 
     def read_areas(self, time: float, people: People, *, in_full: bool) -> None:
         """People per m² of floor in each area, for its mean and its peak; `in_full`, also a row of the table."""
@@ -95,8 +88,8 @@ class Gauges:
 
     def _lines(self) -> dict[str, dict[str, Any]]:
         lines = {}
-        for name, across in zip(self._line_names, self._across, strict=True):
-            nets, times, shares = np.array(list(across.values())).reshape(-1, 3).T
+        for name in self._line_names:
+            nets, times, shares = self._crossings.across(name)
             lines[name] = line_figures(
                 shares[nets > 0].sum(), shares[nets < 0].sum(), steady_flow(times=times, people=shares)
             )

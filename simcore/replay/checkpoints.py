@@ -1,47 +1,81 @@
-"""Copies of a run at earlier moments, within a budget of memory."""
+"""Copies of a run at earlier moments. Their arrays lie on the disk, so that memory does not grow with the run."""
 
 import math
+import shutil
+import tempfile
 import time
-from typing import NamedTuple
+from contextlib import suppress
+from pathlib import Path
+from typing import IO, NamedTuple
 
 from simcore.engine.run import Run
 from simcore.replay.cloning import cloned
 
-MEMORY_BUDGET = 200_000_000  # bytes
+MEMORY_BUDGET = 200_000_000  # bytes, which only fill where there is no disk to write to
+DISK_BUDGET = 1_000_000_000  # bytes, or a tenth of what is free
 _MOST = 40
 _LEAST_GAP = 1.0  # s of stepping
 _COST = 0.02  # of the time that stepping takes
 
 
 class Checkpoint(NamedTuple):
-    run: Run
+    steps: int
     acts: int
     """How many interventions it has had."""
-    size: int
+    copy: Run
+    shelf: IO[bytes] | None
+    in_memory: int
+    on_disk: int
+
+    def resumed(self) -> Run:
+        return cloned(self.copy)[0]
 
 
 class Checkpoints:
     """They stay evenly spread over the run, so the longer it is, the further apart they are."""
 
-    def __init__(self) -> None:
+    def __init__(self, folder: Path) -> None:
+        self._folder, self._disk_budget = folder, 0.0
         self._kept: list[Checkpoint] = []
         self._wait = 0.0
+        with suppress(OSError):
+            self._disk_budget = min(DISK_BUDGET, shutil.disk_usage(folder).free / 10)
 
     def note(self, run: Run, acts: int, worked: float) -> None:
         """`worked` is the real time that it has taken since the last call."""
         self._wait -= worked
         if self._wait > 0:
             return
-        started, (copy, size) = time.perf_counter(), cloned(run)
-        self._wait = max(_LEAST_GAP, (time.perf_counter() - started) / _COST) if size <= MEMORY_BUDGET else math.inf
-        self._kept.append(Checkpoint(copy, acts, size))
-        while len(self._kept) > _MOST or sum(each.size for each in self._kept) > MEMORY_BUDGET:
-            steps = [0, *(each.run.steps for each in self._kept)]
-            del self._kept[min(range(len(self._kept) - 1), key=lambda n: steps[n + 2] - steps[n], default=0)]
+        started = time.perf_counter()
+        self._kept.append(self._copy_of(run, acts))
+        while len(self._kept) > _MOST or self._over_budget:
+            steps = [0, *(each.steps for each in self._kept)]
+            self._forget(min(range(len(self._kept) - 1), key=lambda n: steps[n + 2] - steps[n], default=0))
+        self._wait = max(_LEAST_GAP, (time.perf_counter() - started) / _COST) if self._kept else math.inf
 
     def before(self, step: int) -> Checkpoint | None:
         """The last that is not past it."""
-        return next((each for each in reversed(self._kept) if each.run.steps <= step), None)
+        return next((each for each in reversed(self._kept) if each.steps <= step), None)
 
     def cut(self, step: int) -> None:
-        self._kept = [each for each in self._kept if each.run.steps <= step]
+        while self._kept and self._kept[-1].steps > step:
+            self._forget(-1)
+
+    @property
+    def _over_budget(self) -> bool:
+        in_memory, on_disk = sum(each.in_memory for each in self._kept), sum(each.on_disk for each in self._kept)
+        return in_memory > MEMORY_BUDGET or on_disk > self._disk_budget
+
+    def _copy_of(self, run: Run, acts: int) -> Checkpoint:
+        if self._disk_budget:
+            with suppress(OSError):
+                shelf = tempfile.TemporaryFile(dir=self._folder)  # noqa: SIM115
+                copy, size = cloned(run, shelf)
+                shelf.flush()
+                return Checkpoint(run.steps, acts, copy, shelf, size, shelf.tell())
+        copy, size = cloned(run)
+        return Checkpoint(run.steps, acts, copy, None, size, 0)
+
+    def _forget(self, number: int) -> None:
+        if (shelf := self._kept.pop(number).shelf) is not None:
+            shelf.close()

@@ -6,10 +6,11 @@
 import copy
 import types
 from collections import deque
+from dataclasses import dataclass
 from enum import Enum
 from functools import partial
 from pathlib import PurePath
-from typing import Any, TypeVar
+from typing import IO, Any, Literal, TypeVar
 from weakref import WeakKeyDictionary
 
 import numpy as np
@@ -24,6 +25,7 @@ from simcore.space.floor import Floor
 
 T = TypeVar("T")
 
+_LARGE = 4096  # bytes
 _PLAIN = frozenset({int, float, bool, str, bytes, type(None), complex, range, slice, frozenset, type(...)})
 _UNCHANGING = (np.generic, type, Enum, PurePath, Geometry, STRtree, Settings, Floor, Layout, Bodies, Frame, Declaration)
 
@@ -32,16 +34,51 @@ class Shared:
     """What every copy of a run may hold together."""
 
 
-def cloned(original: T) -> tuple[T, int]:
-    """With the bytes that it takes, roughly."""
-    cloner = _Cloner()
+@dataclass(frozen=True)
+class _Shelved:
+    """Stands for an array that lies in a file."""
+
+    file: IO[bytes]
+    place: int
+    shape: tuple[int, ...]
+    dtype: np.dtype
+    order: Literal["C", "F"]
+
+    def read(self) -> np.ndarray:
+        values = np.empty(self.shape, self.dtype, self.order)
+        self.file.seek(self.place)
+        self.file.readinto(values.ravel("K").view(np.uint8))  # type: ignore[attr-defined]
+        return values
+
+
+@dataclass(frozen=True)
+class _View:
+    whole: np.ndarray | _Shelved
+    shape: tuple[int, ...]
+    dtype: np.dtype
+    offset: int
+    strides: tuple[int, ...]
+    writeable: bool
+
+    def of(self, whole: np.ndarray) -> np.ndarray:
+        view = np.ndarray(self.shape, self.dtype, whole.ravel("K"), self.offset, self.strides)
+        view.flags.writeable = self.writeable
+        return view
+
+
+def cloned(original: T, shelf: IO[bytes] | None = None) -> tuple[T, int]:
+    """With the bytes of memory that it takes, roughly.
+
+    Given a `shelf`, its large arrays are written there. Such a copy cannot run, but a copy of it can. Raises OSError.
+    """
+    cloner = _Cloner(shelf)
     return cloner.of(original), cloner.size
 
 
 class _Cloner:
-    def __init__(self) -> None:
+    def __init__(self, shelf: IO[bytes] | None) -> None:
         self._done: dict[int, Any] = {}
-        self.size = 0
+        self._shelf, self.size = shelf, 0
 
     def of(self, old: Any) -> Any:
         if type(old) in _PLAIN:
@@ -55,6 +92,10 @@ class _Cloner:
             return old
         if isinstance(old, np.ndarray):
             return self._array(old)
+        if isinstance(old, _Shelved):
+            return old.read()
+        if isinstance(old, _View):
+            return old.of(self.of(old.whole))
         if isinstance(old, tuple):
             items = [self.of(item) for item in old]
             same = all(new is item for new, item in zip(items, old, strict=True))
@@ -88,16 +129,20 @@ class _Cloner:
             (new.update if isinstance(old, set) else new.extend)(map(self.of, old))
         return new
 
-    def _array(self, old: np.ndarray) -> np.ndarray:
+    def _array(self, old: np.ndarray) -> np.ndarray | _Shelved | _View:
         whole = old
         while isinstance(whole.base, np.ndarray):
             whole = whole.base
         if not whole.flags.writeable:
             return old
-        if whole is old or old.dtype.hasobject or not whole.flags.forc or not old.size:
+        plain = whole.flags.forc and not old.dtype.hasobject
+        if whole is old and plain and self._shelf is not None and old.nbytes >= _LARGE:
+            place = self._shelf.tell()
+            self._shelf.write(old.ravel("K").view(np.uint8).data)
+            return _Shelved(self._shelf, place, old.shape, old.dtype, "C" if old.flags.c_contiguous else "F")
+        if whole is old or not plain or not old.size:
             self.size += old.nbytes
             return old.copy("K")
         offset = old.__array_interface__["data"][0] - whole.__array_interface__["data"][0]
-        view = np.ndarray(old.shape, old.dtype, self.of(whole).ravel("K"), offset, old.strides)
-        view.flags.writeable = old.flags.writeable
-        return view
+        view = _View(self.of(whole), old.shape, old.dtype, offset, old.strides, old.flags.writeable)
+        return view if isinstance(view.whole, _Shelved) else view.of(view.whole)

@@ -2,6 +2,7 @@
 
 import math
 import time as clock
+from array import array
 from bisect import bisect_right
 from collections import deque
 from collections.abc import Callable
@@ -12,7 +13,6 @@ from simcore.engine.run import Run
 from simcore.formats.interventions import Hand, Intervention, Shove
 from simcore.frame import Frame
 from simcore.replay.checkpoints import Checkpoints
-from simcore.replay.cloning import cloned
 from simcore.replay.recorded import RecordedRun
 from simcore.replay.reels import Reel
 from simcore.replay.taping import Taping
@@ -33,9 +33,10 @@ class Timeline:
         self._scout: Run | None = None
         self._scripted = 0
         """How much of the log the scout has been given."""
-        self._checkpoints, self._exits = Checkpoints(), [(0.0, self.head.exited)]
+        self._exit_times, self._exited = array("d", [0]), array("q", [self.head.exited])
         self.is_recording = isinstance(self.head, RecordedRun)
         self.taping = None if self.is_recording else Taping(self.head, tapes)
+        self._checkpoints = Checkpoints(tapes)
         self._checkpoints.note(self.head, 0, 0)
 
     @property
@@ -52,8 +53,9 @@ class Timeline:
         started = clock.perf_counter()
         self.head.step()
         self._checkpoints.note(self.head, len(self.log), clock.perf_counter() - started)
-        if self.head.exited != self._exits[-1][1]:
-            self._exits.append((self.head.time, self.head.exited))
+        if self.head.exited != self._exited[-1]:
+            self._exit_times.append(self.head.time)
+            self._exited.append(self.head.exited)
         if self.taping is not None:
             self.taping.note(self.head)
 
@@ -66,8 +68,8 @@ class Timeline:
         if (step := self.step_of(time)) >= self.head.steps:
             return self.head
         saved, scout = self._checkpoints.before(step), self._scout
-        if scout is None or scout.steps > step or (saved is not None and saved.run.steps > scout.steps):
-            scout = self._scout = self._start(_unheard) if saved is None else cloned(saved.run)[0]
+        if scout is None or scout.steps > step or (saved is not None and saved.steps > scout.steps):
+            scout = self._scout = self._start(_unheard) if saved is None else saved.resumed()
             scout.report_to(_unheard)
             scout.script = deque(self.log[0 if saved is None else saved.acts :])
         else:
@@ -89,7 +91,7 @@ class Timeline:
         return self.head.scene if step >= self.head.steps or self.is_recording else next(earlier, self.first_scene)
 
     def exited_at(self, time: float) -> int:
-        return self._exits[max(bisect_right(self._exits, (time + _NEAR, math.inf)) - 1, 0)][1]
+        return self._exited[max(bisect_right(self._exit_times, time + _NEAR) - 1, 0)]
 
     def intervene(self, act: Scene | Shove | Hand) -> None:
         """At the head. Raises InputError, and then changes nothing."""
@@ -106,7 +108,8 @@ class Timeline:
         run.script.clear()
         run.report_to(self._on_sample)
         self._checkpoints.cut(run.steps - 1)
-        self._exits = [each for each in self._exits if each[0] <= run.time]
+        kept = bisect_right(self._exit_times, run.time)
+        del self._exit_times[kept:], self._exited[kept:]
         if self.taping is not None and self.taping.tape is not None:
             self.taping.tape.cut(run.time)
         for kind in (Shove, Hand):  # whatever was held then is not held now
@@ -115,6 +118,7 @@ class Timeline:
         return True
 
     def close(self) -> None:
+        self._checkpoints.cut(-1)
         if self.taping is not None:
             self.taping.close()
 

@@ -69,10 +69,13 @@ def exactly(timeline, time):
 
 
 @pytest.mark.parametrize("name", SCENES)
-def test_a_copy_goes_on_exactly_as_the_run_does_and_leaves_it_alone(name):
+def test_a_copy_goes_on_exactly_as_the_run_does_and_leaves_it_alone(name, tmp_path):
     run, plain = (Simulation(SCENES[name], on_sample=lambda _: None) for _ in range(2))
     run.run(until=0.6)
-    copy, _ = cloned(run)
+    with (tmp_path / "shelf").open("w+b") as shelf:
+        shelved, size = cloned(run, shelf)
+        copy, whole = cloned(shelved)[0], cloned(run)[1]
+        assert size + shelf.seek(0, 2) == whole > 2 * size
     for each in (copy, run, plain):
         each.run(until=1.4)
     assert bits(copy.frame()) == bits(run.frame()) == bits(plain.frame())
@@ -97,9 +100,10 @@ def meddle(timeline):
     return frames
 
 
-@pytest.mark.parametrize("budget", [0, 10**9])
-def test_any_earlier_moment_comes_back_bit_for_bit_with_what_was_done_before_it(timeline_of, monkeypatch, budget):
-    monkeypatch.setattr(checkpoints, "MEMORY_BUDGET", budget)
+@pytest.mark.parametrize("budgets", [(0, 0), (10**9, 0), (10**9, 10**9)])
+def test_any_earlier_moment_comes_back_bit_for_bit_with_what_was_done_before_it(timeline_of, monkeypatch, budgets):
+    monkeypatch.setattr(checkpoints, "MEMORY_BUDGET", budgets[0])
+    monkeypatch.setattr(checkpoints, "DISK_BUDGET", budgets[1])
     monkeypatch.setattr(checkpoints, "_LEAST_GAP", 0)
     monkeypatch.setattr(checkpoints, "_COST", 2)
     frames = meddle(timeline := timeline_of(one_door()))
@@ -144,13 +148,17 @@ def test_a_hand_in_a_fluid_is_replayed(timeline_of):
     assert bits(exactly(timeline, time)) == bits(stirred) != bits(next(Take(timeline.first_scene).frames([time]))[1])
 
 
-def test_checkpoints_stay_within_their_budget_and_spread_over_the_run(monkeypatch):
-    run, kept = Simulation(one_door()), checkpoints.Checkpoints()
-    monkeypatch.setattr(checkpoints, "MEMORY_BUDGET", 10.5 * cloned(run)[1])
+@pytest.mark.parametrize("on_disk", [True, False])
+def test_checkpoints_stay_within_their_budget_and_spread_over_the_run(monkeypatch, tmp_path, on_disk):
+    run = Simulation(one_door())
+    monkeypatch.setattr(checkpoints, "DISK_BUDGET" if on_disk else "MEMORY_BUDGET", budget := 10.5 * cloned(run)[1])
+    kept = checkpoints.Checkpoints(tmp_path if on_disk else tmp_path / "absent")
     for _ in range(100):
         run.step()
         kept.note(run, 0, 1e6)
-    assert len(kept._kept) <= 10 and max(step - kept.before(step).run.steps for step in range(25, 100)) < 25
+    assert sum(each.on_disk if on_disk else each.in_memory for each in kept._kept) <= budget
+    assert max(step - kept.before(step).steps for step in range(25, 100)) < 25
+    assert {each.shelf is not None for each in kept._kept} == {on_disk}
 
 
 def test_a_tape_thins_out_within_its_budget(timeline_of, monkeypatch):
