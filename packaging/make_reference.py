@@ -1,9 +1,14 @@
-"""Writes docs/parameters.md from the declarations: `python packaging/make_reference.py`."""
+"""Writes the reference pages of the manual from the declarations: `python packaging/make_reference.py`."""
 
 import json
 from collections.abc import Iterator
 from pathlib import Path
+from typing import Any
 
+from typer.main import get_command
+
+from app.cli.commands import application
+from app.window.actions import by_menu
 from simcore.models import MODELS
 from simcore.parameters import Settings, declared
 from simcore.people.chance import Delay
@@ -17,11 +22,22 @@ from simcore.scene.groups import Group, Source
 from simcore.scene.schema import Scene
 from simcore.scene.view import View
 
-PAGE = Path(__file__).resolve().parents[1] / "docs" / "parameters.md"
-_INTRODUCTION = """# Parameter reference
+DOCS = Path(__file__).resolve().parents[1] / "docs"
+_WRITTEN = "`packaging/make_reference.py` writes this page from the code."
+_PARAMETERS = f"""# Parameter reference
 
-`packaging/make_reference.py` writes this page from the code. A *live* parameter may change during a run; a *group* may
+{_WRITTEN} A *live* parameter may change during a run; a *group* may
 have its own value of those so marked.
+"""
+_COMMANDS = f"""# Commands and flags
+
+{_WRITTEN} [Command line](command-line.md) has examples, and the files of a run.
+`jostle --version` prints the version, and every command takes `--help`.
+"""
+_SHORTCUTS = f"""# Menus and keys
+
+{_WRITTEN} On macOS, Ctrl is ⌘. What a scene's model cannot use is not
+offered.
 """
 
 
@@ -35,8 +51,8 @@ def _table(settings: type[Settings], without: type[Settings] = Settings) -> Iter
     yield ""
 
 
-def reference() -> str:
-    lines = [_INTRODUCTION]
+def parameters() -> str:
+    lines = [_PARAMETERS]
     sections: dict[str, type[Settings]] = {"Scene": Scene, "View": View, "Obstacles": Obstacle, "Doors": Door}
     sections |= {"Zones": Zone, "Links": Link, "Delays and waits": Delay, "Backdrops": Backdrop, "Groups": Group}
     sections |= {"Population": Population, "One person of a population": Person, "Events": Push, "Forces": Force}
@@ -55,5 +71,38 @@ def reference() -> str:
     return "\n".join(lines)
 
 
+def _spelling(flag: Any) -> str:
+    if flag.param_type_name == "argument":
+        return flag.metavar if flag.required or flag.metavar.startswith("[") else f"[{flag.metavar}]"
+    return f"{min(flag.opts, key=len)} {flag.metavar or ''}".strip()
+
+
+def commands() -> str:
+    lines = [_COMMANDS]
+    group: Any = get_command(application)
+    for name, command in group.commands.items():
+        needed = [_spelling(flag) for flag in command.params if flag.required or flag.param_type_name == "argument"]
+        lines += [f"## {name}\n", f"`{' '.join(['jostle', name, *needed])}`\n", f"{command.help}\n"]
+        if command.params:
+            lines.append("| Argument | Default | Meaning |\n|---|---|---|")
+            for flag in command.params:
+                spelt = ", ".join([_spelling(flag), *sorted(flag.opts, key=len)[1:]]).replace("|", "\\|")
+                default = "" if flag.default in (None, "") or flag.default is False else f"`{flag.default}`"
+                lines.append(f"| `{spelt}` | {default} | {flag.help} |")
+            lines.append("")
+    return "\n".join(lines)
+
+
+def shortcuts() -> str:
+    lines = [_SHORTCUTS]
+    for title, actions in by_menu().items():
+        lines += [f"## {title}\n", "| Action | Key | Does |\n|---|---|---|"]
+        lines += [f"| {each.text} | `{'` or `'.join(each.keys)}` | {each.help} |" for each in actions] + [""]
+    return "\n".join(lines).replace("&", "")
+
+
+PAGES = {"parameters.md": parameters, "commands.md": commands, "shortcuts.md": shortcuts}
+
 if __name__ == "__main__":
-    PAGE.write_text(reference(), encoding="utf-8")
+    for page, text_of in PAGES.items():
+        (DOCS / page).write_text(text_of(), encoding="utf-8")

@@ -8,3 +8,10 @@ def resource(*parts: str) -> Path:
     package = Path(__file__).resolve().parent
     installed = package / "_resources"
     return (installed if installed.is_dir() else package.parent / "resources").joinpath(*parts)
+
+
+def manual(*parts: str) -> Path:
+    """A path inside the folder of README.md and docs/, which a wheel carries as simcore/_manual."""
+    package = Path(__file__).resolve().parent
+    installed = package / "_manual"
+    return (installed if installed.is_dir() else package.parent).joinpath(*parts)

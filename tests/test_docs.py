@@ -23,9 +23,9 @@ def blocks(language):
     return [block for blocks in found for block in blocks]
 
 
-def test_the_parameter_reference_matches_the_declarations():
-    script = runpy.run_path(str(ROOT / "packaging" / "make_reference.py"))
-    assert script["PAGE"].read_text(encoding="utf-8") == script["reference"](), "run packaging/make_reference.py"
+def test_the_reference_pages_match_the_declarations():
+    for page, text_of in runpy.run_path(str(ROOT / "packaging" / "make_reference.py"))["PAGES"].items():
+        assert (ROOT / "docs" / page).read_text(encoding="utf-8") == text_of(), "run packaging/make_reference.py"
 
 
 @pytest.mark.parametrize("number", range(len(blocks("python"))))

@@ -117,7 +117,10 @@ _SPECS = {
     "flow_lines": _Spec("Next flo&w lines", "waves", ("Shift+F",), "Show streamlines, tracers or neither"),
     "workings": _Spec("&Grids and vortices", "grid-large", ("Shift+V",), "Show how the fluid is solved", True),
     "dark": _Spec("Dar&k theme", "theme-light-dark", ("Ctrl+Shift+D",), "Switch between light and dark", True),
-    "about": _Spec("&About Jostle", "information-outline", ("F1",), "Version, credits and limits"),
+    "manual": _Spec("&Manual", "book-open-variant", ("F1",), "Read or search the manual"),
+    "first_steps": _Spec("&First ten minutes", "shoe-print", ("Ctrl+F1",), "Play a scene, and draw your own"),
+    "model_page": _Spec("&This model", "function-variant", ("Shift+F1",), "Read how the scene's model works"),
+    "about": _Spec("&About Jostle", "information-outline", ("Ctrl+Shift+F1",), "Version, credits and limits"),
 } | {name: _Spec(tool.text, tool.icon, (tool.key,), tool.help, True) for name, tool in TOOLS.items()}
 _LOOKS = "colour", "trails", "density_map", "floor_map", "flow_lines", "workings", "raised"
 _GOING_BACK = "back", "earlier", "later", "loop", "branch"
@@ -170,7 +173,7 @@ _MENUS = {
     "&Run": ("play", "step", "reset", None, *_GOING_BACK, None, "slower", "faster", None, "push"),
     "Re&sults": ("compare", "compare_with", "swap", None, "study", "report", None, *_SAVING, "plots"),
     "&View": ("zoom_in", "zoom_out", "fit", "visit", None, *_LOOKS, None, "crowds", None, *_PRESENTING, "dark"),
-    "&Help": ("about",),
+    "&Help": ("manual", "first_steps", "model_page", None, "about"),
 }
 _TOOLBAR = (
     *("new", "gallery", "open", "save", None, "undo", "redo", "snap", None, "crowds", None),
@@ -186,6 +189,11 @@ _SHORT_TEXT = {
     "workings": "Grids",
     "measurements": "Save CSV…",
 }
+
+
+def by_menu() -> dict[str, list[_Spec]]:
+    """For the manual's table of keys."""
+    return {title: [_SPECS[name] for name in names if name in _SPECS] for title, names in _MENUS.items()}
 
 
 class Actions(dict[str, QAction]):

@@ -12,6 +12,7 @@ from app.answers.sharing import Sharing
 from app.crowds.workspace import Workspace
 from app.document import Change, Document
 from app.document.reshaping import bounds_of
+from app.help.menu import Help
 from app.learning.panel import LearnPanel
 from app.panels.dialogs import attempt, export_lemons, export_measurements
 from app.panels.gallery import Gallery
@@ -87,6 +88,7 @@ class MainWindow(QMainWindow):
         )
         self.sharing = Sharing(self, document, self.playback, self.viewport, lambda: self._theme)
         self.presenting = Presenting(self, document, self.playback, self.commands, self.viewport)
+        self.help = Help(self, document, self.commands)
         self.gallery: Gallery | None = None
         self.workspace: Workspace | None = None
         self._theme, self._kind, self._guided = theme, "", False
