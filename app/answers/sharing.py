@@ -13,7 +13,8 @@ from app.answers.study_window import StudyWindow
 from app.document import Document
 from app.output.film import SIDES
 from app.output.looks import Look
-from app.panels.dialogs import FOLDER, ask_for, ask_where_to_save, attempt, message_box, tell
+from app.panels.dialogs import FOLDER, REPORTS, ask_for, ask_where_to_save, attempt, message_box, tell
+from app.panels.preferences import usual_folder
 from app.panels.transport import clock_text
 from app.picture.still import png_bytes
 from app.picture.theme import Theme
@@ -24,7 +25,6 @@ from app.viewport.canvas import Viewport
 from simcore.files import write_atomically
 from simcore.parameters import Parameter
 
-REPORTS = "Web page (*.html);;PDF (*.pdf)"
 _JOBS = "app.output.jobs:"
 _SIZE = {
     "width": Parameter(1280, "Width", "Of the picture.", "px", SIDES, whole=True),
@@ -66,7 +66,7 @@ class Sharing:
             self.study.errands.stop()
 
     def _where(self, title: str, suffix: str, kinds: str) -> Path | None:
-        folder = self._document.path.parent if self._document.path else Path.cwd()
+        folder = self._document.path.parent if self._document.path else usual_folder()
         path = ask_where_to_save(self._window, title, folder / f"{self._document.name}{suffix}", kinds)
         if path is not None and kinds != FOLDER and f"*{path.suffix.lower()})" not in kinds:
             tell(

@@ -21,7 +21,8 @@ from PySide6.QtWidgets import (
 from app.answers.chores import Chore
 from app.answers.study_form import StudyForm
 from app.document import Document
-from app.panels.dialogs import FOLDER, ask_where_to_save, attempt
+from app.panels.dialogs import FOLDER, REPORTS, ask_where_to_save, attempt
+from app.panels.preferences import usual_folder
 from app.panels.widgets import Page, Splitter, column, label, push_button, row_of, stack_of, tooltip
 from app.picture.theme import Theme
 from app.runner.errands import Errands
@@ -127,7 +128,7 @@ class StudyWindow(QDialog):
         except InputError as error:
             self.status.setText(str(error))
             return
-        usual = (self._document.path.parent if self._document.path else Path.cwd()) / f"{self._document.name} study"
+        usual = (self._document.path.parent if self._document.path else usual_folder()) / f"{self._document.name} study"
         if folder := self.folder or ask_where_to_save(self, "A folder for the study", usual, FOLDER):
             self._chosen, address = folder, self.scheduler.text().strip() or None
             self.errands.start("simcore.study.running:running", (study, folder, None, address), self._hear, self._ended)
@@ -147,9 +148,7 @@ class StudyWindow(QDialog):
         self.status.setText(failure or self.status.text())
 
     def _report(self) -> None:
-        if self.folder and (
-            path := ask_where_to_save(self, "Save the report", f"{self.folder}.html", "Web page (*.html);;PDF (*.pdf)")
-        ):
+        if self.folder and (path := ask_where_to_save(self, "Save the report", f"{self.folder}.html", REPORTS)):
             Chore(self, "Writing the report", "app.output.jobs:save_study_report", self.folder, path)
 
     def _show(self) -> None:

@@ -1,12 +1,12 @@
 """What is wrong with the scene, and what its run has to say."""
 
-import logging
 from concurrent.futures import Future, ThreadPoolExecutor
 
 from PySide6.QtCore import Qt, QTimer, Signal
 from PySide6.QtWidgets import QFrame, QListWidget, QListWidgetItem, QWidget
 
 from app.document import Change, Document
+from app.mishaps import LOG
 from app.panels.widgets import column, label, row_of, tooltip
 from app.runner.status import Status
 from simcore.engine.problems import Problem, find_problems, problem_in
@@ -66,7 +66,7 @@ class Problems(QWidget):
         if self._checking is not None and self._checking.done():
             checking, self._checking = self._checking, None
             if error := checking.exception():
-                logging.getLogger(__name__).error("The scene could not be checked", exc_info=error)
+                LOG.error("The scene could not be checked", exc_info=error)
             elif self._checked is self._document.scene:
                 self._found = checking.result()
                 self._show()

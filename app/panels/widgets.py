@@ -107,16 +107,32 @@ class Splitter(QSplitter):
 
     def __init__(self, orientation: Qt.Orientation, parts: dict[QWidget, int]) -> None:
         super().__init__(orientation, handleWidth=1, childrenCollapsible=False)
-        self._starting_sizes = list(parts.values())
+        self._usual = self.arrangement = list(parts.values())
+        """The same, as the user has dragged them."""
+        self._arranged = False
         for number, (part, size) in enumerate(parts.items()):
             self.addWidget(part)
             self.setStretchFactor(number, size == 0)
+        self.splitterMoved.connect(self._note)
+
+    def arrange(self, sizes: list[int] | None = None) -> None:
+        """With none, as at the first start."""
+        self.arrangement = [usual and size for usual, size in zip(self._usual, sizes or self._usual, strict=True)]
+        self._arranged = self.isVisible()
+        if self._arranged:
+            room = self.width() if self.orientation() == Qt.Orientation.Horizontal else self.height()
+            shown = sum(size for number, size in enumerate(self.arrangement) if not self._is_hidden(number))
+            self.setSizes([size or room - shown for size in self.arrangement])
 
     def showEvent(self, event: QShowEvent) -> None:
-        if sizes := self._starting_sizes:
-            room = self.width() if self.orientation() == Qt.Orientation.Horizontal else self.height()
-            self.setSizes([size or room - sum(sizes) for size in sizes])
-            self._starting_sizes = []
+        if not self._arranged:
+            self.arrange(self.arrangement)
+
+    def _is_hidden(self, number: int) -> bool:
+        return (part := self.widget(number)) is None or part.isHidden()
+
+    def _note(self) -> None:
+        self.arrangement = [old and (new or old) for old, new in zip(self.arrangement, self.sizes(), strict=True)]
 
 
 class _WheelNeedsFocus(QObject):

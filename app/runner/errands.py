@@ -8,6 +8,7 @@ from typing import Any
 
 from PySide6.QtCore import QObject, Signal
 
+from app.mishaps import LOG
 from app.runner.serving import serve
 
 _GRACE = 1.5  # s
@@ -60,8 +61,11 @@ class Errands(QObject):
     def _converse(self, pipe: Any, listeners: object, request: object) -> None:
         with suppress(EOFError, OSError):
             pipe.send(request)
-            while (message := pipe.recv())[0] == "news":
-                self._arrived.emit(listeners, *message)
+            while (message := pipe.recv())[0] != "done":
+                if message[0] == "mishap":
+                    LOG.error("A job failed", exc_info=RuntimeError(f"in another process:\n{message[1]}"))
+                else:
+                    self._arrived.emit(listeners, *message)
             self._arrived.emit(listeners, *message)
             return
         self._arrived.emit(listeners, "done", "The job ended unexpectedly. Perhaps the memory ran out.")

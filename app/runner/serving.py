@@ -31,7 +31,7 @@ def serve(pipe: Any) -> None:
             except OSError as error:
                 failure = f"{error.filename or 'A file'}: {error.strerror}."
             except Exception as error:
-                traceback.print_exc()
+                pipe.send(("mishap", traceback.format_exc()))
                 failure = f"It failed unexpectedly: {error!r}"
             pipe.send(("done", failure))
 

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import gc
-import logging
 import math
 import threading
 import time
@@ -16,9 +15,11 @@ from pathlib import Path
 from queue import Empty, SimpleQueue
 from typing import TYPE_CHECKING, Any
 
+from app.mishaps import LOG
 from app.runner.clock import Clock
+from app.runner.compiler import COMPILER
 from app.runner.status import Phase, Status
-from simcore.engine.compilation import PACKING, Compilation
+from simcore.engine.compilation import PACKING
 from simcore.engine.places import LaidOut, lay_out
 from simcore.engine.site import Site
 from simcore.errors import InputError, SimulationError
@@ -66,7 +67,6 @@ class Worker:
         self._coming: tuple[Scene, Source | None, LaidOut | None] | None = None
         self._scene: Scene | None = None
         self._player: Player | None = None
-        self._compilations: dict[str, tuple[Compilation, threading.Thread]] = {}
         self._settling: Iterator[int] | None = None
         self._watched: Sequence[int] = ()
         self._clock = Clock()
@@ -159,9 +159,6 @@ class Worker:
             self._guarded(command)
             wait = 0
         self._drop_run()
-        for compilation, thread in self._compilations.values():
-            compilation.cancel()
-            thread.join()
 
     def _guarded(self, job: Callable[[], float | None]) -> float | None:
         try:
@@ -169,7 +166,7 @@ class Worker:
         except (InputError, SimulationError) as error:
             message = str(error)
         except Exception as error:  # the window must hear of it, or it would wait for ever
-            logging.getLogger(__name__).exception("The simulation failed")
+            LOG.exception("The simulation failed")
             message = f"The run stopped on an unexpected error: {error!r}"
         self._drop_run()
         self._report(phase=Phase.FAILED, error=message, pace=None, complete=True, take=None)
@@ -206,10 +203,11 @@ class Worker:
 
     def _start(self, scene: Scene, recording: Source | None, site: LaidOut | None) -> float | None:
         kinds = [PACKING] if self._tapes is None else [scene.model.kind] if site is None else site.kernels_needed
-        if (kind := next(filter(self._still_compiling, kinds), None)) is not None:
-            frame = site.first_frame() if site is not None and self._status.frame is None else self._status.frame
-            self._report(phase=Phase.COMPILING, compiled=self._compilations[kind][0].share, frame=frame)
-            return 0.1
+        for kind in kinds:
+            if (share := COMPILER.progress(kind)) is not None:
+                frame = site.first_frame() if site is not None and self._status.frame is None else self._status.frame
+                self._report(phase=Phase.COMPILING, compiled=share, frame=frame)
+                return 0.1
         for kind in kinds:
             _load_kernels(kind)
         if isinstance(site, Site) and site.unsettled:
@@ -247,15 +245,6 @@ class Worker:
             self._frame_wanted = False
             self._report(phase=Phase.PLACING, frame=site.first_frame())
         return max(started + _PACKING_BEAT - time.perf_counter(), 0) if watched else 0
-
-    def _still_compiling(self, kind: str) -> bool:
-        if kind not in self._compilations:
-            compilation = Compilation(kind)
-            if not compilation.needed:
-                return False
-            self._compilations[kind] = compilation, threading.Thread(target=compilation.run, daemon=True)
-            self._compilations[kind][1].start()
-        return self._compilations[kind][1].is_alive()
 
     def _adopt(self, scene: Scene) -> None:
         self._scene = scene

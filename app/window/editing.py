@@ -9,6 +9,7 @@ from app.document import Change
 from app.document.operations import Edit, clipping, flagged, pasted, removed
 from app.document.reshaping import bounds_of, shift, transformed
 from app.document.snapping import stepped
+from app.panels.preferences import preferences
 from app.tools.sketching import Bench
 from app.window.actions import Actions
 from simcore.scene.schema import FLOOR
@@ -31,9 +32,10 @@ class Editing:
             hide=lambda: bench.apply(lambda: flagged(document.scene, document.selected, "hidden")),
             lock=lambda: bench.apply(lambda: flagged(document.scene, document.selected, "locked")),
             select_all=self._select_all,
-            snap=lambda: setattr(bench.viewport, "snapping", commands["snap"].isChecked()),
+            snap=lambda: self._snap(commands["snap"].isChecked()),
         )
-        commands["snap"].setChecked(True)
+        bench.viewport.snapping = bool(preferences().value("snap", True, bool))
+        commands["snap"].setChecked(bench.viewport.snapping)
         self.allow(True)
         document.subscribe(self._follow)
 
@@ -97,3 +99,7 @@ class Editing:
             return transformed(scene, places, shift(*stepped(by, self._bench.step)))
 
         self._bench.apply(copies)
+
+    def _snap(self, snapping: bool) -> None:
+        self._bench.viewport.snapping = snapping
+        preferences().setValue("snap", snapping)

@@ -11,10 +11,10 @@ from app.document import Change, Document
 from app.document.operations import SHEET, blank_scene, is_blank
 from app.panels.dialogs import TABLES, Button, ask_where_to_save, attempt, tell
 from app.panels.importing import ImportDialog
+from app.panels.preferences import note_folder, note_recent, recent_files, usual_folder
 from app.panels.recordings import ask_about
 from app.picture import backdrops
 from app.picture.theme import Theme
-from app.window.preferences import note_recent, recent_files
 from simcore.formats import plans
 from simcore.formats.plans.writing import write_geometry
 from simcore.formats.series import read_force_table, read_tracks
@@ -47,7 +47,6 @@ class Files(QObject):
     def __init__(self, document: Document, window: QWidget, theme: Callable[[], Theme]) -> None:
         super().__init__(window)
         self._document, self._window, self._theme = document, window, theme
-        self._last_folder: Path | None = None
         self._follow(Change.OPENED)
         document.subscribe(self._follow)
 
@@ -173,15 +172,14 @@ class Files(QObject):
             self.backdrop_added.emit()
 
     def _choose(self, title: str, kinds: str) -> Path | None:
-        name, _ = QFileDialog.getOpenFileName(
-            self._window, title, str(self._last_folder or self._usual_path.parent), kinds
-        )
-        self._last_folder = Path(name).parent if name else self._last_folder
+        name, _ = QFileDialog.getOpenFileName(self._window, title, str(usual_folder()), kinds)
+        if name:
+            note_folder(Path(name).parent)
         return Path(name) if name else None
 
     @property
     def _usual_path(self) -> Path:
-        return self._document.path or (self._last_folder or Path.cwd()) / f"{self._document.name}{SUFFIX}"
+        return self._document.path or usual_folder() / f"{self._document.name}{SUFFIX}"
 
     def _save_to(self, path: Path) -> bool:
         try:

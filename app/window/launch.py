@@ -10,8 +10,10 @@ from PySide6.QtGui import QOffscreenSurface, QOpenGLContext
 from PySide6.QtWidgets import QApplication
 
 from app.document import Document
+from app.runner.compiler import COMPILER
+from simcore.models import MODELS
 
-_TITLE_BAR = 60  # pixels, at most
+_QUIET = 3000  # ms after the start, from which other models are compiled
 _SOFTWARE_GL = {"LIBGL_ALWAYS_SOFTWARE": "1", "QT_OPENGL": "software"}
 _NO_OPENGL = (
     "The window needs OpenGL 2.1, and neither the graphics driver nor software rendering offers it. Update "
@@ -43,6 +45,7 @@ def start_qt(no_display: str) -> QApplication:
     application = QApplication(["jostle"])
     qInstallMessageHandler(None)
     application.setApplicationName("Jostle")
+    application.setDesktopFileName("jostle")
     application.setStyle("Fusion")
     return application
 
@@ -52,7 +55,8 @@ def show_window(document: Document, no_display: str, plan: Path | None = None) -
     application = start_qt(no_display)
     if not has_opengl():
         if not _SOFTWARE_GL.items() <= os.environ.items():
-            os.execve(sys.executable, [sys.executable, *sys.orig_argv[1:]], os.environ | _SOFTWARE_GL)
+            arguments = sys.argv if getattr(sys, "frozen", False) else sys.orig_argv
+            os.execve(sys.executable, [sys.executable, *arguments[1:]], os.environ | _SOFTWARE_GL)
         from app.panels.dialogs import tell
 
         print(_NO_OPENGL, file=sys.stderr)
@@ -61,16 +65,17 @@ def show_window(document: Document, no_display: str, plan: Path | None = None) -
         return 1
 
     from app.window.main_window import MainWindow
+    from app.window.safety_net import SafetyNet
 
     window = MainWindow(document)
-    roomy = window.screen().availableSize().height() > window.height() + _TITLE_BAR
-    window.setWindowState(Qt.WindowState.WindowNoState if roomy else Qt.WindowState.WindowMaximized)
     window.show()
     window.playback.play(document.builtin)
     QTimer.singleShot(0, window, lambda: window.recovery.offer(window) or (plan and window.files.take(plan)))
     for interrupt in (signal.SIGINT, signal.SIGTERM):
         signal.signal(interrupt, lambda *_: application.exit(1))
-    code = application.exec()
+    QTimer.singleShot(_QUIET, window, lambda: COMPILER.look_ahead(MODELS))
+    with SafetyNet(window, document):
+        code = application.exec()
     if code:  # told to quit, with no chance to ask about saving
         window.recovery.keep()
     window.stop_workers()

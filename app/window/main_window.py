@@ -1,9 +1,8 @@
 """Lays the parts out and wires them together."""
 
-from collections.abc import Iterable
 from pathlib import Path
 
-from PySide6.QtCore import QSize, Qt, QTimer
+from PySide6.QtCore import Qt, QTimer
 from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QGuiApplication, QIcon
 from PySide6.QtWidgets import QMainWindow, QMessageBox, QStackedWidget, QTabWidget
 
@@ -11,7 +10,6 @@ from app.answers.comparison import Comparison
 from app.answers.sharing import Sharing
 from app.crowds.workspace import Workspace
 from app.document import Change, Document
-from app.document.reshaping import bounds_of
 from app.help.menu import Help
 from app.learning.panel import LearnPanel
 from app.panels.dialogs import attempt, export_lemons, export_measurements
@@ -22,22 +20,24 @@ from app.panels.materials import MaterialsPanel
 from app.panels.model import ModelPanel
 from app.panels.notices import Banner, announce, next_step
 from app.panels.outline import Outline
+from app.panels.preferences import preferences
 from app.panels.problems import Problems
 from app.panels.selection import SelectionPanel
 from app.panels.transport import Transport
-from app.panels.view import ViewPanel, view_change
+from app.panels.view import ViewPanel
 from app.panels.widgets import Splitter, stack_of
-from app.picture.colouring import colour_choices
 from app.picture.theme import DARK, LIGHT, Theme
 from app.plots.fluid import FluidPlots
 from app.plots.live import LivePlots
+from app.runner.compiler import COMPILER
 from app.runner.playback import Playback
 from app.runner.status import Phase
 from app.viewport.canvas import Viewport
 from app.window.actions import OF_A_RUN, OF_A_SCENE, Actions
+from app.window.arrangement import Arrangement
 from app.window.editing import Editing
 from app.window.files import Files
-from app.window.preferences import preferences
+from app.window.looking import Looking
 from app.window.presenting import Presenting, neighbour_of
 from app.window.recovery import Recovery
 from app.window.rewinding import Rewinding
@@ -50,7 +50,6 @@ from simcore.replay.sources import Source
 from simcore.resources import resource
 from simcore.scene.groups import Group
 from simcore.scene.schema import Scene
-from simcore.scene.view import FLOOR_MAPS, FLOW_LINES, OF_FLUIDS
 from simcore.version import __version__
 
 _LOOKING_BACK = "This is the past. Any change starts a new future from here."
@@ -92,7 +91,7 @@ class MainWindow(QMainWindow):
         self.gallery: Gallery | None = None
         self.workspace: Workspace | None = None
         self._theme, self._kind, self._guided = theme, "", False
-        self._traits: set[str] = set()
+        self.looking = Looking(document, self.viewport, lambda: self._in_front, self.toolbox, self.commands)
 
         self._lay_out()
         self._wire()
@@ -130,6 +129,7 @@ class MainWindow(QMainWindow):
         self.learn_panel.errands.stop()
         self.comparison.end()
         self.sharing.stop()
+        COMPILER.stop()
         if self.workspace is not None:
             self.workspace.playback.close()
 
@@ -145,6 +145,8 @@ class MainWindow(QMainWindow):
     def closeEvent(self, event: QCloseEvent) -> None:
         event.setAccepted(self.files.may_leave())
         if event.isAccepted():
+            self.presenting.leave()
+            self.arrangement.keep()
             self.stop_workers()
             self.recovery.close()
 
@@ -163,7 +165,8 @@ class MainWindow(QMainWindow):
 
     def _lay_out(self) -> None:
         across, down = Qt.Orientation.Horizontal, Qt.Orientation.Vertical
-        left = stack_of(self.toolbox, Splitter(down, {self.outline: 0, self.problems: 170}))
+        lists = Splitter(down, {self.outline: 0, self.problems: 170})
+        left = stack_of(self.toolbox, lists)
         self._shelf = QStackedWidget()
         self._shelf.setMinimumHeight(110)
         for plots in (self.plots, self.fluid_plots):
@@ -183,13 +186,13 @@ class MainWindow(QMainWindow):
         right = Splitter(down, {self.inspector: 366, self.notes: 0})
         right.setMinimumWidth(self.fontMetrics().averageCharWidth() * 42)
         self.pages = QStackedWidget()
-        self.pages.addWidget(Splitter(across, {left: 236, middle: 0, right: 320, self.presenting.panel: 1}))
+        self.pages.addWidget(columns := Splitter(across, {left: 236, middle: 0, right: 320, self.presenting.panel: 1}))
         self.presenting.hides(left, right, self._shelf, self.menuBar(), self.commands.toolbar, self.status_line)
         self.setCentralWidget(self.pages)
         self.setAcceptDrops(True)
         self.setStatusBar(self.status_line)
         self.setWindowIcon(QIcon(str(resource("icons", "jostle.svg"))))
-        self.resize(QSize(1366, 768).boundedTo(self.screen().availableSize()))
+        self.arrangement = Arrangement(self, {"columns": columns, "left": lists, "middle": middle, "right": right})
 
     def _wire(self) -> None:
         document, playback, viewport, speed = self.document, self.playback, self.viewport, self.transport.speed
@@ -212,10 +215,6 @@ class MainWindow(QMainWindow):
             reset=playback.reset,
             slower=lambda: speed.setValue(speed.value() - 1),
             faster=lambda: speed.setValue(speed.value() + 1),
-            zoom_in=lambda: self._in_front.zoom(1.4),
-            zoom_out=lambda: self._in_front.zoom(1 / 1.4),
-            fit=lambda: self._in_front.fit(),
-            raised=self._raise,
             crowds=lambda: self.show_crowds(self.commands["crowds"].isChecked()),
             export=self._export,
             measurements=self._export_measurements,
@@ -227,17 +226,7 @@ class MainWindow(QMainWindow):
             geometry=self.files.export_geometry,
             rename=self.outline.rename,
             escape=lambda: None if self.presenting.leave() else self.toolbox.escape(),
-            visit=self._visit_selection,
-            colour=lambda: (
-                self._next("show", OF_FLUIDS)
-                if document.scene.is_fluid
-                else self._next("colour_by", colour_choices(document.scene))
-            ),
-            flow_lines=lambda: self._next("flow_lines", FLOW_LINES),
-            workings=lambda: document.edit({"view.workings": not document.scene.view.workings}),
-            floor_map=lambda: self._next("floor_map", FLOOR_MAPS),
-            trails=lambda: document.edit({"view.trails": not document.scene.view.trails}),
-            density_map=lambda: document.edit(view_change("density_map", not document.scene.view.density_map)),
+            arrange=self.arrangement.reset,
             dark=lambda: self.set_theme(DARK if self.commands["dark"].isChecked() else LIGHT),
             about=self._about,
         )
@@ -254,9 +243,9 @@ class MainWindow(QMainWindow):
             playback.restarted.connect(plots.clear)
             playback.sampled.connect(plots.extend)
         self.transport.speed_changed.connect(playback.set_speed)
-        self.outline.visit.connect(self._visit_selection)
+        self.outline.visit.connect(self.looking.visit_selection)
         self.selection_panel.wanted.connect(self._do)
-        self.problems.chosen.connect(self._show_problem)
+        self.problems.chosen.connect(self.looking.show_problem)
         self.toolbox.menu_wanted.connect(lambda at: self.editing.show_menu(viewport.widget, at))
         self.toolbox.changed.connect(self._show_status)
         self.files.backdrop_added.connect(viewport.fit)
@@ -278,9 +267,7 @@ class MainWindow(QMainWindow):
         self.notes.setVisible(
             bool(document.scene.notes.strip() or (document.scene.lesson and document.scene.lesson.tries))
         )
-        for name in ("trails", "density_map", "workings"):
-            self.commands[name].setChecked(getattr(document.scene.view, name))
-        self._suit(document.scene.model.traits(), opened=change is Change.OPENED)
+        self._shelf.setCurrentIndex(document.scene.is_fluid)
         if document.scene.model.kind != self._kind:
             self._kind = document.scene.model.kind
             self.inspector.setTabVisible(self.inspector.indexOf(self.materials_panel), MODELS[self._kind].materials)
@@ -297,19 +284,6 @@ class MainWindow(QMainWindow):
             self.show_crowds(False)
             self._guided = not document.scene.all_groups
         self._show_status()
-
-    def _suit(self, traits: set[str], *, opened: bool) -> None:
-        """Offer what the scene's model can use. A fluid is first seen in as many dimensions as it has."""
-        if traits != self._traits or opened:
-            if (traits | self._traits) & {"2d", "3d"} and (opened or (traits ^ self._traits) & {"2d", "3d"}):
-                self.commands["raised"].setChecked("3d" in traits)
-                self.viewport.set_raised(False)  # so that the orbit starts afresh
-                self.viewport.set_raised("3d" in traits)
-                self.viewport.fit()
-                self.toolbox.look_in_3d()
-            self._traits = traits
-            self.commands.offer(traits)
-            self._shelf.setCurrentIndex("fluid" in traits)
 
     def _show_status(self) -> None:
         status = self.playback.status
@@ -341,10 +315,6 @@ class MainWindow(QMainWindow):
         if (following := neighbour_of(self.document, by)) is not None:
             self.files.open(following)
 
-    def _raise(self) -> None:
-        self._in_front.set_raised(self.commands["raised"].isChecked())
-        self.toolbox.look_in_3d()
-
     def _do(self, command: str) -> None:
         if command == "design":
             self._design_selected_group()
@@ -352,13 +322,6 @@ class MainWindow(QMainWindow):
             self.toolbox.choose(command)
         else:
             self.commands[command].trigger()
-
-    def _show_problem(self, problem: Problem) -> None:
-        self.document.select(problem.place)
-        if problem.spot is not None:
-            self.viewport.zoom_to(problem.spot.bounds)
-        elif problem.place is not None:
-            self._visit_selection()
 
     def _play(self, source: str | Scene, name: str = "") -> None:
         if self.files.open(source, name):
@@ -379,20 +342,6 @@ class MainWindow(QMainWindow):
         group = self.document.selection and self.document.scene.element(self.document.selection)
         if self.workspace is not None and isinstance(group, Group):
             self.workspace.take_up(group)
-
-    def _visit_selection(self) -> None:
-        document, frame = self.document, self.viewport.frame
-        if document.picked and frame is not None and (row := frame.rows_of(document.picked[-1])) >= 0:
-            self.viewport.zoom_to((*frame.positions[row], *frame.positions[row]))
-        elif (bounds := bounds_of(document.scene, document.selected)) is None:
-            self.viewport.fit()
-        else:
-            self.viewport.zoom_to((bounds[0, 0], bounds[0, 1], bounds[1, 0], bounds[1, 1]))
-
-    def _next(self, key: str, among: Iterable[str]) -> None:
-        choices, current = list(among), getattr(self.document.scene.view, key)
-        following = choices.index(current) + 1 if current in choices else 1
-        self.document.edit(view_change(key, choices[following % len(choices)]))
 
     def _about(self) -> None:
         models = "\n".join(f"{model.title}: {model.credit}" for model in MODELS.values())

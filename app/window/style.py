@@ -70,7 +70,7 @@ def apply_theme(theme: Theme) -> None:
     for each in (role.Text, role.WindowText, role.ButtonText):
         palette.setColor(QPalette.ColorGroup.Disabled, each, QColor(theme.obstacle))
     application = QApplication.instance()
-    if isinstance(application, QApplication):
+    if isinstance(application, QApplication) and application.styleSheet() != (sheet := _SHEET.format(**vars(theme))):
         application.setStyleSheet("")  # widgets with a style sheet would otherwise keep the old palette
         application.setPalette(palette)
-        application.setStyleSheet(_SHEET.format(**vars(theme)))
+        application.setStyleSheet(sheet)

@@ -16,6 +16,8 @@ from simcore.kernel_cache import cache_folder
 
 PACKING = "packing"
 """Compiled like a model, but on its own: the kernels that place real shapes."""
+IN_A_BUNDLE = "--compile-kernels"
+"""A bundle has no `python -m`. Given this first, it calls `compile_and_report` with the rest."""
 
 
 def compiled_marker(kind: str) -> Path:
@@ -23,31 +25,34 @@ def compiled_marker(kind: str) -> Path:
 
 
 class Compilation:
-    def __init__(self, kind: str) -> None:
-        self._kind = kind
+    def __init__(self, kind: str, *, gently: bool = False) -> None:
+        """`gently`, it only takes the time that nothing else wants."""
+        self.kind, self.gently = kind, gently
         self.share = 0.0
         self._child: subprocess.Popen[str] | None = None
-        self._cancelled = False
+        self.cancelled = False
         self._starting = threading.Lock()
 
     @property
     def needed(self) -> bool:
-        return not compiled_marker(self._kind).exists()
+        return not compiled_marker(self.kind).exists()
 
     def run(self, progress: Callable[[float], None] = lambda share: None) -> None:
         """Wait for the child, passing on the share that is done. If it fails, first use compiles instead."""
         paths = [str(Path(__file__).resolve().parents[2]), os.environ.get("PYTHONPATH", "")]
+        start = [IN_A_BUNDLE] if getattr(sys, "frozen", False) else ["-P", "-m", __name__]
+        flags = "CREATE_NO_WINDOW", *["IDLE_PRIORITY_CLASS"] * self.gently
         with self._starting:
-            if self._cancelled:
+            if self.cancelled:
                 return
             self._child = subprocess.Popen(
-                [sys.executable, "-P", "-m", __name__, self._kind],
+                [sys.executable, *start, self.kind, *["gently"] * self.gently],
                 stdin=subprocess.DEVNULL,
                 stdout=subprocess.PIPE,
                 stderr=subprocess.DEVNULL,
                 text=True,
                 env=os.environ | {"PYTHONPATH": os.pathsep.join(filter(None, paths))},
-                creationflags=getattr(subprocess, "CREATE_NO_WINDOW", 0),
+                creationflags=sum(getattr(subprocess, flag, 0) for flag in flags),
             )
         with self._child as child:
             try:
@@ -62,12 +67,15 @@ class Compilation:
     def cancel(self) -> None:
         """From any thread. Numba writes each cache entry whole or not at all."""
         with self._starting:
-            self._cancelled = True
+            self.cancelled = True
             if self._child is not None:
                 self._child.kill()
 
 
-def _compile_and_report(kind: str) -> None:
+def compile_and_report(kind: str, gently: str = "") -> None:
+    if gently and hasattr(os, "nice"):
+        os.nice(19)
+
     from numba.core import event
 
     from simcore.engine.rehearsal import rehearse
@@ -97,4 +105,4 @@ def _compile_and_report(kind: str) -> None:
 
 
 if __name__ == "__main__":
-    _compile_and_report(sys.argv[1])
+    compile_and_report(*sys.argv[1:])

@@ -16,6 +16,7 @@ import numpy as np
 from PySide6.QtCore import QPoint, Qt, QTimer
 from PySide6.QtTest import QTest
 from app.cli import main
+from app.runner.compiler import COMPILER
 from app.window.main_window import MainWindow
 from tests.pixels import as_array
 
@@ -27,7 +28,7 @@ def look(window):
     pixels = as_array(widget.grabFramebuffer())
     spots = [np.multiply(camera.pixel_at(x, y), ratio).astype(int) for x, y in status.frame.positions[:20]]
     QTest.mouseClick(widget, Qt.MouseButton.LeftButton, pos=QPoint(*map(round, camera.pixel_at(11.3, 0))))
-    children = [each._child.pid for each, _ in window.playback._worker._compilations.values()]
+    children = [COMPILER.current._child.pid] if COMPILER.current else []
     print(json.dumps(dict(
         people=max(int(pixels[row, column].min()) for column, row in spots), background=int(pixels[2, 2].min()),
         ratio=ratio, children=children,

@@ -1,5 +1,6 @@
 """What is remembered from one start to the next."""
 
+import os
 from pathlib import Path
 
 from PySide6.QtCore import QSettings
@@ -18,4 +19,15 @@ def recent_files() -> list[Path]:
 
 def note_recent(path: Path) -> None:
     paths = list(dict.fromkeys([path, *recent_files()]))[:_MOST_RECENT]
+    note_folder(path.parent)
     preferences().setValue("recent", "\n".join(map(str, paths)))
+
+
+def note_folder(folder: Path) -> None:
+    preferences().setValue("folder", str(folder))
+
+
+def usual_folder() -> Path:
+    """Where file dialogs start. A double-click starts Jostle in a folder that may not be the user's."""
+    folders = Path(str(preferences().value("folder", Path.cwd()))), Path.cwd()
+    return next((each for each in folders if os.path.isdir(each) and os.access(each, os.W_OK)), Path.home())  # noqa: PTH112

@@ -1,0 +1,98 @@
+"""Catches an unexpected error in any thread: saves a copy of the scene, logs it, and shows a report to copy."""
+
+import logging
+import re
+import sys
+import threading
+import time
+import traceback
+from collections.abc import Callable
+from pathlib import Path
+
+from PySide6.QtCore import QObject, Qt, Signal
+from PySide6.QtGui import QFontDatabase, QGuiApplication
+from PySide6.QtWidgets import QDialog, QPlainTextEdit, QWidget
+
+from app.document import Document
+from app.mishaps import LOG, log_path, report_of, write_to_log
+from app.panels.widgets import column, label, push_button, row_of
+from simcore.scene.storage import SUFFIX, save_scene
+
+
+class MishapDialog(QDialog):
+    def __init__(self, parent: QWidget, about_work: str, log: Path | None, report: str) -> None:
+        super().__init__(parent)
+        self.setWindowTitle("Jostle")
+        self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        logged = f"This report is also in {log}." if log else "This report could not be logged."
+        self.text = label(f"{about_work} You can go on; if Jostle acts oddly, restart it.\n\n{logged}", wrap=True)
+        self.text.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
+        self.report = QPlainTextEdit(report, readOnly=True, tabChangesFocus=True)
+        self.report.setFont(QFontDatabase.systemFont(QFontDatabase.SystemFont.FixedFont))
+        self.copy = push_button("&Copy report", "It names files, but holds none of your scene", self._copy)
+        close = push_button("Close", "Go on working", self.accept)
+        close.setDefault(True)
+        layout = column(self, margin=14, spacing=10)
+        heading = label("Jostle met an error that it did not expect.", "heading")
+        for widget in (heading, self.text, self.report, row_of(self.copy, None, close)):
+            layout.addWidget(widget)
+        self.resize(720, 440)
+
+    def _copy(self) -> None:
+        QGuiApplication.clipboard().setText(self.report.toPlainText())
+        self.copy.setText("&Copied")
+
+
+class _Relay(logging.Handler):
+    def __init__(self, tell: Callable[[BaseException], None]) -> None:
+        super().__init__(logging.ERROR)
+        self._tell = tell
+
+    def emit(self, record: logging.LogRecord) -> None:
+        if record.exc_info and record.exc_info[1] is not None:
+            self._tell(record.exc_info[1])
+
+
+class SafetyNet(QObject):
+    """An error that comes again from the same place, as one in drawing does with every frame, is told of once."""
+
+    _caught = Signal(object)
+
+    def __init__(self, window: QWidget, document: Document) -> None:
+        super().__init__(window)
+        self._window, self._document = window, document
+        self._seen: set[object] = set()
+        self._caught.connect(self._tell, Qt.ConnectionType.QueuedConnection)
+        self._relay = _Relay(self._caught.emit)
+
+    def __enter__(self) -> None:
+        self._hooks = sys.excepthook, threading.excepthook
+        sys.excepthook = lambda _, error, __: self._caught.emit(error)
+        threading.excepthook = lambda event: self._caught.emit(event.exc_value)
+        LOG.addHandler(self._relay)
+
+    def __exit__(self, *_: object) -> None:
+        sys.excepthook, threading.excepthook = self._hooks
+        LOG.removeHandler(self._relay)
+
+    def _tell(self, error: BaseException) -> None:
+        places = [(each.filename, each.lineno) for each in traceback.extract_tb(error.__traceback__)]
+        if (key := (type(error), *places[-1:]) if places else repr(error)) in self._seen:
+            return
+        self._seen.add(key)
+        report = f"{report_of(error)}\nThe scene's model: {self._document.scene.model.kind}\n"
+        print(report, file=sys.stderr)
+        MishapDialog(self._window, self._keep_work(), write_to_log(report), report).show()
+
+    def _keep_work(self) -> str:
+        """Never over the user's own file."""
+        if not self._document.modified:
+            return "Your scene has no unsaved changes."
+        name = re.sub(r"[^\w -]", "_", self._document.name)[:60]
+        path = log_path().with_name(f"{name} {time.strftime('%Y-%m-%d %H.%M.%S')}{SUFFIX}")
+        try:
+            path.parent.mkdir(parents=True, exist_ok=True)
+            save_scene(self._document.scene, path)
+        except Exception as error:  # the scene itself may be what is wrong
+            return f"No copy of your scene could be saved ({error}). Save it now."
+        return f"A copy of your scene, with all its changes, is saved as {path}."
