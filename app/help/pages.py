@@ -63,11 +63,11 @@ def contents() -> dict[str, dict[Path, str]]:
 
 
 def search(words: list[str]) -> list[tuple[Page, Section]]:
-    """The sections that hold all of some lower-case words: first those that have them in their heading."""
+    """The sections that hold all of some lower-case words: first those that have them together, or as a heading."""
 
-    def merit(found: tuple[Page, Section]) -> tuple[int, int]:
-        _, (heading, _, text) = found
-        return sum(word in heading.lower() for word in words), sum(map(text.lower().count, words))
+    def merit(found: tuple[Page, Section]) -> tuple[bool, int, int]:
+        heading, text, phrase = found[1].heading.lower(), found[1].text.lower(), " ".join(words)
+        return phrase in heading, text.count(phrase), sum(map(text.count, words))
 
     return sorted(_holding(words), key=merit, reverse=True)
 

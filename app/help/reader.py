@@ -3,13 +3,14 @@
 from pathlib import Path
 from typing import Any
 
-from PySide6.QtCore import QUrl
-from PySide6.QtGui import QFontDatabase, QImage, QPalette, QTextCursor, QTextDocument
+from PySide6.QtCore import Qt, QTimer, QUrl
+from PySide6.QtGui import QFontDatabase, QImage, QPalette, QResizeEvent, QTextCursor, QTextDocument
 from PySide6.QtWidgets import QApplication, QFrame, QTextBrowser, QTextEdit
 
 from app.help.pages import all_pages, page_at
 from simcore.resources import manual
 
+_MARGIN = 20  # pixels
 _SHEET = """
 body {{ font-size: {size}pt; }}
 h1 {{ font-size: x-large; margin-bottom: 10px; }}
@@ -24,10 +25,10 @@ th, td {{ padding: 5px 8px; border-bottom: 1px solid {rule}; }}
 th {{ background-color: {shade}; text-align: left; }}
 td.code {{ background-color: {shade}; border-bottom: none; padding: 10px; }}
 """
-# Qt pads only the cells of tables, and would stretch the line that holds a picture.
+# Qt pads only the cells of tables, and would stretch the line that holds a picture. At 100% a table overflows.
 _FOR_QT = {
-    "<table>": '<table width="100%">',
-    "<pre>": '<table width="100%"><tr><td class="code"><pre>',
+    "<table>": '<table width="99%">',
+    "<pre>": '<table width="99%"><tr><td class="code"><pre>',
     "\n</code></pre>": "</code></pre></td></tr></table>",
     "<p><img ": '<p style="line-height: 100%"><img style="max-width: 100%" ',
 }
@@ -36,21 +37,22 @@ _FOR_QT = {
 class Reader(QTextBrowser):
     def __init__(self) -> None:
         super().__init__(openLinks=False, frameShape=QFrame.Shape.NoFrame)
+        self.path = manual("README.md")
+        """Of the page that is shown. `source` lags behind while a page loads."""
         self.setAccessibleName("Page")
-        self.document().setDocumentMargin(20)
+        self.document().setDocumentMargin(_MARGIN)
+        self.setVerticalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOn)  # or it would narrow a fitted picture
+        self._refit = QTimer(self, singleShot=True, interval=150)
+        self._refit.timeout.connect(self._show_again)
         self.anchorClicked.connect(self._follow)
         self.sourceChanged.connect(lambda: self.setExtraSelections([]))
         self.dress()
 
-    @property
-    def path(self) -> Path:
-        return Path(self.source().toLocalFile())
-
     def open(self, path: Path, anchor: str = "") -> None:
-        url = QUrl.fromLocalFile(path)
-        url.setFragment(anchor or page_at(path).sections[0].anchor)
+        url, top = QUrl.fromLocalFile(path), page_at(path).sections[0].anchor
+        url.setFragment(anchor or top)
         self.setSource(url, QTextDocument.ResourceType.HtmlResource)
-        if url.fragment() == page_at(path).sections[0].anchor:
+        if url.fragment() == top:
             self.verticalScrollBar().setValue(0)
 
     def mark(self, words: list[str]) -> None:
@@ -72,7 +74,7 @@ class Reader(QTextBrowser):
 
     def dress(self) -> None:
         """In the application's colours."""
-        palette, size, place = QApplication.palette(), self.font().pointSizeF(), self.verticalScrollBar().value()
+        palette, size = QApplication.palette(), self.font().pointSizeF()
         shade = palette.window().color()
         self.document().setDefaultStyleSheet(
             _SHEET.format(
@@ -84,20 +86,37 @@ class Reader(QTextBrowser):
                 rule=(shade.darker(112) if shade.lightness() > 127 else shade.lighter(190)).name(),
             )
         )
-        if not self.source().isEmpty():
-            self.reload()
-            self.verticalScrollBar().setValue(place)
+        self._show_again()
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        super().resizeEvent(event)
+        if "<img " in page_at(self.path).html:
+            self._refit.start()
 
     def loadResource(self, kind: int, name: QUrl | str) -> Any:
         if kind == QTextDocument.ResourceType.ImageResource.value:
-            return QImage(self._file_of(QUrl(name)))
-        html = page_at(Path(QUrl(name).toLocalFile())).html
+            return self._fitted(QImage(self._file_of(QUrl(name))))
+        self.path = Path(QUrl(name).toLocalFile())
+        html = page_at(self.path).html
         for plain, suited in _FOR_QT.items():
             html = html.replace(plain, suited)
         return f"<body>{html}</body>"
 
+    def _show_again(self) -> None:
+        if not self.source().isEmpty():
+            place = self.verticalScrollBar().value()
+            self.reload()
+            self.verticalScrollBar().setValue(place)
+
+    def _fitted(self, picture: QImage) -> QImage:
+        """Qt's own scaling drops pixels, and with them thin lines and text."""
+        ratio, width = self.devicePixelRatioF(), min(picture.width(), self.viewport().width() - 2 * _MARGIN - 2)
+        fitted = picture.scaledToWidth(int(width * ratio), Qt.TransformationMode.SmoothTransformation)
+        fitted.setDevicePixelRatio(ratio)
+        return fitted
+
     def _file_of(self, link: QUrl) -> Path:
-        return Path(self.source().resolved(link).toLocalFile() or manual())
+        return Path(QUrl.fromLocalFile(self.path).resolved(link).toLocalFile() or manual())
 
     def _follow(self, link: QUrl) -> None:
         if (path := self._file_of(link)) in all_pages():

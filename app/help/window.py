@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from pathlib import Path
 
-from PySide6.QtCore import QEvent, QSize, Qt
+from PySide6.QtCore import QEvent, QSignalBlocker, QSize, Qt
 from PySide6.QtGui import QAction, QKeySequence, QShortcut
 from PySide6.QtWidgets import QApplication, QFrame, QHBoxLayout, QLineEdit, QListWidget, QListWidgetItem, QWidget
 
@@ -44,7 +44,6 @@ class ManualWindow(QWidget):
         QShortcut(QKeySequence.StandardKey.Find, self, self._start_search)
         QShortcut(QKeySequence.StandardKey.Cancel, self, lambda: self.query.clear() if self._words else self.close())
         self._dress()
-        self._list()
 
     def open(self, path: Path | None = None) -> None:
         """With no page, it is as it was left."""
@@ -58,7 +57,7 @@ class ManualWindow(QWidget):
         self.reader.setFocus()
 
     def changeEvent(self, event: QEvent) -> None:
-        if event.type() == QEvent.Type.PaletteChange and hasattr(self, "listing"):
+        if event.type() == QEvent.Type.PaletteChange:
             self._dress()
 
     @property
@@ -77,11 +76,11 @@ class ManualWindow(QWidget):
         self.back.setIcon(icon("arrow-left", colour))
         self.forward.setIcon(icon("arrow-right", colour))
         self.reader.dress()
+        self._list()
 
     def _list(self) -> None:
-        self.listing.blockSignals(True)
-        self.listing.clear()
-        self.listing.blockSignals(False)
+        with QSignalBlocker(self.listing):
+            self.listing.clear()
         if self._words:
             found = search(self._words)
             self._add(f"Found in {len(found)} section{'s' * (len(found) != 1)}" if found else "Nothing found")
@@ -103,6 +102,7 @@ class ManualWindow(QWidget):
             font = item.font()
             font.setBold(True)
             item.setFont(font)
+            item.setForeground(QApplication.palette().placeholderText())
             item.setFlags(Qt.ItemFlag.NoItemFlags)
         else:
             item.setData(_PLACE, f"{anchor}#{path}")
@@ -114,15 +114,12 @@ class ManualWindow(QWidget):
             self.reader.mark(self._words)
 
     def _show_place(self) -> None:
-        if self.reader.source().isEmpty():
-            return
         self.setWindowTitle(f"{page_at(self.reader.path).title} – Manual")
         if not self._words:
             places = [self.listing.item(row).data(_PLACE) for row in range(self.listing.count())]
             here = f"#{self.reader.path}"
-            self.listing.blockSignals(True)
-            self.listing.setCurrentRow(places.index(here) if here in places else -1)
-            self.listing.blockSignals(False)
+            with QSignalBlocker(self.listing):
+                self.listing.setCurrentRow(places.index(here) if here in places else -1)
 
     def _start_search(self) -> None:
         self.query.setFocus()
