@@ -2,30 +2,33 @@
 
 import csv
 import json
-import os
 import re
 import runpy
-import subprocess
-import sys
 
 import pytest
 
 import simcore
+from app.cli import main
+from app.help.pages import all_pages, page_at
 from tests.support import ROOT
 
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
+PAGES = all_pages()
+
+
+def text_of(page):
+    return (ROOT / page).read_text(encoding="utf-8")
 
 
 def blocks(language):
     """The model of adding-a-model.md has a test of its own."""
-    texts = [page.read_text(encoding="utf-8") for page in PAGES if page.name != "adding-a-model.md"]
+    texts = [text_of(page) for page in PAGES if page.name != "adding-a-model.md"]
     found = [re.findall(rf"```{language}\n(.*?)```", text, re.DOTALL) for text in texts]
     return [block for blocks in found for block in blocks]
 
 
 def test_the_reference_pages_match_the_declarations():
-    for page, text_of in runpy.run_path(str(ROOT / "packaging" / "make_reference.py"))["PAGES"].items():
-        assert (ROOT / "docs" / page).read_text(encoding="utf-8") == text_of(), "run packaging/make_reference.py"
+    for page, written in runpy.run_path(str(ROOT / "packaging" / "make_reference.py"))["PAGES"].items():
+        assert text_of(f"docs/{page}") == written(), "run packaging/make_reference.py"
 
 
 @pytest.mark.parametrize("number", range(len(blocks("python"))))
@@ -42,16 +45,34 @@ def test_each_example_scene_runs():
     assert all(simcore.Simulation(simcore.load_scene(scene)).created for scene in scenes)
 
 
-def test_the_walk_through_runs_and_comes_to_its_figures(tmp_path):
-    page = (ROOT / "docs" / "a-question.md").read_text(encoding="utf-8")
+@pytest.fixture
+def run_commands(qapp, tmp_path, monkeypatch):
+    """Runs those of a page in an empty folder. Flags that follow a command's own replace them, to keep it short."""
+    monkeypatch.chdir(tmp_path)
+
+    def run(page, **shorter):
+        for command in re.findall(r"^(?:jostle|python3 main.py) (?!test| )(.*)$", text_of(page), re.MULTILINE):
+            name, *arguments = command.split()
+            with pytest.raises(SystemExit) as stop:
+                main([name, *arguments, *shorter.get(name, "").split()])
+            assert not stop.value.code, command
+
+    return run
+
+
+@pytest.mark.parametrize(
+    ("page", "made"),
+    [("README.md", "my-run.png"), ("docs/command-line.md", "wide.png"), ("docs/choosing-a-model.md", "walking")],
+)
+def test_each_example_command_runs(run_commands, tmp_path, page, made):
+    run_commands(page, run="--duration 0.5", render="--at 0.5")
+    assert (tmp_path / made).exists()
+
+
+def test_the_walk_through_runs_and_comes_to_its_figures(run_commands, tmp_path):
+    page = text_of("docs/a-question.md")
     (tmp_path / "hall.jostle").write_text(re.findall(r"```json\n(.*?)```", page, re.DOTALL)[0], encoding="utf-8")
-    for command in re.findall(r"^jostle (.*)$", page, re.MULTILINE):
-        subprocess.run(
-            [sys.executable, "-m", "app", *command.split()],
-            cwd=tmp_path,
-            check=True,
-            env=os.environ | {"PYTHONPATH": str(ROOT)},
-        )
+    run_commands("docs/a-question.md", study="--seeds 1 --processes 1", run="--duration 8 --fps 2")
     with (tmp_path / "doors" / "summary.csv").open() as file:
         means = [float(row["mean"]) for row in csv.DictReader(file) if row["figure"] == "evacuation_time_s"]
     assert means == pytest.approx([float(each) for each in re.findall(r"\| (\d+) s \| \d+ to", page)], rel=0.1)
@@ -59,13 +80,29 @@ def test_the_walk_through_runs_and_comes_to_its_figures(tmp_path):
 
 
 def test_every_public_name_is_described():
-    page = (ROOT / "docs" / "python-api.md").read_text(encoding="utf-8")
+    page = text_of("docs/python-api.md")
     assert [name for name in simcore.__all__ if name not in page and name != "__version__"] == []
 
 
-def test_every_link_leads_to_a_file_and_the_readme_lists_every_page():
-    for page in PAGES:
-        for target in re.findall(r"\]\((?!http)([^)#]+)", page.read_text(encoding="utf-8")):
-            assert (page.parent / target).exists(), f"{page.name}: {target}"
-    readme = PAGES[0].read_text(encoding="utf-8")
-    assert [page.name for page in PAGES[1:] if page.relative_to(ROOT).as_posix() not in readme] == []
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_every_link_leads_to_a_heading_or_a_picture_of_the_manual(page):
+    for link in re.findall(r' (?:href|src)="(.*?)"', page_at(page).html):
+        name, _, anchor = link.partition("#")
+        target = (page.parent / name).resolve() if name else page
+        assert target in PAGES or (target.is_relative_to(ROOT / "docs") and target.is_file()), link
+        assert not anchor or anchor in [section.anchor for section in page_at(target).sections], link
+
+
+def test_the_first_steps_name_what_the_window_has():
+    """Panels and fields aside, whatever is in bold is an action."""
+    others = {"Accepted density", "Urgency", "People", "Try", "Lesson", "Selection", "Model"}
+    short = {"Density": "Density map", "Colour": "Next colouring", "Map": "Next map of the run", "Report": "Report…"}
+    named = {short.get(name, name) for name in re.findall(r"\*\*(.*?)\*\*", text_of("docs/first-ten-minutes.md"))}
+    assert named - set(re.findall(r"^\| (.*?) \|", text_of("docs/shortcuts.md"), re.MULTILINE)) == others
+
+
+def test_the_citation_has_this_version_and_every_doi_of_the_manual():
+    citation = text_of("CITATION.cff")
+    assert f"\nversion: {simcore.__version__}\n" in citation
+    dois = {doi for page in PAGES for doi in re.findall(r"doi:(\S+\w)", text_of(page))}
+    assert dois and dois <= set(re.findall(r"doi: (\S+)", citation))

@@ -41,7 +41,8 @@ def page_at(path: Path) -> Page:
     """Its headings have the anchors that GitHub gives them, so the same links work in both places."""
     tokens = _MARKDOWN.parse(path.read_text(encoding="utf-8"))
     starts = [place for place, token in enumerate(tokens) if token.type == "heading_open"]
-    sections, slugs = [], []
+    sections: list[Section] = []
+    slugs: list[str] = []
     for start, end in pairwise([*starts, len(tokens)]):
         heading = _plain(tokens[start + 1])
         slug = re.sub(r"[^\w\- ]", "", heading.lower()).replace(" ", "-")

@@ -36,7 +36,8 @@ _FOR_QT = {
 
 class Reader(QTextBrowser):
     def __init__(self) -> None:
-        super().__init__(openLinks=False, frameShape=QFrame.Shape.NoFrame)
+        super().__init__(openLinks=False)
+        self.setFrameShape(QFrame.Shape.NoFrame)
         self.path = manual("README.md")
         """Of the page that is shown. `source` lags behind while a page loads."""
         self.setAccessibleName("Page")
@@ -95,7 +96,8 @@ class Reader(QTextBrowser):
 
     def loadResource(self, kind: int, name: QUrl | str) -> Any:
         if kind == QTextDocument.ResourceType.ImageResource.value:
-            return self._fitted(QImage(self._file_of(QUrl(name))))
+            picture = QImage(self._file_of(QUrl(name)))
+            return picture if picture.isNull() else self._fitted(picture)
         self.path = Path(QUrl(name).toLocalFile())
         html = page_at(self.path).html
         for plain, suited in _FOR_QT.items():

@@ -12,7 +12,7 @@ from app.picture.theme import DARK, LIGHT
 from app.window.style import apply_theme
 from simcore.models import MODELS
 from simcore.resources import manual
-from tests.app.driving import LEFT, SHIFT, press
+from tests.app.driving import CTRL, LEFT, SHIFT, press
 from tests.pixels import as_array
 
 
@@ -45,6 +45,11 @@ def test_the_help_menu_opens_the_manual_the_first_steps_and_the_scenes_model(qtb
     press(qtbot, window, Qt.Key.Key_F1, SHIFT)
     help = window.help.window
     assert help.isVisible() and help.reader.toPlainText().startswith("SPH crowds")
+    qtbot.waitUntil(help.isActiveWindow)
+    qtbot.keyClick(help.reader, Qt.Key.Key_Space)
+    assert help.reader.verticalScrollBar().value() > 0 and not window.playback.playing
+    qtbot.keyClick(help.reader, Qt.Key.Key_F, CTRL)
+    assert help.query.hasFocus()
     window.commands["first_steps"].trigger()
     assert help.listing.currentItem().text().strip() == "First ten minutes"
     help.close()
