@@ -6,6 +6,7 @@ import pytest
 from PySide6.QtWidgets import QComboBox, QLabel
 from shapely import box
 
+from app.help.menu import page_of
 from app.picture.colouring import colour_choices
 from simcore.engine.rehearsal import rehearse
 from tests.app.driving import colour_at, pause, play_until, saved
@@ -41,6 +42,7 @@ def test_the_window_lists_it_shows_its_panel_and_plays_it(qtbot, open_window, tm
     shown = " ".join(label.text() for label in window.model_panel.findChildren(QLabel) if label.isVisible())
     assert "Walking speed" in shown and "Stiffness" in shown
     assert "indentation" in colour_choices(window.document.scene)
+    assert page_of("springs").name == "choosing-a-model.md"
     window.document.edit({"view.colour_by": "indentation"})
     start = window.playback.status.frame.positions.mean(axis=0)
     play_until(qtbot, window, 1.5)
