@@ -2,8 +2,11 @@
 
 import logging
 import platform
+import sys
+import threading
 import traceback
-from contextlib import suppress
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
 from logging.handlers import RotatingFileHandler
 from pathlib import Path
 
@@ -13,6 +16,30 @@ from simcore.version import __version__
 
 LOG = logging.getLogger("jostle")
 _LARGEST_LOG = 1_000_000  # bytes
+
+
+class _Relay(logging.Handler):
+    def __init__(self, tell: Callable[[BaseException], None]) -> None:
+        super().__init__(logging.ERROR)
+        self._tell = tell
+
+    def emit(self, record: logging.LogRecord) -> None:
+        if record.exc_info and record.exc_info[1] is not None:
+            self._tell(record.exc_info[1])
+
+
+@contextmanager
+def catching(tell: Callable[[BaseException], None]) -> Iterator[None]:
+    """Whatever a slot or a thread raises, and whatever is given to `LOG`. `tell` is called in that thread."""
+    hooks, relay = (sys.excepthook, threading.excepthook), _Relay(tell)
+    sys.excepthook = lambda _, error, __: tell(error)
+    threading.excepthook = lambda event: tell(event.exc_value or event.exc_type())
+    LOG.addHandler(relay)
+    try:
+        yield
+    finally:
+        sys.excepthook, threading.excepthook = hooks
+        LOG.removeHandler(relay)
 
 
 def log_path() -> Path:

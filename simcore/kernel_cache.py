@@ -20,13 +20,18 @@ from platformdirs import user_cache_path
 _STALE_AFTER = 30 * 24 * 3600  # s without use
 
 
+def kernel_sources() -> list[Path]:
+    paths = sorted(Path(__file__).resolve().parent.rglob("*.py"))
+    return [path for path in paths if path.name == "jit.py" or b"\nfrom simcore.jit " in path.read_bytes()]
+
+
 def _fingerprint() -> str:
     digest = hashlib.sha256(f"{sys.version} {version('numba')}".encode())
-    for path in sorted(Path(__file__).resolve().parent.rglob("*.py")):
-        source = path.read_bytes()
-        if path.name == "jit.py" or b"\nfrom simcore.jit " in source:
-            # Numba also discards an entry whose source has moved or has a new date.
-            digest.update(f"{path} {path.stat().st_mtime}".encode() + source)
+    # Numba also discards an entry whose source has moved or, in a bundle, whose program has changed.
+    if getattr(sys, "frozen", False):
+        digest.update(Path(sys.executable).read_bytes())
+    for path in kernel_sources():
+        digest.update(os.fsencode(path) + path.read_bytes())
     return digest.hexdigest()[:16]
 
 

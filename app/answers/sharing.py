@@ -13,7 +13,7 @@ from app.answers.study_window import StudyWindow
 from app.document import Document
 from app.output.film import SIDES
 from app.output.looks import Look
-from app.panels.dialogs import FOLDER, REPORTS, ask_for, ask_where_to_save, attempt, message_box, tell
+from app.panels.dialogs import FOLDER, REPORTS, answer_to, ask_for, ask_where_to_save, attempt, message_box, tell
 from app.panels.preferences import usual_folder
 from app.panels.transport import clock_text
 from app.picture.still import png_bytes
@@ -94,7 +94,7 @@ class Sharing:
             whole = box.addButton("Run it to its end", QMessageBox.ButtonRole.AcceptRole)
             so_far = box.addButton(f"The first {clock_text(status.end)}", QMessageBox.ButtonRole.AcceptRole)
             box.addButton(QMessageBox.StandardButton.Cancel)
-            box.exec()
+            answer_to(box)
             if box.clickedButton() not in (whole, so_far):
                 return
             until = status.end if box.clickedButton() is so_far else until

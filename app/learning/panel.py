@@ -14,7 +14,7 @@ from app.document import Change, Document
 from app.document.operations import Edit, is_blank
 from app.document.reshaping import transformed
 from app.learning.footage_dialog import FootageDialog, VideoDialog
-from app.panels.dialogs import ask_where_to_save, attempt
+from app.panels.dialogs import answer_to, ask_where_to_save, attempt
 from app.panels.fields import field_for
 from app.panels.widgets import Page, label, push_button, row_of
 from app.picture.theme import Theme
@@ -100,9 +100,7 @@ class LearnPanel(Page):
             self.scene_made.emit(scene, path.stem)
 
     def _answer(self, dialog: FootageDialog) -> Scene | None:
-        scene = dialog.scene if dialog.exec() else None
-        dialog.deleteLater()
-        return scene
+        return dialog.scene if answer_to(dialog) else None
 
     @property
     def _scene(self) -> Scene:
@@ -223,8 +221,7 @@ class LearnPanel(Page):
 
         dialog = ForecastDialog(self, self._scene, self.errands, self._theme)
         dialog.what_if.connect(self._try)
-        dialog.exec()
-        dialog.deleteLater()
+        answer_to(dialog)
 
     def _try(self, time: float) -> None:
         self._start("what_if", time)

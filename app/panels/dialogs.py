@@ -25,15 +25,23 @@ Button = QMessageBox.StandardButton
 _AS_ZIP, _AS_FOLDER = "A zip of LEMONS files (*.zip)", "A folder of LEMONS files (*)"
 
 
+def answer_to(dialog: QDialog) -> int:
+    """Shows it until it is answered. It can be read until the caller returns, and is then deleted."""
+    answer = dialog.exec()
+    dialog.deleteLater()
+    return answer
+
+
 def message_box(parent: QWidget | None, headline: str, text: str, buttons: Button = Button.NoButton) -> QMessageBox:
-    box = QMessageBox(QMessageBox.Icon.Warning, "Jostle", "", buttons, parent)
+    sign = QMessageBox.Icon.Question if headline.endswith("?") else QMessageBox.Icon.Warning
+    box = QMessageBox(sign, "Jostle", "", buttons, parent)
     box.setTextFormat(Qt.TextFormat.PlainText)
     box.setText(f"{headline}\n\n{text}")
     return box
 
 
 def tell(parent: QWidget | None, headline: str, text: str, buttons: Button = Button.Ok) -> Button:
-    return Button(message_box(parent, headline, text, buttons).exec())
+    return Button(answer_to(message_box(parent, headline, text, buttons)))
 
 
 def attempt(parent: QWidget, headline: str, job: Callable[[], object]) -> bool:
@@ -55,7 +63,7 @@ def ask_where_to_save(parent: QWidget, title: str, usual: str | Path, kinds: str
     dialog.setAcceptMode(QFileDialog.AcceptMode.AcceptSave)
     dialog.setDefaultSuffix(suffix)
     dialog.filterSelected.connect(lambda kind: dialog.setDefaultSuffix("".join(re.findall(r"\(\*(\.\w+)", kind))))
-    if not dialog.exec():
+    if not answer_to(dialog):
         return None
     path = Path(dialog.selectedFiles()[0])
     return path.with_suffix("") if dialog.selectedNameFilter() == _AS_FOLDER and path.suffix == suffix else path
@@ -77,9 +85,7 @@ def ask_for(parent: QWidget, title: str, parameters: Mapping[str, Parameter], no
         field.edited.connect(partial(values.__setitem__, name))
         layout.addWidget(field)
     layout.addWidget(buttons)
-    accepted = dialog.exec()
-    dialog.deleteLater()
-    return values if accepted else None
+    return values if answer_to(dialog) else None
 
 
 def ok_or_cancel(dialog: QDialog) -> QDialogButtonBox:
@@ -111,8 +117,7 @@ def edit_text(parent: QWidget, title: str, text: str, take: Callable[[str], obje
     for widget in (editor, problem, buttons):
         layout.addWidget(widget)
     dialog.resize(700, 480)
-    dialog.exec()
-    dialog.deleteLater()
+    answer_to(dialog)
 
 
 def export_lemons(parent: QWidget, name: str, scene: Scene, frame: Frame) -> bool:

@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QCheckBox, QDialog, QHBoxLayout, QLineEdit, QPlain
 
 from app.document import Document
 from app.document.operations import Edit
-from app.panels.dialogs import ok_or_cancel
+from app.panels.dialogs import answer_to, ok_or_cancel
 from app.panels.fields import Field, field_for
 from app.panels.setting_box import SettingBox
 from app.panels.widgets import Page, column, label, push_button, row_of
@@ -117,5 +117,4 @@ class LessonEditor(QDialog):
 
 def edit_lesson(parent: QWidget, document: Document) -> None:
     editor = LessonEditor(parent, document)
-    editor.exec()
-    editor.deleteLater()
+    answer_to(editor)

@@ -59,7 +59,7 @@ class Viewport:
     def __init__(self, document: Document, theme: Theme, *, legend: bool = True, steady: bool = False) -> None:
         """A `steady` one does not fit itself anew when an edit changes the scene's size."""
         self._document, self._theme, self._with_legend, self._steady = document, theme, legend, steady
-        self._canvas = app.Canvas(app="pyside6", keys=None, size=(800, 500), autoswap=False)  # Qt swaps
+        self._canvas = app.Canvas(app="pyside6", keys=None, size=(800, 500), dpi=96, autoswap=False)  # Qt swaps
         self.widget: QOpenGLWidget = self._canvas.native
         self.widget.setMinimumSize(420 if legend else 200, 240)
         self.widget.setAccessibleName("Scene view")

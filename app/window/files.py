@@ -9,7 +9,7 @@ from PySide6.QtWidgets import QFileDialog, QInputDialog, QMenu, QWidget
 
 from app.document import Change, Document
 from app.document.operations import SHEET, blank_scene, is_blank
-from app.panels.dialogs import TABLES, Button, ask_where_to_save, attempt, tell
+from app.panels.dialogs import TABLES, Button, answer_to, ask_where_to_save, attempt, tell
 from app.panels.importing import ImportDialog
 from app.panels.preferences import note_folder, note_recent, recent_files, usual_folder
 from app.panels.recordings import ask_about
@@ -84,8 +84,7 @@ class Files(QObject):
         if not attempt(self._window, "The plan cannot be read.", lambda: found.append(plans.read_plan(path))):
             return False
         dialog = ImportDialog(self._window, path.name, found[0], self._theme())
-        imported = dialog.imported if dialog.exec() else None
-        dialog.deleteLater()
+        imported = dialog.imported if answer_to(dialog) else None
         return imported is not None and self.open(imported.scene, path.stem, unsaved=True)
 
     def choose_and_open(self) -> bool:

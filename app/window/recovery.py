@@ -12,7 +12,7 @@ from PySide6.QtCore import QDateTime, QLockFile, QObject, QTimer, Signal
 from PySide6.QtWidgets import QMessageBox, QWidget
 
 from app.document import Change, Document
-from app.panels.dialogs import Button, attempt, message_box, tell
+from app.panels.dialogs import Button, answer_to, attempt, message_box, tell
 from simcore.errors import InputError
 from simcore.files import write_atomically
 from simcore.replay.sources import Source
@@ -100,7 +100,7 @@ class Recovery(QObject):
             recover = box.addButton("Recover", QMessageBox.ButtonRole.AcceptRole)
             discard = box.addButton(QMessageBox.StandardButton.Discard)
             box.setEscapeButton(box.addButton("Ask next time", QMessageBox.ButtonRole.RejectRole))
-            box.exec()
+            answer_to(box)
             if box.clickedButton() is discard:
                 _discard(copy)
             elif box.clickedButton() is recover and self._open(window, copy, home):

@@ -1,12 +1,10 @@
 """Catches an unexpected error in any thread: saves a copy of the scene, logs it, and shows a report to copy."""
 
-import logging
 import re
 import sys
-import threading
 import time
 import traceback
-from collections.abc import Callable
+from contextlib import AbstractContextManager
 from pathlib import Path
 
 from PySide6.QtCore import QObject, Qt, Signal
@@ -14,7 +12,7 @@ from PySide6.QtGui import QFontDatabase, QGuiApplication
 from PySide6.QtWidgets import QDialog, QPlainTextEdit, QWidget
 
 from app.document import Document
-from app.mishaps import LOG, log_path, report_of, write_to_log
+from app.mishaps import catching, log_path, report_of, write_to_log
 from app.panels.widgets import column, label, push_button, row_of
 from simcore.scene.storage import SUFFIX, save_scene
 
@@ -43,16 +41,6 @@ class MishapDialog(QDialog):
         self.copy.setText("&Copied")
 
 
-class _Relay(logging.Handler):
-    def __init__(self, tell: Callable[[BaseException], None]) -> None:
-        super().__init__(logging.ERROR)
-        self._tell = tell
-
-    def emit(self, record: logging.LogRecord) -> None:
-        if record.exc_info and record.exc_info[1] is not None:
-            self._tell(record.exc_info[1])
-
-
 class SafetyNet(QObject):
     """An error that comes again from the same place, as one in drawing does with every frame, is told of once."""
 
@@ -63,17 +51,9 @@ class SafetyNet(QObject):
         self._window, self._document = window, document
         self._seen: set[object] = set()
         self._caught.connect(self._tell, Qt.ConnectionType.QueuedConnection)
-        self._relay = _Relay(self._caught.emit)
 
-    def __enter__(self) -> None:
-        self._hooks = sys.excepthook, threading.excepthook
-        sys.excepthook = lambda _, error, __: self._caught.emit(error)
-        threading.excepthook = lambda event: self._caught.emit(event.exc_value)
-        LOG.addHandler(self._relay)
-
-    def __exit__(self, *_: object) -> None:
-        sys.excepthook, threading.excepthook = self._hooks
-        LOG.removeHandler(self._relay)
+    def spread(self) -> AbstractContextManager[None]:
+        return catching(self._caught.emit)
 
     def _tell(self, error: BaseException) -> None:
         places = [(each.filename, each.lineno) for each in traceback.extract_tb(error.__traceback__)]

@@ -1,0 +1,20 @@
+"""What a bundle's program runs. It also stands in for Python, when Jostle starts a process of its own."""
+
+import multiprocessing
+import os
+import sys
+
+if __name__ == "__main__":
+    for stream in ("stdout", "stderr"):
+        if getattr(sys, stream) is None:  # a windowed program has none on Windows
+            setattr(sys, stream, open(os.devnull, "w"))  # noqa: PTH123, SIM115
+    multiprocessing.freeze_support()
+
+    from simcore.engine.compilation import IN_A_BUNDLE, compile_and_report
+
+    if sys.argv[1:2] == [IN_A_BUNDLE]:
+        compile_and_report(*sys.argv[2:])
+    else:
+        from app.cli import main
+
+        main()

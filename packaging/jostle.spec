@@ -1,0 +1,61 @@
+# What PyInstaller puts into the bundle, on Linux, Windows and macOS. packaging/bundle.py runs it.
+import sys
+from pathlib import Path
+
+from PyInstaller.utils.hooks import collect_data_files, copy_metadata
+
+ROOT = Path(SPECPATH).parent
+sys.path.insert(0, str(ROOT))
+from simcore.kernel_cache import kernel_sources
+from simcore.version import __version__
+
+ICON = None if sys.platform == "linux" else str(ROOT / "build" / "jostle.png")
+EXTRAS = ["cv2", "dask", "distributed", "jupedsim", "pyrvo", "torch"]
+UNUSED = ["IPython", "PIL", "hypothesis", "matplotlib", "mypy", "pandas", "pytest", "scipy", "setuptools", "tkinter"]
+UNUSED += ["PySide6.QtNetwork", "PySide6.QtQml", "PySide6.QtQuick", "jinja2", "psutil", "sympy", "yaml"]
+# The system's graphics drivers and font settings need the system's own, newer versions of these.
+OF_THE_SYSTEM = ("libstdc++.", "libgcc_s.", "libfontconfig.", "libfreetype.", "libX11.", "libX11-xcb.", "libgbm.")
+OF_GTK = "libqgtk3.", "libgtk-", "libgdk", "libatk", "libatspi", "libcairo", "libpango", "libepoxy", "libharfbuzz."
+
+
+def module_of(path):
+    return ".".join(path.relative_to(ROOT).with_suffix("").parts).removesuffix(".__init__")
+
+
+analysis = Analysis(
+    [str(ROOT / "packaging" / "entry.py")],
+    pathex=[str(ROOT)],
+    # Models and long jobs are found by name.
+    hiddenimports=[module_of(path) for top in ("simcore", "app") for path in (ROOT / top).rglob("*.py")]
+    + ["vispy.app.backends._pyside6", "vispy.gloo.gl.gl2"],
+    datas=[
+        (str(ROOT / "resources"), "simcore/_resources"),
+        (str(ROOT / "docs"), "simcore/_manual/docs"),
+        (str(ROOT / "README.md"), "simcore/_manual"),
+        *collect_data_files("vispy", includes=["glsl/**", "io/_data/**"]),
+        # With the libraries' licences.
+        *(each for each in copy_metadata("jostle", recursive=True) if not each[1].startswith("jostle-")),
+    ],
+    excludes=EXTRAS + UNUSED,
+    # Numba only caches a kernel whose source is a file.
+    module_collection_mode={module_of(path): "py" for path in kernel_sources()},
+)
+analysis.binaries = [each for each in analysis.binaries if not Path(each[0]).name.startswith(OF_THE_SYSTEM + OF_GTK)]
+analysis.datas = [each for each in analysis.datas if "translations" not in Path(each[0]).parts]
+modules = PYZ(analysis.pure)
+
+
+def program(name, console):
+    options = {"name": name, "console": console, "icon": ICON, "argv_emulation": sys.platform == "darwin"}
+    return EXE(modules, analysis.scripts, exclude_binaries=True, upx=False, **options)
+
+
+programs = [program("jostle", console=sys.platform == "linux")]
+if sys.platform == "win32":
+    programs.append(program("jostle-cli", console=True))
+folder = COLLECT(*programs, analysis.binaries, analysis.datas, upx=False, name="Jostle")
+
+if sys.platform == "darwin":
+    scenes = {"CFBundleTypeName": "Jostle scene", "CFBundleTypeExtensions": ["jostle"], "CFBundleTypeRole": "Editor"}
+    plist = {"CFBundleDocumentTypes": [scenes], "NSHighResolutionCapable": True}
+    BUNDLE(folder, name="Jostle.app", icon=ICON, version=__version__, info_plist=plist)
