@@ -34,10 +34,10 @@ def pytest_xdist_setupnodes():
 
 
 @pytest.fixture(scope="session", autouse=True)
-def compiled_kernels():
+def compiled_kernels(request):
     from simcore.engine.rehearsal import rehearse
     from simcore.models import MODELS
 
-    for kind in MODELS:
+    for kind in MODELS if len(request.session.items) > 1 else ():  # a single test loads what it needs
         rehearse(kind)
     gc.freeze()  # or each sweep would go over all that Numba and torch hold

@@ -17,11 +17,10 @@ from PySide6.QtWidgets import (
     QHBoxLayout,
     QLineEdit,
     QSizePolicy,
-    QSlider,
     QWidget,
 )
 
-from app.panels.widgets import column, label, spare_from_wheel, tooltip
+from app.panels.widgets import Slider, column, label, spare_from_wheel, tooltip
 from simcore.parameters import Parameter
 
 _FROM_A_FILE = "…"
@@ -93,7 +92,7 @@ class NumberField(Field):
         self.box = NumberBox(self.parameter, self._notch)
         self.box.valueChanged.connect(lambda _: self.edited.emit(self._value_when(True)))
         self._row.addWidget(self.box)
-        self.slider = QSlider(Qt.Orientation.Horizontal) if draggable else None
+        self.slider = Slider() if draggable else None
         if self.slider is None:
             if not self.parameter.whole:
                 self.box.setStepType(QDoubleSpinBox.StepType.AdaptiveDecimalStepType)

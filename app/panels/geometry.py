@@ -34,11 +34,11 @@ _ROWS = (
     },
     {
         "turn": Parameter(0, "Turn by", "Anticlockwise, about its middle.", "°", _ANGLE),
-        "corner": Parameter(1, "Corner", "Which one the row below is of.", limits=(1, 1e7), whole=True),
+        "corner": Parameter(1, "Corner no.", "Choose a corner, to type its place below.", limits=(1, 1e7), whole=True),
     },
     {
-        "corner_x": Parameter(0, "Its x", "Of that corner.", "m", _ANYWHERE),
-        "corner_y": Parameter(0, "Its y", "Of that corner.", "m", _ANYWHERE),
+        "corner_x": Parameter(0, "Corner x", "Of that corner.", "m", _ANYWHERE),
+        "corner_y": Parameter(0, "Corner y", "Of that corner.", "m", _ANYWHERE),
     },
 )
 

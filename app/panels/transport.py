@@ -4,11 +4,11 @@ import math
 
 from PySide6.QtCore import QSize, Qt, Signal
 from PySide6.QtGui import QAction
-from PySide6.QtWidgets import QHBoxLayout, QSlider, QWidget
+from PySide6.QtWidgets import QHBoxLayout, QWidget
 
 from app.document import Document
 from app.panels.timeline import Reach, Timeline
-from app.panels.widgets import button, label
+from app.panels.widgets import Slider, button, label
 from app.picture.theme import Theme
 
 SPEEDS = (0.05, 0.1, 0.25, 0.5, 1.0, 2.0, 4.0, 10.0, 25.0, math.inf)
@@ -35,7 +35,7 @@ class Transport(QWidget):
         self._clock.setFixedWidth(self.fontMetrics().horizontalAdvance("000:00.00"))
         self._clock.setAlignment(Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
         self._speed_text.setFixedWidth(self.fontMetrics().horizontalAdvance("Flat out") + 6)
-        self.speed = QSlider(Qt.Orientation.Horizontal)
+        self.speed = Slider()
         self.speed.setRange(0, len(SPEEDS) - 1)
         self.speed.setPageStep(1)
         self.speed.setMinimumWidth(50)

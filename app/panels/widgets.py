@@ -4,15 +4,18 @@ import html
 from collections.abc import Callable
 
 import qtawesome
-from PySide6.QtCore import QEvent, QObject, Qt
-from PySide6.QtGui import QAction, QIcon, QShowEvent
+from PySide6.QtCore import QEvent, QObject, QPointF, Qt
+from PySide6.QtGui import QAction, QIcon, QMouseEvent, QShowEvent
 from PySide6.QtWidgets import (
     QFrame,
     QHBoxLayout,
     QLabel,
     QPushButton,
     QScrollArea,
+    QSlider,
     QSplitter,
+    QStyle,
+    QStyleOptionSlider,
     QToolButton,
     QVBoxLayout,
     QWidget,
@@ -133,6 +136,26 @@ class Splitter(QSplitter):
 
     def _note(self) -> None:
         self.arrangement = [old and (new or old) for old, new in zip(self.arrangement, self.sizes(), strict=True)]
+
+
+class Slider(QSlider):
+    """A click on its track takes the handle there."""
+
+    def __init__(self) -> None:
+        super().__init__(Qt.Orientation.Horizontal)
+
+    def mousePressEvent(self, event: QMouseEvent) -> None:
+        option, style, slider = QStyleOptionSlider(), self.style(), QStyle.ComplexControl.CC_Slider
+        self.initStyleOption(option)
+        handle = style.subControlRect(slider, option, QStyle.SubControl.SC_SliderHandle, self)
+        if event.button() == Qt.MouseButton.LeftButton and not handle.contains(event.position().toPoint()):
+            along, span = round(event.position().x() - handle.width() / 2), self.width() - handle.width()
+            self.setSliderDown(True)
+            self.setSliderPosition(style.sliderValueFromPosition(self.minimum(), self.maximum(), along, span))
+            self.initStyleOption(option)
+            middle = QPointF(style.subControlRect(slider, option, QStyle.SubControl.SC_SliderHandle, self).center())
+            event = QMouseEvent(event.type(), middle, middle, event.button(), event.buttons(), event.modifiers())
+        super().mousePressEvent(event)
 
 
 class _WheelNeedsFocus(QObject):

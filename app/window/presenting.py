@@ -65,6 +65,7 @@ class Presenting:
             self._commands["hand"].trigger()
             self._document.select()
         self._commands["present"].setChecked(shown)
+        self.panel.hide()  # with both on show for a moment, the window would widen
         for widget in self._others:
             widget.setHidden(shown)
         self.panel.setVisible(shown)

@@ -28,6 +28,7 @@ def test_a_one_door_room_is_built_and_run_by_mouse_in_eight_gestures(qtbot, open
     qtbot.waitUntil(lambda: window.viewport.frame is not None and len(window.viewport.frame) == 18)
     assert "Play" in says()
     assert sum(colour_at(window, *place).min() < 150 for place in window.viewport.frame.positions) >= 16
+    window.transport.speed.setValue(7)
     hand.choose("play")
     qtbot.waitUntil(lambda: window.playback.status.phase is Phase.FINISHED, timeout=60_000)
     assert hand.gestures <= 8

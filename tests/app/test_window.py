@@ -223,9 +223,18 @@ def test_every_built_in_scene_has_a_thumbnail():
     assert [name for name in builtin_scenes() if not resource("thumbnails", f"{name}.png").is_file()] == []
 
 
-@pytest.mark.parametrize("name", [name for name in builtin_scenes() if name == "rimea-09" or "rimea" not in name])
-def test_the_gallery_opens_and_plays_each_scene_with_its_lesson(qtbot, open_window, tmp_path, name):
+@pytest.mark.parametrize("third", range(3))
+def test_the_gallery_opens_and_plays_each_scene_with_its_lesson(qtbot, open_window, tmp_path, subtests, third):
     window = open_window(saved(tmp_path, one_door()))
+    for name in [name for name in builtin_scenes() if name == "rimea-09" or "rimea" not in name][third::3]:
+        with subtests.test(name):
+            play_from_the_gallery(qtbot, window, name)
+
+
+def play_from_the_gallery(qtbot, window, name):
+    window.playback.play(False)
+    with qtbot.waitActive(window):
+        window.activateWindow()
     press(qtbot, window, Qt.Key.Key_G, Qt.KeyboardModifier.ControlModifier)
     card = window.gallery.cards[name]
     fluid = load_scene(name).is_fluid  # smoke is grey
@@ -240,6 +249,15 @@ def test_the_gallery_opens_and_plays_each_scene_with_its_lesson(qtbot, open_wind
         assert len(np.unique(shown[..., 0])) > 80 if fluid else colourful(shown).sum() > 2000
 
     qtbot.waitUntil(is_drawn)
+
+
+def test_a_click_on_a_slider_s_track_goes_there_and_is_one_step_to_undo(qtbot, open_window):
+    window = open_window()
+    field, before = window.model_panel.telling.fields["viscosity"], window.document.scene
+    qtbot.mouseClick(field.slider, LEFT, pos=QPoint(field.slider.width() * 3 // 4, 8))
+    assert window.document.scene.model.viscosity == pytest.approx(0.75 * field.box.maximum(), rel=0.06)
+    window.document.undo()
+    assert window.document.scene == before and not field.slider.isSliderDown()
 
 
 def test_save_as_and_open_go_through_their_dialogs(qtbot, open_window, tmp_path):

@@ -168,6 +168,13 @@ def answers():
     yield at_least(f"A study on two cores, over its {run['one']:.0f} s on one", run["one"] / run["two"], 1.7, "×")
 
 
+def monkey():
+    start_xvfb()
+    run = measure("monkey", repeats=1)
+    yield at_most("Errors in 6,000 random actions", run["errors"], 0, "")
+    yield at_most(f"Memory after them, over the {run['early']:.0f} MB after half", run["late"] / run["early"], 1.1, "×")
+
+
 def processor_ticks():
     """Those that a virtual machine's host took for others, and those that were worked. Linux alone tells."""
     path = Path("/proc/stat")
@@ -190,6 +197,7 @@ def main():
         window,
         editor,
         answers,
+        monkey,
     )
     benchmarks = {each.__name__: each for each in everything}
     if unknown := set(sys.argv[1:]) - benchmarks.keys():

@@ -15,7 +15,7 @@ from simcore import Simulation, edit_scene
 from simcore.engine.rehearsal import rehearse
 from simcore.replay.tape import Tape
 from simcore.replay.timeline import Timeline
-from tests.benchmarks.report import report
+from tests.benchmarks.report import report, resident
 from tests.benchmarks.room import room
 from tests.support import scene, shapes
 
@@ -81,9 +81,6 @@ def seeking(folder):
 
 
 def hour(folder):
-    def resident():
-        return int(Path("/proc/self/statm").read_text().split()[1]) * os.sysconf("SC_PAGE_SIZE") / 1e6
-
     street = scene(
         model={"kind": "sph_crowd"},
         duration=3601,
