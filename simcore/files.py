@@ -5,30 +5,48 @@ import os
 import re
 import shutil
 import tempfile
+import zipfile
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
-from typing import IO
+from typing import Any
 
 from simcore.errors import InputError
+from simcore.limits import LARGEST_FILE, check_count
 
-_LARGEST_TEXT = 200_000_000  # bytes
 _STRAY = "[\udc80-\udcff]"
+_WESTERN = {0xDC00 + byte: bytes([byte]).decode("cp1252", "ignore") or "\0" for byte in range(128, 256)}
+_SIP = 64  # bytes
 
 
 def read_bytes(path: Path) -> bytes:
     try:
         with path.open("rb") as file:
-            return read_limited(file, path)
+            check_count(os.fstat(file.fileno()).st_size, LARGEST_FILE, "bytes")
+            data = file.read(LARGEST_FILE + 1)  # a pipe states no size
+            check_count(len(data), LARGEST_FILE, "bytes or more")
+            return data
+    except InputError as error:
+        raise error.within(path) from None
     except OSError as error:
         raise InputError(f"{path}: cannot be read: {error.strerror}") from None
 
 
-def read_limited(file: IO[bytes], name: object) -> bytes:
-    data = file.read(_LARGEST_TEXT + 1)
-    if len(data) > _LARGEST_TEXT:
-        raise InputError(f"{name}: is larger than the limit of {_LARGEST_TEXT // 10**6} MB")
-    return data
+def unzipped(archive: zipfile.ZipFile, name: str) -> bytes:
+    """No more is unpacked than the size that the archive states. Raises InputError."""
+    member = archive.getinfo(name)
+    check_count(member.file_size, LARGEST_FILE, "bytes when unzipped")
+    try:
+        file: Any
+        with archive.open(member) as file:
+            if member.compress_type in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
+                return file.read(member.file_size + 1)
+            file.MIN_READ_SIZE, data = _SIP, bytearray()  # of other methods, zipfile unpacks all that it has read
+            while piece := file.read1(_SIP):
+                data += piece
+            return bytes(data)
+    except Exception as error:  # each method has errors of its own
+        raise InputError(f"cannot be unzipped ({str(error) or type(error).__name__})") from None
 
 
 def read_text(path: Path) -> str:
@@ -42,10 +60,12 @@ def decoded(data: bytes, name: object) -> str:
     """
     with suppress(UnicodeError):
         text = data.decode(json.detect_encoding(data), "surrogateescape").lstrip("\ufeff").rstrip("\0\x1a")
-        words = re.findall(r"[^\0-\x7f]+", text) if re.search(_STRAY, text) else ()
-        foreign = any(re.search(_STRAY, word) and len(word.encode(errors="surrogateescape")) > 3 for word in words)
-        if "\0" not in text and not foreign:
-            return re.sub(_STRAY, lambda byte: byte[0].encode(errors="surrogateescape").decode("cp1252"), text)
+        strays = re.search(_STRAY, text)
+        words = (word[0] for word in re.finditer(r"[^\0-\x7f]{2,}", text if strays else ""))
+        if not any(re.search(_STRAY, word) and len(word.encode(errors="surrogateescape")) > 3 for word in words):
+            text = text.translate(_WESTERN) if strays else text
+            if "\0" not in text:
+                return text
     raise InputError(f"{name}: is not text in a known encoding; save it as UTF-8")
 
 

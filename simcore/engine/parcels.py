@@ -6,12 +6,12 @@ from shapely import Geometry
 
 from simcore.arrays import Doubles, Floats
 from simcore.errors import InputError
+from simcore.limits import MOST_PARCELS
 from simcore.scene.schema import Place, Scene
 from simcore.space.floor import polygons_of, shrunk
 
 DRAWN = 0.45  # of the spacing: a parcel's radius
 DENSEST = 12  # people per m²
-_MOST_PARCELS = 2_000_000
 _OFF_EDGE = 0.05  # m
 _ARRIVING = 1.0  # people per m² at which a source's parcels are cut
 
@@ -34,10 +34,10 @@ def parcels_in(scene: Scene, number: int, region: Geometry, spacing: float) -> t
     """The places of a group's parcels, and the people in each: the square of the spacing times the density."""
     if not (size := scene.groups[number].size):
         return np.zeros((0, 2)), np.zeros(0, np.float32)
-    if sum(part.envelope.area for part in polygons_of(region)) > _MOST_PARCELS * spacing**2:
+    if sum(part.envelope.area for part in polygons_of(region)) > MOST_PARCELS * spacing**2:
         raise InputError(
             f"{scene.describe_group(number)}.area: at a spacing of {spacing:g} m it would be cut into over "
-            f"{_MOST_PARCELS:,} parcels; give a wider model.spacing"
+            f"{MOST_PARCELS:,} parcels; give a wider model.spacing"
         )
     places = lattice_in(region, spacing)
     return places, np.full(len(places), size / len(places), np.float32)

@@ -8,8 +8,9 @@ import numpy as np
 
 from simcore.arrays import Floats
 from simcore.fields import FIELDS, Field, FluidFrame
-from simcore.formats.recordings import recording
+from simcore.formats.recordings import checked_frame, frame_rate, member, recording, rows_in
 from simcore.frame import Frame, frame_of_fluid
+from simcore.limits import MOST_ROWS, check_count
 
 FORMAT, VERSION = "jostle-fields", 1
 _PARTS = "grids", "sheets", "vortices"
@@ -50,7 +51,9 @@ class FieldReader:
     def __init__(self, path: Path) -> None:
         self._path = path
         with recording(path, VERSION) as file:
-            self.fps, self._count = float(file.attrs["fps"]), len(file["frames"]) - ("next" in file["frames"])
+            frames = member(file, "frames")
+            self.fps, self._count = frame_rate(file.attrs["fps"]), len(frames) - ("next" in frames)
+            check_count(self._count, MOST_ROWS, "frames")
             self._extent = file.attrs["origin"], file.attrs["size"], float(file.attrs["cell"])
 
     def __len__(self) -> int:
@@ -59,7 +62,8 @@ class FieldReader:
     def frames(self, first: int = 0) -> Iterator[Frame]:
         with recording(self._path, VERSION, "is damaged") as file:
             for number in range(first, len(self)):
-                group = file[f"frames/{number:06}"]
-                fields = {n: Field(group[n][:], float(group[n].attrs["cell"])) for n in FIELDS if n in group}
-                fluid = FluidFrame(*self._extent, fields, **{name: group[name][:] for name in _PARTS})
-                yield frame_of_fluid(number / self.fps, fluid)
+                group = member(file["frames"], f"{number:06}")
+                given = {name: member(group, name) for name in FIELDS if name in group}
+                fields = {name: Field(rows_in(each), float(each.attrs["cell"])) for name, each in given.items()}
+                fluid = FluidFrame(*self._extent, fields, **{name: rows_in(member(group, name)) for name in _PARTS})
+                yield checked_frame(frame_of_fluid(number / self.fps, fluid))

@@ -5,14 +5,15 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any, Literal, NamedTuple
 
-from pydantic import Field, ValidationError
+from pydantic import Field
 
 from simcore.errors import InputError
 from simcore.files import read_text, write_atomically
 from simcore.parameters import Settings
 from simcore.scene.bodies import Id
+from simcore.scene.checking import checked
 from simcore.scene.schema import Scene
-from simcore.scene.shapes import Point
+from simcore.scene.shapes import Many, Point
 from simcore.scene.storage import load_scene, parse_json
 
 FORMAT, VERSION = "jostle-interventions", 1
@@ -21,7 +22,7 @@ FORMAT, VERSION = "jostle-interventions", 1
 class Shove(Settings):
     """As `Run.push` takes it."""
 
-    ids: tuple[Id, ...] = ()
+    ids: Many[Id] = ()
     force: tuple[float, float] | tuple[tuple[float, float], ...] = (0, 0)
 
 
@@ -50,7 +51,7 @@ class _Entry(Settings):
 class _Log(Settings):
     format: Literal["jostle-interventions"]
     version: int
-    interventions: tuple[_Entry, ...]
+    interventions: Many[_Entry]
 
 
 def write_interventions(path: Path, first: Scene, log: Sequence[Intervention]) -> None:
@@ -73,14 +74,11 @@ def read_interventions(path: Path, first: Scene) -> list[Intervention]:
         data = parse_json(text)
         if isinstance(data, dict) and isinstance(version := data.get("version"), int) and version > VERSION:
             raise InputError(f"version {version} needs a newer Jostle")
-        for entry in sorted(_Log.model_validate(data).interventions, key=lambda each: each.step):
+        for entry in sorted(checked(_Log, data).interventions, key=lambda each: each.step):
             if entry.scene is not None:
                 scene = load_scene(dict(scene) | entry.scene)
             acts = (scene if entry.scene is not None else None), entry.push, entry.touch
             log += [Intervention(entry.step, act) for act in acts if act is not None]
-    except ValidationError as error:
-        fault = error.errors()[0]
-        raise InputError(f"{path}: {'.'.join(map(str, fault['loc']))}: {fault['msg']}") from None
     except InputError as error:
         raise error.within(path) from None
     return log

@@ -11,11 +11,12 @@ from shapely import Geometry
 
 from simcore.errors import InputError
 from simcore.formats.lemons_xml import CaseFiles, Node
+from simcore.limits import FARTHEST, WIDEST_SITE
 from simcore.parameters import quoted
 from simcore.people.materials import Materials
 from simcore.scene.bodies import Body, Spring
 from simcore.scene.checking import checked
-from simcore.scene.schema import FORMAT, VERSION, WIDEST_SITE, Scene
+from simcore.scene.schema import FORMAT, VERSION, Scene
 
 _DURATION = 10.0  # s: the files give none
 _TRAVEL_TIME = 30.0  # s for which an open floor has room
@@ -163,6 +164,8 @@ def _shapes(agent: Node, materials: Materials) -> dict[str, Any]:
         found = ", ".join(map(quoted, kinds)) or "missing"
         raise agent.error(f"its shapes are {found}; give disks, or the two rectangles of a cyclist")
     disks = np.array([(*shape.pair("Position"), shape.number("Radius")) for shape in shapes])
+    if np.abs(disks).max() > FARTHEST:
+        raise agent.error(f"its disks measure {np.abs(disks).max():g} m; give them in metres")
     cos, sin = math.cos(facing_of(disks)), math.sin(facing_of(disks))
     disks[:, :2] = disks[:, :2] @ np.array([[cos, -sin], [sin, cos]])
     return {"disks": (disks.round(12) + 0.0).tolist(), **made_of}

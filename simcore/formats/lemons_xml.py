@@ -3,15 +3,16 @@
 import math
 import re
 import zipfile
-import zlib
 from collections.abc import Callable, Iterator
 from pathlib import Path, PurePosixPath
-from xml.etree.ElementTree import Element, ParseError
+from typing import Any
+from xml.etree.ElementTree import Element, ParseError, TreeBuilder
 
 from defusedxml import DefusedXmlException, ElementTree
 
 from simcore.errors import InputError
-from simcore.files import decoded, read_bytes, read_limited
+from simcore.files import decoded, read_bytes, unzipped
+from simcore.limits import DEEPEST_NESTING, LARGEST_FILE, MOST_NODES, check_count, too_deep
 from simcore.parameters import quoted
 
 _DEEPEST = 2  # folders below the one given
@@ -130,10 +131,28 @@ class CaseFiles:
 
     def _unzip(self, name: PurePosixPath) -> bytes:
         try:
-            with zipfile.ZipFile(self.source) as archive, archive.open(self._members[str(name)]) as file:
-                return read_limited(file, self.source / name)
-        except (OSError, EOFError, zipfile.BadZipFile, zlib.error, RuntimeError) as error:
-            raise InputError(f"{self.source / name}: cannot be unzipped ({error})") from None
+            with zipfile.ZipFile(self.source) as archive:
+                return unzipped(archive, self._members[str(name)])
+        except InputError as error:
+            raise error.within(self.source / name) from None
+
+
+class _Builder(TreeBuilder):
+    """Stops as soon as a limit is passed. Default attributes and namespaces can make a small file a large tree."""
+
+    _depth = _size = 0
+
+    def start(self, tag: Any, attrs: dict[Any, Any], /) -> Element:
+        self._depth += 1
+        self._size += len(tag) + sum(map(len, attrs)) + sum(map(len, attrs.values()))
+        if self._depth > DEEPEST_NESTING:
+            raise too_deep("elements")
+        check_count(self._size, LARGEST_FILE, "characters or more with its declarations applied")
+        return super().start(tag, attrs)
+
+    def end(self, tag: str, /) -> Element:
+        self._depth -= 1
+        return super().end(tag)
 
 
 def _parsed(data: bytes, where: str) -> Element:
@@ -142,7 +161,12 @@ def _parsed(data: bytes, where: str) -> Element:
     if not text.strip():
         raise InputError(f"{where}: the file is empty")
     try:
-        return ElementTree.fromstring(text)
+        check_count(text.count("<"), MOST_NODES, "tags")
+        parser = ElementTree.XMLParser(target=_Builder())
+        parser.feed(text)
+        return parser.close()
+    except InputError as error:
+        raise error.within(where) from None
     except ParseError as error:
         raise InputError(f"{where}: this is not valid XML ({error})") from None
     except DefusedXmlException:

@@ -14,8 +14,10 @@ from shapely import Geometry
 from simcore.arrays import Doubles
 from simcore.errors import InputError
 from simcore.files import read_text
+from simcore.formats.recordings import FAULTS, check_heaps, frame_rate, member, rows_in
 from simcore.formats.tables import LENGTHS, TIMES, Table
-from simcore.scene.shapes import FARTHEST
+from simcore.limits import FARTHEST, MOST_ROWS, check_count
+from simcore.scene.shapes import from_wkt
 
 SUFFIXES = (".txt", ".csv", ".tsv", ".dat", ".h5", ".hdf5", ".sqlite")
 _COLUMNS = {
@@ -67,11 +69,12 @@ def read_measured(path: Path, fps: float | None = None, unit: str | None = None)
     except OSError as error:
         raise InputError(f"{path}: cannot be read: {error.strerror}") from None
     reader = _from_hdf5 if start.startswith(b"\x89HDF") else _from_sqlite if start.startswith(b"SQLite") else None
-    ids, times, positions, floor = reader(path) if reader else _from_text(path, fps, unit)
+    with np.errstate(all="ignore"):
+        ids, times, positions, floor = reader(path) if reader else _from_text(path, fps, unit)
     if not len(ids):
         raise InputError(f"{path}: holds nobody")
-    if not (np.abs(np.column_stack([times, positions])) <= FARTHEST * 100).all():
-        raise InputError(f"{path}: holds a time or a place that is no number")
+    if not (np.abs(np.column_stack([times, positions])) <= FARTHEST * 100).all() or not np.isfinite(ids).all():
+        raise InputError(f"{path}: holds an id, a time or a place that is no number")
     order = np.lexsort((times, ids))
     ids, times, positions = ids[order], times[order], positions[order]
     again = np.append(False, (np.diff(ids) == 0) & (np.diff(times) == 0))
@@ -97,31 +100,47 @@ def _from_text(path: Path, fps: float | None, unit: str | None) -> Measured:
     return Measured(table.numbers("id"), times, np.column_stack([x, y]), None)
 
 
-def _timed(path: Path, rows: Doubles, fps: float, wkt: Any) -> Measured:
+def _timed(rows: Doubles, fps: Any, wkt: Any) -> Measured:
     """Of rows of id, frame, x and y."""
-    if not fps > 0:
-        raise InputError(f"{path}: its frame rate is {fps:g}; it must be above 0")
     floor = None
-    with suppress(shapely.errors.ShapelyError, TypeError):
-        floor = shapely.union_all(shapely.from_wkt(wkt))
-    return Measured(rows[:, 0], rows[:, 1] / fps, rows[:, 2:], floor if floor and floor.area else None)
+    with suppress(shapely.errors.ShapelyError, TypeError, AttributeError):
+        texts = [each.decode() if isinstance(each, bytes) else each for each in np.ravel(np.array(wkt, object))]
+        floor = shapely.union_all([from_wkt(text) for text in texts if text is not None])
+    return Measured(rows[:, 0], rows[:, 1] / frame_rate(fps), rows[:, 2:], floor if floor and floor.area else None)
 
 
 def _from_hdf5(path: Path) -> Measured:
     try:
+        check_heaps(path)
         with h5py.File(path, "r") as file:
-            data = file["trajectory"]
-            rows = np.column_stack([data[name] for name in ("id", "frame", "x", "y")]).astype(float)
-            return _timed(path, rows, float(data.attrs["fps"]), file.attrs.get("wkt_geometry"))
-    except (OSError, KeyError, RuntimeError, TypeError, ValueError) as error:
+            data = member(file, "trajectory")
+            check_count(len(data), MOST_ROWS, "rows")
+            rows = np.column_stack([rows_in(data, column=name) for name in ("id", "frame", "x", "y")]).astype(float)
+            return _timed(rows, data.attrs["fps"], file.attrs.get("wkt_geometry"))
+    except InputError as error:
+        raise error.within(path) from None
+    except FAULTS as error:
         raise InputError(f"{path}: is not laid out as the Jülich data archive's HDF5 files are ({error})") from None
+
+
+def _check_tables(base: sqlite3.Connection) -> None:
+    """A view or a computed column could go on for ever."""
+    plain = "select 1 from sqlite_master where type = 'table' and rootpage > 0 and lower(name) = ?"
+    for name in ("trajectory_data", "metadata", "geometry"):
+        computed = "select 1 from pragma_table_xinfo(?) where hidden"
+        if not base.execute(plain, [name]).fetchone() or base.execute(computed, [name]).fetchone():
+            raise ValueError(f"it has no table {name} of stored values")
 
 
 def _from_sqlite(path: Path) -> Measured:
     try:
         with closing(sqlite3.connect(f"{path.resolve().as_uri()}?immutable=1", uri=True)) as base:
-            rows = np.array(base.execute("select id, frame, pos_x, pos_y from trajectory_data").fetchall(), float)
-            fps = float(dict(base.execute("select key, value from metadata"))["fps"])
-            return _timed(path, rows.reshape(-1, 4), fps, [wkt for (wkt,) in base.execute("select wkt from geometry")])
-    except (sqlite3.Error, KeyError, ValueError) as error:
+            _check_tables(base)
+            check_count(base.execute("select count(*) from trajectory_data").fetchone()[0], MOST_ROWS, "rows")
+            rows = np.fromiter(base.execute("select id, frame, pos_x, pos_y from trajectory_data"), (float, 4))
+            fps = dict(base.execute("select key, value from metadata"))["fps"]
+            return _timed(rows, fps, [wkt for (wkt,) in base.execute("select wkt from geometry")])
+    except InputError as error:
+        raise error.within(path) from None
+    except (sqlite3.Error, *FAULTS) as error:
         raise InputError(f"{path}: is not a JuPedSim trajectory file ({error})") from None

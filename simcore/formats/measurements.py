@@ -14,6 +14,13 @@ Table = dict[str, list[Any]]
 
 TABLES = ("people", "crossings", "counts", "densities", "diagram", "map", "pressure", "space_time", "gauges")
 _TEXTS = ("group", "exit", "line", "kind", "name", "area", "level", "gauge")
+_NEEDED = {
+    "counts": ("time_s", "kind", "name", "count", "flow_per_s"),
+    "densities": ("time_s", "area", "voronoi_density"),
+    "map": ("x_m", "y_m", "peak_density"),
+    "gauges": ("time_s", "gauge"),
+}
+"""The columns that reports and replays read."""
 _FORMULA = ("=", "+", "-", "@", "\t", "\r")
 
 
@@ -64,4 +71,9 @@ def read_table(path: Path, texts: Collection[str]) -> Table:
 
 
 def read_measurements(folder: Path) -> dict[str, Table]:
-    return {path.stem: read_table(path, _TEXTS) for path in files_in(folder)}
+    tables = {path.stem: read_table(path, _TEXTS) for path in files_in(folder)}
+    for name, table in tables.items():
+        for column in _NEEDED.get(name, ()):
+            if column not in table:
+                raise InputError(f'{folder / name}.csv: is not as Jostle wrote it (it has no column "{column}")')
+    return tables

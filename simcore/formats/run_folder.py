@@ -11,6 +11,7 @@ from simcore.files import check_writable, read_text, write_atomically
 from simcore.formats.fields import FieldReader
 from simcore.formats.interventions import Intervention, read_interventions, write_interventions
 from simcore.formats.measurements import files_in
+from simcore.formats.summaries import check_summary
 from simcore.formats.trajectories import TrajectoryReader
 from simcore.frame import Frame
 from simcore.scene.schema import Scene
@@ -70,6 +71,7 @@ def read_summary(folder: Path) -> dict[str, Any]:
             raise InputError("is not a run's summary")
         if summary["version"] != VERSION:
             raise InputError(f"version {summary['version']} needs a newer Jostle")
+        check_summary(summary)
     except InputError as error:
         raise error.within(folder / SUMMARY) from None
     return summary

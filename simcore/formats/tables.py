@@ -12,16 +12,29 @@ import numpy as np
 from simcore.arrays import Doubles
 from simcore.errors import InputError
 from simcore.files import read_text
+from simcore.limits import LONGEST_LINE, MOST_NODES, check_count
 from simcore.parameters import quoted
 
 LENGTHS = {"m": 1.0, "cm": 0.01, "mm": 0.001, "in": 0.0254}
 TIMES = {"s": 1.0, "sec": 1.0, "seconds": 1.0, "ms": 0.001}
 _SEPARATORS = (",", ";", "\t", "|", " ")
 _LONGEST_PREAMBLE = 50  # lines above the header
-_NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?", re.ASCII | re.IGNORECASE)
+_LARGEST = 1e30
+_NUMBER = re.compile(r"[+-]?(\d++\.?\d*|\.\d+)(e[+-]?\d+)?", re.ASCII | re.IGNORECASE)
 
 Columns = Mapping[str, Sequence[str]]
 """For each column wanted, the headings that it may have, in lower case and without spaces or signs."""
+
+
+def _lines_in(path: Path) -> list[str]:
+    text = read_text(path)
+    try:
+        check_count(max(text.count("\n"), text.count("\r")), MOST_NODES, "lines")
+        lines = re.split(r"\r\r?\n?|\n", text)
+        check_count(max(map(len, lines)), LONGEST_LINE, "characters in one line")
+    except InputError as error:
+        raise error.within(path) from None
+    return lines
 
 
 def _plain(text: str) -> str:
@@ -64,7 +77,7 @@ class Table:
         unheaded: Sequence[str] = (),
     ) -> None:
         self.path, self._columns, self._units, self._unheaded = path, columns, units, unheaded
-        lines = re.split(r"\r\r?\n?|\n", read_text(path))
+        lines = _lines_in(path)
         try:
             self._separator, first, header = self._find_header(lines, required)
             rows = [row for row in _split(lines, self._separator) if row[0] > first and row[1] != header]
@@ -100,6 +113,7 @@ class Table:
         if unit and unit not in (units or {}):
             raise InputError(f'{self.path}: {name} cannot be in "{unit}"; give it in {" or ".join(units or ["none"])}')
         self.refuse(name, ~np.isfinite(values), "give a number")
+        self.refuse(name, np.abs(values) > _LARGEST, f"give a number within ±{_LARGEST:.0e}")
         return values * (units or {}).get(unit, 1.0)
 
     def refuse(self, name: str, wrong: np.ndarray, advice: str) -> None:

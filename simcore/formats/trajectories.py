@@ -4,6 +4,7 @@ import math
 import time
 from collections.abc import Iterator
 from contextlib import suppress
+from dataclasses import fields
 from pathlib import Path
 from typing import Any
 
@@ -13,8 +14,9 @@ import shapely
 from numpy.typing import NDArray
 from shapely import Geometry
 
-from simcore.formats.recordings import recording
+from simcore.formats.recordings import checked_frame, frame_rate, member, recording, rows_in
 from simcore.frame import MEASURES, Contacts, Frame
+from simcore.limits import MOST_ROWS, check_count
 from simcore.people.bodies import Bodies
 from simcore.scene.shapes import to_wkt
 from simcore.space.floor import polygons_of
@@ -147,13 +149,15 @@ class TrajectoryReader:
     def __init__(self, path: Path) -> None:
         self._path = path
         with recording(path, VERSION) as file:
-            self.fps = float(file["trajectory"].attrs["fps"])
-            self._bounds = [0, *file["frame_end"][:].tolist()]
-            for _ in range(len(self)):  # a run that was killed while it wrote may have spoilt its last frames
+            people = member(file, "trajectory")
+            self.fps, bounds = frame_rate(people.attrs["fps"]), _bounds(file, "frame_end")
+            # A run that was killed while it wrote may have spoilt its last frames.
+            whole = (bounds <= len(people)) & (bounds == np.maximum.accumulate(bounds))
+            self._bounds = bounds[: np.flatnonzero(whole)[-1] + 1].tolist()
+            for _ in range(len(self)):
                 with suppress(OSError):
-                    start, end = self._bounds[-2:]
-                    if len(file["trajectory"][start:end]) == end - start and end >= start:
-                        break
+                    rows_in(people, *self._bounds[-2:])
+                    break
                 self._bounds.pop()
 
     def __len__(self) -> int:
@@ -163,12 +167,20 @@ class TrajectoryReader:
         with recording(self._path, VERSION, "is damaged") as file:
             roster = None
             if "bodies" in file:
-                roster = Bodies(**{name: values[:] for name, values in file["bodies"].items()})
-            ends = [0, *file["contact_end"][:].tolist()] if "contacts" in file else None
-            people, contacts = file["trajectory"], file.get("contacts")
+                bodies = member(file, "bodies")
+                roster = Bodies(**{each.name: rows_in(member(bodies, each.name)) for each in fields(Bodies)})
+            people, contacts = member(file, "trajectory"), member(file, "contacts") if "contacts" in file else None
+            ends = [] if contacts is None else _bounds(file, "contact_end").tolist()
             for number in range(first, len(self)):
-                rows = people[self._bounds[number] : self._bounds[number + 1]]
-                yield _frame(number / self.fps, rows, ends and contacts[ends[number] : ends[number + 1]], roster)
+                rows = rows_in(people, self._bounds[number], self._bounds[number + 1])
+                touching = None if contacts is None else rows_in(contacts, ends[number], ends[number + 1])
+                yield checked_frame(_frame(number / self.fps, rows, touching, roster))
+
+
+def _bounds(file: h5py.File, name: str) -> NDArray[np.int64]:
+    ends = member(file, name)
+    check_count(len(ends), MOST_ROWS, "frames")
+    return np.concatenate([[0], rows_in(ends)], dtype=np.int64)
 
 
 def _frame(at: float, rows: NDArray[Any], contacts: Any, roster: Bodies | None) -> Frame:

@@ -8,12 +8,12 @@ import numpy as np
 from pydantic import Field, field_validator, model_validator
 
 from simcore.arrays import Doubles
+from simcore.limits import MOST_PEOPLE
 from simcore.parameters import Settings, declared, parameter, quoted
 from simcore.people.bodies import BUILDS, LOADS
 from simcore.resources import resource
 
 MEASURES = ("breadth", "depth", "height", "mass")
-MOST_PEOPLE = 2_000_000
 
 
 @cache

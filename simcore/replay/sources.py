@@ -9,10 +9,10 @@ import shapely
 
 from simcore.errors import InputError
 from simcore.formats import measured, run_folder
+from simcore.limits import LONGEST_RUN
 from simcore.replay.reels import Folder, Reel, Tracked
 from simcore.replay.tape import SUFFIX, Tape
 from simcore.scene.checking import checked_scene
-from simcore.scene.elements import LONGEST_RUN
 from simcore.scene.layout import floor_of
 from simcore.scene.schema import FORMAT, PLAN_LISTS, VERSION, Scene
 from simcore.scene.storage import load_scene

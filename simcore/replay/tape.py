@@ -4,9 +4,11 @@ It is a row of records: two lengths, a line of JSON, and the bytes of the arrays
 """
 
 import json
+import math
 import struct
 from bisect import bisect_right
 from collections.abc import Mapping
+from contextlib import ExitStack
 from pathlib import Path
 from typing import Any, BinaryIO
 
@@ -14,7 +16,9 @@ import numpy as np
 
 from simcore.errors import InputError
 from simcore.fields import Field, FluidFrame
+from simcore.formats.recordings import FAULTS, checked_frame
 from simcore.frame import Contacts, FloorMap, Frame, frame_of_fluid
+from simcore.limits import LARGEST_FILE, LONGEST_RUN, check_count
 from simcore.people.bodies import Bodies
 from simcore.replay.reels import Frames
 from simcore.scene.schema import Scene
@@ -65,7 +69,7 @@ def _frame_of(notes: Mapping[str, Any], arrays: Arrays, origin: np.ndarray, rost
         channels=group("channels"),
         measures=group("measures"),
         contacts=Contacts(**group("contacts")) if group("contacts") else None,
-        roster=roster,
+        roster=roster if "roster_rows" in arrays else None,
         grid=FloorMap("density", arrays["grid"], tuple(notes["bounds"])) if "grid" in arrays else None,
         **own,
     )
@@ -91,26 +95,34 @@ class Tape(Frames):
     def open(cls, path: Path) -> "Tape":
         """As far as it is whole. Raises InputError."""
         try:
-            file, length = path.open("rb"), path.stat().st_size
-            head, _ = _record(file, 0, length)
-            if head["format"] != FORMAT or head["version"] > VERSION:
-                raise InputError(f"{path}: version {head['version']} needs a newer Jostle")
-            tape, roster = cls(file, load_scene(parse_json(head["scene"]))), 0
-        except InputError:
-            raise
-        except (OSError, ValueError, KeyError, TypeError) as error:
+            with ExitStack() as on_failure:
+                tape = cls._indexed(on_failure.enter_context(path.open("rb")), path.stat().st_size)
+                on_failure.pop_all()
+        except InputError as error:
+            raise error.within(path) from None
+        except FAULTS as error:
             raise InputError(f"{path}: is not a readable Jostle recording ({error})") from None
+        return tape
+
+    @classmethod
+    def _indexed(cls, file: BinaryIO, length: int) -> "Tape":
+        head, _ = _record(file, 0, length)
+        if head["format"] != FORMAT or head["version"] > VERSION:
+            raise InputError(f"version {head['version']} needs a newer Jostle")
+        tape, roster = cls(file, load_scene(parse_json(head["scene"]))), 0
         while tape.size < length:
             try:
                 notes, following = _record(file, tape.size, length)
-            except ValueError:
+                if "time" in notes and not max(tape.end, 0) <= notes["time"] <= 2 * LONGEST_RUN:
+                    break
+            except FAULTS:
                 break
             if "time" in notes:
                 tape.times.append(notes["time"])
                 tape._places.append((tape.size, roster))
             roster, tape.size = tape.size if "roster" in notes else roster, following
         if not tape.times:
-            raise InputError(f"{path}: holds no whole frame")
+            raise InputError("holds no whole frame")
         return tape
 
     def append(self, frame: Frame) -> None:
@@ -151,7 +163,9 @@ class Tape(Frames):
         for name, kind, shape in notes["arrays"]:
             if kind not in _KINDS:
                 raise ValueError(f"an array is of the kind {kind}")
-            values = np.frombuffer(data, "<u2" if kind == _HALF else kind, int(np.prod(shape)), offset).reshape(shape)
+            values = np.frombuffer(data, "<u2" if kind == _HALF else kind, math.prod(map(int, shape)), offset).reshape(
+                shape
+            )
             offset += values.nbytes
             arrays[name] = (
                 (values.astype(np.uint32) << np.uint32(16)).view(np.float32) if kind == _HALF else values.copy()
@@ -164,9 +178,12 @@ class Tape(Frames):
             known = self._roster[1] if roster == self._roster[0] else Bodies(**self._load(roster)[1])
             if not self._file.writable():
                 self._roster = roster, known
-            return _frame_of(*self._load(place), self._origin, known)
-        except (OSError, ValueError, KeyError, TypeError) as error:
-            raise InputError(f"the recording is damaged at {self.times[number]:g} s ({error})") from None
+            frame = _frame_of(*self._load(place), self._origin, known)
+            return frame if self._file.writable() else checked_frame(frame)
+        except FAULTS as error:
+            raise InputError(
+                f"{getattr(self._file, 'name', 'the recording')}: is damaged at {self.times[number]:g} s ({error})"
+            ) from None
 
 
 def _record(file: BinaryIO, place: int, length: int) -> tuple[dict[str, Any], int]:
@@ -175,4 +192,5 @@ def _record(file: BinaryIO, place: int, length: int) -> tuple[dict[str, Any], in
     sizes = _LENGTHS.unpack(file.read(_LENGTHS.size).ljust(_LENGTHS.size, b"\xff"))
     if (end := place + _LENGTHS.size + sum(sizes)) > length:
         raise ValueError("it is cut short")
+    check_count(sizes[0], LARGEST_FILE, "bytes in one record's notes")
     return dict(json.loads(file.read(sizes[0]))), end

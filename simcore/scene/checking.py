@@ -3,13 +3,13 @@
 from collections.abc import Mapping
 from typing import Any, TypeVar
 
-from pydantic import ValidationError
+from pydantic import BaseModel, ValidationError
 
 from simcore.errors import InputError
-from simcore.parameters import Settings, quoted
+from simcore.parameters import quoted
 from simcore.scene.schema import Scene
 
-Checked = TypeVar("Checked", bound=Settings)
+Checked = TypeVar("Checked", bound=BaseModel)
 
 _MOST_SHOWN = 5
 _WANTED = {
@@ -34,7 +34,7 @@ def checked(kind: type[Checked], data: Mapping[str, Any], source: object = None)
     try:
         return kind.model_validate(data)
     except ValidationError as error:
-        problems = [_explain(problem, data) for problem in error.errors()[:_MOST_SHOWN]]
+        problems = [_explain(problem, data) for problem in error.errors(include_url=False)[:_MOST_SHOWN]]
         if (more := error.error_count() - _MOST_SHOWN) > 0:
             problems.append(f"and {more} more")
         refusal = InputError("\n".join(problems))

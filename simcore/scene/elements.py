@@ -9,12 +9,11 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import Field, field_validator, model_validator
 from shapely import Geometry, MultiPoint, Point
 
+from simcore.limits import LONGEST_RUN as LONGEST_RUN
 from simcore.parameters import Settings, parameter
 from simcore.people.chance import Delay
 from simcore.scene.bodies import Id
-from simcore.scene.shapes import Area, AreaOrLine, Coordinate, Line
-
-LONGEST_RUN = 7 * 24 * 3600  # s
+from simcore.scene.shapes import Area, AreaOrLine, Coordinate, Line, Many
 
 _Time = Annotated[float, Field(ge=-LONGEST_RUN, le=LONGEST_RUN)]
 _Force = Annotated[float, Field(ge=-1e6, le=1e6)]
@@ -268,9 +267,9 @@ class Push(Element):
 class Force(Element):
     """A force from outside that follows a table, on each of some people."""
 
-    table: tuple[tuple[_Time, _Force, _Force], ...]
+    table: Many[tuple[_Time, _Force, _Force]]
     """Rows of time, x and y. It runs straight from row to row, and is zero before the first and after the last."""
-    ids: tuple[Id, ...] | None = None
+    ids: Many[Id] | None = None
     group: str | None = None
     shape: Area | None = None
     """Those who are in it when the table begins."""
@@ -301,7 +300,7 @@ class Force(Element):
 class Tracks(Element):
     """Measured paths, drawn over the run. They have no effect on it."""
 
-    table: tuple[tuple[_Time, Id, Coordinate, Coordinate], ...]
+    table: Many[tuple[_Time, Id, Coordinate, Coordinate]]
     """Rows of time, id, x and y."""
     shown: bool = parameter(True, "Shown", "Draw them over the simulated people.")
 

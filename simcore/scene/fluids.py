@@ -7,8 +7,9 @@ from pydantic import field_validator
 from shapely import Geometry, affinity
 
 from simcore.arrays import Doubles
+from simcore.limits import LONGEST_RUN
 from simcore.parameters import parameter
-from simcore.scene.elements import LONGEST_RUN, Element, Spanning, two_points
+from simcore.scene.elements import Element, Spanning, two_points
 from simcore.scene.shapes import Area, Line
 
 _TURN = (-6.284, 6.284)

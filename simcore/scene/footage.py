@@ -7,8 +7,8 @@ import numpy as np
 from pydantic import field_validator, model_validator
 
 from simcore.arrays import Doubles
+from simcore.limits import LONGEST_RUN
 from simcore.parameters import Settings, parameter, quoted
-from simcore.scene.elements import LONGEST_RUN
 from simcore.scene.shapes import Area, AreaOrLine, Coordinate
 
 UNITS = {"m": "Metres", "cm": "Centimetres", "mm": "Millimetres"}

@@ -7,14 +7,15 @@ from pydantic import Field, field_validator, model_validator
 from shapely import Geometry, MultiPoint
 
 from simcore.errors import suggestion
+from simcore.limits import LONGEST_RUN, MOST_PEOPLE
 from simcore.models import MODELS
 from simcore.parameters import declared, parameter
 from simcore.people.chance import DISTRIBUTIONS, Delay
 from simcore.people.mobility import MOBILITIES
-from simcore.people.population import MOST_PEOPLE, Population
+from simcore.people.population import Population
 from simcore.scene.bodies import Body
-from simcore.scene.elements import LONGEST_RUN, Branching
-from simcore.scene.shapes import Area, Point
+from simcore.scene.elements import Branching
+from simcore.scene.shapes import Area, Many, Point
 
 _Batch = tuple[Annotated[float, Field(ge=0, le=LONGEST_RUN)], Annotated[int, Field(ge=0, le=MOST_PEOPLE)]]
 
@@ -23,11 +24,11 @@ class Group(Branching):
     """People who are there from the start."""
 
     area: Area | None = None
-    positions: tuple[Point, ...] | None = None
-    bodies: tuple[Body, ...] | None = None
+    positions: Many[Point] | None = None
+    bodies: Many[Body] | None = None
     population: Population | None = None
     """Gives them real shapes, heights and masses."""
-    route: tuple[str, ...] = ()
+    route: Many[str] = ()
     """Names. They pass its waypoints and inner doors in order, and take the nearest of its exits, or of all."""
     delay: Delay | None = None
     """How long they take to react before they set off."""
@@ -129,7 +130,7 @@ class Group(Branching):
 class Source(Group):
     """People who arrive in batches during the run. Those who find no room wait until there is some."""
 
-    timetable: tuple[_Batch, ...] = ()
+    timetable: Many[_Batch] = ()
     """Rows of a time and a head count. They take the place of regular batches."""
 
     # fmt: off

@@ -7,15 +7,14 @@ import shapely
 from pydantic import Field, SerializeAsAny, ValidationInfo, field_validator, model_validator
 
 from simcore.errors import suggestion
+from simcore.limits import LONGEST_RUN, MOST_ELEMENTS, MOST_PEOPLE, MOST_SEGMENTS, WIDEST_SITE, check_count
 from simcore.models import DEFAULT_MODEL, MODELS, kind_for
 from simcore.models.declaration import ModelParameters
 from simcore.parameters import Settings, parameter, quoted
 from simcore.people.materials import Materials
 from simcore.people.mobility import MOBILITIES
-from simcore.people.population import MOST_PEOPLE
 from simcore.scene.bodies import LemonsCase, Spring
 from simcore.scene.elements import (
-    LONGEST_RUN,
     Backdrop,
     Branching,
     Door,
@@ -35,7 +34,7 @@ from simcore.scene.fluids import Inflow, Mover, Pool, Ring, Smoker
 from simcore.scene.footage import Footage
 from simcore.scene.groups import Group, Source
 from simcore.scene.lessons import Lesson
-from simcore.scene.shapes import Area
+from simcore.scene.shapes import Area, Many, segments_in
 from simcore.scene.view import View
 
 FORMAT, VERSION = "jostle-scene", 1
@@ -44,7 +43,6 @@ FLUID_LISTS = ("smokers", "pools", "inflows", "movers", "rings")
 ELEMENT_LISTS = (*PLAN_LISTS, "groups", "sources", "events", "forces", "gauges", "tracks", "backdrops", *FLUID_LISTS)
 ROUTE_LISTS = ("exits", "doors", "waypoints")
 """What a route may name, and so must have distinct names."""
-WIDEST_SITE = 10_000  # m: single precision still resolves half a millimetre at its edge
 
 
 class Place(NamedTuple):
@@ -115,7 +113,7 @@ class Scene(Settings):
     inflows: tuple[Inflow, ...] = _unless_empty()
     movers: tuple[Mover, ...] = _unless_empty()
     rings: tuple[Ring, ...] = _unless_empty()
-    contacts: tuple[Spring, ...] = ()
+    contacts: Many[Spring] = ()
     lemons: LemonsCase | None = None
     footage: Footage | None = None
 
@@ -129,6 +127,13 @@ class Scene(Settings):
         if kind not in MODELS:
             raise ValueError(f"{quoted(given)} is not a kind of model; {suggestion(kind, MODELS)}")
         return MODELS[kind].parameters.model_validate(model | {"kind": kind})
+
+    @field_validator(*ELEMENT_LISTS, mode="before")
+    @classmethod
+    def _are_not_too_many(cls, elements: Any) -> Any:
+        if isinstance(elements, list | tuple):
+            check_count(len(elements), MOST_ELEMENTS, "elements")
+        return elements
 
     @field_validator(*ELEMENT_LISTS)
     @classmethod
@@ -147,6 +152,8 @@ class Scene(Settings):
                 f"walkable: it measures {right - left:g} by {top - bottom:g} m, and a site may be 0.5 to "
                 f"{WIDEST_SITE} m across; are its coordinates in metres?"
             )
+        walls = [self.walkable, *(room.shape for room in self.rooms), *(each.shape for each in self.obstacles)]
+        check_count(segments_in(walls), MOST_SEGMENTS, "wall segments in its floor, rooms and obstacles")
         return self
 
     @model_validator(mode="after")

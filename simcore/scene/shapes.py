@@ -1,16 +1,20 @@
 """Shapes in a scene: WKT in the file, checked Shapely geometry in memory."""
 
+import re
+from collections.abc import Sequence
 from functools import partial
-from typing import Annotated, Any, TypeAlias
+from typing import Annotated, Any, TypeAlias, TypeVar
 
 import numpy as np
 import shapely
 from pydantic import Field, PlainSerializer, PlainValidator
 from shapely import Geometry
 
+from simcore.errors import InputError
+from simcore.limits import DEEPEST_NESTING, MOST_SEGMENTS, check_count, too_deep
+from simcore.limits import FARTHEST as FARTHEST
 from simcore.parameters import quoted
 
-FARTHEST = 1e8  # m from the origin; survey coordinates stay well within it
 _AREAS = ("POLYGON", "MULTIPOLYGON")
 _LINES = ("LINESTRING", "MULTILINESTRING")
 
@@ -19,16 +23,32 @@ def to_wkt(shape: Geometry) -> str:
     return shapely.to_wkt(shape, rounding_precision=-1)
 
 
+def from_wkt(text: str, on_invalid: str = "raise") -> Geometry:
+    """GEOS reads brackets by recursion, and too many would crash it. Raises InputError or ShapelyError."""
+    check_count(text.count(","), MOST_SEGMENTS, "segments in one shape")
+    if text.count("(") > DEEPEST_NESTING:
+        letters = np.frombuffer(re.sub(r"[^()]+", "", text).encode(), np.uint8)
+        if np.where(letters == ord("("), np.int8(1), np.int8(-1)).cumsum(dtype=np.int32).max() > DEEPEST_NESTING:
+            raise too_deep("brackets")
+    with np.errstate(all="ignore"):
+        try:
+            return shapely.from_wkt(text, on_invalid=on_invalid)
+        except NotImplementedError:
+            raise InputError("it holds curves; give them as straight pieces") from None
+
+
+def segments_in(shapes: Sequence[Geometry]) -> int:
+    """The step from one part of a shape to its next counts as one."""
+    return int(shapely.get_num_coordinates(shapes).sum()) - len(shapes)
+
+
 def _parse(value: Any, kinds: tuple[str, ...]) -> Geometry:
     wanted = "give WKT for a " + " or ".join(kinds)
     if not isinstance(value, str | Geometry):
         raise ValueError(f"{quoted(value)} is not a shape; {wanted}")
     try:
-        if isinstance(value, str) and value.upper().count("COLLECTION") > 8:
-            raise ValueError(f"collections are not allowed here; {wanted}")
-        with np.errstate(all="ignore"):
-            shape = shapely.from_wkt(value.strip()) if isinstance(value, str) else value
-    except (shapely.errors.ShapelyError, NotImplementedError) as error:
+        shape = from_wkt(value.strip()) if isinstance(value, str) else value
+    except (shapely.errors.ShapelyError, InputError) as error:
         reason = str(error).strip().removeprefix("ParseException: ").removeprefix("IllegalArgumentException: ")
         raise ValueError(f"{quoted(value)} cannot be read ({reason}); {wanted}") from None
     if shape.geom_type.upper() not in kinds:
@@ -51,3 +71,6 @@ AreaOrLine: TypeAlias = Annotated[Any, PlainValidator(partial(_parse, kinds=_ARE
 Line: TypeAlias = Annotated[Any, PlainValidator(partial(_parse, kinds=_LINES[:1])), _AS_WKT]
 Coordinate = Annotated[float, Field(ge=-FARTHEST, le=FARTHEST)]
 Point = tuple[Coordinate, Coordinate]
+_Item = TypeVar("_Item")
+Many = Annotated[tuple[_Item, ...], Field(fail_fast=True)]
+"""A list that may be long. Only its first fault is found, since millions would fill the memory."""

@@ -2,12 +2,14 @@
 
 import json
 from collections.abc import Mapping
+from itertools import chain
 from os import PathLike
 from pathlib import Path
 from typing import Any
 
 from simcore.errors import InputError, suggestion
 from simcore.files import read_text, write_atomically
+from simcore.limits import DEEPEST_NESTING, MOST_NODES, check_count, too_deep
 from simcore.parameters import Settings
 from simcore.resources import resource
 from simcore.scene.checking import checked_scene
@@ -15,6 +17,7 @@ from simcore.scene.migrations import migrated
 from simcore.scene.schema import Scene
 
 SUFFIX = ".jostle"
+_TELLING = ("positions", "bodies", "ids", "table")  # lists that are not the same empty as left out
 
 
 def builtin_scenes() -> list[str]:
@@ -64,7 +67,9 @@ def _laid_out(value: Any, indent: str, open_levels: int) -> str:
     """The outer objects have a line to each key, and any list of objects a line to each object."""
     inner = indent + "  "
     if isinstance(value, list) and value and isinstance(value[0], dict):
-        used = ({name: each for name, each in item.items() if each not in ([], {})} for item in value)
+        used = (
+            {name: each for name, each in item.items() if each not in ([], {}) or name in _TELLING} for item in value
+        )
         return f"[{inner}" + f",{inner}".join(_laid_out(item, inner, 0) for item in used) + f"{indent}]"
     if not isinstance(value, dict) or not value:
         return json.dumps(value, ensure_ascii=False)
@@ -89,18 +94,30 @@ def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
     return data
 
 
+def _check_nesting(data: Any) -> None:
+    level: list[Any] = [[data]]
+    for _ in range(DEEPEST_NESTING + 1):
+        inner = (each.values() if isinstance(each, dict) else each for each in level)
+        level = [each for each in chain.from_iterable(inner) if isinstance(each, (list, dict))]
+    if level:
+        raise too_deep("lists or objects")
+
+
 def parse_json(text: str) -> Any:
     if not text.strip():
         raise InputError("the file is empty")
+    check_count(text.count("[") + text.count("{"), MOST_NODES, "lists and objects")
     try:
         data = json.loads(text, object_pairs_hook=_without_repeats, strict=False)
-        json.dumps(data, ensure_ascii=False).encode()
+        _check_nesting(data)
+        if "\\u" in text or not text.isascii():
+            json.dumps(data, ensure_ascii=False).encode()
     except json.JSONDecodeError as error:
         near = text[error.pos : error.pos + 30].splitlines()
         where = f"line {error.lineno}, column {error.colno}" + (f", at {near[0]}" if near else "")
         raise InputError(f"{where}: this is not valid JSON ({error.msg.lower()})") from None
     except RecursionError:
-        raise InputError("its lists or objects are nested too deeply for a scene") from None
+        raise too_deep("lists or objects") from None
     except UnicodeEncodeError:
         raise InputError("it holds half of a \\u surrogate pair, which is no character") from None
     except InputError:

@@ -8,10 +8,9 @@ from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
 from simcore.errors import InputError
+from simcore.limits import MOST_RUNS
 from simcore.scene.editing import edit_scene, value_at, value_from
 from simcore.scene.schema import Scene
-
-MOST_RUNS = 100_000
 
 
 class Case(NamedTuple):

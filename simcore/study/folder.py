@@ -20,6 +20,7 @@ from simcore.version import __version__
 FORMAT, VERSION = "jostle-study", 1
 STUDY, SCENE, RESULTS, SUMMARY, RUNS, PLOTS = "study.json", "base.jostle", "results.csv", "summary.csv", "runs", "plots"
 _MOST_PLOTS = 12
+_LARGEST = 1e30  # of a figure
 
 
 def is_study(folder: Path) -> bool:
@@ -41,7 +42,7 @@ def open_study(folder: Path) -> Results:
         study = designed(scene, int(notes["seeds"]), [(key, list(values)) for key, values in notes["vary"].items()])
     except InputError as error:
         raise error.within(path) from None
-    except (KeyError, TypeError, ValueError, AttributeError) as error:
+    except (KeyError, TypeError, ValueError, AttributeError, OverflowError) as error:
         raise InputError(f"{path}: is not as Jostle wrote it ({error!r})") from None
     return Results(study, _outcomes_in(folder, study))
 
@@ -83,7 +84,9 @@ def _outcomes_in(folder: Path, study: Study) -> dict[str, Outcome]:
     for case in study.cases:
         notes = _notes_of(folder / RUNS / f"{case.key}.json")
         with suppress(KeyError, TypeError, AttributeError):
-            if notes["status"] in (DONE, UNFINISHED, FAILED):
+            if notes["status"] in (DONE, UNFINISHED, FAILED) and all(
+                abs(v) < _LARGEST for v in notes["figures"].values()
+            ):
                 found[case.key] = Outcome(
                     notes["status"], {k: v + 0 for k, v in notes["figures"].items()}, str(notes["message"])
                 )

@@ -13,8 +13,9 @@ from simcore.engine.site import unsupported
 from simcore.errors import InputError
 from simcore.fields import Field, FluidFrame
 from simcore.frame import Frame, frame_of_fluid
+from simcore.limits import MOST_FLUID_CELLS
 from simcore.models.fluid.parameters import FluidParameters
-from simcore.models.fluid.setup import MOST_CELLS, Body, Prism, Ring, Setup, cover
+from simcore.models.fluid.setup import Body, Prism, Ring, Setup, cover
 from simcore.scene.elements import Element, Spanning
 from simcore.scene.layout import closed_doors, layout_of
 from simcore.scene.schema import FLUID_LISTS, Scene
@@ -98,9 +99,9 @@ class Basin:
             raise InputError(
                 f"{key} leaves {min(counts)} across the scene's shortest side, which needs {_FEWEST_ACROSS}; give more"
             )
-        if lattice.size > MOST_CELLS and (parameters.enclosed or not parameters.hybrid):
+        if lattice.size > MOST_FLUID_CELLS and (parameters.enclosed or not parameters.hybrid):
             raise InputError(
-                f"{key} makes a grid of {' × '.join(map(str, counts))} cells, and the limit is {MOST_CELLS:,}; "
+                f"{key} makes a grid of {' × '.join(map(str, counts))} cells, and the limit is {MOST_FLUID_CELLS:,}; "
                 "give fewer, or choose the hybrid with open edges"
             )
         if parameters.viscosity > (most := _MOST_DIFFUSION * lattice.cell**2 / parameters.time_step):

@@ -10,13 +10,13 @@ from shapely import Geometry
 from simcore.arrays import Doubles, Floats
 from simcore.engine.tripwires import Tripwires
 from simcore.errors import InputError
+from simcore.limits import MOST_CROWD_CELLS
 from simcore.measure.density import within
 from simcore.models.macro.godunov import Cells
 from simcore.space.floor import Floor, shrunk
 
 Numbers = NDArray[np.intp]
 
-_MOST_CELLS = 4_000_000
 _OFF_WALLS = 0.01  # m that a cell's centre must be
 _NUDGE = 1.3e-4, 0.7e-4  # m: a line that runs through centres counts as running beside them
 
@@ -29,10 +29,10 @@ class Paving:
         self.corner: Doubles = anchor + spacing * (np.floor((low - anchor) / spacing + 1e-6) - 1)
         self.floor, self.spacing = floor, spacing
         columns, rows = (math.ceil(each - 1e-6) + 1 for each in (high - self.corner) / spacing)
-        if columns * rows > _MOST_CELLS:
+        if columns * rows > MOST_CROWD_CELLS:
             raise InputError(
                 f"model.spacing: {spacing:g} m cuts this floor into {columns * rows:,} cells, "
-                f"and the limit is {_MOST_CELLS:,}; give a wider one"
+                f"and the limit is {MOST_CROWD_CELLS:,}; give a wider one"
             )
         self.shape, self.size = (rows, columns), rows * columns
         row, column = np.divmod(np.arange(self.size), columns)

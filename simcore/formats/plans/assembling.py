@@ -10,6 +10,7 @@ from shapely import Geometry
 
 from simcore.errors import InputError, suggestion
 from simcore.formats.plans.drawing import ROLES, UNITS, Drawing, Imported, Shape
+from simcore.limits import MOST_CROSSINGS, check_count
 from simcore.scene.checking import checked_scene
 from simcore.scene.editing import free_name
 from simcore.scene.schema import FORMAT, VERSION
@@ -26,8 +27,20 @@ def mended(geometry: Geometry) -> Geometry:
     """An outline that crosses itself is taken as all that it encloses."""
     if geometry.is_valid:
         return geometry
+    _check_crossings(geometry)
     parts = polygons_of(shapely.make_valid(geometry, method="structure"))
     return shapely.union_all(parts) if parts else shapely.MultiLineString(lines_of(shapely.make_valid(geometry)))
+
+
+def _check_crossings(shape: Geometry) -> None:
+    """A scribble of a few thousand strokes has millions of faces."""
+    lines = shapely.get_parts(shape.boundary if shapely.get_dimensions(shape) == 2 else shape)
+    points, run = shapely.get_coordinates(lines, return_index=True)
+    strokes = shapely.linestrings(np.stack([points[:-1], points[1:]], axis=1)[run[:-1] == run[1:]])
+    tree, twice = shapely.STRtree(strokes), 0
+    for first in range(0, len(strokes), 16):
+        twice += tree.query(strokes[first : first + 16], "crosses").shape[1]
+        check_count(twice // 2, MOST_CROSSINGS, "crossings or more in an outline", "draw it more simply")
 
 
 def assemble(drawing: Drawing, roles: Mapping[str, str] | None = None, unit: str | None = None) -> Imported:
@@ -59,13 +72,15 @@ def assemble(drawing: Drawing, roles: Mapping[str, str] | None = None, unit: str
 
 
 def _of_dimension(shapes: list[Shape], dimension: int) -> list[Geometry]:
-    return [each.geometry for each in shapes if shapely.get_dimensions(each.geometry) == dimension]
+    found = [each.geometry for each in shapes if shapely.get_dimensions(each.geometry) == dimension]
+    return list(shapely.get_parts(found)) if dimension == 1 and found else found  # a flat outline mends to several
 
 
 def _enclosed(lines: list[Geometry]) -> list[Geometry]:
     """The faces that loose lines enclose, though their ends miss each other by a little."""
     if not lines:
         return []
+    _check_crossings(shapely.multilinestrings(lines))
     whole = shapely.union_all(lines)
     ends = shapely.points(np.array([[line.coords[0], line.coords[-1]] for line in lines]).reshape(-1, 2))
     end, line = shapely.STRtree(lines).query(ends, "dwithin", distance=_GAP)
@@ -100,9 +115,10 @@ class _Builder:
         } | targets
 
     def _named(self, role: str, stem: str, points_as: float = 0.0) -> Iterator[dict[str, Any]]:
+        latest: dict[str, str] = {}  # counting goes on from there, or thousands of one name would take minutes
         for geometry, text in self._shapes[role]:
             if geometry.length or points_as:
-                name = free_name(text or f"{stem} 1", self._names)
+                name = latest[text] = free_name(latest.get(text) or text or f"{stem} 1", self._names)
                 self._names.add(name)
                 yield {"name": name, "shape": geometry if geometry.length else geometry.buffer(points_as, quad_segs=4)}
 
@@ -113,7 +129,8 @@ class _Builder:
             faces = _enclosed(loose)
             outlines += polygons_of(shapely.union_all([shapely.Polygon(face.exterior) for face in faces]))
             rim = shapely.union_all(outlines).boundary
-            inner = [line for line in loose if rim is None or not rim.buffer(_GAP).covers(line)]
+            shapely.prepare(band := shapely.buffer(rim, _GAP))
+            inner = [line for line in loose if not shapely.covers(band, line)]
             lines += inner
             self._notes += [f"Lines on the floor that close no outline became walls: {len(inner):,}."] * bool(inner)
         solids = []
@@ -154,7 +171,7 @@ class _Builder:
             self._notes.append(f"Crowd areas with no head count ({guessed}) were filled at {_USUAL_DENSITY:g} /m².")
         if lines := len(_of_dimension(crowds, 1)):
             self._notes.append(f"Open lines among the crowds are left out: {lines:,}.")
-        settings = {key for each in self._shapes["notes"] for key in re.findall(r"(\w+)\s*=", each.text.casefold())}
+        settings = {key for each in self._shapes["notes"] for key in re.findall(r"\b(\w+)\s*=", each.text.casefold())}
         if other := sorted(settings - {"number", "count", "people"}):
             self._notes.append(f"Of the crowds' settings only the head count is taken, not: {', '.join(other)}.")
 

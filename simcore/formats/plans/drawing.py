@@ -10,8 +10,8 @@ import shapely
 from shapely import Geometry
 
 from simcore.errors import InputError
-from simcore.scene.schema import WIDEST_SITE, Scene
-from simcore.scene.shapes import FARTHEST
+from simcore.limits import FARTHEST, MOST_POINTS, WIDEST_SITE, check_count
+from simcore.scene.schema import Scene
 
 UNITS = {"m": 1.0, "cm": 0.01, "mm": 0.001, "in": 0.0254, "ft": 0.3048}
 ROLES = {
@@ -40,6 +40,7 @@ _WORDS = {
     "gauges": "gauge|measur",
     "walls": "wall|wand|wände|mur",
 }
+FEWER_LAYERS = "save the layers that matter on their own"
 _BELIEVABLE = (2.0, 3000.0)  # m across
 
 
@@ -56,6 +57,12 @@ class Shape(NamedTuple):
     text: str = ""
 
 
+def check_coordinates(layer: str, points: np.ndarray) -> None:
+    """They may be in millimetres."""
+    if not (np.abs(points) <= 1000 * FARTHEST).all():
+        raise InputError(f'layer "{layer}" has a coordinate that is not a number within ±{1000 * FARTHEST:.0e}')
+
+
 @dataclass
 class Drawing:
     title: str
@@ -64,14 +71,16 @@ class Drawing:
     """One of `UNITS`, if the file names one."""
     switched_off: set[str] = field(default_factory=set)
     notes: list[str] = field(default_factory=list)
+    _points: int = field(default=0, init=False, compare=False)
 
     def add(self, layer: str, geometry: Geometry, text: str = "") -> None:
-        if not (np.abs(shapely.get_coordinates(geometry)) <= 1000 * FARTHEST).all():
-            raise InputError(f'layer "{layer}" has a coordinate that is not a number within ±{1000 * FARTHEST:.0e}')
+        check_coordinates(layer, shapely.get_coordinates(geometry))
         if geometry.geom_type.startswith(("Multi", "Geometry")):
             for part in geometry.geoms:
                 self.add(layer, part, text)
         elif not geometry.is_empty:
+            self._points += shapely.count_coordinates(geometry)
+            check_count(self._points, MOST_POINTS, "points or more", FEWER_LAYERS)
             layer, text = (unicodedata.normalize("NFC", each) for each in (layer, text))
             self.layers.setdefault(layer, []).append(Shape(shapely.force_2d(geometry), text))
 

@@ -11,14 +11,16 @@ from shapely import Geometry
 
 from simcore.errors import InputError
 from simcore.formats.plans.drawing import Drawing, Shape
+from simcore.limits import DEEPEST_NESTING, too_deep
 from simcore.parameters import quoted
+from simcore.scene.shapes import from_wkt
 
 _START = re.compile(r"\b(?:GEOMETRYCOLLECTION|(?:MULTI)?(?:POINT|LINESTRING|POLYGON)|LINEARRING)\b", re.IGNORECASE)
 _CURVED = re.compile(r"CIRCULARSTRING|COMPOUNDCURVE|CURVEPOLYGON|MULTICURVE|MULTISURFACE", re.IGNORECASE)
-_DEEPEST = 12  # brackets
 _EQUATOR, _ECCENTRICITY_SQUARED = 6_378_137.0, 6.69437999014e-3  # WGS 84
 _WIDEST = 0.25  # degrees: "longitudes" that spread further are metres
 _ROLE_KEYS = ("role", "layer", "kind", "type", "indoor")
+_FAULTS = shapely.errors.ShapelyError, ValueError, TypeError, LookupError, AttributeError, OverflowError
 _BY_DIMENSION = ("points", "walls", "floor")
 
 
@@ -29,8 +31,7 @@ def read_wkt(text: str, title: str) -> Drawing:
         raise InputError(f"a {curve[0].upper()} cannot be read; have its curves saved as straight pieces")
     for piece in _geometries(text):
         try:
-            with np.errstate(all="ignore"):
-                _add_parts(drawing, None, shapely.from_wkt(piece, on_invalid="fix") or shapely.from_wkt(piece))
+            _add_parts(drawing, None, from_wkt(piece, "fix") or from_wkt(piece))
         except shapely.errors.ShapelyError as error:
             raise InputError(f"{quoted(piece)} is not valid WKT ({str(error).partition(': ')[2].strip()})") from None
     if not drawing.layers:
@@ -45,15 +46,15 @@ def read_wkt(text: str, title: str) -> Drawing:
 
 def _geometries(text: str) -> Iterator[str]:
     """Whatever stands between them, such as the other columns of a table, is passed over."""
-    text, at = re.sub(r"(?m)^\s*#.*", "", text).replace("\u00a0", " ").replace("−", "-"), 0
+    text, at = re.sub(r"(?m)^[^\S\n]*#.*", "", text).replace("\u00a0", " ").replace("−", "-"), 0
     while start := _START.search(text, at):
         at, depth = start.end(), 0
-        if not re.compile(r"\s*(ZM?|M)?\s*\(", re.IGNORECASE).match(text, at):
+        if not re.compile(r"\s*+(ZM?|M)?\s*\(", re.IGNORECASE).match(text, at):
             continue
         for bracket in re.compile(r"[()]").finditer(text, at):
             depth += 1 if bracket[0] == "(" else -1
-            if depth > _DEEPEST:
-                raise InputError("its collections are nested too deeply")
+            if depth > DEEPEST_NESTING:
+                raise too_deep("brackets")
             if not depth:
                 at = bracket.end()
                 break
@@ -85,7 +86,7 @@ def read_geojson(data: Any, title: str) -> Drawing:
                 continue
             with np.errstate(all="ignore"):
                 geometry = shapely.geometry.shape(given)
-        except (shapely.errors.ShapelyError, ValueError, TypeError, LookupError, AttributeError) as error:
+        except _FAULTS as error:
             raise InputError(f"features[{number}]: its geometry cannot be read ({error})") from None
         layer = next((str(properties[key]) for key in _ROLE_KEYS if properties.get(key)), None)
         text = str(properties.get("name") or "") + f" count={properties.get('count')}" * bool(properties.get("count"))

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from typing import Any
 
 import shapely
@@ -11,6 +11,8 @@ from shapely import Geometry
 from simcore.errors import InputError
 from simcore.formats.plans.assembling import mended
 from simcore.formats.plans.drawing import Imported
+from simcore.limits import FARTHEST
+from simcore.parameters import quoted
 from simcore.scene.checking import checked_scene
 from simcore.scene.schema import FORMAT, VERSION, Scene
 
@@ -36,16 +38,23 @@ def _reading(where: str) -> Iterator[None]:
         raise InputError(f"{where}: cannot be read as part of a Vadere scenario ({error})") from None
 
 
+def _metres(given: dict[str, Any], key: str) -> float:
+    with suppress(TypeError, ValueError, OverflowError):
+        if abs(value := float(given[key])) <= FARTHEST:
+            return value
+    raise ValueError(f"{key} is {quoted(given[key])}; give a number within ±{FARTHEST:.0e} m")
+
+
 def _shape(given: dict[str, Any]) -> Geometry:
-    kind = given.get("type", "RECTANGLE").upper()
+    kind = given.get("type", "RECTANGLE").strip().upper()
     if kind == "POLYGON":
-        return mended(shapely.Polygon([(float(each["x"]), float(each["y"])) for each in given["points"]]))
+        return mended(shapely.Polygon([(_metres(each, "x"), _metres(each, "y")) for each in given["points"]]))
     if kind == "CIRCLE":
         centre = given.get("center", given)
-        return shapely.Point(float(centre["x"]), float(centre["y"])).buffer(float(given["radius"]), quad_segs=6)
+        return shapely.Point(_metres(centre, "x"), _metres(centre, "y")).buffer(_metres(given, "radius"), quad_segs=6)
     if kind != "RECTANGLE":
         raise ValueError(f"a shape of the type {kind}")
-    x, y, width, height = (float(given[key]) for key in ("x", "y", "width", "height"))
+    x, y, width, height = (_metres(given, key) for key in ("x", "y", "width", "height"))
     return mended(shapely.box(x, y, round(x + width, 9), round(y + height, 9)))
 
 
@@ -73,7 +82,7 @@ class _Reader:
 
     def keys(self) -> dict[str, Any]:
         frame = self._topography["attributes"]
-        rim = float(frame.get("boundingBoxWidth", 0)) if frame.get("bounded", True) else 0.0
+        rim = _metres(frame, "boundingBoxWidth") if "boundingBoxWidth" in frame and frame.get("bounded", True) else 0.0
         keys: dict[str, Any] = {
             "walkable": _shape(frame["bounds"]).buffer(-rim, join_style="mitre"),
             "obstacles": [element for element, _ in self._elements("obstacles", "obstacle")],
@@ -130,7 +139,7 @@ class _Reader:
         names: set[str] = set()
         for number, given in enumerate(self._topography.get(key) or ()):
             with _reading(f"{key}[{number}]"):
-                name, shape = f"{stem} {given.get('id', number)}", _shape(given["shape"])
+                name, shape = f"{stem} {given.get('id', number)}".removesuffix(".0"), _shape(given["shape"])
             name += f" ({number})" * (name in names)
             names.add(name)
             if shape.area or (shape.length and key == "obstacles"):

@@ -4,7 +4,6 @@ import base64
 import binascii
 import io
 import zipfile
-import zlib
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import lru_cache
@@ -16,7 +15,8 @@ import numpy as np
 
 from simcore.arrays import Floats
 from simcore.errors import InputError, suggestion
-from simcore.files import read_bytes
+from simcore.files import read_bytes, unzipped
+from simcore.limits import LARGEST_TRAINED, check_count
 from simcore.resources import resource
 
 FORMAT, VERSION, SUFFIX = "jostle-trained-crowd", 1, ".crowd"
@@ -46,7 +46,6 @@ PARTS: dict[str, dict[str, tuple[int, int]]] = {
 """The networks, with the inputs and outputs of each layer. A layer's array has one more row: the bias."""
 
 _ZIP_IN_BASE64 = "UEsDB"
-_LARGEST = 2_000_000  # bytes, unpacked
 _LARGEST_WEIGHT = 1e4
 
 
@@ -97,22 +96,30 @@ def trained_from(text: str) -> Trained:
     if text in SHIPPED:
         return read_trained(resource("trained", text + SUFFIX))
     try:
-        return _parsed(base64.b64decode(text, validate=True))
-    except binascii.Error:
+        return _parsed(base64.b64decode(text.encode(), validate=True))
+    except (binascii.Error, UnicodeError):
         raise InputError("the trained material is cut short or damaged") from None
+
+
+def _array(data: bytes) -> Any:
+    values = np.lib.format.read_array(io.BytesIO(data), allow_pickle=False)
+    if values.size > len(data):
+        raise ValueError("its values take up no room")
+    return values
 
 
 def _arrays_in(data: bytes) -> dict[str, Any]:
     try:
         with zipfile.ZipFile(io.BytesIO(data)) as archive:
-            if sum(member.file_size for member in archive.infolist()) > _LARGEST:
-                raise ValueError("too large")
+            check_count(sum(member.file_size for member in archive.infolist()), LARGEST_TRAINED, "bytes when unzipped")
             return {
-                name.removesuffix(".npy"): np.lib.format.read_array(io.BytesIO(archive.read(name)), allow_pickle=False)
+                name.removesuffix(".npy"): _array(unzipped(archive, name))
                 for name in archive.namelist()
                 if name.endswith(".npy") and "/" not in name
             }
-    except (ValueError, EOFError, OSError, MemoryError, RuntimeError, zipfile.BadZipFile, zlib.error):
+    except InputError:
+        raise
+    except Exception:  # zipfile and NumPy fail in many ways on a damaged file
         raise InputError("is not a trained crowd that `jostle learn` wrote, or is damaged") from None
 
 

@@ -4,13 +4,14 @@ import numpy as np
 
 from simcore.arrays import Floats
 from simcore.errors import InputError
+from simcore.limits import MOST_FLUID_CELLS
 from simcore.models.fluid.cells import FLUID, GIVEN, RING
 from simcore.models.fluid.coupling import Coupling
 from simcore.models.fluid.domains import Domain
 from simcore.models.fluid.grid import Grid
 from simcore.models.fluid.overlap import DEEPEST, Overlap
 from simcore.models.fluid.parameters import FluidParameters
-from simcore.models.fluid.setup import MOST_CELLS, Body, Setup
+from simcore.models.fluid.setup import Body, Setup
 from simcore.space.lattice import Lattice, dilated
 from simcore.space.staggered import cells_of
 
@@ -45,8 +46,8 @@ class Islands(Domain):
         if self._still[0] is not solids.still:
             self._still = solids.still, _apart(self._boxes_round(solids.still))
         boxes = _apart(self._still[1] + self._boxes_round(solids.moving))
-        if (cells := sum(box.size for box in boxes)) > MOST_CELLS:
-            limit = f"the limit is {MOST_CELLS:,}; give fewer"
+        if (cells := sum(box.size for box in boxes)) > MOST_FLUID_CELLS:
+            limit = f"the limit is {MOST_FLUID_CELLS:,}; give fewer"
             raise InputError(f"model: the grids round the obstacles need {cells:,} cells, and {limit}")
         if boxes != [grid.inner for grid in self.grids]:
             kept = {grid.inner: grid for grid in self.grids}

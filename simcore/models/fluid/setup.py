@@ -14,8 +14,6 @@ from shapely import Geometry
 from simcore.arrays import Doubles, Flags
 from simcore.space.lattice import Lattice
 
-MOST_CELLS = 12_000_000
-
 Pose = Callable[[float], Doubles]
 """At a time: the shift along x and y, and the turn about the shape's centroid."""
 

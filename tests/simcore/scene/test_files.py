@@ -27,6 +27,12 @@ def test_coordinates_of_full_precision_survive_a_save(tmp_path):
     assert load_scene(tmp_path / "a.jostle") == original
 
 
+def test_a_group_of_nobody_and_an_empty_table_survive_a_save(tmp_path):
+    original = scene(groups=[{"positions": []}, {"bodies": []}], tracks=[{"table": []}])
+    save_scene(original, tmp_path / "a.jostle")
+    assert load_scene(tmp_path / "a.jostle") == original
+
+
 def test_a_saved_scene_states_its_model_and_every_parameter(tmp_path):
     save_scene(scene(), tmp_path / "a.jostle")
     saved = json.loads((tmp_path / "a.jostle").read_text())

@@ -1,0 +1,81 @@
+"""What a run's summary must hold for reports to be made of it. Any other key is let through."""
+
+from typing import Annotated, Any, Literal
+
+from pydantic import BaseModel, ConfigDict, Field
+
+from simcore.scene.checking import checked
+
+_Count = Annotated[int, Field(ge=0, lt=2**63)]
+_Seconds = Annotated[float, Field(ge=0, allow_inf_nan=False)]
+
+
+class _Part(BaseModel):
+    model_config = ConfigDict(strict=True, defer_build=True)
+
+
+class _People(_Part):
+    created: _Count
+    exited: _Count
+    remaining: _Count
+
+
+class _Above(_Part):
+    density: float
+    people: float
+    longest: float | None
+
+
+class _Compression(_Part):
+    sustained: float | None
+
+
+class _Fluid(_Part):
+    cell_size: float
+
+
+class _Line(_Part):
+    count: float
+    flow: float | None
+
+
+class _Area(_Part):
+    kind: Literal["area"]
+
+
+class _Reading(_Part):
+    mean: float
+    least: float
+    greatest: float
+
+
+def _optional() -> Any:
+    """May be left out, but not be null."""
+    return Field(default=None)
+
+
+class _Summary(_Part):
+    jostle: str
+    simulated_seconds: _Seconds
+    steps: _Count
+    people: _People
+    evacuation_time: _Seconds | None
+    gauges: dict[str, dict[str, Any]]
+    warnings: list[str]
+    peak_density: float | None = None
+    exits: dict[str, float] = _optional()
+    exit_flows: dict[str, float | None] = _optional()
+    egress_time: dict[str, float | None] = _optional()
+    time_above: _Above = _optional()
+    compression: _Compression = _optional()
+    fluid: _Fluid = _optional()
+
+
+def check_summary(summary: dict[str, Any]) -> None:
+    """Raises InputError."""
+    checked(_Summary, summary)
+    for name, gauge in summary["gauges"].items():
+        if "fluid" not in summary:
+            checked(_Line if gauge.get("kind") == "line" else _Area, gauge, f"gauges.{name}")
+        for quantity, reading in gauge.items() if "fluid" in summary else ():
+            checked(_Reading, reading, f"gauges.{name}.{quantity}")
