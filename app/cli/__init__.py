@@ -24,6 +24,13 @@ def main(arguments: Sequence[str] | None = None) -> None:
     except (OSError, MemoryError) as error:
         print(f"jostle: {str(error) or 'out of memory'}", file=sys.stderr)
         sys.exit(1)
+    except Exception as error:
+        from app.mishaps import report_of, write_to_log
+
+        log = write_to_log(report := report_of(error))
+        rest = f"; the report is in {log}" if log else f"\n{report}"
+        print(f"jostle: an unexpected error, {error!r}{rest}", file=sys.stderr)
+        sys.exit(1)
 
 
 def _with_command(arguments: list[str]) -> list[str]:

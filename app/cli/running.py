@@ -6,7 +6,7 @@ from pathlib import Path
 
 from app.cli.progress import compile_with_progress, progress_bar
 from simcore.engine.places import LaidOut
-from simcore.engine.running import check_fps, run_scene
+from simcore.engine.running import check_fps, run_scene, share_done
 from simcore.engine.simulation import Simulation
 from simcore.engine.site import people_word
 from simcore.errors import SimulationError
@@ -21,9 +21,7 @@ def run_to_folder(site: LaidOut, log: Sequence[Intervention], out: Path, fps: fl
     with progress_bar("Running") as report:
 
         def show(run: Simulation) -> None:
-            emptied = 0 if run.scene.sources else run.exited / max(run.created, 1)
-            share = max(run.time / max(run.scene.duration, 1e-9), emptied)
-            report(share, f"{run.time:.1f} s" + f", {run.remaining:,} inside" * (not run.scene.is_fluid))
+            report(share_done(run), f"{run.time:.1f} s" + f", {run.remaining:,} inside" * (not run.scene.is_fluid))
 
         try:
             summary = run_scene(site, out, fps=fps, threads=threads, progress=show, interventions=log)

@@ -13,7 +13,7 @@ from app.output.run_report import Findings, run_report
 from app.output.study_report import study_report
 from app.picture import trails
 from app.picture.still import png_bytes, start_qt_without_display
-from simcore.engine.running import run_scene
+from simcore.engine.running import run_scene, share_done
 from simcore.errors import SimulationError
 from simcore.files import write_atomically
 from simcore.formats import run_folder
@@ -54,17 +54,15 @@ def save_film(take: Take, span: tuple[float, float], speed: float, look: Look, p
 
 def save_run(take: Take, until: float, folder: Path, progress: Progress, fps: float = 10) -> str:
     """It is run again, with what was done to it."""
-
-    def show(run: Any) -> None:
-        progress(
-            max(
-                run.time / max(min(until, run.scene.duration), 1e-9),
-                0 if run.scene.sources else run.exited / max(run.created, 1),
-            )
-        )
-
     try:
-        run_scene(take.scene, folder, fps=fps, progress=show, interventions=take.log, until=until)
+        run_scene(
+            take.scene,
+            folder,
+            fps=fps,
+            progress=lambda run: progress(share_done(run, until)),
+            interventions=take.log,
+            until=until,
+        )
     except SimulationError as error:
         return f"{folder} holds the run as far as it came. {error}"
     return f"{folder} holds the run"

@@ -15,8 +15,8 @@ from app.document.reshaping import bounds_of, mapped_shape, reshaped, shift, str
 from app.panels.fields import NumberBox
 from app.panels.widgets import label, spare_from_wheel, tooltip
 from simcore.errors import InputError
+from simcore.limits import FARTHEST
 from simcore.parameters import Parameter
-from simcore.scene.shapes import FARTHEST
 
 _ANYWHERE, _SIZE, _ANGLE = (-FARTHEST, FARTHEST), (0, 10_000), (-360, 360)
 _ROWS = (

@@ -9,7 +9,8 @@ from app.document.operations import flagged, renamed
 from app.panels.dialogs import attempt
 from app.panels.widgets import icon, tooltip
 from app.picture.theme import SERIES, Theme
-from simcore.scene.elements import LONGEST_RUN, Element
+from simcore.limits import LONGEST_RUN
+from simcore.scene.elements import Element
 from simcore.scene.groups import Group, Source
 from simcore.scene.schema import ELEMENT_LISTS, FLOOR, Place
 

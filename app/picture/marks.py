@@ -75,13 +75,19 @@ def arrows(starts: Doubles, ends: Doubles, pixel: float, colour: str) -> Marks:
 def rimmed(shapes: Marks, pixel: float) -> list[Marks]:
     """Darker shapes, and over them all the same a little smaller, so that a union has one outline."""
     return [
-        shapes._replace(colours=darker(shapes.colours)),
+        shapes._replace(colours=edge_of(shapes.colours)),
         shapes._replace(halves=np.maximum(shapes.halves - pixel, 0)),
     ]
 
 
 def darker(colours: Colours) -> Colours:
     return (colours * np.array([0.67, 0.67, 0.67, 1], np.float32)).astype(np.uint8)
+
+
+def edge_of(colours: Colours) -> Colours:
+    """Darker, but lighter for those that would be lost on a dark floor."""
+    lift = np.clip(255 - 2.8 * colours[:, :2].max(axis=1, keepdims=True), 0, 76) * [1, 1, 1, 0]
+    return darker(colours) + lift.astype(np.uint8)
 
 
 def together(parts: Iterable[Marks]) -> Marks:

@@ -17,7 +17,7 @@ from app.picture.fluid import FluidPainter, first_orbit
 from app.picture.fluid.lenses import flat_of
 from app.picture.layers import SMALLEST_RADIUS, blank_image, paint_above_people, paint_below_people, painting
 from app.picture.legend import paint_caption, paint_footer, slice_caption, tag_image
-from app.picture.marks import paint_marks
+from app.picture.marks import edge_of, paint_marks
 from app.picture.orbit import Orbit
 from app.picture.plan import FOOTER, Plan
 from app.picture.theme import Theme, translucent
@@ -153,9 +153,9 @@ def _paint_trails(painter: QPainter, camera: Camera, theme: Theme, pieces: Doubl
 
 def _paint_discs(painter: QPainter, camera: Camera, scene: Scene, frame: Frame, colours: Colours) -> None:
     radii = np.hypot(frame.radii * camera.scale * drawn_size(scene), SMALLEST_RADIUS)
-    rows = zip(frame.positions.tolist(), radii.tolist(), colours.tolist(), strict=True)
-    for position, radius, rgba in rows:
+    rows = zip(frame.positions.tolist(), radii.tolist(), colours.tolist(), edge_of(colours).tolist(), strict=True)
+    for position, radius, rgba, edge in rows:
         colour, rim = QColor(*rgba), radius > 3
-        painter.setPen(QPen(colour.darker(150), 1) if rim else Qt.PenStyle.NoPen)
+        painter.setPen(QPen(QColor(*edge), 1) if rim else Qt.PenStyle.NoPen)
         painter.setBrush(colour)
         painter.drawEllipse(QPointF(*camera.pixel_at(*position)), radius - rim / 2, radius - rim / 2)

@@ -38,7 +38,7 @@ class LivePlots(Shelf):
 
     def __init__(self, document: Document, theme: Theme, export: QAction) -> None:
         super().__init__(document)
-        lately = f"over the last {FLOW_WINDOW:g} s"
+        self._chosen, lately = 0, f"over the last {FLOW_WINDOW:g} s"
         self.plots = (
             Plot("People", "How many have left, and how many are in the scene."),
             Plot("Flow (/s)", f"People a second through the exits and over each line gauge, {lately}."),
@@ -105,24 +105,29 @@ class LivePlots(Shelf):
             each.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextOnly)
             each.setSizePolicy(QSizePolicy.Policy.Preferred, QSizePolicy.Policy.Ignored)
             layout.addWidget(each, 1)
-        self.page_buttons.idClicked.connect(lambda _: self._follow(Change.EDITED))
+        self.page_buttons.idClicked.connect(self._choose)
         return chooser
+
+    def _choose(self, page: int) -> None:
+        self._chosen = page
+        self._follow(Change.EDITED)
 
     def _follow(self, change: Change) -> None:
         """Plots that could show nothing in this scene make room for the others."""
         scene, (people, flow, density, strain) = self._document.scene, self.plots
         if scene.is_fluid:
             return
-        if change is Change.OPENED and (scene.view.colour_by in UNREST or scene.is_continuum):
-            self.page_buttons.button(list(_PAGES).index("Waves")).setChecked(True)
+        if change is Change.OPENED:
+            of_waves = scene.view.colour_by in UNREST or scene.is_continuum
+            self.page_buttons.button(list(_PAGES).index("Waves") if of_waves else self._chosen).setChecked(True)
         model, lines = MODELS[scene.model.kind], any(not gauge.shape.area for gauge in scene.gauges)
         strain.title = next(f"{each.label} ({each.unit})" for each in model.channels if each.name == model.strain)
         self.above.title = f"People above {scene.critical_density:g} /m²"
         exits, many = bool(layout_of(scene).exits), sum(group.size for group in scene.groups) > _FEW
         useful = {
             strain: model.mechanical or bool(self._document.picked),
-            people: exits or bool(scene.sources) or not model.materials,
-            flow: exits or lines or not model.materials,
+            people: exits or bool(scene.sources) or not scene.all_groups or self._document.recording is not None,
+            flow: exits or lines or not scene.all_groups,
             density: bool(scene.sources) or many or not model.materials,
             self.velocity: bool(self._document.picked),
             self.disorder: not self._document.picked and not model.continuum,

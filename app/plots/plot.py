@@ -54,6 +54,7 @@ class Plot(QWidget):
         self.count_in(" s")
         self._view.getAxis("left").tickStrings = lambda values, *_: [f"{value:,g}" for value in values]
         self._view.getAxis("left").setTickDensity(1.3)
+        self._view.getAxis("bottom").setTickDensity(0.7)
         self._view.showGrid(y=True, alpha=0.5)
         self.lines: list[pyqtgraph.PlotCurveItem] = []
         self.rivals: list[pyqtgraph.PlotCurveItem] = []

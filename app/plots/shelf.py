@@ -36,7 +36,8 @@ class Shelf(QWidget):
         return [plot for plot in self._all if plot.isVisible()]
 
     def clear(self) -> None:
-        self.history, self._cursor = History(), None
+        self.history = History()
+        self.look_at(None)
         self._drawn: dict[Plot, object] = {}
         """The state that each plot shows."""
 

@@ -142,8 +142,9 @@ class Discs(_Visual):
             float inside = shape.x - length(offset);
             float rim = clamp(1.6 - inside, 0.0, 1.0) * smoothstep(2.0, 4.0, shape.x);
             float head = clamp(0.36 * shape.x - length(offset - shape.yz) + 0.5, 0.0, 1.0);
-            float shade = 1.0 - 0.33 * max(rim, head * smoothstep(5.0, 8.0, shape.x));
-            gl_FragColor = vec4(colour * shade, 1.0) * clamp(inside + 0.5, 0.0, 1.0);
+            vec3 edge = 0.67 * colour + clamp(1.0 - 2.8 * max(colour.r, colour.g), 0.0, 0.3);  // as `edge_of`
+            vec3 shown = mix(mix(colour, 0.67 * colour, head * smoothstep(5.0, 8.0, shape.x)), edge, rim);
+            gl_FragColor = vec4(shown, 1.0) * clamp(inside + 0.5, 0.0, 1.0);
         }"""
     _ROUND_UNIT_DISC = np.array([[0, 2], [-(3**0.5), -1], [3**0.5, -1]], np.float32)
 

@@ -39,6 +39,12 @@ def _writer_for(site: LaidOut, folder: Path, fps: float, like: Frame) -> Traject
     return TrajectoryWriter(folder / run_folder.TRAJECTORIES, floor, fps, like)
 
 
+def share_done(run: Simulation, until: float = math.inf) -> float:
+    """By the clock or by how many have left, whichever is further."""
+    emptied = 0 if run.scene.sources else run.exited / max(run.created, 1)
+    return max(run.time / max(min(until, run.scene.duration), 1e-9), emptied)
+
+
 def run_scene(
     scene: Scene | LaidOut,
     out: str | PathLike[str],

@@ -9,7 +9,7 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import Field, field_validator, model_validator
 from shapely import Geometry, MultiPoint, Point
 
-from simcore.limits import LONGEST_RUN as LONGEST_RUN
+from simcore.limits import LONGEST_RUN
 from simcore.parameters import Settings, parameter
 from simcore.people.chance import Delay
 from simcore.scene.bodies import Id

@@ -11,8 +11,7 @@ from pydantic import Field, PlainSerializer, PlainValidator
 from shapely import Geometry
 
 from simcore.errors import InputError
-from simcore.limits import DEEPEST_NESTING, MOST_SEGMENTS, check_count, too_deep
-from simcore.limits import FARTHEST as FARTHEST
+from simcore.limits import DEEPEST_NESTING, FARTHEST, MOST_SEGMENTS, check_count, too_deep
 from simcore.parameters import quoted
 
 _AREAS = ("POLYGON", "MULTIPOLYGON")

@@ -59,6 +59,16 @@ def window(qtbot, open_window, tmp_path):
     return window
 
 
+def test_the_next_scene_has_neither_the_mark_nor_the_page_of_plots_of_the_last(qtbot, window):
+    click_timeline(qtbot, window, 4)
+    plots = window.plots
+    qtbot.waitUntil(plots.plots[0].cursor_line.isVisible)
+    window.document.open("wide-space")
+    assert plots.space_time in plots.shown
+    window.document.open("evacuation")
+    assert plots.shown[0] is plots.plots[0] and not plots.plots[0].cursor_line.isVisible()
+
+
 def test_scrubbing_shows_the_past_and_marks_it_in_the_plots(qtbot, window):
     late = picture(window)
     click_timeline(qtbot, window, 4)

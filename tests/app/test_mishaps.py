@@ -68,3 +68,11 @@ def test_one_in_another_process_comes_with_its_traceback(qtbot, window):
     with SafetyNet(window, window.document).spread():
         Chore(window, "Dividing", "operator:truediv", 1)
         assert "TypeError" in dialog_over(qtbot, window).report.toPlainText()
+
+
+def test_one_on_the_command_line_is_a_line_that_names_the_log(jostle, tmp_path, monkeypatch):
+    monkeypatch.setenv("XDG_STATE_HOME", str(tmp_path / "state"))
+    monkeypatch.setattr(Simulation, "step", fail)
+    code, _, said = jostle("run", "evacuation", "--out", "run")
+    assert code == 1 and str(log_path()) in said and "Traceback" not in said
+    assert "in fail" in log_path().read_text()
