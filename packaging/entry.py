@@ -17,4 +17,5 @@ if __name__ == "__main__":
     else:
         from app.cli import main
 
-        main()
+        from_finder = sys.platform == "darwin" and len(sys.argv) == 2 and os.getppid() == 1
+        main(["open", "--desktop", sys.argv[1]] if from_finder else None)

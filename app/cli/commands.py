@@ -45,7 +45,12 @@ def jostle(
 
 
 @application.command("open")
-def open_window(scene: SceneOrRun = "evacuation", fps: Rate = None, unit: Unit = None) -> None:
+def open_window(
+    scene: SceneOrRun = "evacuation",
+    fps: Rate = None,
+    unit: Unit = None,
+    desktop: Annotated[bool, typer.Option("--desktop", help="If the file is refused, say why in the window.")] = False,
+) -> None:
     """Open the window."""
     from app.document import Document
     from app.document.operations import blank_scene
@@ -60,7 +65,12 @@ def open_window(scene: SceneOrRun = "evacuation", fps: Rate = None, unit: Unit =
     asks = (path.suffix.lower() in (*PICTURES, *VIDEOS) or is_plan(path)) and path.is_file() and recording is None
     asks |= not is_builtin(scene) and study_folder_of(path) is not None
     plan = path if asks or (recording and not (fps or unit or recording.is_simulated)) else None
-    document = Document(blank_scene() if plan else recording or scene)
+    try:
+        document = Document(blank_scene() if plan else recording or scene)
+    except InputError:
+        if not desktop:
+            raise
+        document, plan = Document(blank_scene()), path
     if sys.platform == "linux" and not any(map(os.environ.get, ("DISPLAY", "WAYLAND_DISPLAY", "QT_QPA_PLATFORM"))):
         print(_NO_DISPLAY, file=sys.stderr)
         raise typer.Exit(1)

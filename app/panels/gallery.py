@@ -3,10 +3,11 @@
 from functools import cache, partial
 
 from PySide6.QtCore import QSize, Qt, Signal
-from PySide6.QtGui import QIcon
-from PySide6.QtWidgets import QDialog, QDialogButtonBox, QGridLayout, QToolButton, QWidget
+from PySide6.QtGui import QIcon, QKeyEvent, QShowEvent
+from PySide6.QtWidgets import QAbstractButton, QDialog, QDialogButtonBox, QGridLayout, QLineEdit, QToolButton, QWidget
 
-from app.panels.widgets import Page, column, label
+from app.panels.widgets import Page, column, label, stack_of
+from simcore.models import MODELS
 from simcore.resources import resource
 from simcore.scene.schema import Scene
 from simcore.scene.storage import builtin_path, builtin_scenes, load_scene
@@ -39,26 +40,65 @@ class Gallery(QDialog):
         super().__init__(parent)
         self.setWindowTitle("Gallery")
         self.cards: dict[str, QToolButton] = {}
+        self._shelves: list[tuple[QWidget, QGridLayout, dict[QWidget, str]]] = []
+        """Each with its cards, and the words that find them."""
         room = self.screen().availableSize()
-        columns = min(max((room.width() - 120) // (_SHOWN.width() + 24), 1), _MOST_COLUMNS)
-        sections: list[QWidget] = []
-        for topic, scenes in shelves().items():
-            cards = [self._card(name, scene) for name, scene in scenes.items()]
-            shelf = QWidget()
-            grid = QGridLayout(shelf)
-            grid.setContentsMargins(0, 0, 0, 0)
-            for number, card in enumerate(cards):
-                grid.addWidget(card, *divmod(number, columns), Qt.AlignmentFlag.AlignTop)
-            grid.setColumnStretch(columns, 1)
-            sections += [label(topic, "heading"), shelf]
+        self._columns = min(max((room.width() - 120) // (_SHOWN.width() + 24), 1), _MOST_COLUMNS)
+        self.search = QLineEdit(placeholderText="Find a scene by any word, or by its model", clearButtonEnabled=True)
+        self.search.setAccessibleName("Find a scene")
+        self.search.textChanged.connect(self._filter)
+        self.search.returnPressed.connect(self._choose_first)
+        self._none = label("No scene has those words.", "muted")
         page = Page()
-        page.fill(*sections)
+        page.fill(*(self._shelf(topic, scenes) for topic, scenes in shelves().items()), self._none)
+        page.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Close)
         buttons.rejected.connect(self.reject)
         layout = column(self, margin=8)
-        layout.addWidget(page)
-        layout.addWidget(buttons)
-        self.resize(columns * (_SHOWN.width() + 26) + 56, min(760, room.height() - 60))
+        for widget in (self.search, page, buttons):
+            layout.addWidget(widget)
+        self._filter("")
+        self.resize(self._columns * (_SHOWN.width() + 26) + 56, min(760, room.height() - 60))
+
+    def showEvent(self, event: QShowEvent) -> None:
+        super().showEvent(event)
+        self.search.setFocus()
+        self.search.selectAll()
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        """Enter opens the card in focus, and never closes."""
+        if event.key() not in (Qt.Key.Key_Return, Qt.Key.Key_Enter):
+            super().keyPressEvent(event)
+        elif isinstance(focused := self.focusWidget(), QAbstractButton):
+            focused.click()
+
+    def _shelf(self, topic: str, scenes: dict[str, Scene]) -> QWidget:
+        grid = QGridLayout(row := QWidget())
+        grid.setContentsMargins(0, 6, 0, 0)
+        grid.setColumnStretch(self._columns, 1)
+        cards = {
+            self._card(name, scene): f"{name} {topic} {scene.title} {blurb(scene)} {MODELS[scene.model.kind].title}"
+            for name, scene in scenes.items()
+        }
+        for card in cards:
+            card.setParent(row)
+        self._shelves.append((shelf := stack_of(label(topic, "heading"), row), grid, cards))
+        return shelf
+
+    def _filter(self, text: str) -> None:
+        for shelf, grid, cards in self._shelves:
+            found = [card for card, words in cards.items() if all(map(words.lower().count, text.lower().split()))]
+            for card in cards:
+                grid.removeWidget(card)
+                card.setVisible(card in found)
+            for number, card in enumerate(found):
+                grid.addWidget(card, *divmod(number, self._columns), Qt.AlignmentFlag.AlignTop)
+            shelf.setVisible(bool(found))
+        self._none.setVisible(all(shelf.isHidden() for shelf, *_ in self._shelves))
+
+    def _choose_first(self) -> None:
+        if (name := next((name for name, card in self.cards.items() if card.isVisible()), None)) is not None:
+            self._choose(name)
 
     def _card(self, name: str, scene: Scene) -> QWidget:
         picture = self.cards[name] = QToolButton()

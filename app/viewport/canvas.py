@@ -38,6 +38,7 @@ from simcore.scene.schema import Scene
 _REST = 150  # ms after which the camera counts as still
 _PATH = 3000  # points kept of the path of someone who is followed
 _ZOOM_PER_NOTCH = 1.2
+_PANNING = {"Left": (40, 0), "Right": (-40, 0), "Up": (0, 40), "Down": (0, -40)}  # pixels
 _RAISED_FIT = 0.78  # of the flat scale: a turned floor needs more room
 
 
@@ -245,6 +246,9 @@ class Viewport:
 
     def _key(self, event: Any) -> None:
         if event.key is not None:
+            if event.key.name in _PANNING and not self._document.selected:
+                lens, by = self.lens, _PANNING[event.key.name]
+                self.look(lens.turned(*by) if isinstance(lens, Orbit) and not event.modifiers else lens.panned(*by))
             self.tool.key(event.key.name)
             self.widget.update()
 

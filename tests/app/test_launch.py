@@ -75,6 +75,14 @@ def test_a_first_start_shows_people_and_progress_and_closing_it_leaves_no_compil
             os.kill(report["children"][0], 0)
 
 
+def test_a_double_clicked_file_that_is_refused_is_handed_to_the_window(jostle, tmp_path, monkeypatch):
+    (tmp_path / "bad.jostle").write_text("{}")
+    offered = []
+    monkeypatch.setattr("app.window.launch.show_window", lambda document, _, path: offered.append(path.name) or 0)
+    assert jostle("open", "bad.jostle")[0] == 2
+    assert jostle("open", "--desktop", "bad.jostle")[0] == 0 and offered == ["bad.jostle"]
+
+
 def test_without_opengl_it_explains_instead_of_showing_an_empty_window():
     done = launch("True", QT_QPA_PLATFORM="minimal")
     assert done.returncode == 1

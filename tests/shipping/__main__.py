@@ -72,7 +72,10 @@ def bundle(folder):
     yield "it runs a study, writes its report, and imports plans"
 
     user.run(program=place / "Jostle" / "install", PATH=os.defpath)
-    assert f'Exec="{user.program}" %f' in (user.home / ".local/share/applications/jostle.desktop").read_text()
+    assert (
+        f'Exec="{user.program}" open --desktop %f'
+        in (user.home / ".local/share/applications/jostle.desktop").read_text()
+    )
     assert "*.jostle" in (user.home / ".local/share/mime/globs2").read_text()
     yield "it enters itself in the menu, and for .jostle files"
     subprocess.run(["chmod", "-R", "u+w", place], check=True)
