@@ -54,6 +54,7 @@ class Comparison(QWidget):
             row_of(self.names[0], swap, margin=3),
             row_of(self.names[1], push_button("Close", "Stop comparing", self.ended.emit), margin=3),
         )
+        self._heads[1].setParent(self)
         self._row = QHBoxLayout(self)
         self._row.setContentsMargins(0, 0, 0, 0)
         self._row.setSpacing(2)

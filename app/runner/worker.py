@@ -40,6 +40,7 @@ _PATIENCE = 0.5  # s
 @cache
 def _load_kernels(kind: str) -> None:
     """Numba leaves so many objects behind that one sweep of the collector over them would stall the window."""
+    gc.collect()  # or the last run would be frozen with them
     gc.disable()
     try:
         from simcore.engine.rehearsal import rehearse

@@ -1,5 +1,6 @@
 """Uses the window at random, but only as a user could. It notes every error, in any thread."""
 
+import gc
 import random
 import time
 from collections import Counter, deque
@@ -64,6 +65,9 @@ class Monkey:
         """So that what is held can be compared with another time."""
         self._reopen()
         self._check_pulse()
+        gc.unfreeze()  # the worker freezes all that there is when it loads a model, and users have only one window
+        gc.collect()
+        self._settle()
 
     def close(self):
         self._shut()

@@ -1,6 +1,5 @@
 """Whether the window's memory grows under random use."""
 
-import gc
 import os
 import tempfile
 from pathlib import Path
@@ -18,6 +17,5 @@ if __name__ == "__main__":
             for _ in range(2):
                 monkey.act(3000)
                 monkey.start_afresh()
-                gc.collect()
                 sizes.append(resident())
         report(early=sizes[0], late=sizes[1], errors=len(monkey.errors))

@@ -209,9 +209,9 @@ BAD_FILES = {
     "is not a trained crowd": [
         lambda: b"",
         lambda: SAMPLE.read_bytes()[:5000],
-        bomb,
         lambda: altered(about=np.array([print])),
     ],
+    "bytes when unzipped, and the limit is 2,000,000": [bomb],
     "version 2 needs a newer Jostle": [lambda: altered(version=2)],
     '"repulsion.2" is missing': [
         lambda: altered(**{"repulsion.2": None}),
