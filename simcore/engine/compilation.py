@@ -94,11 +94,12 @@ def compile_and_report(kind: str, gently: str = "") -> None:
     unused: tuple[str, ...] = ("simcore.models", "simcore.engine", "simcore.space") if kind == PACKING else ()
     if kind in MODELS and not MODELS[kind].mechanical:
         unused = ("simcore.people.touching", "simcore.people.relaxing")
+    of_fluids = "simcore.measure.rays", "simcore.space.extension", "simcore.space.staggered"
     if kind in MODELS and MODELS[kind].fluid:
-        used = "simcore.models.fluid", "simcore.space.poisson", "simcore.space.staggered", "simcore.measure.rays"
+        used = "simcore.models.fluid", "simcore.space.poisson", *of_fluids
         unused = tuple({kernel.__module__ for kernel in KERNELS if not kernel.__module__.startswith(used)})
     else:
-        unused += "simcore.measure.rays", "simcore.space.staggered"
+        unused += of_fluids
     kernels = [kernel for kernel in KERNELS if not kernel.__module__.startswith(unused)]
     with event.install_listener("numba:compile", Reporter()):
         rehearse(kind)

@@ -105,6 +105,8 @@ class Waves:
         speeds = speeds_along(
             axis=self.axis, x=people.x, y=people.y, vx=people.vx, vy=people.vy, people=people.share, least=self._spacing
         )
+        speeds = speeds.copy()
+        speeds.flags.writeable = False  # so that copies of the run share it
         return Strip(self._along, self.axis.length, speeds)
 
 

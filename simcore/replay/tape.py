@@ -6,6 +6,7 @@ It is a row of records: two lengths, a line of JSON, and the bytes of the arrays
 import json
 import math
 import struct
+from array import array
 from bisect import bisect_right
 from collections.abc import Mapping
 from contextlib import ExitStack
@@ -79,8 +80,8 @@ class Tape(Frames):
     def __init__(self, file: BinaryIO, scene: Scene) -> None:
         super().__init__()
         self._file, self.scene, self._origin = file, scene, np.array(scene.walkable.bounds[:2])
-        self.times: list[float] = []
-        self._places: list[tuple[int, int]] = []
+        self.times: array[float] = array("d")
+        self._places, self._rosters = array("q"), array("q")
         """Where each frame's record starts, and that of its roster; 0 for none."""
         self._roster: tuple[int, Bodies | None] = 0, None
         self.size = 0
@@ -119,7 +120,8 @@ class Tape(Frames):
                 break
             if "time" in notes:
                 tape.times.append(notes["time"])
-                tape._places.append((tape.size, roster))
+                tape._places.append(tape.size)
+                tape._rosters.append(roster)
             roster, tape.size = tape.size if "roster" in notes else roster, following
         if not tape.times:
             raise InputError("holds no whole frame")
@@ -130,14 +132,15 @@ class Tape(Frames):
         if frame.roster is not None and frame.roster is not self._roster[1]:
             self._roster = self._write({"roster": True}, frame.roster.arrays()), frame.roster
         notes, arrays = _parts_of(frame, self._origin)
-        self._places.append((self._write(notes | {"time": frame.time}, arrays), self._roster[0]))
+        self._places.append(self._write(notes | {"time": frame.time}, arrays))
+        self._rosters.append(self._roster[0])
         self.times.append(frame.time)
 
     def cut(self, time: float) -> None:
         """Forget what comes after it."""
         if (kept := bisect_right(self.times, time + 1e-9)) < len(self.times):
-            self.size, self._roster, self._recent = self._places[kept][0], (0, None), {}
-            del self.times[kept:], self._places[kept:]
+            self.size, self._roster, self._recent = self._places[kept], (0, None), {}
+            del self.times[kept:], self._places[kept:], self._rosters[kept:]
             self._file.truncate(self.size)
 
     def close(self) -> None:
@@ -163,9 +166,8 @@ class Tape(Frames):
         for name, kind, shape in notes["arrays"]:
             if kind not in _KINDS:
                 raise ValueError(f"an array is of the kind {kind}")
-            values = np.frombuffer(data, "<u2" if kind == _HALF else kind, math.prod(map(int, shape)), offset).reshape(
-                shape
-            )
+            count = math.prod(map(int, shape))
+            values = np.frombuffer(data, "<u2" if kind == _HALF else kind, count, offset).reshape(shape)
             offset += values.nbytes
             arrays[name] = (
                 (values.astype(np.uint32) << np.uint32(16)).view(np.float32) if kind == _HALF else values.copy()
@@ -173,7 +175,7 @@ class Tape(Frames):
         return notes, arrays
 
     def _read(self, number: int) -> Frame:
-        place, roster = self._places[number]
+        place, roster = self._places[number], self._rosters[number]
         try:
             known = self._roster[1] if roster == self._roster[0] else Bodies(**self._load(roster)[1])
             if not self._file.writable():

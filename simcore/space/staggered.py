@@ -5,9 +5,9 @@ Fields are (components, z, y, x). Within kernels a place is in cells, with the f
 
 import numpy as np
 
-from simcore.arrays import Flags, Floats
+from simcore.arrays import Floats
 from simcore.jit import f32, inline, kernel, lane_count, lane_range, parallel, prange, unsigned
-from simcore.space.lattice import Lattice, dilated
+from simcore.space.lattice import Lattice
 
 Vector = tuple[float, float, float]
 
@@ -154,27 +154,3 @@ def splatted_cells(lattice: Lattice, own: Lattice, fields: Floats) -> Floats:
         weights = np.where(apart < 0.5, 0.75 - apart**2, np.maximum(1.5 - apart, 0) ** 2 / 2).astype(np.float32)
         fields = np.moveaxis(weights @ np.moveaxis(fields, 3 - axis, -2), -2, 3 - axis)
     return np.ascontiguousarray(fields)
-
-
-@kernel
-def _extend(values: Floats, known: Flags, wanted: Flags, now_known: Flags) -> None:
-    nz, ny, nx = values.shape
-    for k in range(nz):
-        for j in range(ny):
-            for i in range(nx):
-                if wanted[k, j, i] and not known[k, j, i]:
-                    total, count = f32(0), 0
-                    for way in range(6):
-                        step = 2 * (way & 1) - 1
-                        x, y, z = i + step * (way < 2), j + step * (way // 2 == 1), k + step * (way > 3)
-                        if 0 <= x < nx and 0 <= y < ny and 0 <= z < nz and known[z, y, x]:
-                            total, count = total + values[z, y, x], count + 1
-                    if count:
-                        values[k, j, i], now_known[k, j, i] = total / f32(count), True
-
-
-def extend(values: Floats, known: Flags, wanted: Flags) -> Flags:
-    """Give each wanted place next to known ones their mean. Returns what is known then."""
-    now_known = known.copy()
-    _extend(values, known, wanted & dilated(known), now_known)
-    return now_known

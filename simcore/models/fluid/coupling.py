@@ -99,7 +99,7 @@ class Coupling:
             self.iterations, residual = self.iterations + 1, misfit / max(speed, 1e-9)
         given = self._velocities(self._in_given)
         for grid, overlap in self.overlaps.items():
-            grid.adopt(overlap.depth <= 1, given[: len(overlap.centres)], kept=overlap.depth == 1)
+            overlap.adoption.set(grid.velocity, given[: len(overlap.centres)])
             given = given[len(overlap.centres) :]
 
     def exchange(self, speed: float) -> None:
@@ -122,7 +122,10 @@ class Coupling:
         return self.parameters.faintest_vortex * speed * self.vortices.radius ** (self.parameters.dimensions - 1)
 
     def _without_sheets(self, targets: Boxes) -> Floats:
-        return self.vortices.tree.velocities(targets) + np.array(self.parameters.wind_velocity, np.float32)
+        velocities = self.vortices.tree.velocities(targets)
+        for axis in np.flatnonzero(wind := np.array(self.parameters.wind_velocity, np.float32)):
+            velocities[:, axis] += wind[axis]  # many times faster than adding rows of three
+        return velocities
 
     def _velocities(self, targets: Boxes) -> Floats:
         return self._without_sheets(targets) + self._sheets.velocities(targets)

@@ -150,5 +150,6 @@ def shared_out(
         nodes, sums = np.empty((room, 3), np.int32), np.zeros((room, 3), np.float32)
         count = _share(places, amounts, variances, curl, dimensions - 2, _table_for(room), nodes, sums)
         room *= 4
-    centres = (nodes[:count] + np.array([0.5, 0.5, 0.5 * (dimensions == 3)])) * spacing
+    centres = (nodes[:count] + 0.5) * spacing
+    centres[:, 2] *= dimensions == 3
     return centres.astype(np.float32), sums[:count] / f32(spacing if curl else 1)

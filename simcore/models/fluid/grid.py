@@ -10,9 +10,10 @@ from simcore.jit import f32
 from simcore.models.fluid import faces
 from simcore.models.fluid.advection import Advection
 from simcore.models.fluid.cells import FLUID, GIVEN, RING
+from simcore.space.extension import Extension
 from simcore.space.lattice import Lattice, dilated, sides
 from simcore.space.poisson import Poisson
-from simcore.space.staggered import extend, splatted, velocities_at
+from simcore.space.staggered import splatted, velocities_at
 
 _TOLERANCE = 2e-5  # of the fastest speed: the RMS of what is left of each cell's inflow
 _NO_FILL = np.zeros(0, np.float32)
@@ -30,6 +31,7 @@ class Grid:
         """The velocity before the last step, and that step: paths follow the velocity foreseen for mid-step."""
         self.kinds = np.full(lattice.shape, FLUID, np.uint8)
         self.fluid: Flags = np.zeros(lattice.shape, bool)
+        self._rims: list[Extension] = []
         self.poisson = Poisson(lattice.shape)
         self.strides = 1, lattice.counts[0], lattice.counts[0] * lattice.counts[1] * (count == 3)
 
@@ -40,7 +42,7 @@ class Grid:
     @property
     def nbytes(self) -> int:
         """Of its arrays and those of its parts."""
-        return sum(getattr(each, "nbytes", 0) for each in (*vars(self).values(), *(self.earlier or ())))
+        return sum(getattr(each, "nbytes", 0) for each in (*vars(self).values(), *(self.earlier or ()), *self._rims))
 
     @property
     def fastest(self) -> float:
@@ -52,15 +54,15 @@ class Grid:
         if not len(fill) and np.array_equal(kinds, self.kinds):
             return
         known, self.kinds, self.fluid = self.fluid, kinds, kinds == FLUID
-        for _ in range(RING * (not len(fill))):
-            known = extend(self.pressure, known, self.fluid)
+        if not len(fill):
+            Extension(known, self.fluid, RING).fill(self.pressure)
         self.pressure *= self.fluid
         faces.open_faces(kinds.ravel(), fill.ravel(), self.strides, _flat(self.gains))
         self.poisson.link(self.gains, self.fluid)
-        self._rims: list[tuple[Flags, Flags]] = []
+        self._rims = []
         if not len(fill) and (given := kinds == GIVEN).any():
             beyond = dilated(given)
-            self._rims = [(gains > 0, beyond) for gains in self.gains]
+            self._rims = [Extension(gains > 0, beyond, RING) for gains in self.gains]
 
     def impose(self, outside: Floats | None = None) -> None:
         """Set the velocity of walls and, if it is given, of all that is open."""
@@ -87,9 +89,7 @@ class Grid:
         self._push(self.pressure, dt / 2 / self.lattice.cell, half)
         for axis, component in enumerate(self.velocity):
             if self._rims:  # what flows in from the vortex region has felt it too
-                known, given = self._rims[axis]
-                for _ in range(RING):
-                    known = extend(half[axis], known, given)
+                self._rims[axis].fill(half[axis])
             component += half[axis]
             self.advection.carry(component, self.kinds, axis)
             component += half[axis]
@@ -147,27 +147,6 @@ class Grid:
             before, after = sides(axis)
             component[before] = 0.5 * (own[before] + own[after])
         return centred
-
-    def adopt(self, chosen: Flags, velocities: Floats, kept: Flags | None = None) -> None:
-        """Set the faces between some cells from the velocities at their centres.
-
-        The faces of those that are `kept` stay as they are, and the nearest others are shifted to join them smoothly.
-        """
-        centred = self.lattice.zeros()
-        for axis, component in enumerate(self.velocity):
-            (before, after), centred[chosen] = sides(axis), velocities[:, axis]
-            means, both = centred.copy(), chosen.copy()
-            means[after] = 0.5 * (centred[before] + centred[after])
-            both[after] &= chosen[before]
-            if kept is not None:
-                known = kept.copy()
-                known[after] |= kept[before]
-                known, both = known & both, ~known & both
-                slip = (component - means) * known
-                for _ in range(RING):
-                    known = extend(slip, known, both)
-                means += slip
-            np.copyto(component, means, where=both)
 
     def _push(self, pressure: Floats, factor: float, velocity: Floats) -> None:
         faces.push(pressure.ravel(), _flat(self.gains), f32(factor), self.strides, _flat(velocity))

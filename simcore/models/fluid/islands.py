@@ -5,6 +5,7 @@ import numpy as np
 from simcore.arrays import Floats
 from simcore.errors import InputError
 from simcore.limits import MOST_FLUID_CELLS
+from simcore.models.fluid.adoption import Adoption
 from simcore.models.fluid.cells import FLUID, GIVEN, RING
 from simcore.models.fluid.coupling import Coupling
 from simcore.models.fluid.domains import Domain
@@ -90,7 +91,7 @@ class Islands(Domain):
         for _, shared in parts:
             missing[new.lattice.window(shared)] = False
         missing = dilated(missing)
-        new.adopt(missing, self.velocity_at(new.lattice.centres(missing)))
+        Adoption(new.lattice, missing).set(new.velocity, self.velocity_at(new.lattice.centres(missing)))
         for old, shared in parts:
             here, there = new.lattice.window(shared), old.lattice.window(shared)
             new.velocity[:, *here] = old.velocity[:, *there]

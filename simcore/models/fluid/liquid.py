@@ -13,8 +13,9 @@ from simcore.models.fluid.faces import SURFACE
 from simcore.models.fluid.media import Medium
 from simcore.models.fluid.setup import Setup, cover
 from simcore.models.fluid.transfers import Drops
+from simcore.space.extension import Extension
 from simcore.space.lattice import blurred, dilated, sides
-from simcore.space.staggered import cells_of, extend, values_at
+from simcore.space.staggered import cells_of, values_at
 
 MOST_DROPS = 4_000_000
 _SPOTS = {
@@ -106,8 +107,7 @@ class Liquid(Medium):
         """The share of each place's surroundings that is liquid. It reaches a little into solids, to meet them."""
         grid, known = self._grid, ~self._walls
         fill = self.fill * known
-        for _ in range(2):
-            known = extend(fill, known, self._walls)
+        Extension(known, self._walls, 2).fill(fill)
         return blurred(fill)[grid.lattice.window(grid.inner)].copy(), grid.lattice.cell
 
     def _gather(self) -> None:
@@ -130,11 +130,10 @@ class Liquid(Medium):
             (before, after), known, free = sides(axis), wet.copy(), np.ones_like(wet)
             known[after] |= wet[before]
             free[after] = (self._walls[before] == self._walls[after]) & (grid.kinds[after] != INFLOW)
-            known = extend(component, known, free)
+            known = Extension(known, free).fill(component)
             unused = free & ((self._weights[axis] == 0) | self._walls)
             known |= free & ~unused
-            for _ in range(2):
-                known = extend(component, known, unused)
+            Extension(known, unused, 2).fill(component)
 
     def _swelling(self) -> Floats:
         """FLIP's particles bunch up and thin out, which this undoes (after Kugelstadt et al. 2019)."""

@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from simcore.arrays import Flags, Floats
+from simcore.models.fluid.adoption import Adoption
 from simcore.space.lattice import Lattice, layers_from, sides
 
 FIRST_SEEDED, SHEET_AFTER, DEEPEST = 3, 4, 6
@@ -42,6 +43,7 @@ class Overlap:
         self.lattice, self.given, self.depth = lattice, given, layers_from(given, BAND + 1)
         self.rim, self.sheet = _faces_round(~given, lattice), _faces_round(self.depth > SHEET_AFTER, lattice)
         self.centres = lattice.centres(self.depth <= 1)
+        self.adoption = Adoption(lattice, self.depth <= 1, kept=self.depth == 1)
         self.seeded: Flags = (self.depth >= FIRST_SEEDED) & (self.depth <= DEEPEST)
 
     @property

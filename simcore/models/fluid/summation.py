@@ -28,6 +28,8 @@ class Blob(NamedTuple):
     square: float
     boost: float
     dimensions: int
+    sources: bool = False
+    """Whether any element gives off volume."""
 
 
 def blob_of(radius: float, dimensions: int, *, sharp: bool) -> Blob:
@@ -69,14 +71,32 @@ def _weigh(boxes: Boxes, rows: Floats, flat: bool) -> None:
             rows[3, own + proxy], rows[4, own + proxy], rows[5, own + proxy], rows[6, own + proxy] = ax, ay, az, source
 
 
+@inline
+def _in_space(
+    listed: Floats, count: int, blob: Blob, x: float, y: float, z: float, sources: bool
+) -> tuple[float, float, float]:
+    pitch, u, v, w = unsigned(_LIST + 64), f32(0), f32(0), f32(0)
+    for each in range(count):
+        n = unsigned(each)
+        dx, dy, dz = x - listed[n], y - listed[pitch + n], z - listed[unsigned(2) * pitch + n]
+        root = f32(1) / np.sqrt(dx * dx + dy * dy + dz * dz + blob.square)
+        q = root * root
+        reach = root * (q + blob.boost * q * q)
+        ax, ay, az = listed[unsigned(3) * pitch + n], listed[unsigned(4) * pitch + n], listed[unsigned(5) * pitch + n]
+        source = listed[unsigned(6) * pitch + n]
+        u += reach * (ay * dz - az * dy + source * dx if sources else ay * dz - az * dy)
+        v += reach * (az * dx - ax * dz + source * dy if sources else az * dx - ax * dz)
+        w += reach * (ax * dy - ay * dx + source * dz if sources else ax * dy - ay * dx)
+    return u, v, w
+
+
 @kernel
 def _add_listed(listed: Floats, count: int, blob: Blob, targets: Boxes, leaf: int, out: Floats) -> None:
     padded, pitch = (count + 63) // 64 * 64, unsigned(_LIST + 64)
     for row in range(_ROWS):
         for n in range(count, padded):
             listed[row * (_LIST + 64) + n] = 0
-    y_at, z_at, ax_at, ay_at = pitch, unsigned(2) * pitch, unsigned(3) * pitch, unsigned(4) * pitch
-    az_at, source_at = unsigned(5) * pitch, unsigned(6) * pitch
+    y_at, az_at, source_at = pitch, unsigned(5) * pitch, unsigned(6) * pitch
     for t in range(targets.ranges[leaf, 0], targets.ranges[leaf, 1]):
         x, y, z = targets.places[0, t], targets.places[1, t], targets.places[2, t]
         u = v = w = f32(0)
@@ -88,17 +108,10 @@ def _add_listed(listed: Floats, count: int, blob: Blob, targets: Boxes, leaf: in
                 reach, spin, source = q + blob.boost * q * q, listed[az_at + n], listed[source_at + n]
                 u += reach * (source * dx - spin * dy)
                 v += reach * (source * dy + spin * dx)
+        elif blob.sources:
+            u, v, w = _in_space(listed, padded, blob, x, y, z, True)
         else:
-            for each in range(padded):
-                n = unsigned(each)
-                dx, dy, dz = x - listed[n], y - listed[y_at + n], z - listed[z_at + n]
-                root = f32(1) / np.sqrt(dx * dx + dy * dy + dz * dz + blob.square)
-                q = root * root
-                reach, source = root * (q + blob.boost * q * q), listed[source_at + n]
-                ax, ay, az = listed[ax_at + n], listed[ay_at + n], listed[az_at + n]
-                u += reach * (source * dx + ay * dz - az * dy)
-                v += reach * (source * dy + az * dx - ax * dz)
-                w += reach * (source * dz + ax * dy - ay * dx)
+            u, v, w = _in_space(listed, padded, blob, x, y, z, False)
         target = targets.order[t]
         out[target, 0], out[target, 1], out[target, 2] = out[target, 0] + u, out[target, 1] + v, out[target, 2] + w
 
@@ -184,6 +197,7 @@ class Tree:
         order, flat = self._boxes.order, self._blob.dimensions == 2
         self._rows[3 : 3 + strengths.shape[1], : len(order)] = strengths.take(order, axis=0).T
         self._rows[3:, : len(order)] /= (2 if flat else 4) * math.pi
+        self._blob = self._blob._replace(sources=strengths.shape[1] > 3)
         _weigh(self._boxes, self._rows, flat)
         return self
 
