@@ -18,6 +18,7 @@ from app.picture.theme import Theme
 from app.tools.grips import Grip, Move, MoveCorner, Resize, SlideDoor, Turn
 from app.tools.hitting import element_at, elements_within, person_at
 from app.tools.sketching import REACH, Bench, BenchTool, Gesture, handle_marks, outline_marks
+from app.viewport.pointing import ARROWS
 from app.viewport.tool import Overlay, Pointer, Tool
 from simcore.arrays import Doubles
 from simcore.scene.elements import Backdrop, Tracks
@@ -28,7 +29,6 @@ from simcore.space.floor import polygons_of
 _SIDES = np.array([(-1, -1), (1, -1), (1, 1), (-1, 1), (0, -1), (1, 0), (0, 1), (-1, 0)], float)
 _OFF = 7  # pixels by which the frame stands off the selection, so that small things can still be grabbed
 _STALK = 22  # pixels from the frame to the handle that turns it
-_ARROWS = {"Left": (-1, 0), "Right": (1, 0), "Up": (0, 1), "Down": (0, -1)}
 _Cursor = Qt.CursorShape
 
 
@@ -46,6 +46,8 @@ class Select(BenchTool):
     A double click shows an element's corners; a double click on one of those removes it. One on a door closes or
     opens it.
     """
+
+    aimed = False
 
     def __init__(self, bench: Bench, *, lasso: bool = False, elsewhere: Tool | None = None) -> None:
         super().__init__(bench)
@@ -112,8 +114,8 @@ class Select(BenchTool):
     def key(self, name: str) -> None:
         if name == "Enter":
             self.by_corners = not self.by_corners
-        elif name in _ARROWS and self._loose():
-            by = self.bench.step * np.array(_ARROWS[name])
+        elif name in ARROWS and self._loose():
+            by = self.bench.step * np.array(ARROWS[name])
             self.bench.apply(lambda: transformed(self.document.scene, self._loose(), shift(*by)))
 
     def cancel(self) -> bool:

@@ -111,6 +111,8 @@ class Gesture:
 
 
 class BenchTool(Tool):
+    aimed = True
+
     def __init__(self, bench: Bench) -> None:
         self.bench, self.document = bench, bench.document
 

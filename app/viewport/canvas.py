@@ -7,7 +7,7 @@ from dataclasses import replace
 from typing import Any
 
 import numpy as np
-from PySide6.QtCore import QEvent, QObject, QTimer
+from PySide6.QtCore import QTimer
 from PySide6.QtOpenGLWidgets import QOpenGLWidget
 from vispy import app, gloo
 
@@ -27,8 +27,9 @@ from app.picture.trails import LONGEST_STRIDE, Trails
 from app.viewport.flat import FlatView
 from app.viewport.fluid import FluidView
 from app.viewport.moment import Moment, Setting
+from app.viewport.pointing import Pointing
 from app.viewport.raised import RaisedView
-from app.viewport.tool import Pointer, Tool
+from app.viewport.tool import Tool
 from app.viewport.visuals import Lines, Shapes, Sheet
 from simcore.arrays import Doubles
 from simcore.frame import Frame
@@ -37,21 +38,7 @@ from simcore.scene.schema import Scene
 
 _REST = 150  # ms after which the camera counts as still
 _PATH = 3000  # points kept of the path of someone who is followed
-_ZOOM_PER_NOTCH = 1.2
-_PANNING = {"Left": (40, 0), "Right": (-40, 0), "Up": (0, 40), "Down": (0, -40)}  # pixels
 _RAISED_FIT = 0.78  # of the flat scale: a turned floor needs more room
-
-
-class _Leaving(QObject):
-    def __init__(self, widget: QOpenGLWidget, left: Callable[[], None]) -> None:
-        super().__init__(widget)
-        self._left = left
-        widget.installEventFilter(self)
-
-    def eventFilter(self, watched: QObject, event: QEvent) -> bool:
-        if event.type() == QEvent.Type.Leave:
-            self._left()
-        return False
 
 
 class Viewport:
@@ -87,8 +74,6 @@ class Viewport:
         self._fitting, self.raised = True, False
         self._moment: Moment | None = None
         self._footer_state: object = None
-        self._in_hand: Tool | None = None
-        self._button = 0
         self._path: deque[Doubles] = deque(maxlen=_PATH)
         self._rest = QTimer(self.widget, interval=_REST, singleShot=True)
         self._rest.timeout.connect(self.widget.update)
@@ -96,11 +81,7 @@ class Viewport:
         events = self._canvas.events
         events.ignore_callback_errors = False
         events.draw.connect(self._draw)
-        events.mouse_wheel.connect(self._wheel)
-        for event in (events.mouse_press, events.mouse_move, events.mouse_release, events.mouse_double_click):
-            event.connect(self._mouse)
-        events.key_press.connect(self._key)
-        _Leaving(self.widget, self._leave)
+        self._pointing = Pointing(self, document, events)
         document.subscribe(self._follow)
 
     @property
@@ -215,47 +196,12 @@ class Viewport:
             if self._path and math.dist(here, self._path[-1]) > LONGEST_STRIDE and frame.time - before.time < 0.5:
                 self._path = deque([here], _PATH)  # a link has carried them to another floor
                 self.look(replace(self.camera, x=here[0], y=here[1]) if not self._fitting else self.camera)
-            if self._path and self._in_hand is None and not ((corners >= low) & (corners <= high)).all():
+            if self._path and self._pointing.in_hand is None and not ((corners >= low) & (corners <= high)).all():
                 x, y = here - self._path[-1]
                 self.look(self.camera.panned(-x * self.camera.scale, y * self.camera.scale))
             if len(self._path) > 1 and math.dist(self._path[-1], self._path[-2]) < 0.1:
                 self._path.pop()
             self._path.append(here)
-
-    def _wheel(self, event: Any) -> None:
-        about = None if self.raised else (float(event.pos[0]), float(event.pos[1]))
-        self.look(self.camera.zoomed(_ZOOM_PER_NOTCH ** event.delta[1], about))
-
-    def _mouse(self, event: Any) -> None:
-        held = {key.name for key in event.modifiers}
-        pixel, free = (float(event.pos[0]), float(event.pos[1])), "Alt" in held or not self.snapping
-        pointer = Pointer(pixel, event.button == 1, bool(held - {"Alt"}), free)
-        self.on_hover(*self.lens.place_at(*pixel))
-        if event.type == "mouse_press" and self._in_hand is None:
-            self._in_hand, self._button = self.tool if pointer.main_button else self.other_buttons, event.button
-            self._in_hand.press(pointer)
-        elif event.type == "mouse_double_click" and pointer.main_button:
-            self.tool.double_click(pointer)
-        elif event.type == "mouse_release" and self._in_hand is not None and event.button == self._button:
-            tool, self._in_hand = self._in_hand, None
-            tool.release(pointer)
-        elif event.type == "mouse_move":
-            (self.tool.hover if self._in_hand is None else self._in_hand.drag)(pointer)
-        if self.drawing or event.type != "mouse_move" or self._in_hand is not None:
-            self.widget.update()
-
-    def _key(self, event: Any) -> None:
-        if event.key is not None:
-            if event.key.name in _PANNING and not self._document.selected:
-                lens, by = self.lens, _PANNING[event.key.name]
-                self.look(lens.turned(*by) if isinstance(lens, Orbit) and not event.modifiers else lens.panned(*by))
-            self.tool.key(event.key.name)
-            self.widget.update()
-
-    def _leave(self) -> None:
-        if self._in_hand is None:
-            self.tool.hover(None)
-            self.widget.update()
 
     def _draw(self, _: Any) -> None:
         document, camera, lens = self._document, self.camera, self.lens
@@ -297,7 +243,8 @@ class Viewport:
 
     def _annotate(self, setting: Setting, moment: Moment | None, lens: Camera | Orbit) -> None:
         scene, camera, (of_tool, tags) = setting.scene, self.camera, self.tool.overlay(self._theme)
-        layers = [of_tool]
+        cross, hints = self._pointing.overlay(self._theme)
+        layers, tags = [of_tool, cross], tags or hints
         if moment is not None:
             wide = replace(camera, width=1e9, height=1e9) if self.raised else camera
             loads, load_tags = self._annotations.loads(scene, wide, self._theme)

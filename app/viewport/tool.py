@@ -21,6 +21,9 @@ class Pointer(NamedTuple):
 class Tool:
     """What the mouse and the keys do in the viewport. A tool overrides what it needs."""
 
+    aimed = False
+    """Whether the arrow keys and Enter stand in for the mouse, instead of going to `key`."""
+
     def press(self, pointer: Pointer) -> None: ...
     def drag(self, pointer: Pointer) -> None: ...
     def release(self, pointer: Pointer) -> None: ...
@@ -45,6 +48,7 @@ class Tool:
 class HeldTool(Tool):
     """One that acts on the run for as long as the button is held."""
 
+    aimed = True
     _pointer: Pointer | None = None
     _held = False
 

@@ -1,10 +1,11 @@
 """The window with no pointer."""
 
+import pytest
 from PySide6.QtCore import Qt
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication
 
-from tests.app.driving import CTRL, time_of
+from tests.app.driving import CTRL, SHIFT, time_of
 
 Key = Qt.Key
 
@@ -43,3 +44,49 @@ def test_tab_goes_round_every_part_and_a_lesson_s_button_is_pressed_on_the_way(q
     slider = window.model_panel.telling.fields["viscosity"].slider
     assert {window.viewport.widget, window.outline, window.transport.timeline, slider} <= set(visited)
     assert window.document.scene != first
+
+
+def move_cross(*moves):
+    for key, times in zip(moves[::2], moves[1::2], strict=True):
+        for _ in range(times):
+            type_key(key, SHIFT)
+
+
+def test_a_room_is_drawn_filled_and_emptied(qtbot, open_window):
+    window = open_window()
+    type_key(Key.Key_N, CTRL)
+    stride, view = 4 * window.toolbox.bench.step, window.viewport.widget
+    move_cross(Key.Key_Left, 2)
+    QTest.keyPress(view, Key.Key_Return)
+    move_cross(Key.Key_Right, 4, Key.Key_Up, 2)
+    QTest.keyRelease(view, Key.Key_Return)
+    assert window.document.scene.walkable.area == pytest.approx(8 * stride**2)
+
+    type_key(Key.Key_D, SHIFT)
+    move_cross(Key.Key_Down, 1)
+    type_key(Key.Key_Return)
+    (door,) = window.document.scene.doors
+    assert door.shape.centroid.x == pytest.approx(window.document.scene.walkable.bounds[2])
+
+    type_key(Key.Key_A)
+    for move in ((Key.Key_Left, 1), (Key.Key_Left, 2), (Key.Key_Up, 1)):
+        move_cross(*move)
+        type_key(Key.Key_Return)
+    assert not window.document.scene.groups
+    type_key(Key.Key_Return)
+    (crowd,) = window.document.scene.groups
+    assert crowd.area.area == pytest.approx(stride**2)
+
+    window.transport.speed.setValue(9)
+    type_key(Key.Key_Space)
+    qtbot.waitUntil(lambda: window.playback.status.exited == crowd.count > 0, timeout=30_000)
+
+
+def test_the_cross_takes_the_view_along(open_window):
+    window = open_window()
+    before = window.viewport.camera
+    type_key(Key.Key_I)
+    move_cross(Key.Key_Right, 30)
+    left, _, right, _ = window.viewport.camera.bounds
+    assert left < before.x + 120 * window.toolbox.bench.step < right and left > before.x
+    assert (window.viewport.camera.y, window.viewport.camera.scale) == (before.y, before.scale)
