@@ -7,6 +7,11 @@ from difflib import get_close_matches
 class InputError(ValueError):
     """A scene, file or setting that cannot be used."""
 
+    @property
+    def reason(self) -> str:
+        """Without the path that leads it, for where the field at fault is in plain sight."""
+        return str(self).partition(": ")[2] or str(self)
+
     def within(self, source: object) -> "InputError":
         """The same error with each of its lines led by the file it is about."""
         return InputError("\n".join(f"{source}: {line}" for line in str(self).splitlines()))

@@ -32,6 +32,21 @@ def read_bytes(path: Path) -> bytes:
         raise InputError(f"{path}: cannot be read: {error.strerror}") from None
 
 
+def first_bytes(path: Path) -> bytes:
+    """Enough to tell what kind of file it is."""
+    try:
+        with path.open("rb") as file:
+            return file.read(16)
+    except OSError as error:
+        raise InputError(f"{path}: cannot be read: {error.strerror}") from None
+
+
+def is_same_file(path: Path, other: str | Path) -> bool:
+    with suppress(OSError):
+        return path.samefile(other)
+    return False
+
+
 def unzipped(archive: zipfile.ZipFile, name: str) -> bytes:
     """No more is unpacked than the size that the archive states. Raises InputError."""
     member = archive.getinfo(name)

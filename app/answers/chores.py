@@ -3,9 +3,9 @@
 from typing import Any
 
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QDialog, QProgressBar, QWidget
+from PySide6.QtWidgets import QDialog, QWidget
 
-from app.panels.widgets import column, label, push_button, row_of
+from app.panels.widgets import column, label, push_button, row_of, thin_bar
 from app.runner.errands import Errands
 
 
@@ -21,9 +21,8 @@ class Chore(QDialog):
         self.errands, self.text, self.bar = (
             Errands(self),
             label(f"{title}…", wrap=True),
-            QProgressBar(textVisible=False),
+            thin_bar(),
         )
-        self.bar.setFixedHeight(6)
         self.button = push_button("Cancel", "A file that is there already stays as it is", self.reject)
         layout = column(self, margin=14, spacing=10)
         for widget in (self.text, self.bar, row_of(None, self.button)):

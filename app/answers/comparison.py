@@ -51,8 +51,8 @@ class Comparison(QWidget):
             name.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
         swap = push_button("Swap", "Edit the other side", self.swap)
         self._heads = (
-            row_of(self.names[0], swap, margin=3),
-            row_of(self.names[1], push_button("Close", "Stop comparing", self.ended.emit), margin=3),
+            row_of(self.names[0], swap, margin=3, growing=0),
+            row_of(self.names[1], push_button("Close", "Stop comparing", self.ended.emit), margin=3, growing=0),
         )
         self._heads[1].setParent(self)
         self._row = QHBoxLayout(self)
@@ -60,7 +60,6 @@ class Comparison(QWidget):
         self._row.setSpacing(2)
         self._row.addWidget(stack_of(self._heads[0], viewport.widget), 1)
         for head in self._heads:
-            head.layout().setStretch(0, 100)  # type: ignore[union-attr]
             head.hide()
         viewport.on_look = self._match_camera
         viewport.widget.installEventFilter(self)

@@ -22,7 +22,7 @@ from app.plots.plot import Plot
 from app.plots.saving import ask_and_save
 from app.runner.playback import Playback
 from app.viewport.canvas import Viewport
-from simcore.files import write_atomically
+from simcore.files import is_same_file, write_atomically
 from simcore.parameters import Parameter
 
 _JOBS = "app.output.jobs:"
@@ -143,7 +143,7 @@ class Sharing:
             self._where("Export the trajectories", " trajectories.txt", "PedPy's text (*.txt);;Table (*.csv)"),
             self._document.recording,
         )
-        if path is not None and recording is not None and path.exists() and path.samefile(recording.path):
+        if path is not None and recording is not None and is_same_file(path, recording.path):
             tell(self._window, "It was not saved.", f"{path.name} is the recording itself; give another name.")
         elif path is not None:
             job = "simcore.replay.take:Take.write_trajectories"

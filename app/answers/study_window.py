@@ -4,15 +4,12 @@ from collections.abc import Callable
 from pathlib import Path
 
 from PySide6.QtCore import QByteArray, Qt, QTimer
-from PySide6.QtGui import QKeyEvent
 from PySide6.QtSvgWidgets import QSvgWidget
 from PySide6.QtWidgets import (
     QComboBox,
-    QDialog,
     QFileDialog,
     QHeaderView,
     QLineEdit,
-    QProgressBar,
     QTableWidget,
     QTableWidgetItem,
     QWidget,
@@ -21,9 +18,9 @@ from PySide6.QtWidgets import (
 from app.answers.chores import Chore
 from app.answers.study_form import StudyForm
 from app.document import Document
-from app.panels.dialogs import FOLDER, REPORTS, ask_where_to_save, attempt
+from app.panels.dialogs import FOLDER, REPORTS, FormDialog, ask_where_to_save, attempt, fit_within
 from app.panels.preferences import usual_folder
-from app.panels.widgets import Page, Splitter, column, label, push_button, row_of, stack_of, tooltip
+from app.panels.widgets import Page, Splitter, column, label, push_button, row_of, stack_of, thin_bar, tooltip
 from app.picture.theme import Theme
 from app.runner.errands import Errands
 from simcore.errors import InputError
@@ -36,7 +33,7 @@ from simcore.study.statistics import Results, verdict_of
 _REDRAW = 400  # ms
 
 
-class StudyWindow(QDialog):
+class StudyWindow(FormDialog):
     """Closing it leaves the study running."""
 
     def __init__(self, parent: QWidget, document: Document, theme: Callable[[], Theme]) -> None:
@@ -53,11 +50,10 @@ class StudyWindow(QDialog):
         self.open_button = push_button("Open…", "Look at a study's folder, or go on with it", self._choose)
         self.report = push_button("Report…", "Write the study up as HTML or PDF", self._report)
         self.bar, self.status, self.verdict = (
-            QProgressBar(textVisible=False),
+            thin_bar(),
             label(wrap=True),
             label(role="heading", wrap=True),
         )
-        self.bar.setFixedHeight(6)
         self.figure, self.chart, self.table = QComboBox(), QSvgWidget(), QTableWidget()
         self.figure.setAccessibleName("The figure to show")
         self.figure.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToContents)
@@ -67,13 +63,8 @@ class StudyWindow(QDialog):
         self.table.setEditTriggers(QTableWidget.EditTrigger.NoEditTriggers)
         self._later = QTimer(self, interval=_REDRAW, singleShot=True)
         self._later.timeout.connect(self._show)
-        foot, right = (
-            stack_of(
-                label("Run on", "heading"), self.scheduler, row_of(self.start, self.open_button), self.bar, self.status
-            ),
-            QWidget(),
-        )
-        foot.layout().setSpacing(6)  # type: ignore[union-attr]
+        parts = label("Run on", "heading"), self.scheduler, row_of(self.start, self.open_button), self.bar, self.status
+        foot, right = stack_of(*parts, spacing=6), QWidget()
         foot.setContentsMargins(10, 8, 10, 10)
         layout = column(right, margin=10)
         for widget, share in (
@@ -86,7 +77,7 @@ class StudyWindow(QDialog):
         column(self).addWidget(
             Splitter(Qt.Orientation.Horizontal, {stack_of(self._side, foot, growing=0): 300, right: 0})
         )
-        self.resize(min(1100, parent.width() - 40), min(640, parent.height() - 40))
+        fit_within(self, parent, 1100, 640)
         self._take_up(Study(document.scene, 10, {}))
 
     def present(self, folder: Path | None) -> None:
@@ -98,10 +89,6 @@ class StudyWindow(QDialog):
             self._take_up(Study(self._document.scene, round(self.form.seeds.box.value()), {}))
         self.show()
         self.activateWindow()
-
-    def keyPressEvent(self, event: QKeyEvent) -> None:
-        if event.key() not in (Qt.Key.Key_Return, Qt.Key.Key_Enter):
-            super().keyPressEvent(event)
 
     def _take_up(self, study: Study) -> None:
         self.form = StudyForm(*study)

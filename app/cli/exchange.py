@@ -11,7 +11,7 @@ from app.cli.scenes import prepare
 from simcore.engine.problems import find_problems
 from simcore.engine.site import Site, people_word
 from simcore.errors import InputError
-from simcore.files import check_writable, check_writable_file
+from simcore.files import check_writable, check_writable_file, is_same_file
 from simcore.formats import plans, trajectory_tables
 from simcore.formats.lemons_in import read_lemons
 from simcore.formats.lemons_out import write_case
@@ -42,7 +42,7 @@ def import_source(
     source: Path, output: Path, how: Reading, force: Path | None, on: Sequence[int], tracks: Path | None
 ) -> None:
     check_writable_file(output)
-    if output.exists() and source.exists() and output.samefile(source):
+    if is_same_file(output, source):
         raise InputError(f"{output}: is the file to import; give another name for the scene")
     if bool(on) != (force is not None):
         raise InputError("--force and --on go together: give the table, and the id of each person it acts on")
@@ -103,7 +103,7 @@ def export_source(source: str, output: Path, at: float, take: "Take") -> None:
     (check_writable_file if suffix in (".zip", *writing.SUFFIXES, *trajectory_tables.SUFFIXES) else check_writable)(
         output
     )
-    if output.exists() and Path(source).exists() and output.samefile(source):
+    if is_same_file(output, source):
         raise InputError(f"{output}: is what is exported; give another name")
     if suffix in writing.SUFFIXES:
         writing.write_geometry(take.scene, output)

@@ -9,7 +9,7 @@ from pydantic import ValidationError
 
 from app.cli.progress import compile_with_progress, progress_bar
 from simcore.errors import InputError
-from simcore.files import check_writable_file, write_atomically
+from simcore.files import check_writable_file, is_same_file, write_atomically
 from simcore.learn import extra, sources
 from simcore.learn.recipe import Recipe
 from simcore.learn.video import Video
@@ -45,9 +45,7 @@ def set_up(source: Path, plan: str | None, width: float | None, changes: Mapping
         raise InputError(f'{source}: has no "footage"; give a video or trajectories, and this with --scene')
     if not is_scene:
         footage |= {"source": str(source), "video": sources.is_video(source), "start": 0, "end": None}
-    if output.exists() and any(
-        Path(each).exists() and output.samefile(each) for each in (footage["source"], plan) if each
-    ):
+    if any(is_same_file(output, each) for each in (footage["source"], plan) if each):
         raise InputError(f"{output}: is what is learned from; give another name for the model")
     if width and not footage["video"]:
         raise InputError("--width is for videos; --unit gives the unit of trajectories")

@@ -78,7 +78,7 @@ class MeasuresEditor(QWidget):
             self._design.edit({path: value})
         except InputError as error:
             self._follow(Change.EDITED)
-            self._say("Not applied: " + str(error).partition(": ")[2], "error")
+            self._say(f"Not applied: {error.reason}", "error")
 
     def _say(self, text: str, role: str) -> None:
         self.note.setText(text)

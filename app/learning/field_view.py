@@ -5,17 +5,17 @@ from collections.abc import Sequence
 import numpy as np
 import shapely
 from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
-from PySide6.QtGui import QColor, QImage, QPainter, QPainterPath, QPaintEvent, QPen, QPolygonF
+from PySide6.QtGui import QColor, QImage, QPainter, QPaintEvent, QPen
 from PySide6.QtWidgets import QWidget
 
 from app.picture.camera import Camera
 from app.picture.colouring import Ramp
 from app.picture.legend import paint_caption, paint_key
+from app.picture.outlines import path_of
 from app.picture.theme import Theme, translucent
 from simcore.arrays import Floats
 from simcore.learn.fields import CELL
 from simcore.learn.news import Ensemble
-from simcore.space.floor import runs_of
 
 _KEY, _CAPTION = 34, 26  # pixels
 _LEAST_ARROW_GAP = 11  # pixels
@@ -51,9 +51,8 @@ class FieldView(QWidget):
         def at(place: Sequence[float]) -> QPointF:
             return QPointF(*camera.pixel_at(*place))
 
-        floor, raster, theme, places = QPainterPath(), ensemble.raster, self._theme, ensemble.raster.places
-        for run in runs_of(ensemble.region.buffer(0)):
-            floor.addPolygon(QPolygonF([at(place) for place in run.tolist()]))
+        raster, theme, places = ensemble.raster, self._theme, ensemble.raster.places
+        floor = path_of(ensemble.region.buffer(0), camera.pixel_at)
         left, bottom, right, top = ensemble.region.bounds
         painter.fillPath(floor, QColor(theme.floor))
         painter.save()

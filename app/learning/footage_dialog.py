@@ -8,11 +8,11 @@ import numpy as np
 from pydantic import ValidationError
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QImage
-from PySide6.QtWidgets import QButtonGroup, QCheckBox, QDialog, QGridLayout, QToolButton, QWidget
+from PySide6.QtWidgets import QButtonGroup, QCheckBox, QGridLayout, QToolButton, QWidget
 
 from app.learning.frame_view import FrameView
 from app.learning.marking import Lengths, lengths_of, outlined, points_for
-from app.panels.dialogs import ok_or_cancel
+from app.panels.dialogs import FormDialog, fit_within, ok_or_cancel
 from app.panels.fields import NumberField, field_for
 from app.panels.widgets import Page, Splitter, column, icon, label, push_button, row_of, stack_of, tooltip
 from app.picture.theme import Theme
@@ -40,7 +40,7 @@ _TOOLS = {
 _FALLBACKS = {"fps": 25, "unit": "m", "mask_colour": "#ff0000"}
 
 
-class FootageDialog(QDialog):
+class FootageDialog(FormDialog):
     """`scene` is what it has made, once it is accepted."""
 
     def __init__(self, parent: QWidget, footage: Footage, plan: Scene | None, *, offer_plan: bool) -> None:
@@ -73,10 +73,6 @@ class FootageDialog(QDialog):
         self._show()
         self.problem.setText(problem)
 
-    def keyPressEvent(self, event: Any) -> None:
-        if event.key() not in (Qt.Key.Key_Return, Qt.Key.Key_Enter):  # it ends a number, not the dialog
-            super().keyPressEvent(event)
-
     def accept(self) -> None:
         try:
             self.scene = scene_with(self.footage, self._plan if self.on_plan.isChecked() else None)
@@ -90,9 +86,7 @@ class FootageDialog(QDialog):
 
     def _body(self) -> QWidget:
         self.setMinimumWidth(420)
-        body = stack_of(label("Times count from the file's first frame.", "muted"), *self.fields.values())
-        body.layout().setSpacing(8)  # type: ignore[union-attr]
-        return body
+        return stack_of(label("Times count from the file's first frame.", "muted"), *self.fields.values(), spacing=8)
 
     def _show(self) -> None:
         for name, field in self.fields.items():
@@ -103,7 +97,7 @@ class VideoDialog(FootageDialog):
     def __init__(self, parent: QWidget, footage: Footage, plan: Scene | None, video: Video, theme: Theme) -> None:
         self._video, self._theme, self._lengths = video, theme, lengths_of(footage)
         super().__init__(parent, footage, plan, offer_plan=False)
-        self.resize(min(1120, parent.window().width() - 40), min(690, parent.window().height() - 30))
+        fit_within(self, parent, 1120, 690)
         self.choose("Perspective" if len(footage.points) == 4 else "Scale")
         self._seek(round((footage.start + min(footage.end or np.inf, video.duration)) / 2, 1))
 

@@ -1,12 +1,11 @@
 """A forecast from one frame, beside what was observed."""
 
-from typing import Any
-
 import numpy as np
-from PySide6.QtCore import Qt, Signal
-from PySide6.QtWidgets import QDialog, QHBoxLayout, QWidget
+from PySide6.QtCore import Signal
+from PySide6.QtWidgets import QHBoxLayout, QWidget
 
 from app.learning.field_view import FieldView
+from app.panels.dialogs import FormDialog, fit_within
 from app.panels.fields import NumberField
 from app.panels.widgets import column, label, push_button, row_of
 from app.picture.colouring import Ramp
@@ -37,7 +36,7 @@ def _side_by_side(*widgets: QWidget, spacing: int) -> QWidget:
     return row
 
 
-class ForecastDialog(QDialog):
+class ForecastDialog(FormDialog):
     what_if = Signal(float)
     """From the frame at this time."""
 
@@ -58,18 +57,13 @@ class ForecastDialog(QDialog):
         self._sliders, self.status = _side_by_side(spacing=30), label(wrap=True)
         self.try_it = push_button("What if…", "Open these people in a scene of their own, to edit and run", self._try)
         self.try_it.setEnabled(False)
-        foot = row_of(self.status, None, self.try_it, push_button("Close", "Close the forecast", self.reject))
-        foot.layout().setStretch(0, 100)  # type: ignore[union-attr]
+        foot = row_of(self.status, self.try_it, push_button("Close", "Close the forecast", self.reject), growing=0)
         layout = column(self, margin=10, spacing=8)
         layout.addWidget(_side_by_side(*self.views, spacing=4), 1)
         for part in (self._sliders, _side_by_side(*self.plots, spacing=10), foot):
             layout.addWidget(part)
-        self.resize(min(1240, parent.window().width() - 40), min(700, parent.window().height() - 30))
+        fit_within(self, parent, 1240, 700)
         self._ask(None)
-
-    def keyPressEvent(self, event: Any) -> None:
-        if event.key() not in (Qt.Key.Key_Return, Qt.Key.Key_Enter):  # it ends a number, not the dialog
-            super().keyPressEvent(event)
 
     def done(self, result: int) -> None:
         if self._errands.busy:

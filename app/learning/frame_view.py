@@ -3,17 +3,17 @@
 import numpy as np
 import shapely
 from PySide6.QtCore import QLineF, QPointF, QRectF, Qt, Signal
-from PySide6.QtGui import QColor, QImage, QKeyEvent, QMouseEvent, QPainter, QPainterPath, QPaintEvent, QPen, QPolygonF
+from PySide6.QtGui import QColor, QImage, QKeyEvent, QMouseEvent, QPainter, QPaintEvent, QPen, QPolygonF
 from PySide6.QtWidgets import QWidget
 from shapely import Geometry
 
+from app.picture.outlines import path_of
 from app.picture.plan import round_length
 from app.picture.theme import DARK, translucent
 from simcore.arrays import Doubles
 from simcore.errors import InputError
 from simcore.learn.overhead import LINE_WIDTH, floor_seen
 from simcore.scene.footage import Footage, projected
-from simcore.space.floor import runs_of
 
 _REACH = 9  # pixels of the screen within which a point is hit, and beyond which a click is a drag
 _GRID_LINES = 14
@@ -130,9 +130,7 @@ class FrameView(QWidget):
         self.marked.emit(np.array(pixels))
 
     def _paint_shape(self, painter: QPainter, shape: Geometry, colour: str) -> None:
-        path = QPainterPath()
-        for run in runs_of(shape):
-            path.addPolygon(QPolygonF([self.place_of(pixel) for pixel in run]))
+        path = path_of(shape, lambda x, y: self.place_of(np.array([x, y])).toTuple())
         painter.fillPath(path, translucent(colour, 0.7))
         painter.strokePath(path, QPen(QColor(DARK.text), 1))
 

@@ -8,7 +8,6 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import shapely
 from PySide6.QtCore import Signal
-from PySide6.QtWidgets import QProgressBar
 
 from app.document import Change, Document
 from app.document.operations import Edit, is_blank
@@ -16,7 +15,7 @@ from app.document.reshaping import transformed
 from app.learning.footage_dialog import FootageDialog, VideoDialog
 from app.panels.dialogs import answer_to, ask_where_to_save, attempt
 from app.panels.fields import field_for
-from app.panels.widgets import Page, label, push_button, row_of
+from app.panels.widgets import Page, label, push_button, row_of, thin_bar
 from app.picture.theme import Theme
 from app.plots.plot import Plot
 from app.runner.errands import Errands
@@ -56,8 +55,7 @@ class LearnPanel(Page):
         for name, field in self.fields.items():
             field.explain(restarts=False)
             field.edited.connect(lambda value, name=name: self._set(name, value))
-        self.bar, self.loss = QProgressBar(textVisible=False), Plot("Loss", _LOSS)
-        self.bar.setFixedHeight(6)
+        self.bar, self.loss = thin_bar(), Plot("Loss", _LOSS)
         self.loss.setFixedHeight(135)
         self.loss.count_in("")
         self.fill(

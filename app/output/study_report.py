@@ -10,7 +10,7 @@ from simcore.engine.places import lay_out
 from simcore.errors import InputError
 from simcore.frame import empty_frame
 from simcore.study.folder import chart_of
-from simcore.study.outcomes import DONE, label_of
+from simcore.study.outcomes import DONE
 from simcore.study.statistics import Results, verdict_of
 from simcore.version import __version__
 
@@ -33,10 +33,11 @@ def study_report(results: Results, versions: Collection[str]) -> Iterator[Part]:
     yield Heading("Results")
     yield Text(verdict_of(results, figures[0]) if figures else "No run has a figure yet.")
     yield Text(_METHOD, "note")
-    for figure in figures[:_MOST_FIGURES]:
-        yield Figure(chart_of(results, figure), label_of(figure))
-        if figure == figures[0]:
-            yield from capped(*results.table(figure))
+    for figure in figures[:1]:
+        yield Figure(chart_of(results, figure), "Its figures are in the table below.")
+        yield from capped(*results.table(figure))
+    for figure in figures[1:_MOST_FIGURES]:
+        yield Figure(chart_of(results, figure), verdict_of(results, figure))
     yield Heading("Warnings")
     notes = Counter(
         (name, outcome.status, outcome.message)

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from PySide6.QtCore import Qt
-from PySide6.QtGui import QFontDatabase
+from PySide6.QtGui import QFontDatabase, QKeyEvent
 from PySide6.QtWidgets import QDialog, QDialogButtonBox, QFileDialog, QMessageBox, QPlainTextEdit, QWidget
 
 from app.panels.fields import field_for
@@ -23,6 +23,19 @@ TABLES = "Tables (*.csv *.CSV *.tsv *.txt);;All files (*)"
 FOLDER, REPORTS = "A folder (*)", "Web page (*.html);;PDF (*.pdf)"
 Button = QMessageBox.StandardButton
 _AS_ZIP, _AS_FOLDER = "A zip of LEMONS files (*.zip)", "A folder of LEMONS files (*)"
+
+
+class FormDialog(QDialog):
+    """Enter ends a number that is typed into it, and not the dialog."""
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        if event.key() not in (Qt.Key.Key_Return, Qt.Key.Key_Enter):
+            super().keyPressEvent(event)
+
+
+def fit_within(dialog: QDialog, parent: QWidget, width: int, height: int) -> None:
+    """So large, if the window has room."""
+    dialog.resize(min(width, parent.window().width() - 40), min(height, parent.window().height() - 30))
 
 
 def answer_to(dialog: QDialog) -> int:
@@ -88,9 +101,9 @@ def ask_for(parent: QWidget, title: str, parameters: Mapping[str, Parameter], no
     return values if answer_to(dialog) else None
 
 
-def ok_or_cancel(dialog: QDialog) -> QDialogButtonBox:
+def ok_or_cancel(dialog: QDialog, accept: Callable[[], None] | None = None) -> QDialogButtonBox:
     buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Ok | QDialogButtonBox.StandardButton.Cancel)
-    buttons.accepted.connect(dialog.accept)
+    buttons.accepted.connect(accept or dialog.accept)
     buttons.rejected.connect(dialog.reject)
     return buttons
 
@@ -101,7 +114,6 @@ def edit_text(parent: QWidget, title: str, text: str, take: Callable[[str], obje
     dialog.setWindowTitle(title)
     if code:
         editor.setFont(QFontDatabase.systemFont(QFontDatabase.SystemFont.FixedFont))
-    buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Ok | QDialogButtonBox.StandardButton.Cancel)
 
     def accept() -> None:
         try:
@@ -111,10 +123,8 @@ def edit_text(parent: QWidget, title: str, text: str, take: Callable[[str], obje
         else:
             dialog.accept()
 
-    buttons.accepted.connect(accept)
-    buttons.rejected.connect(dialog.reject)
     layout = column(dialog, margin=10)
-    for widget in (editor, problem, buttons):
+    for widget in (editor, problem, ok_or_cancel(dialog, accept)):
         layout.addWidget(widget)
     dialog.resize(700, 480)
     answer_to(dialog)

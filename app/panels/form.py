@@ -56,6 +56,6 @@ class Form(QWidget):
         try:
             self._document.edit(self._change(name, value), self.fields[name].gesture)
         except InputError as error:
-            self.fields[name].show_error("Not applied: " + str(error).partition(": ")[2])
+            self.fields[name].show_error(f"Not applied: {error.reason}")
         else:
             self.fields[name].show_error("")

@@ -99,7 +99,7 @@ class GeometryForm(QWidget):
                 self._document.apply(self._edited(name, value))
         except InputError as error:
             self.refresh()
-            self._problem.setText(f"Not applied: {str(error).partition(': ')[2]}")
+            self._problem.setText(f"Not applied: {error.reason}")
             self._problem.show()
         else:
             self.refresh()

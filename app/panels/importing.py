@@ -18,6 +18,7 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
+from app.panels.dialogs import fit_within
 from app.panels.widgets import Splitter, column, label, row_of, spare_from_wheel, stack_of
 from app.picture.still import draw_still
 from app.picture.theme import Theme
@@ -64,7 +65,7 @@ class ImportDialog(QDialog):
         layout = column(self, margin=10)
         layout.addWidget(Splitter(Qt.Orientation.Horizontal, {stack_of(*side): 380, self.preview: 0}), 1)
         layout.addWidget(self.buttons)
-        self.resize(min(1080, parent.width() - 40), min(620, parent.height() - 40))
+        fit_within(self, parent, 1080, 620)
         self._assemble()
 
     def resizeEvent(self, event: QResizeEvent) -> None:

@@ -40,7 +40,7 @@ class Part(QWidget):
         try:
             self._document.edit({self._path: value}, field.gesture)
         except InputError as error:
-            field.show_error("Not applied: " + str(error).rpartition(": ")[2])
+            field.show_error(f"Not applied: {error.reason}")
 
 
 class DelayPart(Part):

@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QCheckBox, QDialog, QHBoxLayout, QLineEdit, QPlain
 
 from app.document import Document
 from app.document.operations import Edit
-from app.panels.dialogs import answer_to, ok_or_cancel
+from app.panels.dialogs import answer_to, fit_within, ok_or_cancel
 from app.panels.fields import Field, field_for
 from app.panels.setting_box import SettingBox
 from app.panels.widgets import Page, column, label, push_button, row_of
@@ -90,7 +90,7 @@ class LessonEditor(QDialog):
             layout.addWidget(widget)
         for each in lesson.tries:
             self.add(each)
-        self.resize(780, min(660, parent.height() - 30))
+        fit_within(self, parent, 780, 660)
 
     def add(self, given: Try | None = None) -> None:
         self.rows.append(TryRow(self._document.scene, self._settings, given))

@@ -114,7 +114,7 @@ class MaterialsPanel(Page):
         try:
             self._document.edit({"materials.kinds": kinds, "materials.pairs": pairs})
         except InputError as error:
-            self.problem.setText(f"{refusal}: {str(error).partition(': ')[2]}")
+            self.problem.setText(f"{refusal}: {error.reason}")
             self.problem.show()
             return False
         return True

@@ -1,10 +1,10 @@
 """What the run has to say: a banner over the viewport."""
 
 from PySide6.QtCore import QEvent, QObject, Qt
-from PySide6.QtWidgets import QFrame, QProgressBar, QWidget
+from PySide6.QtWidgets import QFrame, QWidget
 
 from app.document.operations import is_blank
-from app.panels.widgets import column, label
+from app.panels.widgets import column, label, thin_bar
 from app.runner.status import Phase, Status
 from simcore.engine.site import people_word
 from simcore.scene.layout import layout_of
@@ -19,9 +19,7 @@ class Banner(QFrame):
         self.setObjectName("banner")
         self.text = label(wrap=True)
         self.text.setAlignment(Qt.AlignmentFlag.AlignCenter)
-        self.bar = QProgressBar()
-        self.bar.setTextVisible(False)
-        self.bar.setFixedHeight(6)
+        self.bar = thin_bar()
         layout = column(self, margin=9)
         layout.addWidget(self.text)
         layout.addWidget(self.bar)

@@ -10,6 +10,7 @@ from PySide6.QtWidgets import (
     QFrame,
     QHBoxLayout,
     QLabel,
+    QProgressBar,
     QPushButton,
     QScrollArea,
     QSlider,
@@ -58,20 +59,26 @@ def push_button(text: str, help: str, clicked: Callable[[], object]) -> QPushBut
     return widget
 
 
-def row_of(*widgets: QWidget | None, margin: int = 0) -> QWidget:
-    """The spare width goes where a None stands, or else to the end."""
+def thin_bar() -> QProgressBar:
+    bar = QProgressBar(textVisible=False)
+    bar.setFixedHeight(6)
+    return bar
+
+
+def row_of(*widgets: QWidget | None, margin: int = 0, growing: int | None = None) -> QWidget:
+    """The spare width goes to the `growing` one, or where a None stands, or else to the end."""
     row = QWidget()
     layout = QHBoxLayout(row)
     layout.setContentsMargins(margin, margin, margin, margin)
-    for widget in widgets if None in widgets else (*widgets, None):
-        layout.addStretch() if widget is None else layout.addWidget(widget)
+    for number, widget in enumerate(widgets if None in widgets or growing is not None else (*widgets, None)):
+        layout.addStretch() if widget is None else layout.addWidget(widget, number == growing)
     return row
 
 
-def stack_of(*parts: QWidget, growing: int = -1) -> QWidget:
+def stack_of(*parts: QWidget, growing: int = -1, spacing: int = 0) -> QWidget:
     """One above the other. One of them takes the spare height."""
     stack = QWidget()
-    layout = column(stack, spacing=0)
+    layout = column(stack, spacing=spacing)
     for part in parts:
         layout.addWidget(part, part is parts[growing])
     return stack

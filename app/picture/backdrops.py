@@ -14,6 +14,7 @@ from simcore.errors import InputError
 from simcore.files import read_bytes
 from simcore.scene.elements import Backdrop
 
+_UNREADABLE = "This picture is damaged, or too large to show."
 _LONGEST_SIDE = 4000  # pixels: a larger picture is reduced, since it is kept inside the scene
 _LARGEST_PNG = 3_000_000  # bytes: beyond this it is a photograph or a scan, and JPEG suits it
 
@@ -79,9 +80,12 @@ def _decoded(text: str, halvings: int) -> QImage:
 
 
 def paint_backdrop(painter: QPainter, camera: Camera, backdrop: Backdrop) -> None:
-    if (image := _decoded(backdrop.image, 0)).isNull():
-        return
     corners = [QPointF(*camera.pixel_at(x, y)) for x, y in backdrop.shape.exterior.coords[:4]]
+    if (image := _decoded(backdrop.image, 0)).isNull():
+        painter.setPen(Qt.GlobalColor.gray)
+        painter.drawPolyline([*corners, corners[0]])
+        painter.drawText(QPolygonF(corners).boundingRect(), Qt.AlignmentFlag.AlignCenter, _UNREADABLE)
+        return
     shown = (corners[1] - corners[0]).manhattanLength() * painter.device().devicePixelRatioF()
     image = _decoded(backdrop.image, max(int(image.width() / max(shown, 1)).bit_length() - 1, 0))
     width, height, transform = image.width(), image.height(), QTransform()

@@ -10,13 +10,14 @@ from typing import NamedTuple
 import numpy as np
 import shapely
 from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
-from PySide6.QtGui import QBrush, QColor, QPainter, QPainterPath, QPen, QPolygonF
+from PySide6.QtGui import QBrush, QColor, QPainter, QPainterPath, QPen
 from shapely import Geometry
 
 from app.document.operations import is_blank
 from app.picture import fittings
 from app.picture.backdrops import paint_backdrop
 from app.picture.camera import Bounds, Camera
+from app.picture.outlines import path_of
 from app.picture.routes import paint_route, route_arrows
 from app.picture.theme import Theme, translucent
 from simcore.scene.elements import Branching, Door, Element, Link, Obstacle, Room, Zone
@@ -24,7 +25,7 @@ from simcore.scene.fluids import Inflow, Ring
 from simcore.scene.groups import Group
 from simcore.scene.layout import body_of, closed_doors, floor_of, layout_of, opening
 from simcore.scene.schema import ELEMENT_LISTS, FLOOR, Place, Scene
-from simcore.space.floor import Floor, runs_of
+from simcore.space.floor import Floor
 
 FOOTER = 30  # pixels that a fitted scene leaves free for the scale bar and the legend
 _CLOSE = 12  # pixels per metre from which people can be told apart
@@ -302,11 +303,6 @@ class Plan:
         return self._known[id(shape)]
 
     def _traced(self, shape: Geometry) -> _Figure:
-        solid = shapely.get_dimensions(shape) == 2
-        path = QPainterPath()
-        for run in runs_of(self._near(shape)):
-            points = run - np.array(self.origin)
-            path.addPolygon(QPolygonF([QPointF(x, y) for x, y in points.tolist()]))
-            if solid:
-                path.closeSubpath()
-        return _Figure(path, solid, shape)
+        left, bottom = self.origin
+        path = path_of(self._near(shape), lambda x, y: (x - left, y - bottom))
+        return _Figure(path, shapely.get_dimensions(shape) == 2, shape)

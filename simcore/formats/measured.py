@@ -13,7 +13,7 @@ from shapely import Geometry
 
 from simcore.arrays import Doubles
 from simcore.errors import InputError
-from simcore.files import read_text
+from simcore.files import first_bytes, read_text
 from simcore.formats.recordings import FAULTS, check_heaps, frame_rate, member, rows_in
 from simcore.formats.tables import LENGTHS, TIMES, Table
 from simcore.limits import FARTHEST, MOST_ROWS, check_count
@@ -63,11 +63,7 @@ def is_measured(path: Path) -> bool:
 
 def read_measured(path: Path, fps: float | None = None, unit: str | None = None) -> Measured:
     """`fps` and `unit` serve where the file states none. Raises InputError."""
-    try:
-        with path.open("rb") as file:
-            start = file.read(16)
-    except OSError as error:
-        raise InputError(f"{path}: cannot be read: {error.strerror}") from None
+    start = first_bytes(path)
     reader = _from_hdf5 if start.startswith(b"\x89HDF") else _from_sqlite if start.startswith(b"SQLite") else None
     with np.errstate(all="ignore"):
         ids, times, positions, floor = reader(path) if reader else _from_text(path, fps, unit)

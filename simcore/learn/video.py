@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from simcore.errors import InputError
+from simcore.files import first_bytes
 from simcore.learn import extra
 
 Image: TypeAlias = NDArray[Any]
@@ -43,11 +44,7 @@ class Video:
     def __init__(self, path: Path) -> None:
         """Raises InputError if it cannot be read, or has a single frame."""
         self._cv = cv = opencv()
-        try:
-            with path.open("rb") as file:
-                start = file.read(8)
-        except OSError as error:
-            raise InputError(f"{path}: cannot be read: {error.strerror}") from None
+        start = first_bytes(path)[:8]
         # The decoder would also follow a playlist or a script to whatever it names.
         known = (
             start.startswith(_SIGNATURES)

@@ -189,7 +189,8 @@ class Monkey:
             QTest.mouseClick(timeline, LEFT, pos=at)
 
     def _key(self):
-        QTest.keyClick(self.window.viewport.widget, self.chance.choice(_KEYS))
+        for key in self.chance.choices(_KEYS, k=3):
+            QTest.keyClick(self.window.viewport.widget, key)
 
     def _model(self):
         chooser = self.window.model_panel.findChild(QComboBox)

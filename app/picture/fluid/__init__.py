@@ -5,8 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 import shapely
-from PySide6.QtCore import QPointF
-from PySide6.QtGui import QColor, QPainter, QPainterPath, QPen, QPolygonF
+from PySide6.QtGui import QColor, QPainter, QPen
 
 from app.picture.camera import Camera
 from app.picture.fluid.flow_lines import Tracers, streamlines
@@ -16,12 +15,12 @@ from app.picture.fluid.scales import ramp_of, usual_speed
 from app.picture.fluid.space import SpacePainter, paint_stage
 from app.picture.fluid.workings import paint_workings
 from app.picture.orbit import Orbit
+from app.picture.outlines import path_of
 from app.picture.theme import Theme, translucent
 from simcore.arrays import Doubles
 from simcore.frame import Frame
 from simcore.scene.layout import layout_of
 from simcore.scene.schema import Scene
-from simcore.space.floor import runs_of
 
 _YAW = -0.7  # rad
 
@@ -86,8 +85,6 @@ class FluidPainter:
 
 
 def _paint_solid(painter: QPainter, camera: Camera, theme: Theme, shape: shapely.Geometry) -> None:
-    path = QPainterPath()
-    for run in runs_of(shapely.clip_by_rect(shape, *np.add(camera.bounds, [-1, -1, 1, 1]))):
-        path.addPolygon(QPolygonF([QPointF(*camera.pixel_at(x, y)) for x, y in run.tolist()]))
+    path = path_of(shapely.clip_by_rect(shape, *np.add(camera.bounds, [-1, -1, 1, 1])), camera.pixel_at)
     painter.fillPath(path, QColor(theme.solid))
     painter.strokePath(path, QPen(QColor(theme.wall), 1.2))
