@@ -1,6 +1,7 @@
 """Keeping vortex particles few and evenly spread, in unbounded space: merging, and sharing out on a lattice."""
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
@@ -87,35 +88,74 @@ def _slopes(offset: float) -> tuple[float, float, float, float]:
     return low, near, high - low - near, -high
 
 
+class _Tiles(NamedTuple):
+    """An unbounded lattice in tiles of 4 nodes a side, so that a point looks up 8 tiles and not 64 nodes."""
+
+    table: Ints
+    corners: Ints
+    """(tiles, 3): where each lies, in tiles."""
+    numbers: Ints
+    """Of the nodes of each in turn; -1 for one that has no share yet."""
+    near: Ints
+    """Where the 2×2(×2) tiles round the current point start among those."""
+
+
+@inline
+def _look_up(tiles: _Tiles, count: int, i: int, j: int, k: int, deep: int) -> int:
+    """Fill `near`, from the tile at i, j, k on. Returns the new count of tiles, or -1 if there is no room."""
+    table, corners = tiles.table, tiles.corners
+    for corner in range(4 + 4 * deep):
+        a, b, c = i + (corner & 1), j + (corner >> 1 & 1), k + (corner >> 2)
+        slot = _slot(a, b, c, len(table))
+        n = signed(table[slot])
+        while n >= 0 and (corners[n, 0] != a or corners[n, 1] != b or corners[n, 2] != c):
+            slot = (slot + 37) & (len(table) - 1)
+            n = signed(table[slot])
+        if n < 0:
+            if count == len(corners):
+                return -1
+            table[slot], corners[count, 0], corners[count, 1], corners[count, 2] = count, a, b, c
+            n, count = count, count + 1
+        tiles.near[corner] = n << (4 + 2 * deep)
+    return count
+
+
 @kernel
 def _share(
-    places: Floats, amounts: Floats, variances: Floats, curl: bool, deep: int, table: Ints, nodes: Ints, sums: Floats
+    places: Floats, amounts: Floats, variances: Floats, curl: bool, deep: int, tiles: _Tiles, nodes: Ints, sums: Floats
 ) -> int:
     """Returns how many nodes got a share, or -1 if there is no room for them."""
-    count = 0
+    count = tile_count = 0
     for p in range(len(places)):
         x, y, z = places[p, 0] - f32(0.5), places[p, 1] - f32(0.5), places[p, 2] - f32(0.5)
         i, j, k = math.floor(x), math.floor(y), math.floor(z) * deep
         x, y, z, ax, ay, az = x - f32(i), y - f32(j), z - f32(k), amounts[p, 0], amounts[p, 1], amounts[p, 2]
         weights = _weights(x, variances[p]), _weights(y, variances[p]), _weights(z, variances[p])
         slopes = _slopes(x), _slopes(y), _slopes(z)
-        for c in range(-deep, 1 + 2 * deep):
-            wz, sz = (weights[2][c + 1], slopes[2][c + 1]) if deep else (f32(1), f32(0))
-            for b in range(-1, 3):
-                wy, sy = weights[1][b + 1], slopes[1][b + 1]
-                for a in range(-1, 3):
-                    wx, sx = weights[0][a + 1], slopes[0][a + 1]
+        i, j, k = i - 1, j - 1, k - deep
+        tile_count = _look_up(tiles, tile_count, i >> 2, j >> 2, k >> 2, deep)
+        if tile_count < 0:
+            return -1
+        for c in range(1 + 3 * deep):
+            wz, sz = (weights[2][c], slopes[2][c]) if deep else (f32(1), f32(0))
+            for b in range(4):
+                wy, sy, row, layer = weights[1][b], slopes[1][b], (j & 3) + b, (k & 3) + c
+                tile, start = (layer & 4) + (row >> 2) * 2, (layer & 3) * 16 + (row & 3) * 4
+                for a in range(4):
+                    wx, sx, column = weights[0][a], slopes[0][a], (i & 3) + a
                     if abs(wx * wy * wz) < f32(1e-7):
                         continue
-                    slot = _slot(i + a, j + b, k + c, len(table))
-                    n = signed(table[slot])
-                    while n >= 0 and (nodes[n, 0] != i + a or nodes[n, 1] != j + b or nodes[n, 2] != k + c):
-                        slot = (slot + 37) & (len(table) - 1)
-                        n = signed(table[slot])
+                    at = unsigned(tiles.near[unsigned(tile + (column >> 2))] + start + (column & 3))
+                    n = signed(tiles.numbers[at])
                     if n < 0:
                         if count == len(nodes):
                             return -1
-                        table[slot], nodes[count, 0], nodes[count, 1], nodes[count, 2] = count, i + a, j + b, k + c
+                        tiles.numbers[at], nodes[count, 0], nodes[count, 1], nodes[count, 2] = (
+                            count,
+                            i + a,
+                            j + b,
+                            k + c,
+                        )
                         n, count = count, count + 1
                     if curl:
                         gx, gy, gz = sx * wy * wz, wx * sy * wz, wx * wy * sz
@@ -148,7 +188,10 @@ def shared_out(
     variances = np.full(len(points), variances, np.float32)
     while count < 0:
         nodes, sums = np.empty((room, 3), np.int32), np.zeros((room, 3), np.float32)
-        count = _share(places, amounts, variances, curl, dimensions - 2, _table_for(room), nodes, sums)
+        most = room >> dimensions
+        numbers = np.full(most * 4**dimensions, -1, np.int32)
+        tiles = _Tiles(_table_for(most), np.empty((most, 3), np.int32), numbers, np.empty(8, np.int32))
+        count = _share(places, amounts, variances, curl, dimensions - 2, tiles, nodes, sums)
         room *= 4
     centres = (nodes[:count] + 0.5) * spacing
     centres[:, 2] *= dimensions == 3

@@ -21,6 +21,8 @@ _GAUSS = 0.7746  # of a half side: where the outer proxies lie
 _OPENING = {False: 0.58, True: 0.75}  # the largest radius of a box over its distance at which proxies stand for it
 _ROWS = 7  # x, y, z, the vortex strength along each, and the source strength
 
+_Strength = tuple[float, float, float, float]
+
 
 class Blob(NamedTuple):
     """The kernel (r² + a² + boost) / (r² + a²)^(1 + dimensions / 2). With no boost it is Rosenhead and Moore's."""
@@ -43,6 +45,12 @@ def _lagrange(t: float, node: int) -> float:
     return spline_weight(t, node, f32(0))
 
 
+@inline
+def _with_share(sums: _Strength, share: float, rows: Floats, p: int) -> _Strength:
+    ax, ay, az, source = sums
+    return ax + share * rows[3, p], ay + share * rows[4, p], az + share * rows[5, p], source + share * rows[6, p]
+
+
 @kernel
 def _weigh(boxes: Boxes, rows: Floats, flat: bool) -> None:
     """Children come after their parents, so from the last box back each takes its children's proxies."""
@@ -56,19 +64,21 @@ def _weigh(boxes: Boxes, rows: Floats, flat: bool) -> None:
         least = f32(0.05) * max(boxes.halves[box, 0], boxes.halves[box, 1], boxes.halves[box, 2], f32(1e-4))
         hx, hy = f32(_GAUSS) * boxes.halves[box, 0] + least, f32(_GAUSS) * boxes.halves[box, 1] + least
         hz = f32(_GAUSS) * boxes.halves[box, 2] + least
-        for proxy in range(count):
-            i, j, k = proxy % 3 - 1, proxy // 3 % 3 - 1, proxy // 9 - 1
-            rows[0, own + proxy] = cx + hx * f32(i)
-            rows[1, own + proxy] = cy + hy * f32(j)
-            rows[2, own + proxy] = cz if flat else cz + hz * f32(k)
-            ax = ay = az = source = f32(0)
+        for row in range(count // 3):  # three proxies along x at a time, which share their other weights
+            j, k = row % 3 - 1, row // 3 - 1
+            low = middle = high = f32(0), f32(0), f32(0), f32(0)
             for each in range(first, last):
                 p = unsigned(each)
-                share = _lagrange((rows[0, p] - cx) / hx, i) * _lagrange((rows[1, p] - cy) / hy, j)
+                t, share = (rows[0, p] - cx) / hx, _lagrange((rows[1, p] - cy) / hy, j)
                 share *= f32(1) if flat else _lagrange((rows[2, p] - cz) / hz, k)
-                ax, ay, az = ax + share * rows[3, p], ay + share * rows[4, p], az + share * rows[5, p]
-                source += share * rows[6, p]
-            rows[3, own + proxy], rows[4, own + proxy], rows[5, own + proxy], rows[6, own + proxy] = ax, ay, az, source
+                low = _with_share(low, share * _lagrange(t, -1), rows, p)
+                middle = _with_share(middle, share * _lagrange(t, 0), rows, p)
+                high = _with_share(high, share * _lagrange(t, 1), rows, p)
+            for i, sums in enumerate((low, middle, high)):
+                proxy = own + 3 * row + i
+                rows[0, proxy], rows[1, proxy] = cx + hx * f32(i - 1), cy + hy * f32(j)
+                rows[2, proxy] = cz if flat else cz + hz * f32(k)
+                rows[3, proxy], rows[4, proxy], rows[5, proxy], rows[6, proxy] = sums
 
 
 @inline
