@@ -13,6 +13,7 @@ from simcore.space.walls import Faces, WallSearch, face_ends, gather_faces
 REACH = 1.25  # m: no cell reaches farther, so someone alone has 0.2 /m², which is level A
 _RAYS = 32
 _COS, _SIN = (f((np.arange(_RAYS) + 0.5) * 2 * np.pi / _RAYS).astype(np.float32) for f in (np.cos, np.sin))
+_DENSE = 80  # people in the cells within twice that reach
 _SMALLEST = 0.04  # m²
 
 
@@ -24,7 +25,8 @@ class ElbowRoom:
         """One over the m² that each person can see within `REACH`, and is nearer to than anyone else."""
         order = self._sorter.sort(x, y)
         found, densities = np.empty((2, len(x)), np.float32)
-        search = self._sorter.cells, self._sorter.nearby(2 * REACH, 0), *self._walls.parts()
+        adjacent, nearby = self._sorter.nearby(REACH, 0), self._sorter.nearby(2 * REACH, 0)
+        search = self._sorter.cells, adjacent, nearby, *self._walls.parts()
         _measure(x[order], y[order], *search, np.empty((lane_count(), 2 * _RAYS), np.float32), found)
         densities[order] = found
         return densities
@@ -50,6 +52,7 @@ def _measure_range(
     x: Floats,
     y: Floats,
     cells: Cells,
+    adjacent: Nearby,
     nearby: Nearby,
     walls: Index,
     faces: Faces,
@@ -59,10 +62,11 @@ def _measure_range(
     first: int,
     last: int,
 ) -> None:
-    previous = -1
+    previous, others = -1, 0
     for i in range(first, last):
         if previous < 0 or i == cells.next_cell[previous]:
-            find_nearby(cells, i, nearby, lane, previous)
+            find_nearby(cells, i, adjacent, lane, previous)
+            others, _ = find_nearby(cells, i, nearby, lane, previous)
             previous = i
         for k in range(_RAYS):
             nearness[k] = f32(1 / REACH)
@@ -70,12 +74,20 @@ def _measure_range(
         for face in range(count):
             ax, ay, bx, by = face_ends(faces, lane, face)
             _cut_by_wall(nearness, f32(ax), f32(ay), f32(bx), f32(by))
-        for row in range(len(nearby.widths)):
-            for j in range(unsigned(nearby.stretches[lane, row, 0]), unsigned(nearby.stretches[lane, row, 1])):
-                dx, dy = x[j] - x[i], y[j] - y[i]
-                scale = f32(2) / (dx * dx + dy * dy + f32(1e-9))
-                if not (count and _hidden(faces, lane, count, dx, dy)):
-                    _cut(nearness, scale * dx, scale * dy)
+        # In a dense crowd the adjacent cells seldom leave those beyond them anything to cut.
+        for wide in range(int(others < _DENSE), 2):
+            stretches = nearby.stretches[lane] if wide else adjacent.stretches[lane]
+            for row in range(len(nearby.widths) if wide else len(adjacent.widths)):
+                for j in range(unsigned(stretches[row, 0]), unsigned(stretches[row, 1])):
+                    dx, dy = x[j] - x[i], y[j] - y[i]
+                    scale = f32(2) / (dx * dx + dy * dy + f32(1e-9))
+                    if not (count and _hidden(faces, lane, count, dx, dy)):
+                        _cut(nearness, scale * dx, scale * dy)
+            long_rays = 0
+            for k in range(_RAYS):
+                long_rays += nearness[k] < f32(2 / REACH)
+            if not long_rays:
+                break
         area = f32(0)
         for k in range(_RAYS):
             area += f32(np.pi / _RAYS) / nearness[k] ** 2
@@ -95,8 +107,16 @@ def _hidden(faces: Faces, lane: int, count: int, x: float, y: float) -> bool:
 
 @parallel
 def _measure(
-    x: Floats, y: Floats, cells: Cells, nearby: Nearby, walls: Index, faces: Faces, stars: Floats, found: Floats
+    x: Floats,
+    y: Floats,
+    cells: Cells,
+    adjacent: Nearby,
+    nearby: Nearby,
+    walls: Index,
+    faces: Faces,
+    stars: Floats,
+    found: Floats,
 ) -> None:
     for lane in prange(len(stars)):
         first, last = lane_range(len(x), lane, len(stars))
-        _measure_range(x, y, cells, nearby, walls, faces, stars[lane], found, signed(lane), first, last)
+        _measure_range(x, y, cells, adjacent, nearby, walls, faces, stars[lane], found, signed(lane), first, last)
