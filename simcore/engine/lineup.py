@@ -84,7 +84,7 @@ class Lineup:
         self.bodies: Bodies | None = None
         """If any group or source has real shapes."""
         if scene.has_shapes:
-            casts = [bodies_for(scene, number, len(places)) for number, places in enumerate(placed)]
+            casts = [bodies_for(scene, number, len(places)) for number, places in enumerate(placed) if len(places)]
             self.bodies = joined([plain_discs(np.zeros(0)), *casts])
             radii = (self.bodies.breadth / 2).astype(np.float32)
             self.people = self.people._replace(radii=radii, rows=np.arange(count, dtype=np.int32))

@@ -1,5 +1,6 @@
 """The state of everyone in a run: one array per quantity, all kept in the same order."""
 
+from functools import cache
 from typing import Any, NamedTuple, TypeVar, get_type_hints
 
 import numpy as np
@@ -56,6 +57,11 @@ class Outside(NamedTuple):
     outside_y: Floats
 
 
+@cache
+def _types_of(columns: type) -> dict[str, type]:
+    return {name: np.int32 if hint == Ints else np.float32 for name, hint in get_type_hints(columns).items()}
+
+
 class Crowd:
     """A growing table of 32-bit columns. The engine and the model each add their own."""
 
@@ -81,9 +87,9 @@ class Crowd:
 
     def add_columns(self, columns: type[Columns]) -> None:
         """Add the fields of a named tuple of `Floats` and `Ints`."""
-        for name, hint in get_type_hints(columns).items():
+        for name, kind in _types_of(columns).items():
             self._row_of.setdefault(name, len(self._row_of))
-            self._types[name] = np.int32 if hint == Ints else np.float32
+            self._types[name] = kind
         self._resize(self._table.shape[1])
 
     def has(self, columns: type[Columns]) -> bool:

@@ -75,7 +75,9 @@ def solve_field(space: RouteSpace, target: Geometry) -> Field:
 
 def _seed_beams(space: RouteSpace, target: Geometry) -> Doubles:
     """A shortest way ends square to an edge of the target, or at a corner that neither edge there beats."""
-    triangles = shapely.STRtree(shapely.polygons(space.triangles.corners))
+    every, (low, high) = space.triangles.corners, np.reshape(target.bounds, (2, 2))
+    near = np.flatnonzero(((every.max(axis=1) >= low - _SLACK) & (every.min(axis=1) <= high + _SLACK)).all(axis=1))
+    triangles = shapely.STRtree(shapely.polygons(every[near]))
     seeds: list[list[float]] = []
     corners: dict[tuple[float, float], list[float]] = {}
     if target.geom_type == "Point":
@@ -91,10 +93,10 @@ def _seed_beams(space: RouteSpace, target: Geometry) -> Doubles:
             if piece.length > 0:
                 reach = shapely.get_coordinates(piece) @ along
                 strip = [*along, -reach.min(), *-along, reach.max()]
-                seeds += [[*a, 0, side * along[1], -side * along[0], *strip, triangle] for side in (1, -1)]
+                seeds += [[*a, 0, side * along[1], -side * along[0], *strip, near[triangle]] for side in (1, -1)]
     for corner, lines in corners.items():
         for triangle in triangles.query(shapely.Point(corner), "dwithin", distance=_SLACK):
-            seeds.append([*corner, 0, 0, 0, *(lines + [0] * 6)[:6], triangle])
+            seeds.append([*corner, 0, 0, 0, *(lines + [0] * 6)[:6], near[triangle]])
     return np.array(seeds, float).reshape(-1, BEAM_WIDTH)
 
 
