@@ -2,10 +2,12 @@
 
 import html
 from collections.abc import Sequence
+from functools import cached_property
 
 import numpy as np
 import pyqtgraph
 from PySide6.QtCore import Qt
+from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QLabel, QSizePolicy, QWidget
 
 from app.panels.widgets import column, tooltip
@@ -50,30 +52,43 @@ class Plot(QWidget):
         self.heading.setWordWrap(True)
         self.heading.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
         self.heading.setIndent(8)
-        self._view = quiet_plot()
-        self.count_in(" s")
-        self._view.getAxis("left").tickStrings = lambda values, *_: [f"{value:,g}" for value in values]
-        self._view.getAxis("left").setTickDensity(1.3)
-        self._view.getAxis("bottom").setTickDensity(0.7)
-        self._view.showGrid(y=True, alpha=0.5)
         self.lines: list[pyqtgraph.PlotCurveItem] = []
         self.rivals: list[pyqtgraph.PlotCurveItem] = []
         """The same curves of another run, dashed."""
         self._shown: list[tuple[str, Doubles, Doubles]] = []
         self.cursor_line = pyqtgraph.InfiniteLine()
         self.cursor_line.hide()
-        self._view.addItem(self.cursor_line, ignoreBounds=True)
-        self._view.setContextMenuPolicy(Qt.ContextMenuPolicy.NoContextMenu)
-        layout = column(self, spacing=0)
-        layout.addWidget(self.heading)
-        layout.addWidget(self._view, 1)
+        self._theme: Theme | None = None
+        self._column = column(self, spacing=0)
+        self._column.addWidget(self.heading)
+
+    @cached_property
+    def _view(self) -> pyqtgraph.PlotWidget:
+        """Made when first needed: most plots lie on other pages, and each takes a fiftieth of a second."""
+        view = quiet_plot()
+        view.getAxis("bottom").tickStrings = lambda values, *_: [f"{value:g} s" for value in values]
+        view.getAxis("left").tickStrings = lambda values, *_: [f"{value:,g}" for value in values]
+        view.getAxis("left").setTickDensity(1.3)
+        view.getAxis("bottom").setTickDensity(0.7)
+        view.showGrid(y=True, alpha=0.5)
+        view.addItem(self.cursor_line, ignoreBounds=True)
+        view.setContextMenuPolicy(Qt.ContextMenuPolicy.NoContextMenu)
+        if self._theme is not None:
+            dress_plot(view, self._theme)
+        self._column.addWidget(view, 1)
+        return view
+
+    def showEvent(self, event: QShowEvent) -> None:
+        self._view.show()
 
     def count_in(self, unit: str) -> None:
         """Along the bottom."""
         self._view.getAxis("bottom").tickStrings = lambda values, *_: [f"{value:g}{unit}" for value in values]
 
     def set_theme(self, theme: Theme) -> None:
-        dress_plot(self._view, theme)
+        self._theme = theme
+        if "_view" in vars(self):
+            dress_plot(self._view, theme)
         self.cursor_line.setPen(pyqtgraph.mkPen(theme.text))
 
     def show_cursor(self, time: float | None) -> None:
