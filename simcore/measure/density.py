@@ -85,11 +85,14 @@ def _floor_areas(floor: Geometry, grid: _Grid) -> Floats:
 
 
 def _blurred(values: Floats, sigma: float) -> Floats:
-    shifts = np.arange(-math.ceil(3 * sigma), math.ceil(3 * sigma) + 1)
-    weights = np.exp(-((shifts / sigma) ** 2) / 2)
-    for axis in (0, 1):
-        blurred = np.zeros_like(values)
-        for shift, weight in zip(shifts, (weights / weights.sum()).tolist(), strict=True):
-            blurred += weight * np.roll(values, shift, axis)
-        values = blurred
-    return values
+    reach = math.ceil(3 * sigma)
+    bell = np.exp(-((np.arange(reach + 1) / sigma) ** 2) / 2)
+    own, *weights = (bell / (2 * bell.sum() - 1)).tolist()
+    for _ in range(2):  # down the columns, and then down those of the transpose
+        rows = len(values)
+        wrapped = values.take(np.arange(-reach, rows + reach), axis=0, mode="wrap")
+        blurred = own * wrapped[reach : reach + rows]
+        for shift, weight in enumerate(weights, 1):
+            blurred += weight * (wrapped[reach - shift :][:rows] + wrapped[reach + shift :][:rows])
+        values = blurred.T
+    return np.ascontiguousarray(values)
