@@ -5,12 +5,16 @@ from itertools import pairwise
 from xml.etree import ElementTree
 
 import ezdxf
+import numpy as np
 import pytest
 import shapely
-from PySide6.QtGui import QImage
+from PySide6.QtGui import QImage, QPainter
 from shapely import box
 
+from app.picture.backdrops import backdrop_keys, paint_backdrop
+from app.picture.camera import Camera
 from simcore import Simulation, edit_scene, load_scene, save_scene
+from simcore.scene.elements import Backdrop
 from simcore.scene.layout import floor_of
 from tests.support import SAMPLES, one_door, shared_data
 
@@ -146,6 +150,16 @@ def test_a_picture_needs_its_width(jostle, imported, tmp_path):
     picture.save(str(tmp_path / "plan.png"))
     assert "--width" in jostle("import", "plan.png", "-o", "out.jostle")[2]
     assert imported("plan.png", "--width", 20)[0].backdrops[0].shape.equals(box(0, 0, 20, 5))
+
+
+def test_a_backdrop_that_cannot_be_shown_leaves_a_frame_and_a_message(qapp):
+    keys = backdrop_keys("plan", QImage(4, 1, QImage.Format.Format_RGB32), 20)
+    (sheet := QImage(500, 200, QImage.Format.Format_Grayscale8)).fill(255)
+    with QPainter(sheet) as painter:
+        paint_backdrop(painter, Camera(500, 200, 10, 2.5), Backdrop(**keys | {"image": keys["image"][:24]}))
+    inked = np.array(sheet.constBits()).reshape(200, 500) < 200
+    assert inked[48:52, 60:440].any(axis=0).all()
+    assert inked[90:110, 60:440].any() and not inked[55:85, 60:440].any()
 
 
 def test_the_geometry_goes_out_as_wkt_and_svg(jostle, imported, tmp_path):
