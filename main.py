@@ -20,9 +20,8 @@ def main() -> int:
     first = arguments[0] if arguments else ""
     if first == "test":
         python = environment.ensure(extras=["test", "learn", "cluster"], libraries=environment.FOR_TESTS)
-        return subprocess.call(
-            [python, "-m", "pytest", "--numprocesses=logical", "--maxprocesses=4", *arguments[1:]], cwd=ROOT
-        )
+        shared = "--numprocesses=logical", "--maxprocesses=4", "--dist=worksteal"
+        return subprocess.call([python, "-m", "pytest", *shared, *arguments[1:]], cwd=ROOT)
     draws = first not in (
         "list",
         "run",

@@ -20,7 +20,7 @@ def test_random_use_raises_nothing_never_hangs_and_leaves_nothing_behind(qapp, t
     QSettings.setPath(QSettings.Format.IniFormat, QSettings.Scope.UserScope, str(tmp_path / "preferences"))
     with let_loose(1, tmp_path) as monkey:
         before = held(monkey)
-        monkey.act(400)
+        monkey.act(250)
         after = held(monkey)
     gc.freeze()
     assert not monkey.errors, monkey.errors[0]

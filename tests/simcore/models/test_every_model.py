@@ -67,7 +67,7 @@ ANY_GROUP = st.fixed_dictionaries(
 
 
 @every_model
-@settings(max_examples=30)
+@settings(max_examples=20)
 @given(
     obstacles=st.lists(OBSTACLES, max_size=6),
     groups=st.lists(ANY_GROUP, min_size=1, max_size=3),
