@@ -32,6 +32,10 @@ class Camera:
         scale = _allowed(min(across, up))
         return replace(self, x=(left + right) / 2, y=(bottom + top - footer / scale) / 2, scale=scale)
 
+    def device_size(self, ratio: float) -> tuple[int, int]:
+        """In the screen's own pixels. Halves are rounded up, as Qt rounds them."""
+        return max(1, int(self.width * ratio + 0.5)), max(1, int(self.height * ratio + 0.5))
+
     def panned(self, dx: float, dy: float) -> Self:
         """With the scene dragged by some pixels."""
         return replace(self, x=self.x - dx / self.scale, y=self.y + dy / self.scale)

@@ -16,7 +16,7 @@ SMALLEST_RADIUS = 1.0  # pixels, added in quadrature: from afar nobody vanishes 
 
 
 def blank_image(camera: Camera, pixel_ratio: float = 1.0) -> QImage:
-    width, height = (max(1, round(side * pixel_ratio)) for side in (camera.width, camera.height))
+    width, height = camera.device_size(pixel_ratio)
     image = QImage(width, height, QImage.Format.Format_RGBA8888_Premultiplied)
     image.setDevicePixelRatio(pixel_ratio)
     image.fill(Qt.GlobalColor.transparent)

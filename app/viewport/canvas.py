@@ -211,7 +211,7 @@ class Viewport:
         if self._moment is None and self.frame is not None and not (document.scene.is_fluid or self.frame.fluid):
             self._take_up(self.frame)
         view: Any = self._raised if self.raised else self._flat
-        gloo.set_viewport(0, 0, round(camera.width * setting.ratio), round(camera.height * setting.ratio))
+        gloo.set_viewport(0, 0, *camera.device_size(ratio))
         gloo.set_state(blend=True, blend_func=("one", "one_minus_src_alpha"), depth_test=False)
         in_space = self.raised and document.scene.is_fluid
         gloo.clear(color=self._theme.outside) if in_space else view.draw_ground(setting, lens)
