@@ -16,7 +16,7 @@ QToolBar {{ background: {window}; border: none; border-bottom: 1px solid {border
 QToolBar::separator {{ background: {border}; width: 1px; margin: 5px 6px; }}
 QToolButton {{ border: 1px solid transparent; border-radius: 5px; padding: 3px 5px; }}
 QToolBar > QToolButton {{ padding: 3px; }}
-QToolBar > QToolBarExtension {{ padding: 0; background: {border}; }}
+QToolBar > QToolBarExtension {{ padding: 0; background: {obstacle}; }}
 QToolButton:hover {{ background: {border}; }}
 QToolButton:checked {{ background: {panel}; border-color: {accent}; }}
 QToolButton:checked:disabled {{ background: none; border-color: {border}; }}
