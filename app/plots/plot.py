@@ -36,6 +36,10 @@ def dress_plot(plot: pyqtgraph.PlotWidget, theme: Theme) -> None:
         plot.getAxis(side).setTextPen(theme.muted)
 
 
+def _count_in(plot: pyqtgraph.PlotWidget, unit: str) -> None:
+    plot.getAxis("bottom").tickStrings = lambda values, *_: [f"{value:g}{unit}" for value in values]
+
+
 class Plot(QWidget):
     axes = "time_s", "value"
 
@@ -66,7 +70,7 @@ class Plot(QWidget):
     def _view(self) -> pyqtgraph.PlotWidget:
         """Made when first needed: most plots lie on other pages, and each takes a fiftieth of a second."""
         view = quiet_plot()
-        view.getAxis("bottom").tickStrings = lambda values, *_: [f"{value:g} s" for value in values]
+        _count_in(view, " s")
         view.getAxis("left").tickStrings = lambda values, *_: [f"{value:,g}" for value in values]
         view.getAxis("left").setTickDensity(1.3)
         view.getAxis("bottom").setTickDensity(0.7)
@@ -83,7 +87,7 @@ class Plot(QWidget):
 
     def count_in(self, unit: str) -> None:
         """Along the bottom."""
-        self._view.getAxis("bottom").tickStrings = lambda values, *_: [f"{value:g}{unit}" for value in values]
+        _count_in(self._view, unit)
 
     def set_theme(self, theme: Theme) -> None:
         self._theme = theme

@@ -114,7 +114,7 @@ class StatesPlot(Plot):
     def __init__(self) -> None:
         help = "The triangle that the model prescribes, and the recent states of some of its particles or cells."
         super().__init__("Flow (/m/s) against people/m²", help, ("#8a93a1", *SERIES))
-        self._view.getAxis("bottom").tickStrings = lambda values, *_: [f"{value:g}" for value in values]
+        self.count_in("")
         self.triangle = pyqtgraph.PlotCurveItem(pen=pyqtgraph.mkPen(self._colours[0], width=2), antialias=True)
         self.points = pyqtgraph.ScatterPlotItem(size=4, pen=None, brush=self._colours[1])
         for item in (self.triangle, self.points):
