@@ -40,6 +40,15 @@ class Guide(NamedTuple):
     stay: bool
 
 
+class Distances(NamedTuple):
+    """Metres along each person's route."""
+
+    to_go: Floats
+    """Infinite for someone who has no way."""
+    to_bend: Floats
+    """To where the route next bends or ends; 0 for someone who heads straight for their target."""
+
+
 class Navigator:
     """A course is a target whose field has been worked out. Courses are numbered as they are first asked for."""
 
@@ -69,12 +78,10 @@ class Navigator:
             self.targets.append(target)
         return self._courses[target]
 
-    def steer(self, people: People, courses: Ints, paces: Floats) -> Floats:
-        """Set everyone's way, given courses and paces by id, and return the distance that each has left.
-
-        It is infinite for those who have no way, and they keep the direction they had.
-        """
-        left, own = np.full(len(people.x), np.inf, np.float32), courses.take(people.id)
+    def steer(self, people: People, courses: Ints, paces: Floats) -> Distances:
+        """Set everyone's way, given courses and paces by id. Those who have no way keep the direction they had."""
+        count, own = len(people.x), courses.take(people.id)
+        left = Distances(np.full(count, np.inf, np.float32), np.zeros(count, np.float32))
         for course in np.flatnonzero(np.bincount(own + 1)[1:]).tolist():
             (guide, field), (space, walls) = self._guides[course], self._ground(self.targets[course].through)
             _steer(people, own, paces, guide, space.mesh, space.triangles, field, walls, left, lane_count())
@@ -86,7 +93,7 @@ class Navigator:
         crowd.add(len(positions), x=positions[:, 0], y=positions[:, 1])
         with threads_for(len(positions), None):
             left = self.steer(crowd.people, np.array([course], np.int32), np.ones(1, np.float32))
-        return crowd.people.way_x, crowd.people.way_y, left
+        return crowd.people.way_x, crowd.people.way_y, left.to_go
 
     def _ground(self, through: frozenset[str]) -> _Ground:
         if through not in self._grounds:
@@ -130,7 +137,7 @@ def _steer_range(
     triangles: Index,
     field: Field,
     walls: Index,
-    left: Floats,
+    left: Distances,
     first: int,
     last: int,
 ) -> None:
@@ -139,15 +146,16 @@ def _steer_range(
             continue
         x, y = np.float64(people.x[i]), np.float64(people.y[i])
         if len(guide.outline) and guide.stay:  # such a goal may lie in an obstacle, as a stage does
-            way_x, way_y, distance = straight_way(guide.outline, x, y)
+            way_x, way_y, distance, to_bend = straight_way(guide.outline, x, y)
         else:
-            way_x, way_y, distance = shortest_way(mesh, triangles, field, walls, x, y)
+            way_x, way_y, distance, to_bend = shortest_way(mesh, triangles, field, walls, x, y)
             if distance == math.inf:
                 continue
             if len(guide.outline):
-                way_x, way_y, _ = straight_way(guide.outline, x, y)
+                way_x, way_y, _, to_bend = straight_way(guide.outline, x, y)
         pace = paces[unsigned(people.id[i])] * (min(distance / _SLOWING, 1.0) if guide.stay else 1.0)
-        people.way_x[i], people.way_y[i], left[i] = pace * way_x, pace * way_y, distance
+        people.way_x[i], people.way_y[i] = pace * way_x, pace * way_y
+        left.to_go[i], left.to_bend[i] = distance, to_bend
 
 
 @parallel
@@ -160,7 +168,7 @@ def _steer(
     triangles: Index,
     field: Field,
     walls: Index,
-    left: Floats,
+    left: Distances,
     lanes: int,
 ) -> None:
     for lane in prange(lanes):

@@ -27,18 +27,20 @@ class Zones:
     def __init__(self, site: Site) -> None:
         self._zones = [(site.floor.local(zone.shape), zone) for zone in site.scene.zones]
 
-    def apply(self, people: People, steered: Flags) -> None:
-        """Scale the ways that have just been set. Where zones overlap, the slowest counts."""
+    def apply(self, people: People, steered: Flags) -> Flags:
+        """Scale the ways that have just been set, and return who is on stairs. Of two zones, the slower counts."""
+        on_stairs = np.zeros(len(steered), bool)
         if not self._zones:
-            return
+            return on_stairs
         factors = np.full(len(steered), np.inf, np.float32)
         for area, zone in self._zones:
             rows = within(area=area, x=people.x, y=people.y)
             factor = np.full(len(rows), zone.speed_factor)
             if zone.rises is not None:
                 down = people.way_x[rows] * math.cos(zone.rises) + people.way_y[rows] * math.sin(zone.rises) < 0
-                factor[down] = zone.down_factor
+                factor[down], on_stairs[rows] = zone.down_factor, True
             factors[rows] = np.minimum(factors[rows], factor)
         rows = np.flatnonzero((factors < np.inf) & steered)
         people.way_x[rows] *= factors[rows]
         people.way_y[rows] *= factors[rows]
+        return on_stairs

@@ -128,13 +128,17 @@ class Traffic:
         return exit in target.areas or (course >= 0 and exit in self._finder.navigator.targets[course].areas)
 
     def _steer(self, time: float, people: People) -> Floats:
-        left = self._finder.navigator.steer(people, self.journeys.all.course, self.journeys.all.pace)
+        navigator, journey = self._finder.navigator, self.journeys.all
+        left, to_bend = navigator.steer(people, journey.course, journey.pace)
         steered: Flags = left < np.inf
-        if self._crowd.has(Bound):
-            course, to_go = (column[self._crowd.count - len(left) :] for column in self._crowd.columns(Bound))
-            course[:], to_go[:] = np.where(steered, self.journeys.all.course[people.id], -1), left
         self.journeys.stroll(time, people)
-        self._zones.apply(people, steered)
+        on_stairs = self._zones.apply(people, steered)
+        if self._crowd.has(Bound):
+            bound = Bound(*(column[self._crowd.count - len(left) :] for column in self._crowd.columns(Bound)))
+            bound.course[:] = np.where(steered, journey.course[people.id], -1)
+            bound.to_go[:], bound.to_bend[:], bound.on_stairs[:] = left, to_bend, on_stairs
+            waiting = [each.goal is not None or bool(each.through) for each in navigator.targets]
+            bound.will_wait[:] = np.array([*waiting, False])[bound.course]
         self._gates.slow_down(time, people, steered)
         return left
 

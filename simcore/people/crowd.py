@@ -48,6 +48,12 @@ class Bound(NamedTuple):
     """The same for all who make for the same place; -1 for none."""
     to_go: Floats
     """Metres."""
+    to_bend: Floats
+    """Metres to where the route next bends or ends."""
+    on_stairs: Ints
+    """1 in a zone that rises, and 0 on the level."""
+    will_wait: Ints
+    """1 if the route ends at a goal or at a closed door, and 0 if it leads on."""
 
 
 class Outside(NamedTuple):

@@ -10,8 +10,8 @@ from simcore.space.plane import cross, nearest_on_segment
 from simcore.space.walls import in_sight
 from simcore.space.wavefront import BASE, Field, lights, ray
 
-Way = tuple[float, float, float]
-"""A direction, and the distance still to go: infinite where there is no way."""
+Way = tuple[float, float, float, float]
+"""A direction, the distance still to go (infinite where there is no way), and the distance to the next bend."""
 
 _AT_CORNER = 0.01  # m
 
@@ -41,21 +41,21 @@ def _locate(triangles: Index, walls: Index, x: float, y: float) -> tuple[int, fl
 @inline
 def shortest_way(mesh: Mesh, triangles: Index, field: Field, walls: Index, x: float, y: float) -> Way:
     t, px, py = _locate(triangles, walls, x, y)
-    way_x, way_y, least = 0.0, 0.0, math.inf
+    way_x, way_y, least, to_bend = 0.0, 0.0, math.inf, 0.0
     if t < 0:
-        return way_x, way_y, least
+        return way_x, way_y, least, to_bend
     for b in range(unsigned(field.beam_start[t]), unsigned(field.beam_start[t + 1])):
         if lights(field.beams, b, px, py) and field.beams[b, BASE] < least:
             dx, dy, travelled = ray(field.beams, b, px, py)
             distance = field.beams[b, BASE] + travelled
             if travelled > (_AT_CORNER if field.beams[b, BASE] > 0 else 0.0) and distance < least:
-                way_x, way_y, least = -dx, -dy, distance
+                way_x, way_y, least, to_bend = -dx, -dy, distance, travelled
     for k in range(3):
         corner = mesh.triangles[t, k]
         dx, dy = mesh.points[corner, 0] - px, mesh.points[corner, 1] - py
         length = math.sqrt(dx * dx + dy * dy)
         if field.distance[corner] + length < least - 1e-6:
-            least = field.distance[corner] + length
+            least, to_bend = field.distance[corner] + length, length
             if length > _AT_CORNER:
                 way_x, way_y = dx / length, dy / length
             else:
@@ -65,8 +65,8 @@ def shortest_way(mesh: Mesh, triangles: Index, field: Field, walls: Index, x: fl
         ahead = min(least, SNAP)
         way_x, way_y = px - x + ahead * way_x, py - y + ahead * way_y
         length = max(math.sqrt(way_x * way_x + way_y * way_y), 1e-12)
-        return way_x / length, way_y / length, least - ahead + length
-    return way_x, way_y, least
+        return way_x / length, way_y / length, least - ahead + length, to_bend
+    return way_x, way_y, least, to_bend
 
 
 @inline
@@ -79,4 +79,4 @@ def straight_way(outline: Doubles, x: float, y: float) -> Way:
         if distance2 < least:
             way_x, way_y, least = px - x, py - y, distance2
     distance = max(math.sqrt(least), 1e-12)
-    return way_x / distance, way_y / distance, distance
+    return way_x / distance, way_y / distance, distance, 0.0

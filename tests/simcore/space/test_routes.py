@@ -18,7 +18,7 @@ from tests.support import scene, shapes, walls_of
 
 @numba.njit
 def way_from(mesh, triangles, field, walls, x, y):
-    return shortest_way(mesh, triangles, field, walls, x, y)
+    return shortest_way(mesh, triangles, field, walls, x, y)[:3]
 
 
 def finder(floor, target):
