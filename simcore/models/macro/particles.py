@@ -85,6 +85,7 @@ def _kick(people: People, memory: Memory, work: Work, laws: Laws, diagram: Diagr
     """The relaxation is integrated exactly, so that its time may be far shorter than the step.
 
     The continuity equation cannot know of parcels that a source adds, so no density stays below the summed one.
+    Where a crowd is denser than the jam density, only how much thinner it is ahead counts, or it would never move again.
     """
     tau, share = laws.relaxation_time, f32(-math.expm1(-np.float64(dt) / laws.relaxation_time))
     for i in range(len(people.x)):
@@ -92,7 +93,8 @@ def _kick(people: People, memory: Memory, work: Work, laws: Laws, diagram: Diagr
         free_x, free_y, vx, vy = speed * people.way_x[i], speed * people.way_y[i], people.vx[i], people.vy[i]
         free = math.sqrt(free_x * free_x + free_y * free_y)
         x, y = bent(free_x, free_y, work.slope_x[i], work.slope_y[i], laws.dispersion)  # Eq. 30
-        pace = free * (push if push > 0 else pace_at(diagram, work.density_ahead[i]))  # Eq. 29
+        ahead = work.density_ahead[i] * min(diagram.jam / work.summed[i], f32(1))
+        pace = free * (push if push > 0 else pace_at(diagram, ahead))  # Eq. 29
         x, y = (
             vx + share * (pace * x + tau * work.force_x[i] - vx),
             vy + share * (pace * y + tau * work.force_y[i] - vy),
