@@ -1,15 +1,17 @@
-"""Fits the parameters of `walkers` to the experiments, and prints values for its parameters.py.
+"""Fits the constants of `walkers` to experiments, and prints values for its calibration.py.
 
-    python packaging/calibrate_walkers.py [ROUNDS]
+    python packaging/calibrate_walkers.py DATA [ROUNDS]
 
-It starts from the present defaults. Each round runs every experiment at some points round the best guess, fits a plane
-to each figure, and takes the damped Gauss-Newton step of those planes. Errors count in units of the tolerance that
-`jostle validate walkers` allows. The seeds are from 101 up, so validation, with seeds 1 to 10, sees other crowds.
-A round takes about three minutes on two cores.
+It reads DATA/experiments/fit, and never the runs that are kept for testing. It starts from the present values. Each
+round runs every experiment at some points round the best guess, fits a plane to each figure, and takes the damped
+Gauss-Newton step of those planes. Errors count in units of the tolerance that `jostle validate walkers` allows. The
+seeds are from 101 up, so validation sees other crowds. A round takes about twenty minutes on two cores.
 """
 
 import sys
+from collections.abc import Callable, Iterator
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
@@ -17,93 +19,112 @@ sys.path.insert(0, str(Path(__file__).resolve().parents[1]))
 
 from simcore.arrays import Doubles
 from simcore.engine.rehearsal import rehearse
-from simcore.models.walkers.parameters import WalkerParameters
+from simcore.models.walkers import calibration
 from simcore.validation.rows import Bench
+from simcore.validation.walkers import everyday, scoreboard
 from simcore.validation.walkers import experiments as known
+from simcore.validation.walkers.setups import Case
 
-FITTED = {
-    "walking_speed": (0.03, 1.3, 1.5),
-    "time_gap": (0.09, 0.6, 1.6),
-    "hurried_gap": (0.06, 0.1, 0.6),
-    "haste_gain": (1.0, 1, 8),
-    "squeeze": (0.05, 0, 0.4),
-    "hemmed_in": (0.25, 0.5, 2),
-    "standing_room": (0.05, 0.05, 0.32),
-    "zipper": (0.4, 1, 4),
-    "personal_space": (0.03, 0.05, 0.15),
-    "wall_space": (0.04, 0.05, 0.25),
-    "directness": (0.2, 0.4, 1.2),
-    "caution": (0.2, 0.2, 1.2),
-}
-"""How far each is varied, and the range that is believable."""
-POINTS = 22
-EXPERIMENTS = [
-    *known.BOTTLENECKS,
-    *known.CORRIDORS[1:],
-    *known.DENSITIES,
-    known.SINGLE_FILE,
-    known.TWO_WAY,
-    known.CALM_ENTRANCE,
-    known.URGENT_ENTRANCE,
-]
+NAMES = calibration.Calibration._fields
+POINTS = 44
+VARIED = 0.1  # by which each value's logarithm is varied
+LONGEST_STEP = 1.3  # times that
 
 
-def errors_of(experiment: known.Experiment, figures: known.Figures) -> dict[str, float]:
-    errors = {}
-    for name, (low, high) in experiment.measured.items():
-        middle = (low + high) / 2
-        tolerance = known.SPEED_TOLERANCE if name == "speed" else {"flow": 0.15, "density": 0.2}[name] * middle
-        tolerance *= (
-            2 if name == "density" and experiment is not known.URGENT_ENTRANCE else 1
-        )  # it follows from the rest
-        errors[f"{experiment.label}: {name}"] = (figures[name] - middle) / (tolerance + (high - low) / 2)
-    return errors
+class Target(NamedTuple):
+    label: str
+    measure: Callable[[Case], known.Figures]
+    case: Case
+    figures: dict[str, tuple[float, float, float]]
+    """The least and the greatest value that is right, and the tolerance."""
 
 
-def try_points(points: Doubles, first_seed: int) -> list[dict[str, float]]:
-    models = [dict(zip(FITTED, point.tolist(), strict=True)) for point in points]
-    cases = [
-        {**experiment.case, "model": model, "seed": first_seed + number}
-        for number, model in enumerate(models)
-        for experiment in EXPERIMENTS
-    ]
-    results = iter(Bench().run_all(known.measure, cases))
-    return [{k: v for each in EXPERIMENTS for k, v in errors_of(each, next(results)).items()} for _ in models]
+def _exactly(value: float, share: float) -> tuple[float, float, float]:
+    return value, value, share * value
 
 
-def step_from(centre: Doubles, points: Doubles, errors: Doubles) -> tuple[Doubles, Doubles]:
-    """The next centre, and the errors expected there. Nearer points count for more, and so do larger errors."""
-    scales, low, high = np.array(list(FITTED.values())).T
-    offsets = (points - centre) / scales
-    weights = 1 / (1 + (offsets**2).mean(axis=1, keepdims=True))
-    plane = np.linalg.lstsq(weights * np.column_stack([np.ones(len(points)), offsets]), weights * errors.clip(-4, 4))[0]
-    step = np.zeros(len(centre))
-    for _ in range(5000):
-        expected = plane[0] + step @ plane[1:]
-        step -= 0.005 * (plane[1:] @ (expected * (0.5 + expected**2).clip(max=3)) + 0.03 * step)
-        step = step.clip(np.maximum((low - centre) / scales, -1.5), np.minimum((high - centre) / scales, 1.5))
-    return centre + scales * step, expected
+def targets(bench: Bench) -> Iterator[Target]:
+    for path in scoreboard.runs_in(bench, "fit"):
+        real = {name: _exactly(each, scoreboard.mark_of(name)) for name, each in scoreboard.real_figures(path).items()}
+        yield Target(scoreboard.name_of(path), scoreboard.measure, {"path": path}, real)
+    entrances = known.CALM_ENTRANCE, known.URGENT_ENTRANCE
+    for each in (*known.BOTTLENECKS, *known.CORRIDORS, *known.DENSITIES, known.TWO_WAY, *entrances):
+        figures = {
+            name: (low, high, known.SPEED_TOLERANCE if name == "speed" else {"flow": 0.15, "density": 0.2}[name] * low)
+            for name, (low, high) in each.measured.items()
+            if name != "density" or each is known.URGENT_ENTRANCE  # elsewhere it follows from the other two
+        }
+        yield Target(each.label, known.measure, each.case, figures)
+    calm = {"force": (0.0, 150.0, 100.0), "pressed": (0.0, 0.3, 0.7)}
+    wanted = {f"door {w}": calm | {"flow": _exactly(everyday.laboratory_flow(w), 0.15)} for w in (0.9, 1.2, 2.0)}
+    wanted["drill"] = {"flow": _exactly(everyday.DRILL_FLOW, 0.1)}
+    wanted["stair down"] = {"flow": _exactly(1.02 * everyday.STAIR_EFFECTIVE_WIDTH, 0.17)}
+    wanted["two-way door"] = {"time": (0, 90, 40), "density": (0, 6, 1)}
+    for label, figures in wanted.items():
+        yield Target(label, everyday.measure, everyday.CASES[label], figures)
 
 
-def main(rounds: int) -> None:
+def measure(job: Case) -> list[float]:
+    """One target's figures, with other constants. Each job has a process to itself while it runs."""
+    calibration.FITTED, target = calibration.Calibration(*job["values"]), job["target"]
+    found = target.measure({**target.case, "seed": job["seed"]})
+    return [found[name] for name in target.figures]
+
+
+def plane_through(offsets: Doubles, weights: Doubles, values: Doubles) -> Doubles:
+    """A Bayesian regression which expects most slopes to be small: a figure depends on few of the constants."""
+    rows, mean = np.column_stack([np.ones(len(offsets)), offsets]), np.average(values, weights=weights)
+    gram, variance = rows.T @ (weights[:, None] * rows), np.average((values - mean) ** 2, weights=weights) + 1e-6
+    noise, priors = variance / 3, np.array([100, *[variance / len(NAMES)] * len(NAMES)])
+    for _ in range(12):
+        covariance = np.linalg.inv(gram / noise + np.diag(1 / priors))
+        plane = covariance @ rows.T @ (weights * (values - mean)) / noise
+        squares = (plane**2 + np.diag(covariance))[1:]
+        priors[1:] = 0.75 * squares + 0.25 * np.median(squares)
+        noise = (weights @ (values - mean - rows @ plane) ** 2 + np.trace(gram @ covariance)) / weights.sum()
+    plane[0] += mean
+    return plane
+
+
+def step_from(offsets: Doubles, values: Doubles, low: Doubles, high: Doubles) -> tuple[Doubles, Doubles]:
+    """The step, and the errors expected after it, in tolerances. Nearer points count for more, as do larger errors."""
+    weights = 1 / (1 + ((offsets**2).mean(axis=1) / 1.5) ** 2)
+    planes = np.transpose([plane_through(offsets, weights, each) for each in values.clip(low - 4, high + 4).T])
+    step = np.zeros(len(NAMES))
+    for _ in range(4000):
+        expected = planes[0] + step @ planes[1:]
+        errors = expected - expected.clip(low, high)
+        step -= 0.004 * (planes[1:] @ (errors * (0.3 + errors**2).clip(max=1.3)) + 0.3 * step)
+        step = step.clip(-LONGEST_STEP, LONGEST_STEP)
+    return step, errors
+
+
+def main(bench: Bench, rounds: int) -> None:
+    if not scoreboard.runs_in(bench, "fit"):
+        raise SystemExit(f"There are no runs in {bench.data}/experiments/fit.")
     rehearse("walkers")
-    scales, low, high = np.array(list(FITTED.values())).T
-    centre, rng = np.array([getattr(WalkerParameters(), name) for name in FITTED]), np.random.default_rng(0)
-    points, errors = np.zeros((0, len(centre))), []
+    every, rng = list(targets(bench)), np.random.default_rng(0)
+    labels = [f"{target.label}: {name}" for target in every for name in target.figures]
+    low, high, tolerances = np.transpose([each for target in every for each in target.figures.values()])
+    centre, points, values = np.log(calibration.FITTED), np.zeros((0, len(NAMES))), np.zeros((0, len(labels)))
     for number in range(rounds):
-        signs = np.array([rng.permutation(np.resize([-1, 1], POINTS)) for _ in centre]).T
-        new = (centre + 0.7 * scales * signs).clip(low, high)
-        errors += try_points(new, 101 + len(points))
-        points = np.vstack([points, new])
-        centre, expected = step_from(centre, points, np.array([list(each.values()) for each in errors]))
-        print(
-            f"Round {number + 1}:", ", ".join(f"{name}={value:.2f}" for name, value in zip(FITTED, centre, strict=True))
-        )
-        for label, error in zip(errors[0], expected, strict=True):
-            if abs(error) > 0.6:
-                print(f"  {label}: {error:+.2f} tolerances")
-        sys.stdout.flush()
+        new = centre + VARIED * np.transpose([rng.permutation(np.resize([-1, 1], POINTS)) for _ in NAMES])
+        jobs = [
+            {"values": np.exp(point).tolist(), "target": target, "seed": seed}
+            for seed, point in enumerate(new, 101 + len(points))
+            for target in every
+        ]
+        found = np.concatenate(bench.run_all(measure, jobs)).reshape(POINTS, -1) / tolerances
+        points, values = np.vstack([points, new]), np.vstack([values, found])
+        step, errors = step_from((points - centre) / VARIED, values, low / tolerances, high / tolerances)
+        centre += VARIED * step
+        print(f"Round {number + 1}:", ", ".join(map("{}={:.3g}".format, NAMES, np.exp(centre))))
+        for label, error in zip(labels, errors, strict=True):
+            if abs(error) > 0.7:
+                print(f"  {label}: {error:+.2f} tolerances", flush=True)
 
 
 if __name__ == "__main__":
-    main(int(sys.argv[1]) if sys.argv[1:] else 3)
+    if len(sys.argv) not in (2, 3):
+        raise SystemExit(__doc__)
+    main(Bench(Path(sys.argv[1])), int(sys.argv[2]) if sys.argv[2:] else 3)

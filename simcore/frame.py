@@ -196,7 +196,9 @@ class Sample:
     inside: int
     exited: int
     mean_density: float
+    """Of the model's own density channel."""
     peak_density: float
+    """The highest local density, as last read. The summary's is the highest of these."""
     line_counts: Mapping[str, int]
     """People who have crossed each line gauge so far."""
     area_densities: Mapping[str, float]
@@ -213,3 +215,5 @@ class Sample:
     """The mean crowd pressure over time in each area gauge, as last read."""
     strip: Strip | None = field(default=None, compare=False)
     states: States | None = field(default=None, compare=False)
+    mean_local_density: float | None = None
+    """None on a grid, where `mean_density` is that."""

@@ -47,6 +47,8 @@ class Parameter:
     """Shown first, not under "Advanced"."""
     per_group: bool = False
     """A group may have its own value."""
+    retired: bool = False
+    """Accepted, since saved scenes and programs give it, but without effect. Its help says what has replaced it."""
 
     @property
     def allowed(self) -> str:

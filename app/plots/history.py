@@ -24,10 +24,11 @@ def _readings(sample: Sample | FluidSample) -> dict[_Key, float]:
     if isinstance(sample, FluidSample):
         cost = {("cost", ""): 1000 * sample.cost.seconds, ("memory", ""): sample.cost.memory / 1e6}
         return {("time", ""): sample.time, **cost, **sample.readings}
+    mean = sample.mean_density if sample.mean_local_density is None else sample.mean_local_density
     kinds = {
         "time": {"": sample.time},
         "people": {"out": sample.exited, "inside": sample.inside},
-        "felt": {"mean": sample.mean_density, "peak": sample.peak_density},
+        "felt": {"mean": mean, "peak": sample.peak_density},
         "exit": sample.exit_counts,
         "line": sample.line_counts,
         "area": sample.area_densities,

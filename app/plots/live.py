@@ -42,7 +42,7 @@ class LivePlots(Shelf):
         self.plots = (
             Plot("People", "How many have left, and how many are in the scene."),
             Plot("Flow (/s)", f"People a second through the exits and over each line gauge, {lately}."),
-            Plot("Density (/m²)", "The mean and the highest density that people feel, and that in each area gauge."),
+            Plot("Density (/m²)", "The mean and the peak of the density round each person, and each area gauge's."),
             Plot("", "How hard the picked people are pressed or, with none picked, the crowd. Click a person to pick."),
         )
         self.counts = Plot("N(t)", "How many are through each exit and line. Whoever turns back is taken off again.")

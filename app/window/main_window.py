@@ -272,6 +272,7 @@ class MainWindow(QMainWindow):
             self._kind = document.scene.model.kind
             self.inspector.setTabVisible(self.inspector.indexOf(self.materials_panel), MODELS[self._kind].materials)
             self.commands["push"].setChecked(MODELS[self._kind].materials)
+        self.status_line.show_crowd(document.scene.model.stands_for())
         learning = document.scene.footage is not None
         self.inspector.setTabVisible(self.inspector.indexOf(self.model_panel), document.recording is None)
         self.inspector.setTabVisible(self.inspector.indexOf(self.learn_panel), learning)

@@ -23,6 +23,8 @@ class StatusLine(QStatusBar):
         self.setSizeGripEnabled(False)
         self.state, self.time, self.people, self.pace = label(), label(), label(), label()
         self.hint, self.pointer = label(role="muted"), label(role="muted")
+        self.crowd = label(role="muted")
+        self.crowd.setToolTip("Whose behaviour the model reproduces. Change it with Crowd, in the Model tab.")
         self.pace.setToolTip("Simulated seconds per real second")
         for widget, widest in (
             (self.state, "Compiling"),
@@ -37,6 +39,7 @@ class StatusLine(QStatusBar):
         self.hint.setAlignment(Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
         self.addPermanentWidget(self.hint, 1)
         self.addPermanentWidget(self.pointer)
+        self.addPermanentWidget(self.crowd)
 
     def show_status(self, status: Status, playing: bool) -> None:
         frame, pace = status.frame, status.pace
@@ -47,6 +50,10 @@ class StatusLine(QStatusBar):
         self.time.setText("" if frame is None else f"Time {frame.time:.1f} s")
         self.people.setText("" if frame is None else _contents(frame, status.exited))
         self.pace.setText("" if pace is None else f"{pace:.{2 if pace < 0.95 else 1 if pace < 20 else 0}f}× real time")
+
+    def show_crowd(self, text: str) -> None:
+        self.crowd.setText(text)
+        self.crowd.setVisible(bool(text))
 
     def show_hint(self, text: str) -> None:
         self.hint.setText(text)

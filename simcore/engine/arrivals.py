@@ -16,6 +16,7 @@ from simcore.people.placement import apart_from, sites, tightest_spacing
 from simcore.space.floor import shrunk
 
 _RETRY = 0.1  # s between attempts to let in those who wait
+_AHEAD = 2.0  # s for which an idle source is left alone
 _FIRST_CAST = 200
 _PARCEL_ROOM = 0.6  # of the spacing, round a place where a parcel comes in
 _FILLING = 5.0  # s that a parcel waits for more people
@@ -31,10 +32,15 @@ class Inlet:
         self.waiting = 0
         self._due = 0
         self._next_try = 0.0
+        self.next_look = 0.0
+        """Before this time, `admit` would find nobody due."""
         self._rows, self._admitted = np.zeros(0, np.int32), 0
         self._reach = sum(site.body)
+        self._expected = max(self._source.due_by(site.scene.duration), 1)
         if roster is not None:
-            self._reach = float(bodies_for(site.scene, self.group, _FIRST_CAST).reach.max()) + _SPARE
+            self._reach = (
+                float(bodies_for(site.scene, self.group, min(self._expected, _FIRST_CAST)).reach.max()) + _SPARE
+            )
         self._spots = site.spots[self.group]
         self._spacing = site.scene.model.parcel_spacing()
         if (region := site.regions[self.group]) is not None and self._spacing:
@@ -69,6 +75,8 @@ class Inlet:
         """Those who are due and for whom there is room."""
         if (due := self._source.due_by(time)) > self._due:
             self.waiting, self._due, self._next_try = self.waiting + due - self._due, due, time
+        if not self.waiting:
+            self.next_look = time + _AHEAD * (self._source.due_by(time + _AHEAD) == due)
         if not self.waiting or time < self._next_try - 1e-9:
             return None
         self._next_try = time + _RETRY
@@ -96,12 +104,13 @@ class Inlet:
     def cast(self) -> None:
         """Enrol the first bodies, so that the model knows how large they can be."""
         if self._roster is not None and not len(self._rows):
-            self._next_rows(self._roster, _FIRST_CAST)
+            self._next_rows(self._roster, min(self._expected, _FIRST_CAST))
 
     def _next_rows(self, roster: Roster, count: int) -> Ints:
         """Bodies are drawn well ahead of need, so that the roster seldom changes."""
-        if len(self._rows) < self._admitted + count:
-            more = bodies_for(self._site.scene, self.group, 2 * (self._admitted + count))[len(self._rows) :]
+        if len(self._rows) < (needed := self._admitted + count):
+            ahead = 2 * needed if needed > self._expected else min(2 * needed, self._expected)
+            more = bodies_for(self._site.scene, self.group, ahead)[len(self._rows) :]
             self._rows = np.concatenate([self._rows, roster.enrol(more)])
         return self._rows[self._admitted : self._admitted + count]
 

@@ -7,6 +7,7 @@ import numpy as np
 
 from simcore.arrays import Doubles, Flags, Floats, Ints
 from simcore.frame import Reading
+from simcore.measure.elbow_room import Densities
 from simcore.measure.flow import apportioned
 from simcore.measure.levels import DIAGRAM_BINS, DIAGRAM_STEP, LEVELS, level_of_service
 from simcore.people.crowd import Crowd, People
@@ -66,19 +67,22 @@ class Ledger:
     def note_forces(self, ids: Ints, forces: Floats) -> None:
         self.all.peak_force[ids] = np.maximum(self.all.peak_force[ids], forces)
 
-    def note_densities(self, dt: float, people: People, densities: Floats, critical: float) -> None:
-        entry, ids = self.all, people.id
-        entry.voronoi_density[ids], entry.peak_density[ids] = densities, np.maximum(entry.peak_density[ids], densities)
-        entry.time_above[ids[densities > critical]] += dt
+    def note_densities(self, dt: float, people: People, densities: Densities, critical: float) -> None:
+        entry, ids, (own, local) = self.all, people.id, densities
+        entry.voronoi_density[ids], entry.peak_density[ids] = own, np.maximum(entry.peak_density[ids], local)
+        entry.time_above[ids[local > critical]] += dt
 
-    def note_states(self, dt: float, people: People, densities: Floats, critical: float, walking: Flags) -> Reading:
+    def note_states(self, dt: float, people: People, densities: Densities, critical: float, walking: Flags) -> Reading:
         """Only those who are `walking`, or trying to, go into the fundamental diagram."""
-        levels = np.bincount(level_of_service(density=densities), people.share, len(LEVELS))
+        levels = np.bincount(level_of_service(density=densities.own), people.share, len(LEVELS))
         self._level_seconds += dt * levels
-        bins, shares = (densities[walking] / DIAGRAM_STEP).astype(int).clip(max=DIAGRAM_BINS - 1), people.share[walking]
+        bins, shares = (
+            (densities.own[walking] / DIAGRAM_STEP).astype(int).clip(max=DIAGRAM_BINS - 1),
+            people.share[walking],
+        )
         self._bin_seconds += dt * np.bincount(bins, shares, DIAGRAM_BINS)
         self._bin_metres += dt * np.bincount(bins, shares * np.hypot(people.vx, people.vy)[walking], DIAGRAM_BINS)
-        above = round(people.share[densities > critical].sum(dtype=float))
+        above = round(people.share[densities.local > critical].sum(dtype=float))
         whole = apportioned(dict(zip(LEVELS, levels, strict=True)), round(levels.sum()))
         return Reading(tuple(whole.values()), above, self.diagram()[0])
 

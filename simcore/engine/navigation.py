@@ -60,6 +60,12 @@ class Navigator:
         landings = [site.floor.local(landing) for link in site.scene.links for landing in link.landings]
         self.areas: list[Geometry] = [*site.exits, *stops, *landings]
         self.first_landing = len(self.areas) - len(landings)
+        scene = site.scene
+        named = {name for each in (*scene.all_groups, *scene.waypoints) for name in each.branches}
+        named |= {name for group in scene.all_groups for name in group.route}
+        named |= {door.name for door in scene.doors if door.rate}
+        used = [area for area, stop in zip(stops, site.layout.stops, strict=True) if stop.name in named]
+        self._needed = shapely.GeometryCollection([*site.exits, *used, *landings])
         self.targets: list[Target] = []
         """By course."""
         self._courses: dict[Target, int] = {}
@@ -100,7 +106,7 @@ class Navigator:
             site = self._site
             floor = floor_of(site.scene, site.floor.origin, site.closed - through) if through else site.floor
             self._grounds[through] = _Ground(
-                build_route_space(floor.area, site.clearance), WallSearch(floor, SNAP).index
+                build_route_space(floor.area, site.clearance, self._needed), WallSearch(floor, SNAP).index
             )
         return self._grounds[through]
 

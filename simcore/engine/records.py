@@ -15,7 +15,8 @@ from simcore.engine.site import Site
 from simcore.engine.theory import Tracks, queue_front, states_of
 from simcore.engine.waves import Waves
 from simcore.frame import OF_FLOW, FloorMap, Reading, Sample, States
-from simcore.measure.elbow_room import ElbowRoom
+from simcore.measure.density import mean_and_peak
+from simcore.measure.elbow_room import Densities, ElbowRoom
 from simcore.measure.flow import steady_flow
 from simcore.models import MODELS
 from simcore.models.model import Model
@@ -36,6 +37,7 @@ class Records:
         self.ledger: Ledger = before.ledger if before else Ledger()
         self._read_at: float = before._read_at if before else 0.0
         self._reading: Reading | None = before._reading if before else None
+        self._local: tuple[float, float] = before._local if before else (0.0, 0.0)
         self._shown: FloorMap | None = None
         self.waves: Waves = Waves(site, before.waves if before else None)
         self._tracks: Tracks | None = before._tracks if before else None
@@ -61,10 +63,11 @@ class Records:
         if self._reading is None or tick % ticks == 0:
             critical, dt, self._read_at = self.site.scene.critical_density, time - self._read_at, time
             continuum = self.site.scene.is_continuum
-            densities = felt() if continuum else self._room.densities(x=people.x, y=people.y)
+            densities = Densities(*[felt()] * 2) if continuum else self._room.densities(x=people.x, y=people.y)
+            self._local = mean_and_peak(densities.local, people.share)
             walking = (np.hypot(people.way_x, people.way_y) > 0) & ~resting(people.id)
             self.ledger.note_densities(dt, people, densities, critical)
-            self.maps.note(time, max(dt, 1e-6), people, densities, critical)
+            self.maps.note(time, max(dt, 1e-6), people, densities.local, critical)
             self._reading = self.ledger.note_states(dt, people, densities, critical, walking)
             self._shown = None
 
@@ -73,6 +76,8 @@ class Records:
         gauges = self.gauges
         return replace(
             self.waves.added_to(bare, people),
+            mean_local_density=self._local[0],
+            peak_density=self._local[1],
             line_counts=gauges.line_counts(),
             area_densities=dict(gauges.densities),
             voronoi_densities=dict(gauges.voronoi_densities),

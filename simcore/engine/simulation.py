@@ -339,11 +339,13 @@ class Simulation(Run):
         self._steps += 1
 
     def _admit_arrivals(self) -> None:
+        time = self.time
         for inlet in self._inlets:
-            if (newcomers := inlet.admit(self.time, self._crowd.people)) is not None:
+            if time >= inlet.next_look and (newcomers := inlet.admit(time, self._crowd.people)) is not None:
                 first = self._crowd.count
                 self._enter(newcomers, 0)
                 self._send_off(first)
+                self._traffic.set_walking(first)
 
     def _enter(self, newcomers: Newcomers, ranks: Ints | int) -> None:
         (x, y), count, first = newcomers.positions.T, len(newcomers.radii), self._crowd.count

@@ -62,6 +62,11 @@ class Site:
         if self.standing_room.is_empty:
             raise InputError("walkable: with its obstacles taken out, no part of it is wide enough to stand in")
         self.exits = [self._exit_area(exit) for exit in self.layout.exits]
+        self.warnings += [
+            f"{place.describe(scene.element(place).name)} lies on a wall with floor behind it, so it does not limit "
+            "the flow as a door would. Cut a door into that wall, and draw the exit beyond it."
+            for place in self.layout.blind
+        ]
         self.rngs = [np.random.default_rng([scene.seed, number]) for number in range(len(scene.all_groups))]
         self.shaped = [scene.is_shaped(group) for group in scene.all_groups]
         self.spots = [self._given_spots(number) for number in range(len(scene.all_groups))]
@@ -193,4 +198,8 @@ def unsupported(scene: Scene) -> list[str]:
             "the dislike of queues": any(group.queue_weight for group in scene.all_groups),
         }
         ignored += [what for what, there in lacking.items() if there]
-    return [f"The {model.title} model cannot honour {what} in this scene, and runs without." for what in ignored]
+    found = [f"The {model.title} model cannot honour {what} in this scene, and runs without." for what in ignored]
+    changed = [
+        (name, each) for name, each in declared(model.parameters).items() if getattr(scene.model, name) != each.default
+    ]
+    return found + [f"model.{name}: {each.help}" for name, each in changed if each.retired]

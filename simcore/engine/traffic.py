@@ -18,6 +18,7 @@ from simcore.people.placement import apart_from
 from simcore.scene.schema import Scene
 
 _ROOM_TO_TURN = 0.7  # m
+_BODY, _ENTRY_GAP, _LOOK_AHEAD = 0.5, 0.5, 2.0  # m, s and m, for those who come in from a source
 _TICKS_PER_CHECK = 10  # of progress
 _TICKS_PER_LOOK, _LOOKS_PER_CHOICE = 5, 10  # at queues: each person thinks again every 5 s, a tenth at a time
 
@@ -54,6 +55,7 @@ class Traffic:
         """Take up the live parameters. People are not `steered` by their routes when the user decides for them."""
         self._scene, groups = scene, scene.all_groups
         self._on_route = np.array([scene.model.overridden(g.model).follows_route() and steered for g in groups], bool)
+        self._mean_speeds = np.array([scene.speeds_of(group)[0] for group in groups], np.float32)
         self._leaves = np.array([group.goal is None for group in groups], bool) & self._on_route
         self.journeys.set_paces(time, scene, self._crowd.people, np.arange(self._crowd.count))
 
@@ -73,8 +75,7 @@ class Traffic:
         return self._stall
 
     def free_speeds(self, people: People) -> Floats:
-        means = np.array([self._scene.speeds_of(group)[0] for group in self._scene.all_groups], np.float32)
-        return means[people.group] * self.journeys.all.own_pace[people.id]
+        return self._mean_speeds[people.group] * self.journeys.all.own_pace[people.id]
 
     def send_off(self, time: float, first: int) -> Departed:
         """Give everyone from some place on their course and their way. Returns those who stand in their exit."""
@@ -85,6 +86,24 @@ class Traffic:
         stranded[places] = False
         self._strand(people, stranded)
         return Departed(places + first, exits)
+
+    def set_walking(self, first: int) -> None:
+        """Newcomers from some place on walk along their routes, as fast as the room ahead of them allows."""
+        everyone, people = self._crowd.people, self._crowd.people_from(first)
+        if not len(people.id):
+            return
+        factor = np.hypot(people.way_x, people.way_y)
+        x, y = people.way_x / factor.clip(min=1e-9), people.way_y / factor.clip(min=1e-9)
+        near = (np.abs(everyone.x - people.x.mean()) < np.ptp(people.x) + _LOOK_AHEAD) & (
+            np.abs(everyone.y - people.y.mean()) < np.ptp(people.y) + _LOOK_AHEAD
+        )
+        dx, dy = everyone.x[near, None] - people.x, everyone.y[near, None] - people.y
+        along = dx * x + dy * y
+        ahead = np.where((along > 0) & (np.abs(dx * y - dy * x) < _BODY), along, np.inf).min(axis=0)
+        speed = np.minimum(self._mean_speeds[people.group] * factor, (ahead - _BODY).clip(min=0) / _ENTRY_GAP)
+        speed *= self._on_route[people.group]
+        before = self._crowd.columns(Before)
+        people.vx[:], people.vy[:] = before.last_vx[first:], before.last_vy[first:] = speed * x, speed * y
 
     def steer(self, time: float, tick: int | None) -> None:
         """Set everyone's way. On a `tick`, also move them on in their journeys."""
@@ -134,7 +153,7 @@ class Traffic:
         self.journeys.stroll(time, people)
         on_stairs = self._zones.apply(people, steered)
         if self._crowd.has(Bound):
-            bound = Bound(*(column[self._crowd.count - len(left) :] for column in self._crowd.columns(Bound)))
+            bound = self._crowd.columns_from(Bound, self._crowd.count - len(left))
             bound.course[:] = np.where(steered, journey.course[people.id], -1)
             bound.to_go[:], bound.to_bend[:], bound.on_stairs[:] = left, to_bend, on_stairs
             waiting = [each.goal is not None or bool(each.through) for each in navigator.targets]

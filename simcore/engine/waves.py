@@ -18,6 +18,7 @@ from simcore.measure.strips import speeds_along, strip_of
 from simcore.measure.unrest import Motion, Unrest
 from simcore.people.crowd import Crowd, People
 
+_SETTING_OFF = 3.0  # s for which no past is kept: a crowd that starts from rest is not turbulent
 _COLUMNS = ("pressure_in_time_per_s2", "pressure_in_space_per_s2", "strain_rate_per_s", "inconsistency_m_s2")
 
 
@@ -63,7 +64,7 @@ class Waves:
             log.past.add(more)
         _note_jolts(people, log.past.columns(_Past), f32(dt), jolts)
         motion = Motion(people.x, people.y, people.share, people.vx, people.vy, *jolts)
-        means = self._unrest.follow(motion, dt)[: len(UNREST)].tolist()
+        means = self._unrest.follow(motion, dt if time > _SETTING_OFF else math.inf)[: len(UNREST)].tolist()
         self._means = dict(zip(UNREST, means, strict=True))
         log.peak, log.time_turbulent = max(log.peak, means[0]), log.time_turbulent + dt * (means[0] > TURBULENT)
         if not in_full:

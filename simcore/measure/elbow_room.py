@@ -1,35 +1,50 @@
 """Everyone's Voronoi density at once, fast enough for any crowd: each cell is measured along a star of rays."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from simcore.arrays import Floats
 from simcore.jit import f32, inline, kernel, lane_count, lane_range, parallel, prange, signed, unsigned
-from simcore.space.cells import Cells, CellSorter, Nearby, find_nearby
+from simcore.space.cells import Cells, CellSorter, Nearby, find_nearby, gather, gather_positions, spare_row
 from simcore.space.floor import Floor
 from simcore.space.index import Index
 from simcore.space.plane import cross
-from simcore.space.walls import Faces, WallSearch, face_ends, gather_faces
+from simcore.space.walls import Faces, WallSearch, face_ends, gather_faces, is_hidden, mark_seen
 
 REACH = 1.25  # m: no cell reaches farther, so someone alone has 0.2 /m², which is level A
 _RAYS = 32
 _COS, _SIN = (f((np.arange(_RAYS) + 0.5) * 2 * np.pi / _RAYS).astype(np.float32) for f in (np.cos, np.sin))
 _DENSE = 80  # people in the cells within twice that reach
 _SMALLEST = 0.04  # m²
+_NEIGHBOURHOOD = 1.0  # m
+
+
+class Densities(NamedTuple):
+    """People per m², for each person."""
+
+    own: Floats
+    """One over the m² that they can see within `REACH`, and are nearer to than anyone else."""
+    local: Floats
+    """Those in sight within 1 m, over the area of those people's cells, with the nearer counting for more.
+
+    One small cell says little: even in a calm queue, someone's is always half the usual size for a moment.
+    """
 
 
 class ElbowRoom:
     def __init__(self, floor: Floor) -> None:
         self._sorter, self._walls = CellSorter(floor.area.bounds, REACH), WallSearch(floor, REACH)
 
-    def densities(self, *, x: Floats, y: Floats) -> Floats:
-        """One over the m² that each person can see within `REACH`, and is nearer to than anyone else."""
+    def densities(self, *, x: Floats, y: Floats) -> Densities:
         order = self._sorter.sort(x, y)
-        found, densities = np.empty((2, len(x)), np.float32)
+        x, y, (found, densities) = x[order], y[order], np.empty((2, 2, len(x)), np.float32)
         adjacent, nearby = self._sorter.nearby(REACH, 0), self._sorter.nearby(2 * REACH, 0)
-        search = self._sorter.cells, adjacent, nearby, *self._walls.parts()
-        _measure(x[order], y[order], *search, np.empty((lane_count(), 2 * _RAYS), np.float32), found)
-        densities[order] = found
-        return densities
+        cells, walls = self._sorter.cells, self._walls.parts()
+        _measure(x, y, cells, adjacent, nearby, *walls, np.empty((lane_count(), 2 * _RAYS), np.float32), found[0])
+        _average(x, y, 1 / found[0], cells, self._sorter.nearby(REACH, 4), *walls, lane_count(), found[1])
+        densities[:, order] = found
+        return Densities(*densities)
 
 
 @inline
@@ -81,7 +96,7 @@ def _measure_range(
                 for j in range(unsigned(stretches[row, 0]), unsigned(stretches[row, 1])):
                     dx, dy = x[j] - x[i], y[j] - y[i]
                     scale = f32(2) / (dx * dx + dy * dy + f32(1e-9))
-                    if not (count and _hidden(faces, lane, count, dx, dy)):
+                    if not (count and is_hidden(faces, lane, count, dx, dy)):
                         _cut(nearness, scale * dx, scale * dy)
             long_rays = 0
             for k in range(_RAYS):
@@ -92,17 +107,6 @@ def _measure_range(
         for k in range(_RAYS):
             area += f32(np.pi / _RAYS) / nearness[k] ** 2
         found[i] = f32(1) / max(area, f32(_SMALLEST))
-
-
-@inline
-def _hidden(faces: Faces, lane: int, count: int, x: float, y: float) -> bool:
-    hidden = False
-    for face in range(count):
-        ax, ay, bx, by = face_ends(faces, lane, face)
-        hidden |= (
-            (cross(ax, ay, x, y) >= 0) & (cross(bx, by, x, y) <= 0) & (cross(bx - ax, by - ay, x - ax, y - ay) < 0)
-        )
-    return hidden
 
 
 @parallel
@@ -120,3 +124,51 @@ def _measure(
     for lane in prange(len(stars)):
         first, last = lane_range(len(x), lane, len(stars))
         _measure_range(x, y, cells, adjacent, nearby, walls, faces, stars[lane], found, signed(lane), first, last)
+
+
+@kernel
+def _average_range(
+    x: Floats,
+    y: Floats,
+    areas: Floats,
+    cells: Cells,
+    nearby: Nearby,
+    walls: Index,
+    faces: Faces,
+    found: Floats,
+    lane: int,
+    first: int,
+    last: int,
+) -> None:
+    previous = -1
+    while first < last:
+        _, shift = find_nearby(cells, first, nearby, lane, previous)
+        xs, ys = gather_positions(x, y, nearby, lane)
+        sizes, seen = gather(areas, nearby, lane, 2), spare_row(nearby, lane, 3, len(xs))
+        previous, end = first, min(cells.next_cell[first], last)
+        for i in range(first, end):
+            own_x, own_y, people, area = xs[i + shift], ys[i + shift], f32(0), f32(0)
+            count = gather_faces(walls, x[i], y[i], _NEIGHBOURHOOD, faces, lane)
+            mark_seen(faces, lane, count, own_x, own_y, xs, ys, seen)
+            for k in range(len(xs)):
+                weight = seen[k] * max(f32(_NEIGHBOURHOOD**2) - (xs[k] - own_x) ** 2 - (ys[k] - own_y) ** 2, f32(0))
+                people, area = people + weight, area + weight * sizes[k]
+            found[i] = people / area
+        first = end
+
+
+@parallel
+def _average(
+    x: Floats,
+    y: Floats,
+    areas: Floats,
+    cells: Cells,
+    nearby: Nearby,
+    walls: Index,
+    faces: Faces,
+    lanes: int,
+    found: Floats,
+) -> None:
+    for lane in prange(lanes):
+        first, last = lane_range(len(x), lane, lanes)
+        _average_range(x, y, areas, cells, nearby, walls, faces, found, signed(lane), first, last)

@@ -6,7 +6,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any, NamedTuple, Self
 
-from simcore.parameters import Settings
+from simcore.parameters import Settings, declared
 
 
 class BodySize(NamedTuple):
@@ -36,6 +36,10 @@ class ModelParameters(Settings):
 
     def body_size(self) -> BodySize:
         return BodySize(0.24, 0.0)
+
+    def stands_for(self) -> str:
+        """The kind of people to whom these parameters were fitted, for the window to show; empty if to none."""
+        return ""
 
     def follows_route(self) -> bool:
         """Whether people with these parameters try to get anywhere."""
@@ -84,7 +88,7 @@ class ModelParameters(Settings):
 
     def idle(self) -> set[str]:
         """The parameters that have no effect at these values of the others. Panels hide them."""
-        return set()
+        return {name for name, each in declared(type(self)).items() if each.retired}
 
     def overridden(self, values: Mapping[str, Any]) -> Self:
         """These parameters with a group's own values, where this model has them."""

@@ -89,7 +89,10 @@ class Crowd:
         return self.columns(People)
 
     def people_from(self, first: int) -> People:
-        return People(*(self.column(name)[first:] for name in People._fields))
+        return self.columns_from(People, first)
+
+    def columns_from(self, columns: type[Columns], first: int) -> Columns:
+        return columns(*(column[first:] for column in self.columns(columns)))
 
     def add_columns(self, columns: type[Columns]) -> None:
         """Add the fields of a named tuple of `Floats` and `Ints`."""

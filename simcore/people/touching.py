@@ -14,7 +14,7 @@ from simcore.people.bodies import Bodies
 from simcore.space.cells import Cells, CellSorter, Nearby, find_nearby
 from simcore.space.index import Index, bucket, build_index, ends
 from simcore.space.plane import cross, crossing, nearest_on_segment
-from simcore.space.walls import LONGEST_MOVE
+from simcore.space.walls import LONGEST_MOVE, following_walls
 
 X, Y, COS, SIN, VX, VY, SPIN, HEADING = range(8)  # the columns of a pose
 RADIUS = 2  # after X and Y, in a spot: where a disk lies on the floor
@@ -70,9 +70,7 @@ def _borders(walls: Doubles, setbacks: Doubles | float) -> Doubles:
     along = walls[:, 1] - walls[:, 0]
     length = np.hypot(*along.T)
     along /= length[:, None]
-    following = np.arange(1, len(walls) + 1)
-    last = np.flatnonzero((walls[:, 1] != np.roll(walls[:, 0], -1, axis=0)).any(axis=1) | (following == len(walls)))
-    following[last] = np.concatenate([[0], last[:-1] + 1])  # each ring closes on its first wall
+    following = following_walls(walls)
     juts = along[:, 0] * along[following, 1] < along[:, 1] * along[following, 0]
     return np.column_stack([walls[:, 0], along, length, along[following] * juts[:, None], setbacks + 0 * length])
 

@@ -1,5 +1,6 @@
 """What a scene's floor, rooms, obstacles and doors add up to."""
 
+import math
 from collections import deque
 from collections.abc import Collection
 from functools import cached_property
@@ -10,11 +11,14 @@ import shapely
 from shapely import Geometry
 
 from simcore.arrays import Doubles
+from simcore.models import MODELS
 from simcore.scene.elements import Door, Obstacle
 from simcore.scene.schema import Place, Scene
-from simcore.space.floor import Floor, lines_of, polygons_of
+from simcore.scene.wall_exits import NEAR, wall_exit
+from simcore.space.floor import Floor, as_solid, lines_of, polygons_of
 
 _PASSAGE = 0.9  # m that a door to the outside leads on for; its outer half is the exit
+_BICYCLE_REACH = 1.2  # m from a cyclist's centre to the front of the wheel, at the most
 _HAIR = 1e-6  # m
 
 
@@ -51,8 +55,22 @@ def _without(shape: Geometry, cut: Geometry) -> Geometry:
     return shapely.MultiPolygon(polygons_of(rest)) if shape.area else shapely.MultiLineString(lines_of(rest))
 
 
+def _long_reach(scene: Scene) -> float:
+    """How far a bicycle or a body that the scene gives can reach from its centre; 0 with only ordinary people."""
+    reaches = [0.0]
+    for group in scene.all_groups if MODELS[scene.model.kind].mechanical else ():
+        reaches.append(_BICYCLE_REACH * bool(group.population and group.population.share_of_cyclists))
+        for body in group.bodies or ():
+            reaches += [math.hypot(x, y) + radius for x, y, radius in body.disks or ()]
+            reaches += [math.hypot(abs(x) + length, abs(y) + width) for x, y, length, width in body.boxes or ()]
+    return max(reaches) if max(reaches) > _PASSAGE / 2 else 0.0
+
+
 class Layout:
-    """A later room covers the walls of earlier ones. A door with ground on one side alone is an exit."""
+    """A later room covers the walls of earlier ones. A door with ground on one side alone is an exit.
+
+    An exit that is drawn as a line or a thin area on a wall is built like such a door.
+    """
 
     def __init__(self, scene: Scene) -> None:
         self._scene, rooms = scene, [room.shape for room in scene.rooms]
@@ -61,26 +79,37 @@ class Layout:
         """Those of the scene, and then the doors that lead out."""
         self.astray: list[Place] = []
         """Doors with ground on neither side."""
-        self._openings, passages = [], []
+        self.blind: list[Place] = []
+        """Exits on a wall that could not be built like a door, since there is floor close behind it."""
+        self._openings: list[Geometry] = []
+        self._passages: list[Geometry] = []
+        self._reach = _long_reach(scene)
+        self._extra = max(self._reach - _PASSAGE / 2, 0.0)
         for number, door in enumerate(scene.doors):
             sides = [side for side in (1, -1) if not self._has_ground(door, side)]
             if len(sides) == 2:
                 self.astray.append(Place("doors", number))
                 continue
             self._openings.append(opening(door))
-            for side in sides:
-                end = door.depth / 2 + _PASSAGE
-                passages.append(across(door, 0, side * end))
-                self.exits.append(
-                    Part(Place("doors", number), door.name, across(door, side * (end - _PASSAGE / 2), side * end))
-                )
-        more = [*self._openings, *passages]
+            self.exits += [Part(Place("doors", number), door.name, self._lead_out(door, side)) for side in sides]
+        if not scene.is_fluid:
+            self._open_wall_exits()
+        more = [*self._openings, *self._passages]
         self.ground: Geometry = shapely.union_all([self._indoors, *more]) if more else self._indoors
         """All that can be walked on, before any solid is taken out."""
 
     @cached_property
     def solids(self) -> list[Part]:
         """Obstacles that are present and the walls between rooms, with doors cut out."""
+        parts = list(self._uncut)
+        if self._openings and parts:
+            shapes = [part.shape for part in parts]
+            for row, door in shapely.STRtree(self._openings).query(shapes, "intersects").T:
+                parts[row] = parts[row]._replace(shape=_without(parts[row].shape, self._openings[door]))
+        return [part for part in parts if not part.shape.is_empty]
+
+    @cached_property
+    def _uncut(self) -> list[Part]:
         scene = self._scene
         parts = [
             Part(Place("obstacles", number), each.name, body_of(each), each.material, each.id)
@@ -91,11 +120,7 @@ class Layout:
         for number, room in reversed(list(enumerate(scene.rooms))):
             parts.append(Part(Place("rooms", number), room.name, _without(room.shape.boundary, covered)))
             covered = room.shape.buffer(_HAIR, join_style="mitre").union(covered)
-        if self._openings and parts:
-            shapes = [part.shape for part in parts]
-            for row, door in shapely.STRtree(self._openings).query(shapes, "intersects").T:
-                parts[row] = parts[row]._replace(shape=_without(parts[row].shape, self._openings[door]))
-        return [part for part in parts if not part.shape.is_empty]
+        return parts
 
     @cached_property
     def stops(self) -> list[Part]:
@@ -108,6 +133,35 @@ class Layout:
     def leaves(self, doors: Collection[str]) -> list[Part]:
         """The walls that some doors make when they are closed."""
         return [Part(Place("doors", n), d.name, d.shape) for n, d in enumerate(self._scene.doors) if d.name in doors]
+
+    def _lead_out(self, door: Door, side: int) -> Geometry:
+        """Add the passage on one side of a door, and return the part of it in which people are out."""
+        start = door.depth / 2 + _PASSAGE / 2
+        end = start + _PASSAGE / 2 + self._extra
+        self._passages.append(across(door, 0, side * end))
+        return across(door, side * start, side * end)
+
+    def _open_wall_exits(self) -> None:
+        doors = list(self._openings)
+        for number, exit in enumerate(self._scene.exits):
+            floor = self._floor_round(exit.shape, doors)
+            if (found := wall_exit(exit.shape, floor, self._reach)) is None:
+                continue
+            door = Door(shape=found.line)
+            end = door.depth / 2 + _PASSAGE + self._extra
+            if across(door, -NEAR, -end - NEAR).intersection(floor).area > _HAIR:
+                self.blind += [Place("exits", number)] * found.narrows
+                continue
+            self._openings.append(across(door, door.depth / 2, -end))
+            self.exits[number] = self.exits[number]._replace(shape=self._lead_out(door, -1))
+
+    def _floor_round(self, shape: Geometry, doors: list[Geometry]) -> Geometry:
+        view = shape.envelope.buffer(2 * _PASSAGE + self._extra, join_style="mitre")
+        solids = np.array([part.shape for part in self._uncut], object)
+        solid = shapely.union_all([as_solid(each) for each in solids[shapely.intersects(solids, view)]])
+        floor = self._indoors.intersection(view).difference(solid)
+        near = [each for each in (*doors, *self._passages) if each.intersects(shape.buffer(NEAR))]
+        return shapely.MultiPolygon(polygons_of(shapely.union_all([floor, *near])))
 
     def _has_ground(self, door: Door, side: int) -> bool:
         beyond = across(door, side * door.depth / 2, side * (door.depth / 2 + 0.02)).centroid

@@ -48,7 +48,8 @@ def shrunk(area: Geometry, margin: float) -> Geometry:
     return area.buffer(-margin, quad_segs=2)
 
 
-def _solid(obstacle: Geometry) -> Geometry:
+def as_solid(obstacle: Geometry) -> Geometry:
+    """An area as it is, and a line as a slit."""
     if shapely.get_dimensions(obstacle) == 2:
         return obstacle
     return obstacle.buffer(LINE_WALL / 2, cap_style="square", join_style="mitre")
@@ -65,7 +66,7 @@ class Floor:
         left, bottom, right, top = walkable.bounds
         self.origin: Doubles = np.array([(left + right) / 2, (bottom + top) / 2]) if origin is None else origin
         self._obstacles = [self.local(shape) for shape in obstacles]
-        self._solids = [_solid(shape) for shape in self._obstacles]
+        self._solids = [as_solid(shape) for shape in self._obstacles]
         area = self.local(walkable).difference(shapely.union_all(self._solids))
         # Collinear pieces are merged: a wall acts the same however it was cut up.
         self.area: Geometry = shapely.normalize(shapely.MultiPolygon(polygons_of(area.simplify(1e-6))))

@@ -10,6 +10,7 @@ from simcore.arrays import Doubles, Ints
 from simcore.errors import InputError
 from simcore.space.floor import polygons_of, shrunk
 from simcore.space.index import Index, build_index
+from simcore.space.slits import without_slits
 
 SNAP = 0.5  # m: someone this near to the mesh follows the route from its nearest point
 _DETAIL = 0.001  # m: corners nearer to each other than this would only cut beams into slivers
@@ -36,11 +37,15 @@ class RouteSpace(NamedTuple):
     triangles: Index
 
 
-def build_route_space(floor: Geometry, clearance: float) -> RouteSpace:
-    """Mesh the floor at a distance from its walls. Gaps narrower than twice that are closed."""
+def build_route_space(floor: Geometry, clearance: float, needed: Geometry | None = None) -> RouteSpace:
+    """Mesh the floor at a distance from its walls. Gaps narrower than twice that are closed.
+
+    So are slits with a proper way nearby, unless they touch what is `needed`.
+    """
     # GEOS can fail on holes that touch in a point; another hair of clearance removes the coincidence.
     for shave in (0.0, 1e-4, 1e-3):
-        area = shapely.MultiPolygon(polygons_of(shrunk(floor, clearance - shave).simplify(_DETAIL)))
+        area = without_slits(shrunk(floor, clearance - shave), floor, clearance, needed or shapely.Point())
+        area = shapely.MultiPolygon(polygons_of(area.simplify(_DETAIL)))
         try:
             pieces = shapely.get_parts(shapely.constrained_delaunay_triangles(area))
         except shapely.errors.GEOSException:

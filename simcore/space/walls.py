@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from simcore.arrays import Doubles, Floats
+from simcore.arrays import Doubles, Floats, Ints
 from simcore.jit import f32, inline, kernel, lane_count
 from simcore.space.floor import Floor
 from simcore.space.index import Index, bucket, build_index, ends, fullest_bucket
@@ -22,6 +22,8 @@ LONGEST_MOVE = 0.5  # m in one step
 class Faces(NamedTuple):
     """Scratch space for the walls that face one person, relative to that person. A row a lane."""
 
+    wall: Doubles
+    """Its number in the index."""
     ax: Doubles
     ay: Doubles
     bx: Doubles
@@ -48,6 +50,14 @@ class WallSearch:
             room = fullest_bucket(self.index) + 16  # the spare keeps lanes off each other's cache lines
             self._faces = Faces(*np.zeros((len(Faces._fields), lane_count(), room)))
         return self.index, self._faces
+
+
+def following_walls(walls: Doubles) -> Ints:
+    """For each of some walls that close into rings, the number of the one that starts at its end."""
+    following = np.arange(1, len(walls) + 1, dtype=np.int32)
+    last = np.flatnonzero((walls[:, 1] != np.roll(walls[:, 0], -1, axis=0)).any(axis=1) | (following == len(walls)))
+    following[last] = np.concatenate([[0], last[:-1] + 1])  # each ring closes on its first wall
+    return following
 
 
 @inline
@@ -109,7 +119,7 @@ def gather_faces(walls: Index, x: float, y: float, reach: float, faces: Faces, l
             continue
         nx, ny = nearest_on_segment(ax, ay, bx, by, 0.0, 0.0)
         if nx * nx + ny * ny < reach * reach:
-            faces.ax[lane, count], faces.ay[lane, count] = ax, ay
+            faces.wall[lane, count], faces.ax[lane, count], faces.ay[lane, count] = walls.items[item], ax, ay
             faces.bx[lane, count], faces.by[lane, count] = bx, by
             faces.near_x[lane, count], faces.near_y[lane, count] = nx, ny
             count += 1
@@ -156,6 +166,17 @@ def mark_seen(
             in_wedge = (cross(px, py, dx, dy) >= 0) & (cross(qx, qy, dx, dy) <= 0)
             behind = cross(qx - px, qy - py, dx - px, dy - py) < 0
             seen[k] = f32(0) if in_wedge & behind else seen[k]
+
+
+@inline
+def is_hidden(faces: Faces, lane: int, count: int, x: float, y: float) -> bool:
+    """Whether a face hides a point, which is given relative to the person."""
+    hidden = False
+    for face in range(count):
+        ax, ay, bx, by = face_ends(faces, lane, face)
+        behind = cross(bx - ax, by - ay, x - ax, y - ay) < 0
+        hidden |= (cross(ax, ay, x, y) >= 0) & (cross(bx, by, x, y) <= 0) & behind
+    return hidden
 
 
 @inline

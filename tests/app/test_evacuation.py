@@ -143,3 +143,11 @@ def test_measurements_are_saved_as_csv(qtbot, window, tmp_path):
     with (tmp_path / "tables" / "people.csv").open(encoding="utf-8", newline="") as file:
         assert [row["exit"] for row in csv.DictReader(file)] == ["east"] * 40
     assert len(list((tmp_path / "tables").iterdir())) == 8
+
+
+def test_the_window_says_which_crowd_the_scene_stands_for(window):
+    assert window.status_line.crowd.text() == "Students in a laboratory"
+    window.document.edit({"model.crowd": "drill"})
+    assert window.status_line.crowd.text() == "Adults at a drill"
+    window.document.edit({"model": {"kind": "sph_crowd"}})
+    assert not window.status_line.crowd.isVisible()

@@ -15,6 +15,7 @@ from simcore.engine.tabulating import counts_table, densities_table, diagram_tab
 from simcore.engine.waves import Waves
 from simcore.formats.measurements import Table
 from simcore.frame import OF_FLOW, FloorMap, Reading
+from simcore.measure.elbow_room import Densities
 from simcore.measure.flow import apportioned, steady_flow
 from simcore.people.crowd import People
 
@@ -88,7 +89,9 @@ class Tallies:
         critical, self.peak = self._site.scene.critical_density, max(self.peak, float(field.max()))
         self.waves.read(time, cells, in_full=in_full)
         self.maps.note(time, dt, cells, densities, critical)
-        return self.ledger.note_states(dt, cells, densities, critical, np.hypot(cells.way_x, cells.way_y) > 0)
+        return self.ledger.note_states(
+            dt, cells, Densities(densities, densities), critical, np.hypot(cells.way_x, cells.way_y) > 0
+        )
 
     def floor_map(self, name: str) -> FloorMap | None:
         return None if name == "none" else self.waves.map_of(name) if name in OF_FLOW else self.maps.show(name)

@@ -85,7 +85,7 @@ def _kick(people: People, memory: Memory, work: Work, laws: Laws, diagram: Diagr
     """The relaxation is integrated exactly, so that its time may be far shorter than the step.
 
     The continuity equation cannot know of parcels that a source adds, so no density stays below the summed one.
-    Where a crowd is denser than the jam density, only how much thinner it is ahead counts, or it would never move again.
+    Where a crowd is denser than the jam density, only how much thinner it is ahead counts, or it would never move.
     """
     tau, share = laws.relaxation_time, f32(-math.expm1(-np.float64(dt) / laws.relaxation_time))
     for i in range(len(people.x)):

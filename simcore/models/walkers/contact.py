@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from simcore.arrays import Doubles
 from simcore.jit import f32, inline, kernel, unsigned
-from simcore.models.walkers.state import INERTIA, MASS, RELAXATION, TURNING, Memory
+from simcore.models.walkers.state import INERTIA, MASS, RELAXATION, TURNING, AgentState
 from simcore.people.crowd import People, Shaped
 from simcore.people.touching import (
     COS,
@@ -123,19 +123,19 @@ def _substeps_for(now: Touching, shaped: Shaped, law: Law, dt: float) -> int:
 
 
 @kernel
-def propel(shaped: Shaped, memory: Memory, traits: Doubles) -> None:
+def propel(shaped: Shaped, state: AgentState, traits: Doubles) -> None:
     """Everyone's own force and torque. With the floor's damping they lead to the velocity and heading wanted."""
     for i in range(len(shaped.body)):
         effort, inertia = traits[shaped.body[i], MASS] / RELAXATION, traits[shaped.body[i], INERTIA]
-        error = (memory.facing[i] - shaped.heading[i] + math.pi) % (2 * math.pi) - math.pi
-        memory.drive_x[i], memory.drive_y[i] = effort * memory.want_x[i], effort * memory.want_y[i]
-        memory.drive_torque[i] = inertia * TURNING**2 * min(max(error, -_MOST_ERROR), _MOST_ERROR)
+        error = (state.facing[i] - shaped.heading[i] + math.pi) % (2 * math.pi) - math.pi
+        state.drive_x[i], state.drive_y[i] = effort * state.want_x[i], effort * state.want_y[i]
+        state.drive_torque[i] = inertia * TURNING**2 * min(max(error, -_MOST_ERROR), _MOST_ERROR)
 
 
 @inline
-def _move(now: Touching, i: int, body: int, fx: float, fy: float, torque: float, dt: float) -> None:
+def _move(now: Touching, i: int, body: int, fx: float, fy: float, torque: float, braced: float, dt: float) -> None:
     """Velocity first and then position, with the floor's damping taken implicitly."""
-    poses, gain, kept = now.poses, dt / now.traits[body, MASS], 1 / (1 + dt / RELAXATION)
+    poses, gain, kept = now.poses, dt / now.traits[body, MASS], 1 / (1 + (1 + braced) * dt / RELAXATION)
     vx = (poses[i, VX] + gain * (fx + now.sums[i, FORCE_X])) * kept
     vy = (poses[i, VY] + gain * (fy + now.sums[i, FORCE_Y])) * kept
     spin = (poses[i, SPIN] + dt / now.traits[body, INERTIA] * (torque + now.sums[i, TORQUE])) / (1 + 2 * TURNING * dt)
@@ -149,6 +149,13 @@ def _move(now: Touching, i: int, body: int, fx: float, fy: float, torque: float,
     poses[i, COS], poses[i, SIN] = poses[i, COS] * cos - poses[i, SIN] * sin, poses[i, SIN] * cos + poses[i, COS] * sin
 
 
+@inline
+def _compression(now: Touching, i: int) -> float:
+    """What each of two jaws would press a body with. A force from one side alone moves it, and does not count."""
+    sums = now.sums
+    return max(sums[i, PRESSED] - math.sqrt(sums[i, FORCE_X] ** 2 + sums[i, FORCE_Y] ** 2), 0.0) / 2
+
+
 @kernel
 def load_poses(people: People, shaped: Shaped, poses: Doubles) -> None:
     for i in range(len(poses)):
@@ -160,7 +167,7 @@ def load_poses(people: People, shaped: Shaped, poses: Doubles) -> None:
 def advance(
     people: People,
     shaped: Shaped,
-    memory: Memory,
+    state: AgentState,
     outside: Doubles,
     now: Touching,
     parts: Parts,
@@ -169,17 +176,16 @@ def advance(
     law: Law,
     dt: float,
 ) -> None:
-    """Compression is half the sum of the normal forces on a body: what each of two jaws would press it with."""
     _sum_forces(now, parts, pairs, law)
     substeps, poses = _substeps_for(now, shaped, law, dt), now.poses
     for substep in range(substeps):
         if substep:
             _sum_forces(now, parts, pairs, law)
         for i in range(len(poses)):
-            fx, fy = memory.drive_x[i] + outside[0, i], memory.drive_y[i] + outside[1, i]
-            _move(now, i, shaped.body[i], fx, fy, memory.drive_torque[i], dt / substeps)
+            fx, fy = state.drive_x[i] + outside[0, i], state.drive_y[i] + outside[1, i]
+            _move(now, i, shaped.body[i], fx, fy, state.drive_torque[i], state.braced[i], dt / substeps)
             place_disks(poses, parts, now.spots, i, 1.0)
-            memory.compression[i] = (memory.compression[i] if substep else 0) + now.sums[i, PRESSED] / (2 * substeps)
+            state.compression[i] = (state.compression[i] if substep else 0) + _compression(now, i) / substeps
     for i in range(len(poses)):
         x, y, to_x, to_y = people.x[i], people.y[i], f32(poses[i, X]), f32(poses[i, Y])
         people.vx[i], people.vy[i] = poses[i, VX], poses[i, VY]

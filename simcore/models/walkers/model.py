@@ -6,12 +6,22 @@ import numpy as np
 
 from simcore.arrays import Floats
 from simcore.frame import Contacts
-from simcore.jit import lane_count
+from simcore.jit import f32, lane_count
 from simcore.models.model import GroupSettings, Mechanical, Stage, listed_contacts
-from simcore.models.walkers import contact, steering
-from simcore.models.walkers.fan import RAYS, SIGHT
+from simcore.models.walkers import calibration, contact, steering
+from simcore.models.walkers.corners import corner_widths
+from simcore.models.walkers.neighbours import TABLE_ROWS
 from simcore.models.walkers.parameters import WalkerParameters
-from simcore.models.walkers.state import INTERVAL, Figure, Memory, habits_of, manners_of, show_figures, traits_of
+from simcore.models.walkers.state import (
+    INTERVAL,
+    SIGHT,
+    AgentState,
+    PerceivedState,
+    group_parameters,
+    kernel_parameters,
+    perceive,
+    traits_of,
+)
 from simcore.people.bodies import Bodies
 from simcore.people.crowd import Bound, Crowd, Outside, People, Shaped
 from simcore.people.materials import Materials
@@ -31,17 +41,19 @@ class Walkers(Mechanical[WalkerParameters]):
     def __init__(self, stage: Stage, crowd: Crowd, parameters: WalkerParameters) -> None:
         super().__init__(stage, crowd, parameters)
         assert stage.roster is not None
-        for columns in (Memory, Bound):
+        for columns in (AgentState, Bound):
             crowd.add_columns(columns)
         self._roster, self._walls = stage.roster, WallSearch(stage.floor, SIGHT)
         self._take_up(stage.roster.bodies)
-        self._steps = 0
+        self._corner_widths = corner_widths(self._walls.index)
+        self._fit = calibration.Calibration(*map(f32, calibration.FITTED))
+        self._steps, self._first_occasion = 0, int(np.random.default_rng(stage.seed).integers(2**31))
 
     def tune(
         self, parameters: WalkerParameters, groups: Sequence[GroupSettings[WalkerParameters]], materials: Materials
     ) -> None:
-        self.parameters, self._manners = parameters, manners_of(parameters)
-        self._habits = habits_of(groups or [GroupSettings(parameters, None)])
+        self.parameters, self._shared = parameters, kernel_parameters(parameters, self._fit)
+        self._groups = group_parameters(groups or [GroupSettings(parameters, None)], self._fit)
         self._law = contact.Law(parameters.stiffness, parameters.friction)
 
     def sense(self) -> None:
@@ -56,20 +68,20 @@ class Walkers(Mechanical[WalkerParameters]):
         self._now = contact.Touching(poses, spots, self._near.borders, np.empty((count, 5)), self._traits)
 
     def step(self) -> None:
-        people, shaped, memory = self._columns()
+        people, shaped, state = self._columns()
         contact.load_poses(people, shaped, self._now.poses)
         if not self.obeying:
             if self._steps % round(INTERVAL / self.time_step) == 0:
                 self._decide()
-            contact.propel(shaped, memory, self._traits)
+            contact.propel(shaped, state, self._traits)
         pushed = self.crowd.has(Outside)
         outside = np.array(self.crowd.columns(Outside), float) if pushed else np.zeros((2, self.crowd.count))
         surroundings = self._now, self._parts, self._pairs, self._near.walls, self._law
-        contact.advance(people, shaped, memory, outside, *surroundings, self.time_step)
+        contact.advance(people, shaped, state, outside, *surroundings, self.time_step)
         self._steps += 1
 
     def channel(self, name: str) -> Floats:
-        return self.felt_density() if name == "density" else self.crowd.columns(Memory).compression
+        return self.felt_density() if name == "density" else self.crowd.columns(AgentState).compression
 
     def contacts(self) -> Contacts:
         found = np.empty((len(self._pairs.first), 7))
@@ -80,17 +92,19 @@ class Walkers(Mechanical[WalkerParameters]):
     def restore(self, contacts: Contacts) -> None:
         """Its contacts have no memory."""
 
-    def _columns(self) -> tuple[People, Shaped, Memory]:
-        return self.crowd.people, self.crowd.columns(Shaped), self.crowd.columns(Memory)
+    def _columns(self) -> tuple[People, Shaped, AgentState]:
+        return self.crowd.people, self.crowd.columns(Shaped), self.crowd.columns(AgentState)
 
     def _take_up(self, bodies: Bodies) -> None:
         floor, self._bodies, self._traits = self.stage.floor, bodies, traits_of(bodies)
         self._near = Neighbourhood(floor.walls, float(bodies.reach.max(initial=0.3)), _SKIN, floor.setbacks)
 
     def _decide(self) -> None:
-        (people, shaped, memory), figure, sorter = self._columns(), self.crowd.scratch(Figure), self._near.sorter
-        show_figures(people, shaped, self.crowd.columns(Bound), self._traits, self._habits, figure)
-        places = np.arange(self.crowd.count, dtype=np.float32)
-        search = sorter.cells, sorter.nearby(SIGHT, steering.QUANTITIES), *self._walls.parts()
-        fans = np.empty((lane_count(), 8, RAYS), np.float32)  # the spare rows keep lanes off each other's cache lines
-        steering.decide(people, shaped, memory, figure, self._habits, self._manners, places, *search, fans)
+        (people, shaped, state), bound = self._columns(), self.crowd.columns(Bound)
+        seen, sorter = self.crowd.scratch(PerceivedState), self._near.sorter
+        perceive(people, shaped, bound, state, self._traits, self._groups, seen)
+        tables = steering.Tables(self._traits, self._corner_widths, self._first_occasion + self._steps)
+        search = sorter.cells, sorter.nearby(SIGHT, TABLE_ROWS), *self._walls.parts()
+        steering.decide(
+            people, shaped, bound, state, seen, self._groups, self._shared, self._fit, tables, *search, lane_count()
+        )

@@ -1,17 +1,27 @@
-"""The parameters of `walkers`. packaging/calibrate_walkers.py fits those that it lists."""
+"""The parameters of `walkers` that a scene can set."""
 
-from typing import Literal
+from typing import Any, Literal
 
 from simcore.models.declaration import BodySize, ModelParameters
 from simcore.parameters import parameter
 
 _SIDEWAYS = 0.19  # m: half of the narrowest gap that routes lead through
+_CLOSING_UP = "People close up where their paths converge; `crowd` and `time_gap` set the flow."
+_CROWDS = {"laboratory": "Students in a laboratory", "drill": "Adults at a drill"}
+
+
+def _retired(default: float, label: str, limits: tuple[float, float], instead: str) -> Any:
+    return parameter(default, label, f"Has no effect. {instead}", limits=limits, live=True, retired=True)
 
 
 class WalkerParameters(ModelParameters):
     kind: Literal["walkers"] = "walkers"
 
     # fmt: off
+    crowd: Literal["laboratory", "drill"] = parameter(
+        "laboratory", "Crowd", "Ordinary adults at a drill keep longer gaps than students in a laboratory, so doors "
+        "pass about a third fewer. Choose the drill to err on the safe side.",
+        choices=_CROWDS, live=True, telling=True)
     urgency: float = parameter(
         0.0, "Urgency", "0 is calm. Towards 1 people leave no room, and press on those ahead.",
         limits=(0, 1), live=True, telling=True, per_group=True)
@@ -28,23 +38,9 @@ class WalkerParameters(ModelParameters):
         0.25, "Dislike of queues",
         "In choosing an exit, what a second of queueing counts for against one of walking. 0 takes the nearest.",
         unit="×", limits=(0, 2), telling=True)
-    hurried_gap: float = parameter(
-        0.22, "Hurried time gap", "The share of the time gap that is kept with a crowd behind and room ahead.",
-        unit="×", limits=(0.1, 1), live=True)
-    haste_gain: float = parameter(
-        3.86, "Haste", "How readily people hurry when more are behind them than ahead.",
-        limits=(0, 10), live=True)
-    haste_memory: float = parameter(
-        0.5, "Haste lasts", "How long haste takes to come and to go.",
-        unit="s", limits=(0.2, 10), live=True)
-    squeeze: float = parameter(
-        0.37, "Squeeze", "By what share those in haste cut the room that they leave to someone beside them.",
-        limits=(0, 0.5), live=True)
-    hemmed_in: float = parameter(
-        1.19, "Hemmed in below", "In a passage narrower than this, people lose their haste.",
-        unit="m", limits=(0.1, 3), live=True)
     standing_room: float = parameter(
-        0.25, "Standing room", "What a calm person leaves to the one ahead at a standstill.",
+        0.25, "Standing room",
+        "What calm people leave to the one ahead where they wait; about 0.2 m less in a queue that moves.",
         unit="m", limits=(0, 0.5), live=True, per_group=True)
     zipper: float = parameter(
         3.0, "Zipper", "How fast the time gap falls off for someone who is ahead but to one side.",
@@ -55,12 +51,6 @@ class WalkerParameters(ModelParameters):
     wall_space: float = parameter(
         0.16, "Room from walls", "Calm people keep their shoulders about this far from walls.",
         unit="m", limits=(0, 0.5), live=True)
-    directness: float = parameter(
-        0.4, "Directness", "How unwilling people are to leave their route for a freer direction.",
-        limits=(0, 3), live=True)
-    spreading: float = parameter(
-        5.0, "Spreading", "How readily those who are held up bear towards the emptier side.",
-        limits=(0, 10), live=True)
     avoidance: float = parameter(
         1.0, "Avoidance", "How early and how widely people steer round those who come towards them.",
         limits=(0, 2), live=True)
@@ -79,7 +69,18 @@ class WalkerParameters(ModelParameters):
     friction: float = parameter(
         0.3, "Friction", "Between bodies, and on walls.",
         limits=(0, 1), live=True)
+
+    hurried_gap: float = _retired(0.22, "Hurried time gap", (0.1, 1), _CLOSING_UP)
+    haste_gain: float = _retired(3.86, "Haste", (0, 10), _CLOSING_UP)
+    haste_memory: float = _retired(0.5, "Haste lasts", (0.2, 10), _CLOSING_UP)
+    squeeze: float = _retired(0.37, "Squeeze", (0, 0.5), _CLOSING_UP)
+    hemmed_in: float = _retired(1.19, "Hemmed in below", (0.1, 3), _CLOSING_UP)
+    directness: float = _retired(0.4, "Directness", (0, 3), "`avoidance` sets how widely people leave their route.")
+    spreading: float = _retired(5.0, "Spreading", (0, 10), "People keep their place across a passage at corners.")
     # fmt: on
+
+    def stands_for(self) -> str:
+        return _CROWDS[self.crowd]
 
     def body_size(self) -> BodySize:
         return BodySize(_SIDEWAYS, 0.0)

@@ -7,23 +7,28 @@ from typing import NamedTuple
 import numpy as np
 
 from simcore.arrays import Doubles, Floats
-from simcore.jit import f32, kernel
+from simcore.jit import f32, inline, kernel
 from simcore.models.model import GroupSettings
+from simcore.models.walkers.calibration import Calibration
 from simcore.models.walkers.parameters import WalkerParameters
 from simcore.people.bodies import Bodies
 from simcore.people.crowd import Bound, People, Shaped
 
 INTERVAL = 0.1  # s between decisions
+SIGHT = 3.0  # m
 RELAXATION = 0.25  # s in which someone takes up the velocity that they want
 TURNING = 5.0  # rad/s: the rate of the critically damped spring that turns a body
 MASS, INERTIA, HALF_BREADTH, HALF_DEPTH = range(4)  # the columns of `traits_of`
 
 
-class Memory(NamedTuple):
+class AgentState(NamedTuple):
     """What a person carries from step to step."""
 
+    desired_x: Floats
+    """The direction of their route, corrected for corners. Zero at first."""
+    desired_y: Floats
     aim_x: Floats
-    """The direction that they last chose; zero at first."""
+    """The direction that they last chose. Zero at first."""
     aim_y: Floats
     want_x: Floats
     """The velocity that they want."""
@@ -31,18 +36,25 @@ class Memory(NamedTuple):
     facing: Floats
     """The heading that they want."""
     twist: Floats
-    """How far that is from the way they walk."""
-    haste: Floats
-    """From 0 to 1."""
+    """How far that is from the direction in which they walk."""
+    closing: Floats
+    """From 0 to 1: how far they have closed up on those around them."""
     impatience: Floats
     """From 0 to 1: with those in the way who will not move on by themselves."""
-    resignation: Floats
-    """From 0 to 1: to a queue that stands still."""
-    swerve: Floats
-    """Radians to the left of their route that they bear, to get round a crowd."""
-    drift_x: Floats
-    """A running mean of the velocity."""
-    drift_y: Floats
+    stuck: Floats
+    """Seconds for which they have got nowhere, though nobody with priority is in their way."""
+    confined: Floats
+    """From 0 to 1: how surely they are in a place that is too narrow for two to pass."""
+    yielding: Floats
+    """From 0 to 1: to someone who comes towards them through such a place."""
+    waited: Floats
+    """Seconds for which they have."""
+    waiting: Floats
+    """From 0 to 1: how far they expect to stand for a while, and so keep their distance."""
+    braced: Floats
+    """How many times the floor's usual damping they add, by bracing their feet while they are squeezed."""
+    noise: Floats
+    """A slowly varying random number with a standard deviation of 1."""
     felt: Floats
     """A running mean of the compression."""
     compression: Floats
@@ -51,26 +63,25 @@ class Memory(NamedTuple):
     drive_torque: Floats
 
 
-class Figure(NamedTuple):
+class PerceivedState(NamedTuple):
     """What others see of a person while all decide."""
 
-    cos: Floats
-    sin: Floats
-    half_breadth: Floats
-    half_depth: Floats
-    bound_x: Floats
-    """Where they are bound, as a unit vector; zero for those who stand."""
-    bound_y: Floats
-    progress: Floats
-    """Their speed that way."""
-    course: Floats
-    """-1 for those who stand."""
-    to_go: Floats
+    shape_xx: Floats
+    """With the next two, the `Ellipse` that stands for their body."""
+    shape_xy: Floats
+    shape_yy: Floats
+    going_x: Floats
+    """Their desired direction, as a unit vector; zero for those who stand."""
+    going_y: Floats
+    route: Floats
+    """The same for all who make for one place; -1 for those who stand."""
+    confined: Floats
+    waiting: Floats
+    row: Floats
+    """Their place in the crowd's order."""
 
 
-class Habits(NamedTuple):
-    """The parameters of each group."""
-
+class GroupParameters(NamedTuple):
     speed: Floats
     urgency: Floats
     time_gap: Floats
@@ -78,32 +89,55 @@ class Habits(NamedTuple):
     personal_space: Floats
 
 
-class Manners(NamedTuple):
-    """The parameters that all share."""
+class KernelParameters(NamedTuple):
+    """The parameters that all groups share."""
 
-    hurried_gap: float
-    haste_gain: float
-    haste_memory: float
-    squeeze: float
-    hemmed_in: float
+    closing: float
+    """How far people close up at the most: at a drill, not at all."""
+    stair_time_gap: float
+    """A factor."""
     zipper: float
-    wall_space: float
-    directness: float
-    spreading: float
-    avoidance: float
     caution: float
+    wall_space: float
+    avoidance: float
     keep_right: float
     pressing: float
 
 
-def habits_of(groups: Sequence[GroupSettings[WalkerParameters]]) -> Habits:
-    speeds = [own.walking_speed if speed is None else speed for own, speed in groups]
-    others = ([getattr(own, name) for own, _ in groups] for name in Habits._fields[1:])
-    return Habits(*(np.array(values, np.float32) for values in (speeds, *others)))
+class Ellipse(NamedTuple):
+    """The square of its extent along a unit vector (x, y) is xx·x² + 2·xy·x·y + yy·y²."""
+
+    xx: float
+    xy: float
+    yy: float
 
 
-def manners_of(parameters: WalkerParameters) -> Manners:
-    return Manners(*(f32(getattr(parameters, name)) for name in Manners._fields))
+@inline
+def extent(shape: Ellipse, x: float, y: float) -> float:
+    return math.sqrt(shape.xx * x * x + f32(2) * shape.xy * x * y + shape.yy * y * y)
+
+
+def group_parameters(groups: Sequence[GroupSettings[WalkerParameters]], fit: Calibration) -> GroupParameters:
+    rows = [
+        (
+            own.walking_speed if speed is None else speed,
+            own.urgency,
+            own.time_gap * (fit.drill_time_gap if own.crowd == "drill" else 1),
+            own.standing_room,
+            own.personal_space,
+        )
+        for own, speed in groups
+    ]
+    return GroupParameters(*np.array(rows, np.float32).T.copy())
+
+
+def kernel_parameters(parameters: WalkerParameters, fit: Calibration) -> KernelParameters:
+    """The figures for stairs come from ordinary adults already, so a drill does not lengthen the gap there again."""
+    closing, stairs = (
+        (0, fit.stair_time_gap / fit.drill_time_gap) if parameters.crowd == "drill" else (1, fit.stair_time_gap)
+    )
+    given = (getattr(parameters, name) for name in KernelParameters._fields[2:])
+    return KernelParameters(*map(f32, (closing, stairs, *given)))
 
 
 def traits_of(bodies: Bodies) -> Doubles:
@@ -112,13 +146,26 @@ def traits_of(bodies: Bodies) -> Doubles:
 
 
 @kernel
-def show_figures(people: People, shaped: Shaped, bound: Bound, traits: Doubles, habits: Habits, figure: Figure) -> None:
+def perceive(
+    people: People,
+    shaped: Shaped,
+    bound: Bound,
+    state: AgentState,
+    traits: Doubles,
+    groups: GroupParameters,
+    seen: PerceivedState,
+) -> None:
     for i in range(len(people.x)):
-        figure.cos[i], figure.sin[i] = math.cos(shaped.heading[i]), math.sin(shaped.heading[i])
-        figure.half_breadth[i] = traits[shaped.body[i], HALF_BREADTH]
-        figure.half_depth[i] = traits[shaped.body[i], HALF_DEPTH]
-        pace = math.sqrt(people.way_x[i] ** 2 + people.way_y[i] ** 2)
-        scale = 1 / pace if pace * habits.speed[people.group[i]] > 1e-6 else 0.0
-        figure.bound_x[i], figure.bound_y[i] = people.way_x[i] * scale, people.way_y[i] * scale
-        figure.progress[i] = people.vx[i] * figure.bound_x[i] + people.vy[i] * figure.bound_y[i]
-        figure.course[i], figure.to_go[i] = bound.course[i] if scale else -1, bound.to_go[i]
+        cos, sin = math.cos(shaped.heading[i]), math.sin(shaped.heading[i])
+        depth, breadth = traits[shaped.body[i], HALF_DEPTH] ** 2, traits[shaped.body[i], HALF_BREADTH] ** 2
+        seen.shape_xx[i] = depth * cos * cos + breadth * sin * sin
+        seen.shape_yy[i] = depth * sin * sin + breadth * cos * cos
+        seen.shape_xy[i] = (depth - breadth) * cos * sin
+        x, y = people.way_x[i], people.way_y[i]
+        length = math.sqrt(x * x + y * y)
+        walking = length * groups.speed[people.group[i]] > 1e-6
+        x, y = (x / length, y / length) if walking else (f32(0), f32(0))
+        if state.desired_x[i] * x + state.desired_y[i] * y > 0.5:  # or the route has changed since they last decided
+            x, y = state.desired_x[i], state.desired_y[i]
+        seen.confined[i], seen.waiting[i] = state.confined[i], state.waiting[i]
+        seen.going_x[i], seen.going_y[i], seen.route[i], seen.row[i] = x, y, bound.course[i] if walking else -1, i

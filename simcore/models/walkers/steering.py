@@ -1,151 +1,188 @@
-"""What each person wants for the next tenth of a second: a velocity, and a way to face."""
+"""What each person wants for the next tenth of a second: first a direction, then a speed, then a way to face."""
 
 import math
+from typing import NamedTuple
 
-from simcore.arrays import Floats
-from simcore.jit import f32, inline, kernel, lane_range, parallel, prange, signed, unsigned
-from simcore.models.walkers.encounters import STEPPING, Around, meet, mind_walls, twist_for
-from simcore.models.walkers.fan import DIRECTION_X, DIRECTION_Y, DREAD, MOVING, SIGHT, SPEED, best_ray, open_fan
-from simcore.models.walkers.mood import Stance, look_round, room_ahead, stance_of, take_in
-from simcore.models.walkers.state import INTERVAL, Figure, Habits, Manners, Memory
-from simcore.people.crowd import People, Shaped
+from simcore.arrays import Doubles, Floats
+from simcore.jit import f32, inline, kernel, lane_range, parallel, prange, signed
+from simcore.models.walkers import neighbours
+from simcore.models.walkers.avoidance import NeighbourSummary, summarise_neighbours
+from simcore.models.walkers.behaviour import (
+    SHUFFLING,
+    EffectiveParameters,
+    eased_off,
+    effective_parameters,
+    try_another_way,
+    update_closing,
+    update_feeling,
+    update_noise,
+    update_patience,
+)
+from simcore.models.walkers.calibration import Calibration
+from simcore.models.walkers.corners import round_corners
+from simcore.models.walkers.following import look_ahead
+from simcore.models.walkers.state import (
+    SIGHT,
+    AgentState,
+    Ellipse,
+    GroupParameters,
+    KernelParameters,
+    PerceivedState,
+)
+from simcore.models.walkers.turn_taking import update_waiting, update_yielding
+from simcore.models.walkers.walls import WallSummary, brake_for_walls, steer_clear, summarise_walls, twist_to_fit
+from simcore.people.crowd import Bound, People, Shaped
 from simcore.space.cells import Cells, Nearby, find_nearby, gather, gather_positions, spare_row
 from simcore.space.index import Index
 from simcore.space.walls import Faces, gather_faces, mark_seen
 
-QUANTITIES = 8
-
-_DRIFT = 0.6  # s over which the way that someone really moves is taken, so that weaving gains nothing
-_PATIENCE = 1.2  # s
-_FEELING = 0.3  # s
-_SHUFFLING = 0.15  # m/s
-_SPURT = 0.8  # m/s above their speed that people aim for at the most
+_STEPPING = 0.4  # m/s at which someone steps aside at the most
+_BACKED = 0.4  # m/s of stepping away from those behind, at which people no longer step back at all
 _THERE = 0.6  # m
 _HARDEST_SHOVE = 3.0  # m/s wanted: about 1 kN
-_STEADINESS = 0.35
+_BEARABLE_SHOVE = 300.0  # N of compression for each m/s of that: about the force of the push itself
+_TURNING = 0.7  # the share of the turn to a new direction that is made in one decision
 _SIDLING = 0.35  # of their speed that someone loses who walks sideways
 
 
+class Tables(NamedTuple):
+    traits: Doubles
+    """By body."""
+    corner_widths: Floats
+    """By wall."""
+    occasion: int
+    """Differs with the seed, and from one decision to the next."""
+
+
 @inline
-def _step_away(me: Stance, around: Around) -> tuple[float, float]:
+def _unit(x: float, y: float) -> tuple[float, float]:
+    length = math.sqrt(x * x + y * y) + f32(1e-12)
+    return x / length, y / length
+
+
+@inline
+def _step_aside(crowd: NeighbourSummary, walls: WallSummary, x: float, y: float) -> tuple[float, float]:
     """Nobody backs into someone."""
-    x, y = around.step_x, around.step_y
-    scale = f32(STEPPING) / max(math.sqrt(x * x + y * y), f32(STEPPING))
-    back = min(x * me.way_x + y * me.way_y, f32(0)) * min(around.backed / f32(STEPPING / 2), f32(1))
-    return scale * (x - back * me.way_x), scale * (y - back * me.way_y)
+    back = min(crowd.step_x * x + crowd.step_y * y, f32(0)) * min(crowd.behind * f32(1 / _BACKED), f32(1))
+    step_x, step_y = crowd.step_x - back * x + walls.step_x, crowd.step_y - back * y + walls.step_y
+    scale = f32(_STEPPING) / max(math.sqrt(step_x * step_x + step_y * step_y), f32(_STEPPING))
+    return scale * step_x, scale * step_y
 
 
 @inline
-def _choose(memory: Memory, manners: Manners, fan: Floats, me: Stance, i: int) -> float:
-    """Sets their aim, and returns the speed along it."""
-    impatience, cos, sin = memory.impatience[i], math.cos(memory.swerve[i]), math.sin(memory.swerve[i])
-    straying = (manners.directness + memory.resignation[i]) * (f32(1) - f32(0.9) * impatience)
-    dread = manners.avoidance / max(me.speed, f32(0.5)) * (f32(1) - f32(0.7) * impatience)
-    way_x, way_y = cos * me.way_x - sin * me.way_y, sin * me.way_x + cos * me.way_y
-    ray = best_ray(fan, way_x, way_y, me.speed, straying, f32(_STEADINESS), dread)
-    x, y = fan[DIRECTION_X, ray], fan[DIRECTION_Y, ray]
-    length = math.sqrt(x * x + y * y)  # or rounding would add up over many turns
-    memory.aim_x[i], memory.aim_y[i] = x / length, y / length
-    # Nobody speeds up for a gap before they are really moving towards it.
-    speed = min(fan[SPEED, ray], max(fan[SPEED, MOVING], f32(_SHUFFLING)))
-    sidling = f32(1) - f32(_SIDLING) * math.sin(memory.twist[i]) ** 2
-    speed = min(speed, me.speed * sidling / (f32(1) + manners.caution * min(fan[DREAD, ray], f32(1))))
-    sideways = min(f32(3) * (f32(1) - x * me.way_x - y * me.way_y), f32(1))
-    return speed * (f32(1) - memory.resignation[i] * (f32(1) - impatience) * sideways)
+def _turn_towards(state: AgentState, i: int, x: float, y: float) -> tuple[float, float]:
+    """Turn their aim part of the way to a direction, or all of it if they have none or must turn about."""
+    aim_x, aim_y = state.aim_x[i], state.aim_y[i]
+    share = f32(_TURNING) if aim_x * x + aim_y * y > 0 else f32(1)
+    state.aim_x[i], state.aim_y[i] = _unit(aim_x + share * (x - aim_x), aim_y + share * (y - aim_y))
+    return state.aim_x[i], state.aim_y[i]
 
 
 @inline
-def _want(people: People, memory: Memory, me: Stance, i: int, speed: float, around: Around) -> None:
-    (step_x, step_y), aim_x, aim_y = _step_away(me, around), memory.aim_x[i], memory.aim_y[i]
-    speed -= max(step_x * aim_x + step_y * aim_y + speed - me.speed, f32(0))  # stepping away makes nobody run
-    memory.want_x[i], memory.want_y[i] = step_x + speed * aim_x, step_y + speed * aim_y
-    if people.push[i] > 0:
-        shove = min(people.push[i] * me.speed, f32(_HARDEST_SHOVE))
-        memory.want_x[i], memory.want_y[i] = shove * me.way_x, shove * me.way_y
+def _choose_speed(
+    state: AgentState, me: EffectiveParameters, fit: Calibration, i: int, allowed: float, oncoming: float
+) -> float:
+    speed = me.speed * (f32(1) - f32(_SIDLING) * math.sin(state.twist[i]) ** 2)
+    speed *= (f32(1) - state.yielding[i]) / (f32(1) + fit.caution_share * oncoming)
+    return max(min(speed, allowed, me.moving + fit.acceleration), min(me.pressing, me.speed))
 
 
 @inline
-def _face(shaped: Shaped, memory: Memory, figure: Figure, me: Stance, i: int, speed: float, around: Around) -> None:
-    twist = twist_for(figure, i, around, memory.twist[i], memory.impatience[i])
-    memory.twist[i] += (twist - memory.twist[i]) * f32(0.5)
-    walking = min(speed, f32(0.8))  # who shuffles sideways goes on facing the route
-    x, y = me.way_x + walking * (memory.aim_x[i] - me.way_x), me.way_y + walking * (memory.aim_y[i] - me.way_y)
-    there = figure.to_go[i] < _THERE and speed < _SHUFFLING  # at a goal, the way swings round with every sway
-    memory.facing[i] = shaped.heading[i] if there else math.atan2(y, x) + memory.twist[i]
+def _face(shaped: Shaped, bound: Bound, state: AgentState, i: int, speed: float, twist: float) -> None:
+    state.twist[i] += (twist - state.twist[i]) * f32(0.5)
+    x, y, walking = state.desired_x[i], state.desired_y[i], min(speed, f32(0.8))
+    x, y = x + walking * (state.aim_x[i] - x), y + walking * (state.aim_y[i] - y)  # who shuffles faces the route
+    there = bound.to_go[i] < _THERE and speed < SHUFFLING  # at a goal, the route swings round with every sway
+    state.facing[i] = shaped.heading[i] if there else math.atan2(y, x) + state.twist[i]
 
 
 @inline
-def _stand(shaped: Shaped, memory: Memory, me: Stance, i: int, around: Around) -> None:
-    memory.want_x[i], memory.want_y[i] = _step_away(me, around)
-    memory.aim_x[i] = memory.aim_y[i] = memory.twist[i] = memory.impatience[i] = 0
-    memory.facing[i] = shaped.heading[i]
+def _stand(shaped: Shaped, state: AgentState, i: int, step_x: float, step_y: float) -> None:
+    state.want_x[i], state.want_y[i], state.facing[i] = step_x, step_y, shaped.heading[i]
+    state.aim_x[i] = state.aim_y[i] = state.twist[i] = state.impatience[i] = state.stuck[i] = 0
 
 
 @inline
-def _remember(people: People, memory: Memory, i: int) -> None:
-    memory.felt[i] += (memory.compression[i] - memory.felt[i]) * f32(INTERVAL / _FEELING)
-    memory.drift_x[i] += (people.vx[i] - memory.drift_x[i]) * f32(INTERVAL / _DRIFT)
-    memory.drift_y[i] += (people.vy[i] - memory.drift_y[i]) * f32(INTERVAL / _DRIFT)
+def _shove(people: People, state: AgentState, me: EffectiveParameters, i: int, free_speed: float) -> None:
+    """A push is a force on those in the way. Whoever has room ahead does not run faster for it."""
+    x, y = _unit(people.way_x[i], people.way_y[i])
+    hindered = max(f32(1) - free_speed / me.speed, f32(0))
+    shove = min(people.push[i] * me.speed, f32(_HARDEST_SHOVE))
+    shove -= max(shove - me.speed, f32(0)) * (f32(1) - hindered)
+    shove = eased_off(shove, state.felt[i], shove * f32(_BEARABLE_SHOVE))
+    state.want_x[i], state.want_y[i] = shove * x, shove * y
 
 
 @kernel
 def _decide_range(
     people: People,
     shaped: Shaped,
-    memory: Memory,
-    figure: Figure,
-    habits: Habits,
-    manners: Manners,
-    places: Floats,
+    bound: Bound,
+    state: AgentState,
+    seen: PerceivedState,
+    groups: GroupParameters,
+    shared: KernelParameters,
+    fit: Calibration,
+    tables: Tables,
     cells: Cells,
     nearby: Nearby,
-    walls: Index,
+    index: Index,
     faces: Faces,
-    fan: Floats,
     lane: int,
     first: int,
     last: int,
 ) -> None:
-    previous = -1
+    previous, table = -1, nearby.values[lane]
     while first < last:
         _, shift = find_nearby(cells, first, nearby, lane, previous)
         xs, ys = gather_positions(people.x, people.y, nearby, lane)
-        bound_x, bound_y = gather(figure.bound_x, nearby, lane, 2), gather(figure.bound_y, nearby, lane, 3)
-        others, progress = gather(places, nearby, lane, 4), gather(figure.progress, nearby, lane, 7)
-        seen, listed = spare_row(nearby, lane, 5, len(xs)), spare_row(nearby, lane, 6, len(xs))
+        gather(seen.going_x, nearby, lane, neighbours.GOING_X)
+        gather(seen.going_y, nearby, lane, neighbours.GOING_Y)
+        gather(seen.row, nearby, lane, neighbours.ROW)
+        visible = spare_row(nearby, lane, neighbours.VISIBLE, len(xs))
         previous, end = first, min(cells.next_cell[first], last)
         for i in range(first, end):
-            own, me = i + shift, stance_of(people, memory, figure, habits, manners, i)
-            count = gather_faces(walls, people.x[i], people.y[i], SIGHT, faces, lane)
-            mark_seen(faces, lane, count, xs[own], ys[own], xs, ys, seen)
-            top = min(me.speed, math.sqrt(people.vx[i] ** 2 + people.vy[i] ** 2) + f32(_SPURT))
-            reach = min(f32(0.6) + me.time_gap * top, f32(SIGHT))
-            impression = look_round(xs, ys, bound_x, bound_y, progress, seen, own, me, reach)
-            left, right = room_ahead(faces, lane, count, me)
-            take_in(memory, manners, i, impression, left, right)
-            _remember(people, memory, i)
+            own, me = i + shift, effective_parameters(people, bound, state, groups, shared, fit, i)
+            shape = Ellipse(seen.shape_xx[i], seen.shape_xy[i], seen.shape_yy[i])
+            walking = seen.going_x[i] != 0 or seen.going_y[i] != 0
+            walls = gather_faces(index, people.x[i], people.y[i], SIGHT, faces, lane)
+            x, y = _unit(people.way_x[i], people.way_y[i]) if walking else (f32(0), f32(0))
+            x, y = round_corners(faces, lane, walls, tables.corner_widths, fit, x, y, bound.to_bend[i])
+            state.desired_x[i], state.desired_y[i] = x, y = try_another_way(state, i, x, y)
 
-            found = 0
-            for k in range(len(xs)):
-                listed[unsigned(found)] = k
-                found += seen[k] > 0
-            open_fan(fan, me.aim_x, me.aim_y, me.way_x, me.way_y, memory.drift_x[i], memory.drift_y[i], top)
-            around, blocked, impatience = Around(f32(0), f32(0), f32(0), f32(9), f32(9)), False, memory.impatience[i]
-            for entry in range(found):
-                k = int(listed[entry])
-                j, dx, dy = int(others[k]), xs[k] - xs[own], ys[k] - ys[own]
-                around, blocks = meet(people, figure, manners, fan, me, i, j, dx, dy, impatience, around)
-                blocked |= blocks
-            around = mind_walls(faces, lane, count, figure, i, fan, me, around)
+            mark_seen(faces, lane, walls, xs[own], ys[own], xs, ys, visible)
+            count = neighbours.list_neighbours(people, bound, seen, table, len(xs), own, x, y, me.moving)
+            crowd = summarise_neighbours(table, count, me, shape, x, y, shared, fit)
+            beside = summarise_walls(faces, lane, walls, shape, me.wall_space, x, y)
+            step_x, step_y = _step_aside(crowd, beside, x, y)
 
-            if me.way_x == me.way_y == 0:
-                _stand(shaped, memory, me, i, around)
+            progress = (people.vx[i] * x + people.vy[i] * y) / max(me.speed, f32(0.1))
+            update_closing(state, bound, fit, i, shared.closing, crowd.converging, crowd.opposed)
+            update_yielding(state, i, beside.left + beside.right, crowd.emerging, progress)
+            update_waiting(state, bound, i, crowd.opposed, crowd.waiting, progress)
+            update_feeling(state, i)
+            update_noise(state, i, people.id[i], tables.occasion)
+            if not walking:
+                _stand(shaped, state, i, step_x, step_y)
                 continue
-            speed = _choose(memory, manners, fan, me, i)
-            held = f32(1) if blocked and figure.progress[i] < 0.3 * me.speed else f32(0)
-            memory.impatience[i] += (held - impatience) * f32(INTERVAL / _PATIENCE)
-            _want(people, memory, me, i, speed, around)
-            _face(shaped, memory, figure, me, i, speed, around)
+
+            turn = crowd.turn / math.sqrt(f32(1) + (crowd.turn / fit.largest_turn) ** 2)
+            aim_x, aim_y = _unit(x - turn * y, y + turn * x)
+            aim_x, aim_y = steer_clear(faces, lane, walls, shape, fit.wall_time * me.speed, x, y, aim_x, aim_y)
+            aim_x, aim_y = _turn_towards(state, i, *_unit(aim_x, aim_y))
+
+            path = look_ahead(table, count, me, shape, aim_x, aim_y, shared, fit)
+            speed = _choose_speed(state, me, fit, i, path.speed, shared.caution * crowd.opposed)
+            speed -= max(step_x * aim_x + step_y * aim_y + speed - me.speed, f32(0))  # stepping aside makes nobody run
+            vx, vy = step_x + speed * aim_x, step_y + speed * aim_y
+            state.want_x[i], state.want_y[i] = brake_for_walls(faces, lane, walls, shape, vx, vy)
+            if people.push[i] > 0:
+                _shove(people, state, me, i, path.speed)
+            update_patience(state, bound, me, i, path.blocked, path.speed, progress)
+
+            left, right = min(path.left, beside.left), min(path.right, beside.right)
+            twist = twist_to_fit(tables.traits, shaped.body[i], left, right, state, i, fit.shoulder_room)
+            _face(shaped, bound, state, i, speed, twist)
         first = end
 
 
@@ -153,33 +190,36 @@ def _decide_range(
 def decide(
     people: People,
     shaped: Shaped,
-    memory: Memory,
-    figure: Figure,
-    habits: Habits,
-    manners: Manners,
-    places: Floats,
+    bound: Bound,
+    state: AgentState,
+    seen: PerceivedState,
+    groups: GroupParameters,
+    shared: KernelParameters,
+    fit: Calibration,
+    tables: Tables,
     cells: Cells,
     nearby: Nearby,
-    walls: Index,
+    index: Index,
     faces: Faces,
-    fans: Floats,
+    lanes: int,
 ) -> None:
-    """`places` counts through the people. Each reads the others' figures, and writes only their own memory."""
-    for lane in prange(len(fans)):
-        first, last = lane_range(len(people.x), lane, len(fans))
+    """Each person reads what they perceive of the others, and writes only their own state."""
+    for lane in prange(lanes):
+        first, last = lane_range(len(people.x), lane, lanes)
         _decide_range(
             people,
             shaped,
-            memory,
-            figure,
-            habits,
-            manners,
-            places,
+            bound,
+            state,
+            seen,
+            groups,
+            shared,
+            fit,
+            tables,
             cells,
             nearby,
-            walls,
+            index,
             faces,
-            fans[lane],
             signed(lane),
             first,
             last,

@@ -1,18 +1,17 @@
 """`walkers` against real experiments and RiMEA's tests, with one set of default parameters throughout."""
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
+from pathlib import Path
 from statistics import fmean
 from typing import NamedTuple
 
 from simcore.validation.rows import Bench, Row, at_least, at_most, between, near, reported, skipped
+from simcore.validation.walkers import everyday, peer, random_scenes, rimea, scoreboard
 from simcore.validation.walkers import experiments as known
-from simcore.validation.walkers import peer, rimea
-from simcore.validation.walkers.experiments import Experiment, Figures, error_from
+from simcore.validation.walkers.experiments import BySeed, Experiment, Figures, error_from
 from simcore.validation.walkers.setups import Case
 
-BySeed = Mapping[str, Sequence[float]]
-
-_SEEDS, _MANY_SEEDS = 5, 10
+_SEEDS, _MANY_SEEDS, _FILMED_SEEDS = 5, 10, 3
 _OFTEN = known.TWO_WAY, known.CALM_ENTRANCE, known.URGENT_ENTRANCE
 _COMPARED = *known.BOTTLENECKS, known.CALM_ENTRANCE
 
@@ -23,6 +22,10 @@ class Results(NamedTuple):
     jupedsim: dict[str, BySeed]
     """Empty without the `bench` extra."""
     rimea: rimea.Results
+    everyday: dict[str, BySeed]
+    random_scenes: list[Figures]
+    filmed: dict[str, tuple[dict[Path, BySeed], dict[Path, BySeed]]]
+    """For each part of the data that is at hand: our figures of each run, and JuPedSim's."""
 
 
 def _run(bench: Bench, measure: Callable[[Case], Figures], cases: Sequence[tuple[Case, int]]) -> list[BySeed]:
@@ -32,15 +35,33 @@ def _run(bench: Bench, measure: Callable[[Case], Figures], cases: Sequence[tuple
     return [{name: [run.get(name, 0.0) for run in own] for name in own[0]} for own in runs]
 
 
+def _filmed(bench: Bench, paths: list[Path], *, by_peer: bool = False) -> dict[Path, BySeed]:
+    cases = [({"path": path, "peer": by_peer}, _FILMED_SEEDS) for path in paths]
+    return dict(zip(paths, _run(bench, scoreboard.measure, cases), strict=True))
+
+
+def _all_filmed(bench: Bench) -> dict[str, tuple[dict[Path, BySeed], dict[Path, BySeed]]]:
+    found = {}
+    for part in scoreboard.SHARES:
+        if paths := scoreboard.runs_in(bench, part):
+            compared = [each for each in paths if part == "test" and not scoreboard.is_single_file(each)]
+            found[part] = _filmed(bench, paths), _filmed(bench, compared * peer.is_installed(), by_peer=True)
+    return found
+
+
 def run_all(bench: Bench) -> Results:
     every = *known.BOTTLENECKS, *known.CORRIDORS, *known.DENSITIES, *_OFTEN
     ours = _run(bench, known.measure, [(each.case, _MANY_SEEDS if each in _OFTEN else _SEEDS) for each in every])
     tests = _run(bench, rimea.measure, [(case, _SEEDS) for case in rimea.CASES])
+    rooms = _run(bench, everyday.measure, [(case, _SEEDS) for case in everyday.CASES.values()])
     theirs = _run(bench, peer.measure, [(each.case, _SEEDS) for each in _COMPARED]) if peer.is_installed() else []
     return Results(
         {each.label: figures for each, figures in zip(every, ours, strict=True)},
         {each.label: figures for each, figures in zip(_COMPARED, theirs, strict=False)},
         {(case["test"], case["variant"]): figures for case, figures in zip(rimea.CASES, tests, strict=True)},  # type: ignore[misc]
+        dict(zip(everyday.CASES, rooms, strict=True)),
+        bench.run_all(random_scenes.measure, [{"seed": seed} for seed in range(random_scenes.COUNT)]),
+        _all_filmed(bench),
     )
 
 
@@ -62,6 +83,12 @@ def _mean_error(results: Mapping[str, BySeed]) -> float:
 
 
 def rows_of(results: Results) -> Iterator[Row]:
+    for part in scoreboard.SHARES:
+        found = results.filmed.get(part)
+        yield from scoreboard.rows_of(part, *found) if found else [skipped(f"{part}: figures within their marks")]
+    yield from everyday.rows_of(results.everyday)
+    emptied = sum(not figures["left_inside"] for figures in results.random_scenes)
+    yield at_least("Random scenes that empty", emptied, random_scenes.COUNT, "", 0)
     ours = results.ours
     for each in known.BOTTLENECKS:
         yield _within(each, ours[each.label], "flow", 0.15)

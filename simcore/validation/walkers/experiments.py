@@ -1,7 +1,7 @@
 """The experiments that `walkers` is held against: what was measured, and the same measured of a run."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -13,6 +13,8 @@ from simcore.validation.walkers import setups
 from simcore.validation.walkers.setups import Case
 
 Figures = dict[str, float]
+BySeed = Mapping[str, Sequence[float]]
+"""Each figure of one case, as it came out with each seed."""
 
 URGENT = 0.65
 """The urgency that stands for the concert entrance's crowd."""

@@ -1,5 +1,6 @@
 """JuPedSim's collision-free speed model, at its defaults, on a Jostle scene. It needs the `bench` extra."""
 
+from contextlib import suppress
 from importlib.util import find_spec
 from typing import Any
 
@@ -13,7 +14,9 @@ from simcore.scene.schema import Scene
 from simcore.space.floor import shrunk
 from simcore.validation.walkers import setups
 from simcore.validation.walkers.experiments import ENTRANCE_AREA, Figures
+from simcore.validation.walkers.replicas import Replica
 from simcore.validation.walkers.setups import Case
+from simcore.validation.walkers.tracks import FPS, Tracks
 
 _RADIUS = 0.21  # m: a little over that of its discs, which may not start in touch
 _STUCK = 30.0  # s without anyone leaving
@@ -39,6 +42,41 @@ def in_jupedsim(scene: Scene) -> Any:
             way = ways[int(shapely.distance(exits, shapely.Point(x, y)).argmin())]
             simulation.add_agent(jps.CollisionFreeSpeedModelAgentParameters(position=(x, y), **way))
     return simulation
+
+
+def replay(replica: Replica, seed: int) -> tuple[Tracks, int]:
+    """The tracks, and how many never got out.
+
+    JuPedSim's own exits draw everyone to their centre, so each is steered to the nearest point of theirs, as in Jostle.
+    """
+    import jupedsim as jps
+
+    simulation = jps.Simulation(model=jps.CollisionFreeSpeedModel(), geometry=replica.floor, dt=0.01)
+    stage, rng = simulation.add_direct_steering_stage(), np.random.default_rng(seed)
+    way = {"stage_id": stage, "journey_id": simulation.add_journey(jps.JourneyDescription([stage]))}
+    aims = {name: area.intersection(replica.floor.buffer(-0.3)).buffer(-0.1) for name, area in replica.exits.items()}
+    entries, numbers, out = replica.placed_entries(), {}, 0
+    waiting, positions = list(range(len(entries))), np.full((int(replica.duration * FPS), len(entries), 2), np.nan)
+    for frame, places in enumerate(positions):
+        for number in [each for each in waiting if entries[each].time <= frame / FPS]:
+            place = entries[number].place
+            left, bottom, right, top = place.buffer(-0.25).bounds if place.area else place.bounds
+            spot = rng.uniform(left, right), rng.uniform(bottom, top)
+            with suppress(RuntimeError):  # there is no room yet
+                numbers[simulation.add_agent(jps.CollisionFreeSpeedModelAgentParameters(position=spot, **way))] = number
+                waiting.remove(number)
+        for agent in simulation.agents():
+            number = numbers[agent.id]
+            places[number], exit = agent.position, entries[number].exit
+            if shapely.intersects_xy(replica.exits[exit], *places[number]):
+                simulation.mark_agent_for_removal(agent.id)
+                out += 1
+            elif frame % FPS == 0 or np.isnan(positions[frame - 1, number, 0]):
+                agent.target = shapely.shortest_line(aims[exit], shapely.Point(places[number])).coords[0]
+        if out == len(entries):
+            break
+        simulation.iterate(100 // FPS)
+    return Tracks(positions), len(entries) - out
 
 
 def measure(case: Case) -> Figures:

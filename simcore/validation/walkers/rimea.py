@@ -33,11 +33,10 @@ def in_file(count: int) -> dict[str, Any]:
     turns = np.linspace(0, np.pi / 2, 30)
     quarter = np.column_stack([STRAIGHT / 2 + radius * np.cos(turns), radius * np.sin(turns)])
     half = np.vstack([quarter, quarter[::-1] * [-1, 1]])
-    points = shapely.line_interpolate_point(
-        shapely.LineString([*half, *-half]), (np.arange(count) + 0.5) / count, normalized=True
-    )
+    shares = (np.arange(count) + 0.5) / count
+    points = shapely.line_interpolate_point(shapely.LineString([*half, *-half]), shares, normalized=True)
     places = shapely.get_coordinates(points).round(3)
-    return {f"groups.{n}.positions": each.tolist() for n, each in enumerate(np.split(places, 4))}
+    return {f"groups.{n}.positions": places[shares // 0.25 == n].tolist() for n in range(4)}
 
 
 def _one_bottleneck(width: float = 1, length: float = 5, goal: float = 5) -> dict[str, Any]:

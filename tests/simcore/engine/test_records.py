@@ -127,7 +127,7 @@ def test_rays_measure_each_cell_as_polygons_do():
     cells = voronoi_cells(positions=places, floor=floor.area, touching=floor.area)
     exact = 1 / shapely.area(shapely.intersection(cells, shapely.buffer(shapely.points(places), REACH)))
     x, y = places.T.astype(np.float32)
-    errors = np.abs(ElbowRoom(floor).densities(x=x, y=y) / exact - 1)
+    errors = np.abs(ElbowRoom(floor).densities(x=x, y=y).own / exact - 1)
     assert errors.mean() < 0.015 and errors.max() < 0.1
 
 
@@ -182,3 +182,32 @@ def test_a_run_does_not_overwrite_tables_that_are_not_a_runs(tmp_path):
     with pytest.raises(InputError, match="would overwrite this table"):
         run_scene(scene(duration=0.1), tmp_path)
     assert (tmp_path / "measurements" / "people.csv").read_text() == "mine"
+
+
+@pytest.mark.parametrize("kind", ["walkers", "sph_crowd"])
+def test_peak_density_is_one_figure_in_the_samples_the_summary_and_the_tables(kind):
+    samples = []
+    simulation = Simulation(one_door(model={"kind": kind}, duration=12), on_sample=samples.append)
+    simulation.run()
+    tables = simulation.measurements()
+    peaks = [
+        max(each.peak_density for each in samples),
+        *(max(tables[key]["peak_density"]) for key in ("people", "map")),
+    ]
+    assert peaks == pytest.approx([simulation.summary()["peak_density"]] * 3, rel=1e-3)
+
+
+def test_a_few_people_close_together_in_an_even_crowd_hardly_raise_its_peak():
+    x, y = (each.ravel().astype(np.float32) for each in np.mgrid[-4:4:0.5, -4:4:0.5])
+    near = np.hypot(x, y) < 0.6
+    x[near], y[near] = 0.6 * x[near], 0.6 * y[near]
+    own, local = ElbowRoom(Floor(box(-10, -10, 10, 10))).densities(x=x, y=y)
+    assert own.max() > 10 and 4 < local.max() < 5.5
+    assert local[(x == 2) & (y == 2)] == pytest.approx(4, rel=0.02)
+
+
+def test_a_crowd_that_sets_off_has_no_crowd_pressure():
+    crowd = {"area": box(0, 0, 6, 10), "count": 30, "speed": 1.3}
+    simulation = Simulation(scene(groups=[crowd], exits=[{"shape": box(19, 0, 20, 10)}], duration=8))
+    simulation.run()
+    assert simulation.summary()["crowd_pressure"]["peak"] < 0.005

@@ -230,3 +230,14 @@ def test_frames_are_read_only_and_hold_the_declared_channels(model):
 def test_what_a_model_cannot_honour_is_said_before_the_run(kind, monkeypatch):
     monkeypatch.setitem(MODELS, kind, dataclasses.replace(MODELS[kind], supports=MODELS[kind].supports - {"gauges"}))
     assert "cannot honour its gauges" in Simulation(one_door(model={"kind": kind})).warnings[0]
+
+
+@pytest.mark.parametrize("kind", [kind for kind in CROWD_MODELS if not MODELS[kind].continuum])
+def test_people_come_in_from_a_source_already_walking_unless_they_must_react_first(kind):
+    sources = [
+        {"positions": [[2, y]], "speed": 1.2, "timetable": [[1, 1]], "delay": delay} for y, delay in ((2, 0), (8, 5))
+    ]
+    simulation = Simulation(scene(model={"kind": kind}, exits=shapes(box(19, 0, 20, 10)), sources=sources))
+    while not simulation.created:
+        simulation.step()
+    assert by_id(simulation.frame(), simulation.frame().velocities).ravel() == pytest.approx([1.2, 0, 0, 0], abs=0.01)

@@ -6,7 +6,7 @@ from shapely import LineString, box
 
 from simcore import Simulation, edit_scene, load_scene
 from simcore.models.walkers.parameters import WalkerParameters
-from simcore.validation.walkers import experiments
+from simcore.validation.walkers import everyday, experiments, random_scenes
 from tests.support import by_id, frame_at, scene, shapes, shared_data
 
 EAST, WEST = {"name": "east", "shape": box(19, 0, 20, 10)}, {"name": "west", "shape": box(0, 0, 1, 10)}
@@ -41,12 +41,12 @@ def test_someone_alone_walks_straight_at_their_speed():
 @pytest.mark.parametrize("speed", [0.4, 0.8])
 def test_who_cannot_pass_follows_at_the_time_gap(speed):
     file = [{"positions": [[1, 0.3]], "speed": 1.4}, {"positions": [[4, 0.3]], "speed": speed}]
-    model = {"haste_gain": 0, "zipper": 1, "directness": 3}
+    model = {"zipper": 1}
     lane = scene(model=model, walkable=box(0, 0, 40, 0.62), exits=shapes(box(39, 0, 40, 1)), groups=file)
     frames = frames_of(edit_scene(lane, {"duration": 25}))[150:]
     gap = np.mean([np.ptp(frame.positions[:, 0]) for frame in frames]) - frames[0].bodies.depth.mean()
     assert (by_id(frames[-1]) - by_id(frames[0]))[:, 0] / 10 == pytest.approx([speed, speed], abs=0.02)
-    assert gap == pytest.approx(lane.model.standing_room + lane.model.time_gap * speed, rel=0.15)
+    assert gap == pytest.approx(0.04 + lane.model.time_gap * speed, rel=0.15)
 
 
 def test_two_who_meet_head_on_pass_on_the_right_without_touching():
@@ -138,3 +138,70 @@ def test_the_single_file_figures_are_those_of_the_data():
     case, measured = experiments.SINGLE_FILE.case, experiments.SINGLE_FILE.measured
     assert 1 / gaps.mean() == pytest.approx(case["density"] * case["width"], rel=0.02)
     assert rows[:, 4].mean() == pytest.approx(measured["speed"][0], abs=0.005)
+
+
+def mean_of(figure, case, seeds=(21, 22)):
+    return np.mean([everyday.measure({**everyday.CASES[case], "seed": seed})[figure] for seed in seeds])
+
+
+@pytest.mark.parametrize("width", [0.9, 1.6])
+def test_a_door_passes_the_flow_of_the_laboratory_and_nobody_is_pressed(width):
+    runs = [everyday.measure({**everyday.CASES[f"door {width}"], "seed": seed}) for seed in (21, 22, 23)]
+    assert np.mean([run["flow"] for run in runs]) == pytest.approx(everyday.laboratory_flow(width), rel=0.15)
+    assert max(run["pressed"] for run in runs) < 1
+    assert np.median([run["force"] for run in runs]) < 250
+
+
+def test_adults_at_a_drill_pass_a_door_more_slowly():
+    assert mean_of("flow", "drill") == pytest.approx(everyday.DRILL_FLOW, rel=0.1)
+
+
+def test_a_stair_passes_the_published_flow_and_less_upwards():
+    up, down = (mean_of("flow", f"stair {way}", [21]) / everyday.STAIR_EFFECTIVE_WIDTH for way in ("up", "down"))
+    assert up < down and 0.85 < down < 1.2
+
+
+def test_hard_pushing_does_not_raise_the_flow_of_a_door():
+    assert mean_of("flow", "hard pushing") < 1.15 * everyday.laboratory_flow(1.0)
+
+
+def test_two_crowds_share_a_door_without_a_crush():
+    figures = everyday.measure({**everyday.CASES["two-way door"], "seed": 21})
+    assert figures["left_inside"] == 0 and figures["time"] < 170 and figures["density"] < 7
+
+
+def test_people_stand_round_a_goal_at_a_comfortable_distance():
+    figures = everyday.measure({**everyday.CASES["goal"], "seed": 21})
+    assert figures["density"] < 5 and figures["speed"] < 0.1
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_a_random_scene_empties(seed):
+    assert random_scenes.measure({"seed": seed})["left_inside"] == 0
+
+
+def test_people_keep_their_place_across_a_corridor_as_they_near_its_corner():
+    def nearest_to_the_corner(y):
+        floor = box(-3, -3, 10, 0).union(box(-3, -3, 0, 10))
+        frames = frames_of(scene(walkable=floor, exits=shapes(box(-3, 9, 0, 10)), groups=[{"positions": [[3, y]]}]))
+        return min(np.hypot(*each.positions[0]) for each in frames)
+
+    assert 0.3 < nearest_to_the_corner(-0.5) < nearest_to_the_corner(-2.5) - 0.3
+
+
+def test_a_force_from_one_side_is_no_compression_and_two_are():
+    pair = [{"positions": [[10, 0.3], [10, 0.7]], "speed": 0, "facing": "fixed", "heading": np.pi / 2}]
+    simulation = Simulation(scene(groups=pair, model={"wall_space": 0, "personal_space": 0}))
+    simulation.push([1], (0, -300))
+    simulation.run(until=2)
+    frame = simulation.frame()
+    between, pushing = by_id(frame, frame.channels["compression"])
+    assert between == pytest.approx(300, rel=0.15) and pushing < 30
+
+
+def test_a_retired_parameter_is_accepted_changes_nothing_and_is_pointed_out():
+    usual, changed = (Simulation(room(1, 20, model=model)) for model in ({}, {"haste_gain": 0}))
+    usual.run(until=3), changed.run(until=3)
+    assert (usual.frame().positions == changed.frame().positions).all()
+    assert not usual.warnings and "haste_gain: Has no effect" in changed.warnings[0]
+    assert "haste_gain" in changed.scene.model.idle()
