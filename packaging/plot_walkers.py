@@ -1,4 +1,7 @@
-"""Runs `jostle validate walkers`, prints its rows, and draws them for the manual. It needs the `bench` extra."""
+"""Runs `jostle validate walkers`, prints its rows, and draws them for the manual. It needs the `bench` extra.
+
+python packaging/plot_walkers.py [DATA]
+"""
 
 import sys
 from pathlib import Path
@@ -72,7 +75,7 @@ def single_file(axes: Any, results: Results) -> None:
 
 def main() -> None:
     rehearse("walkers")
-    results = run_all(Bench())
+    results = run_all(Bench(Path(sys.argv[1]) if sys.argv[1:] else None))
     for row in rows_of(results):
         print(" | ".join(row))
     figure = Figure((10, 7), layout="constrained")

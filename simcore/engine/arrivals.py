@@ -13,7 +13,7 @@ from simcore.people.bodies import Roster
 from simcore.people.crowd import People
 from simcore.people.packing import Standing, untangle
 from simcore.people.placement import apart_from, sites, tightest_spacing
-from simcore.space.floor import shrunk
+from simcore.space.floor import box_round, shrunk
 
 _RETRY = 0.1  # s between attempts to let in those who wait
 _AHEAD = 2.0  # s for which an idle source is left alone
@@ -48,7 +48,7 @@ class Inlet:
         elif region is not None:
             spacing = tightest_spacing(region, 2 * self._reach)
             self._spots = sites(region, spacing, square=self._source.layout == "grid")
-        around = shapely.multipoints(self._spots).envelope.buffer(2 * self._reach, join_style="mitre")
+        around = box_round(shapely.multipoints(self._spots), 2 * self._reach) if len(self._spots) else shapely.Polygon()
         self._floor = site.floor.area.intersection(around)
         self._clear_of_walls = shrunk(self._floor, self._reach)
 

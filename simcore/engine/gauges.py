@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 import shapely
 
+from simcore.arrays import Ints
 from simcore.engine.crossings import Crossings
 from simcore.engine.site import Site
 from simcore.engine.tripwires import Before, Tripwires
@@ -12,6 +13,9 @@ from simcore.measure.density import within
 from simcore.measure.flow import steady_flow
 from simcore.measure.voronoi import voronoi_density
 from simcore.people.crowd import People
+
+_LAST_STEP = 0.7  # m before a gauge within which someone who leaves by the exit under it is counted
+_NEAR = 0.05  # m
 
 
 def line_figures(forward: float, backward: float, flow: float | None) -> dict[str, Any]:
@@ -32,6 +36,8 @@ class Gauges:
         # Not `floor.local`, which would lose the direction in which a line was drawn.
         self._wires = Tripwires([shapely.transform(line.shape, floor.local_points) for line in lines])
         self._line_names = [line.name for line in lines]
+        exits = shapely.GeometryCollection(site.exits)
+        self._on_exits = np.array([floor.local(line.shape).centroid.dwithin(exits, _NEAR) for line in lines], bool)
         self._crossings = Crossings(self._line_names)
         self._areas = {
             gauge.name: floor.local(gauge.shape).intersection(floor.area) for gauge in gauges if gauge not in lines
@@ -60,7 +66,19 @@ class Gauges:
 
     def count_crossings(self, time: float, people: People, before: Before) -> None:
         for place, line, sign in self._wires.crossed(people, before).tolist():
-            self._crossings.note(time, self._line_names[line], int(people.id[place]), sign, float(people.share[place]))
+            self._note(time, people, place, line, sign)
+
+    def count_leavers(self, time: float, people: People, places: Ints) -> None:
+        """A gauge that is drawn on an exit counts those who vanish there just before they would cross it."""
+        if not len(places) or not self._on_exits.any():
+            return
+        x, y, heading = people.x[places], people.y[places], np.arctan2(people.way_y[places], people.way_x[places])
+        onward = self._wires.between(x, y, x + _LAST_STEP * np.cos(heading), y + _LAST_STEP * np.sin(heading))
+        for row, line, sign in onward[self._on_exits[onward[:, 1]]].tolist():
+            self._note(time, people, places[row], line, sign)
+
+    def _note(self, time: float, people: People, place: int, line: int, sign: int) -> None:
+        self._crossings.note(time, self._line_names[line], int(people.id[place]), sign, float(people.share[place]))
 
     def line_counts(self) -> dict[str, int]:
         return {name: round(count) for name, count in self._crossings.counts.items()}

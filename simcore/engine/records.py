@@ -48,6 +48,7 @@ class Records:
 
     def leave(self, step: int, people: People, departed: Departed) -> None:
         if len(departed.places):
+            self.gauges.count_leavers(step * self.time_step, people, departed.places)
             self.ledger.leave(step, people.id[departed.places], departed.exits)
 
     def read(

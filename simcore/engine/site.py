@@ -22,7 +22,7 @@ from simcore.people.materials import Materials
 from simcore.people.placement import middle_part, nearest_within
 from simcore.scene.layout import Part, closed_doors, floor_of, layout_of
 from simcore.scene.schema import ELEMENT_LISTS, Place, Scene
-from simcore.space.floor import Floor, polygons_of, shrunk
+from simcore.space.floor import Floor, box_round, polygons_of, shrunk
 
 _WIDEST_CLEARANCE = 0.24  # m that routes keep from walls; a 0.5 m door stays open for any body size
 _TOUCHING = 0.05  # m: a centre this near to a wall is in it
@@ -115,7 +115,7 @@ class Site:
         if shapely.get_dimensions(shape) < 2:
             shape = shape.buffer(0.01, cap_style="flat")
         depth = self.body.radius + self.body.spread + 0.05
-        around = self.floor.area.intersection(shape.envelope.buffer(4 * depth, join_style="mitre"))
+        around = self.floor.area.intersection(box_round(shape, 4 * depth))
         deep = shrunk(around, depth)
         if shape.intersects(deep):
             return shape

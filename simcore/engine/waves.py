@@ -18,7 +18,7 @@ from simcore.measure.strips import speeds_along, strip_of
 from simcore.measure.unrest import Motion, Unrest
 from simcore.people.crowd import Crowd, People
 
-_SETTING_OFF = 3.0  # s for which no past is kept: a crowd that starts from rest is not turbulent
+_SETTING_OFF = 2.0  # s for which no past is kept: a crowd that starts from rest is not turbulent
 _COLUMNS = ("pressure_in_time_per_s2", "pressure_in_space_per_s2", "strain_rate_per_s", "inconsistency_m_s2")
 
 

@@ -15,7 +15,7 @@ from simcore.models import MODELS
 from simcore.scene.elements import Door, Obstacle
 from simcore.scene.schema import Place, Scene
 from simcore.scene.wall_exits import NEAR, wall_exit
-from simcore.space.floor import Floor, as_solid, lines_of, polygons_of
+from simcore.space.floor import Floor, as_solid, box_round, lines_of, polygons_of
 
 _PASSAGE = 0.9  # m that a door to the outside leads on for; its outer half is the exit
 _BICYCLE_REACH = 1.2  # m from a cyclist's centre to the front of the wheel, at the most
@@ -156,7 +156,7 @@ class Layout:
             self.exits[number] = self.exits[number]._replace(shape=self._lead_out(door, -1))
 
     def _floor_round(self, shape: Geometry, doors: list[Geometry]) -> Geometry:
-        view = shape.envelope.buffer(2 * _PASSAGE + self._extra, join_style="mitre")
+        view = box_round(shape, 2 * _PASSAGE + self._extra)
         solids = np.array([part.shape for part in self._uncut], object)
         solid = shapely.union_all([as_solid(each) for each in solids[shapely.intersects(solids, view)]])
         floor = self._indoors.intersection(view).difference(solid)

@@ -48,6 +48,12 @@ def shrunk(area: Geometry, margin: float) -> Geometry:
     return area.buffer(-margin, quad_segs=2)
 
 
+def box_round(shape: Geometry, margin: float) -> Geometry:
+    """Its bounding box with a margin. The envelope of a line along an axis would buffer to a wrong shape."""
+    left, bottom, right, top = shape.bounds
+    return shapely.box(left - margin, bottom - margin, right + margin, top + margin)
+
+
 def as_solid(obstacle: Geometry) -> Geometry:
     """An area as it is, and a line as a slit."""
     if shapely.get_dimensions(obstacle) == 2:

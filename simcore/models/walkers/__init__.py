@@ -22,8 +22,8 @@ DECLARATION = Declaration(
     summary="People with real bodies who keep their distance, sidestep, give way and turn their shoulders. "
     "Calibrated on experiments: the one to use for flows and evacuation times.",
     credit="Jostle's own; bodies after Dufour, Stapelle and Nicolas",
-    standing="Calibrated on experiments with young adults on the level, in bottlenecks and corridors, and verified"
-    " by the RiMEA tests. Those experiments are therefore no independent test.",
+    standing="Calibrated on experiments with young adults in bottlenecks, corridors, corners and counterflow, tested"
+    " on other runs of those series, and verified by the RiMEA tests. Stairs and drills are fitted to published flows.",
     parameters=WalkerParameters,
     channels=(DENSITY, Channel("compression", "Compression", "N", (0, 2000))),
     supports=OF_CROWDS,

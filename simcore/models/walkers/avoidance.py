@@ -13,8 +13,6 @@ from simcore.space.plane import cross
 _PATH = 0.7  # m to either side within which someone who comes through a narrow place is met
 _FOLLOWING_THROUGH = 1.5  # how much a leader in such a place counts against them
 _SHARPNESS = 7.0  # of the choice between passing a stranger on the left and on the right
-_SIDESTEP_RANGE = 1.5  # m
-_SIDESTEP_MARGIN = 0.15  # m
 
 
 class NeighbourSummary(NamedTuple):
@@ -100,12 +98,14 @@ def summarise_neighbours(
 
         bias = shared.keep_right * f32(0.5) * (one - alike)
         if other.stranger:
-            away = shared.avoidance * _from_stranger(other, me, fit, x, y, abreast + abs(bias), bias)
+            away = shared.avoidance * _from_stranger(
+                other, me, fit, x, y, abreast + fit.stranger_margin + abs(bias), bias
+            )
         else:
             away = _from_company(other, me, fit, x, y, abreast)
         turn -= away if along > zero else zero
-        head_on = _in_the_way((aside + bias) / (abreast + f32(_SIDESTEP_MARGIN)), f32(_SHARPNESS))
-        sidestep -= head_on * oncoming * _ramp(other.distance * f32(1 / _SIDESTEP_RANGE)) if along > zero else zero
+        head_on = _in_the_way((aside + bias) / (abreast + fit.sidestep_margin), f32(_SHARPNESS))
+        sidestep -= head_on * oncoming * _ramp(other.distance / fit.sidestep_range) if along > zero else zero
 
         push = min(max(me.space - other.gap, zero), me.space) * fit.spring
         behind += push * max(-nx * x - ny * y, zero)

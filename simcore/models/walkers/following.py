@@ -15,7 +15,7 @@ SHOULDER_SIGHT = 0.55  # m ahead at which people begin to turn for a narrow plac
 FREE = 9.0  # in m or m/s: no limit
 
 _TRUST = 0.93  # the share of the speed of someone ahead that people count on, to avoid a collision
-_TRUST_IN_STRANGERS = 0.3
+_CROSSING = 0.6  # the sine of the least angle at which two paths count as crossing
 _EDGING = 0.3  # m/s at which an impatient person edges past a stranger
 
 
@@ -34,6 +34,17 @@ def _merging_speed(other: Neighbour, along: float, me: EffectiveParameters, fit:
     parting = other.vx * other.x + other.vy * other.y
     allowed = (other.gap - me.merging_room) * other.distance / me.merging_gap + fit.merging_trust * parting
     return allowed / max(along, f32(1e-3))
+
+
+@inline
+def _crossing_speed(other: Neighbour, x: float, y: float, clearance: float) -> float:
+    """Where two paths cross, whoever is nearer to that point goes first. The other arrives once they have passed."""
+    sin = cross(x, y, other.going_x, other.going_y)
+    own, theirs = cross(other.x, other.y, other.going_x, other.going_y) / sin, cross(other.x, other.y, x, y) / sin
+    clearance /= abs(sin)
+    speed = max(other.vx * other.going_x + other.vy * other.going_y, f32(_EDGING))
+    first = (abs(sin) > f32(_CROSSING)) & (theirs < own) & (theirs > -clearance)
+    return max(own - clearance, f32(0)) * speed / (theirs + clearance) if first else f32(FREE)
 
 
 @inline
@@ -63,15 +74,21 @@ def look_ahead(
         comfortable = (gap - me.room) / me.time_gap
         comfortable += fit.matching * (onward - comfortable)
         safe = gap / (fit.stranger_gap if other.stranger else fit.least_gap)
-        safe += onward * (f32(_TRUST_IN_STRANGERS) if other.stranger else f32(_TRUST))
+        safe += onward * (fit.stranger_trust if other.stranger else f32(_TRUST))
         speed = max(min(comfortable, safe) if other.leader else safe, (one - overlap) * onward)
         speed = min(
             speed if overlap > f32(1e-3) else free, _merging_speed(other, along, me, fit) if other.leader else free
         )
+        crossing = _crossing_speed(other, x, y, (own_width + width) * fit.crossing_width)
+        speed = min(speed, crossing) if other.stranger else speed
         edging = f32(_EDGING) * me.impatience if other.stranger else zero if other.leader else fit.inching
         table[SPEED_LIMIT, k] = max(speed, me.ease * edging) if along > zero else free
 
-        near = other.stranger & (along > f32(-0.15)) & (along < f32(SHOULDER_SIGHT) + in_file)
+        near = (
+            other.stranger
+            & (along > f32(-0.15))
+            & (along < f32(SHOULDER_SIGHT) + in_file + fit.shoulder_foresight * max(me.moving - onward, zero))
+        )
         table[ROOM_LEFT, k] = aside - width if near & (aside > zero) else free
         table[ROOM_RIGHT, k] = -aside - width if near & (aside <= zero) else free
         blockers += one if near & (along > zero) & (abs(aside) < own_width + width) else zero

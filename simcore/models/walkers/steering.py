@@ -36,13 +36,11 @@ from simcore.space.cells import Cells, Nearby, find_nearby, gather, gather_posit
 from simcore.space.index import Index
 from simcore.space.walls import Faces, gather_faces, mark_seen
 
-_STEPPING = 0.4  # m/s at which someone steps aside at the most
 _BACKED = 0.4  # m/s of stepping away from those behind, at which people no longer step back at all
 _THERE = 0.6  # m
 _HARDEST_SHOVE = 3.0  # m/s wanted: about 1 kN
 _BEARABLE_SHOVE = 300.0  # N of compression for each m/s of that: about the force of the push itself
 _TURNING = 0.7  # the share of the turn to a new direction that is made in one decision
-_SIDLING = 0.35  # of their speed that someone loses who walks sideways
 
 
 class Tables(NamedTuple):
@@ -61,11 +59,13 @@ def _unit(x: float, y: float) -> tuple[float, float]:
 
 
 @inline
-def _step_aside(crowd: NeighbourSummary, walls: WallSummary, x: float, y: float) -> tuple[float, float]:
+def _step_aside(
+    crowd: NeighbourSummary, walls: WallSummary, fit: Calibration, x: float, y: float
+) -> tuple[float, float]:
     """Nobody backs into someone."""
     back = min(crowd.step_x * x + crowd.step_y * y, f32(0)) * min(crowd.behind * f32(1 / _BACKED), f32(1))
     step_x, step_y = crowd.step_x - back * x + walls.step_x, crowd.step_y - back * y + walls.step_y
-    scale = f32(_STEPPING) / max(math.sqrt(step_x * step_x + step_y * step_y), f32(_STEPPING))
+    scale = fit.stepping / max(math.sqrt(step_x * step_x + step_y * step_y), fit.stepping)
     return scale * step_x, scale * step_y
 
 
@@ -82,7 +82,7 @@ def _turn_towards(state: AgentState, i: int, x: float, y: float) -> tuple[float,
 def _choose_speed(
     state: AgentState, me: EffectiveParameters, fit: Calibration, i: int, allowed: float, oncoming: float
 ) -> float:
-    speed = me.speed * (f32(1) - f32(_SIDLING) * math.sin(state.twist[i]) ** 2)
+    speed = me.speed * (f32(1) - fit.sidling * math.sin(state.twist[i]) ** 2)
     speed *= (f32(1) - state.yielding[i]) / (f32(1) + fit.caution_share * oncoming)
     return max(min(speed, allowed, me.moving + fit.acceleration), min(me.pressing, me.speed))
 
@@ -154,7 +154,7 @@ def _decide_range(
             count = neighbours.list_neighbours(people, bound, seen, table, len(xs), own, x, y, me.moving)
             crowd = summarise_neighbours(table, count, me, shape, x, y, shared, fit)
             beside = summarise_walls(faces, lane, walls, shape, me.wall_space, x, y)
-            step_x, step_y = _step_aside(crowd, beside, x, y)
+            step_x, step_y = _step_aside(crowd, beside, fit, x, y)
 
             progress = (people.vx[i] * x + people.vy[i] * y) / max(me.speed, f32(0.1))
             update_closing(state, bound, fit, i, shared.closing, crowd.converging, crowd.opposed)
@@ -175,13 +175,14 @@ def _decide_range(
             speed = _choose_speed(state, me, fit, i, path.speed, shared.caution * crowd.opposed)
             speed -= max(step_x * aim_x + step_y * aim_y + speed - me.speed, f32(0))  # stepping aside makes nobody run
             vx, vy = step_x + speed * aim_x, step_y + speed * aim_y
-            state.want_x[i], state.want_y[i] = brake_for_walls(faces, lane, walls, shape, vx, vy)
+            state.want_x[i], state.want_y[i] = brake_for_walls(
+                faces, lane, walls, shape, people.vx[i], people.vy[i], vx, vy
+            )
             if people.push[i] > 0:
                 _shove(people, state, me, i, path.speed)
             update_patience(state, bound, me, i, path.blocked, path.speed, progress)
 
-            left, right = min(path.left, beside.left), min(path.right, beside.right)
-            twist = twist_to_fit(tables.traits, shaped.body[i], left, right, state, i, fit.shoulder_room)
+            twist = twist_to_fit(tables.traits, shaped.body[i], path, beside, state, i, fit)
             _face(shaped, bound, state, i, speed, twist)
         first = end
 

@@ -5,14 +5,15 @@ from typing import NamedTuple
 
 from simcore.arrays import Doubles
 from simcore.jit import f32, inline
-from simcore.models.walkers.following import FREE, SHOULDER_SIGHT
+from simcore.models.walkers.calibration import Calibration
+from simcore.models.walkers.following import FREE, SHOULDER_SIGHT, PathAhead
 from simcore.models.walkers.state import HALF_BREADTH, HALF_DEPTH, AgentState, Ellipse, extent
 from simcore.space.plane import cross, keep_positive
 from simcore.space.walls import Faces, face_ends, say_of
 
 _WALL_SIGHT = 1.2  # m from the body
 _SPRING = 3.1  # m/s for each metre by which a wall is too near
-_BRAKING = 0.35  # s kept to a wall straight ahead
+_BRAKING, _COASTING = 0.2, 0.25  # s: together, what people keep to a wall straight ahead
 _BRUSHING = 0.05  # m/s at which people still move into a wall that they touch
 _MOST_TWIST = 1.35  # rad
 
@@ -75,27 +76,32 @@ def steer_clear(
 
 
 @inline
-def brake_for_walls(faces: Faces, lane: int, count: int, shape: Ellipse, vx: float, vy: float) -> tuple[float, float]:
-    """Take from a velocity what would carry the body into a wall."""
+def brake_for_walls(
+    faces: Faces, lane: int, count: int, shape: Ellipse, now_x: float, now_y: float, vx: float, vy: float
+) -> tuple[float, float]:
+    """Take from a wanted velocity what would carry the body into a wall. The present one takes a moment to lose."""
     for face in range(count):
         nx, ny, gap = _towards(faces, lane, face, shape)
-        excess = max(vx * nx + vy * ny - max(gap, f32(0)) * f32(1 / _BRAKING) - f32(_BRUSHING), f32(0))
+        left = max(gap, f32(0)) - max(now_x * nx + now_y * ny, f32(0)) * f32(_COASTING)
+        excess = max(vx * nx + vy * ny - left * f32(1 / _BRAKING) - f32(_BRUSHING), f32(0))
         vx, vy = vx - excess * nx, vy - excess * ny
     return vx, vy
 
 
 @inline
 def twist_to_fit(
-    traits: Doubles, body: int, left: float, right: float, state: AgentState, i: int, spare: float
+    traits: Doubles, body: int, path: PathAhead, walls: WallSummary, state: AgentState, i: int, fit: Calibration
 ) -> float:
     """The least turn of the shoulders that fits between both sides. Once begun, it stays to the same side.
 
-    Someone impatient also turns to pass what is only on one side.
+    People also turn to pass a stranger on one side and, if they are impatient, a wall.
     """
     breadth, depth = f32(traits[body, HALF_BREADTH]), f32(traits[body, HALF_DEPTH])
     before, impatience = state.twist[i], state.impatience[i]
-    half = (left + right - spare) / f32(2)
+    left, right = min(path.left, walls.left), min(path.right, walls.right)
+    half = (left + right - fit.shoulder_room) / f32(2)
     half = min(half, breadth + impatience * (min(left, right) - breadth))
+    half = min(half, breadth + fit.readiness * (min(path.left, path.right) - fit.shoulder_room / f32(2) - breadth))
     if half >= breadth or breadth < depth + f32(0.02):
         return f32(0)
     squared = (max(half, depth) ** 2 - depth**2) / (breadth**2 - depth**2)

@@ -71,6 +71,12 @@ def test_an_exit_opens_a_thick_wall_and_a_curved_one():
     assert emptied(arena)["gauges"]["g"]["count"] == 30
 
 
+def test_a_gauge_counts_on_an_exit_across_a_gap():
+    walls = shapes(LineString([(7, 0), (7, 2)]), LineString([(7, 3.2), (7, 6)]))
+    gap = room(walkable=box(0, 0, 12, 6), obstacles=walls, exits=shapes(JAMBS))
+    assert emptied(gap)["gauges"]["g"]["count"] == 30
+
+
 def test_an_exit_on_a_wall_with_floor_behind_it_is_warned_of_and_opens_nothing():
     divided = room(walkable=box(0, 0, 12, 6), obstacles=shapes(box(7, 0, 7.2, 6)), exits=shapes(JAMBS))
     assert shapely.get_num_geometries(floor_of(divided).area) == 2

@@ -42,7 +42,7 @@ def test_someone_alone_walks_straight_at_their_speed():
 def test_who_cannot_pass_follows_at_the_time_gap(speed):
     file = [{"positions": [[1, 0.3]], "speed": 1.4}, {"positions": [[4, 0.3]], "speed": speed}]
     model = {"zipper": 1}
-    lane = scene(model=model, walkable=box(0, 0, 40, 0.62), exits=shapes(box(39, 0, 40, 1)), groups=file)
+    lane = scene(model=model, walkable=box(0, 0, 40, 0.72), exits=shapes(box(39, 0, 40, 1)), groups=file)
     frames = frames_of(edit_scene(lane, {"duration": 25}))[150:]
     gap = np.mean([np.ptp(frame.positions[:, 0]) for frame in frames]) - frames[0].bodies.depth.mean()
     assert (by_id(frames[-1]) - by_id(frames[0]))[:, 0] / 10 == pytest.approx([speed, speed], abs=0.02)
@@ -187,6 +187,21 @@ def test_people_keep_their_place_across_a_corridor_as_they_near_its_corner():
         return min(np.hypot(*each.positions[0]) for each in frames)
 
     assert 0.3 < nearest_to_the_corner(-0.5) < nearest_to_the_corner(-2.5) - 0.3
+
+
+@pytest.mark.parametrize("start", [(7, 1), (9, 1), (4, 5)])
+def test_someone_who_turns_into_a_narrow_door_touches_no_jamb(start):
+    walls = shapes(box(10, 0, 10.2, 5), box(10, 5.7, 10.2, 10))
+    frames = frames_of(scene(obstacles=walls, exits=shapes(box(11, 0, 12, 1)), groups=[{"positions": [start]}]), 20)
+    assert frames[-1].positions[0, 0] > 10.5 and not any(len(each.contacts.ids) for each in frames)
+
+
+@pytest.mark.parametrize("lead", [0.1, 0.3, 0.6])
+def test_two_whose_paths_cross_do_not_collide(lead):
+    exits = [EAST, {"name": "north", "shape": box(0, 9.5, 20, 10)}]
+    pair = [{"positions": [[6, 5]], "route": "east"}, {"positions": [[10, 1 + lead]], "route": "north"}]
+    frames = frames_of(scene(exits=exits, groups=[each | {"speed": 1.3} for each in pair], duration=6), 20)
+    assert not any(len(each.contacts.ids) for each in frames)
 
 
 def test_a_force_from_one_side_is_no_compression_and_two_are():
