@@ -128,8 +128,9 @@ class Plan:
                 self._drawn[place.key].append(self._figures[place])
         self._drawn["solids"] = [self._figure(each.shape) for each in self._layout.solids if each.place in shown]
         self._drawn["exits"] = [self._figure(each.shape) for each in self._layout.exits if each.place in shown]
-        doors = (each for each in self._layout.exits if each.place.key == "doors" and each.place in shown)
-        self._drawn["ways out"] = [self._figure(each.shape) for each in doors]
+        passages = [each for each in self._layout.exits if each.shape is not scene.element(each.place).shape]
+        self._ways_out = {each.place: each.shape for each in passages if each.place in shown}
+        self._drawn["ways out"] = list(map(self._figure, self._ways_out.values()))
         self._earlier = {}
         self.heavy: bool = shapely.get_num_coordinates([each.shape for each in self._known.values()]).sum() > _HEAVY
 
@@ -141,13 +142,12 @@ class Plan:
     def _grips(self) -> tuple[list[Place], shapely.STRtree]:
         """Rooms and the floor are taken hold of by their walls, doors by their opening, and people one by one."""
         places, shapes = list(self._figures), []
-        ways_out = {exit.place: exit.shape for exit in self._layout.exits}
         for place in places:
             element, shape = self.scene.element(place), self._figures[place].shape
             if isinstance(element, Room):
                 shape = shape.boundary
-            elif isinstance(element, Door) and place in ways_out:
-                shape = shape.union(ways_out[place]).convex_hull
+            elif place in self._ways_out:
+                shape = shape.union(self._ways_out[place]).convex_hull
             elif isinstance(element, Link):
                 shape = shapely.GeometryCollection([shape, *element.landings])
             elif not element.footprint.length and not element.footprint.is_empty:

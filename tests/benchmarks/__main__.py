@@ -59,7 +59,7 @@ def walkers():
     ours, peer = measure("walkers", "jostle"), measure("walkers", "jupedsim")["first"]
     yield at_least(f"5,000 walkers leave a hall in {ours['seconds']:.0f} s", ours["whole"], 1, "× real time")
     yield at_least("The slowest 10 s of that", ours["slowest"], 1, "× real time")
-    yield at_least(f"The first 10 s, over JuPedSim's {peer:.3g} × real time", ours["first"] / peer, 3, "×")
+    yield at_least(f"The first 10 s, over JuPedSim's {peer:.3g} × real time", ours["first"] / peer, 20, "×")
 
 
 def bodies():

@@ -16,7 +16,7 @@ TABLE_ROWS = 23
 
 _ALL_ROUND = 0.8  # m within which people also notice those behind them
 _SAME_WAY = 0.3  # the cosine of the angle within which two people go the same way
-_VECTOR = 8
+_VECTOR = 16
 
 
 class Neighbour(NamedTuple):
