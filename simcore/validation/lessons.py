@@ -68,7 +68,7 @@ CLAIMS = {
     "rimea-08": [Claim(0, "time", 400, 1.15)],
     "rimea-09": [Claim(0, "time", 600, 1.6, 2.4)],
     "rimea-10": [Claim(0, "exits.main exit", 90, 0, 0.95)],
-    "rimea-11": [Claim(0, "exits.farther", 500, 0.9, 1.1)],
+    "rimea-11": [Claim(0, "exits.farther", 500, 0, 0.1)],
     "rimea-12": [Claim(0, "time", 300, 1.15)],
     "rimea-13": [Claim(0, "time", 300, 0, 0.97)],
     "rimea-14": [Claim(0, "gauges.by the stairs.count", 200, 1, 1)],

@@ -42,6 +42,8 @@ class EffectiveParameters(NamedTuple):
     wall_space: float
     width: float
     """The share of two people's shoulders within which they follow the other."""
+    crossing_width: float
+    """The share that they keep clear of the path of someone who crosses: less in a crowd."""
     steering: float
     """How strongly they turn away from those who go their way."""
     sidestep: float
@@ -102,6 +104,7 @@ def effective_parameters(
         calm * groups.personal_space[group] * (f32(_STAYING_SPACE) if bound.will_wait[i] else one),
         calm * shared.wall_space * _between(min(moving, one), fit.standing_wall_space, one),
         _between(closing, fit.open_width, fit.closed_width),
+        _between(clamped(f32(2) * state.hindered[i]), one, fit.crossing_width),
         fit.company_steering * _between(closing, one, fit.closed_steering),
         fit.sidestep * _between(state.yielding[i], one, f32(_YIELDING_STEP)),
         state.impatience[i],
@@ -126,6 +129,7 @@ def update_patience(
 ) -> None:
     """`blocked` is by a stranger, `allowed` the speed that others leave them, and `progress` a share of their own."""
     state.impatience[i] = relaxed(state.impatience[i], f32(blocked and progress < HELD_UP), _PATIENCE, _PATIENCE)
+    state.hindered[i] = relaxed(state.hindered[i], clamped(f32(1) - allowed / me.speed), _PATIENCE, _PATIENCE)
     in_turn = (blocked or allowed > SHUFFLING) and state.yielding[i] < 0.5 and not bound.will_wait[i]
     change = f32(INTERVAL) if in_turn and me.moving < _STILL and me.speed > SHUFFLING else f32(-INTERVAL)
     state.stuck[i] = min(max(state.stuck[i] + change, f32(0)), f32(_STUCK_AFTER + 2 * _TRYING))

@@ -11,40 +11,46 @@ class Calibration(NamedTuple):
     """The share of the passage's width that this is at the most."""
     corner_parallel: float = 0.59
     """How far people turn from the shortest route, towards the direction of the wall that ends in the corner."""
+    spreading_share: float = 0.5
+    """Of the parameter `spreading`."""
+    shortest_arc: float = 1.0
+    """Seconds for which someone who walks freely goes on bearing outwards, once past a wide corner."""
+    longest_arc: float = 12.0
+    """The same, for someone who is held up."""
 
     # Closing up, where paths converge
     crowd_range: float = 1.34
     """Metres within which people notice that paths converge on theirs, or oppose it."""
-    closing_gain: float = 2.0
+    closing_gain: float = 1.72
     closing_threshold: float = 0.036
     closing_rise: float = 0.47
     """Seconds."""
     closing_decay: float = 1.81
     """Seconds."""
-    closing_opposed: float = 1.5
+    closing_opposed: float = 1.79
     """How strongly oncoming people keep someone from closing up."""
-    closed_time_gap: float = 0.32
+    closed_time_gap: float = 0.33
     """The share of the time gap that remains when someone has closed up fully."""
     closed_steering: float = 0.25
     """The same, of `company_steering`."""
-    closed_width: float = 0.83
+    closed_width: float = 0.85
     """The share of two people's shoulders within which one then follows the other."""
-    open_width: float = 1.23
+    open_width: float = 1.2
     """The same, for someone who has not closed up."""
     standing_wall_space: float = 0.134
     """The share of the room from walls that people keep at a standstill."""
 
     # Steering
-    company_steering: float = 1.85
+    company_steering: float = 1.88
     """How strongly people turn away from those who go their way."""
-    company_margin: float = 0.61
+    company_margin: float = 0.56
     """Metres beside the shoulders within which they do."""
     company_range: float = 1.81
     """Metres."""
     company_sharpness: float = 1.58
-    company_base: float = 0.99
+    company_base: float = 1.0
     """The share of that turn which remains when the other is as fast as they would like to be."""
-    stranger_steering: float = 0.71
+    stranger_steering: float = 0.67
     """How strongly people turn away from those who stand, cross or come towards them."""
     stranger_margin: float = 0.068
     """Metres beside the shoulders within which they do."""
@@ -58,11 +64,11 @@ class Calibration(NamedTuple):
     """Metres beside the shoulders."""
     stepping: float = 0.6
     """In m/s: how fast people step aside at the most."""
-    largest_turn: float = 0.8
+    largest_turn: float = 0.76
     """Its tangent."""
     wall_time: float = 0.42
     """Seconds that people keep to a wall when they steer round others."""
-    spring: float = 0.45
+    spring: float = 0.41
     """In m/s for each metre by which someone is too near."""
 
     # Shoulders
@@ -77,30 +83,30 @@ class Calibration(NamedTuple):
     """The share of their speed that someone loses who walks sideways."""
 
     # Speed
-    matching: float = 0.58
+    matching: float = 0.63
     """How far people take on the speed of the one they follow, against the speed that the gap allows."""
-    zipper_share: float = 0.64
+    zipper_share: float = 0.56
     """Of the parameter `zipper`, less 1."""
-    queue_room: float = 0.218
+    queue_room: float = 0.204
     """Metres of their standing room that people give up in a queue that moves."""
     gap_noise: float = 0.077
     """Metres: the standard deviation of the gap that someone wants."""
-    merging_gap: float = 0.75
+    merging_gap: float = 0.74
     """The share of the time gap that is kept to someone who has priority, from whichever side they come."""
-    merging_overlap: float = 0.06
+    merging_overlap: float = 0.056
     """Metres that people count on saving when they pass close, as bodies turn and give."""
-    merging_trust: float = 0.82
+    merging_trust: float = 0.95
     """The share of that person's speed away from them that people count on."""
     least_gap: float = 0.32
     """Seconds kept to anyone ahead who goes the same way."""
-    stranger_gap: float = 0.46
+    stranger_gap: float = 0.56
     """Seconds."""
     stranger_trust: float = 0.32
     """The share of a stranger's speed along their path that people count on."""
     stranger_width: float = 0.47
     """The share of the shoulders within which people slow down for a stranger."""
-    crossing_width: float = 0.74
-    """The share of the shoulders that people keep clear of the path of someone who crosses before them."""
+    crossing_width: float = 0.61
+    """The share of the shoulders that people in a crowd keep clear of the path of someone who crosses before them."""
     caution_share: float = 0.11
     """Of the parameter `caution`."""
     inching: float = 0.12
@@ -113,7 +119,7 @@ class Calibration(NamedTuple):
     """Times their own pressing force: the compression at which people press half as hard."""
 
     # Stairs and drills
-    stair_time_gap: float = 2.3
+    stair_time_gap: float = 2.2
     """The time gap on stairs over that on the level in the laboratory."""
     drill_time_gap: float = 1.55
     """The time gap at a drill over that in the laboratory."""

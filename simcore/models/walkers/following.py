@@ -67,7 +67,8 @@ def look_ahead(
         along, aside = other.x * x + other.y * y, cross(x, y, other.x, other.y)
         onward = other.vx * x + other.vy * y
         width, in_file = extent(other.shape, -y, x), own_depth + extent(other.shape, x, y)
-        abreast = (own_width + width) * (fit.stranger_width if other.stranger else me.width)
+        standing = (other.going_x == zero) & (other.going_y == zero)  # and so makes no room by themself
+        abreast = (own_width + width) * (one if standing else fit.stranger_width if other.stranger else me.width)
         overlap = max(one - (aside / abreast) ** 2, f32(1e-4))
         gap = (along - in_file * math.sqrt(overlap)) * (one + zipper * (one - overlap)) ** 2 / overlap
 
@@ -79,7 +80,7 @@ def look_ahead(
         speed = min(
             speed if overlap > f32(1e-3) else free, _merging_speed(other, along, me, fit) if other.leader else free
         )
-        crossing = _crossing_speed(other, x, y, (own_width + width) * fit.crossing_width)
+        crossing = _crossing_speed(other, x, y, (own_width + width) * me.crossing_width)
         speed = min(speed, crossing) if other.stranger else speed
         edging = f32(_EDGING) * me.impatience if other.stranger else zero if other.leader else fit.inching
         table[SPEED_LIMIT, k] = max(speed, me.ease * edging) if along > zero else free

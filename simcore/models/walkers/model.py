@@ -45,7 +45,7 @@ class Walkers(Mechanical[WalkerParameters]):
             crowd.add_columns(columns)
         self._roster, self._walls = stage.roster, WallSearch(stage.floor, SIGHT)
         self._take_up(stage.roster.bodies)
-        self._corner_widths = corner_widths(self._walls.index)
+        self._corner_widths = corner_widths(stage.floor.walls)
         self._fit = calibration.Calibration(*map(f32, calibration.FITTED))
         self._steps, self._first_occasion = 0, int(np.random.default_rng(stage.seed).integers(2**31))
 

@@ -51,6 +51,9 @@ class WalkerParameters(ModelParameters):
     wall_space: float = parameter(
         0.16, "Room from walls", "Calm people keep their shoulders about this far from walls.",
         unit="m", limits=(0, 0.5), live=True)
+    spreading: float = parameter(
+        5.0, "Spreading", "How readily those who are held up go round the outside of a wide corner.",
+        limits=(0, 10), live=True)
     avoidance: float = parameter(
         1.0, "Avoidance", "How early and how widely people steer round those who come towards them.",
         limits=(0, 2), live=True)
@@ -76,7 +79,6 @@ class WalkerParameters(ModelParameters):
     squeeze: float = _retired(0.37, "Squeeze", (0, 0.5), _CLOSING_UP)
     hemmed_in: float = _retired(1.19, "Hemmed in below", (0.1, 3), _CLOSING_UP)
     directness: float = _retired(0.4, "Directness", (0, 3), "`avoidance` sets how widely people leave their route.")
-    spreading: float = _retired(5.0, "Spreading", (0, 10), "People keep their place across a passage at corners.")
     # fmt: on
 
     def stands_for(self) -> str:

@@ -41,6 +41,10 @@ class AgentState(NamedTuple):
     """From 0 to 1: how far they have closed up on those around them."""
     impatience: Floats
     """From 0 to 1: with those in the way who will not move on by themselves."""
+    hindered: Floats
+    """A running mean of the share of their desired speed that others take from them."""
+    swerve: Floats
+    """The sine of the angle to the left by which they bear round the outside of a wide corner."""
     stuck: Floats
     """Seconds for which they have got nowhere, though nobody with priority is in their way."""
     confined: Floats
@@ -98,6 +102,7 @@ class KernelParameters(NamedTuple):
     """A factor."""
     zipper: float
     caution: float
+    spreading: float
     wall_space: float
     avoidance: float
     keep_right: float

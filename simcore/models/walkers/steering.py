@@ -10,6 +10,7 @@ from simcore.models.walkers.avoidance import NeighbourSummary, summarise_neighbo
 from simcore.models.walkers.behaviour import (
     SHUFFLING,
     EffectiveParameters,
+    clamped,
     eased_off,
     effective_parameters,
     try_another_way,
@@ -19,7 +20,7 @@ from simcore.models.walkers.behaviour import (
     update_patience,
 )
 from simcore.models.walkers.calibration import Calibration
-from simcore.models.walkers.corners import round_corners
+from simcore.models.walkers.corners import carried_on, near_corners, turned, wide_corner
 from simcore.models.walkers.following import look_ahead
 from simcore.models.walkers.state import (
     SIGHT,
@@ -147,8 +148,14 @@ def _decide_range(
             walking = seen.going_x[i] != 0 or seen.going_y[i] != 0
             walls = gather_faces(index, people.x[i], people.y[i], SIGHT, faces, lane)
             x, y = _unit(people.way_x[i], people.way_y[i]) if walking else (f32(0), f32(0))
-            x, y = round_corners(faces, lane, walls, tables.corner_widths, fit, x, y, bound.to_bend[i])
-            state.desired_x[i], state.desired_y[i] = x, y = try_another_way(state, i, x, y)
+            widths, to_bend = tables.corner_widths, bound.to_bend[i]
+            spread = clamped(shared.spreading * fit.spreading_share * state.hindered[i])
+            near = near_corners(faces, lane, walls, widths, fit, x, y, to_bend)
+            wide = wide_corner(index, widths, fit, people.x[i], people.y[i], x, y, to_bend, spread)
+            state.swerve[i] = carried_on(state.swerve[i], wide, spread, fit)
+            state.desired_x[i], state.desired_y[i] = x, y = try_another_way(
+                state, i, *turned(x, y, near, state.swerve[i])
+            )
 
             mark_seen(faces, lane, walls, xs[own], ys[own], xs, ys, visible)
             count = neighbours.list_neighbours(people, bound, seen, table, len(xs), own, x, y, me.moving)

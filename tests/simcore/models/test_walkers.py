@@ -220,3 +220,13 @@ def test_a_retired_parameter_is_accepted_changes_nothing_and_is_pointed_out():
     assert (usual.frame().positions == changed.frame().positions).all()
     assert not usual.warnings and "haste_gain: Has no effect" in changed.warnings[0]
     assert "haste_gain" in changed.scene.model.idle()
+
+
+def test_a_crowd_spreads_out_round_a_wide_corner():
+    def time_with(**model):
+        floor, crowd = box(-12, -14, 0, 12).union(box(0, 0, 12, 12)), {"area": box(-12, -14, 0, -6), "count": 200}
+        simulation = Simulation(scene(walkable=floor, exits=shapes(box(11, 0, 12, 12)), groups=[crowd], model=model))
+        simulation.run()
+        return simulation.time
+
+    assert time_with() < 0.85 * time_with(spreading=0)
