@@ -128,7 +128,8 @@ class Plan:
                 self._drawn[place.key].append(self._figures[place])
         self._drawn["solids"] = [self._figure(each.shape) for each in self._layout.solids if each.place in shown]
         self._drawn["exits"] = [self._figure(each.shape) for each in self._layout.exits if each.place in shown]
-        passages = [each for each in self._layout.exits if each.shape is not scene.element(each.place).shape]
+        as_drawn = {Place("exits", number): each.shape for number, each in enumerate(scene.exits)}
+        passages = [each for each in self._layout.exits if each.shape is not as_drawn.get(each.place)]
         self._ways_out = {each.place: each.shape for each in passages if each.place in shown}
         self._drawn["ways out"] = list(map(self._figure, self._ways_out.values()))
         self._earlier = {}

@@ -73,7 +73,8 @@ class Gauges:
         if not len(places) or not self._on_exits.any():
             return
         x, y, heading = people.x[places], people.y[places], np.arctan2(people.way_y[places], people.way_x[places])
-        onward = self._wires.between(x, y, x + _LAST_STEP * np.cos(heading), y + _LAST_STEP * np.sin(heading))
+        dx, dy = (_LAST_STEP * np.array([np.cos(heading), np.sin(heading)])).astype(np.float32)
+        onward = self._wires.between(x, y, x + dx, y + dy)
         for row, line, sign in onward[self._on_exits[onward[:, 1]]].tolist():
             self._note(time, people, places[row], line, sign)
 
