@@ -169,6 +169,8 @@ class Simulation(Run):
                 self._records.ledger.note_forces(self._crowd.people.id, strain)
             if self._steps % self._steps_per_tick == 0:
                 self._take_sample()
+            elif not self._crowd.count and self.finished:  # or plots would end before the last person has left
+                self._report_sample()
 
     def frame(self, at: float | None = None) -> Frame:
         """A snapshot of now or, interpolated, of a time within the last step."""
@@ -377,7 +379,11 @@ class Simulation(Run):
         self._records.read(self.time, tick, people, resting, partial(self._model.channel, "density"))
         if self._mechanics and self._peaks:
             self._peaks.note_contacts(self._contacts(self._mechanics), _TICK)
+        self._report_sample()
+
+    def _report_sample(self) -> None:
         if self._on_sample:
+            tick, people = self._steps // self._steps_per_tick, self._crowd.people
             felt, exits = mean_and_peak(self._model.channel("density"), people.share), self._exit_counts()
             bare = Sample(self.time, self.remaining, self.exited, *felt, {}, {}, exits)
             self._on_sample(self._records.sample(bare, tick, people, self._model))
