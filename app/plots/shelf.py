@@ -35,6 +35,11 @@ class Shelf(QWidget):
     def shown(self) -> list[Plot]:
         return [plot for plot in self._all if plot.isVisible()]
 
+    @property
+    def is_up_to_date(self) -> bool:
+        """Whether every visible plot has been drawn with the latest samples."""
+        return all(self._drawn.get(plot) == self._state(plot) for plot in self.shown)
+
     def clear(self) -> None:
         self.history = History()
         self.look_at(None)

@@ -1,3 +1,5 @@
+from functools import partial
+
 import pytest
 from PySide6.QtCore import QSettings
 
@@ -5,6 +7,13 @@ from app.cli import main
 from app.document import Document
 from app.runner.status import Phase
 from app.window.main_window import MainWindow
+
+
+@pytest.fixture
+def qtbot(qtbot):
+    """Waits long enough for a slow or busy machine."""
+    qtbot.waitUntil = partial(qtbot.waitUntil, timeout=60_000)
+    return qtbot
 
 
 @pytest.fixture

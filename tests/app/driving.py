@@ -39,8 +39,10 @@ def play_until(qtbot, window, seconds):
 
 def pause(qtbot, window):
     window.playback.play(False)
+    window.playback.measurements()  # returns once the worker has taken up the pause
     qtbot.waitUntil(lambda: window.playback.status.pace is None)
     qtbot.wait(150)
+    qtbot.waitUntil(lambda: window.plots.is_up_to_date and window.fluid_plots.is_up_to_date)
 
 
 def saved(tmp_path, scene):

@@ -57,7 +57,8 @@ def test_step_pause_and_reset_work_from_the_keyboard(qtbot, open_window):
     press(qtbot, window, Qt.Key.Key_Space)
     qtbot.waitUntil(lambda: time_of(window) > 0.6, timeout=20_000)
     press(qtbot, window, Qt.Key.Key_Space)
-    qtbot.wait(300)
+    assert not window.playback.playing
+    pause(qtbot, window)
     held = time_of(window)
     qtbot.wait(200)
     assert time_of(window) == held
