@@ -18,9 +18,9 @@ import numpy as np
 sys.path.insert(0, str(Path(__file__).resolve().parents[1]))
 
 from simcore.arrays import Doubles
-from simcore.engine.rehearsal import rehearse
+from simcore.engine.compiling.warmup import warm_up
 from simcore.models.walkers import calibration
-from simcore.validation.rows import Bench
+from simcore.validation.rows import ValidationContext
 from simcore.validation.walkers import everyday, scoreboard
 from simcore.validation.walkers import experiments as known
 from simcore.validation.walkers.setups import Case
@@ -43,10 +43,12 @@ def _exactly(value: float, share: float) -> tuple[float, float, float]:
     return value, value, share * value
 
 
-def targets(bench: Bench) -> Iterator[Target]:
-    for path in scoreboard.runs_in(bench, "fit"):
-        real = {name: _exactly(each, scoreboard.mark_of(name)) for name, each in scoreboard.real_figures(path).items()}
-        yield Target(scoreboard.name_of(path), scoreboard.measure, {"path": path}, real)
+def targets(context: ValidationContext) -> Iterator[Target]:
+    for path in scoreboard.runs_in(context, "fit"):
+        real = {
+            name: _exactly(each, scoreboard.tolerance_for(name)) for name, each in scoreboard.real_figures(path).items()
+        }
+        yield Target(scoreboard.run_name(path), scoreboard.measure, {"path": path}, real)
     entrances = known.CALM_ENTRANCE, known.URGENT_ENTRANCE
     for each in (*known.BOTTLENECKS, *known.CORRIDORS, *known.DENSITIES, known.TWO_WAY, *entrances):
         figures = {
@@ -99,11 +101,11 @@ def step_from(offsets: Doubles, values: Doubles, low: Doubles, high: Doubles) ->
     return step, errors
 
 
-def main(bench: Bench, rounds: int) -> None:
-    if not scoreboard.runs_in(bench, "fit"):
-        raise SystemExit(f"There are no runs in {bench.data}/experiments/fit.")
-    rehearse("walkers")
-    every, rng = list(targets(bench)), np.random.default_rng(0)
+def main(context: ValidationContext, rounds: int) -> None:
+    if not scoreboard.runs_in(context, "fit"):
+        raise SystemExit(f"There are no runs in {context.data}/experiments/fit.")
+    warm_up("walkers")
+    every, rng = list(targets(context)), np.random.default_rng(0)
     labels = [f"{target.label}: {name}" for target in every for name in target.figures]
     low, high, tolerances = np.transpose([each for target in every for each in target.figures.values()])
     centre, points, values = np.log(calibration.FITTED), np.zeros((0, len(NAMES))), np.zeros((0, len(labels)))
@@ -114,7 +116,7 @@ def main(bench: Bench, rounds: int) -> None:
             for seed, point in enumerate(new, 101 + len(points))
             for target in every
         ]
-        found = np.concatenate(bench.run_all(measure, jobs)).reshape(POINTS, -1) / tolerances
+        found = np.concatenate(context.run_all(measure, jobs)).reshape(POINTS, -1) / tolerances
         points, values = np.vstack([points, new]), np.vstack([values, found])
         step, errors = step_from((points - centre) / VARIED, values, low / tolerances, high / tolerances)
         centre += VARIED * step
@@ -127,4 +129,4 @@ def main(bench: Bench, rounds: int) -> None:
 if __name__ == "__main__":
     if len(sys.argv) not in (2, 3):
         raise SystemExit(__doc__)
-    main(Bench(Path(sys.argv[1])), int(sys.argv[2]) if sys.argv[2:] else 3)
+    main(ValidationContext(Path(sys.argv[1])), int(sys.argv[2]) if sys.argv[2:] else 3)

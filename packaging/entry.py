@@ -10,7 +10,8 @@ if __name__ == "__main__":
             setattr(sys, stream, open(os.devnull, "w"))  # noqa: PTH123, SIM115
     multiprocessing.freeze_support()
 
-    from simcore.engine.compilation import IN_A_BUNDLE, compile_and_report
+    from simcore.engine.compiling.child import compile_and_report
+    from simcore.engine.compiling.compilation import IN_A_BUNDLE
 
     if sys.argv[1:2] == [IN_A_BUNDLE]:
         compile_and_report(*sys.argv[2:])

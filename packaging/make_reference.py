@@ -11,12 +11,22 @@ from app.cli.commands import application
 from app.window.actions import by_menu
 from simcore.models import MODELS
 from simcore.parameters import Settings, declared
-from simcore.people.chance import Delay
 from simcore.people.materials import Material, Pair
 from simcore.people.mobility import MOBILITIES
 from simcore.people.population import Person, Population
-from simcore.scene.elements import Backdrop, Door, Force, Link, Obstacle, Push, Spanning, Tracks, Zone
-from simcore.scene.fluids import Inflow, Mover, Ring, Smoker
+from simcore.people.random import Delay
+from simcore.scene.elements import (
+    Backdrop,
+    Door,
+    ExtrudedElement,
+    Force,
+    Link,
+    MeasuredTracks,
+    Obstacle,
+    PushEvent,
+    Zone,
+)
+from simcore.scene.fluids import Inflow, MovingObstacle, SmokeSource, VortexRing
 from simcore.scene.footage import Footage
 from simcore.scene.groups import Group, Source
 from simcore.scene.schema import Scene
@@ -55,11 +65,20 @@ def parameters() -> str:
     lines = [_PARAMETERS]
     sections: dict[str, type[Settings]] = {"Scene": Scene, "View": View, "Obstacles": Obstacle, "Doors": Door}
     sections |= {"Zones": Zone, "Links": Link, "Delays and waits": Delay, "Backdrops": Backdrop, "Groups": Group}
-    sections |= {"Population": Population, "One person of a population": Person, "Events": Push, "Forces": Force}
-    sections |= {"Tracks": Tracks, "Footage": Footage, "Materials": Material, "Pairs of materials": Pair}
-    sections |= {"Heights in space": Spanning, "Smoke": Smoker, "Inflows": Inflow, "Movers": Mover, "Rings": Ring}
+    sections |= {"Population": Population, "One person of a population": Person, "Events": PushEvent, "Forces": Force}
+    sections |= {"Tracks": MeasuredTracks, "Footage": Footage, "Materials": Material, "Pairs of materials": Pair}
+    sections |= {
+        "Heights in space": ExtrudedElement,
+        "Smoke": SmokeSource,
+        "Inflows": Inflow,
+        "Movers": MovingObstacle,
+        "Rings": VortexRing,
+    }
     for title, settings in sections.items():
-        lines += [f"## {title}\n", *_table(settings, without=Settings if settings is Spanning else Spanning)]
+        lines += [
+            f"## {title}\n",
+            *_table(settings, without=Settings if settings is ExtrudedElement else ExtrudedElement),
+        ]
         if settings is Group:
             lines += ["## Sources\n\nAs groups, with:\n", *_table(Source, without=Group)]
     lines.append("## Mobility\n\n| `mobility` | Who | Mean speed (m/s) | Deviation |\n|---|---|---|---|")

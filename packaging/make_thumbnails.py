@@ -3,10 +3,10 @@
 import sys
 
 from app.panels.gallery import THUMBNAIL
-from app.picture.still import draw_still, png_bytes, start_qt_without_display
-from app.picture.theme import DARK
+from app.render.offscreen import draw_still, png_bytes, start_qt_without_display
+from app.render.theme import DARK
 from simcore import builtin_scenes, edit_scene, load_scene
-from simcore.replay.take import Take
+from simcore.replay.run_spec import RunSpec
 from simcore.resources import resource
 
 TELLING_MOMENT = {
@@ -31,7 +31,7 @@ def main() -> None:
         if name.startswith("mechanics"):  # by speed or spin, one slow person is too dark to see
             scene = edit_scene(scene, {"view.colour_by": "group"})
         at = TELLING_MOMENT.get(name, scene.duration / 3)
-        frames = [frame for _, frame in Take(scene).frames(max(at - n / 5, 0) for n in range(15, -1, -1))]
+        frames = [frame for _, frame in RunSpec(scene).frames(max(at - n / 5, 0) for n in range(15, -1, -1))]
         image = draw_still(scene, frames, (2 * THUMBNAIL.width(), 2 * THUMBNAIL.height()), DARK, bare=True)
         resource("thumbnails", f"{name}.png").write_bytes(png_bytes(image))
 

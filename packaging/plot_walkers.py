@@ -14,10 +14,10 @@ from matplotlib.figure import Figure
 ROOT = Path(__file__).resolve().parents[1]
 sys.path.insert(0, str(ROOT))
 
-from simcore.engine.rehearsal import rehearse  # noqa: E402
+from simcore.engine.compiling.warmup import warm_up  # noqa: E402
 from simcore.measure.levels import weidmann_speed  # noqa: E402
-from simcore.validation.rows import Bench  # noqa: E402
-from simcore.validation.walkers import Results, rimea, rows_of, run_all  # noqa: E402
+from simcore.validation.rows import ValidationContext  # noqa: E402
+from simcore.validation.walkers import WalkerResults, build_rows, rimea, run_all  # noqa: E402
 from simcore.validation.walkers import experiments as known  # noqa: E402
 
 MEASURED = {
@@ -32,7 +32,7 @@ OURS = {"color": "#0072b2", "marker": "o", "label": "Jostle"}
 THEIRS = {"color": "#d55e00", "marker": "^", "label": "JuPedSim"}
 
 
-def bottlenecks(axes: Any, results: Results) -> None:
+def bottlenecks(axes: Any, results: WalkerResults) -> None:
     widths = np.array([each.case["width"] for each in known.BOTTLENECKS])
     low, high = np.transpose([each.measured["flow"] for each in known.BOTTLENECKS]) / widths
     axes.errorbar(widths, (low + high) / 2, (high - low) / 2, **MEASURED)
@@ -43,7 +43,7 @@ def bottlenecks(axes: Any, results: Results) -> None:
     axes.minorticks_off()
 
 
-def corridor(axes: Any, results: Results) -> None:
+def corridor(axes: Any, results: WalkerResults) -> None:
     curve, densities = np.linspace(0, 6, 61), [each.case["density"] for each in known.DENSITIES]
     axes.plot(curve, weidmann_speed(density=curve), color="grey", label="Weidmann")
     axes.plot(densities, [each.measured["speed"][0] for each in known.DENSITIES], **MEASURED)
@@ -53,7 +53,7 @@ def corridor(axes: Any, results: Results) -> None:
     axes.set(title="Corridor", xlabel="Density (/m²)", ylabel="Speed (m/s)", ylim=(0, 1.5))
 
 
-def entrance(axes: Any, results: Results) -> None:
+def entrance(axes: Any, results: WalkerResults) -> None:
     calm, urgent = known.CALM_ENTRANCE, known.URGENT_ENTRANCE
     axes.plot(urgent.measured["density"], urgent.measured["flow"][::-1], **MEASURED)
     for figures, style in (
@@ -67,16 +67,16 @@ def entrance(axes: Any, results: Results) -> None:
     )
 
 
-def single_file(axes: Any, results: Results) -> None:
+def single_file(axes: Any, results: WalkerResults) -> None:
     axes.plot([1.26], known.SINGLE_FILE.measured["speed"][:1], **MEASURED)
     axes.plot(*rimea.single_file(results.rimea), **OURS)
     axes.set(title="Single file", xlabel="People per metre", ylabel="Speed (m/s)", xlim=(0, 2.2), ylim=(0, 1.5))
 
 
 def main() -> None:
-    rehearse("walkers")
-    results = run_all(Bench(Path(sys.argv[1]) if sys.argv[1:] else None))
-    for row in rows_of(results):
+    warm_up("walkers")
+    results = run_all(ValidationContext(Path(sys.argv[1]) if sys.argv[1:] else None))
+    for row in build_rows(results):
         print(" | ".join(row))
     figure = Figure((10, 7), layout="constrained")
     for axes, draw in zip(figure.subplots(2, 2).flat, (bottlenecks, corridor, entrance, single_file), strict=True):

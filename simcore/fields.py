@@ -7,12 +7,12 @@ from typing import NamedTuple
 import numpy as np
 
 from simcore.arrays import Doubles, Floats
-from simcore.space.lattice import curl_of
+from simcore.space.lattice import compute_curl
 
 FIELDS = ("smoke", "water", "velocity", "pressure", "interior")
 
 
-class Field(NamedTuple):
+class GridField(NamedTuple):
     """Values at the centres of cells that start at the origin. They may reach a little beyond the scene."""
 
     values: Floats
@@ -20,7 +20,7 @@ class Field(NamedTuple):
     cell: float
 
 
-class Cost(NamedTuple):
+class SolverCost(NamedTuple):
     seconds: float
     """Real ones that a step of the solver has taken of late."""
     memory: int
@@ -42,7 +42,7 @@ class FluidFrame:
     """Along x, y and z; z is 0 in a plane."""
     cell: float
     """The solver's."""
-    fields: Mapping[str, Field]
+    fields: Mapping[str, GridField]
     """By the names in `FIELDS`. Pressure is in pascals, and NaN where no grid has fluid. The interior is 1 in the
     vortex region of an enclosed hybrid."""
     grids: Floats = field(default_factory=_pairs)
@@ -51,7 +51,7 @@ class FluidFrame:
     """(n, 2, 3): the middle of each face of a vortex sheet, and its normal towards the vortex region."""
     vortices: Floats = field(default_factory=_pairs)
     """(n, 2, 3): the place of each vortex particle, and its vorticity times its volume."""
-    cost: Cost | None = None
+    cost: SolverCost | None = None
     """None in a recording."""
 
     @property
@@ -59,16 +59,16 @@ class FluidFrame:
         return 3 if self.size[2] else 2
 
     @property
-    def speed(self) -> Field:
+    def speed(self) -> GridField:
         values, cell = self.fields["velocity"]
-        return Field(np.sqrt(np.square(values).sum(axis=0)), cell)
+        return GridField(np.sqrt(np.square(values).sum(axis=0)), cell)
 
     @property
-    def vorticity(self) -> Field:
+    def vorticity(self) -> GridField:
         """In a plane, about z; in space, its size."""
         values, cell = self.fields["velocity"]
-        curl = curl_of(values, cell)
-        return Field(curl[0] if len(curl) == 1 else np.sqrt(np.square(curl).sum(axis=0)), cell)
+        curl = compute_curl(values, cell)
+        return GridField(curl[0] if len(curl) == 1 else np.sqrt(np.square(curl).sum(axis=0)), cell)
 
 
 @dataclass(frozen=True)
@@ -78,4 +78,4 @@ class FluidSample:
     time: float
     readings: Mapping[tuple[str, str], float]
     """By the quantity, such as `speed` or `force_x`, and the gauge's name."""
-    cost: Cost = field(compare=False)
+    cost: SolverCost = field(compare=False)

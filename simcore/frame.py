@@ -14,7 +14,7 @@ from simcore.fields import FluidFrame
 from simcore.people.bodies import Bodies
 
 
-def rows_of(present: Ints, ids: ArrayLike) -> Ints:
+def find_rows(present: Ints, ids: ArrayLike) -> Ints:
     if not len(present):
         return np.full(np.shape(ids), -1, np.int32)
     order = np.argsort(present).astype(np.int32)
@@ -47,7 +47,7 @@ class FloorMap(NamedTuple):
     bounds: tuple[float, float, float, float]
 
 
-class Foresight(NamedTuple):
+class LookaheadDiagnostics(NamedTuple):
     """What one person foresees. Places are relative to them."""
 
     id: int
@@ -65,10 +65,10 @@ class Foresight(NamedTuple):
     """A row to each that they are on course to meet: x, y, its velocity, its radius, and its level's time."""
 
 
-UNREST = ("pressure_in_time", "pressure_in_space", "strain_rate", "inconsistency")
-OF_FLOW = (*UNREST, "curl", "divergence")
+TURBULENCE_MEASURES = ("pressure_in_time", "pressure_in_space", "strain_rate", "inconsistency")
+FLOW_MEASURES = (*TURBULENCE_MEASURES, "curl", "divergence")
 """The fields that are measured of everyone's velocities."""
-MEASURES = ("voronoi_density", "time_above", "peak_force", *OF_FLOW)
+MEASURES = ("voronoi_density", "time_above", "peak_force", *FLOW_MEASURES)
 TURBULENT = 0.02  # 1/s² of crowd pressure, from which real crowds were turbulent (Helbing et al. 2007)
 
 
@@ -104,7 +104,7 @@ class Frame:
     """The one that the scene's view asks for."""
     fluid: FluidFrame | None = None
     """None for a crowd."""
-    foresight: Foresight | None = None
+    foresight: LookaheadDiagnostics | None = None
     """Of the person who is being watched, if the model looks ahead."""
     shares: Floats | None = None
     """The people that each row stands for, in a continuum; None where each is one person."""
@@ -139,7 +139,7 @@ class Frame:
 
     def rows_of(self, ids: ArrayLike) -> Ints:
         """Where some people are in the arrays; -1 for those who are not here."""
-        return rows_of(self.ids, ids)
+        return find_rows(self.ids, ids)
 
     @property
     def speeds(self) -> Floats:
@@ -151,11 +151,11 @@ def empty_frame(time: float = 0.0, **parts: Any) -> Frame:
     return Frame(time, whole, np.zeros((0, 2)), single.reshape(0, 2), single, single, whole, **parts)
 
 
-def frame_of_fluid(time: float, fluid: FluidFrame) -> Frame:
+def fluid_frame(time: float, fluid: FluidFrame) -> Frame:
     return empty_frame(time, fluid=fluid)
 
 
-class Reading(NamedTuple):
+class DensitySummary(NamedTuple):
     """What everyone's Voronoi densities add up to."""
 
     levels: tuple[int, ...]
@@ -176,7 +176,7 @@ class Strip(NamedTuple):
     """The mean in each of some even slices; NaN where there is nobody."""
 
 
-class States(NamedTuple):
+class ContinuumStates(NamedTuple):
     """One moment of a continuum, to set beside its theory."""
 
     densities: Floats
@@ -208,12 +208,12 @@ class Sample:
     """In each area gauge, as last read: once a second, like the speeds."""
     area_speeds: Mapping[str, float] = field(default_factory=dict)
     """The mean in each area gauge; NaN while it is empty."""
-    reading: Reading | None = field(default=None, compare=False)
+    reading: DensitySummary | None = field(default=None, compare=False)
     unrest: Mapping[str, float] = field(default_factory=dict)
-    """The mean over everyone of each of `UNREST`."""
+    """The mean over everyone of each of `TURBULENCE_MEASURES`."""
     area_pressures: Mapping[str, float] = field(default_factory=dict)
     """The mean crowd pressure over time in each area gauge, as last read."""
     strip: Strip | None = field(default=None, compare=False)
-    states: States | None = field(default=None, compare=False)
+    states: ContinuumStates | None = field(default=None, compare=False)
     mean_local_density: float | None = None
     """None on a grid, where `mean_density` is that."""

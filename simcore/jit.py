@@ -3,7 +3,7 @@
 - `kernel`: a loop that allocates nothing. It counts no references, which threads would fight over.
 - `inline`: a small function that only kernels call.
 - `pasted`: the same, for one that returns a view of an array, which needs its text pasted into the kernel.
-- `parallel`: a thin `prange` over lanes. It cannot take a tuple inside a tuple.
+- `parallel`: a thin `prange` over chunks. It cannot take a tuple inside a tuple.
 """
 
 import threading
@@ -81,15 +81,15 @@ def threads_for(people: int, limit: int | None) -> Iterator[None]:
             numba.set_num_threads(usual)
 
 
-def lane_count() -> int:
+def chunk_count() -> int:
     """How many shares to cut a parallel loop into."""
     return numba.get_num_threads()
 
 
 @inline
-def lane_range(count: int, lane: int, lanes: int) -> tuple[int, int]:
-    """The share of `count` items that one lane takes."""
-    return count * signed(lane) // lanes, count * (signed(lane) + 1) // lanes
+def chunk_range(count: int, chunk: int, chunks: int) -> tuple[int, int]:
+    """The share of `count` items that one chunk takes."""
+    return count * signed(chunk) // chunks, count * (signed(chunk) + 1) // chunks
 
 
 @intrinsic  # type: ignore[untyped-decorator]

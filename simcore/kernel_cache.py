@@ -1,11 +1,12 @@
 """Where compiled kernels are kept.
 
-Numba's own check misses an edit to a function that a kernel calls in another file, so the folder is
-named by a hash of every kernel source. Constants that kernels use must live in such a source.
+Numba's own check misses an edit to a function or a constant that a kernel takes from another file, so the folder
+is named by a hash of all such sources. Files that only call kernels are left out, and can be edited freely.
 """
 
 import hashlib
 import os
+import re
 import shutil
 import sys
 import tempfile
@@ -18,11 +19,29 @@ from pathlib import Path
 from platformdirs import user_cache_path
 
 _STALE_AFTER = 30 * 24 * 3600  # s without use
+_DEFINES_KERNELS = re.compile(rb"^@(kernel|inline|pasted|parallel)\b", re.MULTILINE)
+_READ_BY_KERNELS = (
+    "jit.py",
+    "models/crowd_mpm/state.py",
+    "models/declaration.py",
+    "models/lookahead/state.py",
+    "models/macro/state.py",
+    "models/walkers/calibration.py",
+    "people/bodies.py",
+    "people/materials.py",
+    "space/mesh.py",
+)
+"""Files without a kernel whose constants or named tuples are compiled into one. A test keeps this list complete."""
 
 
 def kernel_sources() -> list[Path]:
-    paths = sorted(Path(__file__).resolve().parent.rglob("*.py"))
-    return [path for path in paths if path.name == "jit.py" or b"\nfrom simcore.jit " in path.read_bytes()]
+    """Return the source files on which compiled kernels depend."""
+    root = Path(__file__).resolve().parent
+    return [
+        path
+        for path in sorted(root.rglob("*.py"))
+        if path.relative_to(root).as_posix() in _READ_BY_KERNELS or _DEFINES_KERNELS.search(path.read_bytes())
+    ]
 
 
 def _fingerprint() -> str:

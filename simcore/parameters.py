@@ -43,7 +43,7 @@ class Parameter:
     embeds: Embedding | None = None
     live: bool = False
     """May change during a run."""
-    telling: bool = False
+    primary: bool = False
     """Shown first, not under "Advanced"."""
     per_group: bool = False
     """A group may have its own value."""

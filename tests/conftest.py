@@ -25,7 +25,7 @@ def pytest_configure(config):
 @pytest.hookimpl(optionalhook=True)
 def pytest_xdist_setupnodes():
     """Compile once for all the test processes, two models at a time."""
-    from simcore.engine.compilation import Compilation
+    from simcore.engine.compiling.compilation import Compilation
     from simcore.models import MODELS
 
     compilations = [Compilation(kind) for kind in sorted(MODELS, key=lambda kind: not MODELS[kind].fluid)]
@@ -35,9 +35,9 @@ def pytest_xdist_setupnodes():
 
 @pytest.fixture(scope="session", autouse=True)
 def compiled_kernels(request):
-    from simcore.engine.rehearsal import rehearse
+    from simcore.engine.compiling.warmup import warm_up
     from simcore.models import MODELS
 
     for kind in MODELS if len(request.session.items) > 1 else ():  # a single test loads what it needs
-        rehearse(kind)
+        warm_up(kind)
     gc.freeze()  # or each sweep would go over all that Numba and torch hold

@@ -41,7 +41,7 @@ def plan(path):
 
 
 def picture(path):
-    from app.picture.backdrops import read_picture
+    from app.render.backdrops import read_picture
 
     return read_picture(path)
 
@@ -244,7 +244,7 @@ CASES = {
 def read_all(folder):
     import resource
 
-    import app.picture.backdrops  # noqa: F401 (libraries are loaded before the memory is counted)
+    import app.render.backdrops  # noqa: F401 (libraries are loaded before the memory is counted)
 
     used = int(Path("/proc/self/statm").read_text().split()[0]) * resource.getpagesize()
     resource.setrlimit(resource.RLIMIT_AS, (used + SPARE_MEMORY,) * 2)

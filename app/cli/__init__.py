@@ -25,9 +25,9 @@ def main(arguments: Sequence[str] | None = None) -> None:
         print(f"jostle: {str(error) or 'out of memory'}", file=sys.stderr)
         sys.exit(1)
     except Exception as error:
-        from app.mishaps import report_of, write_to_log
+        from app.crash_report import format_report, write_to_log
 
-        log = write_to_log(report := report_of(error))
+        log = write_to_log(report := format_report(error))
         rest = f"; the report is in {log}" if log else f"\n{report}"
         print(f"jostle: an unexpected error, {error!r}{rest}", file=sys.stderr)
         sys.exit(1)

@@ -56,14 +56,14 @@ def open_window(
     from app.document.operations import blank_scene
     from simcore.formats.plans import PICTURES, is_plan
     from simcore.learn.video import SUFFIXES as VIDEOS
-    from simcore.replay.sources import Source, is_recording
+    from simcore.replay.recording_files import RecordingFile, is_recording
     from simcore.scene.storage import is_builtin
-    from simcore.study.folder import study_folder_of
+    from simcore.study.folder import find_study_folder
 
     path = Path(scene)
-    recording = Source(path, fps, unit) if not is_builtin(scene) and is_recording(path) else None
+    recording = RecordingFile(path, fps, unit) if not is_builtin(scene) and is_recording(path) else None
     asks = (path.suffix.lower() in (*PICTURES, *VIDEOS) or is_plan(path)) and path.is_file() and recording is None
-    asks |= not is_builtin(scene) and study_folder_of(path) is not None
+    asks |= not is_builtin(scene) and find_study_folder(path) is not None
     plan = path if asks or (recording and not (fps or unit or recording.is_simulated)) else None
     try:
         document = Document(blank_scene() if plan else recording or scene)
@@ -122,10 +122,10 @@ def render(
 ) -> None:
     """Draw a moment or a video of a scene or of a recording, with no screen."""
     from app.cli import rendering
-    from app.cli.scenes import take_of
+    from app.cli.scenes import build_run_spec
 
-    look = rendering.look_of(output, size, dark)
-    rendering.render(source, take_of(source, seed, settings, fps, unit), output, look, (at, until), speed)
+    look = rendering.build_picture_style(output, size, dark)
+    rendering.render(source, build_run_spec(source, seed, settings, fps, unit), output, look, (at, until), speed)
 
 
 @application.command()
@@ -177,7 +177,9 @@ def import_source(
     """Make a scene of another program's files."""
     from app.cli import exchange
 
-    exchange.import_source(source, output, exchange.Reading(unit, layers or (), width, page), force, on or (), tracks)
+    exchange.import_source(
+        source, output, exchange.ImportOptions(unit, layers or (), width, page), force, on or (), tracks
+    )
 
 
 @application.command()
@@ -194,9 +196,9 @@ def export(
 ) -> None:
     """Write a moment as LEMONS files, the geometry as WKT or SVG, or the trajectories as text or CSV."""
     from app.cli.exchange import export_source
-    from app.cli.scenes import take_of
+    from app.cli.scenes import build_run_spec
 
-    export_source(source, output, at, take_of(source, seed, settings, fps, unit, bare=True))
+    export_source(source, output, at, build_run_spec(source, seed, settings, fps, unit, bare=True))
 
 
 @application.command()
@@ -257,7 +259,7 @@ def learn(
     from app.cli import learning
     from app.cli.scenes import changes_from
 
-    recipe = learning.recipe_of(rounds=rounds, horizon=horizon, variant=variant, seed=seed)
+    recipe = learning.build_training_config(rounds=rounds, horizon=horizon, variant=variant, seed=seed)
     changes = changes_from(settings) | learning.given("footage.", start=start, end=end, fps=fps, unit=unit)
     learning.learn_to_file(learning.set_up(source, scene, width, changes, output), recipe, credit, output)
 

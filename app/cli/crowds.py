@@ -7,8 +7,8 @@ from typing import Any
 
 from app.cli.progress import compile_with_progress, progress_bar
 from app.cli.scenes import changes_from
-from simcore.engine.compilation import PACKING
-from simcore.engine.site import Site, people_word
+from simcore.engine.compiling.compilation import PACKING
+from simcore.engine.setup.prepared_scene import PreparedScene, count_people
 from simcore.files import check_writable, write_atomically
 from simcore.formats.body_tables import body_table_text, population_changes
 from simcore.formats.lemons_out import write_case
@@ -22,18 +22,18 @@ _TABLE = "crowd.csv"
 def make_crowd(
     out: Path, group: dict[str, Any], seed: int, area: str, tables: Sequence[Path], settings: Sequence[str] | None
 ) -> None:
-    from simcore.engine.settling import settling
+    from simcore.engine.setup.initial_packing import pack_bodies_stepwise
 
     check_writable(out)
     changes = (population_changes(tables) if tables else {}) | changes_from(settings)
     changes = {f"groups.0.population.{path}": value for path, value in changes.items()}
     population = edit_scene(crowd_scene({"count": 0}), changes).groups[0].population
-    site = Site(crowd_scene(group | {"population": population}, seed, area))
+    prepared = PreparedScene(crowd_scene(group | {"population": population}, seed, area))
     compile_with_progress(PACKING)
     with progress_bar("Placing") as report:
-        for _ in settling(site):
-            report(float(site.lineup.sizes.mean()) ** 4)
-    scene, frame = site.scene, site.first_frame()
+        for _ in pack_bodies_stepwise(prepared):
+            report(float(prepared.population.sizes.mean()) ** 4)
+    scene, frame = prepared.scene, prepared.first_frame()
     if area == "square":
         scene, frame = closed_in(scene, frame)
     assert frame.bodies is not None
@@ -42,6 +42,6 @@ def make_crowd(
     write_atomically(out / _TABLE, body_table_text(frame.bodies, frame.ids.tolist()).encode())
     density = inner_density(positions=frame.positions)
     print(
-        f"{out} holds {people_word(len(frame))}"
+        f"{out} holds {count_people(len(frame))}"
         + f", at {density:.2f} /m² away from the edge" * (not math.isnan(density))
     )

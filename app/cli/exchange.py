@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 from app.cli.progress import progress_bar
 from app.cli.scenes import prepare
-from simcore.engine.problems import find_problems
-from simcore.engine.site import Site, people_word
+from simcore.engine.setup.prepared_scene import PreparedScene, count_people
+from simcore.engine.setup.problems import find_problems
 from simcore.errors import InputError
 from simcore.files import check_writable, check_writable_file, is_same_file
 from simcore.formats import plans, trajectory_tables
@@ -26,10 +26,10 @@ from simcore.scene.schema import FORMAT, VERSION
 from simcore.scene.storage import save_scene
 
 if TYPE_CHECKING:
-    from simcore.replay.take import Take
+    from simcore.replay.run_spec import RunSpec
 
 
-class Reading(NamedTuple):
+class ImportOptions(NamedTuple):
     """The flags that say how to read a plan or a picture."""
 
     unit: str | None
@@ -39,7 +39,7 @@ class Reading(NamedTuple):
 
 
 def import_source(
-    source: Path, output: Path, how: Reading, force: Path | None, on: Sequence[int], tracks: Path | None
+    source: Path, output: Path, how: ImportOptions, force: Path | None, on: Sequence[int], tracks: Path | None
 ) -> None:
     check_writable_file(output)
     if is_same_file(output, source):
@@ -52,7 +52,7 @@ def import_source(
     scene, notes = _read(source, how)
     try:
         scene = edit_scene(scene, changes)
-        notes += [*Site(scene).warnings, *(problem.text for problem in find_problems(scene))]
+        notes += [*PreparedScene(scene).warnings, *(problem.text for problem in find_problems(scene))]
     except InputError as error:
         if is_case(source) or changes:
             raise error.within(source) from None
@@ -61,11 +61,11 @@ def import_source(
     for note in notes:
         print(f"note: {note}", file=sys.stderr)
     left, bottom, right, top = scene.walkable.bounds
-    people = people_word(sum(group.size for group in scene.groups))
+    people = count_people(sum(group.size for group in scene.groups))
     print(f"{output} holds {people} on a floor of {right - left:,.1f} by {top - bottom:,.1f} m")
 
 
-def _read(source: Path, how: Reading) -> Imported:
+def _read(source: Path, how: ImportOptions) -> Imported:
     if source.suffix.lower() in plans.PICTURES:
         return _traced(source, how)
     if not source.exists():
@@ -87,8 +87,8 @@ def _read(source: Path, how: Reading) -> Imported:
     return Imported(scene, notes)
 
 
-def _traced(source: Path, how: Reading) -> Imported:
-    from app.picture.backdrops import backdrop_keys, read_picture
+def _traced(source: Path, how: ImportOptions) -> Imported:
+    from app.render.backdrops import backdrop_keys, read_picture
 
     image = read_picture(source, how.page)
     if how.width is None:
@@ -98,7 +98,7 @@ def _traced(source: Path, how: Reading) -> Imported:
     return Imported(checked_scene({"format": FORMAT, "version": VERSION, **keys}), ["Open it, and trace its walls."])
 
 
-def export_source(source: str, output: Path, at: float, take: "Take") -> None:
+def export_source(source: str, output: Path, at: float, spec: "RunSpec") -> None:
     suffix = output.suffix.lower()
     (check_writable_file if suffix in (".zip", *writing.SUFFIXES, *trajectory_tables.SUFFIXES) else check_writable)(
         output
@@ -106,15 +106,15 @@ def export_source(source: str, output: Path, at: float, take: "Take") -> None:
     if is_same_file(output, source):
         raise InputError(f"{output}: is what is exported; give another name")
     if suffix in writing.SUFFIXES:
-        writing.write_geometry(take.scene, output)
+        writing.write_geometry(spec.scene, output)
         print(f"{output} holds the geometry")
         return
-    prepare(source, take, at)
+    prepare(source, spec, at)
     with progress_bar("Running") as report:
         if suffix in trajectory_tables.SUFFIXES:
-            made = take.write_trajectories(math.inf, output, report)
+            made = spec.write_trajectories(math.inf, output, report)
         else:
-            scene, frame = next(take.frames([at], lambda now: report(now / at), as_recorded=True))
+            scene, frame = next(spec.frames([at], lambda now: report(now / at), as_recorded=True))
             write_case(scene, frame, output)
-            made = f"{output} holds {people_word(len(frame))} at {frame.time:g} s"
+            made = f"{output} holds {count_people(len(frame))} at {frame.time:g} s"
     print(made)

@@ -11,11 +11,11 @@ from app.cli.progress import compile_with_progress, progress_bar
 from simcore.errors import InputError
 from simcore.files import check_writable_file, is_same_file, write_atomically
 from simcore.learn import extra, sources
-from simcore.learn.recipe import Recipe
+from simcore.learn.config import TrainingConfig
 from simcore.learn.video import Video
 from simcore.scene import storage
 from simcore.scene.editing import edit_scene
-from simcore.scene.layout import layout_of
+from simcore.scene.layout import get_layout
 from simcore.scene.schema import Scene
 
 
@@ -23,9 +23,9 @@ def given(prefix: str, **flags: object) -> dict[str, Any]:
     return {prefix + name: value for name, value in flags.items() if value is not None}
 
 
-def recipe_of(**flags: object) -> Recipe:
+def build_training_config(**flags: object) -> TrainingConfig:
     try:
-        return Recipe.model_validate(given("", **flags))
+        return TrainingConfig.model_validate(given("", **flags))
     except ValidationError as error:
         first = error.errors()[0]
         raise InputError(f"--{first['loc'][0]}: {first['msg'].removeprefix('Value error, ')}") from None
@@ -62,23 +62,23 @@ def _note(text: str) -> None:
     print(f"note: {text}", file=sys.stderr)
 
 
-def learn_to_file(scene: Scene, recipe: Recipe, credit: str, output: Path) -> None:
+def learn_to_file(scene: Scene, recipe: TrainingConfig, credit: str, output: Path) -> None:
+    from simcore.learn.events import ForecastErrors, TrainingProgress
     from simcore.learn.jobs import learning, observe
-    from simcore.learn.news import Progress, Verdict
 
     compile_with_progress("crowd_mpm")
     observe(scene)
-    if not layout_of(scene).exits:
+    if not get_layout(scene).exits:
         _note("There is no exit, so people follow the footage's mean flow. --scene gives walls and exits.")
     verdict, note = None, ""
     with progress_bar("Training") as report:
         for news in learning(scene, recipe, credit):
-            if isinstance(news, Progress):
+            if isinstance(news, TrainingProgress):
                 if news.best is not None:  # an interrupted training leaves its best so far
                     write_atomically(output, news.best.to_bytes())
                     note = f"validation error {news.validation_error:.0%} of standing still's"
                 report(news.round / recipe.rounds, note)
-            elif isinstance(news, Verdict):
+            elif isinstance(news, ForecastErrors):
                 verdict = news
     assert verdict is not None
     print("| Ahead | Velocity error (m²/s²) | standing still | last frame | Flow error | standing still | last frame |")

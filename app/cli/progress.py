@@ -6,7 +6,7 @@ from contextlib import contextmanager
 from rich.console import Console
 from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, TimeElapsedColumn
 
-from simcore.engine.compilation import Compilation
+from simcore.engine.compiling.compilation import Compilation
 
 
 @contextmanager

@@ -5,26 +5,26 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from app.cli.progress import compile_with_progress, progress_bar
-from simcore.engine.places import LaidOut
-from simcore.engine.running import check_fps, run_scene, share_done
+from simcore.engine.running import check_fps, fraction_done, run_scene
+from simcore.engine.setup.prepare import Prepared
+from simcore.engine.setup.prepared_scene import count_people
 from simcore.engine.simulation import Simulation
-from simcore.engine.site import people_word
 from simcore.errors import SimulationError
 from simcore.formats.interventions import Intervention
 from simcore.formats.run_folder import check_folder
 
 
-def run_to_folder(site: LaidOut, log: Sequence[Intervention], out: Path, fps: float, threads: int | None) -> None:
+def run_to_folder(prepared: Prepared, log: Sequence[Intervention], out: Path, fps: float, threads: int | None) -> None:
     check_fps(fps)
-    check_folder(out, site.scene)  # so that a bad folder is refused before the wait for the compiler
-    compile_with_progress(*site.kernels_needed)
+    check_folder(out, prepared.scene)  # so that a bad folder is refused before the wait for the compiler
+    compile_with_progress(*prepared.kernels_needed)
     with progress_bar("Running") as report:
 
         def show(run: Simulation) -> None:
-            report(share_done(run), f"{run.time:.1f} s" + f", {run.remaining:,} inside" * (not run.scene.is_fluid))
+            report(fraction_done(run), f"{run.time:.1f} s" + f", {run.remaining:,} inside" * (not run.scene.is_fluid))
 
         try:
-            summary = run_scene(site, out, fps=fps, threads=threads, progress=show, interventions=log)
+            summary = run_scene(prepared, out, fps=fps, threads=threads, progress=show, interventions=log)
         except KeyboardInterrupt:
             raise SimulationError(f"interrupted; {out} holds the run so far") from None
     for warning in summary["warnings"]:
@@ -32,8 +32,8 @@ def run_to_folder(site: LaidOut, log: Sequence[Intervention], out: Path, fps: fl
     people = summary["people"]
     what = (
         "The fluid ran for"
-        if site.scene.is_fluid
-        else f"{people['exited']:,} of {people_word(people['created'])} left in"
+        if prepared.scene.is_fluid
+        else f"{people['exited']:,} of {count_people(people['created'])} left in"
     )
     print(
         f"{what} {summary['simulated_seconds']:g} "

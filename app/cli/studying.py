@@ -13,7 +13,7 @@ from simcore.study.design import designed, values_in
 from simcore.study.folder import RESULTS
 from simcore.study.outcomes import DONE, FAILED
 from simcore.study.running import running
-from simcore.study.statistics import verdict_of
+from simcore.study.statistics import describe_best
 
 
 def run_study(
@@ -42,6 +42,6 @@ def run_study(
     for figure in results.figures[:1]:
         head, rows = results.table(figure)
         print("\n".join("| " + " | ".join(row) + " |" for row in (head, ["---"] * len(head), *rows)))
-        print(verdict_of(results, figure))
+        print(describe_best(results, figure))
     print(f"{out / RESULTS} holds {total:,} runs")
     return all(status != FAILED for status, _ in faults)

@@ -7,7 +7,7 @@ from pathlib import Path
 from app.cli.progress import compile_with_progress, progress_bar
 from simcore.models import MODELS
 from simcore.validation import TOPICS
-from simcore.validation.rows import Bench
+from simcore.validation.rows import ValidationContext
 
 
 def print_validation(topics: Sequence[str], data: Path | None) -> bool:
@@ -17,7 +17,11 @@ def print_validation(topics: Sequence[str], data: Path | None) -> bool:
         if topic in MODELS:
             compile_with_progress(topic)
         with progress_bar(topic) as report:
-            rows = list(TOPICS[topic](Bench(data, lambda done, total: report(done / total, f"run {done} of {total}"))))
+            rows = list(
+                TOPICS[topic](
+                    ValidationContext(data, lambda done, total: report(done / total, f"run {done} of {total}"))
+                )
+            )
         verdicts.update(row.verdict for row in rows)
         table = [(topic, "Reference", "Ours", "Verdict"), *rows]
         widths = [max(map(len, cells)) for cells in zip(*table, strict=True)]

@@ -11,7 +11,7 @@ from app.panels.fields import ChoiceField, NumberBox
 from app.panels.widgets import label, spare_from_wheel
 from simcore.errors import InputError
 from simcore.parameters import Parameter
-from simcore.people.population import Bicycle, Spread, Spreads
+from simcore.people.population import Bicycle, MeasureDistributions, TruncatedNormal
 
 _KINDS = {"men": "Men", "women": "Women", "children": "Children", "backpack": "Backpacks", "bicycle": "Bicycles"}
 
@@ -33,7 +33,7 @@ class MeasuresEditor(QWidget):
         grid.setContentsMargins(10, 4, 10, 8)
         grid.setVerticalSpacing(3)
         grid.addWidget(self.kind, 0, 0)
-        for row, key in enumerate(Spread.model_fields, 1):
+        for row, key in enumerate(TruncatedNormal.model_fields, 1):
             grid.addWidget(label(key.capitalize()), row, 0)
             for place, heading in enumerate(self._headings):
                 box = self.boxes[place, key] = NumberBox(Parameter(0.0, "", "", limits=(0, 1000)), 0.01)
@@ -48,7 +48,7 @@ class MeasuresEditor(QWidget):
         design.subscribe(self._follow)
 
     @property
-    def _spreads(self) -> Spreads:
+    def _spreads(self) -> MeasureDistributions:
         return getattr(self._design.population, self.kind.box.currentData())
 
     def _follow(self, change: Change) -> None:

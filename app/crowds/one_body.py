@@ -13,17 +13,17 @@ from PySide6.QtWidgets import QWidget
 from app.crowds.design import POPULATION, Design
 from app.document import Change, Document
 from app.panels.fields import NumberField, field_for
-from app.panels.widgets import Page, Splitter, column, label, push_button, row_of
-from app.picture.camera import Camera
-from app.picture.orbit import Orbit
-from app.picture.theme import Theme
+from app.panels.widgets import ScrollPage, Splitter, build_row, column, label, push_button
+from app.render.camera import Camera
+from app.render.orbit import Orbit
+from app.render.theme import Theme
 from app.tools.navigate import Navigate
 from app.viewport.canvas import Viewport
 from simcore.frame import Frame
 from simcore.parameters import declared
 from simcore.people.bodies import BICYCLE, BUILDS, LOADS, Bodies
 from simcore.people.generation import draw_measures
-from simcore.people.outlines import area_and_gyration, bodies_of
+from simcore.people.outlines import area_and_gyration, build_bodies
 from simcore.people.population import MEASURES, Person
 from simcore.scene.storage import load_scene
 
@@ -41,9 +41,9 @@ class OneBody(QWidget):
         super().__init__()
         self._design, self._number, self._riding = design, 0, None
         studio = Document(load_scene(_STUDIO))
-        self.above, self.raised = (Viewport(studio, theme, legend=False) for _ in range(2))
-        self.raised.set_raised(True)
-        for viewport in (self.above, self.raised):
+        self.above, self.is_3d = (Viewport(studio, theme, legend=False) for _ in range(2))
+        self.is_3d.set_3d(True)
+        for viewport in (self.above, self.is_3d):
             viewport.tool = viewport.other_buttons = Navigate(viewport, studio, selecting=False)
         self.fields = {name: field_for(replace(each, live=True), False) for name, each in declared(Person).items()}
         for name, field in self.fields.items():
@@ -51,16 +51,16 @@ class OneBody(QWidget):
             field.edited.connect(partial(self._edit, name))
         self.facts = label(role="muted", wrap=True)
         self.restore = push_button("Restore", "Give this person the measures that were drawn for them", self._restore)
-        page = Page()
-        page.fill(*self.fields.values(), self.facts, row_of(self.restore))
-        views = Splitter(Qt.Orientation.Horizontal, {page: 290, self.above.widget: 0, self.raised.widget: 380})
+        page = ScrollPage()
+        page.fill(*self.fields.values(), self.facts, build_row(self.restore))
+        views = Splitter(Qt.Orientation.Horizontal, {page: 290, self.above.widget: 0, self.is_3d.widget: 380})
         column(self).addWidget(views)
         self._commit = QTimer(self, interval=_PAUSE, singleShot=True)
         self._commit.timeout.connect(self._hand_over)
         design.subscribe(self._follow)
 
     def set_theme(self, theme: Theme) -> None:
-        for viewport in (self.above, self.raised):
+        for viewport in (self.above, self.is_3d):
             viewport.set_theme(theme)
 
     def showEvent(self, event: QShowEvent) -> None:
@@ -119,16 +119,16 @@ class OneBody(QWidget):
             carries=np.array([LOADS.index(person.carries)], np.int32),
             body=np.array([[getattr(person, name) for name in MEASURES]]),
         )
-        self.body = body = bodies_of(measures, round=self._design.population.shape == "disc")
+        self.body = body = build_bodies(measures, round=self._design.population.shape == "disc")
         self.facts.setText(
             f"Moment of inertia {body.inertia[0]:.2f} kg·m²\nFloor covered {area_and_gyration(body.disks)[0][0]:.3f} m²"
         )
-        for viewport in (self.above, self.raised):
+        for viewport in (self.above, self.is_3d):
             viewport.show_frame(_alone(body))
         if (riding := body.carries[0] == BICYCLE) != self._riding:
             self._riding = riding
             self.above.look(Camera(1, 1, scale=190 if riding else 400))
-            self.raised.look(Orbit(Camera(1, 1, scale=160 if riding else 220), yaw=2.6, pitch=0.2))
+            self.is_3d.look(Orbit(Camera(1, 1, scale=160 if riding else 220), yaw=2.6, pitch=0.2))
 
 
 def _alone(body: Bodies) -> Frame:

@@ -11,13 +11,13 @@ from app.document import Change, Document
 from app.panels.dialogs import TABLES, attempt
 from app.panels.fields import ChoiceField
 from app.panels.form import Form, at_path
-from app.panels.widgets import Page, label, push_button, row_of
+from app.panels.widgets import ScrollPage, build_row, label, push_button
 from simcore.formats.body_tables import population_changes
 from simcore.parameters import Parameter, declared
 from simcore.people.population import Population
 from simcore.scene.crowds import FLOORS
 from simcore.scene.groups import Group
-from simcore.scene.layout import floor_of
+from simcore.scene.layout import build_floor
 from simcore.scene.schema import Scene
 from simcore.scene.shapes import to_wkt
 
@@ -36,7 +36,7 @@ _FLOOR = Parameter(
 )
 
 
-class CrowdSettings(Page):
+class CrowdSettings(ScrollPage):
     def __init__(self, design: Design, document: Document) -> None:
         super().__init__()
         self._design, self._document, self._floor = design, document, "square"
@@ -63,7 +63,7 @@ class CrowdSettings(Page):
             self.count,
             self.shares,
             self.source,
-            row_of(self.load, reset),
+            build_row(self.load, reset),
             label("Placing", "heading"),
             self.floor,
             self.placing,
@@ -96,7 +96,7 @@ class CrowdSettings(Page):
     def _choose_floor(self, choice: str) -> None:
         floor: Any = choice
         if choice == "scene":
-            free = floor_of(self._document.scene)
+            free = build_floor(self._document.scene)
             floor = free.in_scene(free.area)
         elif choice not in FLOORS:
             now = to_wkt(self._design.scene.walkable)

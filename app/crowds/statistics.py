@@ -11,9 +11,9 @@ from app.crowds.measures import MeasuresEditor
 from app.crowds.settings import source_name
 from app.document import Change
 from app.panels.fields import ChoiceField
-from app.panels.widgets import column, label, row_of
-from app.picture.theme import SERIES, Theme, translucent
+from app.panels.widgets import build_row, column, label
 from app.plots.plot import dress_plot, quiet_plot
+from app.render.theme import SERIES, Theme, translucent
 from simcore.arrays import Doubles, Ints
 from simcore.parameters import Parameter
 from simcore.people.bodies import BUILDS
@@ -64,7 +64,7 @@ class Statistics(QWidget):
         for place in range(2):
             grid.addWidget(self.titles[place], 3, 2 * place, 1, 2)
             grid.addWidget(self.scatters[place], 4, 2 * place, 1, 2)
-        grid.addWidget(row_of(*self.axes, None, self.key), 5, 0, 1, 4)
+        grid.addWidget(build_row(*self.axes, None, self.key), 5, 0, 1, 4)
         grid.setRowStretch(2, 2)
         grid.setRowStretch(4, 3)
         layout = column(self, spacing=0)

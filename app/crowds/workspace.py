@@ -16,13 +16,13 @@ from app.panels.dialogs import TABLES, ask_where_to_save, attempt, export_lemons
 from app.panels.form import Form
 from app.panels.notices import Banner, announce
 from app.panels.view import USUAL_SLICE, view_change
-from app.panels.widgets import Splitter, column, label, push_button, row_of, stack_of
-from app.picture.theme import Theme
+from app.panels.widgets import Splitter, build_row, build_stack, column, label, push_button
+from app.render.theme import Theme
 from app.runner.playback import Playback
 from app.runner.status import Phase
 from app.tools.navigate import Navigate
 from app.viewport.canvas import Viewport
-from simcore.engine.site import people_word
+from simcore.engine.setup.prepared_scene import count_people
 from simcore.files import write_atomically
 from simcore.formats.body_tables import body_table_text
 from simcore.measure.packing import inner_density
@@ -30,7 +30,7 @@ from simcore.parameters import declared
 from simcore.scene.crowds import closed_in
 from simcore.scene.editing import edit_scene
 from simcore.scene.groups import Group
-from simcore.scene.schema import Place
+from simcore.scene.schema import ElementRef
 from simcore.scene.view import OF_BODIES, View
 
 
@@ -42,7 +42,7 @@ class Workspace(QWidget):
     def __init__(self, document: Document, theme: Theme) -> None:
         super().__init__()
         self._document, self.design = document, Design()
-        self.playback = Playback(self.design, self, tapes=None)
+        self.playback = Playback(self.design, self, cache_folder=None)
         self.viewport = Viewport(self.design, theme)
         self.viewport.tool = self.viewport.other_buttons = Navigate(self.viewport, self.design)
         self.banner, self.result = Banner(self.viewport.widget), label()
@@ -61,12 +61,12 @@ class Workspace(QWidget):
 
         self.tabs = QTabWidget()
         self.tabs.addTab(
-            stack_of(self.viewport.widget, row_of(self.view, None, self.again, margin=8), growing=0), "Crowd"
+            build_stack(self.viewport.widget, build_row(self.view, None, self.again, margin=8), growing=0), "Crowd"
         )
         self.tabs.addTab(self.statistics, "Statistics")
         self.tabs.addTab(self.one_body, "One body")
-        foot = row_of(self.result, None, self.table, self.lemons, self.as_scene, self.use, margin=8)
-        right = stack_of(self.tabs, foot, growing=0)
+        foot = build_row(self.result, None, self.table, self.lemons, self.as_scene, self.use, margin=8)
+        right = build_stack(self.tabs, foot, growing=0)
         column(self).addWidget(Splitter(Qt.Orientation.Horizontal, {self.settings: 300, right: 0}))
         self.playback.changed.connect(self._show_status)
         self.design.subscribe(lambda _: self._show_view())
@@ -78,9 +78,9 @@ class Workspace(QWidget):
         if group.population is not None:
             self.design.edit({f"{GROUP}population": group.population})
 
-    def use_for(self, place: Place) -> None:
-        self._document.edit({f"{place.key}.{place.number}.population": self.design.population})
-        self._document.select(place)
+    def use_for(self, ref: ElementRef) -> None:
+        self._document.edit({f"{ref.key}.{ref.number}.population": self.design.population})
+        self._document.select(ref)
         self.done.emit()
 
     def export_table(self, path: Path) -> None:
@@ -105,7 +105,7 @@ class Workspace(QWidget):
         text = "They do not fit." if status.phase is Phase.FAILED else "Placing…"
         if ready and status.frame is not None:
             density = inner_density(positions=status.frame.positions)
-            text = people_word(len(status.frame))
+            text = count_people(len(status.frame))
             text += "" if math.isnan(density) else f", {density:.1f} per m² away from the edge"
         self.result.setText(text)
 
@@ -125,10 +125,10 @@ class Workspace(QWidget):
 
     def _offer_groups(self) -> None:
         menu = QMenu(self)
-        for place, element in self._document.scene.elements():
+        for ref, element in self._document.scene.elements():
             if isinstance(element, Group) and element.bodies is None:
-                action = menu.addAction(" ".join(element.name.replace("&", "&&").split()), partial(self.use_for, place))
-                if place == self._document.selection:
+                action = menu.addAction(" ".join(element.name.replace("&", "&&").split()), partial(self.use_for, ref))
+                if ref == self._document.selection:
                     menu.setDefaultAction(action)
         if menu.isEmpty():
             menu.addAction("The open scene has no group that is drawn from a population").setEnabled(False)

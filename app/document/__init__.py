@@ -8,12 +8,12 @@ from pathlib import Path
 from typing import Any
 
 from app.document.operations import Edit, added
-from simcore.engine.problems import Problem
+from simcore.engine.setup.problems import Problem
 from simcore.formats.lemons_in import read_lemons
 from simcore.formats.lemons_xml import is_case
-from simcore.replay.sources import Source
+from simcore.replay.recording_files import RecordingFile
 from simcore.scene.editing import edit_scene
-from simcore.scene.schema import FLOOR, Place, Scene
+from simcore.scene.schema import FLOOR, ElementRef, Scene
 from simcore.scene.storage import is_builtin, load_scene, save_scene
 
 _MOST_STEPS = 1000
@@ -34,9 +34,9 @@ def _but_for_view(scene: Scene, like: Scene) -> Scene:
 class Document:
     """Edits that share a `gesture` object, one after the other, are undone as one."""
 
-    def __init__(self, source: str | Path | Scene | Source, name: str = "untitled") -> None:
+    def __init__(self, source: str | Path | Scene | RecordingFile, name: str = "untitled") -> None:
         self._listeners: list[Callable[[Change], None]] = []
-        self.selected: tuple[Place, ...] = ()
+        self.selected: tuple[ElementRef, ...] = ()
         self.picked: tuple[int, ...] = ()
         """The ids of some people. Either they are picked or elements are selected, never both."""
         self.open(source, name)
@@ -49,7 +49,7 @@ class Document:
         return self.scene.title or self.name
 
     @property
-    def selection(self) -> Place | None:
+    def selection(self) -> ElementRef | None:
         """The selected element, if there is just one."""
         return self.selected[0] if len(self.selected) == 1 else None
 
@@ -73,7 +73,7 @@ class Document:
 
     def open(
         self,
-        source: str | Path | Scene | Source,
+        source: str | Path | Scene | RecordingFile,
         name: str = "untitled",
         *,
         unsaved: bool = False,
@@ -85,8 +85,8 @@ class Document:
         Or a recording, which may take the walls of a `plan`.
         Raises InputError, and then keeps the scene that was open.
         """
-        recording = source if isinstance(source, Source) else None
-        if isinstance(source, Source):
+        recording = source if isinstance(source, RecordingFile) else None
+        if isinstance(source, RecordingFile):
             name, source = source.name, source.scene(plan)
         if isinstance(source, Scene):
             scene, path, builtin = source, home, False
@@ -96,7 +96,7 @@ class Document:
             scene, path = load_scene(source), None if builtin else Path(source).resolve()
         self.scene: Scene = scene
         self.as_saved, self.path, self.builtin = scene, path, builtin
-        self.recording: Source | None = recording
+        self.recording: RecordingFile | None = recording
         """What is played in the scene, in place of a simulation."""
         self.name = name if isinstance(source, Scene) else Path(source).stem
         self.selected, self.picked = (), ()
@@ -158,8 +158,8 @@ class Document:
         self._never_saved, self._gesture = False, None
         self._announce(Change.SAVED)
 
-    def select(self, *places: Place | None) -> None:
-        chosen = tuple(dict.fromkeys(place for place in places if place is not None))
+    def select(self, *refs: ElementRef | None) -> None:
+        chosen = tuple(dict.fromkeys(place for place in refs if place is not None))
         if chosen != self.selected or self.picked:
             self.selected, self.picked = chosen, ()
             self._announce(Change.SELECTED)

@@ -7,7 +7,7 @@ import shapely
 from shapely import Geometry
 
 from simcore.arrays import Doubles
-from simcore.space.floor import runs_of
+from simcore.space.floor import get_polylines
 
 
 def _runs(shape: Geometry) -> list[Doubles]:
@@ -15,7 +15,7 @@ def _runs(shape: Geometry) -> list[Doubles]:
     if shapely.get_dimensions(shape) == 0:
         return [shapely.get_coordinates(shape)]
     closed = shapely.get_dimensions(shape) == 2
-    return [run[:-1] if closed else run for run in runs_of(shape)]
+    return [run[:-1] if closed else run for run in get_polylines(shape)]
 
 
 def _rebuilt(shape: Geometry, runs: list[Doubles]) -> Geometry:
@@ -42,15 +42,15 @@ def sides_and_points(shapes: Any) -> tuple[Doubles, Doubles]:
     return sides, shapely.get_coordinates(parts[dimensions == 0])
 
 
-def corners_of(shape: Geometry) -> Doubles:
+def get_corners(shape: Geometry) -> Doubles:
     return np.concatenate([np.zeros((0, 2)), *_runs(shape)])
 
 
-def sides_of(shape: Geometry) -> Doubles:
+def get_sides(shape: Geometry) -> Doubles:
     """(n, 2 ends, 2): the side that leaves each corner. Where none does, both ends are the corner."""
     dimension, runs = shapely.get_dimensions(shape), _runs(shape)
     following = [np.roll(run, -1, axis=0) if dimension == 2 else np.vstack([run[1:], run[-1:]]) for run in runs]
-    starts = corners_of(shape)
+    starts = get_corners(shape)
     return np.stack([starts, np.concatenate([starts[:0], *following]) if dimension > 0 else starts], axis=1)
 
 

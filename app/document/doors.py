@@ -9,9 +9,9 @@ from shapely import Geometry
 
 from simcore.arrays import Doubles
 from simcore.scene.elements import Obstacle
-from simcore.scene.layout import body_of, opening
-from simcore.scene.schema import FLOOR, Place, Scene
-from simcore.space.floor import lines_of, segments_of
+from simcore.scene.layout import opening, thicken
+from simcore.scene.schema import FLOOR, ElementRef, Scene
+from simcore.space.floor import get_lines, get_segments
 
 _THICKEST = 1.5  # m of wall, or of gap between two rooms, that a door is cut through
 _SPARE = 0.1  # m that the cut reaches beyond each face
@@ -36,10 +36,10 @@ class Walls:
     def __init__(self, scene: Scene) -> None:
         self._indoors = shapely.union_all([scene.walkable, *(room.shape for room in scene.rooms)])
         standing = {
-            place: each for place, each in scene.elements(["obstacles"]) if isinstance(each, Obstacle) and each.present
+            ref: each for ref, each in scene.elements(["obstacles"]) if isinstance(each, Obstacle) and each.present
         }
-        self.places = [FLOOR, *(place for place, _ in scene.elements(["rooms"])), *standing]
-        self._shapes = np.array([scene.element(place).footprint for place in self.places], object)
+        self.places = [FLOOR, *(ref for ref, _ in scene.elements(["rooms"])), *standing]
+        self._shapes = np.array([scene.element(ref).footprint for ref in self.places], object)
         self._tree, self._obstacles = shapely.STRtree(self._shapes), standing
 
     def near(self, shape: Geometry, reach: float) -> list[int]:
@@ -55,7 +55,7 @@ class Walls:
         """The keys of a door in the wall nearest to a point, with its middle a whole number of steps along it."""
         if not (near := self.near(shapely.Point(point), reach)):
             return None
-        sides = np.concatenate([segments_of(self._shapes[number]) for number in near])
+        sides = np.concatenate([get_segments(self._shapes[number]) for number in near])
         roomy = sides[np.hypot(*(sides[:, 1] - sides[:, 0]).T) >= width]
         if len(roomy) and nearest_side(roomy, point)[2] <= reach:
             sides = roomy
@@ -72,11 +72,11 @@ class Walls:
         """How far along the normal the middle of the wall lies, and how deep a cut opens it."""
         probe = shapely.LineString([centre - _THICKEST * normal, centre + _THICKEST * normal])
         near = (self.places[number] for number in self._tree.query(probe, "dwithin", distance=3))
-        solids = [body for place in near if place in self._obstacles and (body := body_of(self._obstacles[place])).area]
+        solids = [body for place in near if place in self._obstacles and (body := thicken(self._obstacles[place])).area]
         blocked = shapely.union_all(
             [probe.difference(self._indoors), *shapely.intersection(solids, probe)], grid_size=1e-6
         )
-        for piece in lines_of(blocked):
+        for piece in get_lines(blocked):
             reach = (shapely.get_coordinates(piece) - centre) @ normal
             low, high = float(reach.min()), float(reach.max())
             if low <= 1e-4 and high >= -1e-4:
@@ -87,7 +87,9 @@ class Walls:
         return 0.0, 2 * _SPARE
 
 
-def carried_doors(scene: Scene, moves: Mapping[Place, tuple[Doubles, Doubles]]) -> dict[Place, dict[str, Any]]:
+def carried_doors(
+    scene: Scene, moves: Mapping[ElementRef, tuple[Doubles, Doubles]]
+) -> dict[ElementRef, dict[str, Any]]:
     """New shapes for the doors whose walls all move, given those walls' sides before and after."""
     walls, changes = Walls(scene) if moves else None, {}
     for number, door in enumerate(scene.doors):
@@ -107,5 +109,5 @@ def carried_doors(scene: Scene, moves: Mapping[Place, tuple[Doubles, Doubles]]) 
         if (new := after[side, 1] - after[side, 0]).any():
             normal = np.array([-new[1], new[0]]) / np.hypot(*new)
             centre = after[side, 0] + share * new + offset * normal
-            changes[Place("doors", number)] = {"shape": _line(centre, new, door.shape.length)}
+            changes[ElementRef("doors", number)] = {"shape": _line(centre, new, door.shape.length)}
     return changes

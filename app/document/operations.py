@@ -10,7 +10,7 @@ from simcore.errors import InputError
 from simcore.scene.checking import checked_scene
 from simcore.scene.editing import edit_scene, free_name
 from simcore.scene.elements import Element, Force
-from simcore.scene.schema import ELEMENT_LISTS, FLOOR, FORMAT, ROUTE_LISTS, VERSION, Place, Scene
+from simcore.scene.schema import ELEMENT_LISTS, FLOOR, FORMAT, ROUTE_LISTS, VERSION, ElementRef, Scene
 from simcore.scene.storage import parse_json
 
 SHEET = shapely.box(0, 0, 24, 15)
@@ -21,7 +21,7 @@ _ROUTED = "groups", "sources", "waypoints"
 
 class Edit(NamedTuple):
     scene: Scene
-    selected: Sequence[Place] = ()
+    selected: Sequence[ElementRef] = ()
 
 
 def blank_scene() -> Scene:
@@ -51,34 +51,34 @@ def added(scene: Scene, key: str, element: Mapping[str, Any]) -> Edit:
         keys["model"] = model
     if key == "backdrops" and is_blank(scene):
         keys["walkable"] = element["shape"]
-    return Edit(_with(scene, **keys), [Place(key, len(getattr(scene, key)))])
+    return Edit(_with(scene, **keys), [ElementRef(key, len(getattr(scene, key)))])
 
 
-def changed(scene: Scene, changes: Mapping[Place, Mapping[str, Any]]) -> Scene:
+def changed(scene: Scene, changes: Mapping[ElementRef, Mapping[str, Any]]) -> Scene:
     """With some keys of some elements replaced. All at once, as a plan may have thousands."""
     lists: dict[str, Any] = {}
-    for place, keys in changes.items():
-        if place == FLOOR:
+    for ref, keys in changes.items():
+        if ref == FLOOR:
             lists["walkable"] = keys.get("shape", scene.walkable)
         elif keys:
-            lists.setdefault(place.key, list(getattr(scene, place.key)))[place.number] = {
-                **dict(scene.element(place)),
+            lists.setdefault(ref.key, list(getattr(scene, ref.key)))[ref.number] = {
+                **dict(scene.element(ref)),
                 **keys,
             }
     return _with(scene, **lists)
 
 
-def removed(scene: Scene, places: Iterable[Place]) -> Edit:
+def removed(scene: Scene, refs: Iterable[ElementRef]) -> Edit:
     """What referred to them goes too. Without its floor a scene stands on its first room, or on open ground."""
-    gone = set(places)
+    gone = set(refs)
     lists: dict[str, Any] = {key: [] for key in ELEMENT_LISTS}
-    for place, element in scene.elements():
-        lists[place.key] += [element] * (place not in gone)
+    for ref, element in scene.elements():
+        lists[ref.key] += [element] * (ref not in gone)
     if FLOOR in gone:
         lists["walkable"] = lists["rooms"].pop(0).shape if lists["rooms"] else _open_ground(lists)
     targets = {element.name for key in ROUTE_LISTS for element in lists[key]}
     groups = {group.name for key in ("groups", "sources") for group in lists[key]}
-    lost = {body.id for place in gone if place.key == "groups" for body in scene.groups[place.number].bodies or ()}
+    lost = {body.id for ref in gone if ref.key == "groups" for body in scene.groups[ref.number].bodies or ()}
     kept = {name: name for name in targets}
     for key in _ROUTED:
         lists[key] = [dict(each) | keys if (keys := _rerouted(dict(each), kept)) else each for each in lists[key]]
@@ -104,32 +104,32 @@ def _rerouted(element: Mapping[str, Any], names: Mapping[str, str]) -> dict[str,
     return {key: value for key, value in keys.items() if key in element and list(value) != list(element[key])}
 
 
-def renamed(scene: Scene, place: Place, name: str) -> Edit:
+def renamed(scene: Scene, ref: ElementRef, name: str) -> Edit:
     """Routes and forces follow the new name."""
-    old, name = scene.element(place).name, " ".join(name.split())
-    if not name or name == old or place == FLOOR:
-        return Edit(scene, [place])
-    changes: dict[Place, dict[str, Any]] = {place: {"name": name}}
+    old, name = scene.element(ref).name, " ".join(name.split())
+    if not name or name == old or ref == FLOOR:
+        return Edit(scene, [ref])
+    changes: dict[ElementRef, dict[str, Any]] = {ref: {"name": name}}
     names = {element.name: element.name for _, element in scene.elements(ROUTE_LISTS)} | {old: name}
     for other, element in scene.elements((*_ROUTED, "forces")):
-        if place.key in ROUTE_LISTS and other != place:
+        if ref.key in ROUTE_LISTS and other != ref:
             changes[other] = _rerouted(dict(element), names)
-        elif place.key in ("groups", "sources") and isinstance(element, Force) and element.group == old:
+        elif ref.key in ("groups", "sources") and isinstance(element, Force) and element.group == old:
             changes[other] = {"group": name}
-    return Edit(changed(scene, changes), [place])
+    return Edit(changed(scene, changes), [ref])
 
 
-def flagged(scene: Scene, places: Sequence[Place], flag: str) -> Edit:
+def flagged(scene: Scene, refs: Sequence[ElementRef], flag: str) -> Edit:
     """Hide or lock them all or, if they all are, release them."""
-    own = [place for place in places if place != FLOOR]
-    value = not all(getattr(scene.element(place), flag) for place in own)
-    return Edit(changed(scene, {place: {flag: value} for place in own}), places)
+    own = [ref for ref in refs if ref != FLOOR]
+    value = not all(getattr(scene.element(ref), flag) for ref in own)
+    return Edit(changed(scene, {ref: {flag: value} for ref in own}), refs)
 
 
-def door_switched(scene: Scene, place: Place, time: float) -> Edit:
+def door_switched(scene: Scene, ref: ElementRef, time: float) -> Edit:
     """Closed if it is open at a time, and else open; whatever its schedule says from then on."""
-    state = "closed" if scene.doors[place.number].is_open(time) else "open"
-    return Edit(changed(scene, {place: {"state": state}}), [place])
+    state = "closed" if scene.doors[ref.number].is_open(time) else "open"
+    return Edit(changed(scene, {ref: {"state": state}}), [ref])
 
 
 def holes_as_obstacles(scene: Scene) -> Edit:
@@ -144,13 +144,13 @@ def holes_as_obstacles(scene: Scene) -> Edit:
     return Edit(_with(scene, walkable=filled, obstacles=[*scene.obstacles, *solids]), [FLOOR])
 
 
-def clipping(scene: Scene, places: Iterable[Place]) -> str:
+def clipping(scene: Scene, refs: Iterable[ElementRef]) -> str:
     """Some elements as text for the clipboard. The floor is copied as a room."""
     lists: dict[str, list[Any]] = {}
-    for place in sorted(places):
-        keys = scene.element(place).model_dump(mode="json", exclude_none=True)
-        lists.setdefault("rooms" if place == FLOOR else place.key, []).append(
-            keys | {"name": "room 1"} if place == FLOOR else keys
+    for ref in sorted(refs):
+        keys = scene.element(ref).model_dump(mode="json", exclude_none=True)
+        lists.setdefault("rooms" if ref == FLOOR else ref.key, []).append(
+            keys | {"name": "room 1"} if ref == FLOOR else keys
         )
     return json.dumps({"format": _CLIPPING, "version": VERSION, **lists}, ensure_ascii=False)
 
@@ -189,19 +189,19 @@ def _with_copies(scene: Scene, copies: dict[str, list[dict[str, Any]]]) -> Edit:
         for force in copies["forces"]
         if "group" not in force or force["group"] in groups
     ]
-    places = [Place(key, len(getattr(scene, key)) + n) for key, each in copies.items() for n in range(len(each))]
+    places = [ElementRef(key, len(getattr(scene, key)) + n) for key, each in copies.items() for n in range(len(each))]
     return Edit(_with(scene, **{key: [*getattr(scene, key), *each] for key, each in copies.items() if each}), places)
 
 
-def rewritten(scene: Scene, place: Place | None, text: str) -> Edit:
+def rewritten(scene: Scene, ref: ElementRef | None, text: str) -> Edit:
     """With an element, or with no place the whole scene, as some JSON says."""
     data = parse_json(text)
     if not isinstance(data, dict):
         raise InputError("give an object in { }")
-    if place is None:
+    if ref is None:
         return Edit(checked_scene(data))
-    if place == FLOOR:
-        return Edit(edit_scene(scene, {"walkable": data.get("shape")}), [place])
+    if ref == FLOOR:
+        return Edit(edit_scene(scene, {"walkable": data.get("shape")}), [ref])
     if isinstance(name := data.get("name"), str):
-        scene = renamed(scene, place, name).scene
-    return Edit(edit_scene(scene, {f"{place.key}.{place.number}": data}), [place])
+        scene = renamed(scene, ref, name).scene
+    return Edit(edit_scene(scene, {f"{ref.key}.{ref.number}": data}), [ref])

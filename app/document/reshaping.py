@@ -8,14 +8,14 @@ import numpy as np
 import shapely
 from shapely import Geometry
 
-from app.document.corners import sides_of
+from app.document.corners import get_sides
 from app.document.doors import carried_doors
 from app.document.operations import Edit, changed
 from simcore.arrays import Doubles
-from simcore.scene.elements import Door, Element, Push, Tracks, Zone
-from simcore.scene.fluids import Inflow, Mover
+from simcore.scene.elements import Door, Element, MeasuredTracks, PushEvent, Zone
+from simcore.scene.fluids import Inflow, MovingObstacle
 from simcore.scene.groups import Group
-from simcore.scene.schema import FLOOR, Place, Scene
+from simcore.scene.schema import FLOOR, ElementRef, Scene
 
 _DIGITS = 6
 
@@ -46,9 +46,9 @@ def mapped_shape(shape: Geometry, matrix: Doubles) -> Geometry:
     return shapely.transform(shape, lambda points: mapped(points, matrix))
 
 
-def bounds_of(scene: Scene, places: Sequence[Place]) -> Doubles | None:
+def compute_bounds(scene: Scene, refs: Sequence[ElementRef]) -> Doubles | None:
     """(2 corners, 2), or None if they have no place on the plan."""
-    shapes = [scene.element(place).footprint for place in places]
+    shapes = [scene.element(ref).footprint for ref in refs]
     return None if all(shape.is_empty for shape in shapes) else shapely.total_bounds(shapes).reshape(2, 2)
 
 
@@ -64,7 +64,7 @@ def _with_footprint(element: Element, shape: Geometry) -> dict[str, Any]:
 
 
 def _transformed(element: Element, matrix: Doubles, alone: bool) -> dict[str, Any]:
-    if isinstance(element, Tracks):
+    if isinstance(element, MeasuredTracks):
         places = mapped([row[2:] for row in element.table], matrix).tolist()
         return {"table": [(*row[:2], *at) for row, at in zip(element.table, places, strict=True)]}
     if element.footprint.is_empty:
@@ -78,10 +78,10 @@ def _transformed(element: Element, matrix: Doubles, alone: bool) -> dict[str, An
         keys["heading"] = math.remainder(element.heading + angle, math.tau)
         for body in keys.get("bodies", ()):
             body |= {"heading": body["heading"] + angle, "velocity": (matrix[:, :2] @ body["velocity"]).tolist()}
-    elif angle and isinstance(element, Push) and element.direction is not None:
+    elif angle and isinstance(element, PushEvent) and element.direction is not None:
         keys["direction"] = math.remainder(element.direction + angle, math.tau)
-    elif angle and isinstance(element, Inflow | Mover):
-        for name in ("direction", "stroke_direction")[: 1 + isinstance(element, Mover)]:
+    elif angle and isinstance(element, Inflow | MovingObstacle):
+        for name in ("direction", "stroke_direction")[: 1 + isinstance(element, MovingObstacle)]:
             keys[name] = math.remainder(getattr(element, name) + angle, math.tau)
     elif isinstance(element, Zone) and element.rises is not None and (angle or matrix[0, 0] < 0 or matrix[1, 1] < 0):
         x, y = matrix[:, :2] @ (math.cos(element.rises), math.sin(element.rises))
@@ -89,21 +89,21 @@ def _transformed(element: Element, matrix: Doubles, alone: bool) -> dict[str, An
     return keys
 
 
-def transformed(scene: Scene, places: Sequence[Place], matrix: Doubles) -> Edit:
-    changes = {place: _transformed(scene.element(place), matrix, len(places) == 1) for place in places}
-    if any(place.key == "backdrops" and scene.element(place).footprint == scene.walkable for place in places):
+def transformed(scene: Scene, refs: Sequence[ElementRef], matrix: Doubles) -> Edit:
+    changes = {ref: _transformed(scene.element(ref), matrix, len(refs) == 1) for ref in refs}
+    if any(ref.key == "backdrops" and scene.element(ref).footprint == scene.walkable for ref in refs):
         changes[FLOOR] = {"shape": mapped_shape(scene.walkable, matrix)}  # the ground that it was given goes along
-    return Edit(_with_doors(scene, changes), places)
+    return Edit(_with_doors(scene, changes), refs)
 
 
-def reshaped(scene: Scene, place: Place, shape: Geometry) -> Edit:
-    return Edit(_with_doors(scene, {place: _with_footprint(scene.element(place), shape)}), [place])
+def reshaped(scene: Scene, ref: ElementRef, shape: Geometry) -> Edit:
+    return Edit(_with_doors(scene, {ref: _with_footprint(scene.element(ref), shape)}), [ref])
 
 
-def _with_doors(scene: Scene, changes: Mapping[Place, dict[str, Any]]) -> Scene:
+def _with_doors(scene: Scene, changes: Mapping[ElementRef, dict[str, Any]]) -> Scene:
     walls = {
-        place: (sides_of(scene.element(place).footprint), sides_of(keys["shape"]))
-        for place, keys in changes.items()
-        if scene.doors and place.key in (FLOOR.key, "rooms", "obstacles")
+        ref: (get_sides(scene.element(ref).footprint), get_sides(keys["shape"]))
+        for ref, keys in changes.items()
+        if scene.doors and ref.key in (FLOOR.key, "rooms", "obstacles")
     }
     return changed(scene, {**carried_doors(scene, walls), **changes})

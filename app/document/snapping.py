@@ -9,7 +9,7 @@ import numpy as np
 from app.document.corners import sides_and_points
 from app.document.doors import nearest_side
 from simcore.arrays import Doubles
-from simcore.scene.schema import FLOOR, PLAN_LISTS, Place, Scene
+from simcore.scene.schema import FLOOR, PLAN_LISTS, ElementRef, Scene
 
 ANGLE = math.radians(15)
 _ANGLE_PULL = math.radians(3)
@@ -26,7 +26,7 @@ def stepped(value: Doubles, step: float) -> Doubles:
 
 
 class Snapper:
-    def __init__(self, scene: Scene, without: Collection[Place] = ()) -> None:
+    def __init__(self, scene: Scene, without: Collection[ElementRef] = ()) -> None:
         everything = [(FLOOR, scene.element(FLOOR)), *scene.elements(PLAN_LISTS)]
         shapes = [element.footprint for place, element in everything if place not in without and not element.hidden]
         self._sides = sides_and_points(np.array(shapes, object))[0]

@@ -18,7 +18,7 @@ if TYPE_CHECKING:
     from app.help.window import ManualWindow
 
 
-def page_of(kind: str) -> Path:
+def model_page(kind: str) -> Path:
     """A model that has no page yet gets the comparison of them all."""
     own = manual("docs", "models", f"{MODELS[kind].page or kind}.md")
     return own if own.is_file() else manual("docs", "choosing-a-model.md")
@@ -29,7 +29,7 @@ class Help:
         self._parent = parent
         commands["manual"].triggered.connect(lambda: self.window.open())
         commands["first_steps"].triggered.connect(lambda: self.window.open(manual("docs", "first-ten-minutes.md")))
-        commands["model_page"].triggered.connect(lambda: self.window.open(page_of(document.scene.model.kind)))
+        commands["model_page"].triggered.connect(lambda: self.window.open(model_page(document.scene.model.kind)))
 
     @cached_property
     def window(self) -> ManualWindow:

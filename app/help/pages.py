@@ -22,7 +22,7 @@ class Section(NamedTuple):
     text: str
 
 
-class Page(NamedTuple):
+class ManualPage(NamedTuple):
     path: Path
     html: str
     sections: list[Section]
@@ -37,7 +37,7 @@ def all_pages() -> list[Path]:
 
 
 @cache
-def page_at(path: Path) -> Page:
+def page_at(path: Path) -> ManualPage:
     """Its headings have the anchors that GitHub gives them, so the same links work in both places."""
     tokens = _MARKDOWN.parse(path.read_text(encoding="utf-8"))
     starts = [place for place, token in enumerate(tokens) if token.type == "heading_open"]
@@ -50,7 +50,7 @@ def page_at(path: Path) -> Page:
         slugs.append(slug)
         tokens[start].attrSet("id", anchor)
         sections.append(Section(heading, anchor, " ".join(" ".join(map(_plain, tokens[start + 2 : end])).split())))
-    return Page(path, _MARKDOWN.renderer.render(tokens, _MARKDOWN.options, {}), sections)
+    return ManualPage(path, _MARKDOWN.renderer.render(tokens, _MARKDOWN.options, {}), sections)
 
 
 def contents() -> dict[str, dict[Path, str]]:
@@ -63,17 +63,17 @@ def contents() -> dict[str, dict[Path, str]]:
     }
 
 
-def search(words: list[str]) -> list[tuple[Page, Section]]:
+def search(words: list[str]) -> list[tuple[ManualPage, Section]]:
     """The sections that hold all of some lower-case words: first those that have them together, or as a heading."""
 
-    def merit(found: tuple[Page, Section]) -> tuple[bool, int, int]:
+    def merit(found: tuple[ManualPage, Section]) -> tuple[bool, int, int]:
         heading, text, phrase = found[1].heading.lower(), found[1].text.lower(), " ".join(words)
         return phrase in heading, text.count(phrase), sum(map(text.count, words))
 
     return sorted(_holding(words), key=merit, reverse=True)
 
 
-def _holding(words: list[str]) -> Iterator[tuple[Page, Section]]:
+def _holding(words: list[str]) -> Iterator[tuple[ManualPage, Section]]:
     for page in map(page_at, all_pages()):
         for section in page.sections:
             if all(word in f"{section.heading} {section.text}".lower() for word in words):

@@ -9,7 +9,7 @@ from PySide6.QtWidgets import QApplication, QFrame, QHBoxLayout, QLineEdit, QLis
 
 from app.help.pages import contents, page_at, search
 from app.help.reader import Reader
-from app.panels.widgets import Splitter, button, column, icon, stack_of
+from app.panels.widgets import Splitter, build_stack, button, column, icon
 from simcore.resources import manual
 
 _PLACE = Qt.ItemDataRole.UserRole
@@ -32,7 +32,7 @@ class ManualWindow(QWidget):
         row.setContentsMargins(6, 6, 6, 6)
         for widget in (button(self.back), button(self.forward), self.query):
             row.addWidget(widget)
-        column(self).addWidget(Splitter(Qt.Orientation.Horizontal, {stack_of(bar, self.listing): 250, reader: 0}))
+        column(self).addWidget(Splitter(Qt.Orientation.Horizontal, {build_stack(bar, self.listing): 250, reader: 0}))
         self.resize(QSize(1040, 700).boundedTo(self.screen().availableSize()))
 
         reader.backwardAvailable.connect(self.back.setEnabled)

@@ -8,14 +8,14 @@ from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QImage, QPainter, QPaintEvent, QPen
 from PySide6.QtWidgets import QWidget
 
-from app.picture.camera import Camera
-from app.picture.colouring import Ramp
-from app.picture.legend import paint_caption, paint_key
-from app.picture.outlines import path_of
-from app.picture.theme import Theme, translucent
+from app.render.camera import Camera
+from app.render.colouring import Ramp
+from app.render.legend import paint_caption, paint_key
+from app.render.outlines import to_painter_path
+from app.render.theme import Theme, translucent
 from simcore.arrays import Floats
+from simcore.learn.events import Ensemble
 from simcore.learn.fields import CELL
-from simcore.learn.news import Ensemble
 
 _KEY, _CAPTION = 34, 26  # pixels
 _LEAST_ARROW_GAP = 11  # pixels
@@ -52,7 +52,7 @@ class FieldView(QWidget):
             return QPointF(*camera.pixel_at(*place))
 
         raster, theme, places = ensemble.raster, self._theme, ensemble.raster.places
-        floor = path_of(ensemble.region.buffer(0), camera.pixel_at)
+        floor = to_painter_path(ensemble.region.buffer(0), camera.pixel_at)
         left, bottom, right, top = ensemble.region.bounds
         painter.fillPath(floor, QColor(theme.floor))
         painter.save()

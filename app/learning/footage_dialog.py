@@ -11,14 +11,14 @@ from PySide6.QtGui import QImage
 from PySide6.QtWidgets import QButtonGroup, QCheckBox, QGridLayout, QToolButton, QWidget
 
 from app.learning.frame_view import FrameView
-from app.learning.marking import Lengths, lengths_of, outlined, points_for
+from app.learning.marking import Lengths, measure_lengths, outlined, points_for
 from app.panels.dialogs import FormDialog, fit_within, ok_or_cancel
 from app.panels.fields import NumberField, field_for
-from app.panels.widgets import Page, Splitter, column, icon, label, push_button, row_of, stack_of, tooltip
-from app.picture.theme import Theme
+from app.panels.widgets import ScrollPage, Splitter, build_row, build_stack, column, icon, label, push_button, tooltip
+from app.render.theme import Theme
 from simcore.arrays import Doubles
 from simcore.errors import InputError
-from simcore.formats.measured import UnstatedError
+from simcore.formats.measured import MissingUnitError
 from simcore.learn.sources import scene_with
 from simcore.learn.video import Video
 from simcore.parameters import Parameter, declared
@@ -76,7 +76,7 @@ class FootageDialog(FormDialog):
     def accept(self) -> None:
         try:
             self.scene = scene_with(self.footage, self._plan if self.on_plan.isChecked() else None)
-        except UnstatedError as error:
+        except MissingUnitError as error:
             lacking = " and the ".join(declared(Footage)[name].label.lower() for name in error.lacking)
             self.problem.setText(f"The file does not state the {lacking}. Tick and set that above.")
         except InputError as error:
@@ -86,7 +86,7 @@ class FootageDialog(FormDialog):
 
     def _body(self) -> QWidget:
         self.setMinimumWidth(420)
-        return stack_of(label("Times count from the file's first frame.", "muted"), *self.fields.values(), spacing=8)
+        return build_stack(label("Times count from the file's first frame.", "muted"), *self.fields.values(), spacing=8)
 
     def _show(self) -> None:
         for name, field in self.fields.items():
@@ -95,7 +95,7 @@ class FootageDialog(FormDialog):
 
 class VideoDialog(FootageDialog):
     def __init__(self, parent: QWidget, footage: Footage, plan: Scene | None, video: Video, theme: Theme) -> None:
-        self._video, self._theme, self._lengths = video, theme, lengths_of(footage)
+        self._video, self._theme, self._lengths = video, theme, measure_lengths(footage)
         super().__init__(parent, footage, plan, offer_plan=False)
         fit_within(self, parent, 1120, 690)
         self.choose("Perspective" if len(footage.points) == 4 else "Scale")
@@ -121,17 +121,17 @@ class VideoDialog(FootageDialog):
         for name, field in self.length_fields.items():
             field.explain(restarts=False)
             field.edited.connect(partial(self._set_length, name))
-        here = row_of(
+        here = build_row(
             push_button("Start here", "Use nothing before the frame shown", lambda: self.change(start=self._time)),
             push_button("End here", "Use nothing after the frame shown", lambda: self.change(end=self._time)),
         )
-        undo = row_of(
+        undo = build_row(
             push_button(
                 "Remove last mask", "Take back the last mask", lambda: self.change(masks=self.footage.masks[:-1])
             ),
             push_button("Whole picture", "Take back the region", lambda: self.change(region=None)),
         )
-        side, (start, end, density, colour) = Page(), self.fields.values()
+        side, (start, end, density, colour) = ScrollPage(), self.fields.values()
         side.fill(
             self._palette(),
             self.hint,
@@ -146,7 +146,7 @@ class VideoDialog(FootageDialog):
             density,
         )
         self.clock.setContentsMargins(0, 6, 10, 0)
-        return Splitter(Qt.Orientation.Horizontal, {stack_of(self.view, self.clock, growing=0): 0, side: 340})
+        return Splitter(Qt.Orientation.Horizontal, {build_stack(self.view, self.clock, growing=0): 0, side: 340})
 
     def _palette(self) -> QWidget:
         palette, group = QWidget(), QButtonGroup(self)

@@ -7,13 +7,13 @@ from PySide6.QtWidgets import QHBoxLayout, QWidget
 from app.learning.field_view import FieldView
 from app.panels.dialogs import FormDialog, fit_within
 from app.panels.fields import NumberField
-from app.panels.widgets import column, label, push_button, row_of
-from app.picture.colouring import Ramp
-from app.picture.plan import round_length
-from app.picture.theme import SERIES, Theme
+from app.panels.widgets import build_row, column, label, push_button
 from app.plots.plot import Plot
-from app.runner.errands import Errands
-from simcore.learn.news import Ensemble, Reading
+from app.render.colouring import Ramp
+from app.render.plan import round_length
+from app.render.theme import SERIES, Theme
+from app.runner.job_runner import JobRunner
+from simcore.learn.events import Ensemble, ReadingProgress
 from simcore.models.declaration import Channel
 from simcore.parameters import Parameter
 from simcore.scene.schema import Scene
@@ -40,10 +40,10 @@ class ForecastDialog(FormDialog):
     what_if = Signal(float)
     """From the frame at this time."""
 
-    def __init__(self, parent: QWidget, scene: Scene, errands: Errands, theme: Theme) -> None:
+    def __init__(self, parent: QWidget, scene: Scene, job_runner: JobRunner, theme: Theme) -> None:
         super().__init__(parent)
         self.setWindowTitle("Forecast")
-        self._scene, self._errands = scene, errands
+        self._scene, self._job_runner = scene, job_runner
         self.ensemble: Ensemble | None = None
         self._wanted: float | None = None
         self.views = [
@@ -57,7 +57,7 @@ class ForecastDialog(FormDialog):
         self._sliders, self.status = _side_by_side(spacing=30), label(wrap=True)
         self.try_it = push_button("What if…", "Open these people in a scene of their own, to edit and run", self._try)
         self.try_it.setEnabled(False)
-        foot = row_of(self.status, self.try_it, push_button("Close", "Close the forecast", self.reject), growing=0)
+        foot = build_row(self.status, self.try_it, push_button("Close", "Close the forecast", self.reject), growing=0)
         layout = column(self, margin=10, spacing=8)
         layout.addWidget(_side_by_side(*self.views, spacing=4), 1)
         for part in (self._sliders, _side_by_side(*self.plots, spacing=10), foot):
@@ -66,16 +66,16 @@ class ForecastDialog(FormDialog):
         self._ask(None)
 
     def done(self, result: int) -> None:
-        if self._errands.busy:
-            self._errands.stop()
+        if self._job_runner.busy:
+            self._job_runner.stop()
         super().done(result)
 
     def _ask(self, time: float | None) -> None:
         """While one is being worked out, only the last that is asked for waits its turn."""
-        self._wanted = time if self._errands.busy else None
-        if not self._errands.busy:
+        self._wanted = time if self._job_runner.busy else None
+        if not self._job_runner.busy:
             self.status.setText("Forecasting…")
-            self._errands.start("simcore.learn.jobs:forecasting", (self._scene, time), self._hear, self._ended)
+            self._job_runner.start("simcore.learn.jobs:forecasting", (self._scene, time), self._hear, self._ended)
 
     def _ended(self, failure: str) -> None:
         if failure:
@@ -83,8 +83,8 @@ class ForecastDialog(FormDialog):
         elif self._wanted is not None:
             self._ask(self._wanted)
 
-    def _hear(self, news: Reading | Ensemble) -> None:
-        if isinstance(news, Reading):
+    def _hear(self, news: ReadingProgress | Ensemble) -> None:
+        if isinstance(news, ReadingProgress):
             self.status.setText(f"Reading the footage… {news.share:.0%}")
             return
         if self.ensemble is None:

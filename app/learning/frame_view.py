@@ -7,9 +7,9 @@ from PySide6.QtGui import QColor, QImage, QKeyEvent, QMouseEvent, QPainter, QPai
 from PySide6.QtWidgets import QWidget
 from shapely import Geometry
 
-from app.picture.outlines import path_of
-from app.picture.plan import round_length
-from app.picture.theme import DARK, translucent
+from app.render.outlines import to_painter_path
+from app.render.plan import round_length
+from app.render.theme import DARK, translucent
 from simcore.arrays import Doubles
 from simcore.errors import InputError
 from simcore.learn.overhead import LINE_WIDTH, floor_seen
@@ -130,7 +130,7 @@ class FrameView(QWidget):
         self.marked.emit(np.array(pixels))
 
     def _paint_shape(self, painter: QPainter, shape: Geometry, colour: str) -> None:
-        path = path_of(shape, lambda x, y: self.place_of(np.array([x, y])).toTuple())
+        path = to_painter_path(shape, lambda x, y: self.place_of(np.array([x, y])).toTuple())
         painter.fillPath(path, translucent(colour, 0.7))
         painter.strokePath(path, QPen(QColor(DARK.text), 1))
 

@@ -31,7 +31,7 @@ def points_for(pixels: Doubles, lengths: Lengths, height: int) -> list[tuple[flo
     return [tuple(row) for row in np.column_stack([pixels.round(2), places.round(5)]).tolist()]
 
 
-def lengths_of(footage: Footage) -> Lengths:
+def measure_lengths(footage: Footage) -> Lengths:
     sides = np.linalg.norm(np.diff(np.array(footage.points)[:3, 2:], axis=0), axis=1).round(3).clip(0.1, 10_000)
     return Lengths(across=sides[0], along=sides[-1])
 

@@ -15,33 +15,33 @@ from app.document.reshaping import transformed
 from app.learning.footage_dialog import FootageDialog, VideoDialog
 from app.panels.dialogs import answer_to, ask_where_to_save, attempt
 from app.panels.fields import field_for
-from app.panels.widgets import Page, label, push_button, row_of, thin_bar
-from app.picture.theme import Theme
+from app.panels.widgets import ScrollPage, build_row, label, push_button, thin_bar
 from app.plots.plot import Plot
-from app.runner.errands import Errands
+from app.render.theme import Theme
+from app.runner.job_runner import JobRunner
 from simcore.files import write_atomically
 from simcore.learn import extra, sources
-from simcore.learn.recipe import Recipe
+from simcore.learn.config import TrainingConfig
 from simcore.learn.video import Video
 from simcore.parameters import declared
 from simcore.scene.footage import Footage, projected
-from simcore.scene.layout import layout_of
+from simcore.scene.layout import get_layout
 from simcore.scene.schema import FLOOR, Scene
 
 if TYPE_CHECKING:
-    from simcore.learn.news import Progress
+    from simcore.learn.events import TrainingProgress
 
 _SMOOTHING = 8  # rounds
 _LOSS = "The forecasts' velocity error in each round, over that of guessing that nobody moves. Below 1 it has learned."
 
 
-class LearnPanel(Page):
+class LearnPanel(ScrollPage):
     scene_made = Signal(object, str)
 
     def __init__(self, document: Document, theme: Theme) -> None:
         super().__init__()
-        self._document, self.errands, self.recipe = document, Errands(self), Recipe()
-        self._rounds: list[Progress] = []
+        self._document, self.job_runner, self.recipe = document, JobRunner(self), TrainingConfig()
+        self._rounds: list[TrainingProgress] = []
         self._training = False
         self.source, self.plan, self.status = label(wrap=True), label(role="muted", wrap=True), label(wrap=True)
         self.adjust = push_button("Time, scale, masks…", "Choose what of the footage is used", self._adjust)
@@ -51,7 +51,9 @@ class LearnPanel(Page):
         self.try_it = push_button(
             "What if…", "Open the first frame's people in a scene to edit and run", lambda: self._try(0)
         )
-        self.fields = {name: field_for(declared(Recipe)[name], False) for name in ("rounds", "horizon", "variant")}
+        self.fields = {
+            name: field_for(declared(TrainingConfig)[name], False) for name in ("rounds", "horizon", "variant")
+        }
         for name, field in self.fields.items():
             field.explain(restarts=False)
             field.edited.connect(lambda value, name=name: self._set(name, value))
@@ -59,16 +61,16 @@ class LearnPanel(Page):
         self.loss.setFixedHeight(135)
         self.loss.count_in("")
         self.fill(
-            *(label("1  Footage", "heading"), self.source, row_of(self.adjust), self.plan),
+            *(label("1  Footage", "heading"), self.source, build_row(self.adjust), self.plan),
             *(
                 label("2  Train", "heading"),
                 *self.fields.values(),
-                row_of(self.train, self.save),
+                build_row(self.train, self.save),
                 self.bar,
                 self.loss,
                 self.status,
             ),
-            *(label("3  Use it", "heading"), row_of(self.forecast, self.try_it)),
+            *(label("3  Use it", "heading"), build_row(self.forecast, self.try_it)),
         )
         self.set_theme(theme)
         self._follow(Change.OPENED)
@@ -126,21 +128,21 @@ class LearnPanel(Page):
 
     def _follow(self, change: Change) -> None:
         if change is Change.OPENED:
-            self.errands.stop()
+            self.job_runner.stop()
             self._rounds, self._training = [], False
             self.status.setText("" if extra.is_installed() else extra.HOW_TO_GET)
         if change in (Change.OPENED, Change.EDITED):
             self._refresh()
 
     def _refresh(self) -> None:
-        scene, busy = self._document.scene, self.errands.busy
+        scene, busy = self._document.scene, self.job_runner.busy
         if (footage := scene.footage) is None:
             return
         end = "its end" if footage.end is None else f"{footage.end:g} s"
         self.source.setText(f"{Path(footage.source).name}, from {footage.start:g} s to {end}")
         self.plan.setText(
             "People make for the nearest exit."
-            if layout_of(scene).exits
+            if get_layout(scene).exits
             else "Draw the walls and the exit on the picture. With no exit, people follow the mean flow."
         )
         for name, field in self.fields.items():
@@ -148,21 +150,21 @@ class LearnPanel(Page):
             field.setEnabled(not self._training)
         self.train.setText("Cancel" if busy else "Train")
         self.train.setEnabled(extra.is_installed() or busy)
-        self.save.setEnabled(sources.material_of(scene) is not None)
+        self.save.setEnabled(sources.get_material(scene) is not None)
         for button in (self.adjust, self.forecast, self.try_it):
             button.setEnabled(not busy)
         self.bar.setHidden(not busy)
         self.loss.setHidden(not self._rounds and not self._training)
 
     def _start(self, job: str, *arguments: Any) -> None:
-        self.errands.start(f"simcore.learn.jobs:{job}", (self._scene, *arguments), self._hear, self._ended)
+        self.job_runner.start(f"simcore.learn.jobs:{job}", (self._scene, *arguments), self._hear, self._ended)
         self.status.setText("Getting ready…")
         self.bar.setValue(0)
         self._refresh()
 
     def _train_or_cancel(self) -> None:
-        if self.errands.busy:
-            self.errands.stop()
+        if self.job_runner.busy:
+            self.job_runner.stop()
             self._ended(
                 "Cancelled." + " The scene has the best material so far." * (self._training and bool(self._rounds))
             )
@@ -172,18 +174,18 @@ class LearnPanel(Page):
             self._start("learning", self.recipe)
 
     def _hear(self, news: Any) -> None:
-        from simcore.learn.news import Progress, Reading, Verdict
+        from simcore.learn.events import ForecastErrors, ReadingProgress, TrainingProgress
 
-        if isinstance(news, Reading):
+        if isinstance(news, ReadingProgress):
             self.status.setText("Reading the footage…")
             self.bar.setValue(round(100 * news.share))
-        elif isinstance(news, Progress):
+        elif isinstance(news, TrainingProgress):
             self._rounds.append(news)
             last = news.round == self.recipe.rounds
             self.status.setText("Testing…" if last else f"Round {news.round} of {self.recipe.rounds}")
             self.bar.setValue(100 * news.round // self.recipe.rounds)
             self._plot()
-        elif isinstance(news, Verdict):
+        elif isinstance(news, ForecastErrors):
             self.status.setText(news.in_words())
         else:
             self._made = news
@@ -208,7 +210,7 @@ class LearnPanel(Page):
             self.scene_made.emit(self._made, f"{self._document.name} what if")
 
     def _save(self) -> None:
-        material, suffix = sources.material_of(self._document.scene), sources.TRAINED.suffix
+        material, suffix = sources.get_material(self._document.scene), sources.TRAINED.suffix
         kinds = f"{sources.TRAINED.title} (*{suffix})"
         path = ask_where_to_save(self, "Save the trained crowd", self._document.name + suffix, kinds)
         if path is not None and material is not None:
@@ -217,7 +219,7 @@ class LearnPanel(Page):
     def _forecast(self) -> None:
         from app.learning.forecast_dialog import ForecastDialog
 
-        dialog = ForecastDialog(self, self._scene, self.errands, self._theme)
+        dialog = ForecastDialog(self, self._scene, self.job_runner, self._theme)
         dialog.what_if.connect(self._try)
         answer_to(dialog)
 
@@ -232,7 +234,5 @@ def _carried_along(scene: Scene, before: Footage) -> Scene:
     old = shapely.get_coordinates(scene.walkable)
     new = projected(old, scene.footage.to_metres() @ np.linalg.inv(before.to_metres()))
     matrix = np.linalg.lstsq(np.column_stack([old, np.ones(len(old))]), new)[0].T.astype(float)
-    drawn = [
-        place for place, element in scene.elements() if (place.key, element.name) != ("backdrops", sources.BACKDROP)
-    ]
+    drawn = [ref for ref, element in scene.elements() if (ref.key, element.name) != ("backdrops", sources.BACKDROP)]
     return transformed(scene, [FLOOR, *drawn], matrix).scene

@@ -4,14 +4,14 @@ from collections.abc import Iterator
 from typing import Any
 
 from app.output.pages import Figure, Heading, Part, Rows, Text
-from app.picture.still import draw_still
-from app.picture.theme import LIGHT
+from app.render.offscreen import draw_still
+from app.render.theme import LIGHT
 from simcore.frame import Frame
 from simcore.models import MODELS
 from simcore.parameters import Settings, declared
-from simcore.people.chance import Delay
+from simcore.people.random import Delay
 from simcore.scene.groups import Group, Source
-from simcore.scene.layout import floor_of, layout_of
+from simcore.scene.layout import build_floor, get_layout
 from simcore.scene.schema import FLUID_LISTS, Scene
 from simcore.scene.view import View
 from simcore.study.statistics import shown
@@ -27,7 +27,7 @@ def number(value: Any, digits: int = 1) -> str:
 
 def picture(scene: Scene, frame: Frame, caption: str, **view: Any) -> Figure:
     """As high as suits the floor."""
-    left, bottom, right, top = layout_of(scene).ground.bounds
+    left, bottom, right, top = get_layout(scene).ground.bounds
     height = (
         800 if "3d" in scene.model.traits() else int(min(max(_WIDTH * (top - bottom) / (right - left) + 130, 420), 820))
     )
@@ -60,7 +60,7 @@ def _group_row(scene: Scene, group: Group) -> list[str]:
         *["a goal"] * bool(group.goal),
     ]
     own = "".join(f"; {name} {shown(value)}" for name, value in group.model.items())
-    speed = "{:g} ± {:g} m/s".format(*scene.speeds_of(group))
+    speed = "{:g} ± {:g} m/s".format(*scene.speed_distribution(group))
     return [group.name, count, speed + own, _delay(group.delay), ", ".join(way) or "any exit"]
 
 
@@ -74,7 +74,9 @@ def _settings(element: Settings) -> str:
 
 def assumptions(scene: Scene, first: Frame, *, simulated: bool = True) -> Iterator[Part]:
     yield Heading("Plan")
-    yield picture(scene, first, f"At the start. The floor has {floor_of(scene).area.area:,.0f} m².", colour_by="group")
+    yield picture(
+        scene, first, f"At the start. The floor has {build_floor(scene).area.area:,.0f} m².", colour_by="group"
+    )
     if not simulated:
         return
     yield Heading("Assumptions")
@@ -84,13 +86,13 @@ def assumptions(scene: Scene, first: Frame, *, simulated: bool = True) -> Iterat
         ["door", door.name, "; ".join(filter(None, [f"{door.shape.length:.2f} m wide", _settings(door)]))]
         for door in scene.doors
     ]
-    for place, element in scene.elements(("zones", "links", "events", "forces", *FLUID_LISTS)):
-        others.append([place.key.removesuffix("s"), element.name, _settings(element) or "as usual"])
+    for ref, element in scene.elements(("zones", "links", "events", "forces", *FLUID_LISTS)):
+        others.append([ref.key.removesuffix("s"), element.name, _settings(element) or "as usual"])
     yield from capped(["Element", "Name", "Settings"], others)
-    model, idle = MODELS[scene.model.kind], scene.model.idle()
+    model, inactive = MODELS[scene.model.kind], scene.model.inactive()
     yield Heading(f"Model: {model.title}")
     yield Text(f"{model.summary} ({model.credit})")
-    yield Text(f"Validation: {model.standing} The manual's page on validation has the figures.")
+    yield Text(f"Validation: {model.validation_status} The manual's page on validation has the figures.")
     if material := getattr(scene.model, "material", None):
         yield Text(material.about)
     settings = [
@@ -100,8 +102,8 @@ def assumptions(scene: Scene, first: Frame, *, simulated: bool = True) -> Iterat
             "" if value == each.default else "changed",
         ]
         for name, each in declared(model.parameters).items()
-        if (value := getattr(scene.model, name)) is not None and name not in idle and not each.embeds
-        if each.telling or value != each.default
+        if (value := getattr(scene.model, name)) is not None and name not in inactive and not each.embeds
+        if each.primary or value != each.default
     ]
     yield Rows(["Parameter", "Value", ""], settings)
     yield Text(f"All others have their defaults. The time limit is {scene.duration:g} s.", "note")

@@ -6,20 +6,20 @@ from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any
 
-from app.output.film import RATES, write_film
-from app.output.looks import Look
 from app.output.pages import write_pages
-from app.output.run_report import Findings, run_report
+from app.output.picture_style import PictureStyle
+from app.output.run_report import RunResults, run_report
 from app.output.study_report import study_report
-from app.picture import trails
-from app.picture.still import png_bytes, start_qt_without_display
-from simcore.engine.running import run_scene, share_done
+from app.output.video import RATES, write_film
+from app.render import trails
+from app.render.offscreen import png_bytes, start_qt_without_display
+from simcore.engine.running import fraction_done, run_scene
 from simcore.errors import SimulationError
 from simcore.files import write_atomically
 from simcore.formats import run_folder
 from simcore.formats.measurements import read_measurements
-from simcore.replay.sources import Source, run_folder_of
-from simcore.replay.take import Take
+from simcore.replay.recording_files import RecordingFile, find_run_folder
+from simcore.replay.run_spec import RunSpec
 from simcore.study.folder import open_study, versions_in
 from simcore.version import __version__
 
@@ -28,39 +28,41 @@ _LEAD_FPS = 5
 _REPORT_FPS = 2
 
 
-def save_picture(take: Take, time: float, look: Look, path: Path, progress: Progress) -> str:
-    _application, easel = start_qt_without_display(), look.easel()
-    lead = 0 if take.scene.is_fluid else min(round(trails.LENGTH * _LEAD_FPS), int(time * _LEAD_FPS))
-    *earlier, last = take.frames([time - n / _LEAD_FPS for n in range(lead, -1, -1)], lambda now: progress(now / time))
+def save_picture(spec: RunSpec, time: float, look: PictureStyle, path: Path, progress: Progress) -> str:
+    _application, renderer = start_qt_without_display(), look.renderer()
+    lead = 0 if spec.scene.is_fluid else min(round(trails.LENGTH * _LEAD_FPS), int(time * _LEAD_FPS))
+    *earlier, last = spec.frames([time - n / _LEAD_FPS for n in range(lead, -1, -1)], lambda now: progress(now / time))
     for each in earlier:
-        easel.follow(*each)
-    write_atomically(path, png_bytes(easel.paint(*last)))
+        renderer.follow(*each)
+    write_atomically(path, png_bytes(renderer.paint(*last)))
     return f"{path} shows {last[1].time:g} s"
 
 
-def save_film(take: Take, span: tuple[float, float], speed: float, look: Look, path: Path, progress: Progress) -> str:
+def save_film(
+    spec: RunSpec, span: tuple[float, float], speed: float, look: PictureStyle, path: Path, progress: Progress
+) -> str:
     """`speed` is in simulated seconds to one of the video."""
-    _application, easel = start_qt_without_display(), look.easel()
-    start, end, fps = span[0], min(span[1], take.end), RATES[path.suffix.lower()]
+    _application, renderer = start_qt_without_display(), look.renderer()
+    start, end, fps = span[0], min(span[1], spec.end), RATES[path.suffix.lower()]
     times = itertools.takewhile(lambda time: time <= end + 1e-9, (start + n * speed / fps for n in itertools.count()))
 
     def images() -> Iterator[Any]:
-        for scene, frame in take.frames(times, lambda now: progress(now / end)):
+        for scene, frame in spec.frames(times, lambda now: progress(now / end)):
             progress(frame.time / max(end, 1e-9))
-            yield easel.paint(scene, frame)
+            yield renderer.paint(scene, frame)
 
     return f"{path} holds {write_film(path, images()) / fps:.1f} s of video"
 
 
-def save_run(take: Take, until: float, folder: Path, progress: Progress, fps: float = 10) -> str:
+def save_run(spec: RunSpec, until: float, folder: Path, progress: Progress, fps: float = 10) -> str:
     """It is run again, with what was done to it."""
     try:
         run_scene(
-            take.scene,
+            spec.scene,
             folder,
             fps=fps,
-            progress=lambda run: progress(share_done(run, until)),
-            interventions=take.log,
+            progress=lambda run: progress(fraction_done(run, until)),
+            interventions=spec.log,
             until=until,
         )
     except SimulationError as error:
@@ -68,32 +70,32 @@ def save_run(take: Take, until: float, folder: Path, progress: Progress, fps: fl
     return f"{folder} holds the run"
 
 
-def _findings(take: Take, progress: Progress) -> Findings:
+def _findings(spec: RunSpec, progress: Progress) -> RunResults:
     """A run's own figures are taken as they stand. Other recordings, and a run that was killed, are measured."""
-    assert take.source is not None
-    folder = run_folder_of(take.source.path)
-    log = run_folder.read_log(folder, take.scene) if folder else []
-    if folder and (folder / run_folder.SUMMARY).is_file() and take.scene == take.source.scene(bare=True):
+    assert spec.source is not None
+    folder = find_run_folder(spec.source.path)
+    log = run_folder.read_log(folder, spec.scene) if folder else []
+    if folder and (folder / run_folder.SUMMARY).is_file() and spec.scene == spec.source.scene(bare=True):
         has_frames = any((folder / name).exists() for name in (run_folder.TRAJECTORIES, run_folder.FIELDS))
         summary, tables = run_folder.read_summary(folder), read_measurements(folder / run_folder.MEASUREMENTS)
-        return Findings(take.scene, summary, tables, take.source.reel() if has_frames else None, log, True)
-    run = take.start()
+        return RunResults(spec.scene, summary, tables, spec.source.open() if has_frames else None, log, True)
+    run = spec.start()
     while not run.finished:
         run.run(until=run.time + 1)
         progress(run.time / run.scene.duration)
-    summary, simulated = run.summary() | {"jostle": __version__}, take.source.is_simulated
+    summary, simulated = run.summary() | {"jostle": __version__}, spec.source.is_simulated
     summary["warnings"] += ["These figures were measured afterwards, from the recorded frames."] * simulated
-    return Findings(take.scene, summary, run.measurements(), take.source.reel(), log, simulated)
+    return RunResults(spec.scene, summary, run.measurements(), spec.source.open(), log, simulated)
 
 
-def save_report(take: Take, until: float, path: Path, progress: Progress) -> str:
+def save_report(spec: RunSpec, until: float, path: Path, progress: Progress) -> str:
     _application = start_qt_without_display()
     with tempfile.TemporaryDirectory(prefix="jostle-", ignore_cleanup_errors=True) as folder:
-        if take.source is None:
-            fps = min(_REPORT_FPS, 12 / max(min(until, take.scene.duration), 1)) if take.scene.is_fluid else _REPORT_FPS
-            save_run(take, until, Path(folder), progress, fps)
-            take = Take((source := Source(Path(folder))).scene(bare=True), (), source)
-        write_pages(path, take.scene.title or "A run", list(run_report(_findings(take, progress))))
+        if spec.source is None:
+            fps = min(_REPORT_FPS, 12 / max(min(until, spec.scene.duration), 1)) if spec.scene.is_fluid else _REPORT_FPS
+            save_run(spec, until, Path(folder), progress, fps)
+            spec = RunSpec((source := RecordingFile(Path(folder))).scene(bare=True), (), source)
+        write_pages(path, spec.scene.title or "A run", list(run_report(_findings(spec, progress))))
     return f"{path} holds the report"
 
 

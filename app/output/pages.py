@@ -10,7 +10,7 @@ from PySide6.QtCore import QByteArray, QMarginsF, QSizeF, Qt
 from PySide6.QtGui import QFont, QImage, QPageLayout, QPageSize, QPainter, QPdfWriter, QTextDocument
 from PySide6.QtSvg import QSvgRenderer
 
-from app.picture.still import png_bytes
+from app.render.offscreen import png_bytes
 from simcore.files import replacing, write_atomically
 
 SUFFIXES = ".html", ".pdf"

@@ -8,13 +8,13 @@ import numpy as np
 from app.output.assumptions import NOT_CERTIFIED, assumptions, capped, number, picture
 from app.output.pages import Figure, Heading, Part, Rows, Text
 from simcore.formats.charts import SERIES, Curve, line_chart
-from simcore.formats.interventions import Hand, Intervention
+from simcore.formats.interventions import Intervention, StirFluid
 from simcore.formats.measurements import Table
 from simcore.frame import FloorMap, empty_frame
 from simcore.models import MODELS
-from simcore.replay.reels import Reel
+from simcore.replay.recordings import Recording
 from simcore.scene.editing import acting_changes
-from simcore.scene.layout import layout_of
+from simcore.scene.layout import get_layout
 from simcore.scene.schema import Scene
 
 _LOOKS = 200  # frames that the map of forces is made from, at most
@@ -26,11 +26,11 @@ _OF_FLUIDS = {
 }
 
 
-class Findings(NamedTuple):
+class RunResults(NamedTuple):
     scene: Scene
     summary: Mapping[str, Any]
     tables: Mapping[str, Table]
-    reel: Reel | None
+    recording: Recording | None
     """None for a run that recorded no frames."""
     log: Sequence[Intervention]
     simulated: bool
@@ -77,7 +77,7 @@ def _results(summary: Mapping[str, Any]) -> Iterator[Part]:
     yield Rows([], rows)
 
 
-def _flows(findings: Findings) -> Iterator[Part]:
+def _flows(findings: RunResults) -> Iterator[Part]:
     summary, counts = findings.summary, findings.tables.get("counts", {})
     exits, lines = (_curves(counts, "name", "count", kind) for kind in ("exit", "line"))
     if exits:
@@ -105,7 +105,7 @@ def _flows(findings: Findings) -> Iterator[Part]:
 
 def _highest(name: str, scene: Scene, patch: float, points: np.ndarray, values: np.ndarray) -> FloorMap:
     """Of values at some points, in square patches over the floor."""
-    low, high = np.reshape(layout_of(scene).ground.bounds, (2, 2))
+    low, high = np.reshape(get_layout(scene).ground.bounds, (2, 2))
     low -= patch / 100
     columns, rows = np.ceil((high - low) / patch).astype(int) + 1
     most, places = (
@@ -116,14 +116,14 @@ def _highest(name: str, scene: Scene, patch: float, points: np.ndarray, values: 
     return FloorMap(name, most, (*low, *(low + patch * np.array([columns, rows]))))
 
 
-def _maps(findings: Findings) -> Iterator[Part]:
-    scene, table, reel, model = (
+def _maps(findings: RunResults) -> Iterator[Part]:
+    scene, table, recording, model = (
         findings.scene,
         findings.tables.get("map", {}),
-        findings.reel,
+        findings.recording,
         MODELS[findings.scene.model.kind],
     )
-    patch = max(_PATCH, np.ptp(np.reshape(layout_of(scene).ground.bounds, (2, 2)), axis=0).max() / _MOST_PATCHES)
+    patch = max(_PATCH, np.ptp(np.reshape(get_layout(scene).ground.bounds, (2, 2)), axis=0).max() / _MOST_PATCHES)
     yield Heading("Density and force")
     if table.get("x_m"):
         points = np.column_stack([table["x_m"], table["y_m"]])
@@ -141,16 +141,17 @@ def _maps(findings: Findings) -> Iterator[Part]:
         )
     if areas := _curves(findings.tables.get("densities", {}), "area", "voronoi_density"):
         yield Figure(line_chart("Density (people/m²)", "seconds", areas), "In each area gauge, by Voronoi cells.")
-    if reel is None or model.continuum or model.strain not in reel.at(0).channels:
+    if recording is None or model.continuum or model.load_channel not in recording.at(0).channels:
         yield Text(
-            "There is no map of forces: " + ("no frames were recorded." if reel is None else "none were computed."),
+            "There is no map of forces: "
+            + ("no frames were recorded." if recording is None else "none were computed."),
             "note",
         )
         return
-    times = np.linspace(0, reel.end, min(_LOOKS, round(reel.end * reel.fps) + 1))
+    times = np.linspace(0, recording.end, min(_LOOKS, round(recording.end * recording.fps) + 1))
     maps = (
-        _highest(model.strain, scene, patch, each.positions, each.channels[model.strain])
-        for each in map(reel.at, times.tolist())
+        _highest(model.load_channel, scene, patch, each.positions, each.channels[model.load_channel])
+        for each in map(recording.at, times.tolist())
     )
     forces = next(maps)
     for each in maps:
@@ -160,7 +161,7 @@ def _maps(findings: Findings) -> Iterator[Part]:
     )
     yield picture(
         scene,
-        empty_frame(reel.end, floor_map=forces),
+        empty_frame(recording.end, floor_map=forces),
         caption,
         floor_map=forces.name,
         force_chains=False,
@@ -168,15 +169,20 @@ def _maps(findings: Findings) -> Iterator[Part]:
     )
 
 
-def _fluid(findings: Findings) -> Iterator[Part]:
-    scene, reel, gauges = findings.scene, findings.reel, findings.tables.get("gauges", {})
+def _fluid(findings: RunResults) -> Iterator[Part]:
+    scene, recording, gauges = findings.scene, findings.recording, findings.tables.get("gauges", {})
     yield Heading("Flow")
-    for share in (1 / 3, 1) if reel else ():
-        assert reel is not None
-        yield picture(scene, reel.at(share * reel.end), f"At {share * reel.end:.1f} s.")
-    if reel is not None:
+    for share in (1 / 3, 1) if recording else ():
+        assert recording is not None
+        yield picture(scene, recording.at(share * recording.end), f"At {share * recording.end:.1f} s.")
+    if recording is not None:
         yield picture(
-            scene, reel.at(reel.end), "The pressure at the end.", show="pressure", colour_limit=None, flow_lines="none"
+            scene,
+            recording.at(recording.end),
+            "The pressure at the end.",
+            show="pressure",
+            colour_limit=None,
+            flow_lines="none",
         )
     for column, title in _OF_FLUIDS.items():
         if column in gauges and (curves := _curves(gauges, "gauge", column)):
@@ -189,11 +195,11 @@ def _fluid(findings: Findings) -> Iterator[Part]:
     yield from capped(["Gauge", "Reading, in SI units", "Mean", "Least", "Greatest"], rows)
 
 
-def _interventions(findings: Findings) -> Iterator[Part]:
+def _interventions(findings: RunResults) -> Iterator[Part]:
     """Those of one kind that follow each other are one row."""
     rows, scene, summary = list[list[str]](), findings.scene, findings.summary
     for step, act in findings.log:
-        what = "a hand in the fluid" if isinstance(act, Hand) else "a push by hand"
+        what = "a hand in the fluid" if isinstance(act, StirFluid) else "a push by hand"
         if isinstance(act, Scene):
             what, scene = "changed: " + ", ".join(acting_changes(scene, act)[:4]), act
         if not rows or rows[-1][1] != what:
@@ -203,8 +209,8 @@ def _interventions(findings: Findings) -> Iterator[Part]:
         yield from capped(["From", "Intervention"], rows)
 
 
-def run_report(findings: Findings) -> Iterator[Part]:
-    scene, summary, reel = findings.scene, findings.summary, findings.reel
+def run_report(findings: RunResults) -> Iterator[Part]:
+    scene, summary, recording = findings.scene, findings.summary, findings.recording
     made = f"One run with the seed {scene.seed}" if findings.simulated else "Recorded trajectories, measured"
     yield Text(f"{made}, by Jostle {summary['jostle']}. {NOT_CERTIFIED}", "note")
     yield Heading("Results")
@@ -218,6 +224,6 @@ def run_report(findings: Findings) -> Iterator[Part]:
         ] * findings.simulated
     yield Heading("Warnings")
     yield from [Text(each, "warning") for each in summary["warnings"]] or [Text("None.")]
-    yield from assumptions(scene, reel.at(0) if reel else empty_frame(), simulated=findings.simulated)
+    yield from assumptions(scene, recording.at(0) if recording else empty_frame(), simulated=findings.simulated)
     yield from _interventions(findings)
     yield from _fluid(findings) if scene.is_fluid else (*_flows(findings), *_maps(findings))

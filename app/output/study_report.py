@@ -6,12 +6,12 @@ from contextlib import suppress
 
 from app.output.assumptions import NOT_CERTIFIED, assumptions, capped
 from app.output.pages import Figure, Heading, Part, Text
-from simcore.engine.places import lay_out
+from simcore.engine.setup.prepare import prepare_scene
 from simcore.errors import InputError
 from simcore.frame import empty_frame
-from simcore.study.folder import chart_of
+from simcore.study.folder import draw_chart
 from simcore.study.outcomes import DONE
-from simcore.study.statistics import Results, verdict_of
+from simcore.study.statistics import StudyResults, describe_best
 from simcore.version import __version__
 
 _MOST_FIGURES = 10
@@ -21,7 +21,7 @@ _METHOD = (
 )
 
 
-def study_report(results: Results, versions: Collection[str]) -> Iterator[Part]:
+def study_report(results: StudyResults, versions: Collection[str]) -> Iterator[Part]:
     study, figures = results.study, results.figures
     seeds = f"{study.scene.seed} to {study.scene.seed + study.seeds - 1}"
     made_by = ", ".join(sorted(versions)) or __version__
@@ -31,13 +31,13 @@ def study_report(results: Results, versions: Collection[str]) -> Iterator[Part]:
         "note",
     )
     yield Heading("Results")
-    yield Text(verdict_of(results, figures[0]) if figures else "No run has a figure yet.")
+    yield Text(describe_best(results, figures[0]) if figures else "No run has a figure yet.")
     yield Text(_METHOD, "note")
     for figure in figures[:1]:
-        yield Figure(chart_of(results, figure), "Its figures are in the table below.")
+        yield Figure(draw_chart(results, figure), "Its figures are in the table below.")
         yield from capped(*results.table(figure))
     for figure in figures[1:_MOST_FIGURES]:
-        yield Figure(chart_of(results, figure), verdict_of(results, figure))
+        yield Figure(draw_chart(results, figure), describe_best(results, figure))
     yield Heading("Warnings")
     notes = Counter(
         (name, outcome.status, outcome.message)
@@ -52,5 +52,5 @@ def study_report(results: Results, versions: Collection[str]) -> Iterator[Part]:
     )
     first = empty_frame()
     with suppress(InputError):
-        first = lay_out(study.scene).first_frame()
+        first = prepare_scene(study.scene).first_frame()
     yield from assumptions(study.scene, first)

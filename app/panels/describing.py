@@ -8,12 +8,12 @@ from shapely import Geometry
 
 from simcore.frame import Frame
 from simcore.measure.levels import LEVELS, level_of_service
-from simcore.measure.slices import figures_of
+from simcore.measure.slices import select_bodies
 from simcore.models import MODELS
 from simcore.people.bodies import BUILDS, LOADS
-from simcore.scene.elements import Door, Element, Exit, Force, Gauge, Tracks
+from simcore.scene.elements import Door, Element, Exit, Force, Gauge, MeasuredTracks
 from simcore.scene.groups import Group
-from simcore.scene.layout import layout_of
+from simcore.scene.layout import get_layout
 from simcore.scene.schema import Scene
 
 
@@ -28,7 +28,7 @@ def listed(ids: Sequence[object]) -> str:
     return ", ".join(map(str, ids[:12])) + f" and {len(ids) - 12} more" * (len(ids) > 12)
 
 
-def role_of(scene: Scene, element: Element) -> str:
+def describe_role(scene: Scene, element: Element) -> str:
     in_fluids = {
         Gauge: "It reads the fluid's velocity and the height of water; an area also the force on obstacles within it.",
         Exit: "An opening: fluid leaves through it, and air may enter.",
@@ -42,17 +42,17 @@ def describe(scene: Scene, element: Element) -> str:
         whom = f"ids {listed(element.ids)}" if element.ids is not None else element.group or "those in its area"
         peak = f"{np.hypot(x, y).max():,.4g} {'N/kg' if element.per_mass else 'N'}"
         return f"From {times[0]:g} to {times[-1]:g} s, up to {peak}.\nIt acts on {whom}."
-    if isinstance(element, Tracks):
+    if isinstance(element, MeasuredTracks):
         return f"{len({row[1] for row in element.table}):,} people, {len(element.table):,} points."
     if isinstance(element, Door):
-        out = any(exit.name == element.name for exit in layout_of(scene).exits)
+        out = any(exit.name == element.name for exit in get_layout(scene).exits)
         return "This one leads out." if out else "This one has floor on both sides."
     if not isinstance(element, Group):
         return measures(element.footprint)
     where = f"{element.size:,} given positions." if element.area is None else measures(element.area)
     if not scene.model.overridden(element.model).follows_route():
         return where
-    stops = {stop.name for stop in layout_of(scene).stops}
+    stops = {stop.name for stop in get_layout(scene).stops}
     if passed := [name for name in element.route if name in stops]:
         where += f"\nThey pass: {', then '.join(passed)}."
     if element.branches:
@@ -68,7 +68,7 @@ def describe_person(scene: Scene, frame: Frame | None, person: int) -> str:
         return "Not in the scene at this moment."
     lines = [f"Of {' '.join(group.name.split())}." for group in scene.all_groups[frame.groups[row] :][:1]]
     if frame.roster is not None:
-        body = figures_of(frame, slice(row, row + 1))
+        body = select_bodies(frame, slice(row, row + 1))
         load = f" with a {LOADS[body.carries[0]]}" * bool(body.carries[0])
         lines.append(f"{BUILDS[body.build[0]].capitalize()}{load}, {body.height[0]:.2f} m, {body.mass[0]:.0f} kg.")
         lines.append(f"Shoulders {100 * body.breadth[0]:.0f} cm, chest {100 * body.depth[0]:.0f} cm.")

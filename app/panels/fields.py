@@ -27,7 +27,7 @@ _FROM_A_FILE = "…"
 _WIDEST_SLIDER = 5000  # a range beyond this is typed, not dragged
 
 
-class Field(QWidget):
+class ParameterField(QWidget):
     """An optional field has a tick box, and its value is None while that is clear."""
 
     edited = Signal(object)
@@ -82,7 +82,7 @@ class Field(QWidget):
         pass
 
 
-class NumberField(Field):
+class NumberField(ParameterField):
     def _make_editors(self) -> list[QWidget]:
         low, high = self.parameter.limits or (0, 0)
         draggable = high - low <= _WIDEST_SLIDER
@@ -153,7 +153,7 @@ class NumberBox(QDoubleSpinBox):
         return QValidator.State.Acceptable if within else QValidator.State.Intermediate, text, position
 
 
-class ChoiceField(Field):
+class ChoiceField(ParameterField):
     def _make_editors(self) -> list[QWidget]:
         self.box = QComboBox()
         self.box.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
@@ -205,7 +205,7 @@ class FileField(ChoiceField):
             self.edited.emit(Path(name))
 
 
-class TextField(Field):
+class TextField(ParameterField):
     def _make_editors(self) -> list[QWidget]:
         self.box = QLineEdit()
         self._shown = ""
@@ -227,9 +227,9 @@ class TextField(Field):
             self.edited.emit(self.box.text())
 
 
-def field_for(parameter: Parameter, optional: bool) -> Field:
+def field_for(parameter: Parameter, optional: bool) -> ParameterField:
     if isinstance(parameter.default, bool):
-        return Field(parameter, False)
+        return ParameterField(parameter, False)
     if parameter.embeds:
         return FileField(parameter, False)
     kind = ChoiceField if parameter.choices else NumberField if parameter.limits else TextField

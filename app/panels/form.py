@@ -7,7 +7,7 @@ from typing import Any
 from PySide6.QtWidgets import QBoxLayout, QWidget
 
 from app.document import Document
-from app.panels.fields import Field, field_for
+from app.panels.fields import ParameterField, field_for
 from app.panels.widgets import column
 from simcore.errors import InputError
 from simcore.parameters import Parameter
@@ -33,7 +33,7 @@ class Form(QWidget):
     ) -> None:
         super().__init__()
         self._document, self._change = document, change
-        self.fields: dict[str, Field] = {}
+        self.fields: dict[str, ParameterField] = {}
         layout = column(self, spacing=24 if across else 5)
         if across:
             layout.setDirection(QBoxLayout.Direction.LeftToRight)

@@ -6,7 +6,7 @@ from PySide6.QtCore import QSize, Qt, Signal
 from PySide6.QtGui import QIcon, QKeyEvent, QShowEvent
 from PySide6.QtWidgets import QAbstractButton, QDialog, QDialogButtonBox, QGridLayout, QLineEdit, QToolButton, QWidget
 
-from app.panels.widgets import Page, column, label, stack_of
+from app.panels.widgets import ScrollPage, build_stack, column, label
 from simcore.models import MODELS
 from simcore.resources import resource
 from simcore.scene.schema import Scene
@@ -24,7 +24,7 @@ def blurb(scene: Scene) -> str:
 
 
 @cache
-def shelves() -> dict[str, dict[str, Scene]]:
+def scenes_by_topic() -> dict[str, dict[str, Scene]]:
     """The built-in scenes by topic and name. Long shelves come last."""
     topics: dict[str, dict[str, Scene]] = {}
     for name in sorted(builtin_scenes(), key=lambda name: name != FIRST_SCENE):
@@ -40,7 +40,7 @@ class Gallery(QDialog):
         super().__init__(parent)
         self.setWindowTitle("Gallery")
         self.cards: dict[str, QToolButton] = {}
-        self._shelves: list[tuple[QWidget, QGridLayout, dict[QWidget, str]]] = []
+        self._plot_panels: list[tuple[QWidget, QGridLayout, dict[QWidget, str]]] = []
         """Each with its cards, and the words that find them."""
         room = self.screen().availableSize()
         self._columns = min(max((room.width() - 120) // (_SHOWN.width() + 24), 1), _MOST_COLUMNS)
@@ -49,8 +49,8 @@ class Gallery(QDialog):
         self.search.textChanged.connect(self._filter)
         self.search.returnPressed.connect(self._choose_first)
         self._none = label("No scene has those words.", "muted")
-        page = Page()
-        page.fill(*(self._shelf(topic, scenes) for topic, scenes in shelves().items()), self._none)
+        page = ScrollPage()
+        page.fill(*(self._plot_pages(topic, scenes) for topic, scenes in scenes_by_topic().items()), self._none)
         page.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Close)
         buttons.rejected.connect(self.reject)
@@ -72,7 +72,7 @@ class Gallery(QDialog):
         elif isinstance(focused := self.focusWidget(), QAbstractButton):
             focused.click()
 
-    def _shelf(self, topic: str, scenes: dict[str, Scene]) -> QWidget:
+    def _plot_pages(self, topic: str, scenes: dict[str, Scene]) -> QWidget:
         grid = QGridLayout(row := QWidget())
         grid.setContentsMargins(0, 6, 0, 0)
         grid.setColumnStretch(self._columns, 1)
@@ -82,11 +82,11 @@ class Gallery(QDialog):
         }
         for card in cards:
             card.setParent(row)
-        self._shelves.append((shelf := stack_of(label(topic, "heading"), row), grid, cards))
+        self._plot_panels.append((shelf := build_stack(label(topic, "heading"), row), grid, cards))
         return shelf
 
     def _filter(self, text: str) -> None:
-        for shelf, grid, cards in self._shelves:
+        for shelf, grid, cards in self._plot_panels:
             found = [card for card, words in cards.items() if all(map(words.lower().count, text.lower().split()))]
             for card in cards:
                 grid.removeWidget(card)
@@ -94,7 +94,7 @@ class Gallery(QDialog):
             for number, card in enumerate(found):
                 grid.addWidget(card, *divmod(number, self._columns), Qt.AlignmentFlag.AlignTop)
             shelf.setVisible(bool(found))
-        self._none.setVisible(all(shelf.isHidden() for shelf, *_ in self._shelves))
+        self._none.setVisible(all(shelf.isHidden() for shelf, *_ in self._plot_panels))
 
     def _choose_first(self) -> None:
         if (name := next((name for name, card in self.cards.items() if card.isVisible()), None)) is not None:

@@ -9,9 +9,9 @@ from PySide6.QtCore import QSignalBlocker
 from PySide6.QtWidgets import QGridLayout, QWidget
 
 from app.document import Document
-from app.document.corners import corners_of, spliced
+from app.document.corners import get_corners, spliced
 from app.document.operations import Edit
-from app.document.reshaping import bounds_of, mapped_shape, reshaped, shift, stretch, transformed, turn
+from app.document.reshaping import compute_bounds, mapped_shape, reshaped, shift, stretch, transformed, turn
 from app.panels.fields import NumberBox
 from app.panels.widgets import label, spare_from_wheel, tooltip
 from simcore.errors import InputError
@@ -77,11 +77,11 @@ class GeometryForm(QWidget):
 
     def _values(self) -> dict[str, float]:
         scene, places = self._document.scene, self._document.selected
-        if (bounds := bounds_of(scene, places)) is None:
+        if (bounds := compute_bounds(scene, places)) is None:
             return {}
         values = dict(zip("xy", bounds.mean(axis=0), strict=True))
         shape = scene.element(places[0]).footprint
-        corners, alone = corners_of(shape), len(places) == 1
+        corners, alone = get_corners(shape), len(places) == 1
         if alone and shape.geom_type == "LineString" and len(corners) == 2:
             return values | {
                 "length": shape.length,
@@ -116,8 +116,8 @@ class GeometryForm(QWidget):
                 scene, places[0], mapped_shape(shape, stretch(value / old[name], value / old[name], middle))
             )
         if name in ("width", "height"):
-            factor, both = value / old[name], any(place.key == "backdrops" for place in places)
-            corner = shapely.total_bounds([scene.element(place).footprint for place in places])[:2]
+            factor, both = value / old[name], any(ref.key == "backdrops" for ref in places)
+            corner = shapely.total_bounds([scene.element(ref).footprint for ref in places])[:2]
             matrix = stretch(
                 factor if both or name == "width" else 1, factor if both or name == "height" else 1, corner
             )

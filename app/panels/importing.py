@@ -19,10 +19,10 @@ from PySide6.QtWidgets import (
 )
 
 from app.panels.dialogs import fit_within
-from app.panels.widgets import Splitter, column, label, row_of, spare_from_wheel, stack_of
-from app.picture.still import draw_still
-from app.picture.theme import Theme
-from simcore.engine.site import Site
+from app.panels.widgets import Splitter, build_row, build_stack, column, label, spare_from_wheel
+from app.render.offscreen import draw_still
+from app.render.theme import Theme
+from simcore.engine.setup.prepared_scene import PreparedScene
 from simcore.errors import InputError
 from simcore.formats.plans.assembling import assemble
 from simcore.formats.plans.drawing import ROLES, UNITS, Drawing, Imported
@@ -63,7 +63,7 @@ class ImportDialog(QDialog):
         self.roles: dict[str, QComboBox] = {}
         side = [*self._choices(plan), self.notes] if isinstance(plan, Drawing) else [self.notes]
         layout = column(self, margin=10)
-        layout.addWidget(Splitter(Qt.Orientation.Horizontal, {stack_of(*side): 380, self.preview: 0}), 1)
+        layout.addWidget(Splitter(Qt.Orientation.Horizontal, {build_stack(*side): 380, self.preview: 0}), 1)
         layout.addWidget(self.buttons)
         fit_within(self, parent, 1080, 620)
         self._assemble()
@@ -88,7 +88,7 @@ class ImportDialog(QDialog):
             table.setCellWidget(row, 2, self.roles[layer])
         units = {unit: _UNIT_NAMES[unit] + ", as the file says" * (unit == drawing.declared) for unit in UNITS}
         self.unit, self.size_label = _chooser(units, drawing.likely_unit(usual), self._assemble), label(role="heading")
-        return [table, row_of(label("Drawn in"), self.unit, None, self.size_label, margin=6)]
+        return [table, build_row(label("Drawn in"), self.unit, None, self.size_label, margin=6)]
 
     def _assemble(self) -> None:
         plan, self.imported, self._frame, notes = self._plan, None, empty_frame(), []
@@ -100,7 +100,7 @@ class ImportDialog(QDialog):
                 plan = assemble(plan, roles, unit)
             self.imported, notes = plan, list(plan.notes)
             if plan.scene.groups:
-                self._frame = Site(plan.scene).first_frame()
+                self._frame = PreparedScene(plan.scene).first_frame()
         except InputError as error:
             notes.insert(0, f"{'It will need mending' if self.imported else 'It cannot be imported so'}: {error}")
         self.notes.setPlainText("\n\n".join(notes))

@@ -7,26 +7,26 @@ from typing import Any
 from PySide6.QtWidgets import QComboBox, QWidget
 
 from app.document import Document
-from app.panels.fields import Field, NumberField, TextField
+from app.panels.fields import NumberField, ParameterField, TextField
 from app.panels.form import Form
 from app.panels.widgets import column, label, spare_from_wheel
 from simcore.errors import InputError
 from simcore.parameters import Parameter, declared
-from simcore.people.chance import Delay
+from simcore.people.random import Delay
 from simcore.scene.elements import Branching, Element
-from simcore.scene.schema import ROUTE_LISTS, Place
+from simcore.scene.schema import ROUTE_LISTS, ElementRef
 
 _LONGEST_LABEL = 22
 _BATCH = re.compile(r"(\d+(?:[.,]\d+)?) *s? *[:=] *(\d+)")
 
 
-class Part(QWidget):
+class KeyEditor(QWidget):
     """Edits one key of an element."""
 
-    def __init__(self, document: Document, place: Place, key: str) -> None:
+    def __init__(self, document: Document, ref: ElementRef, key: str) -> None:
         super().__init__()
-        self._document, self._place, self._key = document, place, key
-        self._path = f"{place.key}.{place.number}.{key}"
+        self._document, self._place, self._key = document, ref, key
+        self._path = f"{ref.key}.{ref.number}.{key}"
         self._column = column(self, spacing=5)
 
     @property
@@ -36,18 +36,18 @@ class Part(QWidget):
     def refresh(self) -> None:
         raise NotImplementedError
 
-    def _set(self, value: Any, field: Field) -> None:
+    def _set(self, value: Any, field: ParameterField) -> None:
         try:
             self._document.edit({self._path: value}, field.gesture)
         except InputError as error:
             field.show_error(f"Not applied: {error.reason}")
 
 
-class DelayPart(Part):
-    def __init__(self, document: Document, place: Place, key: str, title: str, help: str) -> None:
-        super().__init__(document, place, key)
-        self.tick = Field(Parameter(False, title, help), False)
-        restarts = place.key == "groups"
+class DelayEditor(KeyEditor):
+    def __init__(self, document: Document, ref: ElementRef, key: str, title: str, help: str) -> None:
+        super().__init__(document, ref, key)
+        self.tick = ParameterField(Parameter(False, title, help), False)
+        restarts = ref.key == "groups"
         self.tick.explain(restarts=restarts)
         self.tick.edited.connect(lambda on: self._set({} if on else None, self.tick))
         self.form = Form(document, declared(Delay), self._change, optional={"most"}, affects_run=restarts)
@@ -60,7 +60,7 @@ class DelayPart(Part):
         self.form.setVisible(self._value is not None)
         if (delay := self._value) is not None:
             self.form.show_values(dict(delay), {"most": max(2 * delay.mean, delay.least)})
-            self.form.hide_only(delay.idle())
+            self.form.hide_only(delay.inactive())
 
     def _change(self, name: str, value: Any) -> dict[str, Any]:
         keys = dict(self._value) | {name: value}
@@ -69,11 +69,11 @@ class DelayPart(Part):
         return {self._path: keys}
 
 
-class BranchesPart(Part):
+class BranchesEditor(KeyEditor):
     """A weight to each branch, whose tick takes it away, and a list to add another from."""
 
-    def __init__(self, document: Document, place: Place, title: str) -> None:
-        super().__init__(document, place, "branches")
+    def __init__(self, document: Document, ref: ElementRef, title: str) -> None:
+        super().__init__(document, ref, "branches")
         self.fields: dict[str, NumberField] = {}
         for name in self._value:
             text = " ".join(name.split())
@@ -94,7 +94,7 @@ class BranchesPart(Part):
     def refresh(self) -> None:
         for name, field in self.fields.items():
             field.show_value(self._value.get(name))
-        free = [each.name for place, each in self._document.scene.elements(ROUTE_LISTS) if place != self._place]
+        free = [each.name for ref, each in self._document.scene.elements(ROUTE_LISTS) if ref != self._place]
         self.adder.clear()
         self.adder.addItems(["Add a branch to…", *(name for name in free if name not in self._value)])
         self.adder.setEnabled(self.adder.count() > 1)
@@ -108,9 +108,9 @@ class BranchesPart(Part):
         self._set(weights if weight is not None or any(weights.values()) else {}, self.fields[name])
 
 
-class TimetablePart(Part):
-    def __init__(self, document: Document, place: Place) -> None:
-        super().__init__(document, place, "timetable")
+class TimetableEditor(KeyEditor):
+    def __init__(self, document: Document, ref: ElementRef) -> None:
+        super().__init__(document, ref, "timetable")
         help = "Seconds and head counts, as in 0: 120; 90: 80. They take the place of regular batches."
         self.field = TextField(Parameter("", "Timetable", help), False)
         self.field.explain(restarts=False)
@@ -128,13 +128,13 @@ class TimetablePart(Part):
             self._set([(float(time.replace(",", ".")), int(count)) for time, count in _BATCH.findall(text)], self.field)
 
 
-def parts_for(document: Document, place: Place, element: Element) -> dict[str, Part]:
+def build_editors(document: Document, ref: ElementRef, element: Element) -> dict[str, KeyEditor]:
     """By the key that each edits."""
-    makers: dict[str, Callable[[], Part]] = {
-        "timetable": lambda: TimetablePart(document, place),
-        "delay": lambda: DelayPart(document, place, "delay", "Reaction time", "How long they take to set off."),
-        "wait": lambda: DelayPart(document, place, "wait", "Wait here", "How long people stay before they go on."),
-        "branches": lambda: BranchesPart(document, place, "Then, by weight, to"),
+    makers: dict[str, Callable[[], KeyEditor]] = {
+        "timetable": lambda: TimetableEditor(document, ref),
+        "delay": lambda: DelayEditor(document, ref, "delay", "Reaction time", "How long they take to set off."),
+        "wait": lambda: DelayEditor(document, ref, "wait", "Wait here", "How long people stay before they go on."),
+        "branches": lambda: BranchesEditor(document, ref, "Then, by weight, to"),
     }
     return {
         key: make()

@@ -17,10 +17,10 @@ from PySide6.QtWidgets import QFrame, QTextBrowser
 
 from app.document import Change, Document
 from app.panels.dialogs import attempt
-from app.picture.theme import translucent
+from app.render.theme import translucent
 from simcore.errors import InputError
 from simcore.scene.editing import edit_scene
-from simcore.scene.lessons import Try
+from simcore.scene.lessons import LessonAction
 from simcore.scene.schema import Scene
 from simcore.scene.settings import taken_back
 
@@ -70,10 +70,10 @@ class LessonPanel(QTextBrowser):
         )
 
     @property
-    def _tries(self) -> tuple[Try, ...]:
+    def _tries(self) -> tuple[LessonAction, ...]:
         return self._document.scene.lesson.tries if self._document.scene.lesson else ()
 
-    def _is_on(self, attempt: Try) -> bool:
+    def _is_on(self, attempt: LessonAction) -> bool:
         with suppress(InputError):
             return edit_scene(self._document.scene, attempt.changes) == self._document.scene
         return False

@@ -9,24 +9,24 @@ from PySide6.QtWidgets import QCheckBox, QDialog, QHBoxLayout, QLineEdit, QPlain
 from app.document import Document
 from app.document.operations import Edit
 from app.panels.dialogs import answer_to, fit_within, ok_or_cancel
-from app.panels.fields import Field, field_for
+from app.panels.fields import ParameterField, field_for
 from app.panels.setting_box import SettingBox
-from app.panels.widgets import Page, column, label, push_button, row_of
+from app.panels.widgets import ScrollPage, build_row, column, label, push_button
 from simcore.errors import InputError
 from simcore.parameters import Parameter
 from simcore.scene.editing import edit_scene, value_at
-from simcore.scene.lessons import Lesson, Try
+from simcore.scene.lessons import Lesson, LessonAction
 from simcore.scene.schema import Scene
-from simcore.scene.settings import settings_of
+from simcore.scene.settings import list_settings
 
 _OUTLINE = "What this scene is.\n\n### Watch\n\n### Try\n\n### What it shows\n"
 _SLIDERS = 3
 
 
-class TryRow(QWidget):
+class LessonActionRow(QWidget):
     """One change to a button. One that was written with several keeps them until another setting is chosen."""
 
-    def __init__(self, scene: Scene, settings: Mapping[str, Parameter], given: Try | None) -> None:
+    def __init__(self, scene: Scene, settings: Mapping[str, Parameter], given: LessonAction | None) -> None:
         super().__init__()
         self._scene, self._settings, self.changes = scene, settings, dict[str, Any](given.changes if given else {})
         self.text, self.restart = QLineEdit(given.text if given else ""), QCheckBox("Start again")
@@ -36,7 +36,7 @@ class TryRow(QWidget):
         path = next(iter(self.changes)) if len(self.changes) == 1 and self.changes.keys() <= settings.keys() else ""
         self.setting = SettingBox(settings, path, ", ".join(self.changes) if given and not path else "Choose a setting")
         self.setting.activated.connect(lambda _: self._choose(None))
-        self.field: Field | None = None
+        self.field: ParameterField | None = None
         self._row, layout = QHBoxLayout(), column(self, spacing=3)
         layout.addWidget(self.text)
         layout.addLayout(self._row)
@@ -65,7 +65,7 @@ class LessonEditor(QDialog):
         self.setWindowTitle("Lesson")
         self._document, self._settings, lesson = (
             document,
-            settings_of(document.scene),
+            list_settings(document.scene),
             document.scene.lesson or Lesson(),
         )
         self.notes, self.problem = QPlainTextEdit(document.scene.notes or _OUTLINE), label(role="error", wrap=True)
@@ -76,24 +76,24 @@ class LessonEditor(QDialog):
             SettingBox(numbers, path, "None")
             for path in (*lesson.sliders, *[""] * _SLIDERS)[: max(_SLIDERS, len(lesson.sliders))]
         ]
-        self.rows: list[TryRow] = []
-        page, holder = Page(), QWidget()
+        self.rows: list[LessonActionRow] = []
+        page, holder = ScrollPage(), QWidget()
         self._rows = column(holder, spacing=14)
-        page.fill(holder, row_of(push_button("Add a button", "It makes one change, and plays", self.add)))
+        page.fill(holder, build_row(push_button("Add a button", "It makes one change, and plays", self.add)))
         layout = column(self, margin=10)
         layout.addWidget(label("Text, in Markdown", "heading"))
         layout.addWidget(self.notes, 2)
         layout.addWidget(label("Buttons, shown under the heading Try", "heading"))
         layout.addWidget(page, 3)
         layout.addWidget(label("Sliders when presenting; with none, the model's first three", "heading"))
-        for widget in (row_of(*self.sliders), self.problem, ok_or_cancel(self)):
+        for widget in (build_row(*self.sliders), self.problem, ok_or_cancel(self)):
             layout.addWidget(widget)
         for each in lesson.tries:
             self.add(each)
         fit_within(self, parent, 780, 660)
 
-    def add(self, given: Try | None = None) -> None:
-        self.rows.append(TryRow(self._document.scene, self._settings, given))
+    def add(self, given: LessonAction | None = None) -> None:
+        self.rows.append(LessonActionRow(self._document.scene, self._settings, given))
         self._rows.addWidget(self.rows[-1])
         self.rows[-1].show()
 
@@ -107,7 +107,9 @@ class LessonEditor(QDialog):
             except InputError as error:
                 self.problem.setText(f"Button {number}: {error}.")
                 return
-            tries.append(Try(text=row.text.text().strip(), changes=row.changes, restart=row.restart.isChecked()))
+            tries.append(
+                LessonAction(text=row.text.text().strip(), changes=row.changes, restart=row.restart.isChecked())
+            )
         sliders = tuple(dict.fromkeys(filter(None, (box.currentData() for box in self.sliders))))
         lesson = Lesson(tries=tuple(tries), sliders=sliders) if tries or sliders else None
         notes = "" if self.notes.toPlainText() == _OUTLINE and not tries else self.notes.toPlainText()

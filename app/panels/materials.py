@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QInputDialog
 from app.document import Change, Document
 from app.panels.fields import ChoiceField
 from app.panels.form import Form, at_path
-from app.panels.widgets import Page, label, push_button, row_of
+from app.panels.widgets import ScrollPage, build_row, label, push_button
 from simcore.errors import InputError
 from simcore.parameters import Parameter, declared
 from simcore.people.materials import Material, Materials, Pair
@@ -23,7 +23,7 @@ def offer_materials(field: Any, materials: Materials) -> None:
         field.offer({name: name for name in materials.names})
 
 
-class MaterialsPanel(Page):
+class MaterialsPanel(ScrollPage):
     def __init__(self, document: Document) -> None:
         super().__init__()
         self._document = document
@@ -46,7 +46,7 @@ class MaterialsPanel(Page):
         self.add = push_button("Add…", "Add a material, starting from a copy of this one", self._ask_and_add)
         self.remove = push_button("Remove", "Remove this material, if nothing is made of it", self._remove)
         self.stiffness, self.problem = label(role="muted", wrap=True), label(role="error", wrap=True)
-        buttons = row_of(self.add, self.remove)
+        buttons = build_row(self.add, self.remove)
         self.fill(self.which, self.kind, self.other, self.pair, self.stiffness, buttons, self.problem, self.usual)
         self._follow(Change.OPENED)
         document.subscribe(self._follow)

@@ -5,12 +5,12 @@ from PySide6.QtWidgets import QComboBox, QHBoxLayout, QPushButton, QToolButton, 
 
 from app.document import Change, Document
 from app.panels.form import Form, at_path
-from app.panels.widgets import Page, spare_from_wheel, tooltip
+from app.panels.widgets import ScrollPage, spare_from_wheel, tooltip
 from simcore.models import MODELS
 from simcore.parameters import declared
 
 
-class ModelPanel(Page):
+class ModelPanel(ScrollPage):
     def __init__(self, document: Document) -> None:
         super().__init__()
         self._document = document
@@ -22,10 +22,12 @@ class ModelPanel(Page):
         model = self._document.scene.model
         if model.kind != self._kind:
             self._build(model.kind)
-        idle = model.idle().intersection(*(model.overridden(g.model).idle() for g in self._document.scene.all_groups))
-        for form in (self.telling, self.advanced):
-            form.show_values(dict(model), model.in_force())
-            form.hide_only(idle)
+        inactive = model.inactive().intersection(
+            *(model.overridden(g.model).inactive() for g in self._document.scene.all_groups)
+        )
+        for form in (self.primary, self.advanced):
+            form.show_values(dict(model), model.effective_defaults())
+            form.hide_only(inactive)
         self.revert.setEnabled(model != self._document.as_saved.model)
 
     def _build(self, kind: str) -> None:
@@ -48,10 +50,10 @@ class ModelPanel(Page):
         row.addWidget(self.revert)
 
         parameters = declared(model.parameters).items()
-        self.telling = Form(document, {name: each for name, each in parameters if each.telling}, at_path("model."))
+        self.primary = Form(document, {name: each for name, each in parameters if each.primary}, at_path("model."))
         self.advanced = Form(
             document,
-            {name: each for name, each in parameters if not each.telling},
+            {name: each for name, each in parameters if not each.primary},
             at_path("model."),
             optional=[name for name, each in parameters if each.default is None],
         )
@@ -62,7 +64,7 @@ class ModelPanel(Page):
         self.more.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
         self.more.setArrowType(Qt.ArrowType.RightArrow)
         self.more.clicked.connect(self._toggle_advanced)
-        self.fill(heading, self.telling, self.more, self.advanced)
+        self.fill(heading, self.primary, self.more, self.advanced)
 
     def _switch(self, kind: str) -> None:
         if kind != self._kind:

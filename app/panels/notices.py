@@ -6,8 +6,8 @@ from PySide6.QtWidgets import QFrame, QWidget
 from app.document.operations import is_blank
 from app.panels.widgets import column, label, thin_bar
 from app.runner.status import Phase, Status
-from simcore.engine.site import people_word
-from simcore.scene.layout import layout_of
+from simcore.engine.setup.prepared_scene import count_people
+from simcore.scene.layout import get_layout
 from simcore.scene.schema import FLUID_LISTS, Scene
 
 
@@ -57,7 +57,7 @@ def next_step(scene: Scene, *, guided: bool) -> str:
     if scene.is_fluid:
         return "Draw Smoke, Water or an Inflow, and press Play." * (not any(scene.elements(FLUID_LISTS)))
     if scene.footage is not None:
-        if layout_of(scene).exits:
+        if get_layout(scene).exits:
             return "Train, forecast and ask what if in the Learn tab."
         return "Trace the floor with Room. " * is_blank(scene) + "Put a Door or an Exit where people leave."
     if is_blank(scene):
@@ -69,7 +69,7 @@ def next_step(scene: Scene, *, guided: bool) -> str:
     stays = any(group.goal or group.route or group.branches for group in scene.all_groups) or (
         scene.all_groups and not guided
     )
-    if not layout_of(scene).exits and not stays:
+    if not get_layout(scene).exits and not stays:
         return "Choose Door, and click an outer wall. Or draw an Exit."
     if not scene.all_groups:
         return "Choose Crowd, and drag over the floor to fill it with people."
@@ -91,8 +91,8 @@ def announce(banner: Banner, status: Status, advice: str = "", *, recorded: bool
     elif status.frame.fluid is not None:
         banner.say("The time limit is reached.")
     elif status.frame.head_count:
-        banner.say(f"The time limit is reached, with {people_word(status.frame.head_count)} inside.")
+        banner.say(f"The time limit is reached, with {count_people(status.frame.head_count)} inside.")
     elif status.exited:
-        banner.say(f"Everyone is out: {people_word(status.exited)} in {status.frame.time:.1f} s.")
+        banner.say(f"Everyone is out: {count_people(status.exited)} in {status.frame.time:.1f} s.")
     else:
         banner.say("There is nobody in this scene.")

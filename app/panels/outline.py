@@ -8,11 +8,11 @@ from app.document import Change, Document
 from app.document.operations import flagged, renamed
 from app.panels.dialogs import attempt
 from app.panels.widgets import icon, tooltip
-from app.picture.theme import SERIES, Theme
+from app.render.theme import SERIES, Theme
 from simcore.limits import LONGEST_RUN
 from simcore.scene.elements import Element
 from simcore.scene.groups import Group, Source
-from simcore.scene.schema import ELEMENT_LISTS, FLOOR, Place
+from simcore.scene.schema import ELEMENT_LISTS, FLOOR, ElementRef
 
 _LOOKS = {
     "groups": ("account-group", "source"),
@@ -46,7 +46,7 @@ def _head_count(group: Group) -> str:
     return f"{group.due_by(LONGEST_RUN):,}" if group.timetable else f"{group.size / group.every:.3g}/s"
 
 
-class Outline(QTreeWidget):
+class OutlinePanel(QTreeWidget):
     """A click on the eye or the lock beside an element hides or locks it."""
 
     visit = Signal()
@@ -90,18 +90,18 @@ class Outline(QTreeWidget):
             self.scrollToItem(self.items_at[place])
             self.editItem(self.items_at[place], 0)
 
-    def _place_of(self, item: QTreeWidgetItem) -> Place | None:
+    def _ref_at(self, item: QTreeWidgetItem) -> ElementRef | None:
         if (section := item.parent()) is None:
             return FLOOR if item is self.items_at[FLOOR] else None
-        return Place(section.data(0, Qt.ItemDataRole.UserRole), section.indexOfChild(item))
+        return ElementRef(section.data(0, Qt.ItemDataRole.UserRole), section.indexOfChild(item))
 
     def _picked(self) -> None:
-        self._document.select(*map(self._place_of, self.selectedItems()))
+        self._document.select(*map(self._ref_at, self.selectedItems()))
 
     def _clicked(self, item: QTreeWidgetItem, column: int) -> None:
         if item.childCount():
             item.setExpanded(not item.isExpanded())
-        elif column in _FLAGS and (place := self._place_of(item)) is not None:
+        elif column in _FLAGS and (place := self._ref_at(item)) is not None:
             self._document.apply(flagged(self._document.scene, [place], _FLAGS[column][0]))
 
     def _typed(self, item: QTreeWidgetItem) -> None:
@@ -111,7 +111,7 @@ class Outline(QTreeWidget):
             self._follow(Change.EDITED)
 
         document, name = self._document, item.text(0)
-        if (place := self._place_of(item) or FLOOR) != FLOOR:
+        if (place := self._ref_at(item) or FLOOR) != FLOOR:
             QTimer.singleShot(0, self, rename)  # once its editor has closed
 
     def _follow(self, change: Change) -> None:
@@ -133,8 +133,8 @@ class Outline(QTreeWidget):
     def _start(self) -> None:
         self.clear()
         self._icons: dict[tuple[str, str], QIcon] = {}
-        self._shown: dict[Place, Element] = {}
-        self.items_at: dict[Place | None, QTreeWidgetItem] = {}
+        self._shown: dict[ElementRef, Element] = {}
+        self.items_at: dict[ElementRef | None, QTreeWidgetItem] = {}
         for place, text, symbol in ((None, "Whole scene", "tune"), (FLOOR, "Floor", "floor-plan")):
             self.items_at[place] = QTreeWidgetItem(self, [text])
             self.items_at[place].setIcon(0, self._icon(symbol, self._theme.muted))
@@ -159,24 +159,24 @@ class Outline(QTreeWidget):
         section.setHidden(not elements)
         section.setText(0, _HEADINGS.get(key, key.capitalize()) + f" ({len(elements):,})" * (len(elements) > _LONG))
         while section.childCount() > len(elements):
-            place = Place(key, section.childCount() - 1)
-            section.removeChild(self.items_at.pop(place))
-            self._shown.pop(place, None)
-        for place, element in self._document.scene.elements([key]):
-            if place not in self.items_at:
-                self.items_at[place] = QTreeWidgetItem(section)
-            if self._shown.get(place) is not element:
-                self._shown[place] = element
-                self._dress(self.items_at[place], place, element)
+            ref = ElementRef(key, section.childCount() - 1)
+            section.removeChild(self.items_at.pop(ref))
+            self._shown.pop(ref, None)
+        for ref, element in self._document.scene.elements([key]):
+            if ref not in self.items_at:
+                self.items_at[ref] = QTreeWidgetItem(section)
+            if self._shown.get(ref) is not element:
+                self._shown[ref] = element
+                self._dress(self.items_at[ref], ref, element)
 
-    def _dress(self, item: QTreeWidgetItem, place: Place, element: Element) -> None:
-        theme, (symbol, colour) = self._theme, _LOOKS.get(place.key, ("shape-outline", "text"))
+    def _dress(self, item: QTreeWidgetItem, ref: ElementRef, element: Element) -> None:
+        theme, (symbol, colour) = self._theme, _LOOKS.get(ref.key, ("shape-outline", "text"))
         item.setFlags(item.flags() | Qt.ItemFlag.ItemIsEditable)
         item.setText(0, " ".join(element.name.split()))
         item.setToolTip(0, tooltip(f"{element.name}: double-click to zoom to it"))
         colour = getattr(theme, colour)
         if isinstance(element, Group):
-            colour = SERIES[(place.number + len(self._document.scene.groups) * (place.key == "sources")) % len(SERIES)]
+            colour = SERIES[(ref.number + len(self._document.scene.groups) * (ref.key == "sources")) % len(SERIES)]
             item.setText(1, _head_count(element))
             item.setTextAlignment(1, Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
         item.setIcon(0, self._icon(symbol, colour))

@@ -5,11 +5,11 @@ from concurrent.futures import Future, ThreadPoolExecutor
 from PySide6.QtCore import Qt, QTimer, Signal
 from PySide6.QtWidgets import QFrame, QListWidget, QListWidgetItem, QWidget
 
+from app.crash_report import LOG
 from app.document import Change, Document
-from app.mishaps import LOG
-from app.panels.widgets import column, label, row_of, tooltip
+from app.panels.widgets import build_row, column, label, tooltip
 from app.runner.status import Status
-from simcore.engine.problems import Problem, find_problems, problem_in
+from simcore.engine.setup.problems import Problem, find_problems, problem_in
 from simcore.scene.schema import Scene
 
 _PAUSE = 120  # ms between looks at whether the scene needs checking
@@ -39,7 +39,7 @@ class Problems(QWidget):
         for signal in (self.list.itemClicked, self.list.itemActivated):
             signal.connect(lambda item: self.chosen.emit(self.problems[self.list.row(item)]))
         layout = column(self, spacing=0)
-        layout.addWidget(row_of(self.heading, margin=5))
+        layout.addWidget(build_row(self.heading, margin=5))
         layout.addWidget(self.list)
         self.hide()
         self._timer = QTimer(self, interval=_PAUSE)
@@ -76,12 +76,10 @@ class Problems(QWidget):
 
     def _show(self) -> None:
         """Of the run's messages, those are left out that the check has said better."""
-        known = {problem.place for problem in self._found}
+        known = {problem.ref for problem in self._found}
         said = [problem_in(self._document.scene, text) for text in self._said]
         said = [
-            each
-            for each in said
-            if each.place not in known or not ("reach" in each.text or "off the floor" in each.text)
+            each for each in said if each.ref not in known or not ("reach" in each.text or "off the floor" in each.text)
         ]
         problems = [*filter(None, [self._document.refusal]), *self._found, *said]
         if problems != self.problems:
@@ -89,6 +87,6 @@ class Problems(QWidget):
             self.list.clear()
             for problem in problems[:_MOST]:
                 item = QListWidgetItem(problem.text, self.list)
-                item.setToolTip(tooltip("Click to see the place") if problem.place or problem.spot else "")
+                item.setToolTip(tooltip("Click to see the place") if problem.ref or problem.spot else "")
             self.heading.setText(f"Problems ({len(problems):,})")
             self.setVisible(bool(problems))

@@ -7,23 +7,23 @@ from PySide6.QtWidgets import QWidget
 
 from app.panels.dialogs import ask_for, tell
 from simcore.errors import InputError
-from simcore.formats.measured import UnstatedError
+from simcore.formats.measured import MissingUnitError
 from simcore.parameters import declared
-from simcore.replay.sources import Source
+from simcore.replay.recording_files import RecordingFile
 from simcore.scene.footage import Footage
 
 _USUAL = {"fps": 25.0, "unit": "m"}
 
 
-def ask_about(parent: QWidget, path: Path) -> Source | None:
+def ask_about(parent: QWidget, path: Path) -> RecordingFile | None:
     """None if it cannot be read, or the user gives up."""
     try:
-        Source(path).scene()
-    except UnstatedError as error:
+        RecordingFile(path).scene()
+    except MissingUnitError as error:
         questions = {name: replace(declared(Footage)[name], default=_USUAL[name], live=True) for name in error.lacking}
         answers = ask_for(parent, "Open the recording", questions, f"{path.name} does not say this of itself:")
-        return None if answers is None else Source(path, **answers)
+        return None if answers is None else RecordingFile(path, **answers)
     except InputError as error:
         tell(parent, "The recording cannot be opened.", str(error))
         return None
-    return Source(path)
+    return RecordingFile(path)

@@ -11,20 +11,20 @@ from PySide6.QtWidgets import QWidget
 
 from app.document import Change, Document
 from app.document.operations import holes_as_obstacles, renamed, rewritten
-from app.panels.describing import describe, describe_person, listed, measures, role_of
+from app.panels.describing import describe, describe_person, describe_role, listed, measures
 from app.panels.dialogs import attempt, edit_text
 from app.panels.fields import TextField
 from app.panels.form import Form, at_path
 from app.panels.geometry import GeometryForm
-from app.panels.journeys import Part, parts_for
-from app.panels.widgets import Page, label, push_button, row_of
+from app.panels.journeys import KeyEditor, build_editors
+from app.panels.widgets import ScrollPage, build_row, label, push_button
 from simcore.errors import InputError
 from simcore.frame import Frame
 from simcore.models import MODELS
 from simcore.parameters import Parameter, declared
 from simcore.scene.elements import Backdrop, Door, Element, Obstacle, Zone
 from simcore.scene.groups import Group, Source
-from simcore.scene.schema import FLOOR, Place, Scene
+from simcore.scene.schema import FLOOR, ElementRef, Scene
 from simcore.scene.storage import element_text, scene_text
 
 _STARTING_POINTS = {
@@ -43,31 +43,31 @@ _NAME = Parameter("", "Name", "Routes and results call it by this.")
 
 def _parameters_of(scene: Scene, element: Element) -> dict[str, Parameter]:
     """Those that mean something for this element in this scene."""
-    parameters, idle = dict(declared(type(element))), set()
+    parameters, inactive = dict(declared(type(element))), set()
     if "material" in parameters:
         parameters["material"] = replace(parameters["material"], choices={name: name for name in scene.materials.names})
     if not MODELS[scene.model.kind].materials:
-        idle.add("material")
+        inactive.add("material")
     if "3d" not in scene.model.traits():
-        idle |= {"base", "top", "rounded", "rise", "level"}
+        inactive |= {"base", "top", "rounded", "rise", "level"}
     if isinstance(element, Obstacle) and element.shape.area:
-        idle.add("thickness")
+        inactive.add("thickness")
     if isinstance(element, Group):
         if element.area is None:
-            idle |= {"count", "layout", "density"}
+            inactive |= {"count", "layout", "density"}
         if element.bodies is not None or not scene.is_shaped(element):
-            idle |= {"facing", "heading"}
-        if not scene.speeds_of(element)[1]:
-            idle.add("speed_distribution")
+            inactive |= {"facing", "heading"}
+        if not scene.speed_distribution(element)[1]:
+            inactive.add("speed_distribution")
     if isinstance(element, Source) and element.timetable:
-        idle |= {"count", "every", "start", "stop"}
+        inactive |= {"count", "every", "start", "stop"}
     if isinstance(element, Zone) and element.rises is None:
-        idle.add("down_factor")
+        inactive.add("down_factor")
     if isinstance(element, Door) and None in (element.opens_at, element.closes_at):
-        idle.add("every")
+        inactive.add("every")
     if isinstance(element, Door) and element.state != "scheduled":
-        idle |= {"opens_at", "closes_at", "every"}
-    return {name: each for name, each in parameters.items() if name not in idle}
+        inactive |= {"opens_at", "closes_at", "every"}
+    return {name: each for name, each in parameters.items() if name not in inactive}
 
 
 def _in_force(scene: Scene, subject: object) -> dict[str, float]:
@@ -79,11 +79,11 @@ def _in_force(scene: Scene, subject: object) -> dict[str, float]:
         return {"base": 0.0, "top": height, "level": height / 2}
     if not isinstance(subject, Group):
         return {}
-    speed, spread = scene.speeds_of(subject)
+    speed, spread = scene.speed_distribution(subject)
     return {"speed": speed, "speed_spread": spread, "queue_weight": scene.model.usual_queue_weight()}
 
 
-class SelectionPanel(Page):
+class SelectionPanel(ScrollPage):
     wanted = Signal(str)
     """The user wants something done to the selection that is the window's to do: the name of its command."""
 
@@ -101,8 +101,8 @@ class SelectionPanel(Page):
             self.description.setText(describe_person(self._document.scene, frame, self._document.picked[-1]))
 
     def _follow(self, change: Change) -> None:
-        document, scene, place = self._document, self._document.scene, self._document.selection
-        subject = scene if place is None else scene.element(place)
+        document, scene, ref = self._document, self._document.scene, self._document.selection
+        subject = scene if ref is None else scene.element(ref)
         kind = (
             [
                 *_parameters_of(scene, subject),
@@ -119,7 +119,7 @@ class SelectionPanel(Page):
         if document.picked:
             self.description.setText(describe_person(scene, self._frame, document.picked[-1]))
         elif isinstance(subject, Element):
-            role = "" if place == FLOOR else role_of(scene, subject)
+            role = "" if ref == FLOOR else describe_role(scene, subject)
             self.description.setText(f"{role}\n{describe(scene, subject)}".strip())
             self.name.show_value(subject.name)
         elif document.selected:
@@ -132,7 +132,7 @@ class SelectionPanel(Page):
             part.refresh()
         if self.own is not None and isinstance(subject, Group):
             self.own.show_values(subject.model, dict(scene.model))
-            self.own.hide_only(scene.model.overridden(subject.model).idle())
+            self.own.hide_only(scene.model.overridden(subject.model).inactive())
         if self.geometry_form is not None:
             self.geometry_form.refresh()
 
@@ -141,7 +141,7 @@ class SelectionPanel(Page):
         self.form: Form | None = None
         self.own: Form | None = None
         """A group's own values of model parameters."""
-        self.parts: dict[str, Part] = {}
+        self.parts: dict[str, KeyEditor] = {}
         self.description = label(role="muted", wrap=True)
         self.geometry_form = GeometryForm(document) if document.selected else None
         if document.picked:
@@ -151,7 +151,7 @@ class SelectionPanel(Page):
         elif self.geometry_form is not None:
             heading = label(f"{len(document.selected):,} elements", "heading")
             self.fill(
-                heading, self.description, self.geometry_form, row_of(self._asks("Delete", "delete", "Remove them"))
+                heading, self.description, self.geometry_form, build_row(self._asks("Delete", "delete", "Remove them"))
             )
         else:
             self.fill(*self._for_scene())
@@ -162,12 +162,12 @@ class SelectionPanel(Page):
     def _force_button(self) -> QWidget:
         return self._asks("Force table…", "force", "Let a force from a CSV file act on them")
 
-    def _text_button(self, place: Place | None) -> QWidget:
+    def _text_button(self, ref: ElementRef | None) -> QWidget:
         def edit() -> None:
             document = self._document
-            text = scene_text(document.scene) if place is None else element_text(document.scene.element(place))
+            text = scene_text(document.scene) if ref is None else element_text(document.scene.element(ref))
             edit_text(
-                self, "Edit as text", text, lambda new: document.apply(rewritten(document.scene, place, new)), code=True
+                self, "Edit as text", text, lambda new: document.apply(rewritten(document.scene, ref, new)), code=True
             )
 
         return push_button("As text…", "Edit every key of it, as it stands in the scene's file", edit)
@@ -175,7 +175,7 @@ class SelectionPanel(Page):
     def _for_people(self, picked: Sequence[int]) -> list[QWidget]:
         title = f"Person {picked[-1]}" + f" (with {listed(picked[:-1])})" * (len(picked) > 1)
         hint = label("Once you zoom in, the view follows them. Hold Shift and click to pick more.", "muted", wrap=True)
-        buttons = row_of(self._asks("Zoom to them", "visit", "Follow them from close up"), self._force_button())
+        buttons = build_row(self._asks("Zoom to them", "visit", "Follow them from close up"), self._force_button())
         return [label(title, "heading", wrap=True), self.description, buttons, hint]
 
     def _for_scene(self) -> list[QWidget]:
@@ -186,32 +186,32 @@ class SelectionPanel(Page):
         self.form.fields["title"].explain(restarts=False)
         notes = self._asks("Lesson…", "lesson", "Write the text and the buttons that are shown beside the scene")
         hint = "Click something in the scene, or in the list on the left, to see its settings."
-        return [self.form, self.description, row_of(notes, self._text_button(None)), label(hint, "muted", wrap=True)]
+        return [self.form, self.description, build_row(notes, self._text_button(None)), label(hint, "muted", wrap=True)]
 
-    def _rename(self, place: Place, name: str) -> None:
+    def _rename(self, ref: ElementRef, name: str) -> None:
         try:
-            self._document.apply(renamed(self._document.scene, place, name))
+            self._document.apply(renamed(self._document.scene, ref, name))
         except InputError:
             self.name.show_error("Not applied: another element has this name.")
 
-    def _turn(self, place: Place, angle: float) -> None:
-        rises = self._document.scene.zones[place.number].rises or 0.0
-        self._document.edit({f"zones.{place.number}.rises": round(math.remainder(rises + angle, math.tau), 4)})
+    def _turn(self, ref: ElementRef, angle: float) -> None:
+        rises = self._document.scene.zones[ref.number].rises or 0.0
+        self._document.edit({f"zones.{ref.number}.rises": round(math.remainder(rises + angle, math.tau), 4)})
 
-    def _for_element(self, scene: Scene, place: Place) -> list[QWidget]:
-        document, element, path = self._document, scene.element(place), f"{place.key}.{place.number}."
+    def _for_element(self, scene: Scene, ref: ElementRef) -> list[QWidget]:
+        document, element, path = self._document, scene.element(ref), f"{ref.key}.{ref.number}."
         parameters = _parameters_of(scene, element)
         optional = {name for name, each in parameters.items() if each.default is None} - {"count"}
         self.name = TextField(_NAME, False)
-        self.name.setEnabled(place != FLOOR)
-        self.name.edited.connect(lambda name: self._rename(place, name))
+        self.name.setEnabled(ref != FLOOR)
+        self.name.edited.connect(lambda name: self._rename(ref, name))
         self.form = Form(document, parameters, at_path(path), optional=optional, affects_run=False)
-        buttons = [self._text_button(place), self._asks("Delete", "delete", "Take it out of the scene")]
+        buttons = [self._text_button(ref), self._asks("Delete", "delete", "Take it out of the scene")]
         if isinstance(element, Backdrop):
             buttons.insert(
                 0, self._asks("Set scale", "scale", "Click two points of the picture, and give their distance")
             )
-        if place == FLOOR and shapely.get_num_interior_rings(shapely.get_parts(scene.walkable)).any():
+        if ref == FLOOR and shapely.get_num_interior_rings(shapely.get_parts(scene.walkable)).any():
             free = "Make an obstacle of each hole in the floor, to move or delete it"
             buttons.insert(
                 0,
@@ -224,20 +224,20 @@ class SelectionPanel(Page):
         turns = []
         if isinstance(element, Zone) and element.rises is not None:
             turns = [
-                push_button("Reverse", "Swap the top and the foot", lambda: self._turn(place, math.pi)),
-                push_button("Turn", "Let them rise across", lambda: self._turn(place, math.pi / 2)),
+                push_button("Reverse", "Swap the top and the foot", lambda: self._turn(ref, math.pi)),
+                push_button("Turn", "Let them rise across", lambda: self._turn(ref, math.pi / 2)),
             ]
         assert self.geometry_form is not None
-        self.parts = parts_for(document, place, element)
+        self.parts = build_editors(document, ref, element)
         if not isinstance(element, Group):
-            more = *[row_of(*turns)] * bool(turns), *self.parts.values()
-            return [self.name, self.description, self.geometry_form, self.form, *more, row_of(*buttons)]
+            more = *[build_row(*turns)] * bool(turns), *self.parts.values()
+            return [self.name, self.description, self.geometry_form, self.form, *more, build_row(*buttons)]
         for name in ("count", "layout", "density", "facing", "heading", "material"):
             if name in self.form.fields and not isinstance(element, Source):
                 self.form.fields[name].explain(restarts=True)
 
         def change(name: str, value: Any) -> dict[str, Any]:
-            values = dict(document.scene.element(place))["model"] | {name: value}
+            values = dict(document.scene.element(ref))["model"] | {name: value}
             return {f"{path}model": {key: each for key, each in values.items() if each is not None}}
 
         own = {name: each for name, each in declared(MODELS[scene.model.kind].parameters).items() if each.per_group}
@@ -246,7 +246,7 @@ class SelectionPanel(Page):
         return [
             *(self.name, self.description, route, self.form, *self.parts.values(), bodies),
             *(label("Place", "heading"), self.geometry_form),
-            *(label("Different from the model", "heading"), self.own, row_of(*buttons)),
+            *(label("Different from the model", "heading"), self.own, build_row(*buttons)),
         ]
 
     def _group_buttons(self, group: Group, path: str) -> list[QWidget]:
@@ -262,4 +262,4 @@ class SelectionPanel(Page):
         if group.population is not None:
             usual = "Give them the model's usual bodies again"
             bodies.append(push_button("Usual", usual, lambda: document.edit({f"{path}population": None})))
-        return [row_of(*route), row_of(*bodies)]
+        return [build_row(*route), build_row(*bodies)]

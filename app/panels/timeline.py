@@ -10,7 +10,7 @@ from PySide6.QtWidgets import QWidget
 
 from app.document import Document
 from app.panels.widgets import tooltip
-from app.picture.theme import Theme, translucent
+from app.render.theme import Theme, translucent
 
 _MOST_MARKS = 200
 _EDGE = 8  # pixels
@@ -19,7 +19,7 @@ _SHORTEST_LOOP = 0.1  # s
 _HELP = "Drag to go back, or to run ahead. Shift-drag to loop a stretch. Dots mark events, and ticks what you did."
 
 
-class Reach(NamedTuple):
+class TimelineState(NamedTuple):
     time: float = 0.0
     end: float = 0.0
     complete: bool = False
@@ -27,13 +27,13 @@ class Reach(NamedTuple):
     marks: Sequence[float] = ()
 
 
-class Timeline(QWidget):
+class TimelineBar(QWidget):
     sought = Signal(float)
     looped = Signal(object)
 
     def __init__(self, document: Document, theme: Theme) -> None:
         super().__init__()
-        self._document, self.theme, self._reach, self.span = document, theme, Reach(), 1.0
+        self._document, self.theme, self._reach, self.span = document, theme, TimelineState(), 1.0
         self._grip: tuple[float, bool] | None = None
         """Where a drag began, and whether it marks a loop."""
         self._drawn: object = None
@@ -44,7 +44,7 @@ class Timeline(QWidget):
         self.setCursor(Qt.CursorShape.PointingHandCursor)
         document.subscribe(lambda _: self.update())
 
-    def show_run(self, reach: Reach) -> None:
+    def show_run(self, reach: TimelineState) -> None:
         """It spans no more than the run needs, but holds still under the mouse."""
         self._reach = reach
         if self._grip is None:

@@ -7,9 +7,9 @@ from PySide6.QtGui import QAction
 from PySide6.QtWidgets import QHBoxLayout, QWidget
 
 from app.document import Document
-from app.panels.timeline import Reach, Timeline
+from app.panels.timeline import TimelineBar, TimelineState
 from app.panels.widgets import Slider, button, label
-from app.picture.theme import Theme
+from app.render.theme import Theme
 
 SPEEDS = (0.05, 0.1, 0.25, 0.5, 1.0, 2.0, 4.0, 10.0, 25.0, math.inf)
 
@@ -30,7 +30,7 @@ class Transport(QWidget):
         self.play_button = button(play, with_text=True)
         self.play_button.setObjectName("play")
         self.play_button.setFixedWidth(self.fontMetrics().horizontalAdvance("Pause") + 56)
-        self.timeline = Timeline(document, theme)
+        self.timeline = TimelineBar(document, theme)
         self._clock, self._limit, self._speed_text = label(), label(role="muted"), label()
         self._clock.setFixedWidth(self.fontMetrics().horizontalAdvance("000:00.00"))
         self._clock.setAlignment(Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
@@ -58,7 +58,7 @@ class Transport(QWidget):
         for widget in (label("Speed", "muted"), self.speed, self._speed_text):
             row.addWidget(widget, widget is self.speed)
 
-    def show_run(self, reach: Reach) -> None:
+    def show_run(self, reach: TimelineState) -> None:
         self.timeline.show_run(reach)
         self._clock.setText(clock_text(reach.time, 2))
         self._limit.setText(clock_text(self.timeline.span))

@@ -3,10 +3,10 @@
 from app.document import Change, Document
 from app.panels.fields import ChoiceField
 from app.panels.form import Form
-from app.panels.widgets import Page
-from app.picture.colouring import Ramp, colour_choices, colouring_of
-from app.picture.fluid.scales import ramp_of
-from app.picture.theme import LIGHT
+from app.panels.widgets import ScrollPage
+from app.render.colouring import Ramp, colour_choices, get_colouring
+from app.render.fluid.scales import get_ramp
+from app.render.theme import LIGHT
 from simcore.models import MODELS
 from simcore.parameters import declared
 from simcore.scene.view import View
@@ -26,7 +26,7 @@ def view_change(name: str, value: object) -> dict[str, object]:
     return {f"view.{name}": value} | others.get(name, {})
 
 
-class ViewPanel(Page):
+class ViewPanel(ScrollPage):
     def __init__(self, document: Document) -> None:
         super().__init__()
         self._document = document
@@ -43,10 +43,10 @@ class ViewPanel(Page):
         if isinstance(chooser, ChoiceField) and colour_choices(scene) != self._choices:
             self._choices = colour_choices(scene)
             chooser.offer(self._choices)
-        colouring = ramp_of(scene, LIGHT) if scene.is_fluid else colouring_of(scene)
+        colouring = get_ramp(scene, LIGHT) if scene.is_fluid else get_colouring(scene)
         top = colouring.top if isinstance(colouring, Ramp) else None
         self.form.show_values(dict(scene.view), {"colour_limit": top, "slice_height": USUAL_SLICE})
         of_contacts = set() if MODELS[scene.model.kind].mechanical else {"force_chains", "wall_loads"}
-        idle = _OF_FLUIDS | of_contacts | (set() if MODELS[scene.model.kind].foresees else {"foresight"})
-        self.form.hide_only(self.form.fields.keys() - _OF_FLUIDS - _OF_BOTH if scene.is_fluid else idle)
+        inactive = _OF_FLUIDS | of_contacts | (set() if MODELS[scene.model.kind].has_lookahead else {"foresight"})
+        self.form.hide_only(self.form.fields.keys() - _OF_FLUIDS - _OF_BOTH if scene.is_fluid else inactive)
         self.form.fields["colour_limit"].setEnabled(top is not None)

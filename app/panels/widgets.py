@@ -65,7 +65,7 @@ def thin_bar() -> QProgressBar:
     return bar
 
 
-def row_of(*widgets: QWidget | None, margin: int = 0, growing: int | None = None) -> QWidget:
+def build_row(*widgets: QWidget | None, margin: int = 0, growing: int | None = None) -> QWidget:
     """The spare width goes to the `growing` one, or where a None stands, or else to the end."""
     row = QWidget()
     layout = QHBoxLayout(row)
@@ -75,7 +75,7 @@ def row_of(*widgets: QWidget | None, margin: int = 0, growing: int | None = None
     return row
 
 
-def stack_of(*parts: QWidget, growing: int = -1, spacing: int = 0) -> QWidget:
+def build_stack(*parts: QWidget, growing: int = -1, spacing: int = 0) -> QWidget:
     """One above the other. One of them takes the spare height."""
     stack = QWidget()
     layout = column(stack, spacing=spacing)
@@ -91,7 +91,7 @@ def column(parent: QWidget, margin: int = 0, spacing: int = 6) -> QVBoxLayout:
     return layout
 
 
-class Page(QScrollArea):
+class ScrollPage(QScrollArea):
     """A scrolling column that can be filled afresh."""
 
     def __init__(self) -> None:
@@ -117,7 +117,7 @@ class Splitter(QSplitter):
 
     def __init__(self, orientation: Qt.Orientation, parts: dict[QWidget, int]) -> None:
         super().__init__(orientation, handleWidth=1, childrenCollapsible=False)
-        self._usual = self.arrangement = list(parts.values())
+        self._usual = self.window_state = list(parts.values())
         """The same, as the user has dragged them."""
         self._arranged = False
         for number, (part, size) in enumerate(parts.items()):
@@ -127,22 +127,22 @@ class Splitter(QSplitter):
 
     def arrange(self, sizes: list[int] | None = None) -> None:
         """With none, as at the first start."""
-        self.arrangement = [usual and size for usual, size in zip(self._usual, sizes or self._usual, strict=True)]
+        self.window_state = [usual and size for usual, size in zip(self._usual, sizes or self._usual, strict=True)]
         self._arranged = self.isVisible()
         if self._arranged:
             room = self.width() if self.orientation() == Qt.Orientation.Horizontal else self.height()
-            shown = sum(size for number, size in enumerate(self.arrangement) if not self._is_hidden(number))
-            self.setSizes([size or room - shown for size in self.arrangement])
+            shown = sum(size for number, size in enumerate(self.window_state) if not self._is_hidden(number))
+            self.setSizes([size or room - shown for size in self.window_state])
 
     def showEvent(self, event: QShowEvent) -> None:
         if not self._arranged:
-            self.arrange(self.arrangement)
+            self.arrange(self.window_state)
 
     def _is_hidden(self, number: int) -> bool:
         return (part := self.widget(number)) is None or part.isHidden()
 
     def _note(self) -> None:
-        self.arrangement = [old and (new or old) for old, new in zip(self.arrangement, self.sizes(), strict=True)]
+        self.window_state = [old and (new or old) for old, new in zip(self.window_state, self.sizes(), strict=True)]
 
 
 class Slider(QSlider):

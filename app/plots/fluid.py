@@ -5,15 +5,15 @@ from PySide6.QtGui import QAction
 
 from app.document import Change, Document
 from app.panels.widgets import button
-from app.picture.theme import Theme
+from app.plots.panel import PlotPanel
 from app.plots.plot import Plot
-from app.plots.shelf import Shelf
+from app.render.theme import Theme
 from simcore.fields import FluidSample
 
 _SHORTEST_SPAN = 5  # s
 
 
-class FluidPlots(Shelf):
+class FluidPlots(PlotPanel):
     _of = FluidSample
 
     def __init__(self, document: Document, theme: Theme, export: QAction) -> None:

@@ -8,20 +8,20 @@ from PySide6.QtWidgets import QButtonGroup, QSizePolicy, QToolButton, QWidget
 
 from app.document import Change, Document
 from app.panels.widgets import button, column
-from app.picture.colouring import LEVEL_COLOURS
-from app.picture.theme import Theme
 from app.plots.history import Curves, History
-from app.plots.keepsakes import Keepsakes
-from app.plots.plot import Diagram, Plot
-from app.plots.shelf import Shelf
-from app.plots.strain import StrainHistory
+from app.plots.loads import LoadHistory
+from app.plots.panel import PlotPanel
+from app.plots.plot import FundamentalDiagramPlot, Plot
+from app.plots.sample_buffer import SampleBuffer
 from app.plots.waves import PressurePlot, SpaceTime, StatesPlot
-from app.runner.status import Strain
+from app.render.colouring import LEVEL_COLOURS
+from app.render.theme import Theme
+from app.runner.status import LoadSample
 from simcore.arrays import Doubles
-from simcore.frame import UNREST, Sample
+from simcore.frame import TURBULENCE_MEASURES, Sample
 from simcore.measure.flow import FLOW_WINDOW
 from simcore.models import MODELS
-from simcore.scene.layout import layout_of
+from simcore.scene.layout import get_layout
 
 _SHORTEST_SPAN = 10  # s
 _FEW = 20  # people, who have no density to speak of
@@ -33,7 +33,7 @@ _PAGES = {
 }
 
 
-class LivePlots(Shelf):
+class LivePlots(PlotPanel):
     _of = Sample
 
     def __init__(self, document: Document, theme: Theme, export: QAction) -> None:
@@ -48,7 +48,7 @@ class LivePlots(Shelf):
         self.counts = Plot("N(t)", "How many are through each exit and line. Whoever turns back is taken off again.")
         self.flows = Plot("Flow (/s)", f"People a second through each exit and line, {lately}.")
         self.areas = Plot("Density (/m²)", "In each area gauge, by head count and by Voronoi cells.")
-        self.diagram = Diagram()
+        self.diagram = FundamentalDiagramPlot()
         self.levels = Plot(
             "Level", "How many people are at each of Fruin's levels of service.", LEVEL_COLOURS, filled=True
         )
@@ -77,18 +77,18 @@ class LivePlots(Shelf):
         self._fill([plot for page in self._pages for plot in page], self._page_chooser(export), theme)
 
     def clear(self) -> None:
-        self.strain, self._keepsakes = StrainHistory(), Keepsakes()
+        self.loads, self._samples = LoadHistory(), SampleBuffer()
         super().clear()
 
-    def _take(self, samples: Sequence[Sample | Strain]) -> None:
+    def _take(self, samples: Sequence[Sample | LoadSample]) -> None:
         super()._take(samples)
-        self._keepsakes.extend([sample for sample in samples if isinstance(sample, Sample)])
-        self.strain.extend([sample for sample in samples if isinstance(sample, Strain)])
+        self._samples.extend([sample for sample in samples if isinstance(sample, Sample)])
+        self.loads.extend([sample for sample in samples if isinstance(sample, LoadSample)])
 
     def _cut(self, time: float) -> None:
         super()._cut(time)
-        self._keepsakes.cut(time)
-        self.strain.cut(time)
+        self._samples.cut(time)
+        self.loads.cut(time)
 
     def _page_chooser(self, export: QAction) -> QWidget:
         chooser, self.page_buttons = QWidget(), QButtonGroup(self)
@@ -114,18 +114,18 @@ class LivePlots(Shelf):
 
     def _follow(self, change: Change) -> None:
         """Plots that could show nothing in this scene make room for the others."""
-        scene, (people, flow, density, strain) = self._document.scene, self.plots
+        scene, (people, flow, density, loads) = self._document.scene, self.plots
         if scene.is_fluid:
             return
         if change is Change.OPENED:
-            of_waves = scene.view.colour_by in UNREST or scene.is_continuum
+            of_waves = scene.view.colour_by in TURBULENCE_MEASURES or scene.is_continuum
             self.page_buttons.button(list(_PAGES).index("Waves") if of_waves else self._chosen).setChecked(True)
         model, lines = MODELS[scene.model.kind], any(not gauge.shape.area for gauge in scene.gauges)
-        strain.title = next(f"{each.label} ({each.unit})" for each in model.channels if each.name == model.strain)
+        loads.title = next(f"{each.label} ({each.unit})" for each in model.channels if each.name == model.load_channel)
         self.above.title = f"People above {scene.critical_density:g} /m²"
-        exits, many = bool(layout_of(scene).exits), sum(group.size for group in scene.groups) > _FEW
+        exits, many = bool(get_layout(scene).exits), sum(group.size for group in scene.groups) > _FEW
         useful = {
-            strain: model.mechanical or bool(self._document.picked),
+            loads: model.mechanical or bool(self._document.picked),
             people: exits or bool(scene.sources) or not scene.all_groups or self._document.recording is not None,
             flow: exits or lines or not scene.all_groups,
             density: bool(scene.sources) or many or not model.materials,
@@ -137,16 +137,16 @@ class LivePlots(Shelf):
         }
         for plot in self._all:
             plot.setVisible(plot in self._pages[self.page_buttons.checkedId()] and useful.get(plot, True))
-        for plot in (strain, self.above, self.velocity, self.space_time, self.states):
+        for plot in (loads, self.above, self.velocity, self.space_time, self.states):
             self._drawn.pop(plot, None)
 
     def _state(self, plot: Plot) -> object:
         follows = plot in (self.space_time, self.states, self.diagram)
-        return super()._state(plot), self.strain.count, self._cursor if follows else None
+        return super()._state(plot), self.loads.count, self._cursor if follows else None
 
     def _redraw(self, plot: Plot) -> None:
         scene, picked = self._document.scene, self._document.picked
-        span, lately = min(_SHORTEST_SPAN, scene.duration or 1), self._keepsakes.minute_to(self._cursor)
+        span, lately = min(_SHORTEST_SPAN, scene.duration or 1), self._samples.minute_to(self._cursor)
         if (source := self._sources.get(plot)) is not None:
             rival = self.rival if plot is not self.levels else None
             plot.show_curves(*source(self.history), span, source(rival) if rival else None)
@@ -161,5 +161,5 @@ class LivePlots(Shelf):
             self.diagram.show_rival(other.speeds if other else None)
         else:
             plot.show_curves(
-                *self.strain.velocities(picked[-1]) if plot is self.velocity else self.strain.curves(picked), span
+                *self.loads.velocities(picked[-1]) if plot is self.velocity else self.loads.curves(picked), span
             )

@@ -11,10 +11,10 @@ from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QLabel, QSizePolicy, QWidget
 
 from app.panels.widgets import column, tooltip
-from app.picture.theme import SERIES, Theme
 from app.plots.history import Curves
+from app.render.theme import SERIES, Theme
 from simcore.arrays import Doubles
-from simcore.formats.measurements import Table, table_of
+from simcore.formats.measurements import Table, build_table
 from simcore.measure.levels import diagram_densities, weidmann_speed
 
 
@@ -102,7 +102,7 @@ class Plot(QWidget):
     def table(self) -> Table:
         """What it shows, a row to each point."""
         rows = [(name, *point) for name, *points in self._points() for point in zip(*points, strict=True)]
-        return table_of(("curve", *self.axes), [(name, float(x), float(y)) for name, x, y in rows])
+        return build_table(("curve", *self.axes), [(name, float(x), float(y)) for name, x, y in rows])
 
     def _points(self) -> list[tuple[str, Doubles, Doubles]]:
         return self._shown
@@ -165,7 +165,7 @@ class Plot(QWidget):
         self.heading.setText(" &nbsp;".join([f"<b>{self.title}</b>", *keys]))
 
 
-class Diagram(Plot):
+class FundamentalDiagramPlot(Plot):
     """Speed against density, over Weidmann's curve."""
 
     axes = "density", "speed_m_s"

@@ -8,8 +8,8 @@ from PySide6.QtGui import QAction, QImage, QPainter
 from PySide6.QtSvg import QSvgGenerator
 
 from app.panels.dialogs import ask_where_to_save, attempt
-from app.picture.still import png_bytes
 from app.plots.plot import Plot
+from app.render.offscreen import png_bytes
 from simcore.errors import InputError
 from simcore.files import write_atomically
 from simcore.formats.measurements import table_text

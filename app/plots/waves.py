@@ -8,14 +8,14 @@ import numpy as np
 import pyqtgraph
 from PySide6.QtCore import QRectF, Qt
 
-from app.picture.colouring import SPEED, Ramp
-from app.picture.theme import SERIES, Theme
 from app.plots.history import Curves
 from app.plots.plot import Plot
+from app.render.colouring import SPEED, Ramp
+from app.render.theme import SERIES, Theme
 from simcore.arrays import Doubles
-from simcore.formats.measurements import Table, table_of
-from simcore.frame import TURBULENT, Sample, States, Strip
-from simcore.models.declaration import Diagram
+from simcore.formats.measurements import Table, build_table
+from simcore.frame import TURBULENT, ContinuumStates, Sample, Strip
+from simcore.models.declaration import FundamentalDiagram
 
 _CALMEST = 1e-3  # 1/s², at the foot of the scale
 _RECENT = 20  # samples
@@ -62,7 +62,7 @@ class SpaceTime(Plot):
         self.wave.setPen(pyqtgraph.mkPen(SERIES[5], width=3, style=Qt.PenStyle.DashLine))
         for item in (self.tracks, self.wave):
             self._view.addItem(item)
-        self._strips: list[tuple[float, Strip, States | None]] = []
+        self._strips: list[tuple[float, Strip, ContinuumStates | None]] = []
 
     def table(self) -> Table:
         rows = [
@@ -70,9 +70,9 @@ class SpaceTime(Plot):
             for time, strip, _ in self._strips
             for number, speed in enumerate(strip.speeds.tolist())
         ]
-        return table_of(("time_s", "along_m", "speed_m_s"), rows)
+        return build_table(("time_s", "along_m", "speed_m_s"), rows)
 
-    def show_strips(self, samples: Sequence[Sample], diagram: Diagram | None) -> None:
+    def show_strips(self, samples: Sequence[Sample], diagram: FundamentalDiagram | None) -> None:
         strips = [(each.time, each.strip, each.states) for each in samples if each.strip is not None]
         self._strips = [each for each in strips if each[1][:2] == strips[-1][1][:2]]
         self.image.setVisible(bool(self._strips))
@@ -92,7 +92,7 @@ class SpaceTime(Plot):
         along = html.escape(last.name[:20] or "the floor")
         self.heading.setText(f"<b>{self.title} along {along}</b> &nbsp;0&nbsp;{scale}&nbsp;{ramp.top:g}&nbsp;m/s")
 
-    def _show_theory(self, diagram: Diagram | None) -> None:
+    def _show_theory(self, diagram: FundamentalDiagram | None) -> None:
         for item in (self.tracks, self.wave):
             item.setData([], [])
         states = [each for *_, each in self._strips if each]
@@ -123,7 +123,7 @@ class StatesPlot(Plot):
     def _points(self) -> list[tuple[str, Doubles, Doubles]]:
         return [("states", self.points.data["x"], self.points.data["y"])]
 
-    def show_states(self, samples: Sequence[Sample], diagram: Diagram) -> None:
+    def show_states(self, samples: Sequence[Sample], diagram: FundamentalDiagram) -> None:
         states = [each.states for each in samples[-_RECENT:] if each.states]
         capacity = diagram.free_speed * diagram.critical
         densities, speeds = (np.concatenate([[], *(each[n] for each in states)]) for n in (0, 1))

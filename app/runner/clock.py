@@ -27,7 +27,7 @@ class Clock:
         self._read_at = now
         return self._due
 
-    def pace(self, shown: float) -> float | None:
+    def real_time_factor(self, shown: float) -> float | None:
         """The speed really achieved of late, once there is enough to go on."""
         now = time.perf_counter()
         self._history.append((now, shown))

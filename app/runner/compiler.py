@@ -3,7 +3,7 @@
 import threading
 from collections.abc import Iterable
 
-from simcore.engine.compilation import Compilation
+from simcore.engine.compiling.compilation import Compilation
 
 
 class Compiler:

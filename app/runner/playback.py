@@ -14,11 +14,11 @@ from app.document import Change, Document
 from app.document.operations import Edit
 from app.runner.status import Phase, Status
 from app.runner.worker import Worker
-from simcore.formats.interventions import Hand, Shove
+from simcore.formats.interventions import ApplyForce, StirFluid
 from simcore.formats.measurements import Table
 from simcore.scene.editing import acting_changes, fixed_changes
+from simcore.scene.scene_diff import restart_reason
 from simcore.scene.schema import Scene
-from simcore.scene.succession import restart_reason
 
 _POLL = 16  # ms
 _LEAD = 0.06  # real seconds by which one of two runs may be ahead of the other
@@ -30,10 +30,10 @@ class Playback(QObject):
     restarted = Signal()
     sampled = Signal(list)
 
-    def __init__(self, document: Document, parent: QObject, tapes: Path | None) -> None:
-        """With no folder for `tapes`, it only puts people in their starting places."""
+    def __init__(self, document: Document, parent: QObject, cache_folder: Path | None) -> None:
+        """With no folder for `cache_folder`, it only puts people in their starting places."""
         super().__init__(parent)
-        self._document, self._worker = document, Worker(tapes)
+        self._document, self._worker = document, Worker(cache_folder)
         self.status, self.playing, self._speed = Status(), False, 1.0
         self.loop: tuple[float, float] | None = None
         self._follower: Playback | None = None
@@ -123,13 +123,15 @@ class Playback(QObject):
 
     def push(self, ids: Sequence[int], force: ArrayLike) -> None:
         held = np.size(ids) and np.any(force)
-        self._worker.hold(Shove(ids=np.ravel(ids).tolist(), force=np.asarray(force).tolist()) if held else Shove())
+        self._worker.hold(
+            ApplyForce(ids=np.ravel(ids).tolist(), force=np.asarray(force).tolist()) if held else ApplyForce()
+        )
 
     def touch(self, place: tuple[float, float] | None, radius: float, stirs: bool) -> None:
         """Reaching into a fluid that is paused sets it going."""
         if place is not None and not self.playing:
             self.play()
-        self._worker.hold(Hand() if place is None else Hand(place=place, radius=radius, stirs=stirs))
+        self._worker.hold(StirFluid() if place is None else StirFluid(place=place, radius=radius, stirs=stirs))
 
     def measurements(self) -> dict[str, Table]:
         """Waits for the step that is under way."""
@@ -169,7 +171,7 @@ class Playback(QObject):
                 self.seek(time)
         elif change is Change.EDITED:
             self._running = scene
-            self._worker.adopt(scene)
+            self._worker.apply_scene(scene)
 
     def _needs_restart(self, scene: Scene) -> bool:
         """Only a run that is under way takes drawing in its stride; one that is not shows the new start."""

@@ -9,16 +9,16 @@ from typing import Any
 import numpy as np
 
 from app.runner.clock import Clock
-from app.runner.status import Phase, Rewound, Strain
-from simcore.engine.places import LaidOut
-from simcore.engine.run import Run
+from app.runner.status import LoadSample, Phase, Rewound
+from simcore.engine.backends.backend import Run
+from simcore.engine.setup.prepare import Prepared
 from simcore.engine.simulation import Simulation
 from simcore.errors import InputError, SimulationError
-from simcore.formats.interventions import Hand, Shove
+from simcore.formats.interventions import ApplyForce, StirFluid
 from simcore.frame import Frame
 from simcore.models import MODELS
-from simcore.replay.reels import shows
-from simcore.replay.take import Take
+from simcore.replay.recordings import has_view_data
+from simcore.replay.run_spec import RunSpec
 from simcore.replay.timeline import Timeline
 from simcore.scene.editing import acting_changes
 from simcore.scene.schema import Scene
@@ -35,19 +35,21 @@ class Player:
 
     def __init__(
         self,
-        take: Take,
-        site: LaidOut | None,
-        tapes: Path,
+        spec: RunSpec,
+        prepared: Prepared | None,
+        cache_folder: Path,
         clock: Clock,
         tell: Callable[[Any], None],
         report: Callable[..., None],
     ) -> None:
-        """`site` is the take's scene, laid out already. `tell` takes samples, and `report` the fields of a status."""
-        sites = [] if site is None else [site]
+        """`prepared` is the spec's scene, if it is ready. `tell` takes samples, and `report` the fields of a status."""
+        waiting = [] if prepared is None else [prepared]
         self.timeline = Timeline(
-            lambda listener: Simulation(sites.pop(), on_sample=listener) if sites else take.start(listener), tell, tapes
+            lambda listener: Simulation(waiting.pop(), on_sample=listener) if waiting else spec.start(listener),
+            tell,
+            cache_folder,
         )
-        self._take, self._scene, self._clock, self._tell, self._report = take, take.scene, clock, tell, report
+        self._spec, self._scene, self._clock, self._tell, self._report = spec, spec.scene, clock, tell, report
         self.playing, self.frame_wanted, self.limit = False, True, math.inf
         """Playing goes no further than the `limit`."""
         self.watched: Sequence[int] = ()
@@ -81,7 +83,7 @@ class Player:
         self.seek(min(self._goal, self._last) + steps * self.timeline.head.time_step)
         self._sought_at = 0.0
 
-    def adopt(self, scene: Scene) -> None:
+    def apply_scene(self, scene: Scene) -> None:
         acts, self._scene, head = acting_changes(self._scene, scene), scene, self.timeline.head
         if acts and not self.timeline.is_recording:
             self.go_on_from_here()
@@ -89,7 +91,7 @@ class Player:
             head.show_as(scene)
         self.refresh()
 
-    def hold(self, act: Shove | Hand) -> None:
+    def hold(self, act: ApplyForce | StirFluid) -> None:
         """Letting go of nothing is no intervention."""
         letting_go, kind = act == type(act)(), type(act)
         if not self.timeline.is_recording and (not letting_go or kind in self._holding):
@@ -121,15 +123,15 @@ class Player:
             skip = self.time + _LONGEST_SKIP if self._looking_back else math.inf
             self._goal = max(min(self._clock.due(self.time), self.limit, skip), self.time)
         goal = min(self._goal, self._last)
-        if line.step_of(goal) < line.head.steps or (line.is_recording and self.time > line.head.time):
+        if line.step_at(goal) < line.head.steps or (line.is_recording and self.time > line.head.time):
             wait = self._glimpse(goal)
             if wait is not None:
                 return wait
         run = line.run_for(goal)
-        if run.steps < line.step_of(goal) and not (run is line.head and run.finished):
+        if run.steps < line.step_at(goal) and not (run is line.head and run.finished):
             self._advance(run)
         goal = min(goal, self._last)
-        arrived = run.steps >= line.step_of(goal)
+        arrived = run.steps >= line.step_at(goal)
         if run.time >= self.time - _NEAR:
             self._stale |= min(goal, run.time) != self.time
             self.time = min(goal, run.time)
@@ -154,20 +156,20 @@ class Player:
 
     @property
     def _looking_back(self) -> bool:
-        return self.timeline.step_of(self.time) < self.timeline.step_of(self.timeline.end)
+        return self.timeline.step_at(self.time) < self.timeline.step_at(self.timeline.end)
 
     def _snapped(self, moment: float) -> float:
-        return round(self.timeline.step_of(moment) * self.timeline.head.time_step, 9)
+        return round(self.timeline.step_at(moment) * self.timeline.head.time_step, 9)
 
     def _glimpse(self, goal: float) -> float | None:
         """Show what was recorded. Returns a time to wait if that is all that is needed for now."""
         line = self.timeline
         rolling = self.playing and self._clock.speed >= 1 and not line.is_recording and not self._is_foreseeing
-        if rolling and not self.frame_wanted and self._frame is not None and shows(self._frame, self._scene):
+        if rolling and not self.frame_wanted and self._frame is not None and has_view_data(self._frame, self._scene):
             return _NAP
         wanted = rolling or (self._stale and not self._glimpsed)
         if wanted and (frame := line.glimpse(goal if rolling else self.time)) is not None:
-            if rolling and shows(frame, self._scene):
+            if rolling and has_view_data(frame, self._scene):
                 self.time, self._glimpsed = goal, False
                 self._publish(frame, line.scene_at(goal), line.exited_at(goal))
                 return _NAP
@@ -178,7 +180,7 @@ class Player:
 
     @property
     def _is_foreseeing(self) -> bool:
-        return bool(self.watched) and self._scene.view.foresight and MODELS[self._scene.model.kind].foresees
+        return bool(self.watched) and self._scene.view.foresight and MODELS[self._scene.model.kind].has_lookahead
 
     def _advance(self, run: Run) -> None:
         try:
@@ -187,13 +189,13 @@ class Player:
             self._failure, self._stale = str(error), True
             return
         if run is self.timeline.head and run.remaining and (self.watched or MODELS[run.scene.model.kind].mechanical):
-            self._note_strain(run)
+            self._note_loads(run)
 
-    def _note_strain(self, run: Run) -> None:
+    def _note_loads(self, run: Run) -> None:
         ids, values = run.strain()
         if len(ids):
             kept = slice(None) if len(ids) <= _SMALL_CROWD else np.isin(ids, self.watched)
-            strain = Strain(run.time, float(values.mean()), float(values.max()), ids[kept], values[kept])
+            strain = LoadSample(run.time, float(values.mean()), float(values.max()), ids[kept], values[kept])
             if self.watched:
                 strain = strain._replace(watched=self.watched[-1], velocity=run.velocities_of(self.watched)[-1])
             self._tell(strain)
@@ -214,12 +216,12 @@ class Player:
             error=self._failure * ended,
             frame=frame,
             exited=exited,
-            pace=self._clock.pace(frame.time) if self.playing and not ended else None,
-            warnings=(*self._refusal, *line.head.warnings, *(line.taping.warnings if line.taping else ())),
+            real_time_factor=self._clock.real_time_factor(frame.time) if self.playing and not ended else None,
+            warnings=(*self._refusal, *line.head.warnings, *(line.cache_writer.warnings if line.cache_writer else ())),
             scene=scene,
             end=line.end,
             complete=self._last < math.inf,
             marks=tuple(step * line.head.time_step for step, _ in line.log),
             looking_back=self._looking_back and not line.is_recording,
-            take=self._take._replace(scene=line.first_scene.model_copy(update=looks), log=tuple(line.log)),
+            spec=self._spec._replace(scene=line.first_scene.model_copy(update=looks), log=tuple(line.log)),
         )

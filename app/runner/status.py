@@ -11,7 +11,7 @@ from simcore.frame import Frame
 from simcore.scene.schema import Scene
 
 if TYPE_CHECKING:
-    from simcore.replay.take import Take
+    from simcore.replay.run_spec import RunSpec
 
 
 class Phase(Enum):
@@ -32,7 +32,7 @@ class Status:
     exited: int = 0
     compiled: float = 0.0
     """The share of the kernels, while compiling."""
-    pace: float | None = None
+    real_time_factor: float | None = None
     """Simulated seconds per real second, while playing."""
     error: str = ""
     warnings: tuple[str, ...] = ()
@@ -47,7 +47,7 @@ class Status:
     """The times of its interventions."""
     seeks: int = 0
     """Counts the seeks that it has heard of."""
-    take: "Take | None" = field(default=None, compare=False)
+    spec: "RunSpec | None" = field(default=None, compare=False)
 
     @property
     def time(self) -> float:
@@ -60,7 +60,7 @@ class Rewound(NamedTuple):
     time: float
 
 
-class Strain(NamedTuple):
+class LoadSample(NamedTuple):
     """How hard people were pressed in one step."""
 
     time: float

@@ -15,21 +15,21 @@ from pathlib import Path
 from queue import Empty, SimpleQueue
 from typing import TYPE_CHECKING, Any
 
-from app.mishaps import LOG
+from app.crash_report import LOG
 from app.runner.clock import Clock
 from app.runner.compiler import COMPILER
 from app.runner.status import Phase, Status
-from simcore.engine.compilation import PACKING
-from simcore.engine.places import LaidOut, lay_out
-from simcore.engine.site import Site
+from simcore.engine.compiling.compilation import PACKING
+from simcore.engine.setup.prepare import Prepared, prepare_scene
+from simcore.engine.setup.prepared_scene import PreparedScene
 from simcore.errors import InputError, SimulationError
-from simcore.formats.interventions import Hand, Shove
+from simcore.formats.interventions import ApplyForce, StirFluid
 from simcore.formats.measurements import Table
 from simcore.scene.schema import Scene
 
 if TYPE_CHECKING:
     from app.runner.player import Player
-    from simcore.replay.sources import Source
+    from simcore.replay.recording_files import RecordingFile
 
 _STACK = 16 * 2**20  # bytes: loading kernels overflows macOS's default
 _LAST_WAIT = 10  # s for the thread to end
@@ -43,9 +43,9 @@ def _load_kernels(kind: str) -> None:
     gc.collect()  # or the last run would be frozen with them
     gc.disable()
     try:
-        from simcore.engine.rehearsal import rehearse
+        from simcore.engine.compiling.warmup import warm_up
 
-        rehearse(kind)
+        warm_up(kind)
         gc.freeze()
     finally:
         gc.enable()
@@ -54,9 +54,9 @@ def _load_kernels(kind: str) -> None:
 class Worker:
     """The public methods are for the window's thread, and return at once."""
 
-    def __init__(self, tapes: Path | None) -> None:
-        """With no folder for `tapes`, it puts people in their starting places, and runs nothing."""
-        self._tapes, self.limit = tapes, math.inf
+    def __init__(self, cache_folder: Path | None) -> None:
+        """With no folder for `cache_folder`, it puts people in their starting places, and runs nothing."""
+        self._cache_folder, self.limit = cache_folder, math.inf
         """Playing goes no further than the `limit`."""
         self._commands: SimpleQueue[Callable[[], None] | None] = SimpleQueue()
         self._samples: deque[tuple[int, Any]] = deque()
@@ -65,7 +65,7 @@ class Worker:
         self._newest_run = self._newest_seek = self._seeks = 0
         self._newest_scene: Scene | None = None
 
-        self._coming: tuple[Scene, Source | None, LaidOut | None] | None = None
+        self._coming: tuple[Scene, RecordingFile | None, Prepared | None] | None = None
         self._scene: Scene | None = None
         self._player: Player | None = None
         self._settling: Iterator[int] | None = None
@@ -78,15 +78,15 @@ class Worker:
         self._thread.start()
         threading.stack_size(usual)
 
-    def load(self, scene: Scene, recording: Source | None) -> None:
+    def load(self, scene: Scene, recording: RecordingFile | None) -> None:
         """Start a new run, at time zero."""
         self._newest_run += 1
         self._commands.put(partial(self._load, scene, recording, self._newest_run))
 
-    def adopt(self, scene: Scene) -> None:
+    def apply_scene(self, scene: Scene) -> None:
         """Go on in an edited scene. Of several that are waiting, only the newest is taken up."""
         self._newest_scene = scene
-        self._commands.put(lambda: self._adopt(scene) if scene is self._newest_scene else None)
+        self._commands.put(lambda: self._apply_scene(scene) if scene is self._newest_scene else None)
 
     def play(self, playing: bool) -> None:
         self._commands.put(partial(setattr, self, "_playing", playing))
@@ -106,7 +106,7 @@ class Worker:
         self._commands.put(partial(setattr, self._clock, "speed", speed))
         self._ask(lambda player: player.refresh())
 
-    def hold(self, act: Shove | Hand) -> None:
+    def hold(self, act: ApplyForce | StirFluid) -> None:
         self._ask(lambda player: player.hold(act))
 
     def watch(self, ids: Sequence[int]) -> None:
@@ -170,7 +170,7 @@ class Worker:
             LOG.exception("The simulation failed")
             message = f"The run stopped on an unexpected error: {error!r}"
         self._drop_run()
-        self._report(phase=Phase.FAILED, error=message, pace=None, complete=True, take=None)
+        self._report(phase=Phase.FAILED, error=message, real_time_factor=None, complete=True, spec=None)
         return None
 
     def _report(self, **news: Any) -> None:
@@ -192,65 +192,79 @@ class Worker:
         player.limit, player.watched = self.limit, self._watched
         return player.work()
 
-    def _load(self, scene: Scene, recording: Source | None, run: int) -> None:
+    def _load(self, scene: Scene, recording: RecordingFile | None, run: int) -> None:
         self._drop_run()
         if run != self._newest_run:
             return
         self._status, self._scene, self._sought = Status(run), scene, 0.0
-        site, self._settling, self._loaded_at = None if recording else lay_out(scene), None, time.perf_counter()
-        self._coming = scene, recording, site
-        if site is not None and not site.unsettled:
-            self._report(frame=site.first_frame(), warnings=tuple(site.warnings))
+        prepared, self._settling, self._loaded_at = (
+            None if recording else prepare_scene(scene),
+            None,
+            time.perf_counter(),
+        )
+        self._coming = scene, recording, prepared
+        if prepared is not None and not prepared.unpacked:
+            self._report(frame=prepared.first_frame(), warnings=tuple(prepared.warnings))
 
-    def _start(self, scene: Scene, recording: Source | None, site: LaidOut | None) -> float | None:
-        kinds = [PACKING] if self._tapes is None else [scene.model.kind] if site is None else site.kernels_needed
+    def _start(self, scene: Scene, recording: RecordingFile | None, prepared: Prepared | None) -> float | None:
+        kinds = (
+            [PACKING]
+            if self._cache_folder is None
+            else [scene.model.kind]
+            if prepared is None
+            else prepared.kernels_needed
+        )
         for kind in kinds:
             if (share := COMPILER.progress(kind)) is not None:
-                frame = site.first_frame() if site is not None and self._status.frame is None else self._status.frame
+                frame = (
+                    prepared.first_frame()
+                    if prepared is not None and self._status.frame is None
+                    else self._status.frame
+                )
                 self._report(phase=Phase.COMPILING, compiled=share, frame=frame)
                 return 0.1
         for kind in kinds:
             _load_kernels(kind)
-        if isinstance(site, Site) and site.unsettled:
-            return self._settle(site)
+        if isinstance(prepared, PreparedScene) and prepared.unpacked:
+            return self._settle(prepared)
         self._coming = None
-        if self._tapes is None:
-            assert site is not None
-            self._report(phase=Phase.READY, frame=site.first_frame(), warnings=tuple(site.warnings))
+        if self._cache_folder is None:
+            assert prepared is not None
+            self._report(phase=Phase.READY, frame=prepared.first_frame(), warnings=tuple(prepared.warnings))
             return None
         from app.runner.player import Player
-        from simcore.replay.take import Take
+        from simcore.replay.run_spec import RunSpec
 
-        run, take = self._status.run, Take(scene, (), recording)
+        run, spec = self._status.run, RunSpec(scene, (), recording)
         self._player = player = Player(
-            take,
-            site,
-            self._tapes,
+            spec,
+            prepared,
+            self._cache_folder,
             self._clock,
             lambda sample: self._samples.append((run, sample)),
             lambda **news: self._report(**news, seeks=self._seeks),
         )
-        player.adopt(self._scene or scene)
+        player.apply_scene(self._scene or scene)
         player.play(self._playing)
         player.seek(self._sought)
         return 0
 
-    def _settle(self, site: Site) -> float:
+    def _settle(self, prepared: PreparedScene) -> float:
         """A tight packing is slowed down to be watched. Other placing is shown only if it takes long."""
-        from simcore.engine.settling import settling
+        from simcore.engine.setup.initial_packing import pack_bodies_stepwise
 
-        self._settling, started = self._settling or settling(site), time.perf_counter()
+        self._settling, started = self._settling or pack_bodies_stepwise(prepared), time.perf_counter()
         group = next(self._settling, None)
-        watched = group is not None and site.scene.groups[group].layout == "packed"
+        watched = group is not None and prepared.scene.groups[group].layout == "packed"
         if watched or (self._frame_wanted and started - self._loaded_at > _PATIENCE):
             self._frame_wanted = False
-            self._report(phase=Phase.PLACING, frame=site.first_frame())
+            self._report(phase=Phase.PLACING, frame=prepared.first_frame())
         return max(started + _PACKING_BEAT - time.perf_counter(), 0) if watched else 0
 
-    def _adopt(self, scene: Scene) -> None:
+    def _apply_scene(self, scene: Scene) -> None:
         self._scene = scene
         if self._player is not None:
-            self._player.adopt(scene)
+            self._player.apply_scene(scene)
 
     def _seek(self, moment: float, number: int) -> None:
         self._sought, self._seeks = moment, number

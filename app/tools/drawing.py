@@ -11,12 +11,12 @@ from shapely import Geometry
 from app.document.doors import Walls
 from app.document.operations import added
 from app.document.snapping import Snap, stepped
-from app.picture.marks import Tag, together
-from app.picture.theme import Theme
-from app.tools.sketching import (
+from app.render.marks import Tag, together
+from app.render.theme import Theme
+from app.tools.context import (
     REACH,
-    Bench,
-    BenchTool,
+    EditingTool,
+    ToolContext,
     crossing_problem,
     handle_marks,
     length_tag,
@@ -30,20 +30,20 @@ from simcore.arrays import Doubles
 from simcore.scene.elements import Door
 from simcore.scene.layout import opening
 
-Keys = Callable[[Bench, Geometry], dict[str, Any]]
+Keys = Callable[[ToolContext, Geometry], dict[str, Any]]
 """Those of the new element, from its shape."""
 
 _WALL_REACH = 22  # pixels from which a door finds its wall
 
 
-class Outline(BenchTool):
+class DrawPolygon(EditingTool):
     """A drag gives a rectangle or, for `lines`, one straight piece. Clicks give corners.
 
     A click on the first corner, a double click or Enter ends it.
     """
 
-    def __init__(self, bench: Bench, key: str, keys: Keys, *, lines: bool = False, boxes: bool = True) -> None:
-        super().__init__(bench)
+    def __init__(self, context: ToolContext, key: str, keys: Keys, *, lines: bool = False, boxes: bool = True) -> None:
+        super().__init__(context)
         self._key, self._keys, self._lines, self._boxes = key, keys, lines, boxes and not lines
         self._corners: list[Doubles] = []
         self._snap: Snap | None = None
@@ -52,15 +52,15 @@ class Outline(BenchTool):
 
     def hover(self, pointer: Pointer | None) -> None:
         anchor = self._corners[-1] if self._corners and not (self._dragging and self._boxes) else None
-        self._snap = pointer and self.bench.snap(pointer, anchor)
+        self._snap = pointer and self.context.snap(pointer, anchor)
         if pointer and len(self._corners) > 2:
-            first = self.bench.viewport.camera.pixel_at(*self._corners[0])
+            first = self.context.viewport.camera.pixel_at(*self._corners[0])
             self._snap = Snap(self._corners[0], "corner") if math.dist(first, pointer.pixel) < 2 * REACH else self._snap
 
     def press(self, pointer: Pointer) -> None:
         self._pressed = None if self._corners else pointer.pixel
         if not self._corners:
-            self._corners.append(self.bench.snap(pointer).point)
+            self._corners.append(self.context.snap(pointer).point)
 
     def drag(self, pointer: Pointer) -> None:
         self._dragging |= self._pressed is not None and math.dist(self._pressed, pointer.pixel) > REACH
@@ -97,20 +97,20 @@ class Outline(BenchTool):
         return busy
 
     def overlay(self, theme: Theme) -> Overlay:
-        pixel, corners = self.bench.pixel, self._corners
+        pixel, corners = self.context.pixel, self._corners
         shapes, tags = [snap_marks(self._snap, pixel, theme)], []
         points = [*corners, self._snap.point] if self._snap else corners
         if self._dragging and self._boxes:
             bounds = np.array([np.min(points, axis=0), np.max(points, axis=0)])
             shapes.append(outline_marks(shapely.box(*bounds.flat).boundary, pixel, theme.accent))
             tags = size_tags(bounds, theme)
-            if count := self._keys(self.bench, shapely.box(*bounds.flat)).get("count"):
+            if count := self._keys(self.context, shapely.box(*bounds.flat)).get("count"):
                 tags += [Tag(tuple(bounds.mean(axis=0)), (0, 0), f"{count:,} people", theme.accent)] * (
                     self._key == "groups"
                 )
         elif corners and len(points) > 1:
             colour = theme.error if self.document.refusal and self.document.refusal.spot else theme.accent
-            width = max(2, self.bench.options.thickness / pixel) if self._lines and self._key == "obstacles" else 2
+            width = max(2, self.context.options.thickness / pixel) if self._lines and self._key == "obstacles" else 2
             shapes[:0] = [
                 outline_marks(shapely.LineString(points), pixel, colour, width),
                 handle_marks(corners, pixel, theme, 3.5),
@@ -130,22 +130,22 @@ class Outline(BenchTool):
         self.document.refuse(crossing and crossing_problem(crossing))
 
     def _finish(self, shape: Geometry) -> None:
-        if self.bench.apply(lambda: added(self.document.scene, self._key, self._keys(self.bench, shape))):
+        if self.context.apply(lambda: added(self.document.scene, self._key, self._keys(self.context, shape))):
             self._corners = []
 
 
-class Round(BenchTool):
+class DrawCircle(EditingTool):
     """A click gives a circle of the usual size, and a drag from the middle any other."""
 
-    def __init__(self, bench: Bench, key: str, keys: Keys, radius: float) -> None:
-        super().__init__(bench)
+    def __init__(self, context: ToolContext, key: str, keys: Keys, radius: float) -> None:
+        super().__init__(context)
         self._key, self._keys, self._usual = key, keys, radius
         self._centre: Doubles | None = None
         self._pressed: Pixel | None = None
         self._radius = radius
 
     def hover(self, pointer: Pointer | None) -> None:
-        self._centre, self._radius = pointer and self.bench.snap(pointer).point, self._usual
+        self._centre, self._radius = pointer and self.context.snap(pointer).point, self._usual
 
     def press(self, pointer: Pointer) -> None:
         self.hover(pointer)
@@ -153,14 +153,14 @@ class Round(BenchTool):
 
     def drag(self, pointer: Pointer) -> None:
         if self._pressed is not None and (pixels := math.dist(self._pressed, pointer.pixel)) > REACH:
-            radius, step = pixels * self.bench.pixel, 0.005 if pointer.free else self.bench.step / 2
+            radius, step = pixels * self.context.pixel, 0.005 if pointer.free else self.context.step / 2
             self._radius = max(float(stepped(np.array(radius), step)), step)
 
     def release(self, pointer: Pointer) -> None:
         self.drag(pointer)
         if self._pressed is not None and self._centre is not None:
             shape = circle(self._centre, self._radius)
-            self.bench.apply(lambda: added(self.document.scene, self._key, self._keys(self.bench, shape)))
+            self.context.apply(lambda: added(self.document.scene, self._key, self._keys(self.context, shape)))
         self.cancel()
 
     def cancel(self) -> bool:
@@ -172,25 +172,25 @@ class Round(BenchTool):
             return super().overlay(theme)
         x, y = self._centre
         tag = Tag((x, y + self._radius), (0, 1.3), f"{metres(2 * self._radius)} across", theme.accent)
-        return outline_marks(circle(self._centre, self._radius), self.bench.pixel, theme.accent), [tag]
+        return outline_marks(circle(self._centre, self._radius), self.context.pixel, theme.accent), [tag]
 
 
 def circle(centre: Doubles, radius: float) -> Geometry:
     return shapely.transform(shapely.Point(centre).buffer(radius, quad_segs=6), lambda points: points.round(4))
 
 
-class CutDoor(BenchTool):
+class CutDoor(EditingTool):
     """A click on a wall sets a door of the usual width, and a drag along it one of any other."""
 
-    def __init__(self, bench: Bench, keys: Mapping[str, Any] | None = None) -> None:
-        super().__init__(bench)
+    def __init__(self, context: ToolContext, keys: Mapping[str, Any] | None = None) -> None:
+        super().__init__(context)
         self._keys = keys or {}
         self._door: dict[str, Any] | None = None
         self._first: tuple[Pixel, dict[str, Any]] | None = None
         self._walls: tuple[object, Walls] | None = None
 
     def hover(self, pointer: Pointer | None) -> None:
-        self._door = pointer and self._door_at(pointer, self.bench.options.width)
+        self._door = pointer and self._door_at(pointer, self.context.options.width)
 
     def press(self, pointer: Pointer) -> None:
         self.hover(pointer)
@@ -202,16 +202,16 @@ class CutDoor(BenchTool):
             return
         ends, step = (
             shapely.get_coordinates(self._first[1]["shape"]),
-            0.01 if pointer.free else min(self.bench.step, 0.1),
+            0.01 if pointer.free else min(self.context.step, 0.1),
         )
         start, along = ends.mean(axis=0), (ends[1] - ends[0]) / math.dist(*ends)
-        if width := stepped((self.bench.place_of(pointer) - start) @ along, step):
+        if width := stepped((self.context.place_of(pointer) - start) @ along, step):
             self._door = self._first[1] | {"shape": shapely.LineString(np.round([start, start + width * along], 4))}
 
     def release(self, pointer: Pointer) -> None:
         self.drag(pointer)
         if self._first is not None and (door := self._door) is not None:
-            self.bench.apply(lambda: added(self.document.scene, "doors", {**door, **self._keys}))
+            self.context.apply(lambda: added(self.document.scene, "doors", {**door, **self._keys}))
         self.cancel()
 
     def cancel(self) -> bool:
@@ -221,7 +221,7 @@ class CutDoor(BenchTool):
     def overlay(self, theme: Theme) -> Overlay:
         if self._door is None:
             return super().overlay(theme)
-        line, pixel = self._door["shape"], self.bench.pixel
+        line, pixel = self._door["shape"], self.context.pixel
         shapes = [
             outline_marks(line, pixel, theme.floor, 5),
             outline_marks(opening(Door.model_construct(**self._door)), pixel, theme.accent),
@@ -230,21 +230,25 @@ class CutDoor(BenchTool):
         return together(shapes), [length_tag(start, end, theme, angle=False)]
 
     def _door_at(self, pointer: Pointer, width: float) -> dict[str, Any] | None:
-        bench = self.bench
-        if self._walls is None or self._walls[0] is not bench.viewport.plan:
-            self._walls = bench.viewport.plan, Walls(self.document.scene)
+        context = self.context
+        if self._walls is None or self._walls[0] is not context.viewport.plan:
+            self._walls = context.viewport.plan, Walls(self.document.scene)
         return self._walls[1].door_at(
-            bench.place_of(pointer), width, _WALL_REACH * bench.pixel, bench.step * (not pointer.free)
+            context.place_of(pointer), width, _WALL_REACH * context.pixel, context.step * (not pointer.free)
         )
 
 
-class Ruler(BenchTool):
+class Ruler(EditingTool):
     """A drag, or two clicks. `measured` is told the two ends."""
 
     def __init__(
-        self, bench: Bench, measured: Callable[[Doubles, Doubles], None] | None = None, *, snapping: bool = False
+        self,
+        context: ToolContext,
+        measured: Callable[[Doubles, Doubles], None] | None = None,
+        *,
+        snapping: bool = False,
     ) -> None:
-        super().__init__(bench)
+        super().__init__(context)
         self._measured, self._snapping = measured, snapping or not measured
         self._start: Doubles | None = None
         self._snap: Snap | None = None
@@ -254,7 +258,7 @@ class Ruler(BenchTool):
     def hover(self, pointer: Pointer | None) -> None:
         if pointer is not None and not self._done:
             free = pointer if self._snapping else pointer._replace(free=True)
-            self._snap = self.bench.snap(free, self._start)
+            self._snap = self.context.snap(free, self._start)
 
     def press(self, pointer: Pointer) -> None:
         if self._start is None or self._done:
@@ -277,7 +281,7 @@ class Ruler(BenchTool):
         return busy
 
     def overlay(self, theme: Theme) -> Overlay:
-        pixel = self.bench.pixel
+        pixel = self.context.pixel
         if self._start is None or self._snap is None or (self._start == self._snap.point).all():
             return snap_marks(self._snap, pixel, theme), []
         ends = [self._start, self._snap.point]

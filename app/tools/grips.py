@@ -8,33 +8,33 @@ import numpy as np
 import shapely
 from shapely import Geometry
 
-from app.document.corners import corners_of, spliced
+from app.document.corners import get_corners, spliced
 from app.document.doors import Walls
 from app.document.operations import Edit, changed
 from app.document.reshaping import mapped, mapped_shape, reshaped, shift, stretch, transformed, turn
 from app.document.snapping import ANGLE, Snapper, stepped
-from app.picture.marks import Tag
-from app.picture.theme import Theme
-from app.tools.sketching import Bench, length_tag, metres, size_tags
+from app.render.marks import Tag
+from app.render.theme import Theme
+from app.tools.context import ToolContext, length_tag, metres, size_tags
 from app.viewport.tool import Pointer
 from simcore.arrays import Doubles
-from simcore.scene.schema import Place
+from simcore.scene.schema import ElementRef
 
 _MOST_SKETCHED = 1500  # corners beyond which only a line round the selection follows the hand
 _LEAST = 0.05  # m to which a side can be shrunk
 
 
 class Grip(ABC):
-    def __init__(self, bench: Bench, places: Sequence[Place], pointer: Pointer) -> None:
-        self.bench, self.places, self.scene = bench, places, bench.document.scene
-        self.start = bench.place_of(pointer)
-        self.shapes = np.array([self.scene.element(place).footprint for place in places], object)
+    def __init__(self, context: ToolContext, refs: Sequence[ElementRef], pointer: Pointer) -> None:
+        self.context, self.places, self.scene = context, refs, context.document.scene
+        self.start = context.place_of(pointer)
+        self.shapes = np.array([self.scene.element(ref).footprint for ref in refs], object)
         self.corners = shapely.get_coordinates(self.shapes)
         many = len(self.corners) > _MOST_SKETCHED
         self.sketch = np.array([shapely.multipoints(self.corners).convex_hull], object) if many else self.shapes
         self.outlines: Sequence[Geometry] = ()
         """Where the shapes would be."""
-        self.snapper = Snapper(self.scene, {*places, *(place for place, _ in self.scene.elements(["doors"]))})
+        self.snapper = Snapper(self.scene, {*refs, *(ref for ref, _ in self.scene.elements(["doors"]))})
 
     @abstractmethod
     def pull(self, pointer: Pointer) -> None: ...
@@ -60,10 +60,10 @@ class Move(_Transform):
     """By whole steps, or so that the corner nearest to the hand meets another."""
 
     def pull(self, pointer: Pointer) -> None:
-        by, corners = self.bench.place_of(pointer) - self.start, self.corners
+        by, corners = self.context.place_of(pointer) - self.start, self.corners
         held = corners[np.hypot(*(corners - self.start).T).argmin()]
-        met = None if pointer.free else self.snapper.corner_near(held + by, 8 * self.bench.pixel)
-        self.take(shift(*(stepped(by, 0.001 if pointer.free else self.bench.step) if met is None else met - held)))
+        met = None if pointer.free else self.snapper.corner_near(held + by, 8 * self.context.pixel)
+        self.take(shift(*(stepped(by, 0.001 if pointer.free else self.context.step) if met is None else met - held)))
 
     def tags(self, theme: Theme) -> list[Tag]:
         by = self.matrix[:, 2]
@@ -75,16 +75,18 @@ class Move(_Transform):
 class Resize(_Transform):
     """`side` is -1, 0 or 1 for each axis. Shift keeps the proportions, as a backdrop always does."""
 
-    def __init__(self, bench: Bench, places: Sequence[Place], pointer: Pointer, bounds: Doubles, side: Doubles) -> None:
-        super().__init__(bench, places, pointer)
+    def __init__(
+        self, context: ToolContext, refs: Sequence[ElementRef], pointer: Pointer, bounds: Doubles, side: Doubles
+    ) -> None:
+        super().__init__(context, refs, pointer)
         self._bounds, self._side = bounds, side
 
     def pull(self, pointer: Pointer) -> None:
         middle, size = self._bounds.mean(axis=0), np.ptp(self._bounds, axis=0)
         fixed, active = middle - self._side * size / 2, (self._side != 0) & (size > 0)
-        wanted = np.maximum((self.bench.snap(pointer, snapper=self.snapper).point - fixed) * self._side, _LEAST)
+        wanted = np.maximum((self.context.snap(pointer, snapper=self.snapper).point - fixed) * self._side, _LEAST)
         factors = np.where(active, wanted / np.maximum(size, 1e-9), 1)
-        if active.any() and (pointer.adding or any(place.key == "backdrops" for place in self.places)):
+        if active.any() and (pointer.adding or any(ref.key == "backdrops" for ref in self.places)):
             factors[:] = factors[active].max()
         self.take(stretch(factors[0], factors[1], fixed))
 
@@ -93,12 +95,12 @@ class Resize(_Transform):
 
 
 class Turn(_Transform):
-    def __init__(self, bench: Bench, places: Sequence[Place], pointer: Pointer, bounds: Doubles) -> None:
-        super().__init__(bench, places, pointer)
+    def __init__(self, context: ToolContext, refs: Sequence[ElementRef], pointer: Pointer, bounds: Doubles) -> None:
+        super().__init__(context, refs, pointer)
         self._centre, self._angle = bounds.mean(axis=0), 0.0
 
     def pull(self, pointer: Pointer) -> None:
-        first, now = (math.atan2(*(each - self._centre)[::-1]) for each in (self.start, self.bench.place_of(pointer)))
+        first, now = (math.atan2(*(each - self._centre)[::-1]) for each in (self.start, self.context.place_of(pointer)))
         step = math.radians(0.1) if pointer.free else ANGLE
         self._angle = round(math.remainder(now - first, math.tau) / step) * step
         self.take(turn(self._angle, self._centre))
@@ -110,9 +112,11 @@ class Turn(_Transform):
 class MoveCorner(Grip):
     """With `new`, of a corner that is put in after this one. A door's jamb slides along its wall."""
 
-    def __init__(self, bench: Bench, place: Place, pointer: Pointer, corner: int, *, new: bool = False) -> None:
-        super().__init__(bench, [place], pointer)
-        corners = corners_of(self.shapes[0])
+    def __init__(
+        self, context: ToolContext, ref: ElementRef, pointer: Pointer, corner: int, *, new: bool = False
+    ) -> None:
+        super().__init__(context, [ref], pointer)
+        corners = get_corners(self.shapes[0])
         self._corner, self._kept = corner, [corners[corner]] * new
         self._anchor = corners[corner if new else corner - 1 if corner else min(1, len(corners) - 1)]
         self._from = self._to = corners[corner]
@@ -120,10 +124,10 @@ class MoveCorner(Grip):
     def pull(self, pointer: Pointer) -> None:
         if self.places[0].key == "doors":
             along = (self._from - self._anchor) / math.dist(self._from, self._anchor)
-            width = stepped((self.bench.place_of(pointer) - self._anchor) @ along, 0.01 if pointer.free else 0.1)
+            width = stepped((self.context.place_of(pointer) - self._anchor) @ along, 0.01 if pointer.free else 0.1)
             self._to = (self._anchor + max(float(width), 0.1) * along).round(6)
         else:
-            self._to = self.bench.snap(pointer, self._anchor, self.snapper).point
+            self._to = self.context.snap(pointer, self._anchor, self.snapper).point
         self.outlines = [spliced(self.shapes[0], self._corner, [*self._kept, self._to])]
 
     def edit(self) -> Edit:
@@ -138,15 +142,16 @@ class MoveCorner(Grip):
 class SlideDoor(Grip):
     """To the wall nearest to the pointer."""
 
-    def __init__(self, bench: Bench, place: Place, pointer: Pointer) -> None:
-        super().__init__(bench, [place], pointer)
+    def __init__(self, context: ToolContext, ref: ElementRef, pointer: Pointer) -> None:
+        super().__init__(context, [ref], pointer)
         self._walls, self._keys = Walls(self.scene), {"shape": self.shapes[0]}
 
     def pull(self, pointer: Pointer) -> None:
-        bench, line = self.bench, self.shapes[0]
-        middle = bench.place_of(pointer) + line.centroid.coords[0] - self.start
+        context, line = self.context, self.shapes[0]
+        middle = context.place_of(pointer) + line.centroid.coords[0] - self.start
         self._keys = (
-            self._walls.door_at(middle, line.length, 60 * bench.pixel, bench.step * (not pointer.free)) or self._keys
+            self._walls.door_at(middle, line.length, 60 * context.pixel, context.step * (not pointer.free))
+            or self._keys
         )
         self.outlines = [self._keys["shape"]]
 

@@ -6,51 +6,51 @@ import numpy as np
 import shapely
 from shapely import Geometry
 
-from app.picture.orbit import Orbit
-from app.tools.sketching import REACH
+from app.render.orbit import Orbit
+from app.tools.context import REACH
 from app.viewport.canvas import Viewport
 from app.viewport.tool import Pixel
-from simcore.scene.schema import FLOOR, Place
+from simcore.scene.schema import FLOOR, ElementRef
 
 _SMALLEST_PERSON = 6  # pixels of radius, so that someone in a wide view can be clicked
 _WALLS_AS = 4.0  # m²: a room's walls give way to a smaller thing beside them, but not to the crowd that fills it
 
 
-def _size(place: Place, shape: Geometry) -> float:
-    return _WALLS_AS if place.key in (FLOOR.key, "rooms") else shape.area
+def _size(ref: ElementRef, shape: Geometry) -> float:
+    return _WALLS_AS if ref.key in (FLOOR.key, "rooms") else shape.area
 
 
-def element_at(viewport: Viewport, pixel: Pixel, keys: Collection[str] = (), *, locked: bool = False) -> Place | None:
+def element_at(
+    viewport: Viewport, pixel: Pixel, keys: Collection[str] = (), *, locked: bool = False
+) -> ElementRef | None:
     """The smallest element there, so that a line wins over the area that it lies in, and a door over its wall."""
-    plan, point = viewport.plan, shapely.Point(viewport.lens.place_at(*pixel))
+    plan, point = viewport.plan, shapely.Point(viewport.projection.place_at(*pixel))
     near = [
-        (place.key != "doors", _size(place, shape), shape.distance(point), place)
-        for place, shape in plan.grips_near(point, REACH / viewport.camera.scale)
-        if (not keys or place.key in keys) and (locked or not plan.scene.element(place).locked)
+        (ref.key != "doors", _size(ref, shape), shape.distance(point), ref)
+        for ref, shape in plan.grips_near(point, REACH / viewport.camera.scale)
+        if (not keys or ref.key in keys) and (locked or not plan.scene.element(ref).locked)
     ]
     return min(near)[-1] if near else None
 
 
-def elements_within(viewport: Viewport, outline: Geometry) -> list[Place]:
+def elements_within(viewport: Viewport, outline: Geometry) -> list[ElementRef]:
     plan = viewport.plan
-    near = sorted(place for place, _ in plan.grips_near(outline, 0))
-    inside = shapely.covers(outline, [plan.scene.element(place).footprint for place in near]) if near else []
-    return [
-        place for place, within in zip(near, inside, strict=True) if within and not plan.scene.element(place).locked
-    ]
+    near = sorted(ref for ref, _ in plan.grips_near(outline, 0))
+    inside = shapely.covers(outline, [plan.scene.element(ref).footprint for ref in near]) if near else []
+    return [ref for ref, within in zip(near, inside, strict=True) if within and not plan.scene.element(ref).locked]
 
 
 def person_at(viewport: Viewport, pixel: Pixel, slack: float = 0.0) -> int | None:
     """The id of whoever is under a pixel, or within `slack` metres of it: in 3D, the nearest of them."""
-    frame, lens = viewport.frame, viewport.lens
+    frame, projection = viewport.frame, viewport.projection
     if frame is None or not len(frame):
         return None
     radii = np.maximum(frame.radii + slack, _SMALLEST_PERSON / viewport.camera.scale)
-    if isinstance(lens, Orbit):
-        views = [lens.seen(frame.positions, height) for height in (0.3, 0.7, 1.1, 1.5)]
+    if isinstance(projection, Orbit):
+        views = [projection.seen(frame.positions, height) for height in (0.3, 0.7, 1.1, 1.5)]
         hit = np.any([np.hypot(*(pixels - pixel).T) < radii * scales for pixels, scales in views], axis=0)
         nearness = views[0][1]
     else:
-        nearness = -np.hypot(*(frame.positions - lens.place_at(*pixel)).T)
+        nearness = -np.hypot(*(frame.positions - projection.place_at(*pixel)).T)
         hit = -nearness < radii
     return int(frame.ids[np.where(hit, nearness, -np.inf).argmax()]) if hit.any() else None

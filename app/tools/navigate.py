@@ -7,9 +7,9 @@ import numpy as np
 from PySide6.QtCore import Qt
 
 from app.document import Document
-from app.picture.orbit import Orbit
+from app.render.orbit import Orbit
+from app.tools.context import REACH
 from app.tools.hitting import element_at, person_at
-from app.tools.sketching import REACH
 from app.viewport.canvas import Viewport
 from app.viewport.tool import Pointer, Tool
 
@@ -18,21 +18,23 @@ class Navigate(Tool):
     def __init__(self, viewport: Viewport, document: Document, *, selecting: bool = True) -> None:
         self._viewport, self._document, self._selecting = viewport, document, selecting
         self._start = Pointer((0.0, 0.0), True, False)
-        self._lens = viewport.lens
+        self._lens = viewport.projection
         self._dragged = False
         self.on_other_click: Callable[[Pointer], None] = lambda pointer: None
 
     def press(self, pointer: Pointer) -> None:
-        self._start, self._lens, self._dragged = pointer, self._viewport.lens, False
+        self._start, self._lens, self._dragged = pointer, self._viewport.projection, False
         self._cursor = self._viewport.widget.cursor()
 
     def drag(self, pointer: Pointer) -> None:
         self._dragged |= math.dist(pointer.pixel, self._start.pixel) > REACH
         if self._dragged:
-            lens, (dx, dy) = self._lens, np.subtract(pointer.pixel, self._start.pixel).tolist()
+            projection, (dx, dy) = self._lens, np.subtract(pointer.pixel, self._start.pixel).tolist()
             turning = self._start.main_button and not self._start.adding
             self._viewport.widget.setCursor(Qt.CursorShape.ClosedHandCursor)
-            self._viewport.look(lens.turned(dx, dy) if turning and isinstance(lens, Orbit) else lens.panned(dx, dy))
+            self._viewport.look(
+                projection.turned(dx, dy) if turning and isinstance(projection, Orbit) else projection.panned(dx, dy)
+            )
 
     def release(self, pointer: Pointer) -> None:
         self.drag(pointer)

@@ -6,36 +6,36 @@ import numpy as np
 import shapely
 
 from app.document.operations import Edit, added, changed
-from app.picture.marks import Tag, arrows, marks, together
-from app.picture.theme import Theme
+from app.render.marks import Tag, arrows, marks, together
+from app.render.theme import Theme
+from app.tools.context import EditingTool, Gesture, ToolContext, outline_marks
 from app.tools.drawing import circle
 from app.tools.hitting import element_at, person_at
-from app.tools.sketching import Bench, BenchTool, Gesture, outline_marks
 from app.viewport.tool import Overlay, Pointer
 from simcore.arrays import Doubles
 from simcore.people.placement import apart_from
-from simcore.scene.layout import layout_of
-from simcore.scene.schema import ROUTE_LISTS, Place, Scene
+from simcore.scene.layout import get_layout
+from simcore.scene.schema import ROUTE_LISTS, ElementRef, Scene
 
 WAYPOINT_RADIUS = 0.75  # m
 
 
-class Brush(BenchTool):
+class Brush(EditingTool):
     """Paints people on free floor, or puts down a `single` one. They join a selected group of given positions."""
 
-    def __init__(self, bench: Bench, *, single: bool) -> None:
-        super().__init__(bench)
+    def __init__(self, context: ToolContext, *, single: bool) -> None:
+        super().__init__(context)
         self._single = single
         self._at: Doubles | None = None
         self._gesture: Gesture | None = None
         self._new = np.zeros((0, 2))
 
     def hover(self, pointer: Pointer | None) -> None:
-        self._at = pointer and self.bench.place_of(pointer).round(2)
+        self._at = pointer and self.context.place_of(pointer).round(2)
 
     def press(self, pointer: Pointer) -> None:
-        frame, self._scene, self._group = self.bench.viewport.frame, self.document.scene, self.document.selection
-        self._gesture, self._new, self._at = Gesture(self.bench), np.zeros((0, 2)), None
+        frame, self._scene, self._group = self.context.viewport.frame, self.document.scene, self.document.selection
+        self._gesture, self._new, self._at = Gesture(self.context), np.zeros((0, 2)), None
         self._there = self._new if frame is None else frame.positions
         self.drag(pointer)
 
@@ -47,7 +47,7 @@ class Brush(BenchTool):
         if self._single:
             self._new = self._free(self._at[None])
             return
-        dabs = 1 if last is None else 1 + int(2 * math.dist(last, self._at) / self.bench.options.radius)
+        dabs = 1 if last is None else 1 + int(2 * math.dist(last, self._at) / self.context.options.radius)
         for share in np.linspace(0, 1, min(dabs, 200), endpoint=False):
             centre = self._at if last is None else self._at + share * (last - self._at)
             self._new = np.vstack([self._new, self._free(self._sites(centre))])
@@ -68,14 +68,14 @@ class Brush(BenchTool):
     def overlay(self, theme: Theme) -> Overlay:
         if self._at is None:
             return super().overlay(theme)
-        radius, pixel = self.document.scene.model.body_size().radius, self.bench.pixel
-        ring = circle(self._at, radius if self._single else self.bench.options.radius)
+        radius, pixel = self.document.scene.model.body_size().radius, self.context.pixel
+        ring = circle(self._at, radius if self._single else self.context.options.radius)
         dots = marks(self._new, max(radius / 3, 1.5 * pixel), 0.0, theme.accent)
         return together([dots, outline_marks(ring, pixel, theme.accent, 1.5)]), []
 
     def _sites(self, centre: Doubles) -> Doubles:
         """A honeycomb that is fixed to the ground, so that a second dab finds the same places. Each is a little off."""
-        options, diameter = self.bench.options, 2 * self._scene.model.body_size().radius
+        options, diameter = self.context.options, 2 * self._scene.model.body_size().radius
         pitch = max(1.075 / math.sqrt(options.density), diameter + 0.01) * np.array([1, math.sqrt(3) / 2])
         low, high = (np.floor((centre + side * options.radius) / pitch).astype(int) for side in (-1, 1))
         cells = np.mgrid[low[0] - 1 : high[0] + 2, low[1] : high[1] + 2].reshape(2, -1).T.astype(float)
@@ -90,48 +90,48 @@ class Brush(BenchTool):
         points = points if self._single else points[apart_from(points, self._new, 1.9 * radius)]
         return points[
             shapely.contains(
-                self.bench.viewport.plan.floor_area, shapely.buffer(shapely.points(points), radius, quad_segs=2)
+                self.context.viewport.plan.floor_area, shapely.buffer(shapely.points(points), radius, quad_segs=2)
             )
         ]
 
     def _painted(self) -> Edit:
-        scene, place, new = self._scene, self._group, self._new.tolist()
-        if place is not None and place.key == "groups" and (old := scene.groups[place.number].positions) is not None:
-            return Edit(changed(scene, {place: {"positions": [*old, *new], "count": None}}), [place])
+        scene, ref, new = self._scene, self._group, self._new.tolist()
+        if ref is not None and ref.key == "groups" and (old := scene.groups[ref.number].positions) is not None:
+            return Edit(changed(scene, {ref: {"positions": [*old, *new], "count": None}}), [ref])
         return added(scene, "groups", {"name": "people 1", "positions": new})
 
 
-class PointRoute(BenchTool):
+class PointRoute(EditingTool):
     """Click a crowd, then what it should pass in order, and last its exit. A click on bare floor makes a waypoint.
 
     With Shift, another exit is added to choose from, and a click on bare floor is a goal to stay at.
     """
 
-    def __init__(self, bench: Bench) -> None:
-        super().__init__(bench)
+    def __init__(self, context: ToolContext) -> None:
+        super().__init__(context)
         self._at: Doubles | None = None
-        self._begun: Place | None = None
+        self._begun: ElementRef | None = None
 
     @property
-    def _group(self) -> Place | None:
-        place = self.document.selection
-        return place if place is not None and place.key in ("groups", "sources") else None
+    def _group(self) -> ElementRef | None:
+        ref = self.document.selection
+        return ref if ref is not None and ref.key in ("groups", "sources") else None
 
     def hover(self, pointer: Pointer | None) -> None:
-        self._at = pointer and self.bench.place_of(pointer)
+        self._at = pointer and self.context.place_of(pointer)
 
     def release(self, pointer: Pointer) -> None:
-        scene, viewport, group = self.document.scene, self.bench.viewport, self._group
+        scene, viewport, group = self.document.scene, self.context.viewport, self._group
         target = element_at(viewport, pointer.pixel, ROUTE_LISTS, locked=True)
         other = element_at(viewport, pointer.pixel, ("groups", "sources"), locked=True)
         if other is None and viewport.frame and (person := person_at(viewport, pointer.pixel)) is not None:
-            other = scene.group_place(int(viewport.frame.groups[viewport.frame.rows_of(person)]))
+            other = scene.group_ref(int(viewport.frame.groups[viewport.frame.rows_of(person)]))
         if other is not None and (group is None or (target is None and self._begun != group)):
             self.document.select(other)
         elif group is not None and (
-            target is not None or layout_of(scene).ground.intersects(shapely.Point(self.bench.place_of(pointer)))
+            target is not None or get_layout(scene).ground.intersects(shapely.Point(self.context.place_of(pointer)))
         ):
-            self.bench.apply(lambda: self._extended(scene, group, target, pointer))
+            self.context.apply(lambda: self._extended(scene, group, target, pointer))
 
     def cancel(self) -> bool:
         busy, self._begun = self._begun is not None, None
@@ -140,20 +140,20 @@ class PointRoute(BenchTool):
     def overlay(self, theme: Theme) -> Overlay:
         if self._at is None:
             return super().overlay(theme)
-        if (place := self._group) is None:
+        if (ref := self._group) is None:
             return together([]), [Tag(tuple(self._at), (1.2, -2), "Click a crowd", theme.accent)]
         scene = self.document.scene
-        group = dict(scene.element(place))
-        last = scene.element(place)
-        if self._begun == place and group["route"]:
+        group = dict(scene.element(ref))
+        last = scene.element(ref)
+        if self._begun == ref and group["route"]:
             last = next(each for _, each in scene.elements(ROUTE_LISTS) if each.name == group["route"][-1])
         start = shapely.get_coordinates(last.footprint.centroid).reshape(-1, 2)
-        return arrows(start, self._at[None][: len(start)], self.bench.pixel, theme.accent), []
+        return arrows(start, self._at[None][: len(start)], self.context.pixel, theme.accent), []
 
-    def _extended(self, scene: Scene, place: Place, target: Place | None, pointer: Pointer) -> Edit:
-        exits = {exit.name for exit in layout_of(scene).exits}
-        route = list(dict(scene.element(place))["route"]) if self._begun == place or pointer.adding else []
-        stops, point, goal = [name for name in route if name not in exits], self.bench.snap(pointer).point, None
+    def _extended(self, scene: Scene, ref: ElementRef, target: ElementRef | None, pointer: Pointer) -> Edit:
+        exits = {exit.name for exit in get_layout(scene).exits}
+        route = list(dict(scene.element(ref))["route"]) if self._begun == ref or pointer.adding else []
+        stops, point, goal = [name for name in route if name not in exits], self.context.snap(pointer).point, None
         if target is None and pointer.adding:
             route, goal = stops, point.tolist()
         else:
@@ -161,5 +161,5 @@ class PointRoute(BenchTool):
                 scene, (target,) = added(scene, "waypoints", {"shape": circle(point, WAYPOINT_RADIUS)})
             name = scene.element(target).name
             route = [*(each for each in route if each != name), name] if name in exits else [*stops, name]
-        self._begun = place if goal is None and route[-1] not in exits else None
-        return Edit(changed(scene, {place: {"route": route, "goal": goal}}), [place])
+        self._begun = ref if goal is None and route[-1] not in exits else None
+        return Edit(changed(scene, {ref: {"route": route, "goal": goal}}), [ref])

@@ -6,11 +6,11 @@ from typing import Any
 
 import numpy as np
 
-from app.picture.forces import ring_marks
-from app.picture.marks import Tag, arrows
-from app.picture.theme import Theme
+from app.render.forces import ring_marks
+from app.render.marks import Tag, arrows
+from app.render.theme import Theme
+from app.tools.context import REACH
 from app.tools.hitting import person_at
-from app.tools.sketching import REACH
 from app.viewport.canvas import Viewport
 from app.viewport.tool import HeldTool, Overlay, Pixel, Pointer, Tool
 from simcore.arrays import Doubles
@@ -26,7 +26,7 @@ Apply = Callable[[Any, Any], None]
 """Holds a force, or one each, on some ids."""
 
 
-class Push(Tool):
+class PushTool(Tool):
     """Whatever is not a push is left to another tool."""
 
     def __init__(self, viewport: Viewport, otherwise: Tool, allowed: Callable[[], bool], apply: Apply) -> None:
@@ -68,7 +68,7 @@ class Push(Tool):
         frame, self._band = self._viewport.frame, None
         if self._hand is None or frame is None or not len(rows := (rows := frame.rows_of(self._held))[rows >= 0]):
             return
-        start, end = frame.positions[rows].mean(axis=0), np.array(self._viewport.lens.place_at(*self._hand))
+        start, end = frame.positions[rows].mean(axis=0), np.array(self._viewport.projection.place_at(*self._hand))
         size = min(_NEWTONS_PER_PIXEL * self._viewport.camera.scale * math.dist(start, end), _STRONGEST)
         self._band = start, end, f"{size:,.0f} N" + f" on each of {len(rows)}" * (len(rows) > 1)
         self._apply(self._held, size * (end - start) / max(math.dist(start, end), 1e-9))
@@ -95,7 +95,7 @@ class Attract(HeldTool):
 
     def follow(self) -> None:
         if self._held and self._pointer is not None and (frame := self._viewport.frame) is not None:
-            towards = self._viewport.lens.place_at(*self._pointer.pixel) - frame.positions
+            towards = self._viewport.projection.place_at(*self._pointer.pixel) - frame.positions
             distances = np.hypot(*towards.T)
             near = distances < _MAGNET / self._viewport.camera.scale
             size = -_PULL if self._pointer.adding else _PULL
@@ -104,7 +104,7 @@ class Attract(HeldTool):
     def overlay(self, theme: Theme) -> Overlay:
         if self._pointer is None:
             return super().overlay(theme)
-        (x, y), pixel = self._viewport.lens.place_at(*self._pointer.pixel), 1 / self._viewport.camera.scale
+        (x, y), pixel = self._viewport.projection.place_at(*self._pointer.pixel), 1 / self._viewport.camera.scale
         text = f"{_PULL:.0f} N {'away' if self._pointer.adding else 'inwards'}"
         ring = ring_marks(
             np.array([[x, y]]), np.array([_MAGNET * pixel]), pixel, theme.accent if self._held else theme.muted

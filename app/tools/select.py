@@ -10,21 +10,21 @@ import shapely
 from PySide6.QtCore import Qt
 
 from app.document import Change
-from app.document.corners import corners_of, sides_of, spliced
+from app.document.corners import get_corners, get_sides, spliced
 from app.document.operations import door_switched
-from app.document.reshaping import bounds_of, reshaped, shift, transformed
-from app.picture.marks import strokes, together
-from app.picture.theme import Theme
+from app.document.reshaping import compute_bounds, reshaped, shift, transformed
+from app.render.marks import strokes, together
+from app.render.theme import Theme
+from app.tools.context import REACH, EditingTool, Gesture, ToolContext, handle_marks, outline_marks
 from app.tools.grips import Grip, Move, MoveCorner, Resize, SlideDoor, Turn
 from app.tools.hitting import element_at, elements_within, person_at
-from app.tools.sketching import REACH, Bench, BenchTool, Gesture, handle_marks, outline_marks
-from app.viewport.pointing import ARROWS
+from app.viewport.input import ARROWS
 from app.viewport.tool import Overlay, Pointer, Tool
 from simcore.arrays import Doubles
-from simcore.scene.elements import Backdrop, Tracks
+from simcore.scene.elements import Backdrop, MeasuredTracks
 from simcore.scene.groups import Group
-from simcore.scene.schema import Place
-from simcore.space.floor import polygons_of
+from simcore.scene.schema import ElementRef
+from simcore.space.floor import get_polygons
 
 _SIDES = np.array([(-1, -1), (1, -1), (1, 1), (-1, 1), (0, -1), (1, 0), (0, 1), (-1, 0)], float)
 _OFF = 7  # pixels by which the frame stands off the selection, so that small things can still be grabbed
@@ -39,7 +39,7 @@ class _Handles(NamedTuple):
     frame: Doubles | None
 
 
-class Select(BenchTool):
+class Select(EditingTool):
     """A drag on bare floor draws a box, or a `lasso`.
 
     Given a tool for `elsewhere`, it takes hold only of the selection, obstacles and doors, and hands on the rest.
@@ -49,8 +49,8 @@ class Select(BenchTool):
 
     aimed = False
 
-    def __init__(self, bench: Bench, *, lasso: bool = False, elsewhere: Tool | None = None) -> None:
-        super().__init__(bench)
+    def __init__(self, context: ToolContext, *, lasso: bool = False, elsewhere: Tool | None = None) -> None:
+        super().__init__(context)
         self._lasso, self._elsewhere = lasso, elsewhere
         self.by_corners = False
         self._pressed: Pointer | None = None
@@ -59,11 +59,11 @@ class Select(BenchTool):
         self._path: list[Doubles] = []
         self._handed_on = False
         self._known: tuple[object, _Handles] | None = None
-        bench.document.subscribe(self._follow)
+        context.document.subscribe(self._follow)
 
     def hover(self, pointer: Pointer | None) -> None:
         over = pointer is not None and self._hold(pointer) is not None
-        self.bench.viewport.widget.setCursor(_Cursor.SizeAllCursor if over else _Cursor.ArrowCursor)
+        self.context.viewport.widget.setCursor(_Cursor.SizeAllCursor if over else _Cursor.ArrowCursor)
 
     def press(self, pointer: Pointer) -> None:
         self._pressed, self._path, self._take = pointer, [], self._hold(pointer)
@@ -76,10 +76,10 @@ class Select(BenchTool):
             self._elsewhere.drag(pointer)
         elif self._pressed and (self._grip or self._path or math.dist(pointer.pixel, self._pressed.pixel) > REACH):
             if self._take is None:
-                start, here = self.bench.place_of(self._pressed), self.bench.place_of(pointer)
+                start, here = self.context.place_of(self._pressed), self.context.place_of(pointer)
                 self._path = [*(self._path or [start]), here] if self._lasso else [start, here]
                 return
-            self._grip = self._grip or (self._take(self._pressed), Gesture(self.bench))
+            self._grip = self._grip or (self._take(self._pressed), Gesture(self.context))
             self._grip[0].pull(pointer)
             self._grip[1].show(self._grip[0].edit)
 
@@ -92,22 +92,22 @@ class Select(BenchTool):
             if self._grip is not None:
                 self._grip[1].finish(self._grip[0].edit)
             elif self._path:
-                self.document.select(*kept, *elements_within(self.bench.viewport, self._outline()))
+                self.document.select(*kept, *elements_within(self.context.viewport, self._outline()))
             elif self._handle_at(pointer) is None:
                 self._click(pointer, kept)
         self._pressed, self._grip, self._path, self._handed_on = None, None, [], False
 
     def double_click(self, pointer: Pointer) -> None:
-        place, handle = self.document.selection, self._handle_at(pointer)
-        if place is not None and place.key == "doors":
-            self.bench.apply(lambda: door_switched(self.document.scene, place, self.bench.viewport.time))
+        ref, handle = self.document.selection, self._handle_at(pointer)
+        if ref is not None and ref.key == "doors":
+            self.context.apply(lambda: door_switched(self.document.scene, ref, self.context.viewport.time))
             return
-        if place is None or not self._has_corners(place):
+        if ref is None or not self._has_corners(ref):
             return
         if self.by_corners and handle is not None and handle < len(self._handles().corners):
-            rest = spliced(self.document.scene.element(place).footprint, handle, [])
+            rest = spliced(self.document.scene.element(ref).footprint, handle, [])
             if not rest.is_empty:
-                self.bench.apply(lambda: reshaped(self.document.scene, place, rest))
+                self.context.apply(lambda: reshaped(self.document.scene, ref, rest))
         else:
             self.by_corners = not self.by_corners
 
@@ -115,8 +115,8 @@ class Select(BenchTool):
         if name == "Enter":
             self.by_corners = not self.by_corners
         elif name in ARROWS and self._loose():
-            by = self.bench.step * np.array(ARROWS[name])
-            self.bench.apply(lambda: transformed(self.document.scene, self._loose(), shift(*by)))
+            by = self.context.step * np.array(ARROWS[name])
+            self.context.apply(lambda: transformed(self.document.scene, self._loose(), shift(*by)))
 
     def cancel(self) -> bool:
         busy = bool(self._grip or self._path or self.by_corners)
@@ -130,7 +130,7 @@ class Select(BenchTool):
             self._elsewhere.follow()
 
     def overlay(self, theme: Theme) -> Overlay:
-        pixel = self.bench.pixel
+        pixel = self.context.pixel
         if self._grip is not None:
             outlines = np.array(self._grip[0].outlines, object)
             colour = theme.accent if len(outlines) > 1 or shapely.is_valid(outlines).all() else theme.error
@@ -155,8 +155,8 @@ class Select(BenchTool):
             self._pressed, self._grip, self._path = None, None, []
         self.by_corners &= change not in (Change.OPENED, Change.SELECTED)
 
-    def _click(self, pointer: Pointer, kept: tuple[Place, ...]) -> None:
-        viewport = self.bench.viewport
+    def _click(self, pointer: Pointer, kept: tuple[ElementRef, ...]) -> None:
+        viewport = self.context.viewport
         place, running = element_at(viewport, pointer.pixel), viewport.frame is not None and viewport.frame.time > 0
         if (
             (running or self._elsewhere)
@@ -171,36 +171,38 @@ class Select(BenchTool):
         if not self._lasso:
             return shapely.multipoints(self._path).envelope
         ring = shapely.Polygon(self._path if len(self._path) > 2 else None)
-        return shapely.MultiPolygon(polygons_of(shapely.make_valid(ring, method="structure")))
+        return shapely.MultiPolygon(get_polygons(shapely.make_valid(ring, method="structure")))
 
-    def _loose(self) -> list[Place]:
+    def _loose(self) -> list[ElementRef]:
         scene = self.document.scene
-        elements = ((place, scene.element(place)) for place in self.document.selected)
-        return [place for place, each in elements if not (each.locked or each.hidden or each.footprint.is_empty)]
+        elements = ((ref, scene.element(ref)) for ref in self.document.selected)
+        return [ref for ref, each in elements if not (each.locked or each.hidden or each.footprint.is_empty)]
 
-    def _has_corners(self, place: Place) -> bool:
-        element = self.document.scene.element(place)
-        return not isinstance(element, Tracks | Backdrop) and not (isinstance(element, Group) and element.bodies)
+    def _has_corners(self, ref: ElementRef) -> bool:
+        element = self.document.scene.element(ref)
+        return not isinstance(element, MeasuredTracks | Backdrop) and not (
+            isinstance(element, Group) and element.bodies
+        )
 
     def _handles(self) -> _Handles:
-        viewport, document = self.bench.viewport, self.document
-        state = viewport.plan, document.selected, self.by_corners, viewport.camera.scale, viewport.raised
+        viewport, document = self.context.viewport, self.document
+        state = viewport.plan, document.selected, self.by_corners, viewport.camera.scale, viewport.is_3d
         if self._known is None or self._known[0] != state:
             self._known = state, self._find_handles()
         return self._known[1]
 
     def _find_handles(self) -> _Handles:
-        scene, places, pixel, nothing = self.document.scene, self._loose(), self.bench.pixel, np.zeros((0, 2))
-        if self.bench.viewport.raised or (bounds := bounds_of(scene, places)) is None:
+        scene, places, pixel, nothing = self.document.scene, self._loose(), self.context.pixel, np.zeros((0, 2))
+        if self.context.viewport.is_3d or (bounds := compute_bounds(scene, places)) is None:
             return _Handles(nothing, nothing, None)
         shape = scene.element(places[0]).footprint
         straight = not shape.area and shapely.get_num_coordinates(shape) <= 2
         if len(places) == 1 and self._has_corners(places[0]) and (self.by_corners or straight):
-            sides = sides_of(shape)
+            sides = get_sides(shape)
             long = (
                 (np.hypot(*(sides[:, 1] - sides[:, 0]).T) > 24 * pixel) & self.by_corners & (places[0].key != "doors")
             )
-            return _Handles(corners_of(shape), np.where(long[:, None], sides.mean(axis=1), np.nan), None)
+            return _Handles(get_corners(shape), np.where(long[:, None], sides.mean(axis=1), np.nan), None)
         corners = bounds.mean(axis=0) + _SIDES * (np.ptp(bounds, axis=0) / 2 + _OFF * pixel)
         return _Handles(corners, corners[6:7] + np.array([0, _STALK * pixel]), bounds)
 
@@ -208,29 +210,31 @@ class Select(BenchTool):
         """Counts through the corners and then the others."""
         corners, others, _ = self._handles()
         distances = np.nan_to_num(
-            np.hypot(*(np.vstack([corners, others]) - self.bench.place_of(pointer)).T), nan=np.inf
+            np.hypot(*(np.vstack([corners, others]) - self.context.place_of(pointer)).T), nan=np.inf
         )
-        return int(distances.argmin()) if len(distances) and distances.min() <= (REACH + 1) * self.bench.pixel else None
+        return (
+            int(distances.argmin()) if len(distances) and distances.min() <= (REACH + 1) * self.context.pixel else None
+        )
 
     def _hold(self, pointer: Pointer) -> Callable[[Pointer], Grip] | None:
         """The grip that a drag from here would take."""
-        bench, places, (corners, _, frame) = self.bench, self._loose(), self._handles()
+        context, places, (corners, _, frame) = self.context, self._loose(), self._handles()
         if (handle := self._handle_at(pointer)) is not None:
             if frame is None:
-                return partial(MoveCorner, bench, places[0], corner=handle % len(corners), new=handle >= len(corners))
+                return partial(MoveCorner, context, places[0], corner=handle % len(corners), new=handle >= len(corners))
             if handle < len(corners):
-                return partial(Resize, bench, places, bounds=frame, side=_SIDES[handle])
-            return partial(Turn, bench, places, bounds=frame)
-        if bench.viewport.raised or pointer.adding or (place := element_at(bench.viewport, pointer.pixel)) is None:
+                return partial(Resize, context, places, bounds=frame, side=_SIDES[handle])
+            return partial(Turn, context, places, bounds=frame)
+        if context.viewport.is_3d or pointer.adding or (ref := element_at(context.viewport, pointer.pixel)) is None:
             return None
-        if self._elsewhere is not None and person_at(bench.viewport, pointer.pixel) is not None:
+        if self._elsewhere is not None and person_at(context.viewport, pointer.pixel) is not None:
             return None
-        if place not in places:
-            if self._lasso or (self._elsewhere is not None and place.key not in ("obstacles", "doors")):
+        if ref not in places:
+            if self._lasso or (self._elsewhere is not None and ref.key not in ("obstacles", "doors")):
                 return None
-            places = [place]
+            places = [ref]
         return (
-            partial(SlideDoor, bench, place)
-            if places == [place] and place.key == "doors"
-            else partial(Move, bench, places)
+            partial(SlideDoor, context, ref)
+            if places == [ref] and ref.key == "doors"
+            else partial(Move, context, places)
         )

@@ -9,26 +9,26 @@ import numpy as np
 import shapely
 from shapely import Geometry
 
-from app.picture.fluid.scales import usual_speed
-from app.tools.drawing import CutDoor, Keys, Outline, Round, Ruler
-from app.tools.fittings import JoinFloors, SwitchDoor
+from app.render.fluid.scales import usual_speed
+from app.tools.connections import JoinFloors, SwitchDoor
+from app.tools.context import ToolContext
+from app.tools.drawing import CutDoor, DrawCircle, DrawPolygon, Keys, Ruler
 from app.tools.people import WAYPOINT_RADIUS, Brush, PointRoute
 from app.tools.select import Select
-from app.tools.sketching import Bench
 from app.viewport.tool import Tool
-from simcore.scene.layout import layout_of
+from simcore.scene.layout import get_layout
 
 _AREA = "Drag a rectangle, or click corners and double-click"
 _SOON = 3.0  # s from now at which a new surge comes
 
 
-class Entry(NamedTuple):
+class ToolSpec(NamedTuple):
     text: str
     icon: str
     key: str
     help: str
     hint: str
-    make: Callable[[Bench], Tool] | None
+    make: Callable[[ToolContext], Tool] | None
     """None for those that act on the run, which the window makes."""
     options: tuple[str, ...] = ()
     needs: str = ""
@@ -39,39 +39,39 @@ def _named(name: str) -> Keys:
     return lambda _, shape: {"name": f"{name} 1", "shape": shape}
 
 
-def _wall(bench: Bench, shape: Geometry) -> dict[str, Any]:
-    return {"name": "wall 1", "shape": shape, "thickness": bench.options.thickness}
+def _wall(context: ToolContext, shape: Geometry) -> dict[str, Any]:
+    return {"name": "wall 1", "shape": shape, "thickness": context.options.thickness}
 
 
-def _crowd(bench: Bench, shape: Geometry) -> dict[str, Any]:
-    free = shape.intersection(bench.viewport.plan.floor_area).area if shape.is_valid else 0
-    return {"name": "crowd 1", "area": shape, "count": max(1, round(bench.options.density * free))}
+def _crowd(context: ToolContext, shape: Geometry) -> dict[str, Any]:
+    free = shape.intersection(context.viewport.plan.floor_area).area if shape.is_valid else 0
+    return {"name": "crowd 1", "area": shape, "count": max(1, round(context.options.density * free))}
 
 
-def _source(bench: Bench, shape: Geometry) -> dict[str, Any]:
-    inside = shape.intersection(layout_of(bench.document.scene).ground).area if shape.is_valid else 0
+def _source(context: ToolContext, shape: Geometry) -> dict[str, Any]:
+    inside = shape.intersection(get_layout(context.document.scene).ground).area if shape.is_valid else 0
     return {"area": shape, "count": min(max(1, round(inside / 4)), 10)}
 
 
-def _surge(bench: Bench, shape: Geometry) -> dict[str, Any]:
-    return {"name": "surge 1", "shape": shape, "time": round(bench.viewport.time + _SOON)}
+def _surge(context: ToolContext, shape: Geometry) -> dict[str, Any]:
+    return {"name": "surge 1", "shape": shape, "time": round(context.viewport.time + _SOON)}
 
 
-def _stairs(_: Bench, shape: Geometry) -> dict[str, Any]:
+def _stairs(_: ToolContext, shape: Geometry) -> dict[str, Any]:
     """They rise along their longer side."""
     corners = shapely.get_coordinates(shapely.oriented_envelope(shape))
     x, y = max(np.diff(corners, axis=0).tolist(), key=lambda side: math.hypot(*side), default=(1, 0))
     return {"name": "stairs 1", "shape": shape, "rises": round(math.atan2(y, x) % math.pi, 4), "speed_factor": 0.45}
 
 
-def _inflow(bench: Bench, shape: Geometry) -> dict[str, Any]:
+def _inflow(context: ToolContext, shape: Geometry) -> dict[str, Any]:
     """It blows away from the nearest edge of the scene."""
-    (left, bottom, right, top), (x, y) = bench.viewport.plan.bounds, shape.centroid.coords[0]
+    (left, bottom, right, top), (x, y) = context.viewport.plan.bounds, shape.centroid.coords[0]
     side = int(np.argmin([x - left, y - bottom, right - x, top - y]))
-    return {"shape": shape, "speed": usual_speed(bench.document.scene), "direction": round(side * math.pi / 2, 4)}
+    return {"shape": shape, "speed": usual_speed(context.document.scene), "direction": round(side * math.pi / 2, 4)}
 
 
-def _mover(_: Bench, shape: Geometry) -> dict[str, Any]:
+def _mover(_: ToolContext, shape: Geometry) -> dict[str, Any]:
     """It swings broadside, like a paddle."""
     left, bottom, right, top = shape.bounds
     wide, high = right - left, top - bottom
@@ -82,102 +82,102 @@ def _mover(_: Bench, shape: Geometry) -> dict[str, Any]:
     }
 
 
-def _ring(bench: Bench, shape: Geometry) -> dict[str, Any]:
-    circulation = min(round(2 * shape.length * usual_speed(bench.document.scene), 2), 50)
-    return {"shape": shape, "circulation": circulation, "time": round(bench.viewport.time, 2)}
+def _ring(context: ToolContext, shape: Geometry) -> dict[str, Any]:
+    circulation = min(round(2 * shape.length * usual_speed(context.document.scene), 2), 50)
+    return {"shape": shape, "circulation": circulation, "time": round(context.viewport.time, 2)}
 
 
-def _outline(key: str, keys: Keys, **ways: bool) -> Callable[[Bench], Tool]:
-    return lambda bench: Outline(bench, key, keys, **ways)
+def _outline(key: str, keys: Keys, **ways: bool) -> Callable[[ToolContext], Tool]:
+    return lambda context: DrawPolygon(context, key, keys, **ways)
 
 
-def _round(key: str, name: str, radius: float) -> Callable[[Bench], Tool]:
-    return lambda bench: Round(bench, key, _named(name), radius)
+def _round(key: str, name: str, radius: float) -> Callable[[ToolContext], Tool]:
+    return lambda context: DrawCircle(context, key, _named(name), radius)
 
 
 # fmt: off
 TOOLS = {
-    "hand": Entry(
+    "hand": ToolSpec(
         "Look", "hand-back-left-outline", "H", "Pan, follow people, and drag obstacles and doors", "", None),
-    "select": Entry(
+    "select": ToolSpec(
         "Select", "cursor-default-outline", "V", "Select, move, turn and resize",
         "Click or drag a box; Shift adds; double-click for corners", Select),
-    "lasso": Entry(
+    "lasso": ToolSpec(
         "Lasso", "lasso", "L", "Select all within an outline", "Draw round what you want", partial(Select, lasso=True)),
-    "ruler": Entry("Ruler", "ruler", "M", "Measure a distance", "Drag, or click twice", Ruler),
-    "room": Entry(
+    "ruler": ToolSpec("Ruler", "ruler", "M", "Measure a distance", "Drag, or click twice", Ruler),
+    "room": ToolSpec(
         "Room", "floor-plan", "Shift+R", "Draw floor with a wall round it", _AREA, _outline("rooms", _named("room"))),
-    "wall": Entry(
+    "wall": ToolSpec(
         "Wall", "wall", "W", "Draw a wall", "Drag, or click corners and double-click",
         _outline("obstacles", _wall, lines=True), ("thickness",)),
-    "door": Entry(
+    "door": ToolSpec(
         "Door", "door-open", "Shift+D", "Cut a door into a wall; in an outer wall it is an exit",
         "Click a wall, or drag along it", CutDoor, ("width",)),
-    "exit": Entry(
+    "exit": ToolSpec(
         "Exit", "exit-run", "X", "Draw an area where people leave", _AREA, _outline("exits", _named("exit"))),
-    "block": Entry(
+    "block": ToolSpec(
         "Block", "rectangle", "B", "Draw a solid rectangle", _AREA, _outline("obstacles", _named("block"))),
-    "polygon": Entry(
+    "polygon": ToolSpec(
         "Polygon", "vector-polygon", "Shift+P", "Draw a solid of any shape", "Click corners, and then the first again",
         _outline("obstacles", _named("polygon"), boxes=False)),
-    "pillar": Entry(
+    "pillar": ToolSpec(
         "Pillar", "circle", "I", "Put up a pillar", "Click, or drag from its middle",
         _round("obstacles", "pillar", 0.3)),
-    "stairs": Entry(
+    "stairs": ToolSpec(
         "Stairs", "stairs", "U", "Draw stairs", _AREA, _outline("zones", _stairs)),
-    "zone": Entry(
+    "zone": ToolSpec(
         "Zone", "speedometer-slow", "Shift+U", "Draw ground where people walk at another speed", _AREA,
         _outline("zones", _named("zone"))),
-    "link": Entry(
+    "link": ToolSpec(
         "Link", "swap-horizontal", "J", "Join two floors that lie side by side",
         "Drag from a landing on one floor to a landing on the other", JoinFloors),
-    "gate": Entry(
+    "gate": ToolSpec(
         "Gate", "turnstile", "Shift+G", "Cut a gate into a wall: it passes only so many people a second",
         "Click a wall, or drag along it", partial(CutDoor, keys={"name": "gate 1", "rate": 0.5}), ("width",)),
-    "shut": Entry(
+    "shut": ToolSpec(
         "Shut", "door-closed-lock", "K", "Close or open a door, also while the scene runs", "Click a door", SwitchDoor),
-    "crowd": Entry(
+    "crowd": ToolSpec(
         "Crowd", "account-group", "A", "Fill an area with people", _AREA, _outline("groups", _crowd), ("density",)),
-    "brush": Entry(
+    "brush": ToolSpec(
         "Brush", "brush", "Shift+B", "Paint people", "Drag over the floor",
         partial(Brush, single=False), ("density", "radius")),
-    "person": Entry(
+    "person": ToolSpec(
         "Person", "account", "1", "Put down one person", "Click on the floor", partial(Brush, single=True)),
-    "source": Entry(
+    "source": ToolSpec(
         "Source", "location-enter", "S", "Draw an area where people keep arriving", _AREA,
         _outline("sources", _source)),
-    "waypoint": Entry(
+    "waypoint": ToolSpec(
         "Waypoint", "map-marker", "Y", "Mark a place for routes to lead by", "Click, or drag from its middle",
         _round("waypoints", "waypoint", WAYPOINT_RADIUS)),
-    "route": Entry(
+    "route": ToolSpec(
         "Route", "directions-fork", "Shift+Y", "Point out a crowd's way",
         "Click a crowd, places on its way, and its exit; Shift-click for a goal", PointRoute),
-    "gauge": Entry(
+    "gauge": ToolSpec(
         "Gauge", "gauge", "G", "Measure along a line or in an area",
         "Drag a line, or click corners and then the first again", _outline("gauges", _named("gauge"), lines=True)),
-    "surge": Entry(
+    "surge": ToolSpec(
         "Surge", "flash", "E", "Make those in an area push at some time", _AREA, _outline("events", _surge)),
-    "attract": Entry(
+    "attract": ToolSpec(
         "Attract", "magnet", "Q", "Draw a running crowd to the pointer, or drive it off",
         "Hold the button to attract; with Shift, to push away", None),
 }
 _OF_FLUIDS = {
-    "smoke": Entry(
+    "smoke": ToolSpec(
         "Smoke", "smoke", "Shift+K", "Draw a source of smoke", _AREA, _outline("smokers", _named("smoke"))),
-    "water": Entry(
+    "water": ToolSpec(
         "Water", "water", "Shift+W", "Fill an area with water", _AREA, _outline("pools", _named("water"))),
-    "inflow": Entry(
+    "inflow": ToolSpec(
         "Inflow", "fan", "N", "Draw a nozzle that gives off fluid", _AREA, _outline("inflows", _inflow)),
-    "mover": Entry(
+    "mover": ToolSpec(
         "Mover", "arrow-oscillating", "O", "Draw an obstacle that swings, travels, flaps or spins", _AREA,
         _outline("movers", _mover)),
-    "ring": Entry(
+    "ring": ToolSpec(
         "Ring", "circle-double", "Shift+O", "Blow a vortex ring; in a plane, a pair of vortices",
         "Drag across its width: it sets off to the left", _outline("rings", _ring, lines=True)),
-    "stir": Entry("Stir", "weather-windy", "Shift+Q", "Stir the running fluid", "Drag through the fluid", None),
-    "puff": Entry(
+    "stir": ToolSpec("Stir", "weather-windy", "Shift+Q", "Stir the running fluid", "Drag through the fluid", None),
+    "puff": ToolSpec(
         "Puff", "spray", "Shift+A", "Add smoke to the running air", "Hold the button", None, needs="gas"),
-    "pour": Entry(
+    "pour": ToolSpec(
         "Pour", "watering-can-outline", "Shift+N", "Pour water in", "Hold the button over the water", None,
         needs="liquid"),
 }

@@ -12,25 +12,25 @@ from PySide6.QtOpenGLWidgets import QOpenGLWidget
 from vispy import app, gloo
 
 from app.document import Change, Document
-from app.picture.annotations import Annotations
-from app.picture.camera import Bounds, Camera
-from app.picture.colouring import drawn_size, floor_colouring, shaded_floor, shades_floor
-from app.picture.fluid import first_orbit, orbit_round
-from app.picture.layers import blank_image, painting
-from app.picture.legend import FOOTER_HEIGHT, paint_footer, slice_caption, tag_image
-from app.picture.marks import strokes, together
-from app.picture.orbit import CHEST, Orbit
-from app.picture.plan import FOOTER, Plan
-from app.picture.solids import WALL_HEIGHT
-from app.picture.theme import Theme
-from app.picture.trails import LONGEST_STRIDE, Trails
-from app.viewport.flat import FlatView
+from app.render.annotations import Annotations
+from app.render.camera import Bounds, Camera
+from app.render.colouring import drawn_size, floor_colouring, shaded_floor, shades_floor
+from app.render.fluid import first_orbit, orbit_round
+from app.render.layers import blank_image, painting
+from app.render.legend import FOOTER_HEIGHT, paint_footer, slice_caption, tag_image
+from app.render.marks import strokes, together
+from app.render.orbit import CHEST, Orbit
+from app.render.plan import FOOTER, Plan
+from app.render.solids import WALL_HEIGHT
+from app.render.theme import Theme
+from app.render.trails import LONGEST_STRIDE, Trails
 from app.viewport.fluid import FluidView
-from app.viewport.moment import Moment, Setting
-from app.viewport.pointing import Pointing
-from app.viewport.raised import RaisedView
+from app.viewport.input import InputDispatcher
+from app.viewport.render_data import FrameRenderData, RenderContext
 from app.viewport.tool import Tool
-from app.viewport.visuals import Lines, Shapes, Sheet
+from app.viewport.view_2d import View2D
+from app.viewport.view_3d import View3D
+from app.viewport.visuals import ImageVisual, LineVisual, ShapeVisual
 from simcore.arrays import Doubles
 from simcore.frame import Frame
 from simcore.scene.layout import closed_doors
@@ -65,14 +65,14 @@ class Viewport:
         """The size of the legend."""
         self._past: Plan | None = None
 
-        self._flat, self._raised, self._fluid = FlatView(), RaisedView(), FluidView()
-        self._density, self._footer, self._label = Sheet("linear"), Sheet("nearest"), Sheet("nearest")
-        self._lines, self._trails, self._marks = Lines(), Trails(), Shapes()
+        self._flat, self._raised, self._fluid = View2D(), View3D(), FluidView()
+        self._density, self._footer, self._label = ImageVisual("linear"), ImageVisual("nearest"), ImageVisual("nearest")
+        self._lines, self._trails, self._marks = LineVisual(), Trails(), ShapeVisual()
         self.plan = Plan(document.scene)
         self._annotations = Annotations(self.plan, document.scene)
         self._camera, self._orbit = Camera(800, 500), Orbit(Camera(800, 500))
-        self._fitting, self.raised = True, False
-        self._moment: Moment | None = None
+        self._fitting, self.is_3d = True, False
+        self._render_data: FrameRenderData | None = None
         self._footer_state: object = None
         self._path: deque[Doubles] = deque(maxlen=_PATH)
         self._rest = QTimer(self.widget, interval=_REST, singleShot=True)
@@ -81,7 +81,7 @@ class Viewport:
         events = self._canvas.events
         events.ignore_callback_errors = False
         events.draw.connect(self._draw)
-        self._pointing = Pointing(self, document, events)
+        self._pointing = InputDispatcher(self, document, events)
         document.subscribe(self._follow)
 
     @property
@@ -89,18 +89,18 @@ class Viewport:
         camera = replace(self._camera, width=self.widget.width(), height=self.widget.height())
         if not self._fitting:
             return camera
-        if self.raised and self._document.scene.is_fluid:
+        if self.is_3d and self._document.scene.is_fluid:
             return first_orbit(self._document.scene, camera).flat
         return (
             camera.fitted(self.plan.bounds).zoomed(_RAISED_FIT)
-            if self.raised
+            if self.is_3d
             else camera.fitted(self.plan.bounds, FOOTER)
         )
 
     @property
-    def lens(self) -> Camera | Orbit:
+    def projection(self) -> Camera | Orbit:
         """What the scene is seen through: the flat camera, or its orbit in 3D."""
-        if not self.raised:
+        if not self.is_3d:
             return self.camera
         orbit, scene = replace(self._orbit, flat=self.camera, height=CHEST), self._document.scene
         return orbit_round(scene, orbit, fitted=False) if scene.is_fluid else orbit
@@ -109,17 +109,17 @@ class Viewport:
     def time(self) -> float:
         return 0.0 if self.frame is None else self.frame.time
 
-    def look(self, lens: Camera | Orbit) -> None:
-        if isinstance(lens, Orbit):
-            self._orbit, lens = lens, lens.flat
-        self._fitting &= lens == self.camera
-        self._camera = lens
+    def look(self, projection: Camera | Orbit) -> None:
+        if isinstance(projection, Orbit):
+            self._orbit, projection = projection, projection.flat
+        self._fitting &= projection == self.camera
+        self._camera = projection
         self._rest.start()
         self.widget.update()
         self.on_look()
 
     def look_as(self, other: "Viewport") -> None:
-        self._camera, self._orbit, self._fitting, self.raised = other.camera, other._orbit, False, other.raised
+        self._camera, self._orbit, self._fitting, self.is_3d = other.camera, other._orbit, False, other.is_3d
         self._rest.start()
         self.widget.update()
 
@@ -131,10 +131,10 @@ class Viewport:
             self._past = Plan(scene, self._past or self.plan, self.time)
         self.widget.update()
 
-    def set_raised(self, raised: bool) -> None:
-        if raised and not self.raised and "3d" in self._document.scene.model.traits():
+    def set_3d(self, is_3d: bool) -> None:
+        if is_3d and not self.is_3d and "3d" in self._document.scene.model.traits():
             self._orbit = first_orbit(self._document.scene, self._camera)
-        self.raised = raised
+        self.is_3d = is_3d
         self.widget.update()
         self.on_look()
 
@@ -154,7 +154,7 @@ class Viewport:
 
     def show_frame(self, frame: Frame | None) -> None:
         if frame is not self.frame:
-            before, self.frame, self._moment = self.frame, frame, None
+            before, self.frame, self._render_data = self.frame, frame, None
             if closed_doors(self.plan.scene, self.time) != self.plan.closed:
                 self._renew_plan()
             self._keep_up(before, frame)
@@ -175,7 +175,7 @@ class Viewport:
         self._fitting |= change is Change.OPENED
         if change in (Change.OPENED, Change.SELECTED):
             self._path.clear()
-        self._moment = None
+        self._render_data = None
         self.widget.update()
 
     def _renew_plan(self) -> None:
@@ -204,35 +204,35 @@ class Viewport:
             self._path.append(here)
 
     def _draw(self, _: Any) -> None:
-        document, camera, lens = self._document, self.camera, self.lens
+        document, camera, projection = self._document, self.camera, self.projection
         ratio, self._flat.moving = self.widget.devicePixelRatioF(), self._rest.isActive()
         plan = self.plan if self.drawing or document.selected else self._past or self.plan
-        setting = Setting(document.scene, plan, self._theme, document.selected, self.drawing, ratio)
-        if self._moment is None and self.frame is not None and not (document.scene.is_fluid or self.frame.fluid):
+        context = RenderContext(document.scene, plan, self._theme, document.selected, self.drawing, ratio)
+        if self._render_data is None and self.frame is not None and not (document.scene.is_fluid or self.frame.fluid):
             self._take_up(self.frame)
-        view: Any = self._raised if self.raised else self._flat
+        view: Any = self._raised if self.is_3d else self._flat
         gloo.set_viewport(0, 0, *camera.device_size(ratio))
         gloo.set_state(blend=True, blend_func=("one", "one_minus_src_alpha"), depth_test=False)
-        in_space = self.raised and document.scene.is_fluid
-        gloo.clear(color=self._theme.outside) if in_space else view.draw_ground(setting, lens)
+        in_space = self.is_3d and document.scene.is_fluid
+        gloo.clear(color=self._theme.outside) if in_space else view.draw_ground(context, projection)
         gloo.set_clear_color("black")  # VisPy clears the alpha channel to this after drawing; it must be opaque
-        if self._moment is not None:
-            if shades_floor(setting.scene):
-                self._density.draw(lens)
-            if setting.scene.view.trails:
-                self._lines.draw(lens, self._theme.muted)
-            if drawn_size(setting.scene):
-                view.draw_people(setting, self._moment, lens)
+        if self._render_data is not None:
+            if shades_floor(context.scene):
+                self._density.draw(projection)
+            if context.scene.view.trails:
+                self._lines.draw(projection, self._theme.muted)
+            if drawn_size(context.scene):
+                view.draw_people(context, self._render_data, projection)
         elif self.frame is not None and document.scene.is_fluid:
-            self._fluid.draw(setting, self.frame, lens)
+            self._fluid.draw(context, self.frame, projection)
         if not in_space:
-            view.draw_walls(setting, lens)
-        self._annotate(setting, self._moment, lens)
-        self._draw_footer(setting, camera)
+            view.draw_walls(context, projection)
+        self._annotate(context, self._render_data, projection)
+        self._draw_footer(context, camera)
 
     def _take_up(self, frame: Frame) -> None:
         scene = self._document.scene
-        self._moment = Moment(scene, frame)
+        self._render_data = FrameRenderData(scene, frame)
         self._annotations.follow(frame)
         if shades_floor(scene):
             shades, bounds = shaded_floor(scene, frame, self.plan.floor_area)
@@ -241,43 +241,49 @@ class Viewport:
         if scene.view.trails:
             self._lines.show(*self._trails.follow(frame), self.plan.origin)
 
-    def _annotate(self, setting: Setting, moment: Moment | None, lens: Camera | Orbit) -> None:
-        scene, camera, (of_tool, tags) = setting.scene, self.camera, self.tool.overlay(self._theme)
+    def _annotate(
+        self, context: RenderContext, render_data: FrameRenderData | None, projection: Camera | Orbit
+    ) -> None:
+        scene, camera, (of_tool, tags) = context.scene, self.camera, self.tool.overlay(self._theme)
         cross, hints = self._pointing.overlay(self._theme)
         layers, tags = [of_tool, cross], tags or hints
-        if moment is not None:
-            wide = replace(camera, width=1e9, height=1e9) if self.raised else camera
+        if render_data is not None:
+            wide = replace(camera, width=1e9, height=1e9) if self.is_3d else camera
             loads, load_tags = self._annotations.loads(scene, wide, self._theme)
             self._marks.show(loads, self.plan.origin)
-            gloo.set_state(depth_test=self.raised)
-            self._marks.draw(lens, WALL_HEIGHT + 0.01)
+            gloo.set_state(depth_test=self.is_3d)
+            self._marks.draw(projection, WALL_HEIGHT + 0.01)
             gloo.set_state(depth_test=False)
-            picked, chains = self._document.picked, not self.raised  # in 3D they would hang in front of the people
-            shapes, own_tags = self._annotations.marks(scene, moment.frame, wide, self._theme, picked, chains=chains)
+            picked, chains = self._document.picked, not self.is_3d  # in 3D they would hang in front of the people
+            shapes, own_tags = self._annotations.marks(
+                scene, render_data.frame, wide, self._theme, picked, chains=chains
+            )
             path = np.reshape(self._path, (-1, 2))
             layers[:0] = strokes(path[:-1], path[1:], 2 / camera.scale, self._theme.accent), shapes
             tags = load_tags + (tags or own_tags)
         self._marks.show(together(layers), self.plan.origin)
-        self._marks.draw(lens, lens.height if isinstance(lens, Orbit) else 0)
-        labels = [(lens.pixel_at(*tag.place), tag.side, tag.text, tag.colour) for tag in tags]
-        if moment is not None and moment.covered is not None:
-            labels.append(((8, 4), (1, -1), slice_caption(scene, moment.covered, len(moment.frame)), self._theme.text))
+        self._marks.draw(projection, projection.height if isinstance(projection, Orbit) else 0)
+        labels = [(projection.pixel_at(*tag.place), tag.side, tag.text, tag.colour) for tag in tags]
+        if render_data is not None and render_data.covered is not None:
+            labels.append(
+                ((8, 4), (1, -1), slice_caption(scene, render_data.covered, len(render_data.frame)), self._theme.text)
+            )
         for pixel, side, text, colour in labels:
-            image, corner = tag_image(camera, setting.ratio, self._theme, pixel, side, text, colour)
+            image, corner = tag_image(camera, context.ratio, self._theme, pixel, side, text, colour)
             self._label.show_at(image, camera, corner)
             self._label.draw(camera)
 
-    def _draw_footer(self, setting: Setting, camera: Camera) -> None:
-        top = getattr(floor_colouring(setting.scene, self.frame), "top", None)
+    def _draw_footer(self, context: RenderContext, camera: Camera) -> None:
+        top = getattr(floor_colouring(context.scene, self.frame), "top", None)
         if (
-            state := (camera, self.raised, setting.look, setting.scene.model, top, self.magnified)
+            state := (camera, self.is_3d, context.look, context.scene.model, top, self.magnified)
         ) != self._footer_state:
             more, self._footer_state = self.magnified, state
             strip = replace(camera, width=camera.width / more, height=FOOTER_HEIGHT, scale=camera.scale / more)
-            image = blank_image(strip, setting.ratio * more)
+            image = blank_image(strip, context.ratio * more)
             with painting(image) as painter:
-                scene = setting.scene if self._with_legend else None
-                paint_footer(painter, strip, self._theme, scene, self.frame, flat=not self.raised)
-            image.setDevicePixelRatio(setting.ratio)
+                scene = context.scene if self._with_legend else None
+                paint_footer(painter, strip, self._theme, scene, self.frame, flat=not self.is_3d)
+            image.setDevicePixelRatio(context.ratio)
             self._footer.show_at(image, camera, (0, camera.height - FOOTER_HEIGHT * more))
         self._footer.draw(camera)

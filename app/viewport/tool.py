@@ -2,8 +2,8 @@
 
 from typing import NamedTuple
 
-from app.picture.marks import Marks, Tag, together
-from app.picture.theme import Theme
+from app.render.marks import Marks, Tag, together
+from app.render.theme import Theme
 
 Pixel = tuple[float, float]
 Overlay = tuple[Marks, list[Tag]]

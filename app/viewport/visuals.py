@@ -7,12 +7,12 @@ from numpy.typing import NDArray
 from PySide6.QtGui import QColor, QImage
 from vispy import gloo
 
-from app.picture.camera import Bounds, Camera
-from app.picture.colouring import Colours
-from app.picture.layers import SMALLEST_RADIUS
-from app.picture.marks import Marks
-from app.picture.orbit import Orbit
-from app.picture.solids import Mesh
+from app.render.camera import Bounds, Camera
+from app.render.colouring import Colours
+from app.render.layers import SMALLEST_RADIUS
+from app.render.marks import Marks
+from app.render.orbit import Orbit
+from app.render.solids import TriangleMesh
 from simcore.arrays import Doubles, Floats
 
 _PLACE = """
@@ -31,8 +31,8 @@ class _Visual:
         self._buffers: dict[str, Any] = {}
         self._origin, self._count = (0.0, 0.0), 0
 
-    def _aim(self, lens: Camera | Orbit, origin: tuple[float, float]) -> None:
-        self._program["lens"] = lens.matrix(origin).T.astype(np.float32)
+    def _aim(self, projection: Camera | Orbit, origin: tuple[float, float]) -> None:
+        self._program["lens"] = projection.matrix(origin).T.astype(np.float32)
 
     def _send(self, name: str, values: NDArray[np.float32]) -> None:
         if name in self._buffers:
@@ -42,7 +42,7 @@ class _Visual:
         self._program[name] = self._buffers[name]
 
 
-class Sheet(_Visual):
+class ImageVisual(_Visual):
     """An image laid over a rectangle."""
 
     vertex_shader = """
@@ -88,7 +88,7 @@ class Sheet(_Visual):
         self._program.draw("triangle_strip")
 
 
-class Lines(_Visual):
+class LineVisual(_Visual):
     vertex_shader = """
         attribute vec3 point;
         varying float opacity;
@@ -114,7 +114,7 @@ class Lines(_Visual):
             self._program.draw("lines")
 
 
-class Discs(_Visual):
+class DiscVisual(_Visual):
     """People. Each is cut from one triangle: point sprites have a largest size, and OpenGL 2.1 has no instancing."""
 
     vertex_shader = f"""
@@ -179,7 +179,7 @@ class Discs(_Visual):
             self._program.draw("triangles")
 
 
-class Shapes(_Visual):
+class ShapeVisual(_Visual):
     """Ellipses and rectangles, lying level at some height."""
 
     vertex_shader = """
@@ -222,15 +222,15 @@ class Shapes(_Visual):
             self._send("style", np.column_stack(style).astype(np.float32).repeat(6, axis=0))
             self._send("corner", np.tile(self._QUAD, (self._count, 1)))
 
-    def draw(self, lens: Camera | Orbit, height: float = 0.0) -> None:
+    def draw(self, projection: Camera | Orbit, height: float = 0.0) -> None:
         if self._count:
-            self._aim(lens, self._origin)
-            self._program["pixel"] = 1 / (lens.flat if isinstance(lens, Orbit) else lens).scale
+            self._aim(projection, self._origin)
+            self._program["pixel"] = 1 / (projection.flat if isinstance(projection, Orbit) else projection).scale
             self._program["height"] = height
             self._program.draw("triangles")
 
 
-class Solid(_Visual):
+class MeshVisual(_Visual):
     """Triangles that are already lit, cut off above some height."""
 
     vertex_shader = """
@@ -253,7 +253,7 @@ class Solid(_Visual):
         super().__init__()
         self._triangles = gloo.IndexBuffer(np.zeros(3, np.uint32))
 
-    def show(self, mesh: Mesh, origin: tuple[float, float]) -> None:
+    def show(self, mesh: TriangleMesh, origin: tuple[float, float]) -> None:
         self._origin, self._count = origin, len(mesh.triangles)
         if self._count:
             self._send("place", np.ascontiguousarray(mesh.vertices[:, :3]))

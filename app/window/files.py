@@ -13,18 +13,18 @@ from app.panels.dialogs import TABLES, Button, answer_to, ask_where_to_save, att
 from app.panels.importing import ImportDialog
 from app.panels.preferences import note_folder, note_recent, recent_files, usual_folder
 from app.panels.recordings import ask_about
-from app.picture import backdrops
-from app.picture.theme import Theme
+from app.render import backdrops
+from app.render.theme import Theme
 from simcore.formats import plans
 from simcore.formats.plans.writing import write_geometry
 from simcore.formats.series import read_force_table, read_tracks
 from simcore.learn.sources import SUFFIXES
 from simcore.learn.video import SUFFIXES as VIDEOS
-from simcore.replay import sources as recordings
-from simcore.scene.layout import layout_of
+from simcore.replay import recording_files as recordings
+from simcore.scene.layout import get_layout
 from simcore.scene.schema import Scene
 from simcore.scene.storage import SUFFIX
-from simcore.study.folder import study_folder_of
+from simcore.study.folder import find_study_folder
 
 
 def _kinds(title: str, *suffixes: str) -> str:
@@ -61,7 +61,7 @@ class Files(QObject):
         return self.open(blank_scene())
 
     def open(
-        self, source: str | Path | Scene | recordings.Source, name: str = "untitled", *, unsaved: bool = False
+        self, source: str | Path | Scene | recordings.RecordingFile, name: str = "untitled", *, unsaved: bool = False
     ) -> bool:
         opening = partial(self._document.open, source, name, unsaved=unsaved)
         return self.may_leave() and attempt(self._window, "The scene cannot be opened.", opening)
@@ -73,7 +73,7 @@ class Files(QObject):
         if path.suffix.lower() in VIDEOS:
             self.footage_chosen.emit(path)
             return True
-        if (folder := study_folder_of(path)) is not None:
+        if (folder := find_study_folder(path)) is not None:
             self.study_chosen.emit(folder)
             return True
         if recordings.is_recording(path):
@@ -99,7 +99,7 @@ class Files(QObject):
             path := self._choose(title, _kinds("Recordings", *recordings.SUFFIXES, ".json"))
         ) is not None and self.take(path)
 
-    def choose_other(self) -> Path | recordings.Source | None:
+    def choose_other(self) -> Path | recordings.RecordingFile | None:
         """A scene or a recording, which is not opened."""
         path = self._choose("Compare with", _kinds("Scenes and recordings", SUFFIX, *recordings.SUFFIXES, ".json"))
         return ask_about(self._window, path) if path is not None and recordings.is_recording(path) else path
@@ -117,11 +117,11 @@ class Files(QObject):
 
     def choose_and_add_force(self) -> bool:
         """On the picked people, or the selected group."""
-        document, place = self._document, self._document.selection
-        if not document.picked and (place is None or place.key != "groups"):
+        document, ref = self._document, self._document.selection
+        if not document.picked and (ref is None or ref.key != "groups"):
             tell(self._window, "On whom should the force act?", "Click a person, or select a group, and try again.")
             return False
-        whom = {"group": document.scene.element(place).name} if place else {"ids": document.picked}
+        whom = {"group": document.scene.element(ref).name} if ref else {"ids": document.picked}
         if (path := self._choose("Load a force table: time and force, or time, fx and fy", TABLES)) is None:
             return False
         return attempt(
@@ -165,7 +165,7 @@ class Files(QObject):
                 self._window, "Choose a page", f"Which of its {pages} pages?", 1, 1, pages
             )
         if given:
-            left, bottom, right, _ = (SHEET if is_blank(scene) else layout_of(scene).ground).bounds
+            left, bottom, right, _ = (SHEET if is_blank(scene) else get_layout(scene).ground).bounds
             image = backdrops.read_picture(path, page)
             self._document.add("backdrops", backdrops.backdrop_keys(path.stem, image, right - left, (left, bottom)))
             self.backdrop_added.emit()

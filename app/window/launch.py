@@ -64,8 +64,8 @@ def show_window(document: Document, no_display: str, plan: Path | None = None) -
             tell(None, "Jostle cannot draw on this screen.", _NO_OPENGL)
         return 1
 
+    from app.window.exception_handler import ExceptionHandler
     from app.window.main_window import MainWindow
-    from app.window.safety_net import SafetyNet
 
     window = MainWindow(document)
     window.show()
@@ -74,7 +74,7 @@ def show_window(document: Document, no_display: str, plan: Path | None = None) -
     for interrupt in (signal.SIGINT, signal.SIGTERM):
         signal.signal(interrupt, lambda *_: application.exit(1))
     QTimer.singleShot(_QUIET, window, lambda: COMPILER.look_ahead(MODELS))
-    with SafetyNet(window, document).spread():
+    with ExceptionHandler(window, document).spread():
         code = application.exec()
     if code:  # told to quit, with no chance to ask about saving
         window.recovery.keep()

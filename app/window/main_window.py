@@ -6,8 +6,6 @@ from PySide6.QtCore import Qt, QTimer
 from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QGuiApplication, QIcon
 from PySide6.QtWidgets import QMainWindow, QMessageBox, QStackedWidget, QTabWidget
 
-from app.answers.comparison import Comparison
-from app.answers.sharing import Sharing
 from app.crowds.workspace import Workspace
 from app.document import Change, Document
 from app.help.menu import Help
@@ -19,34 +17,36 @@ from app.panels.lesson_editor import edit_lesson
 from app.panels.materials import MaterialsPanel
 from app.panels.model import ModelPanel
 from app.panels.notices import Banner, announce, next_step
-from app.panels.outline import Outline
+from app.panels.outline import OutlinePanel
 from app.panels.preferences import preferences
 from app.panels.problems import Problems
 from app.panels.selection import SelectionPanel
 from app.panels.transport import Transport
 from app.panels.view import ViewPanel
-from app.panels.widgets import Splitter, stack_of
-from app.picture.theme import DARK, LIGHT, Theme
+from app.panels.widgets import Splitter, build_stack
 from app.plots.fluid import FluidPlots
 from app.plots.live import LivePlots
+from app.render.theme import DARK, LIGHT, Theme
+from app.results.comparison import Comparison
+from app.results.export_actions import ExportActions
 from app.runner.compiler import COMPILER
 from app.runner.playback import Playback
 from app.runner.status import Phase
 from app.viewport.canvas import Viewport
 from app.window.actions import OF_A_RUN, OF_A_SCENE, Actions
-from app.window.arrangement import Arrangement
-from app.window.editing import Editing
+from app.window.edit_actions import EditActions
 from app.window.files import Files
-from app.window.looking import Looking
-from app.window.presenting import Presenting, neighbour_of
+from app.window.presentation import PresentationMode, find_adjacent_scene
 from app.window.recovery import Recovery
-from app.window.rewinding import Rewinding
 from app.window.status_line import StatusLine
 from app.window.style import apply_theme
+from app.window.timeline_controller import TimelineController
 from app.window.toolbox import Toolbox
-from simcore.engine.problems import Problem
+from app.window.view_actions import ViewActions
+from app.window.window_state import WindowState
+from simcore.engine.setup.problems import Problem
 from simcore.models import MODELS
-from simcore.replay.sources import Source
+from simcore.replay.recording_files import RecordingFile
 from simcore.resources import resource
 from simcore.scene.groups import Group
 from simcore.scene.schema import Scene
@@ -68,12 +68,15 @@ class MainWindow(QMainWindow):
         apply_theme(theme)
         self.document = document
         self.files, self.recovery = Files(document, self, lambda: self._theme), Recovery(document, self)
-        self.playback, self.commands = Playback(document, self, self.recovery.tapes), Actions(self)
+        self.playback, self.commands = Playback(document, self, self.recovery.cache_folder), Actions(self)
         self.viewport = Viewport(document, theme, steady=True)
         self.toolbox = Toolbox(self.viewport, document, self.playback, self.commands)
-        self.editing = Editing(self.toolbox.bench, self.commands)
+        self.editing = EditActions(self.toolbox.context, self.commands)
         self.banner, self.problems, self.status_line = Banner(self.viewport.widget), Problems(document), StatusLine()
-        self.outline, self.plots = Outline(document, theme), LivePlots(document, theme, self.commands["measurements"])
+        self.outline, self.plots = (
+            OutlinePanel(document, theme),
+            LivePlots(document, theme, self.commands["measurements"]),
+        )
         self.fluid_plots = FluidPlots(document, theme, self.commands["measurements"])
         self.transport = Transport(
             document, theme, *(self.commands[name] for name in ("reset", "play", "step", "loop"))
@@ -83,15 +86,15 @@ class MainWindow(QMainWindow):
         self.materials_panel = MaterialsPanel(document)
         self.learn_panel = LearnPanel(document, theme)
         self.comparison = Comparison(
-            document, self.playback, self.viewport, (self.plots, self.fluid_plots), self.recovery.tapes, theme
+            document, self.playback, self.viewport, (self.plots, self.fluid_plots), self.recovery.cache_folder, theme
         )
-        self.sharing = Sharing(self, document, self.playback, self.viewport, lambda: self._theme)
-        self.presenting = Presenting(self, document, self.playback, self.commands, self.viewport)
+        self.export_actions = ExportActions(self, document, self.playback, self.viewport, lambda: self._theme)
+        self.presenting = PresentationMode(self, document, self.playback, self.commands, self.viewport)
         self.help = Help(self, document, self.commands)
         self.gallery: Gallery | None = None
         self.workspace: Workspace | None = None
         self._theme, self._kind, self._guided = theme, "", False
-        self.looking = Looking(document, self.viewport, lambda: self._in_front, self.toolbox, self.commands)
+        self.view_actions = ViewActions(document, self.viewport, lambda: self._in_front, self.toolbox, self.commands)
 
         self._lay_out()
         self._wire()
@@ -118,7 +121,7 @@ class MainWindow(QMainWindow):
         self.pages.setCurrentIndex(shown)
         self.status_line.setVisible(not shown)
         self.commands["crowds"].setChecked(shown)
-        self.commands["raised"].setChecked(self._in_front.raised)
+        self.commands["3d"].setChecked(self._in_front.is_3d)
         for name in (*OF_A_RUN, *OF_A_SCENE):
             self.commands[name].setEnabled(not shown)
         self.editing.allow(not shown)
@@ -126,9 +129,9 @@ class MainWindow(QMainWindow):
     def stop_workers(self) -> None:
         self.playback.close()
         self.problems.stop()
-        self.learn_panel.errands.stop()
+        self.learn_panel.job_runner.stop()
         self.comparison.end()
-        self.sharing.stop()
+        self.export_actions.stop()
         COMPILER.stop()
         if self.workspace is not None:
             self.workspace.playback.close()
@@ -146,7 +149,7 @@ class MainWindow(QMainWindow):
         event.setAccepted(self.files.may_leave())
         if event.isAccepted():
             self.presenting.leave()
-            self.arrangement.keep()
+            self.window_state.keep()
             self.stop_workers()
             self.recovery.close()
 
@@ -166,12 +169,12 @@ class MainWindow(QMainWindow):
     def _lay_out(self) -> None:
         across, down = Qt.Orientation.Horizontal, Qt.Orientation.Vertical
         lists = Splitter(down, {self.outline: 0, self.problems: 170})
-        left = stack_of(self.toolbox, lists)
-        self._shelf = QStackedWidget()
-        self._shelf.setMinimumHeight(110)
+        left = build_stack(self.toolbox, lists)
+        self._plot_pages = QStackedWidget()
+        self._plot_pages.setMinimumHeight(110)
         for plots in (self.plots, self.fluid_plots):
-            self._shelf.addWidget(plots)
-        middle = Splitter(down, {self.comparison: 0, stack_of(self.transport, self._shelf): 180})
+            self._plot_pages.addWidget(plots)
+        middle = Splitter(down, {self.comparison: 0, build_stack(self.transport, self._plot_pages): 180})
 
         self.inspector, self.notes = QTabWidget(), QTabWidget()
         for panel, title in (
@@ -187,12 +190,12 @@ class MainWindow(QMainWindow):
         right.setMinimumWidth(self.fontMetrics().averageCharWidth() * 42)
         self.pages = QStackedWidget()
         self.pages.addWidget(columns := Splitter(across, {left: 236, middle: 0, right: 320, self.presenting.panel: 1}))
-        self.presenting.hides(left, right, self._shelf, self.menuBar(), self.commands.toolbar, self.status_line)
+        self.presenting.hides(left, right, self._plot_pages, self.menuBar(), self.commands.toolbar, self.status_line)
         self.setCentralWidget(self.pages)
         self.setAcceptDrops(True)
         self.setStatusBar(self.status_line)
         self.setWindowIcon(QIcon(str(resource("icons", "jostle.svg"))))
-        self.arrangement = Arrangement(self, {"columns": columns, "left": lists, "middle": middle, "right": right})
+        self.window_state = WindowState(self, {"columns": columns, "left": lists, "middle": middle, "right": right})
 
     def _wire(self) -> None:
         document, playback, viewport, speed = self.document, self.playback, self.viewport, self.transport.speed
@@ -226,15 +229,17 @@ class MainWindow(QMainWindow):
             geometry=self.files.export_geometry,
             rename=self.outline.rename,
             escape=lambda: None if self.presenting.leave() else self.toolbox.escape(),
-            arrange=self.arrangement.reset,
+            arrange=self.window_state.reset,
             dark=lambda: self.set_theme(DARK if self.commands["dark"].isChecked() else LIGHT),
             about=self._about,
         )
-        self.rewinding = Rewinding(playback, self.transport, self.commands, viewport, (self.plots, self.fluid_plots))
-        self.sharing.connect_to(
+        self.timeline_controller = TimelineController(
+            playback, self.transport, self.commands, viewport, (self.plots, self.fluid_plots)
+        )
+        self.export_actions.connect_to(
             self.commands, lambda: (self.fluid_plots if document.scene.is_fluid else self.plots).shown
         )
-        self.files.study_chosen.connect(self.sharing.show_study)
+        self.files.study_chosen.connect(self.export_actions.show_study)
         self.comparison.ended.connect(lambda: self._compare(None))
         self.commands["swap"].setEnabled(False)
         document.subscribe(self._follow)
@@ -243,9 +248,9 @@ class MainWindow(QMainWindow):
             playback.restarted.connect(plots.clear)
             playback.sampled.connect(plots.extend)
         self.transport.speed_changed.connect(playback.set_speed)
-        self.outline.visit.connect(self.looking.visit_selection)
+        self.outline.visit.connect(self.view_actions.visit_selection)
         self.selection_panel.wanted.connect(self._do)
-        self.problems.chosen.connect(self.looking.show_problem)
+        self.problems.chosen.connect(self.view_actions.show_problem)
         self.toolbox.menu_wanted.connect(lambda at: self.editing.show_menu(viewport.widget, at))
         self.toolbox.changed.connect(self._show_status)
         self.files.backdrop_added.connect(viewport.fit)
@@ -256,7 +261,7 @@ class MainWindow(QMainWindow):
         self.commands.recent.aboutToShow.connect(lambda: self.files.fill_recent(self.commands.recent))
         self.outline.setContextMenuPolicy(Qt.ContextMenuPolicy.CustomContextMenu)
         self.outline.customContextMenuRequested.connect(lambda at: self.editing.show_menu(self.outline, at))
-        for name in ("push", "raised"):
+        for name in ("push", "3d"):
             self.commands[name].triggered.connect(self._show_status)
         self.commands["push"].triggered.connect(lambda on: self.toolbox.choose("hand") if on else None)
         viewport.on_hover = self.status_line.show_pointer
@@ -267,7 +272,7 @@ class MainWindow(QMainWindow):
         self.notes.setVisible(
             bool(document.scene.notes.strip() or (document.scene.lesson and document.scene.lesson.tries))
         )
-        self._shelf.setCurrentIndex(document.scene.is_fluid)
+        self._plot_pages.setCurrentIndex(document.scene.is_fluid)
         if document.scene.model.kind != self._kind:
             self._kind = document.scene.model.kind
             self.inspector.setTabVisible(self.inspector.indexOf(self.materials_panel), MODELS[self._kind].materials)
@@ -291,11 +296,11 @@ class MainWindow(QMainWindow):
         if status.frame is not None or status.phase is Phase.FAILED:  # people do not blink at each edit
             self.viewport.show_frame(status.frame)
         self.selection_panel.show_frame(status.frame)
-        self.rewinding.show_status()
+        self.timeline_controller.show_status()
         self.commands.show_playing(self.playback.playing)
         self.status_line.show_status(status, self.playback.playing)
         for name in ("export", "measurements", "report", "picture", "video", "trajectories", "save_run"):
-            self.commands[name].setEnabled(status.take is not None and not self.pages.currentIndex())
+            self.commands[name].setEnabled(status.spec is not None and not self.pages.currentIndex())
         for name in ("save_run", "study") if self.document.recording else ():
             self.commands[name].setEnabled(False)
         self.status_line.show_hint(_LOOKING_BACK if status.looking_back else self.toolbox.hint)
@@ -304,7 +309,7 @@ class MainWindow(QMainWindow):
         advice = self.toolbox.hint if self.toolbox.scaling else next_step(self.document.scene, guided=self._guided)
         announce(self.banner, status, "" if self.document.recording else advice, recorded=bool(self.document.recording))
 
-    def _compare(self, other: Document | Path | Source | None) -> None:
+    def _compare(self, other: Document | Path | RecordingFile | None) -> None:
         if other is None:
             self.comparison.end()
         else:
@@ -313,7 +318,7 @@ class MainWindow(QMainWindow):
         self.commands["swap"].setEnabled(self.comparison.other is not None)
 
     def _turn_page(self, by: int) -> None:
-        if (following := neighbour_of(self.document, by)) is not None:
+        if (following := find_adjacent_scene(self.document, by)) is not None:
             self.files.open(following)
 
     def _do(self, command: str) -> None:

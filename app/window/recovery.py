@@ -15,9 +15,9 @@ from app.document import Change, Document
 from app.panels.dialogs import Button, answer_to, attempt, message_box, tell
 from simcore.errors import InputError
 from simcore.files import write_atomically
-from simcore.replay.sources import Source
-from simcore.replay.tape import SUFFIX as TAPE
-from simcore.replay.tape import Tape
+from simcore.replay.frame_cache import SUFFIX as TAPE
+from simcore.replay.frame_cache import FrameCache
+from simcore.replay.recording_files import RecordingFile
 from simcore.scene.storage import SUFFIX, load_scene, save_scene
 
 _DELAY = 2000  # ms from an edit to its copy
@@ -36,8 +36,8 @@ def _lock_of(copy: Path) -> QLockFile:
 
 
 def _lasts(path: Path) -> float:
-    with suppress(InputError), closing(Tape.open(path)) as tape:
-        return tape.end
+    with suppress(InputError), closing(FrameCache.open(path)) as frame_cache:
+        return frame_cache.end
     return 0
 
 
@@ -56,10 +56,10 @@ class Recovery(QObject):
         super().__init__(parent)
         self._document, self._copy = document, _folder() / f"{uuid.uuid4().hex}{SUFFIX}"
         self._lock = _lock_of(self._copy)
-        self.tapes = self._copy.with_suffix("")
+        self.cache_folder = self._copy.with_suffix("")
         """The folder of this window's runs."""
         with suppress(OSError):
-            self.tapes.mkdir(parents=True)
+            self.cache_folder.mkdir(parents=True)
         self._lock.tryLock(0)
         self._timer = QTimer(self, interval=_DELAY, singleShot=True)
         self._timer.timeout.connect(self.keep)
@@ -82,7 +82,7 @@ class Recovery(QObject):
         """The user has saved the work, or let it go."""
         self._timer.stop()
         _discard(self._copy)
-        shutil.rmtree(self.tapes, ignore_errors=True)
+        shutil.rmtree(self.cache_folder, ignore_errors=True)
         self._lock.unlock()
 
     def offer(self, window: QWidget) -> bool:
@@ -109,15 +109,19 @@ class Recovery(QObject):
 
     def _offer_run(self, window: QWidget, folder: Path) -> bool:
         """It is kept for as long as it is open."""
-        tapes = [tape for tape in folder.glob(f"*{TAPE}") if _lasts(tape) >= _WORTH_KEEPING]
+        cache_folder = [frame_cache for frame_cache in folder.glob(f"*{TAPE}") if _lasts(frame_cache) >= _WORTH_KEEPING]
         opened = False
         if (
-            tapes
+            cache_folder
             and tell(window, "Open the recording of the last run?", _OF_A_RUN, Button.Open | Button.Discard)
             == Button.Open
         ):
-            kept = max(tapes, key=lambda tape: tape.stat().st_mtime).replace(self.tapes / f"recovered run{TAPE}")
-            opened = attempt(window, "The recording cannot be opened.", lambda: self._document.open(Source(kept)))
+            kept = max(cache_folder, key=lambda frame_cache: frame_cache.stat().st_mtime).replace(
+                self.cache_folder / f"recovered run{TAPE}"
+            )
+            opened = attempt(
+                window, "The recording cannot be opened.", lambda: self._document.open(RecordingFile(kept))
+            )
         shutil.rmtree(folder, ignore_errors=True)
         return opened
 

@@ -21,16 +21,16 @@ class StatusLine(QStatusBar):
     def __init__(self) -> None:
         super().__init__()
         self.setSizeGripEnabled(False)
-        self.state, self.time, self.people, self.pace = label(), label(), label(), label()
+        self.state, self.time, self.people, self.real_time_factor = label(), label(), label(), label()
         self.hint, self.pointer = label(role="muted"), label(role="muted")
         self.crowd = label(role="muted")
         self.crowd.setToolTip("Whose behaviour the model reproduces. Change it with Crowd, in the Model tab.")
-        self.pace.setToolTip("Simulated seconds per real second")
+        self.real_time_factor.setToolTip("Simulated seconds per real second")
         for widget, widest in (
             (self.state, "Compiling"),
             (self.time, "Time 000.0 s"),
             (self.people, ""),
-            (self.pace, ""),
+            (self.real_time_factor, ""),
         ):
             widget.setMinimumWidth(self.fontMetrics().horizontalAdvance(widest) + 20)
             self.addWidget(widget)
@@ -42,14 +42,15 @@ class StatusLine(QStatusBar):
         self.addPermanentWidget(self.crowd)
 
     def show_status(self, status: Status, playing: bool) -> None:
-        frame, pace = status.frame, status.pace
+        frame, real_time_factor = status.frame, status.real_time_factor
         waiting = status.phase is Phase.READY or (
             status.phase is Phase.FINISHED and frame is not None and not frame.time
         )
         self.state.setText(("Playing" if playing else "Paused") if waiting else status.phase.value)
         self.time.setText("" if frame is None else f"Time {frame.time:.1f} s")
         self.people.setText("" if frame is None else _contents(frame, status.exited))
-        self.pace.setText("" if pace is None else f"{pace:.{2 if pace < 0.95 else 1 if pace < 20 else 0}f}× real time")
+        digits = 0 if real_time_factor is None or real_time_factor >= 20 else 2 if real_time_factor < 0.95 else 1
+        self.real_time_factor.setText("" if real_time_factor is None else f"{real_time_factor:.{digits}f}× real time")
 
     def show_crowd(self, text: str) -> None:
         self.crowd.setText(text)

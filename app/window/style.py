@@ -3,7 +3,7 @@
 from PySide6.QtGui import QColor, QPalette
 from PySide6.QtWidgets import QApplication
 
-from app.picture.theme import Theme
+from app.render.theme import Theme
 
 _SHEET = """
 QLabel[role="heading"], QLabel[role="warning"] {{ font-weight: bold; }}

@@ -12,13 +12,13 @@ from app.document.reshaping import stretch, transformed
 from app.panels.fields import NumberField
 from app.panels.widgets import button, column
 from app.runner.playback import Playback
+from app.tools.context import Options, ToolContext
 from app.tools.drawing import Ruler
 from app.tools.hitting import element_at
 from app.tools.navigate import Navigate
-from app.tools.push import Attract, Push
+from app.tools.push import Attract, PushTool
 from app.tools.select import Select
-from app.tools.sketching import Bench, Options
-from app.tools.stirring import Hand
+from app.tools.stirring import StirTool
 from app.tools.table import TOOLS
 from app.viewport.canvas import Viewport
 from app.viewport.tool import Pointer, Tool
@@ -40,20 +40,23 @@ class Toolbox(QWidget):
         super().__init__()
         self.setObjectName("tools")
         self._viewport, self._document, self._commands = viewport, document, commands
-        self.bench, self.current = Bench(viewport, document), "hand"
+        self.context, self.current = ToolContext(viewport, document), "hand"
         viewport.other_buttons = panning = Navigate(viewport, document, selecting=False)
         panning.on_other_click = self._ask_for_menu
-        push = Push(
+        push = PushTool(
             viewport,
             Navigate(viewport, document),
             lambda: playback.playing and commands["push"].isChecked(),
             playback.push,
         )
-        self.tools: dict[str, Tool] = {name: entry.make(self.bench) for name, entry in TOOLS.items() if entry.make}
-        self.tools["hand"], self.tools["attract"] = Select(self.bench, elsewhere=push), Attract(viewport, playback.push)
+        self.tools: dict[str, Tool] = {name: entry.make(self.context) for name, entry in TOOLS.items() if entry.make}
+        self.tools["hand"], self.tools["attract"] = (
+            Select(self.context, elsewhere=push),
+            Attract(viewport, playback.push),
+        )
         for name, radius in _HANDS.items():
-            self.tools[name] = Hand(viewport, playback.touch, radius, stirs=name == "stir")
-        self.tools[_SCALING] = Ruler(self.bench, self._ask_for_length)
+            self.tools[name] = StirTool(viewport, playback.touch, radius, stirs=name == "stir")
+        self.tools[_SCALING] = Ruler(self.context, self._ask_for_length)
 
         layout, grid, group = column(self, margin=4, spacing=2), QGridLayout(), QActionGroup(self)
         layout.addLayout(grid)
@@ -72,7 +75,7 @@ class Toolbox(QWidget):
         for name, field in self.fields.items():
             field.explain(restarts=False)
             field.setContentsMargins(6, 2, 6, 0)
-            field.show_value(getattr(self.bench.options, name))
+            field.show_value(getattr(self.context.options, name))
             field.edited.connect(partial(self._set_option, name))
             layout.addWidget(field)
         self._follow(Change.OPENED)
@@ -84,9 +87,9 @@ class Toolbox(QWidget):
             return "Click two points of the picture whose distance you know."
         if self.current != "hand":
             return TOOLS[self.current].hint
-        drag = "Drag to turn, right-drag to pan" if self._viewport.raised else "Drag to pan"
+        drag = "Drag to turn, right-drag to pan" if self._viewport.is_3d else "Drag to pan"
         if self._document.scene.is_fluid:
-            return f"{drag}{', or drag an obstacle' * (not self._viewport.raised)}, scroll to zoom"
+            return f"{drag}{', or drag an obstacle' * (not self._viewport.is_3d)}, scroll to zoom"
         return f"{drag}{', drag a person to push' * self._commands['push'].isChecked()}, scroll to zoom"
 
     @property
@@ -100,8 +103,8 @@ class Toolbox(QWidget):
         self.current, viewport.tool, viewport.drawing = name, self.tools[name], name not in ("hand", *_HANDS)
         self._commands[name if name in TOOLS else "ruler"].setChecked(True)
         if name not in _IN_3D:
-            viewport.set_raised(False)
-            self._commands["raised"].setChecked(False)
+            viewport.set_3d(False)
+            self._commands["3d"].setChecked(False)
         viewport.widget.setCursor(
             Qt.CursorShape.ArrowCursor if name in ("hand", "select") else Qt.CursorShape.CrossCursor
         )
@@ -112,7 +115,7 @@ class Toolbox(QWidget):
         self.changed.emit()
 
     def look_in_3d(self) -> None:
-        if self._viewport.raised and self.current not in _IN_3D:
+        if self._viewport.is_3d and self.current not in _IN_3D:
             self.choose("hand")
 
     def escape(self) -> None:
@@ -142,16 +145,16 @@ class Toolbox(QWidget):
             self.menu_wanted.emit(QPoint(*map(round, pointer.pixel)))
 
     def _set_option(self, name: str, value: float) -> None:
-        self.bench.options = self.bench.options.model_copy(update={name: value})
+        self.context.options = self.context.options.model_copy(update={name: value})
         self.fields[name].show_value(value)
 
     def _ask_for_length(self, start: Doubles, end: Doubles) -> None:
-        now, place = float(((end - start) ** 2).sum() ** 0.5), self._document.selection
+        now, ref = float(((end - start) ** 2).sum() ** 0.5), self._document.selection
         length, given = QInputDialog.getDouble(
             self, "Set the scale", "How far apart are they, in metres?", now, 0.01, 1e4, 2
         )
-        if given and place is not None and place.key == "backdrops":
-            matrix = stretch(length / now, length / now, self._document.scene.element(place).footprint.bounds[:2])
-            self.bench.apply(lambda: transformed(self._document.scene, [place], matrix))
+        if given and ref is not None and ref.key == "backdrops":
+            matrix = stretch(length / now, length / now, self._document.scene.element(ref).footprint.bounds[:2])
+            self.context.apply(lambda: transformed(self._document.scene, [ref], matrix))
             self._viewport.fit()
         self.choose("room" if is_blank(self._document.scene) else "select")

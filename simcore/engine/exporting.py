@@ -3,8 +3,8 @@
 from os import PathLike
 from pathlib import Path
 
-from simcore.engine.settling import settle
-from simcore.engine.site import Site
+from simcore.engine.setup.initial_packing import pack_bodies
+from simcore.engine.setup.prepared_scene import PreparedScene
 from simcore.formats.lemons_out import write_case
 from simcore.frame import Frame
 from simcore.scene.schema import Scene
@@ -13,7 +13,7 @@ from simcore.scene.schema import Scene
 def write_lemons(scene: Scene, path: str | PathLike[str], frame: Frame | None = None) -> None:
     """Write a scene's start, or a frame of its run, as LEMONS files: a folder, or a zip if the name ends so."""
     if frame is None:
-        site = Site(scene)
-        settle(site)
-        frame = site.first_frame()
+        prepared = PreparedScene(scene)
+        pack_bodies(prepared)
+        frame = prepared.first_frame()
     write_case(scene, frame, Path(path))

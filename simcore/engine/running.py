@@ -7,10 +7,10 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
-from simcore.engine.fluid.basin import Basin
-from simcore.engine.places import LaidOut, lay_out
-from simcore.engine.rehearsal import rehearse
-from simcore.engine.run import EPSILON
+from simcore.engine.backends.backend import EPSILON
+from simcore.engine.compiling.warmup import warm_up
+from simcore.engine.setup.fluid_domain import FluidDomain
+from simcore.engine.setup.prepare import Prepared, prepare_scene
 from simcore.engine.simulation import Decide, Simulation
 from simcore.errors import InputError
 from simcore.formats import run_folder
@@ -19,7 +19,7 @@ from simcore.formats.interventions import Intervention
 from simcore.formats.measurements import write_measurements
 from simcore.formats.trajectories import TrajectoryWriter
 from simcore.frame import Frame
-from simcore.scene.layout import floor_of
+from simcore.scene.layout import build_floor
 from simcore.scene.schema import Scene
 
 _MOST_FPS = 1000
@@ -31,22 +31,24 @@ def check_fps(fps: float) -> None:
         raise InputError(f"fps: {fps:g} is not allowed; give a number from 0 to {_MOST_FPS}")
 
 
-def _writer_for(site: LaidOut, folder: Path, fps: float, like: Frame) -> TrajectoryWriter | FieldWriter:
-    if isinstance(site, Basin):
+def _writer_for(prepared: Prepared, folder: Path, fps: float, like: Frame) -> TrajectoryWriter | FieldWriter:
+    if isinstance(prepared, FluidDomain):
         assert like.fluid is not None
         return FieldWriter(folder / run_folder.FIELDS, fps, like.fluid)
-    floor = site.floor.in_scene((floor_of(site.scene, site.floor.origin) if site.closed else site.floor).area)
+    floor = prepared.floor.in_scene(
+        (build_floor(prepared.scene, prepared.floor.origin) if prepared.closed else prepared.floor).area
+    )
     return TrajectoryWriter(folder / run_folder.TRAJECTORIES, floor, fps, like)
 
 
-def share_done(run: Simulation, until: float = math.inf) -> float:
+def fraction_done(run: Simulation, until: float = math.inf) -> float:
     """By the clock or by how many have left, whichever is further."""
     emptied = 0 if run.scene.sources else run.exited / max(run.created, 1)
     return max(run.time / max(min(until, run.scene.duration), 1e-9), emptied)
 
 
 def run_scene(
-    scene: Scene | LaidOut,
+    scene: Scene | Prepared,
     out: str | PathLike[str],
     *,
     fps: float = 10,
@@ -63,14 +65,14 @@ def run_scene(
     A run that fails or is interrupted still leaves a readable folder, and then raises.
     """
     check_fps(fps)
-    site, folder = lay_out(scene), Path(out)
-    run_folder.check_folder(folder, site.scene)
-    rehearse(site.scene.model.kind)
-    simulation = Simulation(site, threads=threads, decide=decide)
+    prepared, folder = prepare_scene(scene), Path(out)
+    run_folder.check_folder(folder, prepared.scene)
+    warm_up(prepared.scene.model.kind)
+    simulation = Simulation(prepared, threads=threads, decide=decide)
     simulation.script.extend(interventions)
-    run_folder.start_folder(folder, site.scene, interventions)
+    run_folder.start_folder(folder, prepared.scene, interventions)
     report = progress or (lambda _: None)
-    writer = _writer_for(site, folder, fps, simulation.frame()) if fps else None
+    writer = _writer_for(prepared, folder, fps, simulation.frame()) if fps else None
     report(simulation)
     started, notes = time.perf_counter(), []
     try:

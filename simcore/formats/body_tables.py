@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from simcore.arrays import Doubles
-from simcore.formats.tables import LENGTHS, Table
+from simcore.formats.tables import LENGTHS, TableReader
 from simcore.people.bodies import BUILDS, LOADS, Bodies
 from simcore.people.population import MEASURES, Build, Population, Row
 
@@ -35,7 +35,7 @@ _BUILD_OF = {
 
 def read_body_table(path: Path) -> list[Row]:
     """Breadth and depth are needed. A missing height or mass is what ANSUR II makes likeliest, given the rest."""
-    table = Table(path, _COLUMNS, ("breadth", "depth"), (*LENGTHS, *_MASSES))
+    table = TableReader(path, _COLUMNS, ("breadth", "depth"), (*LENGTHS, *_MASSES))
     known = {name: _measure(table, name) for name in MEASURES if name in table}
     words = [text.casefold().rstrip(".") for text in table.texts("sex" if "sex" in table else "breadth")]
     builds = np.array([_BUILD_OF.get(word, "?") if "sex" in table else "" for word in words])
@@ -54,7 +54,7 @@ def population_changes(paths: Sequence[Path]) -> dict[str, Any]:
     return {"table": rows, "share_of_children": round(children / len(rows), 4), **shares}
 
 
-def _measure(table: Table, name: str) -> Doubles:
+def _measure(table: TableReader, name: str) -> Doubles:
     _, unit, low, high = Build.ALLOWED[name]
     values = table.numbers(name, _MASSES if name == "mass" else LENGTHS)
     if name == "mass":

@@ -7,9 +7,9 @@ import h5py
 import numpy as np
 
 from simcore.arrays import Floats
-from simcore.fields import FIELDS, Field, FluidFrame
+from simcore.fields import FIELDS, FluidFrame, GridField
 from simcore.formats.recordings import checked_frame, frame_rate, member, recording, rows_in
-from simcore.frame import Frame, frame_of_fluid
+from simcore.frame import Frame, fluid_frame
 from simcore.limits import MOST_ROWS, check_count
 
 FORMAT, VERSION = "jostle-fields", 1
@@ -64,6 +64,6 @@ class FieldReader:
             for number in range(first, len(self)):
                 group = member(file["frames"], f"{number:06}")
                 given = {name: member(group, name) for name in FIELDS if name in group}
-                fields = {name: Field(rows_in(each), float(each.attrs["cell"])) for name, each in given.items()}
+                fields = {name: GridField(rows_in(each), float(each.attrs["cell"])) for name, each in given.items()}
                 fluid = FluidFrame(*self._extent, fields, **{name: rows_in(member(group, name)) for name in _PARTS})
-                yield checked_frame(frame_of_fluid(number / self.fps, fluid))
+                yield checked_frame(fluid_frame(number / self.fps, fluid))

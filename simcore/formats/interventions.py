@@ -19,14 +19,14 @@ from simcore.scene.storage import load_scene, parse_json
 FORMAT, VERSION = "jostle-interventions", 1
 
 
-class Shove(Settings):
+class ApplyForce(Settings):
     """As `Run.push` takes it."""
 
     ids: Many[Id] = ()
     force: tuple[float, float] | tuple[tuple[float, float], ...] = (0, 0)
 
 
-class Hand(Settings):
+class StirFluid(Settings):
     """As `Run.touch` takes it."""
 
     place: Point | None = None
@@ -37,15 +37,15 @@ class Hand(Settings):
 class Intervention(NamedTuple):
     step: int
     """How many had been taken."""
-    act: Scene | Shove | Hand
+    act: Scene | ApplyForce | StirFluid
 
 
 class _Entry(Settings):
     step: int = Field(ge=0)
     scene: dict[str, Any] | None = None
     """The keys of the scene that changed."""
-    push: Shove | None = None
-    touch: Hand | None = None
+    push: ApplyForce | None = None
+    touch: StirFluid | None = None
 
 
 class _Log(Settings):
@@ -61,7 +61,7 @@ def write_interventions(path: Path, first: Scene, log: Sequence[Intervention]) -
         if isinstance(act, Scene):
             changed = {key: keys.get(key, []) for key in before | keys if keys.get(key) != before.get(key)}
             before, keys = keys, changed
-        kind = "scene" if isinstance(act, Scene) else "push" if isinstance(act, Shove) else "touch"
+        kind = "scene" if isinstance(act, Scene) else "push" if isinstance(act, ApplyForce) else "touch"
         lines.append(json.dumps({"step": step, kind: keys}, ensure_ascii=False))
     head = f'{{"format": "{FORMAT}", "version": {VERSION}, "interventions": [\n'
     write_atomically(path, (head + ",\n".join(lines) + "\n]}\n").encode())

@@ -31,7 +31,7 @@ class _Wall(NamedTuple):
     corners: list[tuple[float, float]]
 
 
-def facing_of(disks: np.ndarray) -> float:
+def compute_heading(disks: np.ndarray) -> float:
     """The angle of the normal to the line from the first disk, the left shoulder, to the last."""
     dx, dy = disks[0, :2] - disks[-1, :2]
     return math.atan2(-dx, dy) if dx or dy else 0.0
@@ -166,7 +166,7 @@ def _shapes(agent: Node, materials: Materials) -> dict[str, Any]:
     disks = np.array([(*shape.pair("Position"), shape.number("Radius")) for shape in shapes])
     if np.abs(disks).max() > FARTHEST:
         raise agent.error(f"its disks measure {np.abs(disks).max():g} m; give them in metres")
-    cos, sin = math.cos(facing_of(disks)), math.sin(facing_of(disks))
+    cos, sin = math.cos(compute_heading(disks)), math.sin(compute_heading(disks))
     disks[:, :2] = disks[:, :2] @ np.array([[cos, -sin], [sin, cos]])
     return {"disks": (disks.round(12) + 0.0).tolist(), **made_of}
 

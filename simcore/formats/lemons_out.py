@@ -14,14 +14,14 @@ import shapely
 from simcore.arrays import Doubles
 from simcore.errors import InputError
 from simcore.files import check_writable, check_writable_file, write_atomically
-from simcore.formats.lemons_in import facing_of
+from simcore.formats.lemons_in import compute_heading
 from simcore.frame import Contacts, Frame
-from simcore.measure.slices import figures_of
+from simcore.measure.slices import select_bodies
 from simcore.people.bodies import BICYCLE, Bodies
 from simcore.scene.bodies import LemonsCase, Spring
-from simcore.scene.layout import layout_of
+from simcore.scene.layout import get_layout
 from simcore.scene.schema import Scene
-from simcore.space.floor import runs_of
+from simcore.space.floor import get_polylines
 
 _INTERACTIONS = "dynamic/AgentInteractions.xml"
 _USUAL_STOPPING = 0.22  # s, where the scene's model has no such parameter
@@ -40,7 +40,7 @@ def write_case(scene: Scene, frame: Frame, path: Path, *, as_zip: bool = True) -
             f"{path}: LEMONS files hold people, and this scene is of a fluid; its geometry can go to a .wkt or .svg"
         )
     order, walls = np.argsort(frame.ids), _walls(scene)
-    bodies = figures_of(frame)
+    bodies = select_bodies(frame)
     springs = scene.contacts if frame.contacts is None else _springs(frame.contacts, walls)
     roots = {
         "Parameters.xml": _parameters(scene.lemons or LemonsCase()),
@@ -96,20 +96,20 @@ def _parameters(case: LemonsCase) -> Element:
 def _walls(scene: Scene) -> list[_Wall]:
     """Every ring and line. The first of each element has the element's id, if it has one."""
     outline = (scene.lemons or LemonsCase()).outline
-    owners = [(each.id, each.material, each.shape) for each in layout_of(scene).solids]
+    owners = [(each.id, each.material, each.shape) for each in get_layout(scene).solids]
     if outline is not None:
-        owners.insert(0, (outline, None, layout_of(scene).ground))
+        owners.insert(0, (outline, None, get_layout(scene).ground))
     reserved = {own for own, _, _ in owners}
     spare, walls = (number for number in count() if number not in reserved), {}
     for own, material, shape in owners:
-        for run in runs_of(shape):
+        for run in get_polylines(shape):
             number = next(spare) if own is None or own in walls else own
             walls[number] = _Wall(number, material or scene.materials.walls, run)
     return [walls[number] for number in sorted(walls)]
 
 
 def _geometry(scene: Scene, walls: Sequence[_Wall]) -> Element:
-    root, (left, bottom, right, top) = Element("Geometry"), layout_of(scene).ground.bounds
+    root, (left, bottom, right, top) = Element("Geometry"), get_layout(scene).ground.bounds
     width, height = (scene.lemons and scene.lemons.dimensions) or (right - left, top - bottom)
     _add(root, "Dimensions", Lx=width, Ly=height)
     for wall in walls:
@@ -164,7 +164,9 @@ def _dynamics(frame: Frame, bodies: Bodies, order: Iterable[int]) -> Element:
     drive = np.nan_to_num(bodies.drive) if frame.propulsion is None else frame.propulsion
     for row in order:
         agent, disks = _add(root, "Agent", Id=int(frame.ids[row])), bodies.disks[row]
-        theta = frame.headings[row] + np.float32(facing_of(disks[disks[:, 2] > 0]) * (bodies.carries[row] != BICYCLE))
+        theta = frame.headings[row] + np.float32(
+            compute_heading(disks[disks[:, 2] > 0]) * (bodies.carries[row] != BICYCLE)
+        )
         position = frame.positions[row].round(7)
         _add(agent, "Kinematics", Position=position, Velocity=frame.velocities[row], Theta=theta, Omega=spins[row])
         _add(agent, "Dynamics", Fp=drive[row, :2], Mp=drive[row, 2])

@@ -15,7 +15,7 @@ from simcore.arrays import Doubles
 from simcore.errors import InputError
 from simcore.files import first_bytes, read_text
 from simcore.formats.recordings import FAULTS, check_heaps, frame_rate, member, rows_in
-from simcore.formats.tables import LENGTHS, TIMES, Table
+from simcore.formats.tables import LENGTHS, TIMES, TableReader
 from simcore.limits import FARTHEST, MOST_ROWS, check_count
 from simcore.scene.shapes import from_wkt
 
@@ -31,7 +31,7 @@ _FPS = re.compile(r"(?:frame\s*rate|fps)\W*(\d+(?:[.,]\d+)?)", re.IGNORECASE)
 _FLAGS = {"fps": "its frame rate (--fps)", "unit": "its unit of length (--unit)"}
 
 
-class UnstatedError(InputError):
+class MissingUnitError(InputError):
     """A file does not say what its numbers mean."""
 
     def __init__(self, path: Path, lacking: list[str]) -> None:
@@ -42,7 +42,7 @@ class UnstatedError(InputError):
         return type(self), (self.path, self.lacking)
 
 
-class Measured(NamedTuple):
+class MeasuredTrajectories(NamedTuple):
     """A row to each sighting, by person and then by time."""
 
     ids: Doubles
@@ -61,7 +61,7 @@ def is_measured(path: Path) -> bool:
     return path.suffix.lower() in SUFFIXES
 
 
-def read_measured(path: Path, fps: float | None = None, unit: str | None = None) -> Measured:
+def read_measured(path: Path, fps: float | None = None, unit: str | None = None) -> MeasuredTrajectories:
     """`fps` and `unit` serve where the file states none. Raises InputError."""
     start = first_bytes(path)
     reader = _from_hdf5 if start.startswith(b"\x89HDF") else _from_sqlite if start.startswith(b"SQLite") else None
@@ -77,11 +77,11 @@ def read_measured(path: Path, fps: float | None = None, unit: str | None = None)
     if (clash := again & (positions != np.roll(positions, 1, axis=0)).any(axis=1)).any():
         row = int(clash.argmax())
         raise InputError(f"{path}: person {ids[row]:g} is in two places at {times[row]:g} s")
-    return Measured(ids[~again], times[~again], positions[~again], floor)
+    return MeasuredTrajectories(ids[~again], times[~again], positions[~again], floor)
 
 
-def _from_text(path: Path, fps: float | None, unit: str | None) -> Measured:
-    table = Table(path, _COLUMNS, ["id", "x", "y"], (*TIMES, *LENGTHS), unheaded=("id", "frame", "x", "y"))
+def _from_text(path: Path, fps: float | None, unit: str | None) -> MeasuredTrajectories:
+    table = TableReader(path, _COLUMNS, ["id", "x", "y"], (*TIMES, *LENGTHS), unheaded=("id", "frame", "x", "y"))
     if "time" not in table and "frame" not in table:
         raise InputError(f'{path}: has neither a "frame" nor a "time" column')
     if (stated := _FPS.search(table.preamble)) and float(stated[1].replace(",", ".")):
@@ -90,22 +90,24 @@ def _from_text(path: Path, fps: float | None, unit: str | None) -> Measured:
         raise InputError(f'--unit: "{unit}" is not allowed; give one of {", ".join(LENGTHS)}')
     unit = table.unit("x") or table.unit("y") or unit
     if lacking := ["fps"] * ("time" not in table and not fps) + ["unit"] * (not unit):
-        raise UnstatedError(path, lacking)
+        raise MissingUnitError(path, lacking)
     times = table.numbers("time", TIMES) if "time" in table else table.numbers("frame") / (fps or 1)
     x, y = (table.numbers(name, LENGTHS) * (1 if table.unit(name) else LENGTHS.get(unit or "", 1)) for name in "xy")
-    return Measured(table.numbers("id"), times, np.column_stack([x, y]), None)
+    return MeasuredTrajectories(table.numbers("id"), times, np.column_stack([x, y]), None)
 
 
-def _timed(rows: Doubles, fps: Any, wkt: Any) -> Measured:
+def _timed(rows: Doubles, fps: Any, wkt: Any) -> MeasuredTrajectories:
     """Of rows of id, frame, x and y."""
     floor = None
     with suppress(shapely.errors.ShapelyError, TypeError, AttributeError):
         texts = [each.decode() if isinstance(each, bytes) else each for each in np.ravel(np.array(wkt, object))]
         floor = shapely.union_all([from_wkt(text) for text in texts if text is not None])
-    return Measured(rows[:, 0], rows[:, 1] / frame_rate(fps), rows[:, 2:], floor if floor and floor.area else None)
+    return MeasuredTrajectories(
+        rows[:, 0], rows[:, 1] / frame_rate(fps), rows[:, 2:], floor if floor and floor.area else None
+    )
 
 
-def _from_hdf5(path: Path) -> Measured:
+def _from_hdf5(path: Path) -> MeasuredTrajectories:
     try:
         check_heaps(path)
         with h5py.File(path, "r") as file:
@@ -128,7 +130,7 @@ def _check_tables(base: sqlite3.Connection) -> None:
             raise ValueError(f"it has no table {name} of stored values")
 
 
-def _from_sqlite(path: Path) -> Measured:
+def _from_sqlite(path: Path) -> MeasuredTrajectories:
     try:
         with closing(sqlite3.connect(f"{path.resolve().as_uri()}?immutable=1", uri=True)) as base:
             _check_tables(base)

@@ -24,7 +24,7 @@ _NEEDED = {
 _FORMULA = ("=", "+", "-", "@", "\t", "\r")
 
 
-def table_of(names: Sequence[str], rows: Sequence[Sequence[Any]]) -> Table:
+def build_table(names: Sequence[str], rows: Sequence[Sequence[Any]]) -> Table:
     return {name: [row[number] for row in rows] for number, name in enumerate(names)}
 
 
@@ -59,7 +59,7 @@ def read_table(path: Path, texts: Collection[str]) -> Table:
     """One that `table_text` wrote. The columns that are not `texts` are numbers."""
     try:
         names, *rows = csv.reader(io.StringIO(read_text(path), newline=""))
-        table = table_of(names, list(filter(None, rows)))
+        table = build_table(names, list(filter(None, rows)))
         return {
             name: [cell.removeprefix("'") if name in texts else float(cell or "nan") for cell in cells]
             for name, cells in table.items()

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from simcore.errors import InputError
-from simcore.formats.tables import LENGTHS, TIMES, Table
+from simcore.formats.tables import LENGTHS, TIMES, TableReader
 from simcore.scene.bodies import LARGEST_ID
 
 _TIME = ("time", "t")
@@ -25,7 +25,7 @@ _TRACK_COLUMNS = {"time": _TIME, "id": ("id", "person", "agent"), "x": ("x",), "
 
 def read_force_table(path: Path, direction: float = 0.0) -> dict[str, Any]:
     """The keys of a scene's force, but for whom it acts on. A single column acts along `direction`, in radians."""
-    table = Table(path, _FORCE_COLUMNS, ["time"], (*TIMES, *_FORCES))
+    table = TableReader(path, _FORCE_COLUMNS, ["time"], (*TIMES, *_FORCES))
     given = [name for name in ("fx", "fy") if name in table] or [n for n in ("force", "force_per_mass") if n in table]
     times, values = table.numbers("time", TIMES), {name: table.numbers(name, _FORCES) for name in given}
     table.refuse("time", np.diff(times, prepend=-np.inf) < 0, "times must not go back")
@@ -44,7 +44,7 @@ def read_force_table(path: Path, direction: float = 0.0) -> dict[str, Any]:
 
 def read_tracks(path: Path) -> dict[str, Any]:
     """The keys of a scene's tracks."""
-    table = Table(path, _TRACK_COLUMNS, list(_TRACK_COLUMNS), (*TIMES, *LENGTHS))
+    table = TableReader(path, _TRACK_COLUMNS, list(_TRACK_COLUMNS), (*TIMES, *LENGTHS))
     ids, times = table.numbers("id"), table.numbers("time", TIMES)
     table.refuse("id", (ids < 0) | (ids > LARGEST_ID) | (ids % 1 > 0), "give a whole number from 0 up")
     x, y = (table.numbers(name, LENGTHS).round(9) for name in "xy")

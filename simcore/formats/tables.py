@@ -61,7 +61,7 @@ def _of_rows(lines: Sequence[str], columns: int) -> str:
     return next((each for each in "\t;,|" if len(next(_split([first], each))[1]) == columns), " ")
 
 
-class Table:
+class TableReader:
     """The header is the first line that names the required columns. Blank lines and # comments are passed over.
 
     A heading may end in a unit, as in "height (cm)" or "height_cm", or have it in a row below. A table that has

@@ -19,7 +19,7 @@ from simcore.frame import MEASURES, Contacts, Frame
 from simcore.limits import MOST_ROWS, check_count
 from simcore.people.bodies import Bodies
 from simcore.scene.shapes import to_wkt
-from simcore.space.floor import polygons_of
+from simcore.space.floor import get_polygons
 
 FORMAT, VERSION = "jostle-trajectories", 1
 _COLUMNS = [
@@ -49,7 +49,7 @@ _FLUSH_EVERY = 1.0  # s, which is all that a run loses when it is killed
 
 def one_polygon(floor: Geometry) -> Geometry:
     """A floor as the single polygon that the layout asks for: separate parts are joined by 1 mm threads."""
-    joined, *others = sorted(polygons_of(floor), key=lambda part: -part.area)
+    joined, *others = sorted(get_polygons(floor), key=lambda part: -part.area)
     while others:
         nearest = others.pop(int(np.argmin(shapely.distance(joined, others))))
         thread = shapely.shortest_line(joined, nearest).buffer(0.0005, quad_segs=2)

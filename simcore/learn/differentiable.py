@@ -13,18 +13,18 @@ import torch
 from torch import Tensor
 
 from simcore.arrays import Flags, Floats, Ints
-from simcore.jit import f32, lane_count
+from simcore.jit import chunk_count, f32
 from simcore.learn.fields import node_places, spline_weights
 from simcore.models.crowd_mpm import networks
 from simcore.models.crowd_mpm.algebra import Algebra
 from simcore.models.crowd_mpm.forces import CORE_STIFFNESS, KNEE
 from simcore.models.crowd_mpm.model import Searches, draws_for
-from simcore.models.crowd_mpm.networks import Material, Networks, Senses
+from simcore.models.crowd_mpm.networks import Features, MaterialProperties, Networks
 from simcore.models.crowd_mpm.parameters import MpmParameters
-from simcore.models.crowd_mpm.toner_tu import Grid
+from simcore.models.crowd_mpm.toner_tu import NodeDifferences
 from simcore.models.crowd_mpm.trained import LATENT
 from simcore.models.crowd_mpm.transfers import LEAST_MASS, LEAST_SEEN, VOLUMES
-from simcore.people.crowd import Crowd
+from simcore.people.crowd import ColumnTable
 from simcore.people.motion import move_within_walls
 from simcore.space.floor import Floor
 
@@ -106,7 +106,7 @@ class Runs:
         self._walls, self._solid = algebra.constant(self._searches.walls.corners), "repulsion.1" in learnable.layers
         self._gradient, self.ways = self.positions.new_zeros(len(self.ids), 2, 2), torch.zeros_like(self.positions)
         self._volume: Tensor | None = None
-        self.material: Material | None = None
+        self.material: MaterialProperties | None = None
         self.networks: Networks | None = None
         """Those that chose the material."""
 
@@ -119,7 +119,10 @@ class Runs:
                 each[rows] for each in (self.positions, self.velocities, self.ways, self._gradient)
             )
             if self._volume is not None and self.material is not None:
-                self._volume, self.material = self._volume[rows], Material(*(each[rows] for each in self.material))
+                self._volume, self.material = (
+                    self._volume[rows],
+                    MaterialProperties(*(each[rows] for each in self.material)),
+                )
 
     def step(self) -> None:
         if len(self.ids):
@@ -159,10 +162,10 @@ class Runs:
     def _near(self, search: Any, sensed: _Sensed) -> Ints:
         return search.table(*self._coordinates(), self.algebra.plain(sensed.room).astype(np.float32), sensed.order)
 
-    def _choose_material(self, sensed: _Sensed) -> Material:
+    def _choose_material(self, sensed: _Sensed) -> MaterialProperties:
         p, neighbours = self._p, self._near(self._searches.felt, sensed)
-        grid = Grid(self.algebra, p.cell_size, sensed.nodes, sensed.weights, self._searches.nodes.around())
-        senses = Senses(self.positions, self.velocities, self.ways, sensed.density, sensed.room, neighbours)
+        grid = NodeDifferences(self.algebra, p.cell_size, sensed.nodes, sensed.weights, self._searches.nodes.around())
+        senses = Features(self.positions, self.velocities, self.ways, sensed.density, sensed.room, neighbours)
         self.networks = Networks(self._learnable.layers, grid, senses)
         latent = draws_for(self._seed, self.ids, np.full_like(self.ids, self.steps), p.time_step, LATENT)
         return self.networks.material(self.algebra.constant(latent))
@@ -182,7 +185,7 @@ class Runs:
         hard = (((-gap).relu() * per_length)[:, :, None] * apart).sum(1) + from_wall
         return ((soft * per_length)[:, :, None] * apart).sum(1), CORE_STIFFNESS * hard
 
-    def _own_forces(self, material: Material) -> Tensor:
+    def _own_forces(self, material: MaterialProperties) -> Tensor:
         _, speed, relaxation_time = self._learnable
         goal = (speed * self.ways - self.velocities) / relaxation_time
         return goal + material.alignment[:, None] * self.velocities + material.active
@@ -214,13 +217,13 @@ class Runs:
 
     def _move(self, velocities: Tensor) -> None:
         """The top speed and the walls' last stop seldom act, and what they change carries no gradient."""
-        crowd, wanted, (x, y) = Crowd(), self.algebra.plain(velocities).astype(np.float32), self._coordinates()
+        crowd, wanted, (x, y) = ColumnTable(), self.algebra.plain(velocities).astype(np.float32), self._coordinates()
         crowd.add(len(x), x=x, y=y, vx=wanted[:, 0], vy=wanted[:, 1])
         none, top = (
             np.zeros_like(x),
             np.array([max(self._p.max_speed, self._learnable.walking_speed.item())], np.float32),
         )
-        move_within_walls(crowd.people, none, none, top, self._searches.walls, f32(self._p.time_step), lane_count())
+        move_within_walls(crowd.people, none, none, top, self._searches.walls, f32(self._p.time_step), chunk_count())
         self.velocities = velocities + self.algebra.constant(
             np.column_stack([crowd.people.vx, crowd.people.vy]) - wanted
         )

@@ -10,13 +10,13 @@ import shapely
 
 from simcore.arrays import Flags, Floats
 from simcore.errors import InputError
+from simcore.learn.events import ReadingProgress
 from simcore.learn.fields import faded
-from simcore.learn.news import Reading
-from simcore.learn.observation import MOST_MOMENTS, NUMPY, Moment, Observation, raster_over, too_long
+from simcore.learn.observation import MOST_MOMENTS, NUMPY, Observation, ObservedFrame, raster_over, too_long
 from simcore.learn.overhead import Overhead, floor_seen
 from simcore.learn.video import Image, Video, opencv
 from simcore.people.placement import lattice
-from simcore.scene.layout import floor_of
+from simcore.scene.layout import build_floor
 from simcore.scene.schema import Scene
 from simcore.space.floor import shrunk
 
@@ -33,13 +33,15 @@ class _Still(NamedTuple):
     usable: Flags
 
 
-def observe_video(scene: Scene, path: Path) -> Generator[Reading, None, Observation]:
+def observe_video(scene: Scene, path: Path) -> Generator[ReadingProgress, None, Observation]:
     """A moment has the flow since the frame before it. A frame that repeats the last counts as dropped."""
     assert scene.footage is not None
     video, footage, cv = Video(path), scene.footage, opencv()
-    camera, before, moments, frames = _Camera(scene, video), None, list[Moment](), 0
+    camera, before, moments, frames = _Camera(scene, video), None, list[ObservedFrame](), 0
     for time, image in video.frames(footage.start, footage.end, _EVERY):
-        yield Reading((time - footage.start) / max(min(footage.end or math.inf, video.duration) - footage.start, 1e-3))
+        yield ReadingProgress(
+            (time - footage.start) / max(min(footage.end or math.inf, video.duration) - footage.start, 1e-3)
+        )
         usable, frames = camera.overhead.usable(image), frames + 1
         now = _Still(time, _filled(cv.cvtColor(camera.overhead.view(image), cv.COLOR_BGR2GRAY), usable), usable)
         if before is not None and cv.absdiff(now.grey, before.grey)[usable & before.usable].max(initial=0) < _CHANGE:
@@ -68,7 +70,7 @@ class _Camera:
 
     def __init__(self, scene: Scene, video: Video) -> None:
         assert scene.footage is not None
-        self._cv, footage, floor = opencv(), scene.footage, floor_of(scene)
+        self._cv, footage, floor = opencv(), scene.footage, build_floor(scene)
         self.region = floor.area.intersection(floor.local(floor_seen(footage, video.width, video.height)))
         self.raster = raster_over(self.region, footage.source)
         self.overhead = Overhead(footage, video.width, video.height, floor.in_scene(self.region).bounds)
@@ -84,7 +86,7 @@ class _Camera:
         self._spots, self._spot_pixels = spots.astype(np.float32), tuple(pixels.astype(int).T[::-1])
         self._tracker = self._cv.DISOpticalFlow_create(self._cv.DISOPTICAL_FLOW_PRESET_MEDIUM)
 
-    def moment(self, before: _Still, now: _Still) -> Moment:
+    def moment(self, before: _Still, now: _Still) -> ObservedFrame:
         usable, every = now.usable & before.usable, np.s_[self._stride // 2 :: self._stride]
         crowd = self._crowd(before.grey, now.grey, usable)
         moved = -self._tracker.calc(now.grey, before.grey, None) * crowd[..., None]  # bare floor has nothing to follow
@@ -97,7 +99,7 @@ class _Camera:
         spots = self._spots[crowd[self._spot_pixels]]
         felt = self.raster.at(NUMPY, sums[:, 1:], spots)
         velocities = felt[:, 1:] / (felt[:, :1] + 1e-6)
-        return Moment(now.time, spots, velocities, field, share > _LEAST_SEEN, self._points[known], flow[known])
+        return ObservedFrame(now.time, spots, velocities, field, share > _LEAST_SEEN, self._points[known], flow[known])
 
     def _sums(self, amounts: np.ndarray) -> Floats:
         return NUMPY.scatter(*self._stencils, amounts, self.raster.size)

@@ -8,7 +8,7 @@ import numpy as np
 from simcore.arrays import Doubles, Floats
 from simcore.jit import threads_for
 from simcore.learn.ground import LOOK, Ground
-from simcore.learn.observation import NUMPY, Moment, Observation
+from simcore.learn.observation import NUMPY, Observation, ObservedFrame
 from simcore.models.crowd_mpm.model import CrowdMpm, lone_model
 from simcore.models.crowd_mpm.parameters import MpmParameters
 
@@ -16,36 +16,36 @@ HORIZON = 8  # s
 MEMBERS = 10  # of an ensemble
 
 
-class Guess(NamedTuple):
+class Prediction(NamedTuple):
     positions: Floats
     velocities: Floats
     field: Floats
 
 
-Forecaster = Callable[[Moment, Sequence[float], int], Iterator[Guess]]
+Forecaster = Callable[[ObservedFrame, Sequence[float], int], Iterator[Prediction]]
 """From a moment, for some later times, with a seed."""
 
 
-def standing_still(start: Moment, times: Sequence[float], seed: int) -> Iterator[Guess]:
-    return (Guess(start.positions, 0 * start.velocities, 0 * start.field) for _ in times)
+def standing_still(start: ObservedFrame, times: Sequence[float], seed: int) -> Iterator[Prediction]:
+    return (Prediction(start.positions, 0 * start.velocities, 0 * start.field) for _ in times)
 
 
-def holding_on(start: Moment, times: Sequence[float], seed: int) -> Iterator[Guess]:
-    return (Guess(start.positions, start.velocities, start.field) for _ in times)
+def holding_on(start: ObservedFrame, times: Sequence[float], seed: int) -> Iterator[Prediction]:
+    return (Prediction(start.positions, start.velocities, start.field) for _ in times)
 
 
 def _advance(model: CrowdMpm, ground: Ground, step: int) -> None:
     crowd = model.crowd
     if step % round(LOOK / model.time_step) == 0:
         ways, there = ground.ways(np.column_stack([crowd.people.x, crowd.people.y]))
-        crowd.people.way_x[:], crowd.people.way_y[:] = ways.T
+        crowd.people.desired_x[:], crowd.people.desired_y[:] = ways.T
         crowd.remove(np.flatnonzero(~there).astype(np.int32))
-    model.sense()
+    model.update_neighbours()
     model.step()
 
 
 def simulating(ground: Ground, parameters: MpmParameters) -> Forecaster:
-    def forecast(start: Moment, times: Sequence[float], seed: int) -> Iterator[Guess]:
+    def forecast(start: ObservedFrame, times: Sequence[float], seed: int) -> Iterator[Prediction]:
         model, steps = lone_model(ground.floor, parameters, ground.placed(start.positions), start.velocities, seed), 0
         for time in times:
             with threads_for(model.crowd.count, None):
@@ -54,23 +54,23 @@ def simulating(ground: Ground, parameters: MpmParameters) -> Forecaster:
                     steps += 1
             people = model.crowd.people
             positions, velocities = np.column_stack([people.x, people.y]), np.column_stack([people.vx, people.vy])
-            yield Guess(positions, velocities, ground.raster.field(NUMPY, positions, velocities))
+            yield Prediction(positions, velocities, ground.raster.field(NUMPY, positions, velocities))
 
     return forecast
 
 
-def errors_of(observation: Observation, moment: Moment, field: Floats) -> tuple[float, float]:
+def compute_errors(observation: Observation, moment: ObservedFrame, field: Floats) -> tuple[float, float]:
     """Mean squares in m²/s²: of the velocity on the grid, and of the raw flow."""
     on_grid = (field - moment.field)[moment.seen]
     raw = observation.raster.at(NUMPY, field, moment.points) - moment.flow
     return float((on_grid**2).sum() / max(len(on_grid), 1)), float((raw**2).sum() / max(len(raw), 1))
 
 
-def following(observation: Observation, start: Moment, horizon: float) -> list[Moment]:
+def following(observation: Observation, start: ObservedFrame, horizon: float) -> list[ObservedFrame]:
     return [moment for moment in observation.moments if 0 < moment.time - start.time < horizon + 0.5]
 
 
-def spread_starts(observation: Observation, count: int, horizon: float = 1.0) -> list[Moment]:
+def spread_starts(observation: Observation, count: int, horizon: float = 1.0) -> list[ObservedFrame]:
     """Up to so many moments, evenly through the time, that show somebody and have a `horizon` after them."""
     last = observation.moments[-1].time - horizon if observation.moments else 0
     starts = [moment for moment in observation.moments if moment.time <= last and len(moment.positions)]
@@ -78,7 +78,11 @@ def spread_starts(observation: Observation, count: int, horizon: float = 1.0) ->
 
 
 def errors_by_horizon(
-    observation: Observation, forecaster: Forecaster, starts: Sequence[Moment], members: int = 1, horizon: int = HORIZON
+    observation: Observation,
+    forecaster: Forecaster,
+    starts: Sequence[ObservedFrame],
+    members: int = 1,
+    horizon: int = HORIZON,
 ) -> Doubles:
     """(seconds from 1, 2): both errors at the frames nearest to each whole second, as a mean over starts and members.
 
@@ -90,6 +94,6 @@ def errors_by_horizon(
         for member in range(members):
             guesses = forecaster(start, [moment.time for moment in later], number * members + member)
             for moment, guess in zip(later, guesses, strict=True):
-                sums[round(moment.time - start.time)] += errors_of(observation, moment, guess.field)
+                sums[round(moment.time - start.time)] += compute_errors(observation, moment, guess.field)
                 counts[round(moment.time - start.time)] += 1
     return np.divide(sums, counts, out=np.full_like(sums, np.nan), where=counts > 0)[1:]

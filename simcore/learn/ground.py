@@ -4,8 +4,8 @@ import numpy as np
 import shapely
 
 from simcore.arrays import Flags, Floats
-from simcore.engine.site import Site
-from simcore.engine.wayfinding import wayfinder_of
+from simcore.engine.routing.router import wayfinder_of
+from simcore.engine.setup.prepared_scene import PreparedScene
 from simcore.learn.observation import NUMPY, Observation
 from simcore.models.crowd_mpm.parameters import MpmParameters
 from simcore.people.placement import nearest_within
@@ -23,7 +23,7 @@ class Ground:
 
     def __init__(self, observation: Observation) -> None:
         nobody = {"model": MpmParameters(), "groups": [{"positions": []}], "sources": [], "forces": [], "contacts": []}
-        site = Site(edit_scene(observation.scene, nobody))
+        site = PreparedScene(edit_scene(observation.scene, nobody))
         self.floor, self.raster, finder = site.floor, observation.raster, wayfinder_of(site)
         self._navigator, self._course = finder.navigator, finder.navigator.course_to(finder.routes[0][-1])
         self._clear, self._watched = shrunk(self.floor.area, _CLEAR), observation.region.buffer(_CLEAR)

@@ -10,11 +10,11 @@ import numpy as np
 from simcore.errors import InputError
 from simcore.formats.measured import read_measured
 from simcore.learn import extra, forecast
+from simcore.learn.config import TrainingConfig
+from simcore.learn.events import Ensemble, ForecastErrors, ReadingProgress, TrainingProgress
 from simcore.learn.flow import observe_video
 from simcore.learn.ground import Ground
-from simcore.learn.news import Ensemble, Progress, Reading, Verdict
-from simcore.learn.observation import Moment, Observation
-from simcore.learn.recipe import Recipe
+from simcore.learn.observation import Observation, ObservedFrame
 from simcore.learn.sources import BACKDROP
 from simcore.learn.tracks import observe_tracks
 from simcore.models.crowd_mpm.parameters import MpmParameters
@@ -25,7 +25,7 @@ _TEST_STARTS, _TEST_MEMBERS = 12, 3
 _last: dict[str, Any] = {}
 
 
-def observing(scene: Scene) -> Generator[Reading, None, Observation]:
+def observing(scene: Scene) -> Generator[ReadingProgress, None, Observation]:
     """The last one is kept, since a video takes a while."""
     if (footage := scene.footage) is None:
         raise InputError('the scene has no "footage" to learn from')
@@ -37,7 +37,7 @@ def observing(scene: Scene) -> Generator[Reading, None, Observation]:
         path.is_file() and path.stat().st_mtime,
     )
     if _last.get("key") != key:
-        yield Reading(0)
+        yield ReadingProgress(0)
         if footage.video:
             observation = yield from observe_video(scene, path)
         else:
@@ -51,7 +51,9 @@ def observe(scene: Scene) -> Observation:
     return _last["observation"]
 
 
-def learning(scene: Scene, recipe: Recipe, credit: str = "") -> Iterator[Reading | Progress | Verdict]:
+def learning(
+    scene: Scene, recipe: TrainingConfig, credit: str = ""
+) -> Iterator[ReadingProgress | TrainingProgress | ForecastErrors]:
     extra.require()
     observation = yield from observing(scene)
     from simcore.learn.training import train
@@ -63,14 +65,14 @@ def learning(scene: Scene, recipe: Recipe, credit: str = "") -> Iterator[Reading
         best = progress.best or best
         yield progress
     starts, learned = forecast.spread_starts(test, _TEST_STARTS), MpmParameters.model_validate({"trained": best})
-    yield Verdict(
+    yield ForecastErrors(
         forecast.errors_by_horizon(test, forecast.simulating(ground, learned), starts, _TEST_MEMBERS),
         forecast.errors_by_horizon(test, forecast.standing_still, starts),
         forecast.errors_by_horizon(test, forecast.holding_on, starts),
     )
 
 
-def _start_near(observation: Observation, time: float | None) -> Moment:
+def _start_near(observation: Observation, time: float | None) -> ObservedFrame:
     """Without a time, the first of the held-out end."""
     starts = [each for each in observation.moments[:-1] if len(each.positions)] or observation.moments[:1]
     wanted = observation.split()[2].moments[0].time if time is None else time
@@ -83,7 +85,7 @@ def _parameters_of(scene: Scene) -> MpmParameters:
     return scene.model
 
 
-def forecasting(scene: Scene, time: float | None) -> Iterator[Reading | Ensemble]:
+def forecasting(scene: Scene, time: float | None) -> Iterator[ReadingProgress | Ensemble]:
     """By the scene's own material, from the frame nearest to a time."""
     parameters = _parameters_of(scene)
     observation = yield from observing(scene)
@@ -95,7 +97,7 @@ def forecasting(scene: Scene, time: float | None) -> Iterator[Reading | Ensemble
     errors = np.array(
         [
             [
-                forecast.errors_of(observation, moment, guess.field)
+                forecast.compute_errors(observation, moment, guess.field)
                 for moment, guess in zip(moments, guesses, strict=True)
             ]
             for guesses in (*members, *plain)
@@ -110,11 +112,11 @@ def forecasting(scene: Scene, time: float | None) -> Iterator[Reading | Ensemble
         positions=[[guess.positions for guess in guesses] for guesses in zip(*members, strict=True)],
         mean=fields.mean(axis=0),
         spread=np.sqrt(fields.var(axis=0).sum(axis=-1)),
-        errors=Verdict(errors[:-2].mean(axis=0), errors[-2], errors[-1]),
+        errors=ForecastErrors(errors[:-2].mean(axis=0), errors[-2], errors[-1]),
     )
 
 
-def what_if(scene: Scene, time: float) -> Iterator[Reading | Scene]:
+def what_if(scene: Scene, time: float) -> Iterator[ReadingProgress | Scene]:
     """A scene of its own, to be edited, with the people of one frame."""
     observation = yield from observing(scene)
     ground = Ground(observation)

@@ -19,7 +19,7 @@ MOST_NODES, MOST_MOMENTS = 250_000, 3000
 _STILL = 0.01  # m/s
 
 
-class Moment(NamedTuple):
+class ObservedFrame(NamedTuple):
     time: float
     positions: Floats
     velocities: Floats
@@ -40,7 +40,7 @@ class Observation:
     region: Geometry
     """What the footage covers."""
     raster: Raster
-    moments: Sequence[Moment]
+    moments: Sequence[ObservedFrame]
 
     @property
     def times(self) -> np.ndarray:

@@ -8,7 +8,7 @@ from simcore.arrays import Doubles, Flags
 from simcore.errors import InputError
 from simcore.learn.video import Image, opencv
 from simcore.scene.footage import Footage, projected
-from simcore.space.floor import polygons_of, runs_of
+from simcore.space.floor import get_polygons, get_polylines
 
 LINE_WIDTH = 7  # pixels that a line masks
 _MOST_PIXELS = 600_000
@@ -25,7 +25,7 @@ def floor_seen(footage: Footage, width: int, height: int) -> Geometry:
         raise InputError(f"{footage.source}: the region lies outside the picture")
     if (shapely.get_coordinates(region) @ matrix[2, :2] + matrix[2, 2]).min() < _NEAREST_HORIZON:
         raise InputError(f"{footage.source}: the region reaches the horizon; draw one that holds only the floor")
-    return shapely.transform(shapely.union_all(polygons_of(region)), lambda pixels: projected(pixels, matrix).round(4))
+    return shapely.transform(shapely.union_all(get_polygons(region)), lambda pixels: projected(pixels, matrix).round(4))
 
 
 class Overhead:
@@ -48,7 +48,7 @@ class Overhead:
         for shape, value in ((footage.region, 0), *((mask, 255) for mask in footage.masks)):
             if shape is None:
                 continue
-            runs = [run.round().astype(np.int32) for run in runs_of(shape)]
+            runs = [run.round().astype(np.int32) for run in get_polylines(shape)]
             if shape.area:
                 self._cv.fillPoly(self._masked, runs, value)
             else:

@@ -96,7 +96,7 @@ def bare_plan(scene: Scene, title: str) -> Scene:
     return checked_scene(plan | {"title": title, "model": {"kind": _KIND}})
 
 
-def material_of(scene: Scene) -> Trained | None:
+def get_material(scene: Scene) -> Trained | None:
     return scene.model.material if isinstance(scene.model, MpmParameters) else None
 
 

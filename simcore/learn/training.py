@@ -9,11 +9,11 @@ from torch import Tensor
 
 from simcore.errors import InputError, SimulationError
 from simcore.jit import threads_for
+from simcore.learn.config import VARIANTS, TrainingConfig
 from simcore.learn.differentiable import Runs
+from simcore.learn.events import TrainingProgress
 from simcore.learn.ground import LOOK, Ground
-from simcore.learn.news import Progress
-from simcore.learn.observation import Moment, Observation
-from simcore.learn.recipe import VARIANTS, Recipe
+from simcore.learn.observation import Observation, ObservedFrame
 from simcore.learn.weights import Weights
 from simcore.models.crowd_mpm.networks import INTERVAL
 from simcore.models.crowd_mpm.parameters import MpmParameters
@@ -26,7 +26,12 @@ _SHORTEST = 0.3  # s of forecast that are worth learning from
 
 
 def forecast_error(
-    ground: Ground, observation: Observation, starts: Sequence[Moment], horizon: float, runs: Runs, weights: Weights
+    ground: Ground,
+    observation: Observation,
+    starts: Sequence[ObservedFrame],
+    horizon: float,
+    runs: Runs,
+    weights: Weights,
 ) -> tuple[Tensor, Tensor, float]:
     """The mean squared error of forecasts from some starts, the autoencoder's loss, and the error of standing still."""
     algebra, raster, dt = runs.algebra, ground.raster, MpmParameters().time_step
@@ -64,14 +69,14 @@ def forecast_error(
     return missed.square().sum() / count, encoded, float(observed.square().sum() / count)
 
 
-def runs_from(ground: Ground, starts: Sequence[Moment], weights: Weights, seed: int) -> Runs:
+def runs_from(ground: Ground, starts: Sequence[ObservedFrame], weights: Weights, seed: int) -> Runs:
     positions = ground.placed(np.concatenate([start.positions for start in starts]))
     layers = np.repeat(np.arange(len(starts), dtype=np.int32), [len(start.positions) for start in starts])
     people = positions, np.concatenate([start.velocities for start in starts]), layers
     return Runs(ground.floor, MpmParameters(), weights.learnable(), people, seed)
 
 
-def usable_starts(observation: Observation, horizon: float) -> list[Moment]:
+def usable_starts(observation: Observation, horizon: float) -> list[ObservedFrame]:
     """Those with somebody in them, and with a frame to compare within the horizon."""
     gaps = np.diff(observation.times, append=np.inf)
     ahead = observation.only((gaps <= horizon) & (observation.times <= observation.times.max(initial=0) - _SHORTEST))
@@ -79,8 +84,8 @@ def usable_starts(observation: Observation, horizon: float) -> list[Moment]:
 
 
 def train(
-    ground: Ground, training: Observation, validation: Observation, recipe: Recipe, about: str = ""
-) -> Iterator[Progress]:
+    ground: Ground, training: Observation, validation: Observation, recipe: TrainingConfig, about: str = ""
+) -> Iterator[TrainingProgress]:
     starts, checks = (usable_starts(part, recipe.horizon) for part in (training, validation))
     if not starts or not checks:
         raise InputError(
@@ -121,6 +126,6 @@ def train(
                     )
                 if (checked := found[0].item() / max(found[2], 1e-9)) < least:
                     least, best = checked, weights.trained(about)
-        yield Progress(number, error.item() / max(own, 1e-9), checked, best)
+        yield TrainingProgress(number, error.item() / max(own, 1e-9), checked, best)
     if least == math.inf:
         raise SimulationError("The training blew up. Check the scale of the footage, or look less far ahead.")

@@ -17,7 +17,7 @@ _SUN = (-0.36, -0.48, 0.8)
 _OPAQUE = 0.985
 
 
-class Look(NamedTuple):
+class VolumeStyle(NamedTuple):
     """Colours are red, green and blue, from 0 to 1."""
 
     haze: Floats
@@ -46,7 +46,7 @@ def _over(seen: tuple[float, ...], colour: Vector, shade: float, opacity: float)
 
 
 @inline
-def _surface(seen: tuple[float, ...], n: Vector, way: Vector, look: Look) -> tuple[float, ...]:
+def _surface(seen: tuple[float, ...], n: Vector, way: Vector, look: VolumeStyle) -> tuple[float, ...]:
     """Of water: the sky's reflection, which is strong at a slant, the sun's glint, and a tint by its slope."""
     facing = n[0] * way[0] + n[1] * way[1] + n[2] * way[2]
     sunny = n[0] * f32(_SUN[0]) + n[1] * f32(_SUN[1]) + n[2] * f32(_SUN[2])
@@ -57,7 +57,7 @@ def _surface(seen: tuple[float, ...], n: Vector, way: Vector, look: Look) -> tup
 
 
 @inline
-def _along(volumes: Floats, clear: np.ndarray, look: Look, start: Vector, way: Vector) -> tuple[float, ...]:
+def _along(volumes: Floats, clear: np.ndarray, look: VolumeStyle, start: Vector, way: Vector) -> tuple[float, ...]:
     half, t, end = f32(0.5), f32(0), f32(1e9)
     for axis in range(3):
         step = way[axis] if abs(way[axis]) > f32(1e-6) else f32(1e-6)
@@ -97,7 +97,7 @@ def _along(volumes: Floats, clear: np.ndarray, look: Look, start: Vector, way: V
 
 
 @kernel
-def _march(volumes: Floats, clear: np.ndarray, look: Look, rays: Floats, image: NDArray[np.uint8]) -> None:
+def _march(volumes: Floats, clear: np.ndarray, look: VolumeStyle, rays: Floats, image: NDArray[np.uint8]) -> None:
     for row in range(image.shape[0]):
         for column in range(image.shape[1]):
             u, v = f32(column + 0.5) / f32(image.shape[1]), f32(row + 0.5) / f32(image.shape[0])
@@ -117,7 +117,7 @@ def _march(volumes: Floats, clear: np.ndarray, look: Look, rays: Floats, image: 
 class Volume:
     """Fields by z, y and x, from 0 to 1. Solids and water have their surface at a half; haze is lit from above."""
 
-    def __init__(self, solid: Floats, water: Floats | None, haze: Floats | None, look: Look) -> None:
+    def __init__(self, solid: Floats, water: Floats | None, haze: Floats | None, look: VolumeStyle) -> None:
         self._volumes, self._look = np.zeros((4, *solid.shape), np.float32), look
         self._volumes[_SOLID], busy = solid, solid > 0.2
         if water is not None:
@@ -138,13 +138,13 @@ class Volume:
         return image
 
 
-def look_of(haze: Floats, solid: Vector, water: Vector, murk: float) -> Look:
+def build_volume_style(haze: Floats, solid: Vector, water: Vector, murk: float) -> VolumeStyle:
     def single(colour: Vector) -> Vector:
         return f32(colour[0]), f32(colour[1]), f32(colour[2])
 
-    return Look(np.ascontiguousarray(haze, np.float32), single(solid), single(water), f32(murk))
+    return VolumeStyle(np.ascontiguousarray(haze, np.float32), single(solid), single(water), f32(murk))
 
 
-def rehearse_rays() -> None:
-    look = look_of(np.zeros((256, 4), np.float32), (0, 0, 0), (0, 0, 0), 0)
+def warm_up_rays() -> None:
+    look = build_volume_style(np.zeros((256, 4), np.float32), (0, 0, 0), (0, 0, 0), 0)
     Volume(np.zeros((4, 4, 4), np.float32), None, None, look).picture(np.ones((6, 3), np.float32), 1, 1)

@@ -25,7 +25,7 @@ class Slice(NamedTuple):
     headings: Doubles
 
 
-def figures_of(frame: Frame, rows: Ints | slice = slice(None)) -> Bodies:
+def select_bodies(frame: Frame, rows: Ints | slice = slice(None)) -> Bodies:
     """The bodies of some people. Plain discs stand for average adults."""
     if frame.roster is None or frame.roster_rows is None:
         return plain_discs(frame.radii[rows].astype(float))
@@ -33,7 +33,7 @@ def figures_of(frame: Frame, rows: Ints | slice = slice(None)) -> Bodies:
 
 
 def slice_at(*, frame: Frame, height: float) -> Slice:
-    rows, ellipses = cross_sections(figures_of(frame), height)
+    rows, ellipses = cross_sections(select_bodies(frame), height)
     headings = frame.headings[rows].astype(float)
     return Slice(rows, placed(ellipses[:, None], frame.positions[rows], headings)[:, 0], ellipses[:, 2:], headings)
 

@@ -25,7 +25,7 @@ class Axis(NamedTuple):
     width: float
 
 
-def strip_of(*, shape: Geometry) -> Axis:
+def fit_strip(*, shape: Geometry) -> Axis:
     """The least rectangle round a shape, upright unless a slanting one is far smaller. It runs rightwards or up."""
     box = shapely.oriented_envelope(shape)
     corners = shapely.get_coordinates(box if box.area < 0.75 * shape.envelope.area else shape.envelope)[:4]

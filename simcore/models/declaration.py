@@ -16,7 +16,7 @@ class BodySize(NamedTuple):
     """Radii are uniform within this of the mean."""
 
 
-class Diagram(NamedTuple):
+class FundamentalDiagram(NamedTuple):
     """A triangular fundamental diagram."""
 
     free_speed: float
@@ -66,7 +66,7 @@ class ModelParameters(Settings):
         """The width in metres of the narrowest door whose flow a continuum can be trusted with."""
         return self.parcel_spacing() or 0.0
 
-    def diagram(self) -> Diagram | None:
+    def diagram(self) -> FundamentalDiagram | None:
         """The one that the model prescribes."""
         return None
 
@@ -82,11 +82,11 @@ class ModelParameters(Settings):
         """Changed as the first element of one of the scene's lists needs."""
         return self
 
-    def in_force(self) -> dict[str, Any]:
+    def effective_defaults(self) -> dict[str, Any]:
         """What applies for each optional parameter while it is left out."""
         return {}
 
-    def idle(self) -> set[str]:
+    def inactive(self) -> set[str]:
         """The parameters that have no effect at these values of the others. Panels hide them."""
         return {name for name, each in declared(type(self)).items() if each.retired}
 
@@ -108,12 +108,12 @@ class Channel:
 
 
 DENSITY = Channel("density", "Density", "people/m²", (0, 8))
-OF_CROWDS = frozenset(
+CROWD_ELEMENTS = frozenset(
     {"rooms", "obstacles", "doors", "exits", "waypoints", "zones", "links"}
     | {"groups", "sources", "events", "forces", "gauges", "tracks", "backdrops"}
 )
 """The lists of elements that the engine honours for any model of individuals."""
-OF_FLUIDS = frozenset(
+FLUID_ELEMENTS = frozenset(
     {"rooms", "obstacles", "doors", "exits", "gauges", "backdrops"} | {"smokers", "pools", "inflows", "movers", "rings"}
 )
 
@@ -125,7 +125,7 @@ class Declaration:
     title: str
     summary: str
     credit: str
-    standing: str
+    validation_status: str
     """How far it is validated, for reports."""
     parameters: type[ModelParameters]
     channels: tuple[Channel, ...]
@@ -133,15 +133,15 @@ class Declaration:
     supports: frozenset[str]
     """The keys of the scene's lists of elements that it honours."""
     load: Callable[[], type[Any]]
-    rehearsals: tuple[Mapping[str, Any], ...] = ({},)
+    warm_up_cases: tuple[Mapping[str, Any], ...] = ({},)
     """Parameter values that between them call every kernel, so that all are compiled before a run."""
     mechanical: bool = False
     """Whether people have real shapes, and report their contacts. They are ANSUR II's by default."""
     materials: bool = False
     """Whether its contacts follow the scene's materials."""
-    strain: str = DENSITY.name
+    load_channel: str = DENSITY.name
     """The channel that says how hard someone is pressed."""
-    foresees: bool = False
+    has_lookahead: bool = False
     """Whether it can say what a person foresees."""
     continuum: bool = False
     """Whether its frames' rows stand for any number of people, and not for one each."""

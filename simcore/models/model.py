@@ -13,15 +13,15 @@ import numpy as np
 from numpy.typing import NDArray
 
 from simcore.arrays import Doubles, Floats, Ints
-from simcore.frame import Contacts, Foresight
+from simcore.frame import Contacts, LookaheadDiagnostics
 from simcore.measure.density import density_felt
 from simcore.models.declaration import ModelParameters
 from simcore.people.materials import Materials
 from simcore.space.floor import Floor
 
 if TYPE_CHECKING:
-    from simcore.people.bodies import Roster
-    from simcore.people.crowd import Crowd
+    from simcore.people.bodies import BodyTable
+    from simcore.people.crowd import ColumnTable
     from simcore.people.touching import Pairs, Parts
 
 P = TypeVar("P", bound=ModelParameters)
@@ -38,32 +38,32 @@ class GroupSettings(NamedTuple, Generic[P]):
     """The group's walking speed, or None for the model's."""
 
 
-class Stage(NamedTuple):
+class ModelContext(NamedTuple):
     """What stays the same throughout a run."""
 
     floor: Floor
     seed: int
     radii: tuple[float, float]
     """The least and the greatest that anyone can have."""
-    roster: Roster | None
+    body_table: BodyTable | None
     wall_materials: Callable[[], Ints]
 
 
 class Model(ABC, Generic[P]):
-    """In each step the engine calls `step`, removes and adds people, and calls `sense`."""
+    """In each step the engine calls `step`, removes and adds people, and calls `update_neighbours`."""
 
     time_step: float
     """Seconds that one `step` covers; fixed for the run. A model subdivides it as stability needs."""
 
-    def __init__(self, stage: Stage, crowd: Crowd, parameters: P) -> None:
-        self.stage, self.crowd, self.parameters = stage, crowd, parameters
+    def __init__(self, context: ModelContext, crowd: ColumnTable, parameters: P) -> None:
+        self.context, self.crowd, self.parameters = context, crowd, parameters
 
     @abstractmethod
-    def tune(self, parameters: P, groups: Sequence[GroupSettings[P]], materials: Materials) -> None:
+    def set_parameters(self, parameters: P, groups: Sequence[GroupSettings[P]], materials: Materials) -> None:
         """Take new values of the live parameters. Also called once before anything else."""
 
     @abstractmethod
-    def sense(self) -> None:
+    def update_neighbours(self) -> None:
         """Bring the channels up to date with the positions. Newcomers' own columns are zero. May reorder."""
 
     @abstractmethod
@@ -77,10 +77,10 @@ class Model(ABC, Generic[P]):
     def headings(self) -> Floats:
         """Where people face: along their movement or, when nearly still, along their route."""
         people = self.crowd.people
-        return np.arctan2(people.vy + people.way_y / 2, people.vx + people.way_x / 2)
+        return np.arctan2(people.vy + people.desired_y / 2, people.vx + people.desired_x / 2)
 
-    def foresight(self, row: int) -> Foresight:
-        """Of a model whose declaration says that it `foresees`. Asking must not change the run."""
+    def diagnose_lookahead(self, row: int) -> LookaheadDiagnostics:
+        """Of a model whose declaration says that it `has_lookahead`. Asking must not change the run."""
         raise NotImplementedError
 
 
@@ -90,30 +90,32 @@ class Mechanical(Model[P]):
     It keeps everyone's own force and torque in the crowd's columns `drive_x`, `drive_y` and `drive_torque`.
     """
 
-    obeying = False
+    controlled = False
 
     def headings(self) -> Floats:
         return self.crowd.column("heading").copy()
 
     def felt_density(self) -> Floats:
         people = self.crowd.people
-        return density_felt(positions=np.column_stack([people.x, people.y]).astype(float), floor=self.stage.floor.area)
+        return density_felt(
+            positions=np.column_stack([people.x, people.y]).astype(float), floor=self.context.floor.area
+        )
 
     @abstractmethod
     def contacts(self) -> Contacts:
         """In the floor's frame, and with places in the crowd's order for ids."""
 
     @abstractmethod
-    def restore(self, contacts: Contacts) -> None:
+    def set_contact_stretches(self, contacts: Contacts) -> None:
         """Take on the stretches of what `contacts` has just returned."""
 
     def propulsion(self) -> Floats:
         """(n, 3): everyone's own force and torque."""
         return np.column_stack([self.crowd.column(name) for name in _DRIVE])
 
-    def obey(self, propulsion: Doubles) -> None:
+    def set_propulsion(self, propulsion: Doubles) -> None:
         """Use this until told again, and decide nothing."""
-        self.obeying = True
+        self.controlled = True
         for name, values in zip(_DRIVE, propulsion.T, strict=True):
             self.crowd.column(name)[:] = values
 

@@ -108,12 +108,12 @@ def placed(points: Doubles, positions: Doubles, headings: Any) -> Doubles:
     return np.stack([forward * cos - left * sin, forward * sin + left * cos], axis=-1) + positions[:, None]
 
 
-class Roster:
+class BodyTable:
     """All the bodies of a run, present or not. It only grows, so a frame can keep the table that it was given."""
 
     def __init__(self, bodies: Bodies) -> None:
         self.bodies = bodies
 
-    def enrol(self, more: Bodies) -> Ints:
+    def add(self, more: Bodies) -> Ints:
         first, self.bodies = len(self.bodies), joined([self.bodies, more])
         return np.arange(first, len(self.bodies), dtype=np.int32)

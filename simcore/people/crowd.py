@@ -23,16 +23,16 @@ class People(NamedTuple):
     vx: Floats
     vy: Floats
     radius: Floats
-    way_x: Floats
+    desired_x: Floats
     """The direction that the route takes from here: its length is the share of their group's speed that they want."""
-    way_y: Floats
+    desired_y: Floats
     push: Floats
     """How hard an event makes this person push along their way; 0 for not at all."""
-    share: Floats
+    weight: Floats
     """The people that this row stands for: 1, but for a continuum's parcels."""
 
 
-class Shaped(NamedTuple):
+class BodyState(NamedTuple):
     """What people have in a run with a `Roster`."""
 
     body: Ints
@@ -41,14 +41,14 @@ class Shaped(NamedTuple):
     spin: Floats
 
 
-class Bound(NamedTuple):
+class RouteState(NamedTuple):
     """Where people are heading. The engine fills these columns in for a model that adds them."""
 
-    course: Ints
+    field_id: Ints
     """The same for all who make for the same place; -1 for none."""
-    to_go: Floats
+    remaining_distance: Floats
     """Metres."""
-    to_bend: Floats
+    distance_to_bend: Floats
     """Metres to where the route next bends or ends."""
     on_stairs: Ints
     """1 in a zone that rises, and 0 on the level."""
@@ -56,19 +56,19 @@ class Bound(NamedTuple):
     """1 if the route ends at a goal or at a closed door, and 0 if it leads on."""
 
 
-class Outside(NamedTuple):
+class ExternalForce(NamedTuple):
     """Newtons from force tables and the mouse. The columns are added when the first such force acts."""
 
-    outside_x: Floats
-    outside_y: Floats
+    external_x: Floats
+    external_y: Floats
 
 
 @cache
-def _types_of(columns: type) -> dict[str, type]:
+def _column_types(columns: type) -> dict[str, type]:
     return {name: np.int32 if hint == Ints else np.float32 for name, hint in get_type_hints(columns).items()}
 
 
-class Crowd:
+class ColumnTable:
     """A growing table of 32-bit columns. The engine and the model each add their own."""
 
     def __init__(self, columns: type[tuple[Any, ...]] = People) -> None:
@@ -96,7 +96,7 @@ class Crowd:
 
     def add_columns(self, columns: type[Columns]) -> None:
         """Add the fields of a named tuple of `Floats` and `Ints`."""
-        for name, kind in _types_of(columns).items():
+        for name, kind in _column_types(columns).items():
             self._row_of.setdefault(name, len(self._row_of))
             self._types[name] = kind
         self._resize(self._table.shape[1])
@@ -133,13 +133,13 @@ class Crowd:
         for name, value in values.items():
             self.column(name)[first:] = value
 
-    def remove(self, places: Ints) -> None:
-        """Take out the people at these distinct places, filling the gaps from the end."""
-        if not len(places):
+    def remove(self, rows: Ints) -> None:
+        """Take out the people at these distinct rows, filling the gaps from the end."""
+        if not len(rows):
             return
-        left = self.count - len(places)
-        stayers = np.setdiff1d(np.arange(left, self.count), places)
-        self._table[:, places[places < left]] = self._table[:, stayers]
+        left = self.count - len(rows)
+        stayers = np.setdiff1d(np.arange(left, self.count), rows)
+        self._table[:, rows[rows < left]] = self._table[:, stayers]
         self._set_count(left)
 
     def reorder(self, order: Ints) -> None:

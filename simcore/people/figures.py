@@ -139,7 +139,7 @@ _STEM = _unit("gear", (0.66, 1), (1.0, 1))
 _HANDLEBAR = _unit("tyre", (0.98, 0), (0.99, 1), (1.02, 1), (1.03, 0))
 
 
-def stacks_of(bodies: Bodies, *, plain: bool = False) -> Iterator[Stack]:
+def build_stacks(bodies: Bodies, *, plain: bool = False) -> Iterator[Stack]:
     """Children have the men's template. Cyclists stand astride their bicycles."""
     shift, packed = np.zeros(len(bodies)), np.flatnonzero(bodies.carries == BACKPACK).astype(np.int32)
     if len(packed):
@@ -172,7 +172,7 @@ def stacks_of(bodies: Bodies, *, plain: bool = False) -> Iterator[Stack]:
 def cross_sections(bodies: Bodies, height: float) -> tuple[Ints, Doubles]:
     """Whose each ellipse at a height is, and its forward, left, half depth and half breadth."""
     owners, ellipses = [np.zeros(0, np.int32)], [np.zeros((0, 4))]
-    for stack in stacks_of(bodies):
+    for stack in build_stacks(bodies):
         levels, own = stack.limb.rings[:, 0], height / stack.rise
         if (cut := (own >= levels[0]) & (own < levels[-1])).any():
             rings = np.column_stack([np.interp(own, levels, column) for column in stack.limb.rings.T])

@@ -6,15 +6,15 @@ import numpy as np
 
 from simcore.arrays import Doubles, Flags, Ints
 from simcore.people.bodies import BACKPACK, BICYCLE, BUILDS, CHILD, LOADS, MAN, NOTHING, WOMAN, Bodies
-from simcore.people.chance import normal_curve, quantiles
-from simcore.people.outlines import Measures, bodies_of
-from simcore.people.population import MEASURES, Population, Row, Spread
+from simcore.people.outlines import Measures, build_bodies
+from simcore.people.population import MEASURES, Population, Row, TruncatedNormal
+from simcore.people.random import normal_curve, quantiles
 
 _STRIDES = np.sqrt([5, 2, 3, 7]) % 1  # steps round a circle that never fall into a pattern with each other
 
 
 def generate(population: Population, count: int, seed: Sequence[int]) -> Bodies:
-    return bodies_of(draw_measures(population, count, seed), round=population.shape == "disc")
+    return build_bodies(draw_measures(population, count, seed), round=population.shape == "disc")
 
 
 def draw_measures(population: Population, count: int, seed: Sequence[int]) -> Measures:
@@ -61,7 +61,7 @@ def _take_from_table(table: Sequence[Row], build: Ints, body: Doubles, seed: Seq
         take(build == number, builds == number, 3 + number)
 
 
-def _within_limits(scores: Doubles, spreads: Sequence[Spread]) -> Doubles:
+def _within_limits(scores: Doubles, spreads: Sequence[TruncatedNormal]) -> Doubles:
     """Standard normal scores as values of cut-off normal distributions. Ranks, and so correlations, are kept."""
     shares = np.interp(scores, *normal_curve())
     return np.column_stack(

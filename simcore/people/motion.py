@@ -3,7 +3,7 @@
 import math
 
 from simcore.arrays import Floats
-from simcore.jit import kernel, lane_range, parallel, prange
+from simcore.jit import chunk_range, kernel, parallel, prange
 from simcore.people.crowd import People
 from simcore.space.index import Index, bucket
 from simcore.space.walls import LONGEST_MOVE, slide
@@ -32,9 +32,9 @@ def _move_range(
 
 @parallel
 def move_within_walls(
-    people: People, ax: Floats, ay: Floats, max_speed: Floats, walls: Index, dt: float, lanes: int
+    people: People, ax: Floats, ay: Floats, max_speed: Floats, walls: Index, dt: float, chunks: int
 ) -> None:
     """Integrate velocity, up to each group's top speed, and then position, sliding along walls."""
-    for lane in prange(lanes):
-        first, last = lane_range(len(people.x), lane, lanes)
+    for chunk in prange(chunks):
+        first, last = chunk_range(len(people.x), chunk, chunks)
         _move_range(people, ax, ay, max_speed, walls, dt, first, last)

@@ -82,7 +82,7 @@ def box_gyration(boxes: Doubles) -> Doubles:
     return (areas * squares).sum(axis=1) / areas.sum(axis=1)
 
 
-def bodies_of(measures: Measures, *, round: bool = False) -> Bodies:
+def build_bodies(measures: Measures, *, round: bool = False) -> Bodies:
     """Torsos or, if `round`, discs as wide as the shoulders. A disc shows no backpack."""
     riding, packed = measures.carries == BICYCLE, (measures.carries == BACKPACK) & (not round)
     plain = ~riding & ~packed

@@ -18,7 +18,7 @@ from simcore.people.outlines import area_and_gyration, room_taken
 from simcore.people.placement import NoRoomError, middle_part, sites, spread
 from simcore.people.relaxing import MARGIN, Relaxation
 from simcore.people.touching import HEADING, X, Y
-from simcore.space.floor import polygons_of, segments_of, shrunk
+from simcore.space.floor import get_polygons, get_segments, shrunk
 
 _GROWTH = 0.01  # m of reach in a step, on average: any faster, and wheels pass through each other
 _TIGHTEST = 0.875  # of the floor covered, in the first try at a tight packing
@@ -26,7 +26,7 @@ _LOOSENING = 1.012  # of the area, from one try to the next
 _ROUND = 150  # steps between looks at whether the overlaps still shrink
 
 
-class Standing(NamedTuple):
+class PlacedBodies(NamedTuple):
     bodies: Bodies
     positions: Doubles
     headings: Doubles
@@ -35,12 +35,12 @@ class Standing(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Order:
+class PackingProblem:
     """Bodies to be placed on a floor, among others who stay where they are."""
 
     bodies: Bodies
     floor: Geometry
-    others: Standing
+    others: PlacedBodies
     facing: Callable[[Doubles], Doubles]
     """The headings for some positions."""
     turning: str
@@ -52,12 +52,12 @@ class Order:
         return np.random.default_rng(self.seed)
 
 
-def untangle(order: Order, positions: Doubles) -> Generator[Standing, None, bool]:
+def untangle(order: PackingProblem, positions: Doubles) -> Generator[PlacedBodies, None, bool]:
     """Leave bodies at given positions, but for those who overlap something. Returns whether all came free."""
     return (yield from _grow(order, positions, order.floor, relocate=False))
 
 
-def scatter(order: Order, area: Geometry, *, tight: bool = False) -> Iterator[Standing]:
+def scatter(order: PackingProblem, area: Geometry, *, tight: bool = False) -> Iterator[PlacedBodies]:
     """Spread bodies over an area or, if `tight`, pack them into as small a part of it as will do."""
     covered = np.cumsum(area_and_gyration(order.bodies.disks)[0])
     count = int(np.searchsorted(covered, 0.92 * _with_shoulder_room(order, area).area))
@@ -69,7 +69,7 @@ def scatter(order: Order, area: Geometry, *, tight: bool = False) -> Iterator[St
     raise NoRoomError(count)
 
 
-def on_grid(order: Order, area: Geometry) -> Iterator[Standing]:
+def on_grid(order: PackingProblem, area: Geometry) -> Iterator[PlacedBodies]:
     """Rows and files. Those who all face one way stand as near as their depth and breadth allow."""
     disks = order.bodies.disks
     if order.turning == "never":
@@ -87,14 +87,14 @@ def on_grid(order: Order, area: Geometry) -> Iterator[Standing]:
         yield from scatter(order, area)
 
 
-def deepest_overlap(order: Order, standing: Standing) -> float:
+def deepest_overlap(order: PackingProblem, standing: PlacedBodies) -> float:
     work = _among_others(order, standing.positions, standing.headings, order.floor)
-    work.confine(segments_of(order.floor))
+    work.confine(get_segments(order.floor))
     work.relax(0, margin=0.0)
     return float(work.overlaps.max())
 
 
-def _among_others(order: Order, positions: Doubles, headings: Doubles, area: Geometry) -> Relaxation:
+def _among_others(order: PackingProblem, positions: Doubles, headings: Doubles, area: Geometry) -> Relaxation:
     others = order.others
     near = shapely.intersects_xy(area.envelope.buffer(3), others.positions)
     return Relaxation(
@@ -106,7 +106,7 @@ def _among_others(order: Order, positions: Doubles, headings: Doubles, area: Geo
     )
 
 
-def outcome(work: Generator[Standing, None, bool]) -> tuple[bool, Standing | None]:
+def outcome(work: Generator[PlacedBodies, None, bool]) -> tuple[bool, PlacedBodies | None]:
     """Do all of some work. Returns whether the bodies came free, and how they last stood."""
     standing = None
     while True:
@@ -116,15 +116,15 @@ def outcome(work: Generator[Standing, None, bool]) -> tuple[bool, Standing | Non
             return bool(end.value), standing
 
 
-def _with_shoulder_room(order: Order, area: Geometry) -> Geometry:
+def _with_shoulder_room(order: PackingProblem, area: Geometry) -> Geometry:
     """An area holds centres, so bodies may reach out of it by as much as the slimmest is thick."""
     slimmest = order.bodies.disks[..., 2].max(axis=1).min()
     wider = area.intersection(order.floor).buffer(slimmest, join_style="mitre")
-    parts = polygons_of(shapely.make_valid(wider, method="structure").intersection(order.floor))  # mitres can cross
+    parts = get_polygons(shapely.make_valid(wider, method="structure").intersection(order.floor))  # mitres can cross
     return shapely.MultiPolygon([part for part in parts if part.intersection(area).area > 1e-6])
 
 
-def _fill(order: Order, area: Geometry, tight: bool) -> Generator[Standing, None, bool]:
+def _fill(order: PackingProblem, area: Geometry, tight: bool) -> Generator[PlacedBodies, None, bool]:
     count, needed = len(order.bodies), room_taken(order.bodies).sum() / _TIGHTEST
     whole, rng = _with_shoulder_room(order, area), order.dice()
     pen = middle_part(whole, needed + 0.12 * math.sqrt(needed)) if tight else whole
@@ -141,15 +141,15 @@ def _fill(order: Order, area: Geometry, tight: bool) -> Generator[Standing, None
 
 
 def _grow(
-    order: Order, positions: Doubles, pen: Geometry, *, relocate: bool, whole: Geometry | None = None
-) -> Generator[Standing, None, bool]:
+    order: PackingProblem, positions: Doubles, pen: Geometry, *, relocate: bool, whole: Geometry | None = None
+) -> Generator[PlacedBodies, None, bool]:
     """Grow bodies in a pen, widening it towards the whole area for as long as they do not fit."""
     count, rng = len(positions), order.dice()
     work = _among_others(order, positions, order.facing(positions), whole or pen)
-    work.confine(segments_of(pen))
+    work.confine(get_segments(pen))
 
-    def standing(size: float = 1.0) -> Standing:
-        return Standing(order.bodies, work.poses[:count, [X, Y]], work.poses[:count, HEADING].copy(), size)
+    def standing(size: float = 1.0) -> PlacedBodies:
+        return PlacedBodies(order.bodies, work.poses[:count, [X, Y]], work.poses[:count, HEADING].copy(), size)
 
     if work.relax(0, tolerance=1e-6, margin=0.0):
         yield standing()
@@ -164,7 +164,7 @@ def _grow(
     while not (yield from _finish(work, standing)):
         if whole is not None and pen is not whole:
             pen, widening = middle_part(whole, widening * pen.area), widening**1.2
-            work.confine(segments_of(pen))
+            work.confine(get_segments(pen))
         elif order.turning == "if need be":
             order = replace(order, turning="freely")
             work.poses[:count, HEADING] += (work.overlaps[:count] > MARGIN) * rng.choice([-0.2, 0.2], count)
@@ -178,7 +178,7 @@ def _grow(
     return True
 
 
-def _finish(work: Relaxation, standing: Callable[[], Standing]) -> Generator[Standing, None, bool]:
+def _finish(work: Relaxation, standing: Callable[[], PlacedBodies]) -> Generator[PlacedBodies, None, bool]:
     """Relax at full size until the bodies are free, or jammed."""
     before = math.inf
     while not work.relax(_ROUND):

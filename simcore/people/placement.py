@@ -7,7 +7,7 @@ import shapely
 from shapely import Geometry
 
 from simcore.arrays import Doubles, Flags
-from simcore.space.floor import polygons_of
+from simcore.space.floor import get_polygons
 
 _ROW_HEIGHT = math.sqrt(3) / 2  # of a honeycomb with unit spacing
 _MOST_SITES = 2_000_000  # in one trial lattice
@@ -52,7 +52,7 @@ def lattice(region: Geometry, spacing: float, *, square: bool = False) -> Double
 def sites(region: Geometry, spacing: float, *, square: bool = False) -> Doubles:
     """Lattice sites in a region, a lattice to each of its parts, no two nearer than the spacing."""
     found = np.zeros((0, 2))
-    for part in polygons_of(region):
+    for part in get_polygons(region):
         new = lattice(part, spacing, square=square)
         if not len(new):
             new = shapely.get_coordinates(part.representative_point())
@@ -62,7 +62,7 @@ def sites(region: Geometry, spacing: float, *, square: bool = False) -> Doubles:
 
 def tightest_spacing(region: Geometry, diameter: float) -> float:
     """A body's width; or more on a site so large that such a lattice would not fit in memory."""
-    boxes = sum(part.envelope.area for part in polygons_of(region))
+    boxes = sum(part.envelope.area for part in get_polygons(region))
     return max(diameter, math.sqrt(boxes / (_MOST_SITES * _ROW_HEIGHT)))
 
 
@@ -113,7 +113,7 @@ def middle_part(region: Geometry, area: float) -> Geometry:
         centre = shapely.get_point(widest, 0)
 
     def within(half: float) -> Geometry:
-        return shapely.MultiPolygon(polygons_of(region.intersection(centre.buffer(half, cap_style="square"))))
+        return shapely.MultiPolygon(get_polygons(region.intersection(centre.buffer(half, cap_style="square"))))
 
     low, high = math.sqrt(area) / 2, region.envelope.length
     while high - low > 1e-4:

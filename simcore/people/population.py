@@ -50,7 +50,7 @@ class Person(Settings):
     # fmt: on
 
 
-class Spread(Settings):
+class TruncatedNormal(Settings):
     """A normal distribution, cut off at two limits."""
 
     mean: float
@@ -67,7 +67,7 @@ class Spread(Settings):
         return self
 
 
-class Spreads(Settings):
+class MeasureDistributions(Settings):
     """Some measures, each with a distribution."""
 
     ALLOWED: ClassVar[dict[str, tuple[str, str, float, float]]]
@@ -84,21 +84,21 @@ class Spreads(Settings):
                 )
         return self
 
-    def spreads(self) -> list[Spread]:
+    def spreads(self) -> list[TruncatedNormal]:
         return [getattr(self, name) for name in self.ALLOWED]
 
 
-class Build(Spreads):
+class Build(MeasureDistributions):
     ALLOWED: ClassVar = {
         name: (each.label, each.unit, each.limits[0], each.limits[1])
         for name, each in declared(Person).items()
         if name in MEASURES and each.limits
     }
 
-    breadth: Spread
-    depth: Spread
-    height: Spread
-    mass: Spread
+    breadth: TruncatedNormal
+    depth: TruncatedNormal
+    height: TruncatedNormal
+    mass: TruncatedNormal
     correlations: tuple[float, ...]
     """Of breadth with depth, height and mass; of depth with height and mass; of height with mass."""
 
@@ -114,19 +114,19 @@ class Build(Spreads):
         return self
 
 
-class Backpack(Spreads):
+class Backpack(MeasureDistributions):
     ALLOWED: ClassVar = {
         "width": ("Width", "m", 0.1, 0.7),
         "depth": ("Depth", "m", 0.05, 0.5),
         "mass": ("Mass", "kg", 0, 50),
     }
 
-    width: Spread
-    depth: Spread
-    mass: Spread
+    width: TruncatedNormal
+    depth: TruncatedNormal
+    mass: TruncatedNormal
 
 
-class Bicycle(Spreads):
+class Bicycle(MeasureDistributions):
     ALLOWED: ClassVar = {
         "length": ("Length", "m", 1, 3),
         "wheel_width": ("Wheel width", "m", 0.02, 0.4),
@@ -135,15 +135,15 @@ class Bicycle(Spreads):
         "mass": ("Mass", "kg", 0, 100),
     }
 
-    length: Spread
-    wheel_width: Spread
-    handlebar: Spread
-    rider_length: Spread
-    mass: Spread
+    length: TruncatedNormal
+    wheel_width: TruncatedNormal
+    handlebar: TruncatedNormal
+    rider_length: TruncatedNormal
+    mass: TruncatedNormal
 
 
 def _spreads(**values: tuple[float, float, float, float]) -> dict[str, Any]:
-    return {name: dict(zip(Spread.model_fields, each, strict=True)) for name, each in values.items()}
+    return {name: dict(zip(TruncatedNormal.model_fields, each, strict=True)) for name, each in values.items()}
 
 
 @cache

@@ -20,11 +20,11 @@ from simcore.people.touching import (
     Parts,
     X,
     Y,
+    compute_disk_positions,
+    compute_overlap,
     drift,
-    overlap_of,
-    parts_of,
+    list_parts,
     place_disks,
-    spots_of,
 )
 from simcore.space.index import Index
 from simcore.space.plane import cross
@@ -75,8 +75,8 @@ class Relaxation:
         """Whether, within some steps, the bodies came apart when drawn to a scale."""
         while True:
             order = self._near.order(self.poses[:, X], self.poses[:, Y])
-            poses, parts = self.poses[order], parts_of(self.bodies, order)
-            spots = spots_of(poses, parts, scale, margin)
+            poses, parts = self.poses[order], list_parts(self.bodies, order)
+            spots = compute_disk_positions(poses, parts, scale, margin)
             work = _Work(self._free[order], np.zeros((len(poses), 4)), poses.copy(), self._fire)
             pairs, near = self._near.pairs(poses, parts, spots), self._near
             steps -= _relax(poses, parts, spots, pairs, near.borders, near.walls, work, scale, tolerance, steps)
@@ -101,7 +101,7 @@ def _sum_pushes(poses: Doubles, parts: Parts, spots: Doubles, pairs: Pairs, bord
     worst = energy = 0.0
     for pair in range(len(pairs.first)):
         a, b = pairs.first[pair], pairs.second[pair]
-        depth, nx, ny = overlap_of(poses, parts, spots, borders, a, b)
+        depth, nx, ny = compute_overlap(poses, parts, spots, borders, a, b)
         if depth > 0 and (work.free[parts.owner[a], 0] > 0 or (b >= 0 and work.free[parts.owner[b], 0] > 0)):
             _push(poses, spots, work, parts.owner[a], a, depth, nx, ny)
             if b >= 0:

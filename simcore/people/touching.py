@@ -45,7 +45,7 @@ class Pairs(NamedTuple):
     """For each body, the first body that is paired with it or with any later one."""
 
 
-def parts_of(bodies: Bodies, rows: Ints) -> Parts:
+def list_parts(bodies: Bodies, rows: Ints) -> Parts:
     start = np.zeros(len(rows) + 1, np.int32)
     np.cumsum(bodies.disk_counts.take(rows), out=start[1:])
     owner, material = np.empty((2, start[-1]), np.int32)
@@ -206,7 +206,7 @@ def wall_overlap(
 
 
 @inline
-def overlap_of(
+def compute_overlap(
     poses: Doubles, parts: Parts, spots: Doubles, borders: Doubles, first: int, second: int
 ) -> tuple[float, float, float]:
     """The depth, positive if a pair touches, and then the normal towards the first disk."""
@@ -237,7 +237,7 @@ def _place_all(poses: Doubles, parts: Parts, spots: Doubles, scale: float) -> No
         place_disks(poses, parts, spots, i, scale)
 
 
-def spots_of(poses: Doubles, parts: Parts, scale: float = 1.0, margin: float = 0.0) -> Doubles:
+def compute_disk_positions(poses: Doubles, parts: Parts, scale: float = 1.0, margin: float = 0.0) -> Doubles:
     """Where the disks lie, with bodies drawn to a scale and widened by a margin. Fills in the poses' COS and SIN."""
     spots = np.empty((len(parts.owner), 3))
     spots[:, RADIUS] = parts.local[:, 2] * scale + margin

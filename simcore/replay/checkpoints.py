@@ -8,7 +8,7 @@ from contextlib import suppress
 from pathlib import Path
 from typing import IO, NamedTuple
 
-from simcore.engine.run import Run
+from simcore.engine.backends.backend import Run
 from simcore.replay.cloning import cloned
 
 MEMORY_BUDGET = 200_000_000  # bytes, which only fill where there is no disk to write to

@@ -78,7 +78,7 @@ def cloned(original: T, shelf: IO[bytes] | None = None) -> tuple[T, int]:
 class _Cloner:
     def __init__(self, shelf: IO[bytes] | None) -> None:
         self._done: dict[int, Any] = {}
-        self._shelf, self.size = shelf, 0
+        self._plot_pages, self.size = shelf, 0
 
     def of(self, old: Any) -> Any:
         if type(old) in _PLAIN:
@@ -136,10 +136,10 @@ class _Cloner:
         if not whole.flags.writeable:
             return old
         plain = whole.flags.forc and not old.dtype.hasobject
-        if whole is old and plain and self._shelf is not None and old.nbytes >= _LARGE:
-            place = self._shelf.tell()
-            self._shelf.write(old.ravel("K").view(np.uint8).data)
-            return _Shelved(self._shelf, place, old.shape, old.dtype, "C" if old.flags.c_contiguous else "F")
+        if whole is old and plain and self._plot_pages is not None and old.nbytes >= _LARGE:
+            place = self._plot_pages.tell()
+            self._plot_pages.write(old.ravel("K").view(np.uint8).data)
+            return _Shelved(self._plot_pages, place, old.shape, old.dtype, "C" if old.flags.c_contiguous else "F")
         if whole is old or not plain or not old.size:
             self.size += old.nbytes
             return old.copy("K")

@@ -9,13 +9,13 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
-from simcore.engine.run import Run
-from simcore.formats.interventions import Hand, Intervention, Shove
+from simcore.engine.backends.backend import Run
+from simcore.formats.interventions import ApplyForce, Intervention, StirFluid
 from simcore.frame import Frame
 from simcore.replay.checkpoints import Checkpoints
+from simcore.replay.frame_cache_writer import FrameCacheWriter
 from simcore.replay.recorded import RecordedRun
-from simcore.replay.reels import Reel
-from simcore.replay.taping import Taping
+from simcore.replay.recordings import Recording
 from simcore.scene.schema import Scene
 
 Listener = Callable[[Any], None]
@@ -25,7 +25,7 @@ _NEAR = 1e-6  # s
 class Timeline:
     """The `head` is the run as far as it has come. An earlier moment is had by a copy that follows the log."""
 
-    def __init__(self, start: Callable[[Listener], Run], on_sample: Listener, tapes: Path) -> None:
+    def __init__(self, start: Callable[[Listener], Run], on_sample: Listener, cache_folder: Path) -> None:
         """`start` makes the run afresh, reporting to a listener. A recording needs no tape."""
         self._start, self._on_sample = start, on_sample
         self.head = start(on_sample)
@@ -35,13 +35,19 @@ class Timeline:
         """How much of the log the scout has been given."""
         self._exit_times, self._exited = array("d", [0]), array("q", [self.head.exited])
         self.is_recording = isinstance(self.head, RecordedRun)
-        self.taping = None if self.is_recording else Taping(self.head, tapes)
-        self._checkpoints = Checkpoints(tapes)
+        self.cache_writer = None if self.is_recording else FrameCacheWriter(self.head, cache_folder)
+        self._checkpoints = Checkpoints(cache_folder)
         self._checkpoints.note(self.head, 0, 0)
 
     @property
-    def reel(self) -> Reel | None:
-        return self.head.reel if isinstance(self.head, RecordedRun) else self.taping.tape if self.taping else None
+    def recording(self) -> Recording | None:
+        return (
+            self.head.recording
+            if isinstance(self.head, RecordedRun)
+            else self.cache_writer.frame_cache
+            if self.cache_writer
+            else None
+        )
 
     @property
     def end(self) -> float:
@@ -56,16 +62,16 @@ class Timeline:
         if self.head.exited != self._exited[-1]:
             self._exit_times.append(self.head.time)
             self._exited.append(self.head.exited)
-        if self.taping is not None:
-            self.taping.note(self.head)
+        if self.cache_writer is not None:
+            self.cache_writer.note(self.head)
 
-    def step_of(self, time: float) -> int:
+    def step_at(self, time: float) -> int:
         """The one within which a time lies."""
         return math.ceil(time / self.head.time_step - _NEAR) if time < math.inf else 2**62
 
     def run_for(self, time: float) -> Run:
         """The one that is nearest to a time without being past it."""
-        if (step := self.step_of(time)) >= self.head.steps:
+        if (step := self.step_at(time)) >= self.head.steps:
             return self.head
         saved, scout = self._checkpoints.before(step), self._scout
         if scout is None or scout.steps > step or (saved is not None and saved.steps > scout.steps):
@@ -83,17 +89,17 @@ class Timeline:
 
     def glimpse(self, time: float) -> Frame | None:
         """From what was recorded, if that reaches so far."""
-        return self.reel.at(time) if self.reel is not None and time <= self.reel.end + 0.5 else None
+        return self.recording.at(time) if self.recording is not None and time <= self.recording.end + 0.5 else None
 
     def scene_at(self, time: float) -> Scene:
-        step = self.step_of(time)
+        step = self.step_at(time)
         earlier = (act for at, act in reversed(self.log) if at < step and isinstance(act, Scene))
         return self.head.scene if step >= self.head.steps or self.is_recording else next(earlier, self.first_scene)
 
     def exited_at(self, time: float) -> int:
         return self._exited[max(bisect_right(self._exit_times, time + _NEAR) - 1, 0)]
 
-    def intervene(self, act: Scene | Shove | Hand) -> None:
+    def intervene(self, act: Scene | ApplyForce | StirFluid) -> None:
         """At the head. Raises InputError, and then changes nothing."""
         self.head.undergo(act)
         self.log.append(Intervention(self.head.steps, act))
@@ -110,17 +116,17 @@ class Timeline:
         self._checkpoints.cut(run.steps - 1)
         kept = bisect_right(self._exit_times, run.time)
         del self._exit_times[kept:], self._exited[kept:]
-        if self.taping is not None and self.taping.tape is not None:
-            self.taping.tape.cut(run.time)
-        for kind in (Shove, Hand):  # whatever was held then is not held now
+        if self.cache_writer is not None and self.cache_writer.frame_cache is not None:
+            self.cache_writer.frame_cache.cut(run.time)
+        for kind in (ApplyForce, StirFluid):  # whatever was held then is not held now
             if next((act for _, act in reversed(self.log) if isinstance(act, kind)), kind()) != kind():
                 self.intervene(kind())
         return True
 
     def close(self) -> None:
         self._checkpoints.cut(-1)
-        if self.taping is not None:
-            self.taping.close()
+        if self.cache_writer is not None:
+            self.cache_writer.close()
 
 
 def _unheard(sample: object) -> None:

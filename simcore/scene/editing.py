@@ -41,11 +41,11 @@ def edit_scene(scene: Scene, changes: Mapping[str, Any]) -> Scene:
     if switched or ("model" not in scene.model_fields_set and any(path.startswith("model.") for path in changes)):
         data = dict(scene) | {"model": {}}
     for path, value in changes.items():
-        data = _replaced(data, _steps_of(path), value, path)
+        data = _replaced(data, _split_path(path), value, path)
     return checked_scene(dict(data))
 
 
-def _steps_of(path: str) -> list[str]:
+def _split_path(path: str) -> list[str]:
     return re.sub(r"\[(\d+)\]", r".\1", path).split(".")
 
 
@@ -63,11 +63,11 @@ def _replaced(node: Any, steps: Sequence[str], value: Any, path: str) -> Any:
         return fields | {step: _replaced(fields.get(step), rest, value, path)}
     if not isinstance(node, tuple | list):
         raise InputError(f'{path}: there is no "{step}" inside a single value')
-    number = _number_of(node, step, path)
+    number = _find_item(node, step, path)
     return [*node[:number], _replaced(node[number], rest, value, path), *node[number + 1 :]]
 
 
-def _number_of(node: Sequence[Any], step: str, path: str) -> int:
+def _find_item(node: Sequence[Any], step: str, path: str) -> int:
     names = [dict(item).get("name", "") if isinstance(item, Settings | dict) else "" for item in node]
     if step.isdecimal() and int(step) < len(node):
         number = int(step)
@@ -104,11 +104,11 @@ def value_from(text: str) -> Any:
 def value_at(scene: Scene, path: str) -> Any:
     """What `edit_scene` would replace. Raises InputError."""
     node: Any = scene
-    for step in _steps_of(path):
+    for step in _split_path(path):
         if isinstance(node, Door) and step == "width":
             node = round(node.shape.length, 6)
         elif isinstance(node, tuple | list):
-            node = node[_number_of(node, step, path)]
+            node = node[_find_item(node, step, path)]
         elif isinstance(node, Settings) and step not in dict(node):
             raise InputError(f'{path}: unknown key "{step}"; {suggestion(step, dict(node))}')
         elif isinstance(node, Settings | dict):

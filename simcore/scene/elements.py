@@ -11,7 +11,7 @@ from shapely import Geometry, MultiPoint, Point
 
 from simcore.limits import LONGEST_RUN
 from simcore.parameters import Settings, parameter
-from simcore.people.chance import Delay
+from simcore.people.random import Delay
 from simcore.scene.bodies import Id
 from simcore.scene.shapes import Area, AreaOrLine, Coordinate, Line, Many
 
@@ -36,7 +36,7 @@ class Element(Settings):
         return vars(self)["shape"]
 
 
-class Spanning(Element):
+class ExtrudedElement(Element):
     """An element that has heights in a fluid's scene in space."""
 
     # fmt: off
@@ -212,7 +212,7 @@ class Backdrop(Element):
         raise ValueError("give a PNG or JPEG file in Base64")
 
 
-class Obstacle(Spanning):
+class Obstacle(ExtrudedElement):
     """A solid area, or a wall along a line."""
 
     shape: AreaOrLine
@@ -233,13 +233,13 @@ class Exit(Element):
     shape: AreaOrLine
 
 
-class Gauge(Spanning):
+class Gauge(ExtrudedElement):
     """A line counts those who cross it; an area measures their density."""
 
     shape: AreaOrLine
 
 
-class Push(Element):
+class PushEvent(Element):
     """Everyone in an area pushes for a moment, heedless of those around them."""
 
     kind: Literal["push"] = "push"
@@ -297,7 +297,7 @@ class Force(Element):
         return self.shape or MultiPoint()
 
 
-class Tracks(Element):
+class MeasuredTracks(Element):
     """Measured paths, drawn over the run. They have no effect on it."""
 
     table: Many[tuple[_Time, Id, Coordinate, Coordinate]]

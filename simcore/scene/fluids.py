@@ -9,14 +9,14 @@ from shapely import Geometry, affinity
 from simcore.arrays import Doubles
 from simcore.limits import LONGEST_RUN
 from simcore.parameters import parameter
-from simcore.scene.elements import Element, Spanning, two_points
+from simcore.scene.elements import Element, ExtrudedElement, two_points
 from simcore.scene.shapes import Area, Line
 
 _TURN = (-6.284, 6.284)
 _WARMING_UP = 0.5  # periods over which a stroke reaches its full size, so that it does not start with a jolt
 
 
-class Smoker(Spanning):
+class SmokeSource(ExtrudedElement):
     """An area that is kept full of smoke."""
 
     shape: Area
@@ -24,13 +24,13 @@ class Smoker(Spanning):
         None, "Stops at", "At 0 it gives one cloud.", unit="s", limits=(0, LONGEST_RUN))  # fmt: skip
 
 
-class Pool(Spanning):
+class Pool(ExtrudedElement):
     """Water that is there at the start."""
 
     shape: Area
 
 
-class Inflow(Spanning):
+class Inflow(ExtrudedElement):
     """Fluid leaves it at a set velocity. Along its sides it drags the fluid with it, like a belt."""
 
     shape: Area
@@ -49,7 +49,7 @@ class Inflow(Spanning):
         return x, y, z
 
 
-class Mover(Spanning):
+class MovingObstacle(ExtrudedElement):
     """An obstacle that travels, swings, flaps or spins."""
 
     shape: Area
@@ -80,7 +80,7 @@ class Mover(Spanning):
         return affinity.translate(affinity.rotate(self.shape, turn, "centroid", use_radians=True), x, y)
 
 
-class Ring(Element):
+class VortexRing(Element):
     """A vortex ring; in a plane, a pair of vortices. It sets off to the left of its line."""
 
     shape: Line

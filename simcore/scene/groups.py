@@ -10,9 +10,9 @@ from simcore.errors import suggestion
 from simcore.limits import LONGEST_RUN, MOST_PEOPLE
 from simcore.models import MODELS
 from simcore.parameters import declared, parameter
-from simcore.people.chance import DISTRIBUTIONS, Delay
 from simcore.people.mobility import MOBILITIES
 from simcore.people.population import Population
+from simcore.people.random import DISTRIBUTIONS, Delay
 from simcore.scene.bodies import Body
 from simcore.scene.elements import Branching
 from simcore.scene.shapes import Area, Many, Point
@@ -118,13 +118,13 @@ class Group(Branching):
         return MOBILITIES[self.mobility].mean if self.speed is None and self.mobility else self.speed
 
     @property
-    def places(self) -> tuple[Point, ...]:
+    def given_positions(self) -> tuple[Point, ...]:
         """Those that are given one by one."""
         return self.positions or tuple(body.position for body in self.bodies or ())
 
     @property
     def footprint(self) -> Geometry:
-        return MultiPoint(self.places) if self.area is None else self.area
+        return MultiPoint(self.given_positions) if self.area is None else self.area
 
 
 class Source(Group):

@@ -13,26 +13,26 @@ from shapely import Geometry
 from simcore.arrays import Doubles
 from simcore.models import MODELS
 from simcore.scene.elements import Door, Obstacle
-from simcore.scene.schema import Place, Scene
+from simcore.scene.schema import ElementRef, Scene
 from simcore.scene.wall_exits import NEAR, wall_exit
-from simcore.space.floor import Floor, as_solid, box_round, lines_of, polygons_of
+from simcore.space.floor import Floor, as_solid, box_round, get_lines, get_polygons
 
 _PASSAGE = 0.9  # m that a door to the outside leads on for; its outer half is the exit
 _BICYCLE_REACH = 1.2  # m from a cyclist's centre to the front of the wheel, at the most
 _HAIR = 1e-6  # m
 
 
-class Part(NamedTuple):
+class LayoutPart(NamedTuple):
     """What one element gives the layout."""
 
-    place: Place
+    ref: ElementRef
     name: str
     shape: Geometry
     material: str | None = None
     id: int | None = None
 
 
-def body_of(obstacle: Obstacle) -> Geometry:
+def thicken(obstacle: Obstacle) -> Geometry:
     """Its shape, with a line's thickness."""
     if obstacle.thickness and not obstacle.shape.area:
         return obstacle.shape.buffer(obstacle.thickness / 2, cap_style="square", join_style="mitre", mitre_limit=2)
@@ -52,7 +52,7 @@ def opening(door: Door) -> Geometry:
 
 def _without(shape: Geometry, cut: Geometry) -> Geometry:
     rest = shape.difference(cut)
-    return shapely.MultiPolygon(polygons_of(rest)) if shape.area else shapely.MultiLineString(lines_of(rest))
+    return shapely.MultiPolygon(get_polygons(rest)) if shape.area else shapely.MultiLineString(get_lines(rest))
 
 
 def _long_reach(scene: Scene) -> float:
@@ -75,11 +75,11 @@ class Layout:
     def __init__(self, scene: Scene) -> None:
         self._scene, rooms = scene, [room.shape for room in scene.rooms]
         self._indoors = shapely.union_all([scene.walkable, *rooms]) if rooms else scene.walkable
-        self.exits = [Part(Place("exits", n), exit.name, exit.shape) for n, exit in enumerate(scene.exits)]
+        self.exits = [LayoutPart(ElementRef("exits", n), exit.name, exit.shape) for n, exit in enumerate(scene.exits)]
         """Those of the scene, and then the doors that lead out."""
-        self.astray: list[Place] = []
+        self.astray: list[ElementRef] = []
         """Doors with ground on neither side."""
-        self.blind: list[Place] = []
+        self.blind: list[ElementRef] = []
         """Exits on a wall that could not be built like a door, since there is floor close behind it."""
         self._openings: list[Geometry] = []
         self._passages: list[Geometry] = []
@@ -88,10 +88,12 @@ class Layout:
         for number, door in enumerate(scene.doors):
             sides = [side for side in (1, -1) if not self._has_ground(door, side)]
             if len(sides) == 2:
-                self.astray.append(Place("doors", number))
+                self.astray.append(ElementRef("doors", number))
                 continue
             self._openings.append(opening(door))
-            self.exits += [Part(Place("doors", number), door.name, self._lead_out(door, side)) for side in sides]
+            self.exits += [
+                LayoutPart(ElementRef("doors", number), door.name, self._lead_out(door, side)) for side in sides
+            ]
         if not scene.is_fluid:
             self._open_wall_exits()
         more = [*self._openings, *self._passages]
@@ -99,7 +101,7 @@ class Layout:
         """All that can be walked on, before any solid is taken out."""
 
     @cached_property
-    def solids(self) -> list[Part]:
+    def solids(self) -> list[LayoutPart]:
         """Obstacles that are present and the walls between rooms, with doors cut out."""
         parts = list(self._uncut)
         if self._openings and parts:
@@ -109,30 +111,36 @@ class Layout:
         return [part for part in parts if not part.shape.is_empty]
 
     @cached_property
-    def _uncut(self) -> list[Part]:
+    def _uncut(self) -> list[LayoutPart]:
         scene = self._scene
         parts = [
-            Part(Place("obstacles", number), each.name, body_of(each), each.material, each.id)
+            LayoutPart(ElementRef("obstacles", number), each.name, thicken(each), each.material, each.id)
             for number, each in enumerate(scene.obstacles)
             if each.present
         ]
         covered = self._indoors.boundary.buffer(_HAIR) if scene.rooms else None
         for number, room in reversed(list(enumerate(scene.rooms))):
-            parts.append(Part(Place("rooms", number), room.name, _without(room.shape.boundary, covered)))
+            parts.append(LayoutPart(ElementRef("rooms", number), room.name, _without(room.shape.boundary, covered)))
             covered = room.shape.buffer(_HAIR, join_style="mitre").union(covered)
         return parts
 
     @cached_property
-    def stops(self) -> list[Part]:
+    def stops(self) -> list[LayoutPart]:
         """What a route may lead by: waypoints, and doors that do not lead out."""
-        scene, out = self._scene, {exit.place for exit in self.exits}
-        stops = [Part(Place("waypoints", n), each.name, each.shape) for n, each in enumerate(scene.waypoints)]
-        stops += [Part(Place("doors", n), each.name, each.shape) for n, each in enumerate(scene.doors)]
-        return [stop for stop in stops if stop.place not in out]
+        scene, out = self._scene, {exit.ref for exit in self.exits}
+        stops = [
+            LayoutPart(ElementRef("waypoints", n), each.name, each.shape) for n, each in enumerate(scene.waypoints)
+        ]
+        stops += [LayoutPart(ElementRef("doors", n), each.name, each.shape) for n, each in enumerate(scene.doors)]
+        return [stop for stop in stops if stop.ref not in out]
 
-    def leaves(self, doors: Collection[str]) -> list[Part]:
+    def leaves(self, doors: Collection[str]) -> list[LayoutPart]:
         """The walls that some doors make when they are closed."""
-        return [Part(Place("doors", n), d.name, d.shape) for n, d in enumerate(self._scene.doors) if d.name in doors]
+        return [
+            LayoutPart(ElementRef("doors", n), d.name, d.shape)
+            for n, d in enumerate(self._scene.doors)
+            if d.name in doors
+        ]
 
     def _lead_out(self, door: Door, side: int) -> Geometry:
         """Add the passage on one side of a door, and return the part of it in which people are out."""
@@ -150,7 +158,7 @@ class Layout:
             door = Door(shape=found.line)
             end = door.depth / 2 + _PASSAGE + self._extra
             if across(door, -NEAR, -end - NEAR).intersection(floor).area > _HAIR:
-                self.blind += [Place("exits", number)] * found.narrows
+                self.blind += [ElementRef("exits", number)] * found.narrows
                 continue
             self._openings.append(across(door, door.depth / 2, -end))
             self.exits[number] = self.exits[number]._replace(shape=self._lead_out(door, -1))
@@ -161,7 +169,7 @@ class Layout:
         solid = shapely.union_all([as_solid(each) for each in solids[shapely.intersects(solids, view)]])
         floor = self._indoors.intersection(view).difference(solid)
         near = [each for each in (*doors, *self._passages) if each.intersects(shape.buffer(NEAR))]
-        return shapely.MultiPolygon(polygons_of(shapely.union_all([floor, *near])))
+        return shapely.MultiPolygon(get_polygons(shapely.union_all([floor, *near])))
 
     def _has_ground(self, door: Door, side: int) -> bool:
         beyond = across(door, side * door.depth / 2, side * (door.depth / 2 + 0.02)).centroid
@@ -171,7 +179,7 @@ class Layout:
 _recent: deque[tuple[Scene, Layout]] = deque(maxlen=4)
 
 
-def layout_of(scene: Scene) -> Layout:
+def get_layout(scene: Scene) -> Layout:
     for known, layout in list(_recent):
         if known is scene:
             return layout
@@ -183,7 +191,7 @@ def closed_doors(scene: Scene, time: float) -> frozenset[str]:
     return frozenset(door.name for door in scene.doors if not door.is_open(time))
 
 
-def floor_of(scene: Scene, origin: Doubles | None = None, closed: Collection[str] = ()) -> Floor:
+def build_floor(scene: Scene, origin: Doubles | None = None, closed: Collection[str] = ()) -> Floor:
     """Its `owners` count through the layout's solids, and then the leaves of the `closed` doors."""
-    layout = layout_of(scene)
+    layout = get_layout(scene)
     return Floor(layout.ground, [solid.shape for solid in (*layout.solids, *layout.leaves(closed))], origin)

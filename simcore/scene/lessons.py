@@ -5,7 +5,7 @@ from pydantic import Field, JsonValue
 from simcore.parameters import Settings
 
 
-class Try(Settings):
+class LessonAction(Settings):
     """A line of the lesson that is a button."""
 
     text: str = Field(min_length=1)
@@ -16,6 +16,6 @@ class Try(Settings):
 
 
 class Lesson(Settings):
-    tries: tuple[Try, ...] = ()
+    tries: tuple[LessonAction, ...] = ()
     sliders: tuple[str, ...] = Field(default=(), max_length=4)
     """The paths of the settings that are shown in presenting. With none, the model's first few."""

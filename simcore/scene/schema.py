@@ -23,14 +23,14 @@ from simcore.scene.elements import (
     Force,
     Gauge,
     Link,
+    MeasuredTracks,
     Obstacle,
-    Push,
+    PushEvent,
     Room,
-    Tracks,
     Waypoint,
     Zone,
 )
-from simcore.scene.fluids import Inflow, Mover, Pool, Ring, Smoker
+from simcore.scene.fluids import Inflow, MovingObstacle, Pool, SmokeSource, VortexRing
 from simcore.scene.footage import Footage
 from simcore.scene.groups import Group, Source
 from simcore.scene.lessons import Lesson
@@ -45,7 +45,7 @@ ROUTE_LISTS = ("exits", "doors", "waypoints")
 """What a route may name, and so must have distinct names."""
 
 
-class Place(NamedTuple):
+class ElementRef(NamedTuple):
     """Where an element stands in its scene."""
 
     key: str
@@ -55,7 +55,7 @@ class Place(NamedTuple):
         return f"{self.key}[{self.number}] ({quoted(name)})"
 
 
-FLOOR = Place("walkable", 0)
+FLOOR = ElementRef("walkable", 0)
 """The walkable area, where it is handled as the first room."""
 
 
@@ -103,16 +103,16 @@ class Scene(Settings):
     links: tuple[Link, ...] = ()
     groups: tuple[Group, ...] = ()
     sources: tuple[Source, ...] = ()
-    events: tuple[Push, ...] = ()
+    events: tuple[PushEvent, ...] = ()
     forces: tuple[Force, ...] = ()
     gauges: tuple[Gauge, ...] = ()
-    tracks: tuple[Tracks, ...] = ()
+    tracks: tuple[MeasuredTracks, ...] = ()
     backdrops: tuple[Backdrop, ...] = ()
-    smokers: tuple[Smoker, ...] = _unless_empty()
+    smokers: tuple[SmokeSource, ...] = _unless_empty()
     pools: tuple[Pool, ...] = _unless_empty()
     inflows: tuple[Inflow, ...] = _unless_empty()
-    movers: tuple[Mover, ...] = _unless_empty()
-    rings: tuple[Ring, ...] = _unless_empty()
+    movers: tuple[MovingObstacle, ...] = _unless_empty()
+    rings: tuple[VortexRing, ...] = _unless_empty()
     contacts: Many[Spring] = ()
     lemons: LemonsCase | None = None
     footage: Footage | None = None
@@ -160,11 +160,11 @@ class Scene(Settings):
     def _elements_agree(self) -> Self:
         targets: dict[str, str] = {}
         for keys, seen in ((ROUTE_LISTS, targets), (("gauges",), {})):
-            for place, element in self.elements(keys):
+            for ref, element in self.elements(keys):
                 if element.name in seen:
-                    where = place.describe(element.name)
+                    where = ref.describe(element.name)
                     raise ValueError(f"{where}: another of the {seen[element.name]} has this name; each needs its own")
-                seen[element.name] = place.key
+                seen[element.name] = ref.key
         for number, group in enumerate(self.all_groups):
             for name in group.route:
                 if name not in targets:
@@ -172,13 +172,13 @@ class Scene(Settings):
                     raise ValueError(f"{self.describe_group(number)}.route: no exit is called {quoted(name)}; {hint}")
                 if group.goal is not None and targets[name] == "exits":
                     raise ValueError(f'{self.describe_group(number)}: give an exit in "route" or a "goal", not both')
-        for place, element in self.elements(("waypoints", "groups", "sources")):
-            where = place.describe(element.name)
+        for ref, element in self.elements(("waypoints", "groups", "sources")):
+            where = ref.describe(element.name)
             for name in element.branches if isinstance(element, Branching) else ():
                 if name not in targets:
                     hint = suggestion(name, targets)
                     raise ValueError(f"{where}.branches: no exit, door or waypoint is called {quoted(name)}; {hint}")
-                if place.key == "waypoints" and name == element.name:
+                if ref.key == "waypoints" and name == element.name:
                     raise ValueError(f"{where}.branches: a waypoint cannot lead to itself")
         if (people := sum(group.size for group in self.groups)) > MOST_PEOPLE:
             raise ValueError(f"groups: they hold {people} people, and the limit is {MOST_PEOPLE}")
@@ -188,10 +188,10 @@ class Scene(Settings):
     def _names_and_ids_exist(self) -> Self:
         disks: dict[int, int] = {}
         groups = [group.name for group in self.all_groups]
-        for place, element in self.elements(("obstacles", "groups", "sources", "forces")):
+        for ref, element in self.elements(("obstacles", "groups", "sources", "forces")):
             if isinstance(element, Obstacle) and element.material is None:
                 continue
-            where = place.describe(element.name)
+            where = ref.describe(element.name)
             bodies = (element.bodies or ()) if isinstance(element, Group) else ()
             materials = {getattr(element, "material", None), *(name for body in bodies for name in body.materials)}
             for name in sorted(materials - {None, *self.materials.names}, key=str):
@@ -210,15 +210,15 @@ class Scene(Settings):
                     raise ValueError(f"contacts[{number}]: there is no body with the id {person} and a disk {disk}")
         return self
 
-    def elements(self, keys: Iterable[str] = ELEMENT_LISTS) -> Iterator[tuple[Place, Element]]:
+    def elements(self, keys: Iterable[str] = ELEMENT_LISTS) -> Iterator[tuple[ElementRef, Element]]:
         for key in keys:
             for number, element in enumerate(getattr(self, key)):
-                yield Place(key, number), element
+                yield ElementRef(key, number), element
 
-    def element(self, place: Place) -> Element:
-        if place == FLOOR:
+    def element(self, ref: ElementRef) -> Element:
+        if ref == FLOOR:
             return Room.model_construct(name="floor", shape=self.walkable)
-        return getattr(self, place.key)[place.number]
+        return getattr(self, ref.key)[ref.number]
 
     @property
     def is_fluid(self) -> bool:
@@ -243,17 +243,21 @@ class Scene(Settings):
         """Whether a run of it knows everyone's body."""
         return MODELS[self.model.kind].mechanical or any(map(self.is_shaped, self.all_groups))
 
-    def speeds_of(self, group: Group) -> tuple[float, float]:
+    def speed_distribution(self, group: Group) -> tuple[float, float]:
         """The mean and the standard deviation, in m/s."""
         mean, spread = self.model.usual_speed()
         if group.own_speed is not None:
             mean, spread = group.own_speed, MOBILITIES[group.mobility].spread if group.mobility else 0.0
         return mean, spread if group.speed_spread is None else group.speed_spread
 
-    def group_place(self, number: int) -> Place:
+    def group_ref(self, number: int) -> ElementRef:
         """Of one of `all_groups`."""
-        return Place("groups", number) if number < len(self.groups) else Place("sources", number - len(self.groups))
+        return (
+            ElementRef("groups", number)
+            if number < len(self.groups)
+            else ElementRef("sources", number - len(self.groups))
+        )
 
     def describe_group(self, number: int) -> str:
         """How a message names one of `all_groups`."""
-        return self.group_place(number).describe(self.all_groups[number].name)
+        return self.group_ref(number).describe(self.all_groups[number].name)

@@ -6,7 +6,7 @@ from simcore.models import MODELS
 from simcore.parameters import Parameter, declared
 from simcore.scene.editing import edit_scene, value_at
 from simcore.scene.elements import Door
-from simcore.scene.lessons import Try
+from simcore.scene.lessons import LessonAction
 from simcore.scene.schema import ELEMENT_LISTS, Scene
 
 _WIDTH = Parameter(1.0, "Width", "About its middle.", "m", (0.3, 10))
@@ -14,12 +14,12 @@ _MOST_ELEMENTS = 60  # of one list
 _SLIDERS = 3
 
 
-def settings_of(scene: Scene) -> dict[str, Parameter]:
+def list_settings(scene: Scene) -> dict[str, Parameter]:
     """Each label says whose it is. Doors and head counts come first."""
     same = {kind: model.title for kind, model in MODELS.items() if model.fluid == scene.is_fluid}
     found = {"model.kind": Parameter(scene.model.kind, "Model", "Another starts from its defaults.", choices=same)}
-    idle, parameters = scene.model.idle(), declared(type(scene.model)).items()
-    found |= {f"model.{name}": each for name, each in parameters if name not in idle and not each.embeds}
+    inactive, parameters = scene.model.inactive(), declared(type(scene.model)).items()
+    found |= {f"model.{name}": each for name, each in parameters if name not in inactive and not each.embeds}
     for key in ELEMENT_LISTS:
         names = [element.name for element in getattr(scene, key)]
         for number, element in enumerate(getattr(scene, key)[:_MOST_ELEMENTS]):
@@ -35,14 +35,14 @@ def settings_of(scene: Scene) -> dict[str, Parameter]:
     return dict(sorted(found.items(), key=lambda item: not item[0].endswith((".width", ".count"))))
 
 
-def sliders_of(scene: Scene) -> dict[str, Parameter]:
-    settings = settings_of(scene)
-    telling = [path for path, each in settings.items() if each.telling and each.limits and each.live]
+def list_sliders(scene: Scene) -> dict[str, Parameter]:
+    settings = list_settings(scene)
+    primary = [path for path, each in settings.items() if each.primary and each.limits and each.live]
     chosen = [path for path in (scene.lesson.sliders if scene.lesson else ()) if path in settings]
-    return {path: settings[path] for path in chosen or telling[:_SLIDERS]}
+    return {path: settings[path] for path in chosen or primary[:_SLIDERS]}
 
 
-def taken_back(scene: Scene, base: Scene, attempt: Try) -> Scene:
+def taken_back(scene: Scene, base: Scene, attempt: LessonAction) -> Scene:
     """With all that a try changes as it is in the `base`."""
     paths = ["model" if path == "model.kind" else path for path in attempt.changes]
     paths = [path for path in paths if not (path.startswith("model.") and "model" in paths)]

@@ -7,7 +7,7 @@ import shapely
 from shapely import Geometry
 
 from simcore.arrays import Doubles
-from simcore.space.floor import polygons_of, segments_of
+from simcore.space.floor import get_polygons, get_segments
 
 NEAR = 0.15  # m within which an exit counts as drawn on a wall
 _THIN = 0.5  # m that such an exit reaches into the floor at the most
@@ -30,7 +30,7 @@ def wall_exit(shape: Geometry, floor: Geometry, reach: float) -> WallExit | None
     An area is also thin if a body with some `reach`, such as a cyclist's, could not get its centre into it.
     """
     reached = shape.intersection(floor) if shape.area else shape
-    if not polygons_of(floor) or shape.is_empty:
+    if not get_polygons(floor) or shape.is_empty:
         return None
     first, second = shapely.get_coordinates(shapely.oriented_envelope(shape))[:2]
     x, y = (second - first) / np.linalg.norm(second - first)
@@ -46,7 +46,7 @@ def _facing(axes: Doubles, shape: Geometry, reached: Geometry, floor: Geometry, 
     origin = shapely.get_coordinates(shape)[0]
     points = (shapely.get_coordinates(shape) - origin) @ axes.T
     (left, bottom), (right, top) = points.min(axis=0), points.max(axis=0)
-    walls = (segments_of(floor) - origin) @ axes.T
+    walls = (get_segments(floor) - origin) @ axes.T
     along = walls[:, 1] - walls[:, 0]
     parallel = shapely.linestrings(walls[along[:, 0] > _PARALLEL * np.linalg.norm(along, axis=1)])
     if right - left < _NARROWEST or not len(parallel):

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from simcore.arrays import Floats, Ints
-from simcore.jit import BLOCK, copy_block, f32, inline, kernel, lane_count, pasted, unsigned
+from simcore.jit import BLOCK, chunk_count, copy_block, f32, inline, kernel, pasted, unsigned
 
 PADDING = 32  # gathered rows are a multiple of this long, so vector loops have no tail
 _FAR = 1e5  # m: where the padding stands
@@ -34,9 +34,9 @@ class Nearby(NamedTuple):
     """For each row of cells within reach, how many cells to either side are."""
     shifts: Floats
     stretches: Ints
-    """(lanes, rows, 2): the first point in range, and the one after the last."""
+    """(chunks, rows, 2): the first point in range, and the one after the last."""
     values: Floats
-    """(lanes, quantities, points); quantities 0 and 1 are x and y."""
+    """(chunks, quantities, points); quantities 0 and 1 are x and y."""
 
 
 class CellSorter:
@@ -66,17 +66,17 @@ class CellSorter:
 
     def nearby(self, distance: float, quantities: int) -> Nearby:
         """Scratch space for a search to this distance among the points last sorted."""
-        reach, lanes = math.ceil(distance / self._size - 1e-9), lane_count()
+        reach, chunks = math.ceil(distance / self._size - 1e-9), chunk_count()
         room = min(len(self.cells.row), self._fullest * (2 * reach + 1) ** 2) + 2 * BLOCK + PADDING
         scratch = self._scratch.get((reach, quantities))
-        if scratch is None or len(scratch.values) != lanes or scratch.values.shape[2] < room:
+        if scratch is None or len(scratch.values) != chunks or scratch.values.shape[2] < room:
             room = 2 * PADDING * math.ceil(room / PADDING) + BLOCK
             gaps = np.maximum(np.abs(np.arange(-reach, reach + 1)) - 1, 0)
             scratch = self._scratch[reach, quantities] = Nearby(
                 widths=np.ceil(np.sqrt(reach**2 - gaps**2)).astype(np.int32),
                 shifts=(np.outer([0.7549, 0.5698], np.arange(room)) % 1 * _SHIFT).astype(np.float32),
-                stretches=np.zeros((lanes, 2 * reach + 1 + BLOCK, 2), np.int32),
-                values=np.zeros((lanes, quantities, room), np.float32),
+                stretches=np.zeros((chunks, 2 * reach + 1 + BLOCK, 2), np.int32),
+                values=np.zeros((chunks, quantities, room), np.float32),
             )
         return scratch
 
@@ -163,15 +163,15 @@ def _advance(cells: Cells, point: int, end: int, column: int) -> int:
 
 
 @inline
-def find_nearby(cells: Cells, point: int, nearby: Nearby, lane: int, previous: int) -> tuple[int, int]:
+def find_nearby(cells: Cells, point: int, nearby: Nearby, chunk: int, previous: int) -> tuple[int, int]:
     """Find the points in the cells within reach of one point's cell: a stretch of each row.
 
-    `previous` is the earlier point that this lane last asked about, or -1. Returns how many there are,
+    `previous` is the earlier point that this chunk last asked about, or -1. Returns how many there are,
     and the number to add to the index of a point in the same cell to get its place once gathered.
     """
     row, column, reach = cells.row[point], cells.column[point], len(nearby.widths) // 2
     new_row = previous < 0 or cells.row[previous] != row
-    stretches, last_row = nearby.stretches[lane], len(cells.row_start) - 1
+    stretches, last_row = nearby.stretches[chunk], len(cells.row_start) - 1
     count, shift = 0, 0
     for k in range(len(nearby.widths)):
         start = cells.row_start[min(max(row - reach + k, 0), last_row)]
@@ -187,11 +187,11 @@ def find_nearby(cells: Cells, point: int, nearby: Nearby, lane: int, previous: i
 
 
 @inline
-def _copy_stretches(source: Floats, nearby: Nearby, lane: int, row: Floats, padding: float) -> int:
+def _copy_stretches(source: Floats, nearby: Nearby, chunk: int, row: Floats, padding: float) -> int:
     """Whole blocks are copied; what runs over a stretch is overwritten by the next one, or by the padding."""
     count = 0
     for k in range(len(nearby.widths)):
-        first, last = nearby.stretches[lane, k, 0], nearby.stretches[lane, k, 1]
+        first, last = nearby.stretches[chunk, k, 0], nearby.stretches[chunk, k, 1]
         if last + 2 * BLOCK <= len(source):
             copy_block(source, first, row, count)
             copy_block(source, first + BLOCK, row, count + BLOCK)
@@ -207,22 +207,22 @@ def _copy_stretches(source: Floats, nearby: Nearby, lane: int, row: Floats, padd
 
 
 @pasted
-def gather(source: Floats, nearby: Nearby, lane: int, quantity: int) -> Floats:
+def gather(source: Floats, nearby: Nearby, chunk: int, quantity: int) -> Floats:
     """One quantity of the points found, padded with zeros."""
-    row = nearby.values[lane, quantity]
-    return row[: _copy_stretches(source, nearby, lane, row, f32(0))]
+    row = nearby.values[chunk, quantity]
+    return row[: _copy_stretches(source, nearby, chunk, row, f32(0))]
 
 
 @pasted
-def gather_positions(x: Floats, y: Floats, nearby: Nearby, lane: int) -> tuple[Floats, Floats]:
+def gather_positions(x: Floats, y: Floats, nearby: Nearby, chunk: int) -> tuple[Floats, Floats]:
     """Positions of the points found, relative to the first, and padded with points far away.
 
     Each is shifted by a few micrometres of its own, so that two people on one spot have a direction
     to part in, while a person's distance to themself stays exactly zero.
     """
-    xs, ys = nearby.values[lane, 0], nearby.values[lane, 1]
-    _copy_stretches(x, nearby, lane, xs, f32(_FAR))
-    length = _copy_stretches(y, nearby, lane, ys, f32(_FAR))
+    xs, ys = nearby.values[chunk, 0], nearby.values[chunk, 1]
+    _copy_stretches(x, nearby, chunk, xs, f32(_FAR))
+    length = _copy_stretches(y, nearby, chunk, ys, f32(_FAR))
     _rebase(xs[:length], nearby.shifts[0])
     _rebase(ys[:length], nearby.shifts[1])
     return xs[:length], ys[:length]
@@ -236,5 +236,5 @@ def _rebase(values: Floats, shifts: Floats) -> None:
 
 
 @pasted
-def spare_row(nearby: Nearby, lane: int, quantity: int, length: int) -> Floats:
-    return nearby.values[lane, quantity][:length]
+def spare_row(nearby: Nearby, chunk: int, quantity: int, length: int) -> Floats:
+    return nearby.values[chunk, quantity][:length]

@@ -13,29 +13,29 @@ LINE_WALL = 0.002  # m: a wall of no thickness is cut as a slit this wide, so th
 _DIGITS = 6  # local coordinates are rounded to a micrometre, which hides where the scene lies
 
 
-def polygons_of(shape: Geometry) -> list[Geometry]:
+def get_polygons(shape: Geometry) -> list[Geometry]:
     """The polygons in any geometry, without its stray lines and points."""
     parts = shapely.get_parts(shapely.get_parts(shape))
     return [part for part in parts if part.geom_type == "Polygon" and not part.is_empty]
 
 
-def lines_of(shape: Geometry) -> list[Geometry]:
+def get_lines(shape: Geometry) -> list[Geometry]:
     """The lines in any geometry, joined where they meet end to end."""
     parts = [part for part in shapely.get_parts(shapely.get_parts(shape)) if part.length and not part.area]
     return list(shapely.get_parts(shapely.line_merge(shapely.multilinestrings(parts)))) if parts else []
 
 
-def runs_of(shape: Geometry) -> list[Doubles]:
+def get_polylines(shape: Geometry) -> list[Doubles]:
     """The points of each ring of an area, with its first again at its end, or of each of some lines."""
     parts = shapely.get_parts(shape)
     lines = shapely.get_rings(parts) if shapely.get_dimensions(shape) == 2 else parts
     return [shapely.get_coordinates(line) for line in lines]
 
 
-def segments_of(shape: Geometry) -> Doubles:
+def get_segments(shape: Geometry) -> Doubles:
     """The straight pieces of a line, or of an outline with the inside on their left: (n, 2 ends, 2)."""
     if shapely.get_dimensions(shape) == 2:
-        lines = shapely.get_rings(shapely.orient_polygons(np.array(polygons_of(shape), object)))
+        lines = shapely.get_rings(shapely.orient_polygons(np.array(get_polygons(shape), object)))
     else:
         lines = shapely.get_parts(shape)
     points, line = shapely.get_coordinates(lines, return_index=True)
@@ -75,9 +75,9 @@ class Floor:
         self._solids = [as_solid(shape) for shape in self._obstacles]
         area = self.local(walkable).difference(shapely.union_all(self._solids))
         # Collinear pieces are merged: a wall acts the same however it was cut up.
-        self.area: Geometry = shapely.normalize(shapely.MultiPolygon(polygons_of(area.simplify(1e-6))))
+        self.area: Geometry = shapely.normalize(shapely.MultiPolygon(get_polygons(area.simplify(1e-6))))
         shapely.prepare(self.area)
-        self.walls: Doubles = segments_of(self.area)
+        self.walls: Doubles = get_segments(self.area)
 
     @cached_property
     def owners(self) -> Ints:

@@ -126,7 +126,7 @@ def blurred(values: Floats) -> Floats:
     return values
 
 
-def curl_of(velocity: Floats, cell: float) -> Floats:
+def compute_curl(velocity: Floats, cell: float) -> Floats:
     """Of velocities at the cells' centres: (1, …) if flat, and else (3, …)."""
 
     def turning(a: int, b: int) -> Floats:

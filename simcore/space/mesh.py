@@ -8,7 +8,7 @@ from shapely import Geometry
 
 from simcore.arrays import Doubles, Ints
 from simcore.errors import InputError
-from simcore.space.floor import polygons_of, shrunk
+from simcore.space.floor import get_polygons, shrunk
 from simcore.space.index import Index, build_index
 from simcore.space.slits import without_slits
 
@@ -45,7 +45,7 @@ def build_route_space(floor: Geometry, clearance: float, needed: Geometry | None
     # GEOS can fail on holes that touch in a point; another hair of clearance removes the coincidence.
     for shave in (0.0, 1e-4, 1e-3):
         area = without_slits(shrunk(floor, clearance - shave), floor, clearance, needed or shapely.Point())
-        area = shapely.MultiPolygon(polygons_of(area.simplify(_DETAIL)))
+        area = shapely.MultiPolygon(get_polygons(area.simplify(_DETAIL)))
         try:
             pieces = shapely.get_parts(shapely.constrained_delaunay_triangles(area))
         except shapely.errors.GEOSException:

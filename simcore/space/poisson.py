@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from simcore.arrays import Flags, Floats
-from simcore.jit import f32, inline, kernel, lane_count, parallel, prange, signed, unsigned
+from simcore.jit import chunk_count, f32, inline, kernel, parallel, prange, signed, unsigned
 from simcore.space.lattice import Triple
 
 _CHUNK = 4096  # cells: threads share out whole chunks, so their number cannot change the bits
@@ -66,10 +66,10 @@ def _sweep_chunk(levels: _Levels, level: int, x: Floats, out: Floats, damping: f
 
 
 @parallel
-def _sweep(levels: _Levels, level: int, x: Floats, out: Floats, damping: float, lanes: int) -> None:
+def _sweep(levels: _Levels, level: int, x: Floats, out: Floats, damping: float, threads: int) -> None:
     start, end = _span(levels, level)
     chunks = (end - start + _CHUNK - 1) // _CHUNK
-    if lanes > 1 and end - start >= _THREADED_FROM:
+    if threads > 1 and end - start >= _THREADED_FROM:
         for chunk in prange(chunks):
             _sweep_chunk(levels, level, x, out, damping, signed(chunk))
     else:
@@ -115,21 +115,21 @@ def _prolong(levels: _Levels, level: int) -> None:
 
 
 @kernel
-def _cycle(levels: _Levels, lanes: int) -> None:
+def _cycle(levels: _Levels, threads: int) -> None:
     """From the first level's source, an approximate solution."""
     x, spare, last = levels.solution, levels.spare, len(levels.table) - 1
     for level in range(last + 1):
         start, end = _span(levels, level)
         for n in range(start, end):
             spare[unsigned(n)] = f32(_DAMPING[0]) * levels.inverse[unsigned(n)] * levels.source[unsigned(n)]
-        _sweep(levels, level, spare, x, f32(_DAMPING[1]), lanes)
+        _sweep(levels, level, spare, x, f32(_DAMPING[1]), threads)
         if level < last:
-            _sweep(levels, level, x, spare, f32(0), lanes)
+            _sweep(levels, level, x, spare, f32(0), threads)
             _restrict(levels, level, spare, levels.source, f32(1))
     for level in range(last - 1, -1, -1):
         _prolong(levels, level)
-        _sweep(levels, level, x, spare, f32(_DAMPING[1]), lanes)
-        _sweep(levels, level, spare, x, f32(_DAMPING[0]), lanes)
+        _sweep(levels, level, x, spare, f32(_DAMPING[1]), threads)
+        _sweep(levels, level, spare, x, f32(_DAMPING[0]), threads)
 
 
 @kernel
@@ -141,18 +141,18 @@ def _dot(a: Floats, b: Floats, start: int, end: int) -> float:
 
 
 @kernel
-def _conjugate_gradients(levels: _Levels, way: Floats, out: Floats, allowed: float, lanes: int) -> int:
+def _conjugate_gradients(levels: _Levels, way: Floats, out: Floats, allowed: float, threads: int) -> int:
     (start, end), residual, guess, image = _span(levels, signed(0)), levels.source, levels.solution, levels.spare
     before = np.inf
     for iteration in range(_MOST_ITERATIONS):
         if not _dot(residual, residual, start, end) > allowed:
             return iteration
-        _cycle(levels, lanes)
+        _cycle(levels, threads)
         now = _dot(residual, guess, start, end)
         kept, before = f32(now / before), now
         for n in range(start, end):
             way[unsigned(n)] = guess[unsigned(n)] + kept * way[unsigned(n)]
-        _sweep(levels, signed(0), way, image, f32(-1), lanes)
+        _sweep(levels, signed(0), way, image, f32(-1), threads)
         curvature = _dot(way, image, start, end)
         if not curvature > 0:
             return iteration
@@ -274,7 +274,7 @@ class Poisson:
         np.multiply(source.ravel(), self._fluid, out=residual)
         _centre(residual, *self._sealed)
         allowed = float(tolerance) ** 2 * self._count
-        self.iterations = _conjugate_gradients(self._levels, self._way, solution, allowed, lane_count())
+        self.iterations = _conjugate_gradients(self._levels, self._way, solution, allowed, chunk_count())
         solution *= self._fluid
         _centre(solution, *self._sealed)
         return solution.reshape(source.shape)

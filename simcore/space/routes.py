@@ -8,9 +8,9 @@ from simcore.space.index import Index, bucket
 from simcore.space.mesh import SNAP, Mesh
 from simcore.space.plane import cross, nearest_on_segment
 from simcore.space.walls import in_sight
-from simcore.space.wavefront import BASE, Field, lights, ray
+from simcore.space.wavefront import BASE, DistanceField, lights, ray
 
-Way = tuple[float, float, float, float]
+Direction = tuple[float, float, float, float]
 """A direction, the distance still to go (infinite where there is no way), and the distance to the next bend."""
 
 _AT_CORNER = 0.01  # m
@@ -39,44 +39,46 @@ def _locate(triangles: Index, walls: Index, x: float, y: float) -> tuple[int, fl
 
 
 @inline
-def shortest_way(mesh: Mesh, triangles: Index, field: Field, walls: Index, x: float, y: float) -> Way:
+def shortest_path_direction(
+    mesh: Mesh, triangles: Index, field: DistanceField, walls: Index, x: float, y: float
+) -> Direction:
     t, px, py = _locate(triangles, walls, x, y)
-    way_x, way_y, least, to_bend = 0.0, 0.0, math.inf, 0.0
+    direction_x, direction_y, least, distance_to_bend = 0.0, 0.0, math.inf, 0.0
     if t < 0:
-        return way_x, way_y, least, to_bend
+        return direction_x, direction_y, least, distance_to_bend
     for b in range(unsigned(field.beam_start[t]), unsigned(field.beam_start[t + 1])):
         if lights(field.beams, b, px, py) and field.beams[b, BASE] < least:
             dx, dy, travelled = ray(field.beams, b, px, py)
             distance = field.beams[b, BASE] + travelled
             if travelled > (_AT_CORNER if field.beams[b, BASE] > 0 else 0.0) and distance < least:
-                way_x, way_y, least, to_bend = -dx, -dy, distance, travelled
+                direction_x, direction_y, least, distance_to_bend = -dx, -dy, distance, travelled
     for k in range(3):
         corner = mesh.triangles[t, k]
         dx, dy = mesh.points[corner, 0] - px, mesh.points[corner, 1] - py
         length = math.sqrt(dx * dx + dy * dy)
         if field.distance[corner] + length < least - 1e-6:
-            least, to_bend = field.distance[corner] + length, length
+            least, distance_to_bend = field.distance[corner] + length, length
             if length > _AT_CORNER:
-                way_x, way_y = dx / length, dy / length
+                direction_x, direction_y = dx / length, dy / length
             else:
-                way_x, way_y = field.onward[corner, 0], field.onward[corner, 1]
+                direction_x, direction_y = field.onward[corner, 0], field.onward[corner, 1]
     if (px != x or py != y) and least < math.inf:
         # Too near a wall: join the route a little further along, not by a step straight out.
         ahead = min(least, SNAP)
-        way_x, way_y = px - x + ahead * way_x, py - y + ahead * way_y
-        length = max(math.sqrt(way_x * way_x + way_y * way_y), 1e-12)
-        return way_x / length, way_y / length, least - ahead + length, to_bend
-    return way_x, way_y, least, to_bend
+        direction_x, direction_y = px - x + ahead * direction_x, py - y + ahead * direction_y
+        length = max(math.sqrt(direction_x * direction_x + direction_y * direction_y), 1e-12)
+        return direction_x / length, direction_y / length, least - ahead + length, distance_to_bend
+    return direction_x, direction_y, least, distance_to_bend
 
 
 @inline
-def straight_way(outline: Doubles, x: float, y: float) -> Way:
+def straight_direction(outline: Doubles, x: float, y: float) -> Direction:
     """Towards the nearest point of some segments, whatever lies between."""
-    way_x, way_y, least = 0.0, 0.0, math.inf
+    direction_x, direction_y, least = 0.0, 0.0, math.inf
     for s in range(len(outline)):
         px, py = nearest_on_segment(outline[s, 0, 0], outline[s, 0, 1], outline[s, 1, 0], outline[s, 1, 1], x, y)
         distance2 = (px - x) ** 2 + (py - y) ** 2
         if distance2 < least:
-            way_x, way_y, least = px - x, py - y, distance2
+            direction_x, direction_y, least = px - x, py - y, distance2
     distance = max(math.sqrt(least), 1e-12)
-    return way_x / distance, way_y / distance, distance, 0.0
+    return direction_x / distance, direction_y / distance, distance, 0.0

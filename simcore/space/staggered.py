@@ -6,7 +6,7 @@ Fields are (components, z, y, x). Within kernels a place is in cells, with the f
 import numpy as np
 
 from simcore.arrays import Floats
-from simcore.jit import f32, inline, kernel, lane_count, lane_range, parallel, prange, unsigned
+from simcore.jit import chunk_count, chunk_range, f32, inline, kernel, parallel, prange, unsigned
 from simcore.space.lattice import Lattice
 
 Vector = tuple[float, float, float]
@@ -69,9 +69,9 @@ def _sample_range(fields: Floats, mapping: Floats, shift: float, points: Floats,
 
 
 @parallel
-def _sample(fields: Floats, mapping: Floats, shift: float, points: Floats, out: Floats, lanes: int) -> None:
-    for lane in prange(lanes):
-        first, last = lane_range(len(points), lane, lanes)
+def _sample(fields: Floats, mapping: Floats, shift: float, points: Floats, out: Floats, chunks: int) -> None:
+    for chunk in prange(chunks):
+        first, last = chunk_range(len(points), chunk, chunks)
         _sample_range(fields, mapping, shift, points, out, first, last)
 
 
@@ -80,7 +80,7 @@ def _sampled(fields: Floats, lattice: Lattice, shift: float, points: Floats) -> 
     if len(points) < THREADED_FROM:
         _sample_range(fields, lattice.mapping, f32(shift), points, out, 0, len(points))
     else:
-        _sample(fields, lattice.mapping, f32(shift), points, out, lane_count())
+        _sample(fields, lattice.mapping, f32(shift), points, out, chunk_count())
     return out
 
 
@@ -102,7 +102,7 @@ def _number(mapping: Floats, nx: int, ny: int, nz: int, points: Floats, out: np.
         out[p] = (int(z + 0.5) * (nz > 1) * ny + int(y + 0.5)) * nx + int(x + 0.5) if inside else -1
 
 
-def cells_of(lattice: Lattice, points: Floats) -> np.ndarray:
+def find_cells(lattice: Lattice, points: Floats) -> np.ndarray:
     """The number of each point's cell in a flattened array; -1 outside."""
     out = np.empty(len(points), np.int64)
     _number(lattice.mapping, *lattice.counts, points, out)

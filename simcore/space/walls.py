@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from simcore.arrays import Doubles, Floats, Ints
-from simcore.jit import f32, inline, kernel, lane_count
+from simcore.jit import chunk_count, f32, inline, kernel
 from simcore.space.floor import Floor
 from simcore.space.index import Index, bucket, build_index, ends, fullest_bucket
 from simcore.space.plane import cross, crossing, keep_positive, nearest_on_segment
@@ -20,7 +20,7 @@ LONGEST_MOVE = 0.5  # m in one step
 
 
 class Faces(NamedTuple):
-    """Scratch space for the walls that face one person, relative to that person. A row a lane."""
+    """Scratch space for the walls that face one person, relative to that person. A row a chunk."""
 
     wall: Doubles
     """Its number in the index."""
@@ -46,9 +46,9 @@ class WallSearch:
         return build_index(self._floor.walls, self._reach)
 
     def parts(self) -> tuple[Index, Faces]:
-        if self._faces is None or len(self._faces.ax) != lane_count():
-            room = fullest_bucket(self.index) + 16  # the spare keeps lanes off each other's cache lines
-            self._faces = Faces(*np.zeros((len(Faces._fields), lane_count(), room)))
+        if self._faces is None or len(self._faces.ax) != chunk_count():
+            room = fullest_bucket(self.index) + 16  # the spare keeps chunks off each other's cache lines
+            self._faces = Faces(*np.zeros((len(Faces._fields), chunk_count(), room)))
         return self.index, self._faces
 
 
@@ -108,7 +108,7 @@ def in_sight(walls: Index, x0: float, y0: float, x1: float, y1: float) -> bool:
 
 
 @inline
-def gather_faces(walls: Index, x: float, y: float, reach: float, faces: Faces, lane: int) -> int:
+def gather_faces(walls: Index, x: float, y: float, reach: float, faces: Faces, chunk: int) -> int:
     """List the walls within reach that turn their open side to a point, and return how many."""
     first, last = bucket(walls, x, y)
     count = 0
@@ -119,33 +119,33 @@ def gather_faces(walls: Index, x: float, y: float, reach: float, faces: Faces, l
             continue
         nx, ny = nearest_on_segment(ax, ay, bx, by, 0.0, 0.0)
         if nx * nx + ny * ny < reach * reach:
-            faces.wall[lane, count], faces.ax[lane, count], faces.ay[lane, count] = walls.items[item], ax, ay
-            faces.bx[lane, count], faces.by[lane, count] = bx, by
-            faces.near_x[lane, count], faces.near_y[lane, count] = nx, ny
+            faces.wall[chunk, count], faces.ax[chunk, count], faces.ay[chunk, count] = walls.items[item], ax, ay
+            faces.bx[chunk, count], faces.by[chunk, count] = bx, by
+            faces.near_x[chunk, count], faces.near_y[chunk, count] = nx, ny
             count += 1
     return count
 
 
 @inline
-def face_ends(faces: Faces, lane: int, face: int) -> tuple[float, float, float, float]:
-    return faces.ax[lane, face], faces.ay[lane, face], faces.bx[lane, face], faces.by[lane, face]
+def face_ends(faces: Faces, chunk: int, face: int) -> tuple[float, float, float, float]:
+    return faces.ax[chunk, face], faces.ay[chunk, face], faces.bx[chunk, face], faces.by[chunk, face]
 
 
 @inline
-def say_of(faces: Faces, lane: int, count: int, face: int) -> float:
+def wall_weight(faces: Faces, chunk: int, count: int, face: int) -> float:
     """How much a face counts in a sum of forces over walls.
 
     Where its nearest point is a corner that the adjoining face answers for, it counts by how sharp the
     corner is: in full from a right angle, and hardly at all on a finely cut pillar, which would otherwise
     push many times harder than a flat wall.
     """
-    nx, ny = faces.near_x[lane, face], faces.near_y[lane, face]
+    nx, ny = faces.near_x[chunk, face], faces.near_y[chunk, face]
     for other in range(count):
-        ax, ay, bx, by = face_ends(faces, lane, other)
+        ax, ay, bx, by = face_ends(faces, chunk, other)
         if other == face or not ((ax == nx and ay == ny) or (bx == nx and by == ny)):
             continue
-        if other < face or faces.near_x[lane, other] != nx or faces.near_y[lane, other] != ny:
-            px, py, qx, qy = face_ends(faces, lane, face)
+        if other < face or faces.near_x[chunk, other] != nx or faces.near_y[chunk, other] != ny:
+            px, py, qx, qy = face_ends(faces, chunk, face)
             lengths = math.sqrt(((bx - ax) ** 2 + (by - ay) ** 2) * ((qx - px) ** 2 + (qy - py) ** 2))
             return min(1 - ((bx - ax) * (qx - px) + (by - ay) * (qy - py)) / lengths, 1.0)
     return 1.0
@@ -153,13 +153,13 @@ def say_of(faces: Faces, lane: int, count: int, face: int) -> float:
 
 @inline
 def mark_seen(
-    faces: Faces, lane: int, count: int, x: float, y: float, others_x: Floats, others_y: Floats, seen: Floats
+    faces: Faces, chunk: int, count: int, x: float, y: float, others_x: Floats, others_y: Floats, seen: Floats
 ) -> None:
     """Set `seen` to 0 for the points that a face hides from (x, y), and to 1 for the rest."""
     for k in range(len(seen)):
         seen[k] = f32(1)
     for face in range(count):
-        ax, ay, bx, by = face_ends(faces, lane, face)
+        ax, ay, bx, by = face_ends(faces, chunk, face)
         px, py, qx, qy = f32(ax), f32(ay), f32(bx), f32(by)
         for k in range(len(seen)):
             dx, dy = others_x[k] - x, others_y[k] - y
@@ -169,51 +169,51 @@ def mark_seen(
 
 
 @inline
-def is_hidden(faces: Faces, lane: int, count: int, x: float, y: float) -> bool:
+def is_hidden(faces: Faces, chunk: int, count: int, x: float, y: float) -> bool:
     """Whether a face hides a point, which is given relative to the person."""
     hidden = False
     for face in range(count):
-        ax, ay, bx, by = face_ends(faces, lane, face)
+        ax, ay, bx, by = face_ends(faces, chunk, face)
         behind = cross(bx - ax, by - ay, x - ax, y - ay) < 0
         hidden |= (cross(ax, ay, x, y) >= 0) & (cross(bx, by, x, y) <= 0) & behind
     return hidden
 
 
 @inline
-def _list_shadows(faces: Faces, lane: int, count: int, face: int) -> int:
+def _list_shadows(faces: Faces, chunk: int, count: int, face: int) -> int:
     """List the stretches of a face that lie behind other faces."""
-    ax, ay, bx, by = face_ends(faces, lane, face)
+    ax, ay, bx, by = face_ends(faces, chunk, face)
     shadows = 0
     for other in range(count):
-        px, py, qx, qy = face_ends(faces, lane, other)
+        px, py, qx, qy = face_ends(faces, chunk, other)
         low, high = keep_positive(0.0, 1.0, cross(px, py, ax, ay), cross(px, py, bx, by))
         low, high = keep_positive(low, high, cross(ax, ay, qx, qy), cross(bx, by, qx, qy))
         ex, ey = qx - px, qy - py
         low, high = keep_positive(low, high, cross(ax - px, ay - py, ex, ey), cross(bx - px, by - py, ex, ey))
         if other != face and low < high:
-            faces.hidden_from[lane, shadows], faces.hidden_to[lane, shadows] = low, high
+            faces.hidden_from[chunk, shadows], faces.hidden_to[chunk, shadows] = low, high
             shadows += 1
     return shadows
 
 
 @kernel
-def hidden_area(faces: Faces, lane: int, count: int, face: int, radius: float) -> float:
+def hidden_area(faces: Faces, chunk: int, count: int, face: int, radius: float) -> float:
     """The area of a disc round the person that this face, and no nearer one, hides: sector less triangle."""
-    ax, ay, bx, by = face_ends(faces, lane, face)
+    ax, ay, bx, by = face_ends(faces, chunk, face)
     dx, dy = bx - ax, by - ay
     length2 = dx * dx + dy * dy
     foot = -(ax * dx + ay * dy) / length2
     half_chord = math.sqrt(max(foot * foot - (ax * ax + ay * ay - radius * radius) / length2, 0.0))
     at, end = max(foot - half_chord, 0.0), min(foot + half_chord, 1.0)
-    shadows = _list_shadows(faces, lane, count, face)
+    shadows = _list_shadows(faces, chunk, count, face)
     area = 0.0
     while at < end:
         dark_until, lit_until = at, end
         for shadow in range(shadows):
-            if faces.hidden_from[lane, shadow] <= at:
-                dark_until = max(dark_until, faces.hidden_to[lane, shadow])
+            if faces.hidden_from[chunk, shadow] <= at:
+                dark_until = max(dark_until, faces.hidden_to[chunk, shadow])
             else:
-                lit_until = min(lit_until, faces.hidden_from[lane, shadow])
+                lit_until = min(lit_until, faces.hidden_from[chunk, shadow])
         if dark_until > at:
             at = dark_until
             continue

@@ -14,7 +14,7 @@ from shapely import Geometry
 
 from simcore.arrays import Doubles, Ints
 from simcore.jit import inline, kernel, signed
-from simcore.space.floor import segments_of
+from simcore.space.floor import get_segments
 from simcore.space.mesh import Mesh, RouteSpace
 from simcore.space.plane import cross, keep_positive
 
@@ -27,7 +27,7 @@ _SLACK = 1e-7  # m by which neighbouring beams overlap
 Line = tuple[float, float, float]
 
 
-class Field(NamedTuple):
+class DistanceField(NamedTuple):
     """The way to one target from everywhere."""
 
     beams: Doubles
@@ -50,7 +50,7 @@ class _Search(NamedTuple):
     onward: Doubles
 
 
-def solve_field(space: RouteSpace, target: Geometry) -> Field:
+def solve_field(space: RouteSpace, target: Geometry) -> DistanceField:
     """Shortest ways to an area, or to a point of the route space."""
     seeds, points = _seed_beams(space, target), len(space.mesh.points)
     room = 2 * len(seeds) + 16 * len(space.mesh.triangles) + 64
@@ -70,7 +70,7 @@ def solve_field(space: RouteSpace, target: Geometry) -> Field:
     beams = search.beams[: search.sizes[0]]
     beams = beams[np.argsort(beams[:, TRIANGLE], kind="stable")]
     start = np.searchsorted(beams[:, TRIANGLE], np.arange(len(space.mesh.triangles) + 1))
-    return Field(beams, start.astype(np.int32), search.distance, search.onward)
+    return DistanceField(beams, start.astype(np.int32), search.distance, search.onward)
 
 
 def _seed_beams(space: RouteSpace, target: Geometry) -> Doubles:
@@ -82,7 +82,7 @@ def _seed_beams(space: RouteSpace, target: Geometry) -> Doubles:
     corners: dict[tuple[float, float], list[float]] = {}
     if target.geom_type == "Point":
         corners[target.x, target.y] = []
-    edges = shapely.get_parts(shapely.intersection(shapely.linestrings(segments_of(target)), space.area))
+    edges = shapely.get_parts(shapely.intersection(shapely.linestrings(get_segments(target)), space.area))
     for edge in edges[shapely.length(edges) > 1e-6]:
         a, b = shapely.get_coordinates(edge)[[0, -1]]
         along = (b - a) / np.linalg.norm(b - a)

@@ -9,12 +9,12 @@ from typing import Any
 from simcore.errors import InputError
 from simcore.files import check_writable, read_text, write_atomically
 from simcore.formats.charts import Interval, interval_chart
-from simcore.formats.measurements import table_of, table_text
+from simcore.formats.measurements import build_table, table_text
 from simcore.scene.editing import acting_changes
 from simcore.scene.storage import load_scene, parse_json, save_scene
 from simcore.study.design import Case, Study, designed
-from simcore.study.outcomes import COUNTS, DONE, FAILED, UNFINISHED, Outcome, label_of
-from simcore.study.statistics import Results, shown
+from simcore.study.outcomes import COUNTS, DONE, FAILED, UNFINISHED, RunOutcome, figure_label
+from simcore.study.statistics import StudyResults, shown
 from simcore.version import __version__
 
 FORMAT, VERSION = "jostle-study", 1
@@ -27,12 +27,12 @@ def is_study(folder: Path) -> bool:
     return (folder / STUDY).is_file()
 
 
-def study_folder_of(path: Path) -> Path | None:
+def find_study_folder(path: Path) -> Path | None:
     """A study is opened by its folder, or by its design."""
     return folder if is_study(folder := path.parent if path.name == STUDY else path) else None
 
 
-def open_study(folder: Path) -> Results:
+def open_study(folder: Path) -> StudyResults:
     path = folder / STUDY
     text, scene = read_text(path), load_scene(folder / SCENE)
     try:
@@ -44,15 +44,15 @@ def open_study(folder: Path) -> Results:
         raise error.within(path) from None
     except (KeyError, TypeError, ValueError, AttributeError, OverflowError) as error:
         raise InputError(f"{path}: is not as Jostle wrote it ({error!r})") from None
-    return Results(study, _outcomes_in(folder, study))
+    return StudyResults(study, _outcomes_in(folder, study))
 
 
 def versions_in(folder: Path) -> set[str]:
     """The releases that made its runs."""
-    return {str(_notes_of(path).get("jostle")) for path in (folder / RUNS).glob("*.json")} - {"None"}
+    return {str(_read_notes(path).get("jostle")) for path in (folder / RUNS).glob("*.json")} - {"None"}
 
 
-def begin_study(folder: Path, study: Study) -> dict[str, Outcome]:
+def begin_study(folder: Path, study: Study) -> dict[str, RunOutcome]:
     """Returns the runs that it has already: those of any earlier study of the same scene."""
     check_writable(folder)
     if is_study(folder):
@@ -67,33 +67,33 @@ def begin_study(folder: Path, study: Study) -> dict[str, Outcome]:
     return _outcomes_in(folder, study)
 
 
-def keep_outcome(folder: Path, case: Case, outcome: Outcome) -> None:
+def keep_outcome(folder: Path, case: Case, outcome: RunOutcome) -> None:
     notes = {"jostle": __version__, **case._asdict(), **outcome._asdict()}
     write_atomically(folder / RUNS / f"{case.key}.json", json.dumps(notes, ensure_ascii=False).encode())
 
 
-def _notes_of(path: Path) -> dict[str, Any]:
+def _read_notes(path: Path) -> dict[str, Any]:
     with suppress(InputError, TypeError, ValueError):
         return dict(parse_json(read_text(path)))
     return {}
 
 
-def _outcomes_in(folder: Path, study: Study) -> dict[str, Outcome]:
+def _outcomes_in(folder: Path, study: Study) -> dict[str, RunOutcome]:
     """A file that cannot be read counts as a run that was not made."""
     found = {}
     for case in study.cases:
-        notes = _notes_of(folder / RUNS / f"{case.key}.json")
+        notes = _read_notes(folder / RUNS / f"{case.key}.json")
         with suppress(KeyError, TypeError, AttributeError):
             if notes["status"] in (DONE, UNFINISHED, FAILED) and all(
                 abs(v) < _LARGEST for v in notes["figures"].values()
             ):
-                found[case.key] = Outcome(
+                found[case.key] = RunOutcome(
                     notes["status"], {k: v + 0 for k, v in notes["figures"].items()}, str(notes["message"])
                 )
     return found
 
 
-def chart_of(results: Results, figure: str, ink: str = "#1d2430") -> str:
+def draw_chart(results: StudyResults, figure: str, ink: str = "#1d2430") -> str:
     intervals = [
         Interval(
             name,
@@ -102,10 +102,10 @@ def chart_of(results: Results, figure: str, ink: str = "#1d2430") -> str:
         )
         for name, spread in zip(results.names, results.spreads(figure), strict=True)
     ]
-    return interval_chart(label_of(figure), ", ".join(results.study.vary), intervals, ink)
+    return interval_chart(figure_label(figure), ", ".join(results.study.vary), intervals, ink)
 
 
-def write_results(folder: Path, results: Results) -> None:
+def write_results(folder: Path, results: StudyResults) -> None:
     study, figures = results.study, results.figures
     columns = [name for name in COUNTS if any(name in outcome.figures for _, outcome in results.rows)] + figures
 
@@ -126,7 +126,7 @@ def write_results(folder: Path, results: Results) -> None:
         )
         for number, (case, outcome) in enumerate(results.rows, 1)
     ]
-    table = table_of(("run", "seed", *study.vary, "status", *columns, "message"), rows)
+    table = build_table(("run", "seed", *study.vary, "status", *columns, "message"), rows)
     write_atomically(folder / RESULTS, table_text(table).encode())
     spreads = [
         (*cells(variant), figure, study.seeds, len(spread.values), *spread[1:])
@@ -134,11 +134,11 @@ def write_results(folder: Path, results: Results) -> None:
         for variant, spread in zip(study.variants, results.spreads(figure), strict=True)
     ]
     names = (*study.vary, "figure", "runs", "runs_counted", "mean", "ci95_low", "ci95_high", "p95")
-    write_atomically(folder / SUMMARY, table_text(table_of(names, spreads)).encode())
+    write_atomically(folder / SUMMARY, table_text(build_table(names, spreads)).encode())
     (folder / PLOTS).mkdir(exist_ok=True)
     for old in (folder / PLOTS).glob("[0-9][0-9]-*.svg"):
         old.unlink()
     for number, figure in enumerate(figures[:_MOST_PLOTS], 1):
         write_atomically(
-            folder / PLOTS / f"{number:02}-{figure.partition(':')[0]}.svg", chart_of(results, figure).encode()
+            folder / PLOTS / f"{number:02}-{figure.partition(':')[0]}.svg", draw_chart(results, figure).encode()
         )

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 from simcore.errors import InputError, SimulationError
 from simcore.scene.editing import edit_scene
-from simcore.scene.layout import layout_of
+from simcore.scene.layout import get_layout
 from simcore.scene.schema import Scene
 from simcore.scene.storage import load_scene, parse_json
 from simcore.version import __version__
@@ -31,18 +31,18 @@ _OF_GAUGES = {
 }
 
 
-class Outcome(NamedTuple):
+class RunOutcome(NamedTuple):
     status: str
     figures: Mapping[str, float] = {}
     message: str = ""
 
 
-def label_of(figure: str) -> str:
+def figure_label(figure: str) -> str:
     kind, _, name = figure.partition(":")
     return FIGURES[figure][0] if figure in FIGURES else _OF_GAUGES.get(kind, kind + " {}").format(name)
 
 
-def figures_of(summary: Mapping[str, Any]) -> dict[str, float]:
+def extract_figures(summary: Mapping[str, Any]) -> dict[str, float]:
     """What a run does not have is left out."""
     found: dict[str, Any] = {}
     for name, (_, *keys) in FIGURES.items():
@@ -60,11 +60,11 @@ def _should_empty(scene: Scene) -> bool:
     """Not so if people keep coming to the end, or some are meant to stay."""
     endless = any(each.due_by(2 * scene.duration + each.every) > each.due_by(scene.duration) for each in scene.sources)
     staying = any(group.goal is not None for group in scene.all_groups)
-    return bool(layout_of(scene).exits) and not endless and not staying
+    return bool(get_layout(scene).exits) and not endless and not staying
 
 
 def run_case(scene_text: str, changes: Mapping[str, Any], version: str) -> tuple[Any, ...]:
-    """An `Outcome`, on one core."""
+    """An `RunOutcome`, on one core."""
     from simcore.engine.simulation import Simulation
 
     if version != __version__:
@@ -74,10 +74,10 @@ def run_case(scene_text: str, changes: Mapping[str, Any], version: str) -> tuple
         run = Simulation(scene, threads=1)
         run.run()
     except (InputError, SimulationError) as error:
-        return tuple(Outcome(FAILED, {}, str(error)))
+        return tuple(RunOutcome(FAILED, {}, str(error)))
     summary = run.summary()
     counts = {"simulated_s": summary["simulated_seconds"]} | ({} if scene.is_fluid else summary["people"])
     notes = summary["warnings"]
     if unfinished := bool(run.remaining) and _should_empty(scene):
         notes = [f"{run.remaining:,} were still inside at the time limit.", *notes]
-    return tuple(Outcome(UNFINISHED if unfinished else DONE, counts | figures_of(summary), " ".join(notes)))
+    return tuple(RunOutcome(UNFINISHED if unfinished else DONE, counts | extract_figures(summary), " ".join(notes)))

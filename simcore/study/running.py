@@ -12,13 +12,13 @@ from contextlib import closing
 from pathlib import Path
 from typing import Any
 
-from simcore.engine.compilation import Compilation
+from simcore.engine.compiling.compilation import Compilation
 from simcore.errors import InputError, SimulationError
 from simcore.scene.storage import scene_text
 from simcore.study.design import Case, Study
 from simcore.study.folder import begin_study, keep_outcome, write_results
-from simcore.study.outcomes import FAILED, Outcome, run_case
-from simcore.study.statistics import Results
+from simcore.study.outcomes import FAILED, RunOutcome, run_case
+from simcore.study.statistics import StudyResults
 from simcore.version import __version__
 
 _REFRESH = 3.0  # s between rewrites of the tables
@@ -27,15 +27,15 @@ _NO_DASK = (
     'a scheduler needs the cluster extra; run "python3 packaging/environment.py cluster", or pip install ".[cluster]"'
 )
 
-Finished = Generator[tuple[Case, Outcome], None, None]
+Finished = Generator[tuple[Case, RunOutcome], None, None]
 
 
 def running(
     study: Study, folder: Path, processes: int | None = None, scheduler: str | None = None
-) -> Generator[Results, None, None]:
+) -> Generator[StudyResults, None, None]:
     """Yields the results so far, at the start and after each run. However it ends, the tables are written."""
     outcomes = begin_study(folder, study)
-    results, left = Results(study, outcomes), [case for case in study.cases if case.key not in outcomes]
+    results, left = StudyResults(study, outcomes), [case for case in study.cases if case.key not in outcomes]
     left.sort(key=lambda case: (case.seed - study.scene.seed) % 2**32)  # so that every variant has some early on
     written = time.monotonic()
     try:
@@ -83,13 +83,13 @@ def _locally(study: Study, cases: Sequence[Case], processes: int | None) -> Fini
         pool.shutdown(cancel_futures=True)
 
 
-def _outcome_of(future: Any) -> Outcome:
+def _outcome_of(future: Any) -> RunOutcome:
     try:
-        return Outcome(*future.result())
+        return RunOutcome(*future.result())
     except (BrokenProcessPool, SimulationError):
         raise
     except Exception as error:  # one run's fault must not cost the others
-        return Outcome(FAILED, {}, f"It stopped on an unexpected error: {error!r}")
+        return RunOutcome(FAILED, {}, f"It stopped on an unexpected error: {error!r}")
 
 
 def _on_cluster(study: Study, cases: Sequence[Case], address: str) -> Finished:

@@ -8,10 +8,10 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from simcore.study.design import Case, Study
-from simcore.study.outcomes import COUNTS, DONE, FIGURES, NOT_RUN, Outcome, label_of
+from simcore.study.outcomes import COUNTS, DONE, FIGURES, NOT_RUN, RunOutcome, figure_label
 
 
-class Spread(NamedTuple):
+class SampleStatistics(NamedTuple):
     """NaN where there are too few runs."""
 
     values: Sequence[float]
@@ -30,29 +30,29 @@ def student_95(freedom: int) -> float:
     return math.sqrt(freedom) * math.tan(np.interp(0.95 * below[-1], below, angles))
 
 
-def spread_of(values: Sequence[float]) -> Spread:
+def summarise(values: Sequence[float]) -> SampleStatistics:
     if not values:
-        return Spread((), *[math.nan] * 4)
+        return SampleStatistics((), *[math.nan] * 4)
     mean, count = math.fsum(values) / len(values), len(values)
     half = student_95(count - 1) * float(np.std(values, ddof=1)) / math.sqrt(count) if count > 1 else math.nan
-    return Spread(values, mean, mean - half, mean + half, float(np.percentile(values, 95)))
+    return SampleStatistics(values, mean, mean - half, mean + half, float(np.percentile(values, 95)))
 
 
 def shown(value: Any) -> str:
     return str(value).lower() if isinstance(value, bool) else f"{value:g}" if isinstance(value, float) else str(value)
 
 
-class Results(NamedTuple):
+class StudyResults(NamedTuple):
     study: Study
-    outcomes: Mapping[str, Outcome]
+    outcomes: Mapping[str, RunOutcome]
     """By the key of the case."""
 
     @property
-    def rows(self) -> list[tuple[Case, Outcome]]:
-        return [(case, self.outcomes.get(case.key, Outcome(NOT_RUN))) for case in self.study.cases]
+    def rows(self) -> list[tuple[Case, RunOutcome]]:
+        return [(case, self.outcomes.get(case.key, RunOutcome(NOT_RUN))) for case in self.study.cases]
 
     @property
-    def by_variant(self) -> list[list[Outcome]]:
+    def by_variant(self) -> list[list[RunOutcome]]:
         outcomes, seeds = [outcome for _, outcome in self.rows], self.study.seeds
         return [outcomes[first : first + seeds] for first in range(0, len(outcomes), seeds)]
 
@@ -67,9 +67,9 @@ class Results(NamedTuple):
         """Of the variants."""
         return [", ".join(map(shown, variant.values())) or "as it is" for variant in self.study.variants]
 
-    def spreads(self, figure: str) -> list[Spread]:
+    def spreads(self, figure: str) -> list[SampleStatistics]:
         return [
-            spread_of([each.figures[figure] for each in outcomes if each.status == DONE and figure in each.figures])
+            summarise([each.figures[figure] for each in outcomes if each.status == DONE and figure in each.figures])
             for outcomes in self.by_variant
         ]
 
@@ -88,9 +88,9 @@ def _short(value: float) -> str:
     return "–" if math.isnan(value) else f"{value:,.0f}" if abs(value) >= 1000 else f"{value:.3g}"
 
 
-def verdict_of(results: Results, figure: str) -> str:
+def describe_best(results: StudyResults, figure: str) -> str:
     """Which variant has the lowest mean, and whether it stands clear of the next by Welch's test."""
-    label, pairs = label_of(figure), list(zip(results.spreads(figure), results.names, strict=True))
+    label, pairs = figure_label(figure), list(zip(results.spreads(figure), results.names, strict=True))
     ranked = sorted((pair for pair in pairs if len(pair[0].values) > 1), key=lambda pair: pair[0].mean)
     lacking = sum(len(spread.values) < results.study.seeds for spread, _ in pairs)
     caution = f" In {lacking} of {len(pairs)} variants some runs do not count, so their means may flatter them." * bool(

@@ -10,9 +10,9 @@ import numpy as np
 import shapely
 
 from simcore.arrays import Doubles
-from simcore.engine.settling import settle
+from simcore.engine.setup.initial_packing import pack_bodies
+from simcore.engine.setup.prepared_scene import PreparedScene
 from simcore.engine.simulation import Simulation
-from simcore.engine.site import Site
 from simcore.formats.body_tables import read_body_table
 from simcore.formats.lemons_in import read_lemons
 from simcore.formats.series import read_force_table, read_tracks
@@ -24,7 +24,7 @@ from simcore.scene.crowds import crowd_scene
 from simcore.scene.editing import edit_scene
 from simcore.scene.schema import Scene
 from simcore.scene.storage import load_scene
-from simcore.validation.rows import Bench, Row, at_least, at_most, near, skipped
+from simcore.validation.rows import Row, ValidationContext, at_least, at_most, near, skipped
 
 CASES = {
     **dict.fromkeys(("push_agent_agent", "push_agent_wall", "slip_agent_agent", "slip_agent_wall"), 1.0),
@@ -125,22 +125,22 @@ def _surveys(folder: Path) -> Iterator[Row]:
 
 def packed(group: Mapping[str, Any]) -> tuple[float, float]:
     """The density away from the edge, and the deepest overlap in mm, of a tight packing."""
-    site = Site(crowd_scene({"count": 1000, "layout": "packed", **group}))
-    settle(site)
+    site = PreparedScene(crowd_scene({"count": 1000, "layout": "packed", **group}))
+    pack_bodies(site)
     frame = site.first_frame()
     return inner_density(positions=frame.positions), 1000 * deepest_overlap(frame=frame, floor=site.scene.walkable)
 
 
-def validate(bench: Bench) -> Iterator[Row]:
+def validate(context: ValidationContext) -> Iterator[Row]:
     yield from closed_forms()
     for done, (name, limit) in enumerate(CASES.items()):
-        check, folder = f"Case {name}: farthest from the equations", bench.find("lemons", "cases", name)
+        check, folder = f"Case {name}: farthest from the equations", context.find("lemons", "cases", name)
         yield at_most(check, case_error(folder), limit, "cm") if folder else skipped(check)
-        bench.progress(done, len(CASES))
+        context.progress(done, len(CASES))
     for name, (limit, lemons) in PUSHES.items():
-        check, folder = f"Push {name}: RMS error (LEMONS: {lemons} cm)", bench.find("push", name)
+        check, folder = f"Push {name}: RMS error (LEMONS: {lemons} cm)", context.find("push", name)
         yield at_most(check, push_error(folder), limit, "cm") if folder else skipped(check)
-    yield from _surveys(folder) if (folder := bench.find("ansur")) else [skipped("ANSUR II")]
+    yield from _surveys(folder) if (folder := context.find("ansur")) else [skipped("ANSUR II")]
     for facing, way in (("random", "facing at random"), ("fixed", "facing one way")):
         density, overlap = packed({"facing": facing})
         yield at_least(f"Packing, {way}: density (LEMONS: 7.2)", density, 7.5, "/m²")

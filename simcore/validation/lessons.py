@@ -11,7 +11,7 @@ from simcore.engine.simulation import Simulation
 from simcore.frame import Frame
 from simcore.scene.editing import edit_scene
 from simcore.scene.storage import load_scene
-from simcore.validation.rows import Bench, Row
+from simcore.validation.rows import Row, ValidationContext
 
 
 class Claim(NamedTuple):
@@ -142,10 +142,10 @@ def measure(case: Mapping[str, Any]) -> float:
     return float(reduce(lambda node, key: node[key], claim.figure.split("."), run.summary()))  # type: ignore[arg-type]
 
 
-def validate(bench: Bench, names: Sequence[str] = tuple(CLAIMS)) -> Iterator[Row]:
+def validate(context: ValidationContext, names: Sequence[str] = tuple(CLAIMS)) -> Iterator[Row]:
     claims = [(name, claim) for name in names for claim in CLAIMS[name]]
     cases = [{"name": name, "claim": claim, "changed": changed} for name, claim in claims for changed in (False, True)]
-    values = bench.run_all(measure, cases)
+    values = context.run_all(measure, cases)
     for (name, claim), before, after in zip(claims, values[::2], values[1::2], strict=True):
         ratio, lesson = after / before if before else math.nan, load_scene(name).lesson
         assert lesson is not None

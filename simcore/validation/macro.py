@@ -6,14 +6,14 @@ from typing import Any
 import numpy as np
 
 from simcore.arrays import Doubles
-from simcore.engine.grid.simulation import GridSimulation
+from simcore.engine.backends.grid import GridSimulation
 from simcore.engine.simulation import Simulation
 from simcore.frame import Frame
-from simcore.models.declaration import Diagram
+from simcore.models.declaration import FundamentalDiagram
 from simcore.scene.editing import edit_scene
 from simcore.scene.schema import Scene
 from simcore.scene.storage import builtin_path, load_scene
-from simcore.validation.rows import Bench, Row, at_least, at_most, near, reported, rising
+from simcore.validation.rows import Row, ValidationContext, at_least, at_most, near, reported, rising
 from simcore.validation.walkers.experiments import lane_order
 
 SPH, GRID = "macro_sph", "macro_grid"
@@ -33,7 +33,7 @@ def _mass(frame: Frame) -> Doubles:
     return frame.shares.astype(float)
 
 
-def _wave_front(frame: Frame, diagram: Diagram) -> float:
+def _wave_front(frame: Frame, diagram: FundamentalDiagram) -> float:
     """Where the density is half way from jam to critical: as many are slower than that as stand behind it."""
     slow = -diagram.wave_speed * (2 * diagram.jam / (diagram.jam + diagram.critical) - 1)
     middle = np.abs(frame.positions[:, 1]) <= _MIDDLE
@@ -111,7 +111,7 @@ def run(changes: Mapping[str, Any]) -> _Figures:
     return _MEASURES[changes["name"]](case(**changes))
 
 
-def validate(bench: Bench) -> Iterator[Row]:
+def validate(context: ValidationContext) -> Iterator[Row]:
     cases: list[dict[str, Any]] = []
     for kind in (SPH, GRID):
         cases += [
@@ -125,7 +125,7 @@ def validate(bench: Bench) -> Iterator[Row]:
     ]
     cases += [{"name": "queue-release", "kind": SPH, "relaxation_time": each} for each in _RELAXATIONS]
     cases += [{"name": "lanes", "kind": SPH}, {"name": "lanes", "kind": SPH, "seepage": 0}]
-    results = bench.run_all(run, cases)
+    results = context.run_all(run, cases)
 
     def of(name: str, kind: str = SPH, **changes: Any) -> _Figures:
         return results[cases.index({"name": name, "kind": kind, **changes})]

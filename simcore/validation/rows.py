@@ -20,7 +20,7 @@ class Row(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Bench:
+class ValidationContext:
     data: Path | None = None
     """A folder of experiments' data, for the topics that need it."""
     progress: Callable[[int, int], None] = lambda done, total: None
@@ -42,7 +42,7 @@ class Bench:
         return results
 
 
-Topic = Callable[[Bench], Iterator[Row]]
+Topic = Callable[[ValidationContext], Iterator[Row]]
 
 
 def near(check: str, reference: float, values: Sequence[float], tolerance: float) -> Row:

@@ -10,17 +10,17 @@ from simcore.measure.density import within
 from simcore.measure.waves import wave_speed
 from simcore.scene.editing import edit_scene
 from simcore.scene.storage import load_scene
-from simcore.validation.rows import Bench, Row, near, rising
+from simcore.validation.rows import Row, ValidationContext, near, rising
 
 SEEDS = range(1, 6)
 
 
-class Outcome(NamedTuple):
+class EvacuationResult(NamedTuple):
     density: float
     flow: float
 
 
-class Case(NamedTuple):
+class ProfileCase(NamedTuple):
     profile: str
     setting: float | None = None
     """The contact stiffness of a profile without SPH, or the maximum rest density of one with it."""
@@ -36,8 +36,12 @@ class Case(NamedTuple):
         return f"{self.profile}, {'rest' if 'sph' in self.profile else 'contact'} {self.setting:g}"
 
 
-def _series(profile: str, settings: Sequence[float], *outcomes: tuple[float, float]) -> dict[Case, Outcome]:
-    return {Case(profile, setting): Outcome(*pair) for setting, pair in zip(settings, outcomes, strict=True)}
+def _series(
+    profile: str, settings: Sequence[float], *outcomes: tuple[float, float]
+) -> dict[ProfileCase, EvacuationResult]:
+    return {
+        ProfileCase(profile, setting): EvacuationResult(*pair) for setting, pair in zip(settings, outcomes, strict=True)
+    }
 
 
 # fmt: off
@@ -55,28 +59,28 @@ TABLE_1 = (
 )
 # fmt: on
 TABLE_2 = {
-    Case("sf"): Outcome(4.00, 1.71),
-    Case("rvo"): Outcome(3.21, 1.18),
-    Case("sph"): Outcome(4.14, 4.72),
-    Case("sf+sph"): Outcome(3.81, 2.85),
-    Case("rvo+sph"): Outcome(3.05, 1.71),
-    Case("sf>sph"): Outcome(4.11, 4.56),
-    Case("rvo>sph"): Outcome(3.83, 4.49),
+    ProfileCase("sf"): EvacuationResult(4.00, 1.71),
+    ProfileCase("rvo"): EvacuationResult(3.21, 1.18),
+    ProfileCase("sph"): EvacuationResult(4.14, 4.72),
+    ProfileCase("sf+sph"): EvacuationResult(3.81, 2.85),
+    ProfileCase("rvo+sph"): EvacuationResult(3.05, 1.71),
+    ProfileCase("sf>sph"): EvacuationResult(4.11, 4.56),
+    ProfileCase("rvo>sph"): EvacuationResult(3.83, 4.49),
 }
 
-Ordering = tuple[str, str, Sequence[Case]]
+Ordering = tuple[str, str, Sequence[ProfileCase]]
 """A claim of the paper's text, the quantity, and the cases from its lowest value to its highest."""
 
 
-def _settings(profile: str, *settings: float) -> list[Case]:
-    return [Case(profile, setting) for setting in settings]
+def _settings(profile: str, *settings: float) -> list[ProfileCase]:
+    return [ProfileCase(profile, setting) for setting in settings]
 
 
-def _profiles(setting: float | None, *profiles: str) -> list[Case]:
-    return [Case(profile, setting) for profile in profiles]
+def _profiles(setting: float | None, *profiles: str) -> list[ProfileCase]:
+    return [ProfileCase(profile, setting) for profile in profiles]
 
 
-_SF, _RVO = Case("sf", 1000), Case("rvo", 1000)
+_SF, _RVO = ProfileCase("sf", 1000), ProfileCase("rvo", 1000)
 ORDERINGS_1: list[Ordering] = [
     ("sf: softer contact, more flow", "flow", _settings("sf", 1000, 500, 250, 100, 50)),
     ("rvo is less dense than sf", "density", [_RVO, _SF]),
@@ -84,8 +88,8 @@ ORDERINGS_1: list[Ordering] = [
     ("sph: density follows rest density", "density", _settings("sph", *range(3, 9))),
     ("sph: flow follows rest density", "flow", _settings("sph", *range(3, 9))),
     ("sf+sph: low rest density thins", "density", _settings("sf+sph", 3, 4, 5)),
-    ("rvo+sph, rest 3 is below rvo", "density", [Case("rvo+sph", 3), _RVO]),
-    ("rvo+sph, rest 8 is not above rvo", "density", [Case("rvo+sph", 8), _RVO]),
+    ("rvo+sph, rest 3 is below rvo", "density", [ProfileCase("rvo+sph", 3), _RVO]),
+    ("rvo+sph, rest 8 is not above rvo", "density", [ProfileCase("rvo+sph", 8), _RVO]),
     ("rvo+sph stays slower than sf+sph, sph", "flow", _profiles(5, "rvo+sph", "sf+sph", "sph")),
     ("sf>sph: density follows rest density", "density", _settings("sf>sph", 4, 5, 6)),
     ("rvo>sph: density follows rest density", "density", _settings("rvo>sph", 4, 5, 6)),
@@ -100,7 +104,7 @@ ORDERINGS_2: list[Ordering] = [
 ]
 
 
-def evacuate(changes: Mapping[str, Any]) -> Outcome:
+def evacuate(changes: Mapping[str, Any]) -> EvacuationResult:
     """Mean density at 15 s, and flow from the first person out to the 350th, or to the time limit."""
     simulation = Simulation(edit_scene(load_scene("evacuation"), changes), threads=1)
     while not simulation.exited and simulation.time < 15:
@@ -110,10 +114,10 @@ def evacuate(changes: Mapping[str, Any]) -> Outcome:
     density = float(simulation.frame().channels["density"].mean())
     while simulation.exited < 350 and not simulation.finished:
         simulation.step()
-    return Outcome(density, simulation.exited / (simulation.time - first_out))
+    return EvacuationResult(density, simulation.exited / (simulation.time - first_out))
 
 
-def cross(changes: Mapping[str, Any]) -> Outcome:
+def cross(changes: Mapping[str, Any]) -> EvacuationResult:
     """Mean density in the hall at 45 s, and flow through its door in the first minute."""
     scene = edit_scene(load_scene("crossing"), changes)
     simulation = Simulation(scene, threads=1)
@@ -122,7 +126,7 @@ def cross(changes: Mapping[str, Any]) -> Outcome:
     hall = next(gauge.shape for gauge in scene.gauges if gauge.name == "hall")
     density = frame.channels["density"][within(area=hall, x=frame.positions[:, 0], y=frame.positions[:, 1])]
     simulation.run(until=60)
-    return Outcome(float(density.mean()), simulation.summary()["exits"]["outside"] / 60)
+    return EvacuationResult(float(density.mean()), simulation.summary()["exits"]["outside"] / 60)
 
 
 def concert_wave(changes: Mapping[str, Any], settle: float = 150) -> float:
@@ -135,16 +139,18 @@ def concert_wave(changes: Mapping[str, Any], settle: float = 150) -> float:
 
 
 def _table(
-    bench: Bench,
+    context: ValidationContext,
     title: str,
-    measure: Callable[[Mapping[str, Any]], Outcome],
-    paper: Mapping[Case, Outcome],
+    measure: Callable[[Mapping[str, Any]], EvacuationResult],
+    paper: Mapping[ProfileCase, EvacuationResult],
     orderings: Sequence[Ordering],
 ) -> Iterator[Row]:
-    results = iter(bench.run_all(measure, [case.changes | {"seed": seed} for case in paper for seed in SEEDS]))
+    results = iter(context.run_all(measure, [case.changes | {"seed": seed} for case in paper for seed in SEEDS]))
     ours = {case: [next(results) for _ in SEEDS] for case in paper}
     for case, runs in ours.items():
-        tolerance = Outcome(0.05, 0.15) if paper is TABLE_1 and case.profile == "sph" else Outcome(0.15, 0.30)
+        tolerance = (
+            EvacuationResult(0.05, 0.15) if paper is TABLE_1 and case.profile == "sph" else EvacuationResult(0.15, 0.30)
+        )
         yield near(f"{title}: {case}: density", paper[case].density, [run.density for run in runs], tolerance.density)
         yield near(f"{title}: {case}: flow", paper[case].flow, [run.flow for run in runs], tolerance.flow)
     for claim, quantity, cases in orderings:
@@ -155,11 +161,11 @@ def _table(
         )
 
 
-def validate(bench: Bench) -> Iterator[Row]:
-    yield from _table(bench, "Table 1", evacuate, TABLE_1, ORDERINGS_1)
-    yield from _table(bench, "Table 2", cross, TABLE_2, ORDERINGS_2)
+def validate(context: ValidationContext) -> Iterator[Row]:
+    yield from _table(context, "Table 1", evacuate, TABLE_1, ORDERINGS_1)
+    yield from _table(context, "Table 2", cross, TABLE_2, ORDERINGS_2)
     cases = [{"model.gas_constant": k} for k in (100, 200, 400)] + [{"model.max_rest_density": r} for r in (4, 6)]
-    soft, usual, stiff, thin, dense = bench.run_all(concert_wave, cases)
+    soft, usual, stiff, thin, dense = context.run_all(concert_wave, cases)
     yield rising("Concert: wave speed at gas constant 100, 200, 400", None, [soft, usual, stiff])
     yield near("Concert: wave speed at rest 4, against ours at 5", usual, [thin], 0.15)
     yield near("Concert: wave speed at rest 6, against ours at 5", usual, [dense], 0.15)

@@ -11,16 +11,16 @@ import shapely
 
 from simcore.engine.simulation import Simulation
 from simcore.frame import TURBULENT, Frame
-from simcore.models.turbulence.discomfort import find_stresses, material_of
+from simcore.models.turbulence.discomfort import build_stress_law, find_stresses
 from simcore.models.turbulence.friction import Friction
 from simcore.models.turbulence.parameters import TurbulenceParameters
 from simcore.people.placement import apart_from
 from simcore.scene.editing import edit_scene
-from simcore.scene.layout import floor_of
+from simcore.scene.layout import build_floor
 from simcore.scene.schema import Scene
 from simcore.scene.storage import builtin_path, load_scene
-from simcore.space.nets import densities_of, nets_over
-from simcore.validation.rows import Bench, Row, at_least, at_most, reported, rising
+from simcore.space.node_grids import build_node_grids, interpolate_densities
+from simcore.validation.rows import Row, ValidationContext, at_least, at_most, reported, rising
 
 SEEDS = 1, 2, 3
 THIN, DENSE = 4.0, 5.0  # /m² over the whole floor, which part the three stages
@@ -30,7 +30,7 @@ _OFF_INLETS = 10.0  # m
 _MEETING = 2.0  # m from someone of the other stream
 
 
-class Spell(NamedTuple):
+class WindowStatistics(NamedTuple):
     """Ten seconds of the pilgrimage. The last three are of those who begin it well clear of the inlets."""
 
     density: float
@@ -45,15 +45,15 @@ class FrictionAudit:
 
     def __init__(self, scene: Scene) -> None:
         assert isinstance(scene.model, TurbulenceParameters)
-        self._model, self._floor = scene.model, floor_of(scene)
-        self._nets = nets_over(self._floor, [scene.model.cell_size])
+        self._model, self._floor = scene.model, build_floor(scene)
+        self._nets = build_node_grids(self._floor, [scene.model.cell_size])
         self._friction = Friction(self._nets)
         self.most_used, self.most_energy_kept = 0.0, 0.0
 
     def check(self, frame: Frame) -> None:
         x, y = np.ascontiguousarray((frame.positions - self._floor.origin).T, np.float32)
         (pressures, limits), velocities = self._nets.zeros(2), frame.velocities.T.copy()
-        find_stresses(material_of(self._model), densities_of(self._nets, x, y), pressures, limits)
+        find_stresses(build_stress_law(self._model), interpolate_densities(self._nets, x, y), pressures, limits)
         self._friction.slow(x, y, velocities[0], velocities[1], limits, self._model.time_step)
         columns = int(self._nets.sizes[0, 1])
         allowed = sum(np.roll(limits, -shift) for shift in (0, 1, columns, columns + 1)) / 4
@@ -62,7 +62,7 @@ class FrictionAudit:
         self.most_used, self.most_energy_kept = max(self.most_used, float(used.max())), max(self.most_energy_kept, kept)
 
 
-def _spell(frames: Sequence[Frame], area: float, inlets: shapely.Geometry) -> Spell:
+def _spell(frames: Sequence[Frame], area: float, inlets: shapely.Geometry) -> WindowStatistics:
     ids = frames[0].ids[~shapely.intersects_xy(inlets, frames[0].positions)]
 
     def of_those(values: Any, frame: Frame) -> Any:
@@ -71,7 +71,7 @@ def _spell(frames: Sequence[Frame], area: float, inlets: shapely.Geometry) -> Sp
 
     speeds = np.array([of_those(frame.speeds, frame) for frame in frames])
     onwards = np.array([of_those(frame.velocities[:, 0], frame) for frame in frames])
-    return Spell(
+    return WindowStatistics(
         density=fmean(map(len, frames)) / area,
         pressure=fmean(frame.measures["pressure_in_time"].mean() for frame in frames),
         inner_pressure=fmean(np.nanmean(of_those(frame.measures["pressure_in_time"], frame)) for frame in frames),
@@ -80,7 +80,7 @@ def _spell(frames: Sequence[Frame], area: float, inlets: shapely.Geometry) -> Sp
     )
 
 
-def _pilgrimage(scene: Scene) -> tuple[list[Spell], float, float]:
+def _pilgrimage(scene: Scene) -> tuple[list[WindowStatistics], float, float]:
     simulation, audit, spells = Simulation(scene, threads=1), FrictionAudit(scene), []
     inlets = shapely.union_all([source.area for source in scene.sources]).buffer(_OFF_INLETS)
     simulation.run(until=_SETTING_OFF)
@@ -115,18 +115,20 @@ def run(case: Mapping[str, Any]) -> Any:
     return _pilgrimage(scene) if case["scene"] == "pilgrimage" else _ramp(scene)
 
 
-def _stage(spells: Sequence[Spell], low: float, high: float) -> Spell:
-    return Spell(
-        *np.mean([each for each in spells if low <= each.density < high] or [Spell(*[np.nan] * 5)], axis=0).tolist()
+def _stage(spells: Sequence[WindowStatistics], low: float, high: float) -> WindowStatistics:
+    return WindowStatistics(
+        *np.mean(
+            [each for each in spells if low <= each.density < high] or [WindowStatistics(*[np.nan] * 5)], axis=0
+        ).tolist()
     )
 
 
-def validate(bench: Bench) -> Iterator[Row]:
+def validate(context: ValidationContext) -> Iterator[Row]:
     smooth = {"model.friction": False}
     crammed = smooth | {"sources.0.every": 0.05, "sources.1.every": 0.05}
     kinds: list[tuple[str, Mapping[str, Any]]] = [("pilgrimage", {}), ("pilgrimage", smooth), ("parade-ramp", {})]
     cases = [{"scene": name, "changes": {**changes, "seed": seed}} for name, changes in kinds for seed in SEEDS]
-    results = bench.run_all(run, [{"scene": "pilgrimage", "changes": crammed}, *cases])
+    results = context.run_all(run, [{"scene": "pilgrimage", "changes": crammed}, *cases])
     (forced, *_), rubbing, sliding, ramps = results[0], results[1:4], results[4:7], results[7:]
     spells, without = ([spell for found, *_ in runs for spell in found] for runs in (rubbing, sliding))
     stages = thin, _, dense = _stage(spells, 0, THIN), _stage(spells, THIN, DENSE - 0.25), _stage(spells, DENSE, 99)

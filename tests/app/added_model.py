@@ -6,9 +6,9 @@ import pytest
 from PySide6.QtWidgets import QComboBox, QLabel
 from shapely import box
 
-from app.help.menu import page_of
-from app.picture.colouring import colour_choices
-from simcore.engine.rehearsal import rehearse
+from app.help.menu import model_page
+from app.render.colouring import colour_choices
+from simcore.engine.compiling.warmup import warm_up
 from tests.app.driving import colour_at, pause, play_until, saved
 from tests.simcore.models.test_every_model import run_and_check_walls
 from tests.support import ROOT, one_door
@@ -19,7 +19,7 @@ FEW = [{"area": box(2, 0, 9, 6), "count": 25}]
 @pytest.fixture(scope="session", autouse=True)
 def compiled_kernels():
     """Only these are needed."""
-    rehearse("springs")
+    warm_up("springs")
 
 
 def test_everyone_leaves_and_nobody_passes_a_wall():
@@ -42,7 +42,7 @@ def test_the_window_lists_it_shows_its_panel_and_plays_it(qtbot, open_window, tm
     shown = " ".join(label.text() for label in window.model_panel.findChildren(QLabel) if label.isVisible())
     assert "Walking speed" in shown and "Stiffness" in shown
     assert "indentation" in colour_choices(window.document.scene)
-    assert page_of("springs").name == "choosing-a-model.md"
+    assert model_page("springs").name == "choosing-a-model.md"
     window.document.edit({"view.colour_by": "indentation"})
     start = window.playback.status.frame.positions.mean(axis=0)
     play_until(qtbot, window, 1.5)

@@ -40,7 +40,7 @@ def play_until(qtbot, window, seconds):
 def pause(qtbot, window):
     window.playback.play(False)
     window.playback.measurements()  # returns once the worker has taken up the pause
-    qtbot.waitUntil(lambda: window.playback.status.pace is None)
+    qtbot.waitUntil(lambda: window.playback.status.real_time_factor is None)
     qtbot.wait(150)
     qtbot.waitUntil(lambda: window.plots.is_up_to_date and window.fluid_plots.is_up_to_date)
 
@@ -74,7 +74,7 @@ def choose_file(path, then=lambda: None):
 
 
 def point_at(viewport, x, y):
-    return QPoint(*map(round, viewport.lens.pixel_at(x, y)))
+    return QPoint(*map(round, viewport.projection.pixel_at(x, y)))
 
 
 class Hand:

@@ -23,8 +23,8 @@ from PySide6.QtWidgets import (
     QTabBar,
 )
 
+from app.crash_report import catching, format_report
 from app.document import Document
-from app.mishaps import catching, report_of
 from app.tools.table import TOOLS
 from app.window.main_window import MainWindow
 from tests.app.driving import ALT, CTRL, LEFT, NO_KEY, SHIFT, Hand
@@ -75,7 +75,7 @@ class Monkey:
         self._catching.close()
 
     def _note(self, error):
-        self.errors.append("\n".join([*self.lately, report_of(error)]))
+        self.errors.append("\n".join([*self.lately, format_report(error)]))
 
     def _settle(self):
         QApplication.processEvents()
@@ -124,7 +124,7 @@ class Monkey:
     def _place(self):
         widget = self.window.viewport.widget
         x, y = (size * self.chance.uniform(0.1, 0.9) for size in (widget.width(), widget.height()))
-        return self.window.viewport.lens.place_at(x, y)
+        return self.window.viewport.projection.place_at(x, y)
 
     def _trigger(self, name):
         self.lately[-1] += f": {name}"

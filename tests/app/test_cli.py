@@ -99,7 +99,7 @@ def test_a_failed_run_exits_with_1(jostle, monkeypatch):
 @pytest.mark.parametrize(("ours", "code"), [(1.04, 0), (1.06, 1)])
 def test_validate_prints_reference_ours_and_verdict_and_exits_with_1_on_a_miss(jostle, monkeypatch, ours, code):
     rows = [near("a figure", 1, [ours], 0.05), Row("another", "2", "no data", "skipped")]
-    monkeypatch.setitem(TOPICS, "trial", lambda bench: iter(rows))
+    monkeypatch.setitem(TOPICS, "trial", lambda context: iter(rows))
     result, out, _ = jostle("validate", "trial")
     assert result == code
     assert [cell.strip() for cell in out.splitlines()[2].strip("|").split("|")] == list(rows[0])

@@ -6,7 +6,7 @@ from queue import SimpleQueue
 import pytest
 
 from app.runner import compiler
-from simcore.engine.compilation import Compilation
+from simcore.engine.compiling.compilation import Compilation
 
 
 @pytest.fixture

@@ -11,8 +11,8 @@ from PySide6.QtWidgets import QDialogButtonBox, QLabel, QLineEdit, QMenu, QPlain
 from shapely import LineString, box
 
 from app.runner.status import Phase
-from simcore.scene.layout import layout_of
-from simcore.scene.schema import ELEMENT_LISTS, FLOOR, Place
+from simcore.scene.layout import get_layout
+from simcore.scene.schema import ELEMENT_LISTS, FLOOR, ElementRef
 from tests.app.driving import (
     ALT,
     CTRL,
@@ -31,7 +31,12 @@ from tests.app.driving import (
 from tests.pixels import colourful
 from tests.support import by_id, scene
 
-BLOCK, WALL, DOOR, CROWD = Place("obstacles", 0), Place("obstacles", 1), Place("doors", 0), Place("groups", 0)
+BLOCK, WALL, DOOR, CROWD = (
+    ElementRef("obstacles", 0),
+    ElementRef("obstacles", 1),
+    ElementRef("doors", 0),
+    ElementRef("groups", 0),
+)
 HALL = scene(
     obstacles=[
         {"name": "block", "shape": box(12, 6, 14, 8)},
@@ -129,10 +134,10 @@ def test_a_door_is_cut_by_click_or_drag_and_widened_by_typing_or_dragging(qtbot,
     hand.choose("door")
     hand.click(9.1, 2)
     assert not any(
-        part.shape.intersects(LineString([(8, 2), (10, 2)])) for part in layout_of(window.document.scene).solids
+        part.shape.intersects(LineString([(8, 2), (10, 2)])) for part in get_layout(window.document.scene).solids
     )
     hand.drag((6, 10), (7, 10.1), (8.4, 9.9))
-    assert shape_of(window).length == pytest.approx(2.4) and len(layout_of(window.document.scene).exits) == 2
+    assert shape_of(window).length == pytest.approx(2.4) and len(get_layout(window.document.scene).exits) == 2
     window.selection_panel.geometry_form.boxes["length"].setValue(0.3)
     qtbot.waitUntil(lambda: any("too narrow" in each.text for each in window.problems.problems))
     hand.choose("select")
@@ -151,7 +156,7 @@ def test_a_selection_is_moved_resized_turned_and_nudged(qtbot, window, hand):
     hand.drag(beside(window, 17, 6, up=29), (16, 6), (14, 5.1))
     assert shape_of(window).equals(box(16, 3, 18, 7))
     press(qtbot, window, Qt.Key.Key_Up)
-    assert shape_of(window).bounds[1] == 3 + window.toolbox.bench.step
+    assert shape_of(window).bounds[1] == 3 + window.toolbox.context.step
     for _ in range(4):
         press(qtbot, window, Qt.Key.Key_Z, CTRL)
     assert window.document.scene == HALL and not window.document.can_undo
@@ -234,7 +239,7 @@ def test_a_route_is_pointed_out_and_drawn_as_arrows(window, hand):
         hand.click(*place)
     assert window.document.scene.groups[0].route == ("waypoint 1", "waypoint 2", "way out")
     assert colourful(colour_at(window, 14, 9)) and not colourful(colour_at(window, 14, 9.4))
-    window.document.select(Place("waypoints", 0))
+    window.document.select(ElementRef("waypoints", 0))
     window.commands["delete"].trigger()
     assert window.document.scene.groups[0].route == ("waypoint 2", "way out")
 
@@ -269,7 +274,7 @@ def test_problems_come_and_go_and_a_click_shows_the_place(qtbot, window, hand):
 
 
 def test_a_dragged_slider_is_one_step_and_the_view_is_none(window):
-    slider = window.model_panel.telling.fields["urgency"].slider
+    slider = window.model_panel.primary.fields["urgency"].slider
     slider.setSliderDown(True)
     for value in (3, 6, 9):
         slider.setValue(value)

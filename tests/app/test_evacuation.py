@@ -9,13 +9,13 @@ from shapely import MultiPolygon, box
 
 from app.document.operations import clipping, pasted, removed, renamed
 from app.document.reshaping import transformed, turn
-from app.picture.colouring import LEVEL_COLOURS
+from app.render.colouring import LEVEL_COLOURS
 from app.runner.status import Phase
-from simcore.scene.schema import Place
+from simcore.scene.schema import ElementRef
 from tests.app.driving import LEFT, Hand, choose_file, colour_at, pause, picture, play_until, saved, time_of
 from tests.support import scene
 
-CROWD, FORK, EAST = Place("groups", 0), Place("waypoints", 0), Place("doors", 0)
+CROWD, FORK, EAST = ElementRef("groups", 0), ElementRef("waypoints", 0), ElementRef("doors", 0)
 HALL = scene(
     doors=[{"name": "east", "shape": "LINESTRING (20 4, 20 6)"}, {"name": "west", "shape": "LINESTRING (0 4, 0 6)"}],
     waypoints=[{"name": "fork", "shape": box(9, 8, 10, 9), "branches": {"east": 2, "west": 1}}],
@@ -92,7 +92,7 @@ def test_delays_branches_and_a_timetable_are_set_in_the_inspector(qtbot, window)
     panel.parts["branches"].fields["fork"].tick.click()
     assert document.scene.groups[0].branches == {}
 
-    document.select(Place("sources", 0))
+    document.select(ElementRef("sources", 0))
     for text, timetable in (("0: 12; 90,5 s: 8", ((0, 12), (90.5, 8))), ("soon", ((0, 12), (90.5, 8))), ("", ())):
         field = panel.parts["timetable"].field
         field.box.setText(text)
@@ -109,7 +109,7 @@ def test_branches_follow_renaming_deleting_and_copying():
 
 def test_stairs_rise_the_new_way_once_turned():
     stairs = scene(zones=[{"shape": box(4, 4, 8, 6), "rises": 0}])
-    assert transformed(stairs, [Place("zones", 0)], turn(1, (6, 5))).scene.zones[0].rises == pytest.approx(1)
+    assert transformed(stairs, [ElementRef("zones", 0)], turn(1, (6, 5))).scene.zones[0].rises == pytest.approx(1)
 
 
 def test_the_floor_shows_where_people_have_been_and_their_level_of_service(qtbot, window):

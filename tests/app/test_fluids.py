@@ -5,8 +5,8 @@ from PySide6.QtGui import QImage
 from PySide6.QtWidgets import QComboBox
 from shapely import LineString, Point, box
 
-from app.picture.orbit import Orbit
-from app.picture.theme import LIGHT, rgba
+from app.render.orbit import Orbit
+from app.render.theme import LIGHT, rgba
 from simcore import save_scene
 from tests.app.driving import SHIFT, Hand, colour_at, pause, picture, play_until, press, saved, time_of
 from tests.pixels import as_array
@@ -106,7 +106,7 @@ def test_one_drop_down_switches_to_the_hybrid_whose_cost_and_workings_are_shown(
     window = open_window(saved(tmp_path, fluid_scene(model=WINDY, obstacles=PILLAR)))
     play_until(qtbot, window, 0.2)
     assert "ms a step" in window.status_line.people.text() and "MB, 8,192 cells" in window.status_line.people.text()
-    choose(qtbot, window.model_panel.telling.fields["method"].findChild(QComboBox), "Hybrid")
+    choose(qtbot, window.model_panel.primary.fields["method"].findChild(QComboBox), "Hybrid")
     wait_for(qtbot, window, lambda fluid: len(fluid.vortices) > 400)
     pause(qtbot, window)
     assert "vortices" in window.status_line.people.text() and fluid_of(window).cost.cells < 2000
@@ -141,17 +141,19 @@ def test_a_scene_in_space_opens_in_3d_and_the_camera_orbits_its_water(qtbot, ope
     )
 
     def seen_at(x, y, z):
-        column, row = (window.viewport.lens.seen(np.array([[x, y]]), z)[0][0] * window.devicePixelRatioF()).astype(int)
+        column, row = (
+            window.viewport.projection.seen(np.array([[x, y]]), z)[0][0] * window.devicePixelRatioF()
+        ).astype(int)
         return picture(window)[row, column]
 
-    assert isinstance(window.viewport.lens, Orbit) and window.commands["raised"].isChecked()
-    yaw = window.viewport.lens.yaw
+    assert isinstance(window.viewport.projection, Orbit) and window.commands["3d"].isChecked()
+    yaw = window.viewport.projection.yaw
     for _ in range(2):
         assert is_blue(seen_at(0.7, 1, 1.4)) and int(seen_at(3.3, 1.1, 1.9)[0]) - seen_at(3.3, 1.1, 1.9)[2] > 60
         Hand(window).drag((2, 1), (2.3, 1), (2.8, 1))
-    assert abs(window.viewport.lens.yaw - yaw) > 0.3
+    assert abs(window.viewport.projection.yaw - yaw) > 0.3
     Hand(window).choose("block")  # drawing is done on the plan
-    assert not window.viewport.raised and is_blue(colour_at(window, 0.7, 1)) and not is_blue(colour_at(window, 2.3, 1))
+    assert not window.viewport.is_3d and is_blue(colour_at(window, 0.7, 1)) and not is_blue(colour_at(window, 2.3, 1))
 
 
 @pytest.mark.parametrize("space", ["2d", "3d"])

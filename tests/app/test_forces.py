@@ -114,7 +114,7 @@ def test_switching_to_bodies_keeps_the_scene_and_shows_only_what_has_an_effect(q
     assert len(window.playback.status.frame.bodies) == 82
 
     def shown():
-        return {name for name, field in window.model_panel.telling.fields.items() if not field.isHidden()}
+        return {name for name, field in window.model_panel.primary.fields.items() if not field.isHidden()}
 
     assert "walking_speed" in shown() and "recovery" not in shown()
     window.document.edit({"groups.1.model": {"decision": "stand"}})
@@ -128,12 +128,12 @@ def test_any_running_scene_is_seen_in_3d_with_raised_walls_and_can_be_turned(qtb
     press(qtbot, window, Qt.Key.Key_3)
     play_until(qtbot, window, 0.2)
     pause(qtbot, window)
-    raised, frame = picture(window), viewport.frame
-    assert (raised != flat).any(axis=2).mean() > 0.2
-    columns, rows = viewport.lens.seen(frame.positions, 1.3)[0].astype(int).T
-    assert colourful(raised[rows, columns]).mean() > 0.7
+    is_3d, frame = picture(window), viewport.frame
+    assert (is_3d != flat).any(axis=2).mean() > 0.2
+    columns, rows = viewport.projection.seen(frame.positions, 1.3)[0].astype(int).T
+    assert colourful(is_3d[rows, columns]).mean() > 0.7
     start = viewport.widget.rect().topLeft() + viewport.widget.rect().center() / 20
     qtbot.mousePress(viewport.widget, LEFT, pos=start)
     qtbot.mouseMove(viewport.widget, viewport.widget.rect().center())
     qtbot.mouseRelease(viewport.widget, LEFT, pos=viewport.widget.rect().center())
-    assert (picture(window) != raised).any(axis=2).mean() > 0.1
+    assert (picture(window) != is_3d).any(axis=2).mean() > 0.1

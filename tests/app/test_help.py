@@ -5,10 +5,10 @@ from PySide6.QtCore import Qt, QUrl
 from PySide6.QtGui import QTextCursor, QTextDocument
 from PySide6.QtWidgets import QWidget
 
-from app.help.menu import page_of
+from app.help.menu import model_page
 from app.help.pages import all_pages, contents, page_at
 from app.help.window import ManualWindow
-from app.picture.theme import DARK, LIGHT
+from app.render.theme import DARK, LIGHT
 from app.window.style import apply_theme
 from simcore.models import MODELS
 from simcore.resources import manual
@@ -58,7 +58,7 @@ def test_the_help_menu_opens_the_manual_the_first_steps_and_the_scenes_model(qtb
 
 
 def test_every_model_has_a_page_and_the_contents_have_every_page():
-    assert all(page_of(kind).parent.name == "models" for kind in MODELS)
+    assert all(model_page(kind).parent.name == "models" for kind in MODELS)
     assert sorted(path for pages in contents().values() for path in pages) == all_pages()[1:]
 
 

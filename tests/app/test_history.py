@@ -9,12 +9,12 @@ from hypothesis import strategies as st
 
 from app.document import Document
 from app.document import operations as do
-from app.document.corners import corners_of, spliced
+from app.document.corners import get_corners, spliced
 from app.document.doors import Walls
 from app.document.reshaping import reshaped, shift, stretch, transformed, turn
 from simcore import InputError, load_scene, save_scene
-from simcore.engine.problems import find_problems
-from simcore.scene.schema import FLOOR, Place
+from simcore.engine.setup.problems import find_problems
+from simcore.scene.schema import FLOOR, ElementRef
 from tests.support import SAMPLES, one_door
 
 STARTS = [
@@ -43,7 +43,7 @@ MATRIX = st.one_of(
 
 
 def any_edit(draw, scene):
-    places = [FLOOR, *(place for place, _ in scene.elements())]
+    places = [FLOOR, *(ref for ref, _ in scene.elements())]
     some = draw(st.lists(st.sampled_from(places), min_size=1, max_size=3, unique=True))
     one, shape = some[0], scene.element(some[0]).footprint
     targets = [each.name for _, each in scene.elements(("exits", "doors", "waypoints"))]
@@ -53,7 +53,7 @@ def any_edit(draw, scene):
         case "move":
             return transformed(scene, some, draw(MATRIX))
         case "corner" if shape.length:
-            corner = draw(st.integers(0, len(corners_of(shape)) - 1))
+            corner = draw(st.integers(0, len(get_corners(shape)) - 1))
             return reshaped(scene, one, spliced(shape, corner, draw(st.lists(POINT, max_size=2))))
         case "remove":
             return do.removed(scene, some)
@@ -65,7 +65,9 @@ def any_edit(draw, scene):
             return do.flagged(scene, some, draw(st.sampled_from(["hidden", "locked"])))
         case "route" if targets and scene.groups:
             return do.Edit(
-                do.changed(scene, {Place("groups", 0): {"route": draw(st.lists(st.sampled_from(targets), max_size=3))}})
+                do.changed(
+                    scene, {ElementRef("groups", 0): {"route": draw(st.lists(st.sampled_from(targets), max_size=3))}}
+                )
             )
     return do.added(scene, *draw(NEW))
 
@@ -100,10 +102,10 @@ def test_a_new_edit_ends_what_could_be_redone():
 
 
 def test_routes_follow_a_renamed_exit_and_copies_lead_to_their_own():
-    scene = do.renamed(one_door(), Place("exits", 0), "lane").scene
-    both = do.pasted(scene, do.clipping(scene, [Place("exits", 0), Place("groups", 0)])).scene
+    scene = do.renamed(one_door(), ElementRef("exits", 0), "lane").scene
+    both = do.pasted(scene, do.clipping(scene, [ElementRef("exits", 0), ElementRef("groups", 0)])).scene
     assert [group.route for group in both.groups] == [("lane",), (), ("lane 2",)]
-    assert do.pasted(do.blank_scene(), do.clipping(scene, [Place("groups", 0)])).scene.groups[0].route == ()
+    assert do.pasted(do.blank_scene(), do.clipping(scene, [ElementRef("groups", 0)])).scene.groups[0].route == ()
 
 
 def test_holes_in_the_floor_become_obstacles_without_changing_it():

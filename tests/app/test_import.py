@@ -11,11 +11,11 @@ import shapely
 from PySide6.QtGui import QImage, QPainter
 from shapely import box
 
-from app.picture.backdrops import backdrop_keys, paint_backdrop
-from app.picture.camera import Camera
+from app.render.backdrops import backdrop_keys, paint_backdrop
+from app.render.camera import Camera
 from simcore import Simulation, edit_scene, load_scene, save_scene
 from simcore.scene.elements import Backdrop
-from simcore.scene.layout import floor_of
+from simcore.scene.layout import build_floor
 from tests.support import SAMPLES, one_door, shared_data
 
 PLANS = SAMPLES / "v1" / "plans"
@@ -165,7 +165,7 @@ def test_a_backdrop_that_cannot_be_shown_leaves_a_frame_and_a_message(qapp):
 def test_the_geometry_goes_out_as_wkt_and_svg(jostle, imported, tmp_path):
     drawn = SAMPLES / "v1" / "drawn.jostle"
     assert jostle("export", drawn, "-o", "plan.wkt")[0] == 0
-    floor = floor_of(load_scene(drawn))
+    floor = build_floor(load_scene(drawn))
     assert imported("plan.wkt")[0].walkable.symmetric_difference(floor.in_scene(floor.area)).area < 1e-4
     save_scene(edit_scene(one_door(), {"obstacles.pillar.name": "<a> & b"}), tmp_path / "door.jostle")
     assert jostle("export", "door.jostle", "-o", "plan.svg")[0] == 0
@@ -179,5 +179,5 @@ def test_every_real_plan_imports_and_its_people_all_leave(imported):
     assert paths
     for path in paths:
         scene, notes = imported(path)
-        assert "needs mending" not in notes and shapely.area(floor_of(scene).area) > 20
+        assert "needs mending" not in notes and shapely.area(build_floor(scene).area) > 20
         assert results(scene)["people"]["exited"] == sum(group.size for group in scene.groups)

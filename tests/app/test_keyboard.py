@@ -41,7 +41,7 @@ def test_tab_goes_round_every_part_and_a_lesson_s_button_is_pressed_on_the_way(q
         visited.append(QApplication.focusWidget())
         if visited[-2:] == [window.lesson] * 2 and window.document.scene == first:
             type_key(Key.Key_Return)
-    slider = window.model_panel.telling.fields["viscosity"].slider
+    slider = window.model_panel.primary.fields["viscosity"].slider
     assert {window.viewport.widget, window.outline, window.transport.timeline, slider} <= set(visited)
     assert window.document.scene != first
 
@@ -55,7 +55,7 @@ def move_cross(*moves):
 def test_a_room_is_drawn_filled_and_emptied(qtbot, open_window):
     window = open_window()
     type_key(Key.Key_N, CTRL)
-    stride, view = 4 * window.toolbox.bench.step, window.viewport.widget
+    stride, view = 4 * window.toolbox.context.step, window.viewport.widget
     move_cross(Key.Key_Left, 2)
     QTest.keyPress(view, Key.Key_Return)
     move_cross(Key.Key_Right, 4, Key.Key_Up, 2)
@@ -88,5 +88,5 @@ def test_the_cross_takes_the_view_along(open_window):
     type_key(Key.Key_I)
     move_cross(Key.Key_Right, 30)
     left, _, right, _ = window.viewport.camera.bounds
-    assert left < before.x + 120 * window.toolbox.bench.step < right and left > before.x
+    assert left < before.x + 120 * window.toolbox.context.step < right and left > before.x
     assert (window.viewport.camera.y, window.viewport.camera.scale) == (before.y, before.scale)

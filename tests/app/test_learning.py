@@ -68,7 +68,7 @@ def test_from_a_video_to_a_trained_crowd_its_forecast_and_a_what_if(qtbot, open_
     panel.fields["horizon"].box.setValue(1)
     panel.train.click()
     assert panel.train.text() == "Cancel" and not panel.forecast.isEnabled()
-    qtbot.waitUntil(lambda: not panel.errands.busy, timeout=LONG)
+    qtbot.waitUntil(lambda: not panel.job_runner.busy, timeout=LONG)
     assert "held-out end" in panel.status.text() and [len(line.yData) for line in panel.loss.lines] == [3, 3]
     choose_file(tmp_path / "band")
     panel.save.click()
@@ -107,7 +107,7 @@ def test_cancelling_keeps_the_best_so_far_and_leaves_no_process(qtbot, open_wind
     panel = window.learn_panel
     panel.fields["horizon"].box.setValue(0.5)
     panel.train.click()
-    child = panel.errands._child
+    child = panel.job_runner._child
     qtbot.waitUntil(lambda: panel.status.text().startswith("Round"), timeout=LONG)
     panel.train.click()
     assert not child.is_alive() and panel.status.text().startswith("Cancelled") and window.document.scene.model.trained
@@ -177,7 +177,7 @@ def test_without_the_extra_the_window_and_the_command_say_how_to_get_it(open_win
 
 def test_the_model_panel_takes_a_trained_file_and_hides_the_sliders_that_it_replaces(qtbot, open_window, tmp_path):
     window = open_window("drill")
-    fields = window.model_panel.telling.fields
+    fields = window.model_panel.primary.fields
     (tmp_path / "bad.crowd").write_text("no model")
     for path in (tmp_path / "bad.crowd", SAMPLES / "v1" / "footage" / "hall.crowd"):
         assert fields["repulsion"].isVisible() and fields["trained"].box.currentText() == "Set by the sliders"

@@ -5,7 +5,7 @@ import pytest
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QComboBox
 
-from app.picture.colouring import shaded_floor
+from app.render.colouring import shaded_floor
 from simcore import load_scene, read_frames
 from tests.app.driving import LEFT, Hand, colour_at, pause, picture, play_until, press
 from tests.support import SAMPLES

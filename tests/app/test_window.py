@@ -10,8 +10,8 @@ from PySide6.QtGui import QColor, QWheelEvent
 from PySide6.QtWidgets import QApplication, QLabel, QMessageBox
 from shapely import affinity, box
 
-from app.picture.colouring import colour_choices, colouring_of
-from app.picture.theme import DARK
+from app.render.colouring import colour_choices, get_colouring
+from app.render.theme import DARK
 from app.runner.status import Phase
 from simcore import Simulation, builtin_scenes, load_scene
 from simcore.models import MODELS
@@ -88,17 +88,17 @@ def test_a_slider_acts_on_the_running_crowd(qtbot, open_window):
     play_until(qtbot, window, 2)
     run = window.playback.status.run
     assert window.playback.status.frame.speeds.mean() > 1
-    qtbot.keyClick(window.model_panel.telling.fields["walking_speed"].slider, Qt.Key.Key_Home)
+    qtbot.keyClick(window.model_panel.primary.fields["walking_speed"].slider, Qt.Key.Key_Home)
     qtbot.waitUntil(lambda: window.playback.status.frame.speeds.mean() < 0.1, timeout=20_000)
     assert (window.playback.status.run, window.document.scene.model.walking_speed) == (run, 0)
     qtbot.mouseClick(window.model_panel.revert, LEFT)
-    assert window.model_panel.telling.fields["walking_speed"].box.value() == 1.4
+    assert window.model_panel.primary.fields["walking_speed"].box.value() == 1.4
 
 
 def test_the_panel_has_every_declared_parameter_and_a_fixed_one_restarts_the_run(qtbot, open_window):
     window = open_window()
     panel = window.model_panel
-    assert {*panel.telling.fields, *panel.advanced.fields} == set(
+    assert {*panel.primary.fields, *panel.advanced.fields} == set(
         declared(MODELS[window.document.scene.model.kind].parameters)
     )
     assert not panel.advanced.isVisible()
@@ -154,7 +154,7 @@ def test_every_colouring_paints_people_in_its_colours_with_its_own_legend(qtbot,
     for _ in colour_choices(window.document.scene):
         press(qtbot, window, Qt.Key.Key_C)
         assert colour_at(window, *back) == pytest.approx(
-            colouring_of(window.document.scene).of(frame)[person, :3], abs=2
+            get_colouring(window.document.scene).of(frame)[person, :3], abs=2
         )
         legends.add(picture(window)[-30:-14].tobytes())
     assert len(legends) == 14
@@ -254,7 +254,7 @@ def play_from_the_gallery(qtbot, window, name):
 
 def test_a_click_on_a_slider_s_track_goes_there_and_is_one_step_to_undo(qtbot, open_window):
     window = open_window()
-    field, before = window.model_panel.telling.fields["viscosity"], window.document.scene
+    field, before = window.model_panel.primary.fields["viscosity"], window.document.scene
     qtbot.mouseClick(field.slider, LEFT, pos=QPoint(field.slider.width() * 3 // 4, 8))
     assert window.document.scene.model.viscosity == pytest.approx(0.75 * field.box.maximum(), rel=0.06)
     window.document.undo()
@@ -263,7 +263,7 @@ def test_a_click_on_a_slider_s_track_goes_there_and_is_one_step_to_undo(qtbot, o
 
 def test_save_as_and_open_go_through_their_dialogs(qtbot, open_window, tmp_path):
     window = open_window()
-    window.model_panel.telling.fields["viscosity"].box.setValue(3)
+    window.model_panel.primary.fields["viscosity"].box.setValue(3)
     choose_file(tmp_path / "changed")
     window.commands["save"].trigger()
     assert json.loads((tmp_path / "changed.jostle").read_text(encoding="utf-8"))["model"]["viscosity"] == 3

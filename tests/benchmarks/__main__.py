@@ -7,7 +7,7 @@ import subprocess
 import sys
 from pathlib import Path
 
-from simcore.engine.compilation import Compilation
+from simcore.engine.compiling.compilation import Compilation
 from simcore.models import CROWD_MODELS, MODELS
 from tests.display import start_xvfb
 from tests.support import ROOT

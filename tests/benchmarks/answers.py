@@ -12,8 +12,8 @@ import numpy as np
 from shapely import box
 
 from simcore import Simulation, edit_scene
-from simcore.engine.rehearsal import rehearse
-from simcore.replay.tape import Tape
+from simcore.engine.compiling.warmup import warm_up
+from simcore.replay.frame_cache import FrameCache
 from simcore.replay.timeline import Timeline
 from tests.benchmarks.report import report, resident
 from tests.benchmarks.room import room
@@ -22,7 +22,7 @@ from tests.support import scene, shapes
 
 def recording(folder, kind):
     """Twenty seconds of the same run with its frames and copies and without, in turns."""
-    rehearse(kind)
+    warm_up(kind)
     hall = (
         room(10_000)
         if kind == "sph_crowd"
@@ -71,12 +71,12 @@ def seeking(folder):
     assert len(driver.window.playback.status.frame) == 10_000
     moments = np.random.default_rng(1).permutation(np.arange(7, 600, 15)).tolist()
     waits = [1000 * driver.seek(moment) for moment in moments]
-    tape, reads = Tape.open(next(folder.rglob("*.tape"))), []
+    frame_cache, reads = FrameCache.open(next(folder.rglob("*.tape"))), []
     for moment in moments:
         started = time.perf_counter()
-        tape.at(moment)
+        frame_cache.at(moment)
         reads.append(1000 * (time.perf_counter() - started))
-    report(slowest=max(waits), median=statistics.median(waits), read=max(reads), tape=tape.size / 1e6)
+    report(slowest=max(waits), median=statistics.median(waits), read=max(reads), frame_cache=frame_cache.size / 1e6)
     driver.window.stop_workers()
 
 

@@ -8,9 +8,9 @@ import numpy as np
 from shapely import box
 
 from simcore import Simulation
-from simcore.engine.rehearsal import rehearse
-from simcore.engine.settling import settle
-from simcore.engine.site import Site
+from simcore.engine.compiling.warmup import warm_up
+from simcore.engine.setup.initial_packing import pack_bodies
+from simcore.engine.setup.prepared_scene import PreparedScene
 from simcore.measure.packing import inner_density
 from simcore.scene.crowds import crowd_scene
 from tests.benchmarks.report import report
@@ -35,7 +35,7 @@ def _cost(simulation, seconds):
 
 def pressed():
     """Timed once nearly all are squeezed. The two take turns, so that other load weighs on both alike."""
-    rehearse("bodies")
+    warm_up("bodies")
     small, large = _crowd(1000), _crowd(10_000)
     closing, _ = _cost(small, 4), _cost(large, 4)
     costs = np.mean([(_cost(small, 0.1), _cost(large, 0.1)) for _ in range(30)], axis=0)
@@ -45,10 +45,10 @@ def pressed():
 
 
 def packed(count):
-    rehearse("packing")
+    warm_up("packing")
     started = time.perf_counter()
-    site = Site(crowd_scene({"count": int(count), "layout": "packed", "facing": "random"}))
-    settle(site)
+    site = PreparedScene(crowd_scene({"count": int(count), "layout": "packed", "facing": "random"}))
+    pack_bodies(site)
     seconds, density = time.perf_counter() - started, inner_density(positions=site.first_frame().positions)
     assert not math.isnan(density)
     report(seconds=seconds, density=density)

@@ -5,7 +5,7 @@ import time
 import tracemalloc
 
 from simcore import Simulation, edit_scene, load_scene
-from simcore.engine.rehearsal import rehearse
+from simcore.engine.compiling.warmup import warm_up
 from tests.benchmarks.report import report
 
 SETTLED = {"smoke-sphere": (10.0, 10.0), "birds-in-smoke": (7.0, 0.4)}
@@ -53,7 +53,7 @@ def both(name):
 
 
 if __name__ == "__main__":
-    rehearse("fluid")
+    warm_up("fluid")
     {
         "smoke": lambda: in_a_plane(started("smoke-plume", 5), 4),
         "water": lambda: in_a_plane(started("dam-break", 0, cells=388), 3),

@@ -7,7 +7,7 @@ import numpy as np
 from shapely import box
 
 from simcore import Simulation, edit_scene, load_scene
-from simcore.engine.rehearsal import rehearse
+from simcore.engine.compiling.warmup import warm_up
 from simcore.validation.lookahead.peer import PLAIN_ORCA, in_rvo2
 from tests.benchmarks.report import report
 from tests.support import scene
@@ -60,15 +60,15 @@ def four_way():
 def pilgrimage():
     simulation = Simulation(edit_scene(load_scene("pilgrimage"), {"groups.0.count": 6800}), threads=2)
     simulation.run(until=2)
-    report(pace=simulation.time_step / seconds_a_step(simulation, 12), people=simulation.remaining)
+    report(real_time_factor=simulation.time_step / seconds_a_step(simulation, 12), people=simulation.remaining)
 
 
 def continuum():
     simulation = Simulation(crossing(100_000, 260, {"kind": "lookahead", "method": "continuum"}), threads=2)
     simulation.run(until=2)
-    report(pace=simulation.time_step / seconds_a_step(simulation, 10))
+    report(real_time_factor=simulation.time_step / seconds_a_step(simulation, 10))
 
 
 if __name__ == "__main__":
-    rehearse("turbulence" if sys.argv[1] == "pilgrimage" else "lookahead")
+    warm_up("turbulence" if sys.argv[1] == "pilgrimage" else "lookahead")
     {each.__name__: each for each in (orca, four_way, pilgrimage, continuum)}[sys.argv[1]]()

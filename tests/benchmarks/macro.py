@@ -6,7 +6,7 @@ import time
 from shapely import LineString, box
 
 from simcore import Simulation, edit_scene, load_scene
-from simcore.engine.rehearsal import rehearse
+from simcore.engine.compiling.warmup import warm_up
 from tests.benchmarks.report import report
 from tests.support import scene, shapes
 
@@ -29,8 +29,8 @@ def built_in(name, kind):
 
 if __name__ == "__main__":
     kind, name = sys.argv[1:]
-    rehearse(kind)
+    warm_up(kind)
     simulation = Simulation(million(kind) if name == "million" else built_in(name, kind), threads=2)
     rows, started = len(simulation.frame()), time.perf_counter()
     simulation.run()
-    report(pace=simulation.time / (time.perf_counter() - started), rows=rows)
+    report(real_time_factor=simulation.time / (time.perf_counter() - started), rows=rows)

@@ -8,8 +8,8 @@ import shapely
 from shapely import box
 
 from simcore import Simulation
-from simcore.engine.rehearsal import rehearse
-from simcore.engine.site import Site
+from simcore.engine.compiling.warmup import warm_up
+from simcore.engine.setup.prepared_scene import PreparedScene
 from tests.benchmarks.report import report
 from tests.support import scene, shapes
 
@@ -30,14 +30,14 @@ def room(count, profile="sph"):
 
 
 def jostle(count, profile):
-    rehearse("sph_crowd")
+    warm_up("sph_crowd")
     simulation = Simulation(room(int(count), profile), threads=2)
     simulation.run(until=0.5)
     started, steps = time.perf_counter(), simulation.steps
     simulation.run(until=4.5)
     seconds = time.perf_counter() - started
     density = float(simulation.frame().channels["density"].mean())
-    report(step=1000 * seconds / (simulation.steps - steps), pace=4 / seconds, density=density)
+    report(step=1000 * seconds / (simulation.steps - steps), real_time_factor=4 / seconds, density=density)
 
 
 def jupedsim(count):
@@ -47,7 +47,7 @@ def jupedsim(count):
     """
     import jupedsim as jps
 
-    site = Site(room(int(count)))
+    site = PreparedScene(room(int(count)))
     floor = shapely.get_geometry(site.floor.in_scene(site.floor.area), 0)
     simulation = jps.Simulation(model=jps.SocialForceModel(), geometry=floor)
     stage = simulation.add_exit_stage(site.scene.exits[0].shape)
@@ -58,7 +58,7 @@ def jupedsim(count):
     simulation.iterate(5)
     started = time.perf_counter()
     simulation.iterate(25)
-    report(pace=25 * simulation.delta_time() / (time.perf_counter() - started))
+    report(real_time_factor=25 * simulation.delta_time() / (time.perf_counter() - started))
 
 
 if __name__ == "__main__":

@@ -5,12 +5,12 @@ import time
 from shapely import box
 
 from simcore import Simulation
-from simcore.engine.rehearsal import rehearse
+from simcore.engine.compiling.warmup import warm_up
 from tests.benchmarks.report import report
 from tests.support import scene, shapes
 
 if __name__ == "__main__":
-    rehearse("sph_crowd")
+    warm_up("sph_crowd")
     corners = [5 + 13.5 * n for n in range(50)]
     town = scene(
         walkable=box(0, 0, 700, 700),

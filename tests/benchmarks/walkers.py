@@ -6,7 +6,7 @@ import time
 from shapely import LineString, box
 
 from simcore import Simulation
-from simcore.engine.rehearsal import rehearse
+from simcore.engine.compiling.warmup import warm_up
 from simcore.validation.walkers.peer import in_jupedsim
 from tests.benchmarks.report import report
 from tests.support import scene, shapes
@@ -23,7 +23,7 @@ def hall():
 
 
 def jostle():
-    rehearse("walkers")
+    warm_up("walkers")
     simulation, paces, started = Simulation(hall(), threads=2), [], time.perf_counter()
     while not simulation.finished:
         before = simulation.time, time.perf_counter()

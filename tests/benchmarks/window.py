@@ -38,9 +38,12 @@ class Watcher:
             if (seconds := now - self.moving_at) > WATCHED:
                 from tests.benchmarks.report import report
 
-                pace = (max(self.frames) - min(self.frames)) / seconds
+                real_time_factor = (max(self.frames) - min(self.frames)) / seconds
                 report(
-                    launch=self.moving_at - STARTED, fps=len(self.frames) / seconds, stall=1000 * self.stall, pace=pace
+                    launch=self.moving_at - STARTED,
+                    fps=len(self.frames) / seconds,
+                    stall=1000 * self.stall,
+                    real_time_factor=real_time_factor,
                 )
                 self.timer.stop()
                 self.window.close()

@@ -7,7 +7,7 @@ import time
 from contextlib import closing, contextmanager, suppress
 
 from simcore import InputError
-from simcore.replay.tape import Tape
+from simcore.replay.frame_cache import FrameCache
 
 NOBODY = 65534
 
@@ -72,8 +72,8 @@ class User:
     def played(self):
         """Simulated seconds, by the recording that the window keeps."""
         for path in self.home.rglob("*.tape"):
-            with suppress(InputError), closing(Tape.open(path)) as tape:
-                return tape.end
+            with suppress(InputError), closing(FrameCache.open(path)) as frame_cache:
+                return frame_cache.end
         return 0
 
     def kernels(self):

@@ -6,8 +6,8 @@ import pytest
 
 import simcore
 from simcore.formats.run_folder import read_log
-from simcore.replay.sources import Source
-from simcore.replay.take import Take
+from simcore.replay.recording_files import RecordingFile
+from simcore.replay.run_spec import RunSpec
 from simcore.scene.storage import scene_text
 from simcore.study.folder import open_study, write_results
 from tests.support import SAMPLES
@@ -136,9 +136,12 @@ def test_a_version_1_study_opens_and_its_tables_keep_their_columns(tmp_path):
 def test_a_version_1_log_replays_and_its_tape_opens():
     folder = SAMPLES / "v1" / "steered-run"
     scene = simcore.load_scene(folder / "scene.jostle")
-    run, tape = Take(scene, read_log(folder, scene)).start(), Source(SAMPLES / "v1" / "killed.tape").reel()
+    run, frame_cache = (
+        RunSpec(scene, read_log(folder, scene)).start(),
+        RecordingFile(SAMPLES / "v1" / "killed.tape").open(),
+    )
     run.run()
     assert run.scene.model.max_rest_density == 3
-    for frame in (list(simcore.read_frames(folder))[-1], tape.at(1)):
+    for frame in (list(simcore.read_frames(folder))[-1], frame_cache.at(1)):
         assert frame.positions == pytest.approx(run.frame().positions, abs=1e-3)
-    tape.close()
+    frame_cache.close()

@@ -7,15 +7,15 @@ from typing import NamedTuple
 import numpy as np
 
 from simcore.arrays import Doubles
-from simcore.engine.grid.paving import Numbers, Paving
-from simcore.engine.legs import Target, area_numbers
-from simcore.engine.navigation import NEAR_ENOUGH
-from simcore.engine.paces import Zones
-from simcore.engine.site import Site
-from simcore.engine.wayfinding import wayfinder_of
+from simcore.engine.grid.floor_grid import FloorGrid, Numbers
+from simcore.engine.routing.navigation import NEAR_ENOUGH
+from simcore.engine.routing.router import wayfinder_of
+from simcore.engine.routing.targets import Target, area_numbers
+from simcore.engine.setup.prepared_scene import PreparedScene
+from simcore.engine.systems.zones import Zones
 from simcore.errors import InputError
 from simcore.models.macro.godunov import Streams
-from simcore.people.crowd import Crowd
+from simcore.people.crowd import ColumnTable
 from simcore.scene.elements import Door, Waypoint
 
 _MOST_VALUES = 20_000_000  # cells times streams
@@ -33,40 +33,42 @@ Split = list[tuple[int, float]]
 """Streams, and the share that each gets."""
 
 
-class Network:
-    def __init__(self, site: Site, paving: Paving) -> None:
-        self._site, self._paving, self._finder = site, paving, wayfinder_of(site)
-        self._numbers, self._groups = area_numbers(site.layout), site.scene.all_groups
+class StreamNetwork:
+    def __init__(self, prepared: PreparedScene, grid: FloorGrid) -> None:
+        self._prepared, self._grid, self._finder = prepared, grid, wayfinder_of(prepared)
+        self._numbers, self._groups = area_numbers(prepared.layout), prepared.scene.all_groups
         self.legs: list[Leg] = []
         self.starts = [self._split(self._settled(Leg(number, 0))) for number in range(len(self._groups))]
         self.resting = {
-            n: self._number(Leg(n, -1)) for n, group in enumerate(site.scene.groups) if group.delay is not None
+            n: self._number(Leg(n, -1)) for n, group in enumerate(prepared.scene.groups) if group.delay is not None
         }
         self.stops: list[tuple[int, Numbers, Split]] = []
         """A stream, the cells of its stop, and where it goes from there."""
         self.exits: list[tuple[int, Numbers, str]] = []
         for number, leg in enumerate(self.legs):  # which grows meanwhile
-            if leg.passed >= 0 and (area := min(self._target(leg).areas, default=-1)) >= len(site.exits):
+            if leg.passed >= 0 and (area := min(self._target(leg).areas, default=-1)) >= len(prepared.exits):
                 self.stops.append((number, self._cells_of_stop(area), self._split(self._after(leg, area))))
-        if len(self.legs) * paving.size > _MOST_VALUES:
+        if len(self.legs) * grid.size > _MOST_VALUES:
             raise InputError(
-                f"model.spacing: {len(self.legs)} streams on {paving.size:,} cells are too many; give a wider one"
+                f"model.spacing: {len(self.legs)} streams on {grid.size:,} cells are too many; give a wider one"
             )
-        self.ways = np.zeros((len(self.legs), 2, paving.size), np.float32)
-        self.to_go = np.zeros((len(self.legs), paving.size), np.float32)
+        self.ways = np.zeros((len(self.legs), 2, grid.size), np.float32)
+        self.remaining_distance = np.zeros((len(self.legs), grid.size), np.float32)
         """Metres to each stream's target; infinite where it has no way there."""
-        doorsteps = [paving.within(area) for area in site.exits]
+        doorsteps = [grid.within(area) for area in prepared.exits]
         for number, leg in enumerate(self.legs):
             if leg.passed >= 0:
                 reached = self._find_ways(number, self._target(leg))
-                self.exits += [(number, doorsteps[n], site.layout.exits[n].name) for n in reached if n < len(doorsteps)]
-        self.streams = Streams(np.zeros((len(self.legs), paving.size)), self.ways.copy(), np.zeros(self.ways.shape))
+                self.exits += [
+                    (number, doorsteps[n], prepared.layout.exits[n].name) for n in reached if n < len(doorsteps)
+                ]
+        self.streams = Streams(np.zeros((len(self.legs), grid.size)), self.ways.copy(), np.zeros(self.ways.shape))
 
     def put(self, split: Split, cells: Numbers, densities: Doubles) -> None:
         for stream, share in split:
             np.add.at(self.streams.densities[stream], cells, share * densities)
 
-    def stream_of(self, leg: Leg) -> Split:
+    def find_streams(self, leg: Leg) -> Split:
         """A leg that the route does not have begins it."""
         return [(self.legs.index(leg), 1.0)] if leg in self.legs else self.starts[leg.group]
 
@@ -77,20 +79,20 @@ class Network:
             there, densities[stream, cells] = densities[stream, cells], 0
             self.put(split, cells, there)
         for stream, cells, name in self.exits:
-            gone[name] += densities[stream, cells].sum() * self._paving.spacing**2
+            gone[name] += densities[stream, cells].sum() * self._grid.spacing**2
             densities[stream, cells] = 0
         return gone
 
     def stranded(self) -> Doubles:
         """The people of each group who have no way to their target."""
-        lost = (self.streams.densities * np.isinf(self.to_go)).sum(axis=1) * self._paving.spacing**2
+        lost = (self.streams.densities * np.isinf(self.remaining_distance)).sum(axis=1) * self._grid.spacing**2
         return np.bincount(np.array([leg.group for leg in self.legs], int), lost, len(self._groups)).astype(float)
 
     def to_walk(self) -> float:
         """Metres to their next stop or exit, summed over all who have one."""
         leaving = sorted({stream for stream, *_ in (*self.exits, *self.stops)})
-        metres = self.streams.densities[leaving] * np.nan_to_num(self.to_go[leaving], posinf=0)
-        return float(metres.sum()) * self._paving.spacing**2
+        metres = self.streams.densities[leaving] * np.nan_to_num(self.remaining_distance[leaving], posinf=0)
+        return float(metres.sum()) * self._grid.spacing**2
 
     def _number(self, leg: Leg) -> int:
         if leg not in self.legs:
@@ -125,28 +127,31 @@ class Network:
         )
 
     def _stop(self, area: int) -> object:
-        return self._site.scene.element(self._site.layout.stops[area - len(self._site.exits)].place)
+        return self._prepared.scene.element(self._prepared.layout.stops[area - len(self._prepared.exits)].ref)
 
     def _cells_of_stop(self, area: int) -> Numbers:
         """A door that is closed for good is left out."""
         stop = self._stop(area)
-        if isinstance(stop, Door) and stop.name in self._site.closed - self._site.reopening:
-            return self._paving.active
-        return self._paving.within(
-            self._finder.navigator.areas[area].buffer(max(NEAR_ENOUGH, 0.75 * self._paving.spacing))
-        )
+        if isinstance(stop, Door) and stop.name in self._prepared.closed - self._prepared.reopening:
+            return self._grid.active
+        return self._grid.within(self._finder.navigator.areas[area].buffer(max(NEAR_ENOUGH, 0.75 * self._grid.spacing)))
 
     def _find_ways(self, number: int, target: Target) -> list[int]:
         """Returns the areas that it may lead to: others, too, if closed doors cut it off."""
-        active, navigator, areas = self._paving.active, self._finder.navigator, set(target.areas)
-        centres = self._paving.centres(active)
-        courses, crowd = self._finder.choose(target, centres), Crowd()
+        active, navigator, areas = self._grid.active, self._finder.navigator, set(target.areas)
+        centres = self._grid.centres(active)
+        courses, crowd = self._finder.choose(target, centres), ColumnTable()
         crowd.add(len(active), x=centres[:, 0], y=centres[:, 1])
-        people, to_go = crowd.people, np.full(len(active), np.inf, np.float32)
+        people, remaining_distance = crowd.people, np.full(len(active), np.inf, np.float32)
         for course in np.unique(courses[courses >= 0]).tolist():
             own = courses == course
-            people.way_x[own], people.way_y[own], to_go[own] = navigator.survey(course, centres[own])
+            people.desired_x[own], people.desired_y[own], remaining_distance[own] = navigator.survey(
+                course, centres[own]
+            )
             areas |= navigator.targets[course].areas
-        Zones(self._site).apply(people, to_go < np.inf)
-        self.ways[number][:, active], self.to_go[number, active] = (people.way_x, people.way_y), to_go
+        Zones(self._prepared).apply(people, remaining_distance < np.inf)
+        self.ways[number][:, active], self.remaining_distance[number, active] = (
+            (people.desired_x, people.desired_y),
+            remaining_distance,
+        )
         return sorted(areas)

@@ -14,7 +14,7 @@ from simcore.limits import MOST_CROSSINGS, check_count
 from simcore.scene.checking import checked_scene
 from simcore.scene.editing import free_name
 from simcore.scene.schema import FORMAT, VERSION
-from simcore.space.floor import lines_of, polygons_of
+from simcore.space.floor import get_lines, get_polygons
 
 _GAP = 0.05  # m between the ends of loose lines, which is closed
 _MARGIN = 2.0  # m of open ground round walls that enclose no floor
@@ -28,8 +28,8 @@ def mended(geometry: Geometry) -> Geometry:
     if geometry.is_valid:
         return geometry
     _check_crossings(geometry)
-    parts = polygons_of(shapely.make_valid(geometry, method="structure"))
-    return shapely.union_all(parts) if parts else shapely.MultiLineString(lines_of(shapely.make_valid(geometry)))
+    parts = get_polygons(shapely.make_valid(geometry, method="structure"))
+    return shapely.union_all(parts) if parts else shapely.MultiLineString(get_lines(shapely.make_valid(geometry)))
 
 
 def _check_crossings(shape: Geometry) -> None:
@@ -127,7 +127,7 @@ class _Builder:
         outlines, lines = _of_dimension(floor, 2), _of_dimension(walls, 1)
         if loose := _of_dimension(floor, 1):
             faces = _enclosed(loose)
-            outlines += polygons_of(shapely.union_all([shapely.Polygon(face.exterior) for face in faces]))
+            outlines += get_polygons(shapely.union_all([shapely.Polygon(face.exterior) for face in faces]))
             rim = shapely.union_all(outlines).boundary
             shapely.prepare(band := shapely.buffer(rim, _GAP))
             inner = [line for line in loose if not shapely.covers(band, line)]
@@ -137,7 +137,7 @@ class _Builder:
         for area in _of_dimension(walls, 2):
             thin = area.buffer(-_THICKEST / 2).is_empty
             solids += [area] * thin
-            lines += [] if thin else lines_of(area.boundary)
+            lines += [] if thin else get_lines(area.boundary)
         obstacles = [{"name": f"wall {n}", "shape": each} for n, each in enumerate([*solids, *_joined(lines)], 1)]
         obstacles += self._named("obstacles", "obstacle")
         if outlines:
@@ -203,7 +203,7 @@ class _Builder:
 
 
 def _joined(lines: list[Geometry]) -> list[Geometry]:
-    return lines_of(shapely.GeometryCollection(list(dict.fromkeys(shapely.normalize(lines))))) if lines else []
+    return get_lines(shapely.GeometryCollection(list(dict.fromkeys(shapely.normalize(lines))))) if lines else []
 
 
 def _nested(outlines: list[Geometry]) -> Geometry:

@@ -9,10 +9,10 @@ import shapely
 from shapely import Geometry
 
 from simcore.files import write_atomically
-from simcore.scene.layout import floor_of, layout_of
+from simcore.scene.layout import build_floor, get_layout
 from simcore.scene.schema import Scene
 from simcore.scene.shapes import to_wkt
-from simcore.space.floor import polygons_of, runs_of
+from simcore.space.floor import get_polygons, get_polylines
 
 SUFFIXES = (".wkt", ".svg")
 _MARGIN = 0.5  # m
@@ -26,14 +26,14 @@ def write_geometry(scene: Scene, path: Path) -> None:
 
 def wkt_text(scene: Scene) -> str:
     """The free floor, which is what JuPedSim and PedPy take. A wall of no thickness is a slit in it."""
-    floor = floor_of(scene)
-    parts = polygons_of(shapely.transform(floor.in_scene(floor.area), lambda points: points.round(6)))
+    floor = build_floor(scene)
+    parts = get_polygons(shapely.transform(floor.in_scene(floor.area), lambda points: points.round(6)))
     return to_wkt(parts[0] if len(parts) == 1 else shapely.MultiPolygon(parts)) + "\n"
 
 
 def svg_text(scene: Scene) -> str:
     """One unit is a metre. Each kind of element is a group, and each element a path with its name as title."""
-    layout = layout_of(scene)
+    layout = get_layout(scene)
     left, bottom, right, top = np.add(layout.ground.bounds, [-_MARGIN, -_MARGIN, _MARGIN, _MARGIN])
     pixel = max(right - left, top - bottom) / _SIDE
     size = {"width": f"{(right - left) / pixel:.0f}", "height": f"{(top - bottom) / pixel:.0f}"}
@@ -43,7 +43,7 @@ def svg_text(scene: Scene) -> str:
     SubElement(root, "title").text = _printable(scene.title)
 
     def path_of(shape: Geometry) -> str:
-        runs = (" L".join(f"{x - left:.3f} {top - y:.3f}" for x, y in run) for run in runs_of(shape))
+        runs = (" L".join(f"{x - left:.3f} {top - y:.3f}" for x, y in run) for run in get_polylines(shape))
         return " ".join(f"M{run}{' Z' * bool(shape.area)}" for run in runs)
 
     def of(*keys: str) -> list[tuple[str, Geometry]]:

@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import TYPE_CHECKING
 
 from simcore.models.bodies.parameters import BodyParameters
-from simcore.models.declaration import DENSITY, OF_CROWDS, Channel, Declaration
+from simcore.models.declaration import CROWD_ELEMENTS, DENSITY, Channel, Declaration
 
 if TYPE_CHECKING:
     from simcore.models.bodies.model import RigidBodies
@@ -22,17 +22,19 @@ DECLARATION = Declaration(
     summary="Torsos of measured sizes that press, rub and turn each other, with forces in newtons. Good for "
     "pushes, crushes and arches; nobody steers round anyone else.",
     credit="Dufour, Stapelle and Nicolas (LEMONS)",
-    standing="Its mechanics are checked against the publication's equations and two measured pushes. How its "
-    "people choose to walk is not calibrated.",
+    validation_status=(
+        "Its mechanics are checked against the publication's equations and two measured pushes. How its people choose"
+        " to walk is not calibrated."
+    ),
     parameters=BodyParameters,
     channels=(
         DENSITY,
         Channel("compression", "Compression", "N", (0, 2000)),
         Channel("spin", "Spin", "rad/s", (-3, 3)),
     ),
-    supports=OF_CROWDS,
+    supports=CROWD_ELEMENTS,
     load=_load,
     mechanical=True,
     materials=True,
-    strain="compression",
+    load_channel="compression",
 )

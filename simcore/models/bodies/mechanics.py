@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from simcore.arrays import Doubles, Ints
-from simcore.jit import inline, kernel, lane_range, parallel, prange, signed, unsigned
+from simcore.jit import chunk_range, inline, kernel, parallel, prange, signed, unsigned
 from simcore.models.bodies.shortlist import FIRST, LAW, SECOND, Shortlist
 from simcore.models.bodies.state import (
     FORCE_X,
@@ -81,7 +81,7 @@ def _touch(poses: Doubles, short: Shortlist, borders: Doubles, entry: int) -> tu
 
 
 @inline
-def _sift(poses: Doubles, short: Shortlist, begin: int, end: int, touching: Ints, lane: int) -> int:
+def _sift(poses: Doubles, short: Shortlist, begin: int, end: int, touching: Ints, chunk: int) -> int:
     """Note which entries touch or are with a wall, and return how many.
 
     It has no branch: which ones touch is more than a processor can learn to foresee in a large crowd.
@@ -92,7 +92,7 @@ def _sift(poses: Doubles, short: Shortlist, begin: int, end: int, touching: Ints
         x, y = on_floor(poses, unsigned(short.who[entry, FIRST]), short.disks[entry, 0], short.disks[entry, 1])
         other_x, other_y = on_floor(poses, unsigned(max(j, 0)), short.disks[entry, 3], short.disks[entry, 4])
         reach = np.float64(short.disks[entry, 2]) + short.disks[entry, 5] + 1e-9
-        touching[unsigned(lane), unsigned(count)] = entry
+        touching[unsigned(chunk), unsigned(count)] = entry
         count += (j < 0) | ((x - other_x) ** 2 + (y - other_y) ** 2 < reach * reach)
     return count
 
@@ -158,19 +158,19 @@ def _substep(
     dt: float,
     leeway: float,
     touching: Ints,
-    lane: int,
+    chunk: int,
 ) -> bool:
-    """Moves one lane's bodies, and says whether one has used up the shortlist's leeway.
+    """Moves one chunk's bodies, and says whether one has used up the shortlist's leeway.
 
-    A contact between two lanes is worked out by both, so each body sums its own forces in one fixed order.
+    A contact between two chunks is worked out by both, so each body sums its own forces in one fixed order.
     """
-    first, last = lane_range(len(now.poses), lane, len(touching))
+    first, last = chunk_range(len(now.poses), chunk, len(touching))
     own_from, end = unsigned(short.start[first]), short.start[last]
     for entry in range(own_from, unsigned(end)):
         then.stretches[entry] = 0.0
     for begin in range(short.start[short.earliest[first]], end, _BATCH):
-        for found in range(_sift(now.poses, short, begin, min(begin + _BATCH, end), touching, lane)):
-            entry = unsigned(touching[lane, found])
+        for found in range(_sift(now.poses, short, begin, min(begin + _BATCH, end), touching, chunk)):
+            entry = unsigned(touching[chunk, found])
             overlap, nx, ny, x, y = touch = _touch(now.poses, short, borders, entry)
             if overlap > 0:
                 normal, tangential, stretch = _forces(now, short, laws, entry, touch, dt)
@@ -206,14 +206,14 @@ def advance(
     substeps: int,
     stale: Ints,
 ) -> int:
-    """Steps from one generation to the other and back. Returns how often, which is less once a lane is `stale`."""
-    lanes, touching = len(stale), np.empty((len(stale), _BATCH), np.int32)
+    """Steps from one generation to the other and back. Returns how often, which is less once a chunk is `stale`."""
+    chunks, touching = len(stale), np.empty((len(stale), _BATCH), np.int32)
     for done in range(substeps):
-        for lane in prange(lanes):
+        for chunk in prange(chunks):
             now, then = (one, other) if done % 2 == 0 else (other, one)
-            stale[lane] = _substep(now, then, short, borders, walls, laws, motion, dt, leeway, touching, signed(lane))
-        for lane in range(lanes):
-            if stale[lane]:
+            stale[chunk] = _substep(now, then, short, borders, walls, laws, motion, dt, leeway, touching, signed(chunk))
+        for chunk in range(chunks):
+            if stale[chunk]:
                 return done + 1
     return substeps
 

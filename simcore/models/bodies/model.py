@@ -8,15 +8,15 @@ import numpy as np
 from simcore.arrays import Doubles, Floats, Ints
 from simcore.errors import InputError
 from simcore.frame import Contacts
-from simcore.jit import lane_count
+from simcore.jit import chunk_count
 from simcore.models.bodies import decisions, mechanics, shortlist, springs
 from simcore.models.bodies.parameters import BodyParameters
-from simcore.models.bodies.state import Generation, Memory, Motion, load_poses, prepare, store, traits_of
-from simcore.models.model import GroupSettings, Mechanical, Stage, listed_contacts
+from simcore.models.bodies.state import AgentState, Generation, Motion, load_poses, prepare, store, tabulate_bodies
+from simcore.models.model import GroupSettings, Mechanical, ModelContext, listed_contacts
 from simcore.people.bodies import Bodies
-from simcore.people.crowd import Crowd, Outside, People, Shaped
+from simcore.people.crowd import BodyState, ColumnTable, ExternalForce, People
 from simcore.people.materials import FRICTION, NORMAL_DAMPING, Materials
-from simcore.people.touching import Neighbourhood, Pairs, Parts, parts_of, spots_of
+from simcore.people.touching import Neighbourhood, Pairs, Parts, compute_disk_positions, list_parts
 
 _LONGEST_SUBSTEP = 0.001  # s
 _MOST_SUBSTEPS = 20_000
@@ -55,43 +55,46 @@ class RigidBodies(Mechanical[BodyParameters]):
     _short: shortlist.Shortlist
     _motion: Motion
 
-    def __init__(self, stage: Stage, crowd: Crowd, parameters: BodyParameters) -> None:
-        super().__init__(stage, crowd, parameters)
-        assert stage.roster is not None
-        crowd.add_columns(Memory)
-        self._roster, self._wall_materials = stage.roster, stage.wall_materials()
+    def __init__(self, context: ModelContext, crowd: ColumnTable, parameters: BodyParameters) -> None:
+        super().__init__(context, crowd, parameters)
+        assert context.body_table is not None
+        crowd.add_columns(AgentState)
+        self._body_table, self._wall_materials = context.body_table, context.wall_materials()
         self._near = self._neighbourhood()
         self._keys, self._stretches = np.zeros(0, np.uint64), np.zeros(0)
         self._listed_at, self._steps = -1, 0
 
-    def tune(
+    def set_parameters(
         self, parameters: BodyParameters, groups: Sequence[GroupSettings[BodyParameters]], materials: Materials
     ) -> None:
         laws = materials.laws()
         laws[..., FRICTION] *= parameters.friction_scale
         self._choose_step(parameters, laws)
-        self.parameters, self._habits = parameters, decisions.habits_of(groups or [GroupSettings(parameters, None)])
+        self.parameters, self._group_params = (
+            parameters,
+            decisions.group_parameters(groups or [GroupSettings(parameters, None)]),
+        )
 
-    def sense(self) -> None:
-        if self._bodies is not self._roster.bodies:
+    def update_neighbours(self) -> None:
+        if self._bodies is not self._body_table.bodies:
             self._choose_step(self.parameters, self._laws)
         if self._listed_at != self.crowd.changes:
             self._list_pairs()
 
     def step(self) -> None:
-        self.sense()
+        self.update_neighbours()
         self._decide()
         load_poses(*self._columns(), self._poses)
-        self.crowd.columns(Memory).compression[:] = 0
+        self.crowd.columns(AgentState).compression[:] = 0
         left, dt = self._substeps, self.time_step / self._substeps
         while left:
             leeway = self._leeway(left * dt)
             now, chosen = self._shortlist(leeway)
             then = Generation(np.empty_like(now.poses), np.empty_like(now.stretches))
-            stale = np.zeros(lane_count(), np.int32)
+            stale = np.zeros(chunk_count(), np.int32)
             prepare(*self._columns()[1:], self._traits, self._parts, self._motion, dt)
-            if self.crowd.has(Outside):
-                self._motion.drive[:, :2] += np.transpose(self.crowd.columns(Outside))
+            if self.crowd.has(ExternalForce):
+                self._motion.drive[:, :2] += np.transpose(self.crowd.columns(ExternalForce))
             surroundings = self._short, self._near.borders, self._near.walls, self._laws.reshape(-1, 5)
             done = mechanics.advance(now, then, *surroundings, self._motion, dt, leeway, left, stale)
             now = then if done % 2 else now
@@ -105,8 +108,8 @@ class RigidBodies(Mechanical[BodyParameters]):
     def channel(self, name: str) -> Floats:
         if name == "density":
             return self.felt_density()
-        _, shaped, memory = self._columns()
-        return shaped.spin if name == "spin" else np.maximum(memory.compression, 0)
+        _, body_state, state = self._columns()
+        return body_state.spin if name == "spin" else np.maximum(state.compression, 0)
 
     def contacts(self) -> Contacts:
         now, chosen = self._shortlist(0.0)
@@ -115,7 +118,7 @@ class RigidBodies(Mechanical[BodyParameters]):
         self._touching, found = chosen[found[:, 0] > 0], found[found[:, 0] > 0]
         return listed_contacts(self._parts, self._pairs, self._touching, found, self._stretches[self._touching])
 
-    def restore(self, contacts: Contacts) -> None:
+    def set_contact_stretches(self, contacts: Contacts) -> None:
         self._stretches[self._touching] = contacts.stretches
 
     def propulsion(self) -> Floats:
@@ -123,16 +126,16 @@ class RigidBodies(Mechanical[BodyParameters]):
             self._decide()
         return super().propulsion()
 
-    def _columns(self) -> tuple[People, Shaped, Memory]:
-        return self.crowd.people, self.crowd.columns(Shaped), self.crowd.columns(Memory)
+    def _columns(self) -> tuple[People, BodyState, AgentState]:
+        return self.crowd.people, self.crowd.columns(BodyState), self.crowd.columns(AgentState)
 
     def _decide(self) -> None:
-        if not self.obeying:
+        if not self.controlled:
             clock = self._steps * self.time_step, self.time_step
-            decisions.decide(*self._columns(), self._traits, self._habits, self.stage.seed, *clock)
+            decisions.decide(*self._columns(), self._traits, self._group_params, self.context.seed, *clock)
 
     def _choose_step(self, parameters: BodyParameters, laws: Doubles) -> None:
-        bodies = self._roster.bodies
+        bodies = self._body_table.bodies
         briefest = briefest_contact(bodies, np.unique(self._wall_materials), laws)
         substeps = math.ceil(self.time_step / min(briefest / parameters.steps_per_contact, _LONGEST_SUBSTEP))
         if substeps > _MOST_SUBSTEPS:
@@ -140,13 +143,18 @@ class RigidBodies(Mechanical[BodyParameters]):
                 f"materials: their contacts are over in {briefest * 1e6:.2g} µs, which needs {substeps * 100:,} steps "
                 f"a second, and the limit is {_MOST_SUBSTEPS * 100:,}; lower the people's moduli or the damping"
             )
-        self._bodies, self._laws, self._substeps, self._traits = bodies, laws, substeps, traits_of(bodies, parameters)
+        self._bodies, self._laws, self._substeps, self._traits = (
+            bodies,
+            laws,
+            substeps,
+            tabulate_bodies(bodies, parameters),
+        )
         if self._near.reach < bodies.reach.max(initial=0):
             self._near, self._listed_at = self._neighbourhood(), -1
 
     def _neighbourhood(self) -> Neighbourhood:
-        floor = self.stage.floor
-        return Neighbourhood(floor.walls, float(self._roster.bodies.reach.max(initial=0.3)), _SKIN, floor.setbacks)
+        floor = self.context.floor
+        return Neighbourhood(floor.walls, float(self._body_table.bodies.reach.max(initial=0.3)), _SKIN, floor.setbacks)
 
     def _leeway(self, time: float) -> float:
         """How far anyone is likely to move in some time. Lists the pairs afresh if they would not hold for that."""
@@ -166,11 +174,11 @@ class RigidBodies(Mechanical[BodyParameters]):
 
     def _list_pairs(self) -> None:
         self.crowd.reorder(self._near.order(self.crowd.people.x, self.crowd.people.y))
-        (people, shaped, memory), count = self._columns(), self.crowd.count
+        (people, body_state, state), count = self._columns(), self.crowd.count
         self._poses = np.empty((count, 8))
-        load_poses(people, shaped, memory, self._poses)
-        self._parts = parts = parts_of(self._bodies, shaped.body)
-        self._spots, self._anchors = spots_of(self._poses, parts), self._poses.copy()
+        load_poses(people, body_state, state, self._poses)
+        self._parts = parts = list_parts(self._bodies, body_state.body)
+        self._spots, self._anchors = compute_disk_positions(self._poses, parts), self._poses.copy()
         self._pairs = pairs = self._near.pairs(self._poses, parts, self._spots)
         keys, self._law_of = np.empty(len(pairs.first), np.uint64), np.empty(len(pairs.first), np.int32)
         springs.describe_pairs(people.id, parts, pairs, self._wall_materials, len(self._laws), keys, self._law_of)

@@ -26,31 +26,31 @@ class BodyParameters(ModelParameters):
     # fmt: off
     decision: str = parameter(
         "jostle", "People", "What sets each person's own force and torque.",
-        choices=DECISIONS, live=True, telling=True, per_group=True)
+        choices=DECISIONS, live=True, primary=True, per_group=True)
     walking_speed: float = parameter(
         1.0, "Walking speed", "On their route. It also sets how hard they press when held up: 360 N per m/s at 80 kg.",
-        unit="m/s", limits=(0, 5), live=True, telling=True)
+        unit="m/s", limits=(0, 5), live=True, primary=True)
     friction_scale: float = parameter(
         1.0, "Friction", "Multiplies the friction of every pair of materials.",
-        unit="×", limits=(0, 4), live=True, telling=True)
+        unit="×", limits=(0, 4), live=True, primary=True)
     tolerance: float = parameter(
         300.0, "Ease off at", "The compression at which those who jostle press on half as hard.",
-        unit="N", limits=(50, 5000), live=True, telling=True, per_group=True)
+        unit="N", limits=(50, 5000), live=True, primary=True, per_group=True)
     restlessness: float = parameter(
         1.0, "Restlessness", "How much those who jostle shove about and twist while they are held up.",
-        limits=(0, 3), live=True, telling=True, per_group=True)
+        limits=(0, 3), live=True, primary=True, per_group=True)
     recovery: float = parameter(
         1.0, "Recovery", "How strongly those who stand are drawn back to their place, per metre away from it.",
-        unit="/s²", limits=(0, 20), live=True, telling=True, per_group=True)
+        unit="/s²", limits=(0, 20), live=True, primary=True, per_group=True)
     force_x: float = parameter(
         0.0, "Constant force, x", "Of those under a constant force who have none of their own.",
-        unit="N", limits=(-2000, 2000), live=True, telling=True, per_group=True)
+        unit="N", limits=(-2000, 2000), live=True, primary=True, per_group=True)
     force_y: float = parameter(
         0.0, "Constant force, y", "Of those under a constant force who have none of their own.",
-        unit="N", limits=(-2000, 2000), live=True, telling=True, per_group=True)
+        unit="N", limits=(-2000, 2000), live=True, primary=True, per_group=True)
     torque: float = parameter(
         0.0, "Constant torque", "Anticlockwise, of those under a constant force who have none of their own.",
-        unit="N·m", limits=(-100, 100), live=True, telling=True, per_group=True)
+        unit="N·m", limits=(-100, 100), live=True, primary=True, per_group=True)
     stopping_time: float = parameter(
         0.22, "Stopping time", "In which the floor takes up someone's speed, unless they have a damping of their own.",
         unit="s", limits=(0.05, 5), live=True)
@@ -65,5 +65,5 @@ class BodyParameters(ModelParameters):
     def follows_route(self) -> bool:
         return self.decision in ("jostle", "route")
 
-    def idle(self) -> set[str]:
+    def inactive(self) -> set[str]:
         return {name for name, decisions in _SERVE.items() if self.decision not in decisions}

@@ -9,15 +9,15 @@ from simcore.arrays import Doubles, Flags, Floats
 from simcore.jit import f32, kernel
 from simcore.models.bodies.parameters import BodyParameters
 from simcore.people.bodies import Bodies
-from simcore.people.crowd import People, Shaped
+from simcore.people.crowd import BodyState, People
 from simcore.people.touching import COS, HEADING, SIN, SPIN, VX, VY, Parts, X, Y
 
-MASS, INERTIA, DAMPING, TURN_DAMPING, OWN_X, OWN_Y, OWN_TORQUE = range(7)  # the columns of `traits_of`
+MASS, INERTIA, DAMPING, TURN_DAMPING, OWN_X, OWN_Y, OWN_TORQUE = range(7)  # the columns of `tabulate_bodies`
 FORCE_X, FORCE_Y, TORQUE, PRESSED, TRAVELLED = range(5)  # the columns of `Motion.sums`
 KEPT, GAINED, SPIN_KEPT, SPIN_GAINED, REACH = range(3, 8)  # after the force and the torque, in `Motion.drive`
 
 
-class Memory(NamedTuple):
+class AgentState(NamedTuple):
     """What a person carries from step to step."""
 
     fine_x: Floats
@@ -56,48 +56,50 @@ class Motion(NamedTuple):
     """Whether the centre could get as near to a wall as is allowed."""
 
 
-def traits_of(bodies: Bodies, parameters: BodyParameters) -> Doubles:
+def tabulate_bodies(bodies: Bodies, parameters: BodyParameters) -> Doubles:
     usual = [1 / parameters.stopping_time, 1 / parameters.turning_time]
     damping = np.where(np.isnan(bodies.damping), usual, bodies.damping)
     return np.column_stack([bodies.mass, bodies.inertia, damping, bodies.drive])
 
 
 @kernel
-def load_poses(people: People, shaped: Shaped, memory: Memory, poses: Doubles) -> None:
+def load_poses(people: People, body_state: BodyState, state: AgentState, poses: Doubles) -> None:
     for i in range(len(poses)):
-        poses[i, X], poses[i, Y], poses[i, HEADING] = people.x[i], people.y[i], shaped.heading[i]
-        poses[i, X] += memory.fine_x[i]
-        poses[i, Y] += memory.fine_y[i]
-        poses[i, HEADING] += memory.fine_heading[i]
-        poses[i, VX], poses[i, VY], poses[i, SPIN] = people.vx[i], people.vy[i], shaped.spin[i]
+        poses[i, X], poses[i, Y], poses[i, HEADING] = people.x[i], people.y[i], body_state.heading[i]
+        poses[i, X] += state.fine_x[i]
+        poses[i, Y] += state.fine_y[i]
+        poses[i, HEADING] += state.fine_heading[i]
+        poses[i, VX], poses[i, VY], poses[i, SPIN] = people.vx[i], people.vy[i], body_state.spin[i]
         poses[i, COS], poses[i, SIN] = math.cos(poses[i, HEADING]), math.sin(poses[i, HEADING])
 
 
 @kernel
-def prepare(shaped: Shaped, memory: Memory, traits: Doubles, parts: Parts, motion: Motion, dt: float) -> None:
+def prepare(body_state: BodyState, state: AgentState, traits: Doubles, parts: Parts, motion: Motion, dt: float) -> None:
     """The floor's damping is integrated by the trapezoid rule, which is stable however strong it is."""
     drive = motion.drive
     for i in range(len(drive)):
         for k in range(2):
-            half = traits[shaped.body[i], DAMPING + k] * dt / 2
+            half = traits[body_state.body[i], DAMPING + k] * dt / 2
             drive[i, KEPT + 2 * k] = (1 - half) / (1 + half)
-            drive[i, GAINED + 2 * k] = dt / traits[shaped.body[i], MASS + k] / (1 + half)
-        drive[i, FORCE_X], drive[i, FORCE_Y] = memory.drive_x[i], memory.drive_y[i]
-        drive[i, TORQUE], drive[i, REACH] = memory.drive_torque[i], parts.reach[i]
+            drive[i, GAINED + 2 * k] = dt / traits[body_state.body[i], MASS + k] / (1 + half)
+        drive[i, FORCE_X], drive[i, FORCE_Y] = state.drive_x[i], state.drive_y[i]
+        drive[i, TORQUE], drive[i, REACH] = state.drive_torque[i], parts.reach[i]
         for k in range(motion.sums.shape[1]):
             motion.sums[i, k] = 0
 
 
 @kernel
-def store(people: People, shaped: Shaped, memory: Memory, poses: Doubles, sums: Doubles, substeps: int) -> None:
+def store(
+    people: People, body_state: BodyState, state: AgentState, poses: Doubles, sums: Doubles, substeps: int
+) -> None:
     """Compression is half the sum of the normal forces on a body: what each of two jaws would press it with."""
     for i in range(len(poses)):
         x, y, heading = poses[i, X], poses[i, Y], poses[i, HEADING]
         if not abs(x) + abs(y) + abs(heading) + abs(sums[i, PRESSED]) < 1e30:  # the engine will see this and stop
             people.vx[i] = people.vy[i] = math.nan
             continue
-        people.x[i], people.y[i], shaped.heading[i] = f32(x), f32(y), f32(heading)
-        memory.fine_x[i], memory.fine_y[i] = x - people.x[i], y - people.y[i]
-        memory.fine_heading[i] = heading - shaped.heading[i]
-        people.vx[i], people.vy[i], shaped.spin[i] = poses[i, VX], poses[i, VY], poses[i, SPIN]
-        memory.compression[i] += sums[i, PRESSED] / (2 * substeps)
+        people.x[i], people.y[i], body_state.heading[i] = f32(x), f32(y), f32(heading)
+        state.fine_x[i], state.fine_y[i] = x - people.x[i], y - people.y[i]
+        state.fine_heading[i] = heading - body_state.heading[i]
+        people.vx[i], people.vy[i], body_state.spin[i] = poses[i, VX], poses[i, VY], poses[i, SPIN]
+        state.compression[i] += sums[i, PRESSED] / (2 * substeps)

@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import TYPE_CHECKING
 
 from simcore.models.crowd_mpm.parameters import MpmParameters
-from simcore.models.declaration import DENSITY, OF_CROWDS, Channel, Declaration
+from simcore.models.declaration import CROWD_ELEMENTS, DENSITY, Channel, Declaration
 
 if TYPE_CHECKING:
     from simcore.models.crowd_mpm.model import CrowdMpm
@@ -22,12 +22,14 @@ DECLARATION = Declaration(
     summary="A dense crowd as a material that resists compression but not shear, set by sliders or learned from "
     "footage. Neighbours share one velocity, so it does not suit sparse crowds or counterflow.",
     credit="He et al. 2025",
-    standing="A trained material is checked by forecasts of one entrance, and holds only near its footage. The "
-    "sliders' material is not calibrated.",
+    validation_status=(
+        "A trained material is checked by forecasts of one entrance, and holds only near its footage. The sliders' "
+        "material is not calibrated."
+    ),
     parameters=MpmParameters,
     channels=(DENSITY, Channel("stress", "Stress", "N/m", (0, 4000))),
-    supports=OF_CROWDS,
+    supports=CROWD_ELEMENTS,
     load=_load,
-    rehearsals=({}, {"trained": "entrance"}),
-    strain="stress",
+    warm_up_cases=({}, {"trained": "entrance"}),
+    load_channel="stress",
 )

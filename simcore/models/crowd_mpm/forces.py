@@ -3,8 +3,8 @@
 import math
 
 from simcore.arrays import Floats, Ints
-from simcore.jit import f32, inline, kernel, lane_range, parallel, prange, unsigned
-from simcore.models.crowd_mpm.state import Habits, Laws, Points, Work
+from simcore.jit import chunk_range, f32, inline, kernel, parallel, prange, unsigned
+from simcore.models.crowd_mpm.state import GroupParameters, KernelParameters, Points, Scratch
 from simcore.people.crowd import People
 
 KNEE = 0.1  # of the comfort distance, below which the logarithm goes on as its tangent
@@ -23,17 +23,17 @@ def resistance(gap: float) -> float:
 def _repel_range(
     people: People,
     points: Points,
-    work: Work,
-    laws: Laws,
-    habits: Habits,
+    scratch: Scratch,
+    params: KernelParameters,
+    group_params: GroupParameters,
     table: Ints,
     away: Floats,
     first: int,
     last: int,
 ) -> None:
     for i in range(first, last):
-        solid = habits.solid[people.group[i]]
-        from_wall = solid * f32(CORE_STIFFNESS) * max(laws.core - away[i, 2], f32(0))
+        solid = group_params.solid[people.group[i]]
+        from_wall = solid * f32(CORE_STIFFNESS) * max(params.core - away[i, 2], f32(0))
         ax, ay, core_x, core_y, virial = f32(0), f32(0), from_wall * away[i, 0], from_wall * away[i, 1], f32(0)
         for k in range(table.shape[1]):
             if table[i, k] < 0:
@@ -44,42 +44,70 @@ def _repel_range(
                 angle, side = f32((i + table[i, k]) % 1000) * f32(2.4), f32(1e-6) if i < table[i, k] else f32(-1e-6)
                 dx, dy = side * math.cos(angle), side * math.sin(angle)
             distance = math.sqrt(dx * dx + dy * dy)
-            gap = distance - f32(2) * laws.core
-            soft = (points.repulsion[i] + points.repulsion[j]) * f32(0.5) * resistance(gap / (f32(2) * laws.comfort))
-            hard = f32(CORE_STIFFNESS) * max(-gap, f32(0)) * solid * habits.solid[people.group[j]]
+            gap = distance - f32(2) * params.core
+            soft = (points.repulsion[i] + points.repulsion[j]) * f32(0.5) * resistance(gap / (f32(2) * params.comfort))
+            hard = f32(CORE_STIFFNESS) * max(-gap, f32(0)) * solid * group_params.solid[people.group[j]]
             ex, ey = dx / distance, dy / distance
             ax, ay, core_x, core_y = ax + soft * ex, ay + soft * ey, core_x + hard * ex, core_y + hard * ey
             virial += (soft + hard) * distance / f32(4)
-        work.ax[i], work.ay[i], work.core_x[i], work.core_y[i], work.virial[i] = ax, ay, core_x, core_y, virial
+        scratch.ax[i], scratch.ay[i], scratch.core_x[i], scratch.core_y[i], scratch.virial[i] = (
+            ax,
+            ay,
+            core_x,
+            core_y,
+            virial,
+        )
 
 
 @parallel
 def repel(
-    people: People, points: Points, work: Work, laws: Laws, habits: Habits, table: Ints, away: Floats, lanes: int
+    people: People,
+    points: Points,
+    scratch: Scratch,
+    params: KernelParameters,
+    group_params: GroupParameters,
+    table: Ints,
+    away: Floats,
+    chunks: int,
 ) -> None:
     """Eq. 11 but for its first term. A pair takes the mean of their two k, so that momentum is conserved."""
-    for lane in prange(lanes):
-        first, last = lane_range(len(people.x), lane, lanes)
-        _repel_range(people, points, work, laws, habits, table, away, first, last)
+    for chunk in prange(chunks):
+        first, last = chunk_range(len(people.x), chunk, chunks)
+        _repel_range(people, points, scratch, params, group_params, table, away, first, last)
 
 
 @kernel
-def add_own_forces(people: People, points: Points, work: Work, laws: Laws, habits: Habits, to_go: Floats) -> None:
+def add_own_forces(
+    people: People,
+    points: Points,
+    scratch: Scratch,
+    params: KernelParameters,
+    group_params: GroupParameters,
+    remaining_distance: Floats,
+) -> None:
     """The goal and circling forces (section 3.5), and the active force (Eq. 13)."""
     for i in range(len(people.x)):
-        group, vx, vy, way_x, way_y = people.group[i], people.vx[i], people.vy[i], people.way_x[i], people.way_y[i]
-        speed, round_it = habits.speed[group], habits.circling[group]
+        group, vx, vy, desired_x, desired_y = (
+            people.group[i],
+            people.vx[i],
+            people.vy[i],
+            people.desired_x[i],
+            people.desired_y[i],
+        )
+        speed, round_it = group_params.speed[group], group_params.circling[group]
         if people.push[i] > 0:
             speed, round_it = people.push[i] * max(speed, f32(1)), f32(0)
         onward = math.sqrt(f32(1) - round_it * round_it)
-        ax = (speed * (onward * way_x + round_it * way_y) - vx) / laws.relaxation_time
-        ay = (speed * (onward * way_y - round_it * way_x) - vy) / laws.relaxation_time
+        ax = (speed * (onward * desired_x + round_it * desired_y) - vx) / params.relaxation_time
+        ay = (speed * (onward * desired_y - round_it * desired_x) - vy) / params.relaxation_time
         if round_it != 0:
-            length = math.sqrt(way_x * way_x + way_y * way_y) + f32(1e-6)
-            inward = ((vx * way_y - vy * way_x) / length) ** 2 / (max(to_go[i], f32(_LEAST_RADIUS)) * length)
-            ax, ay = ax + inward * way_x, ay + inward * way_y
-        rate = points.alignment[i] - habits.solid[group] * min(
-            laws.saturation * (vx * vx + vy * vy), f32(_MOST_BRAKING)
+            length = math.sqrt(desired_x * desired_x + desired_y * desired_y) + f32(1e-6)
+            inward = ((vx * desired_y - vy * desired_x) / length) ** 2 / (
+                max(remaining_distance[i], f32(_LEAST_RADIUS)) * length
+            )
+            ax, ay = ax + inward * desired_x, ay + inward * desired_y
+        rate = points.alignment[i] - group_params.solid[group] * min(
+            params.saturation * (vx * vx + vy * vy), f32(_MOST_BRAKING)
         )
-        work.ax[i] += ax + rate * vx + points.active_x[i]
-        work.ay[i] += ay + rate * vy + points.active_y[i]
+        scratch.ax[i] += ax + rate * vx + points.active_x[i]
+        scratch.ay[i] += ay + rate * vy + points.active_y[i]

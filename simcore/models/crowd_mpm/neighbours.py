@@ -3,7 +3,7 @@
 import numpy as np
 
 from simcore.arrays import Floats, Ints
-from simcore.jit import f32, kernel, lane_count, lane_range, parallel, prange, signed, unsigned
+from simcore.jit import chunk_count, chunk_range, f32, kernel, parallel, prange, signed, unsigned
 from simcore.space.cells import Cells, CellSorter, Nearby, find_nearby
 from simcore.space.index import Index
 from simcore.space.walls import in_sight
@@ -23,7 +23,7 @@ class Neighbours:
         order = np.arange(len(x), dtype=np.int32) if order is None else order
         search = self._sorter.cells, self._sorter.nearby(self._reach, 0), self._walls
         while True:
-            table, fullest = np.empty((len(x), self._width), np.int32), np.zeros(lane_count(), np.int32)
+            table, fullest = np.empty((len(x), self._width), np.int32), np.zeros(chunk_count(), np.int32)
             _list(x, y, np.ascontiguousarray(room), order, *search, f32(self._reach), table, fullest)
             wanted = min(int(fullest.max()) + 1, _MOST)
             fitted, self._width = wanted <= self._width, min(wanted + 1, _MOST)
@@ -42,19 +42,19 @@ def _list_range(
     walls: Index,
     reach: float,
     table: Ints,
-    lane: int,
+    chunk: int,
     first: int,
     last: int,
 ) -> int:
     previous, fullest, spare = -1, 0, table.shape[1] - 1
     for place in range(first, last):
         if previous < 0 or cells.next_cell[previous] <= place:
-            find_nearby(cells, place, nearby, lane, previous)
+            find_nearby(cells, place, nearby, chunk, previous)
             previous = place
         i, count = unsigned(order[place]), 0
         here_x, here_y = x[i], y[i]
         for row in range(len(nearby.widths)):
-            for other in range(unsigned(nearby.stretches[lane, row, 0]), unsigned(nearby.stretches[lane, row, 1])):
+            for other in range(unsigned(nearby.stretches[chunk, row, 0]), unsigned(nearby.stretches[chunk, row, 1])):
                 j = unsigned(order[other])
                 table[i, unsigned(min(count, spare))] = j
                 count += ((x[j] - here_x) ** 2 + (y[j] - here_y) ** 2 < reach * reach) & (i != j)
@@ -82,6 +82,6 @@ def _list(
     table: Ints,
     fullest: Ints,
 ) -> None:
-    for lane in prange(len(fullest)):
-        first, last = lane_range(len(x), lane, len(fullest))
-        fullest[lane] = _list_range(x, y, room, order, cells, nearby, walls, reach, table, signed(lane), first, last)
+    for chunk in prange(len(fullest)):
+        first, last = chunk_range(len(x), chunk, len(fullest))
+        fullest[chunk] = _list_range(x, y, room, order, cells, nearby, walls, reach, table, signed(chunk), first, last)

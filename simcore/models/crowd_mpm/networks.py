@@ -10,7 +10,7 @@ import numpy as np
 
 from simcore.arrays import Ints
 from simcore.models.crowd_mpm.algebra import Algebra, Array
-from simcore.models.crowd_mpm.toner_tu import Grid, presence, toner_tu_terms
+from simcore.models.crowd_mpm.toner_tu import NodeDifferences, presence, toner_tu_terms
 from simcore.models.crowd_mpm.trained import DECODERS
 
 INTERVAL = 0.2  # s for which their answers, and a draw of noise, hold
@@ -22,7 +22,7 @@ _USUAL_DENSITY = 5.0
 _RINGS = np.array([[0, 0, 0, 0, 4, 0, 0, 0, 0], [0, 1, 0, 1, 0, 1, 0, 1, 0], [1, 0, 1, 0, 0, 0, 1, 0, 1]]) / 4
 
 
-class Senses(NamedTuple):
+class Features(NamedTuple):
     """What the networks are told of each person."""
 
     positions: Array
@@ -35,7 +35,7 @@ class Senses(NamedTuple):
     """Within `REACH`."""
 
 
-class Material(NamedTuple):
+class MaterialProperties(NamedTuple):
     modulus: Array
     repulsion: Array
     alignment: Array
@@ -45,22 +45,22 @@ class Material(NamedTuple):
 class Networks:
     """Of one moment."""
 
-    def __init__(self, layers: Mapping[str, Array], grid: Grid, senses: Senses) -> None:
-        self._layers, self._grid, self._senses = layers, grid, senses
+    def __init__(self, layers: Mapping[str, Array], grid: NodeDifferences, features: Features) -> None:
+        self._layers, self._grid, self._senses = layers, grid, features
         self._algebra: Algebra = grid.algebra
-        xp, ways = grid.algebra.xp, senses.ways
+        xp, ways = grid.algebra.xp, features.ways
         length = xp.sqrt((ways * ways).sum(1))[:, None]
         self._ahead = xp.where(length > 1e-6, ways / length.clip(min=1e-6), grid.algebra.constant([1, 0]))
-        by_wall = (1 - senses.room[:, None] / REACH).clip(min=0)
+        by_wall = (1 - features.room[:, None] / REACH).clip(min=0)
         self._own = xp.concatenate(
-            [self.seen(senses.velocities), senses.density[:, None] / _USUAL_DENSITY - 1, by_wall, length], axis=1
+            [self.seen(features.velocities), features.density[:, None] / _USUAL_DENSITY - 1, by_wall, length], axis=1
         )
 
-    def material(self, latent: Array) -> Material:
+    def material(self, latent: Array) -> MaterialProperties:
         """`latent` is a draw of the standard normal distribution for each person."""
         nothing, (low, high) = 0 * self._senses.density, ALIGNMENTS
         filters, motions = self._surroundings()
-        return Material(
+        return MaterialProperties(
             MOST_MODULUS * self._share(self._convolved("modulus", filters, motions)),
             MOST_REPULSION * self._share(self._convolved("repulsion", filters, motions))
             if "repulsion.1" in self._layers
@@ -96,9 +96,9 @@ class Networks:
         )
         return MOST_RANDOM * xp.tanh(total / (MOST_RANDOM * votes.sum(1)[:, None]))
 
-    def _turned(self, vectors: Array, sense: int) -> Array:
+    def _turned(self, vectors: Array, update_neighbours: int) -> Array:
         ahead = self._ahead.reshape(len(vectors), *[1] * (vectors.ndim - 2), 2)
-        cos, sin, x, y = ahead[..., 0], sense * ahead[..., 1], vectors[..., 0], vectors[..., 1]
+        cos, sin, x, y = ahead[..., 0], update_neighbours * ahead[..., 1], vectors[..., 0], vectors[..., 1]
         return self._algebra.xp.stack([cos * x - sin * y, sin * x + cos * y], axis=-1)
 
     def _dense(self, name: str, inputs: Array) -> Array:

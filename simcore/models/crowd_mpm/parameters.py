@@ -21,25 +21,25 @@ class MpmParameters(ModelParameters):
     # fmt: off
     trained: Annotated[str, Field(repr=False)] = parameter(
         "", "Material", "The sliders below, or a model that was trained on footage. It is kept inside the scene.",
-        embeds=TRAINED, telling=True)
+        embeds=TRAINED, primary=True)
     youngs_modulus: float = parameter(
         12.0, "Stiffness", "How hard the crowd resists losing area: Young's modulus over the density (ε).",
-        unit="m²/s²", limits=(0, 200), live=True, telling=True, per_group=True)
+        unit="m²/s²", limits=(0, 200), live=True, primary=True, per_group=True)
     repulsion: float = parameter(
         8.0, "Repulsion", "Scales the force inside the comfort zone, which grows steeply as people close in (k).",
-        unit="m/s²", limits=(0, 40), live=True, telling=True, per_group=True)
+        unit="m/s²", limits=(0, 40), live=True, primary=True, per_group=True)
     plain: bool = parameter(
         False, "Plain MPM", "Only the stiffness is left: no bodies, no comfort zone and no active force.",
-        live=True, telling=True, per_group=True)
+        live=True, primary=True, per_group=True)
     alignment: float = parameter(
         0.0, "Self-propulsion", "Above 0 people add to whatever motion they have; below 0 they damp it (α).",
-        unit="/s", limits=(-10, 4), live=True, telling=True)
+        unit="/s", limits=(-10, 4), live=True, primary=True)
     noise: float = parameter(
         0.0, "Jostling", "The deviation of the random force, which each person draws five times a second.",
-        unit="m/s²", limits=(0, 8), live=True, telling=True)
+        unit="m/s²", limits=(0, 8), live=True, primary=True)
     walking_speed: float = parameter(
         1.2, "Walking speed", "Preferred speed of groups that set none.",
-        unit="m/s", limits=(0, 5), live=True, telling=True)
+        unit="m/s", limits=(0, 5), live=True, primary=True)
 
     circling: float = parameter(
         0.0, "Circling", "The share of their speed with which people go round their goal; anticlockwise above 0.",
@@ -107,7 +107,7 @@ class MpmParameters(ModelParameters):
     def usual_speed(self) -> tuple[float, float]:
         return self.in_effect().walking_speed, 0.0
 
-    def idle(self) -> set[str]:
+    def inactive(self) -> set[str]:
         if self.trained:
             return _OF_SLIDERS | _DIFFUSIONS | set(FIXED)
         return (_OF_SLIDERS | _DIFFUSIONS) - {"plain", "youngs_modulus"} if self.plain else set()

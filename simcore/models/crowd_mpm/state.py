@@ -31,7 +31,7 @@ class Points(NamedTuple):
     """In steps."""
 
 
-class Work(NamedTuple):
+class Scratch(NamedTuple):
     density: Floats
     virial: Floats
     """The pressure that the forces between people come to, over the density, in m²/s²."""
@@ -43,7 +43,7 @@ class Work(NamedTuple):
     core_y: Floats
 
 
-class Laws(NamedTuple):
+class KernelParameters(NamedTuple):
     cell: float
     core: float
     comfort: float
@@ -55,7 +55,7 @@ class Laws(NamedTuple):
     volume_memory: float
 
 
-class Habits(NamedTuple):
+class GroupParameters(NamedTuple):
     """By group."""
 
     speed: Floats
@@ -67,13 +67,15 @@ class Habits(NamedTuple):
     repulsion: Floats
 
 
-def laws_of(p: MpmParameters) -> Laws:
+def kernel_parameters(p: MpmParameters) -> KernelParameters:
     saturation = 0 if p.trained else p.saturation
     sizes = p.cell_size, p.core_radius, p.comfort_zone, p.rest_density
-    return Laws(*np.array([*sizes, p.relaxation_time, saturation, p.wall_damping, p.volume_memory], np.float32))
+    return KernelParameters(
+        *np.array([*sizes, p.relaxation_time, saturation, p.wall_damping, p.volume_memory], np.float32)
+    )
 
 
-def habits_of(groups: Sequence[GroupSettings[MpmParameters]]) -> Habits:
+def group_parameters(groups: Sequence[GroupSettings[MpmParameters]]) -> GroupParameters:
     rows = []
     for parameters, own_speed in groups:
         p = parameters.in_effect()
@@ -81,7 +83,7 @@ def habits_of(groups: Sequence[GroupSettings[MpmParameters]]) -> Habits:
         if p.material is not None:
             solid = "repulsion.1" in p.material.layers
         rows.append((speed, max(speed, p.max_speed), p.circling, solid, p.youngs_modulus, p.repulsion * solid))
-    return Habits(*np.array(rows, np.float32).T.copy())
+    return GroupParameters(*np.array(rows, np.float32).T.copy())
 
 
 def stable_step(p: MpmParameters, modulus: float, repulsion: float) -> float:

@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from simcore.arrays import Floats, Ints
-from simcore.jit import f32, inline, kernel, lane_count, lane_range, parallel, prange, unsigned
+from simcore.jit import chunk_count, chunk_range, f32, inline, kernel, parallel, prange, unsigned
 from simcore.space.index import Index, bucket, ends
 from simcore.space.plane import nearest_on_segment
 from simcore.space.walls import in_sight
@@ -61,7 +61,7 @@ class Nodes:
         )
         self._table.slots[:] = -1
         layers = np.zeros(n, whole) if layers is None else layers
-        _weigh(x, y, f32(self.cell), self.walls, found, lane_count())
+        _weigh(x, y, f32(self.cell), self.walls, found, chunk_count())
         self.count = _number(layers, self._table, found)
         return found
 
@@ -80,7 +80,7 @@ def splines(across: float) -> tuple[float, float, float]:
 
 
 @inline
-def _slot_of(table: _Table, key: int) -> int:
+def _find_slot(table: _Table, key: int) -> int:
     """Neighbours in a row get neighbouring slots."""
     mask = len(table.slots) - 1
     slot = (key + (key >> 20) * 1237 + (key >> 40) * 75_011) & mask
@@ -125,9 +125,9 @@ def _weigh_range(x: Floats, y: Floats, cell: float, walls: Index, found: Stencil
 
 
 @parallel
-def _weigh(x: Floats, y: Floats, cell: float, walls: Index, found: Stencils, lanes: int) -> None:
-    for lane in prange(lanes):
-        first, last = lane_range(len(x), lane, lanes)
+def _weigh(x: Floats, y: Floats, cell: float, walls: Index, found: Stencils, chunks: int) -> None:
+    for chunk in prange(chunks):
+        first, last = chunk_range(len(x), chunk, chunks)
         _weigh_range(x, y, cell, walls, found, first, last)
 
 
@@ -139,7 +139,7 @@ def _number(layers: Ints, table: _Table, found: Stencils) -> int:
         for b in range(3):
             for a in range(3):
                 if found.nodes[i, 3 * b + a] == 0:
-                    slot = unsigned(_slot_of(table, first + b * _ROW + a))
+                    slot = unsigned(_find_slot(table, first + b * _ROW + a))
                     if table.slots[slot] < 0:
                         table.slots[slot], table.keys[unsigned(count)] = count, first + b * _ROW + a
                         count += 1
@@ -151,4 +151,4 @@ def _number(layers: Ints, table: _Table, found: Stencils) -> int:
 def _find_around(table: _Table, around: Ints) -> None:
     for node in range(len(around)):
         for k in range(9):
-            around[node, k] = table.slots[_slot_of(table, table.keys[node] + (k // 3 - 1) * _ROW + k % 3 - 1)]
+            around[node, k] = table.slots[_find_slot(table, table.keys[node] + (k // 3 - 1) * _ROW + k % 3 - 1)]

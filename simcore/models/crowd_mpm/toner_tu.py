@@ -13,7 +13,7 @@ _SECOND_DIFFERENCES = np.array(
 )
 
 
-class Grid(NamedTuple):
+class NodeDifferences(NamedTuple):
     """The nodes of one moment."""
 
     algebra: Algebra
@@ -40,7 +40,7 @@ def presence(mass: Array) -> Array:
     return mass / (mass + _HALF_THERE)
 
 
-def toner_tu_terms(grid: Grid, velocities: Array) -> Array:
+def toner_tu_terms(grid: NodeDifferences, velocities: Array) -> Array:
     """(n, 4, 2): |v|²v, ∇(∇·v), ∇²v and (v·∇)²v at each person. Empty floor is no brake."""
     algebra, xp = grid.algebra, grid.algebra.xp
     mass, v = grid.means(velocities)

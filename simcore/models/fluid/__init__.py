@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-from simcore.models.declaration import OF_FLUIDS, Declaration
+from simcore.models.declaration import FLUID_ELEMENTS, Declaration
 from simcore.models.fluid.parameters import FluidParameters
 
 if TYPE_CHECKING:
@@ -22,13 +22,15 @@ DECLARATION = Declaration(
     summary="Smoke and water, in a plane or in space. It is solved on one grid, or on small grids round obstacles "
     "with vortex particles between them.",
     credit="Golas 2015, chapter 2",
-    standing="Checked against the driven cavity, vortex shedding and a measured dam break, whose front it does not"
-    " meet within the tolerance.",
+    validation_status=(
+        "Checked against the driven cavity, vortex shedding and a measured dam break, whose front it does not meet "
+        "within the tolerance."
+    ),
     parameters=FluidParameters,
     channels=(),
-    supports=OF_FLUIDS,
+    supports=FLUID_ELEMENTS,
     load=_load,
-    rehearsals=(
+    warm_up_cases=(
         {"cells": 128, "viscosity": 0.001, "method": "hybrid"},
         {"cells": 32, "method": "hybrid", "sides": "open", "buoyancy": 1},
         {"cells": 32, "method": "hybrid", "medium": "liquid"},

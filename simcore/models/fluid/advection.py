@@ -3,7 +3,7 @@
 import numpy as np
 
 from simcore.arrays import Floats
-from simcore.jit import f32, inline, kernel, lane_count, lane_range, parallel, prange, unsigned
+from simcore.jit import chunk_count, chunk_range, f32, inline, kernel, parallel, prange, unsigned
 from simcore.models.fluid.cells import FLUID, GIVEN, cell_before
 from simcore.space.staggered import THREADED_FROM, Vector, bracket, value_at, velocity_at
 
@@ -26,9 +26,9 @@ def _trace_rows(velocity: Floats, ratio: float, paths: Floats, first: int, last:
 
 
 @parallel
-def _trace(velocity: Floats, ratio: float, paths: Floats, lanes: int) -> None:
-    for lane in prange(lanes):
-        first, last = lane_range(velocity.shape[1] * velocity.shape[2], lane, lanes)
+def _trace(velocity: Floats, ratio: float, paths: Floats, chunks: int) -> None:
+    for chunk in prange(chunks):
+        first, last = chunk_range(velocity.shape[1] * velocity.shape[2], chunk, chunks)
         _trace_rows(velocity, ratio, paths, first, last)
 
 
@@ -81,10 +81,10 @@ def _pass_rows(
 
 @parallel
 def _pass(
-    field: Floats, read: Floats, out: Floats, paths: Floats, kinds: np.ndarray, axis: int, stage: int, lanes: int
+    field: Floats, read: Floats, out: Floats, paths: Floats, kinds: np.ndarray, axis: int, stage: int, chunks: int
 ) -> None:
-    for lane in prange(lanes):
-        first, last = lane_range(field.shape[1] * field.shape[2], lane, lanes)
+    for chunk in prange(chunks):
+        first, last = chunk_range(field.shape[1] * field.shape[2], chunk, chunks)
         _pass_rows(field, read, out, paths, kinds, axis, stage, first, last)
 
 
@@ -104,7 +104,7 @@ class Advection:
         if self._small:
             _trace_rows(velocity, f32(ratio), self._paths, 0, self._rows)
         else:
-            _trace(velocity, f32(ratio), self._paths, lane_count())
+            _trace(velocity, f32(ratio), self._paths, chunk_count())
 
     def carry(self, values: Floats, kinds: np.ndarray, axis: int = -1) -> None:
         """Along the paths that were traced: values at the centres, or on the faces across an axis."""
@@ -113,5 +113,5 @@ class Advection:
             if self._small:
                 _pass_rows(field, read, out, self._paths, kinds, axis, stage, 0, self._rows)
             else:
-                _pass(field, read, out, self._paths, kinds, axis, stage, lane_count())
+                _pass(field, read, out, self._paths, kinds, axis, stage, chunk_count())
         field[:] = first

@@ -48,7 +48,7 @@ def _split(boxes: Boxes, most: int) -> int:
     return count
 
 
-def boxes_of(points: Floats, most: int) -> Boxes:
+def build_boxes(points: Floats, most: int) -> Boxes:
     """With no more than `most` in a leaf, unless they lie so unevenly that the boxes run out."""
     room = 16 + 8 * len(points) // most
     centres, halves = np.empty((2, room, 3), np.float32)

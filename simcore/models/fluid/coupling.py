@@ -11,9 +11,9 @@ from simcore.models.fluid.grid import Grid
 from simcore.models.fluid.overlap import DEEPEST, Overlap
 from simcore.models.fluid.parameters import FluidParameters
 from simcore.models.fluid.seeding import seed
-from simcore.models.fluid.summation import Tree, blob_of, targets_of
+from simcore.models.fluid.summation import VortexTree, build_blob, group_targets
 from simcore.models.fluid.vortices import Flow, Vortices
-from simcore.space.staggered import cells_of
+from simcore.space.staggered import find_cells
 
 _SHEET_RADIUS = 0.3  # cells: a face acts as a point, since it is only ever seen from two cells off
 _MERGING = 0.5  # radii
@@ -65,13 +65,16 @@ class Coupling:
         self.sheet_points = _joined([each.sheet.points for each in parts])
         self.sheet_normals = _joined([each.sheet.normals for each in parts])
         self._panel_of, panels = _panels(self.sheet_points, self.sheet_normals, (count - 1) * self._cell)
-        self._sheets = Tree(panels, blob_of(_SHEET_RADIUS * self._cell, count, sharp=True), smooth=True)
-        self._on_sheets, self._on_rims = targets_of(panels), targets_of(_joined([each.rim.points for each in parts]))
-        self._in_given = targets_of(_joined([each.centres for each in parts]))
+        self._sheets = VortexTree(panels, build_blob(_SHEET_RADIUS * self._cell, count, sharp=True), smooth=True)
+        self._on_sheets, self._on_rims = (
+            group_targets(panels),
+            group_targets(_joined([each.rim.points for each in parts])),
+        )
+        self._in_given = group_targets(_joined([each.centres for each in parts]))
         self._rim_normals = _joined([each.rim.normals for each in parts])
 
     def velocity_at(self, points: Floats) -> Floats:
-        return self._velocities(targets_of(points))
+        return self._velocities(group_targets(points))
 
     def renew_sheets(self) -> None:
         self._weigh_sheets(self._without_sheets(self._on_sheets))
@@ -106,7 +109,7 @@ class Coupling:
         """Particles that have gone deep into a grid are its own now, and what is leaving it becomes particles."""
         vortices = self.vortices
         for grid, overlap in self.overlaps.items():
-            cells = cells_of(grid.lattice, vortices.points)
+            cells = find_cells(grid.lattice, vortices.points)
             vortices.keep((cells < 0) | (overlap.depth.ravel()[cells] <= DEEPEST))
             seed(vortices, grid, overlap.seeded, self._least(speed))
         vortices.merge(_MERGING)

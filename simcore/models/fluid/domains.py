@@ -36,7 +36,7 @@ class Domain:
         others = self.solids.fastest, self.coupling.vortices.fastest if self.coupling else 0
         return float(np.max([*(grid.fastest for grid in self.grids), *others, *np.abs(self.parameters.wind_velocity)]))
 
-    def tune(self, setup: Setup, parameters: FluidParameters) -> None:
+    def set_parameters(self, setup: Setup, parameters: FluidParameters) -> None:
         self.setup, self.parameters = setup, parameters
         self.solids.replace(setup.bodies)
         if self.coupling:
@@ -78,11 +78,11 @@ class FullGrid(Domain):
         super().__init__(setup, parameters)
         self.grid = Grid(setup.lattice)
         self.grids = [self.grid]
-        self.tune(setup, parameters)
+        self.set_parameters(setup, parameters)
 
-    def tune(self, setup: Setup, parameters: FluidParameters) -> None:
+    def set_parameters(self, setup: Setup, parameters: FluidParameters) -> None:
         """The sides are walls, but for a liquid's top; or else open, but for those that the wind comes through."""
-        super().tune(setup, parameters)
+        super().set_parameters(setup, parameters)
         grid, wind = self.grid, parameters.wind_velocity
         self.blank = np.full(grid.lattice.shape, SOLID if parameters.enclosed else OPEN, np.uint8)
         self.blank[grid.lattice.window(grid.inner)] = np.where(cover(grid.inner, setup.outlets), OPEN, FLUID)

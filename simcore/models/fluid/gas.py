@@ -27,7 +27,7 @@ class Gas(Medium):
     def particles(self) -> int:
         return self._smoke.count
 
-    def take_up(self, before: Setup | None) -> None:
+    def set_up(self, before: Setup | None) -> None:
         domain, lattice = self.domain, self.domain.setup.lattice
         gust, self._wind = domain.parameters.wind_velocity - self._wind, np.array(domain.parameters.wind_velocity)
         for grid in domain.grids:

@@ -5,8 +5,8 @@ import math
 import numpy as np
 
 from simcore.arrays import Doubles, Floats
-from simcore.models.fluid.setup import Ring
-from simcore.models.fluid.vortices import Flow, sizes_of
+from simcore.models.fluid.setup import RingImpulse
+from simcore.models.fluid.vortices import Flow, magnitudes
 from simcore.space.lattice import Lattice
 
 _GRIP = 0.05  # s in which the fluid in the middle of a hand takes on its speed
@@ -16,18 +16,18 @@ def centres_near(lattice: Lattice, place: Doubles, radius: float) -> tuple[Float
     """Those of the scene's cells within a radius, and the way to each."""
     points = lattice.shared(lattice.round(np.array([place - radius, place + radius]))).centres()
     ways = (points - place).astype(np.float32)
-    near = sizes_of(ways) <= radius
+    near = magnitudes(ways) <= radius
     return points[near], ways[near]
 
 
-def ring_impulses(ring: Ring, lattice: Lattice) -> tuple[Floats, Floats, Floats]:
+def ring_impulses(ring: RingImpulse, lattice: Lattice) -> tuple[Floats, Floats, Floats]:
     """A ring is what a blow on its disc leaves behind. Its vorticity falls as exp(-(distance / core)²).
 
     The third array holds the centres of the cells in its core.
     """
     points, ways = centres_near(lattice, ring.centre, ring.radius + 4 * ring.core)
     along = ways @ ring.axis
-    out = (np.sqrt(np.maximum(sizes_of(ways) ** 2 - along**2, 0)) - ring.radius) / ring.core
+    out = (np.sqrt(np.maximum(magnitudes(ways) ** 2 - along**2, 0)) - ring.radius) / ring.core
     steps = np.linspace(-4, 4, 161)
     disc = np.interp(out, steps, [math.erfc(step) / 2 for step in steps])
     weights = disc * np.exp(-((along / ring.core) ** 2)) / (math.sqrt(math.pi) * ring.core)
@@ -40,7 +40,7 @@ def stirring(
     lattice: Lattice, place: Doubles, radius: float, velocity: Doubles, dt: float, flow: Flow
 ) -> tuple[Floats, Floats]:
     points, ways = centres_near(lattice, place, radius)
-    weights = (1 - (sizes_of(ways) / radius) ** 2) ** 2 * -math.expm1(-dt / _GRIP)
+    weights = (1 - (magnitudes(ways) / radius) ** 2) ** 2 * -math.expm1(-dt / _GRIP)
     return points, ((velocity - flow(points)) * (weights[:, None] * lattice.cell**lattice.dimensions)).astype(
         np.float32
     )

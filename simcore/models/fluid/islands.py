@@ -5,16 +5,16 @@ import numpy as np
 from simcore.arrays import Floats
 from simcore.errors import InputError
 from simcore.limits import MOST_FLUID_CELLS
-from simcore.models.fluid.adoption import Adoption
 from simcore.models.fluid.cells import FLUID, GIVEN, RING
 from simcore.models.fluid.coupling import Coupling
 from simcore.models.fluid.domains import Domain
+from simcore.models.fluid.face_interpolation import FaceInterpolation
 from simcore.models.fluid.grid import Grid
 from simcore.models.fluid.overlap import DEEPEST, Overlap
 from simcore.models.fluid.parameters import FluidParameters
-from simcore.models.fluid.setup import Body, Setup
+from simcore.models.fluid.setup import Setup, SolidBody
 from simcore.space.lattice import Lattice, dilated
-from simcore.space.staggered import cells_of
+from simcore.space.staggered import find_cells
 
 _ROW = np.dtype("V12")  # a velocity as one item, which NumPy moves several times faster
 _LEE = 2  # cells more on the side that the wind blows to
@@ -68,16 +68,16 @@ class Islands(Domain):
     def velocity_at(self, points: Floats) -> Floats:
         velocities, outside = np.empty(len(points), _ROW), np.ones(len(points), bool)
         for grid in self.grids:
-            inside = np.flatnonzero(cells_of(grid.inner, points) >= 0)
+            inside = np.flatnonzero(find_cells(grid.inner, points) >= 0)
             velocities[inside], outside[inside] = grid.velocity_at(points.take(inside, axis=0)).view(_ROW)[:, 0], False
         velocities[outside] = self.coupling.velocity_at(points.compress(outside, axis=0)).view(_ROW)[:, 0]
         return velocities.view(np.float32).reshape(-1, 3)
 
     def convect(self, dt: float) -> None:
         super().convect(dt)
-        self.coupling.vortices.keep(cells_of(self._followed, self.coupling.vortices.points) >= 0)
+        self.coupling.vortices.keep(find_cells(self._followed, self.coupling.vortices.points) >= 0)
 
-    def _boxes_round(self, bodies: list[Body]) -> list[Lattice]:
+    def _boxes_round(self, bodies: list[SolidBody]) -> list[Lattice]:
         wind = np.array(self.parameters.wind_velocity)
         lee = np.round(_LEE * wind / max(self.parameters.wind, 1e-9)).astype(int)
         boxes = (self.solids.cells_of(body).shared(self._followed) for body in bodies)
@@ -91,7 +91,7 @@ class Islands(Domain):
         for _, shared in parts:
             missing[new.lattice.window(shared)] = False
         missing = dilated(missing)
-        Adoption(new.lattice, missing).set(new.velocity, self.velocity_at(new.lattice.centres(missing)))
+        FaceInterpolation(new.lattice, missing).set(new.velocity, self.velocity_at(new.lattice.centres(missing)))
         for old, shared in parts:
             here, there = new.lattice.window(shared), old.lattice.window(shared)
             new.velocity[:, *here] = old.velocity[:, *there]

@@ -5,17 +5,17 @@ import math
 import numpy as np
 
 from simcore.arrays import Flags, Floats
-from simcore.jit import f32, lane_count
+from simcore.jit import chunk_count, f32
 from simcore.models.fluid import transfers
 from simcore.models.fluid.cells import FLUID, INFLOW, OPEN, SOLID
 from simcore.models.fluid.domains import FullGrid
 from simcore.models.fluid.faces import SURFACE
 from simcore.models.fluid.media import Medium
 from simcore.models.fluid.setup import Setup, cover
-from simcore.models.fluid.transfers import Drops
+from simcore.models.fluid.transfers import LiquidParticles
 from simcore.space.extension import Extension
 from simcore.space.lattice import blurred, dilated, sides
-from simcore.space.staggered import cells_of, values_at
+from simcore.space.staggered import find_cells, values_at
 
 MOST_DROPS = 4_000_000
 _SPOTS = {
@@ -35,7 +35,7 @@ class Liquid(Medium):
         super().__init__(domain)
         self._grid, count = domain.grid, domain.parameters.dimensions
         self._spots = (np.array(_SPOTS[count]) / 2 ** (count + 1) * self._grid.lattice.cell).astype(np.float32)
-        self.drops = Drops(*np.zeros((2, 0, 3), np.float32))
+        self.drops = LiquidParticles(*np.zeros((2, 0, 3), np.float32))
         self._weights = self._grid.lattice.zeros(count + 1)
         self._walls: Flags = np.zeros(0, bool)
 
@@ -60,13 +60,13 @@ class Liquid(Medium):
         """Of all the water that stands below and above each."""
         lattice = self._grid.lattice
         heights = (self.fill * ~self._walls).sum(axis=3 - lattice.dimensions, keepdims=True) * lattice.cell
-        return np.broadcast_to(heights, lattice.shape)[np.unravel_index(cells_of(lattice, points), lattice.shape)]
+        return np.broadcast_to(heights, lattice.shape)[np.unravel_index(find_cells(lattice, points), lattice.shape)]
 
     def longest_step(self) -> float:
         cell, gravity = self._grid.lattice.cell, self.domain.parameters.gravity
         return float(np.minimum(super().longest_step(), _WAVE_STEP * math.sqrt(cell / max(gravity, 1e-9))))
 
-    def take_up(self, before: Setup | None) -> None:
+    def set_up(self, before: Setup | None) -> None:
         """Water that is new to the scene is poured in."""
         grid, pools = self._grid, self.domain.setup.pools
         self._gather()
@@ -86,7 +86,7 @@ class Liquid(Medium):
         self._extend_velocity()
         step = (grid.lattice.mapping, grid.kinds, self.fill[None], grid.velocity, grid.velocity - before)
         rates = f32(dt), f32(parameters.gravity * dt), f32(parameters.flip)
-        transfers.carry(self.drops, transfers.Step(*step, self._swelling(), *rates), lane_count())
+        transfers.carry(self.drops, transfers.Step(*step, self._swelling(), *rates), chunk_count())
         domain.convect(dt)
         self._drain(kinds)
         self._let_in(kinds, dt)
@@ -144,8 +144,8 @@ class Liquid(Medium):
 
     def _drain(self, kinds: np.ndarray) -> None:
         """Outlets and the backs of inflows take water away; so does a solid that has buried it."""
-        if (lost := kinds.ravel()[cells_of(self._grid.lattice, self.drops.points)] != FLUID).any():
-            self.drops = Drops(*(array.compress(~lost, axis=0) for array in self.drops))
+        if (lost := kinds.ravel()[find_cells(self._grid.lattice, self.drops.points)] != FLUID).any():
+            self.drops = LiquidParticles(*(array.compress(~lost, axis=0) for array in self.drops))
 
     def _let_in(self, kinds: np.ndarray, dt: float) -> None:
         """Each face of an inflow fills the slab that it sweeps."""
@@ -162,15 +162,15 @@ class Liquid(Medium):
                 offsets = self.rng.random((len(points), lattice.dimensions)) - 0.5
                 offsets[:, axis] = sign * 0.501 + (offsets[:, axis] + 0.5) * jets[:, axis] * dt / lattice.cell
                 points[:, : lattice.dimensions] += lattice.cell * offsets
-                clear = kinds.ravel()[cells_of(lattice, points)] != SOLID
+                clear = kinds.ravel()[find_cells(lattice, points)] != SOLID
                 self._append(points[clear], jets[clear])
 
     def _put(self, centres: Floats, falling: float) -> None:
         """Only into empty cells."""
         lattice = self._grid.lattice
         empty = self._kinds.ravel() == FLUID
-        empty[cells_of(lattice, self.drops.points)] = False
-        cells = cells_of(lattice, centres)
+        empty[find_cells(lattice, self.drops.points)] = False
+        cells = find_cells(lattice, centres)
         points = (centres[(cells >= 0) & empty[cells], None] + self._spots).reshape(-1, 3)
         velocities = np.zeros_like(points)
         velocities[:, lattice.dimensions - 1] = -falling
@@ -179,4 +179,6 @@ class Liquid(Medium):
 
     def _append(self, points: Floats, velocities: Floats) -> None:
         if room := min(len(points), MOST_DROPS - self.particles):
-            self.drops = Drops(*map(np.concatenate, zip(self.drops, (points[:room], velocities[:room]), strict=True)))
+            self.drops = LiquidParticles(
+                *map(np.concatenate, zip(self.drops, (points[:room], velocities[:room]), strict=True))
+            )

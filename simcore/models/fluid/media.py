@@ -31,7 +31,7 @@ class Medium:
         domain = self.domain
         return domain.parameters.courant * domain.setup.lattice.cell / np.maximum(domain.fastest, 1e-9)
 
-    def take_up(self, before: Setup | None) -> None:
+    def set_up(self, before: Setup | None) -> None:
         """Start in the domain's setup, or go on in it after another."""
         raise NotImplementedError
 

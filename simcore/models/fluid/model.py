@@ -36,7 +36,7 @@ class Fluid:
         self._touch: Touch | None = None
         self._hand: Doubles = np.zeros(3)
         self._blown: dict[object, int] = {}
-        self.medium.take_up(None)
+        self.medium.set_up(None)
         self._blow_rings()
 
     @property
@@ -52,10 +52,10 @@ class Fluid:
             found.append("An inflow blows into a closed space, where the air just vanishes. Draw an exit for it.")
         return found
 
-    def tune(self, setup: Setup, parameters: FluidParameters) -> None:
+    def set_parameters(self, setup: Setup, parameters: FluidParameters) -> None:
         before = self.domain.setup
-        self.domain.tune(setup, parameters)
-        self.medium.take_up(before)
+        self.domain.set_parameters(setup, parameters)
+        self.medium.set_up(before)
 
     def touch(self, touch: Touch | None) -> None:
         """Held until the next call."""

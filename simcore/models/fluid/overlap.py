@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from simcore.arrays import Flags, Floats
-from simcore.models.fluid.adoption import Adoption
+from simcore.models.fluid.face_interpolation import FaceInterpolation
 from simcore.space.lattice import Lattice, layers_from, sides
 
 FIRST_SEEDED, SHEET_AFTER, DEEPEST = 3, 4, 6
@@ -17,7 +17,7 @@ BAND = DEEPEST + 2
 """The least number of cells between the vortex region and an obstacle or a surface."""
 
 
-class Faces(NamedTuple):
+class OverlapFaces(NamedTuple):
     numbers: np.ndarray
     """In a flattened staggered field."""
     points: Floats
@@ -25,7 +25,7 @@ class Faces(NamedTuple):
     """(n, 3), pointing towards the vortex region."""
 
 
-def _faces_round(inner: Flags, lattice: Lattice) -> Faces:
+def _faces_round(inner: Flags, lattice: Lattice) -> OverlapFaces:
     parts = []
     for axis in range(lattice.dimensions):
         (before, after), signs = sides(axis), np.zeros(lattice.shape, np.int8)
@@ -35,7 +35,7 @@ def _faces_round(inner: Flags, lattice: Lattice) -> Faces:
         points[:, axis] -= lattice.cell / 2
         normals[:, axis] = signs.ravel()[cells]
         parts.append((cells + axis * lattice.size, points, normals))
-    return Faces(*map(np.concatenate, zip(*parts, strict=True)))
+    return OverlapFaces(*map(np.concatenate, zip(*parts, strict=True)))
 
 
 class Overlap:
@@ -43,7 +43,7 @@ class Overlap:
         self.lattice, self.given, self.depth = lattice, given, layers_from(given, BAND + 1)
         self.rim, self.sheet = _faces_round(~given, lattice), _faces_round(self.depth > SHEET_AFTER, lattice)
         self.centres = lattice.centres(self.depth <= 1)
-        self.adoption = Adoption(lattice, self.depth <= 1, kept=self.depth == 1)
+        self.adoption = FaceInterpolation(lattice, self.depth <= 1, kept=self.depth == 1)
         self.seeded: Flags = (self.depth >= FIRST_SEEDED) & (self.depth <= DEEPEST)
 
     @property

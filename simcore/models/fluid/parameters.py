@@ -18,31 +18,31 @@ class FluidParameters(ModelParameters):
     method: str = parameter(
         "grid", "Method", "One grid over the whole scene, or grids only round obstacles and surfaces, with vortex "
         "particles everywhere else.",
-        choices={"grid": "Full grid", "hybrid": "Hybrid: grids and vortices"}, telling=True)
+        choices={"grid": "Full grid", "hybrid": "Hybrid: grids and vortices"}, primary=True)
     medium: str = parameter(
         "gas", "Fluid", "A gas fills the scene and carries smoke. A liquid falls, and has a surface.",
-        choices={"gas": "Air with smoke", "liquid": "Water"}, telling=True)
+        choices={"gas": "Air with smoke", "liquid": "Water"}, primary=True)
     wind: float = parameter(
         0.0, "Wind", "The speed of the air far from everything.",
-        unit="m/s", limits=(0, 20), live=True, telling=True)
+        unit="m/s", limits=(0, 20), live=True, primary=True)
     buoyancy: float = parameter(
         0.0, "Buoyancy", "How fast the thickest smoke gathers speed upwards; below 0, downwards.",
-        unit="m/s²", limits=(-10, 10), live=True, telling=True)
+        unit="m/s²", limits=(-10, 10), live=True, primary=True)
     gravity: float = parameter(
         9.81, "Gravity", "Downwards: along -y in a plane, and along -z in space.",
-        unit="m/s²", limits=(0, 30), live=True, telling=True)
+        unit="m/s²", limits=(0, 30), live=True, primary=True)
     flip: float = parameter(
         0.97, "Liveliness", "The share of FLIP. The rest is PIC, which calms the water.",
-        limits=(0, 1), live=True, telling=True)
+        limits=(0, 1), live=True, primary=True)
     viscosity: float = parameter(
         0.0, "Viscosity", "Kinematic. That of air, 0.000015, and that of water, 0.000001, are next to none.",
-        unit="m²/s", limits=(0, 0.1), live=True, telling=True)
+        unit="m²/s", limits=(0, 0.1), live=True, primary=True)
     space: str = parameter(
         "2d", "Space", "In a plane the drawing is the fluid, and y is up. In space it is the floor plan.",
-        choices={"2d": "2D: a plane", "3d": "3D: space"}, telling=True)
+        choices={"2d": "2D: a plane", "3d": "3D: space"}, primary=True)
     sides: str = parameter(
         "walls", "Edges", "Whether the edges of the scene hold the air in. With open ones the hybrid is unbounded.",
-        choices={"walls": "Walls", "open": "Open"}, telling=True)
+        choices={"walls": "Walls", "open": "Open"}, primary=True)
     height: float = parameter(
         3.0, "Height", "Of the scene.",
         unit="m", limits=(0.1, 1000))
@@ -135,11 +135,11 @@ class FluidParameters(ModelParameters):
     def suited_to(self, key: str) -> Self:
         return self.overridden({"medium": {"pools": "liquid", "smokers": "gas"}.get(key, self.medium)})
 
-    def in_force(self) -> dict[str, float]:
+    def effective_defaults(self) -> dict[str, float]:
         return {"vortex_radius": self.vortex_cells}
 
-    def idle(self) -> set[str]:
-        idle = _OF_GAS if self.liquid else _OF_LIQUID
-        idle = idle | ({"cells"} if self.space == "3d" else {"cells_3d", "height"})
-        idle |= {"wind", "wind_direction", "margin"} if self.enclosed else set()
-        return idle if self.hybrid else idle | _OF_HYBRID
+    def inactive(self) -> set[str]:
+        inactive = _OF_GAS if self.liquid else _OF_LIQUID
+        inactive = inactive | ({"cells"} if self.space == "3d" else {"cells_3d", "height"})
+        inactive |= {"wind", "wind_direction", "margin"} if self.enclosed else set()
+        return inactive if self.hybrid else inactive | _OF_HYBRID

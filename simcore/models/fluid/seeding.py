@@ -10,8 +10,8 @@ from simcore.arrays import Flags, Floats
 from simcore.jit import f32, inline, kernel
 from simcore.models.fluid.grid import Grid
 from simcore.models.fluid.vortices import Vortices
-from simcore.space.lattice import curl_of
-from simcore.space.staggered import cells_of, splatted, splatted_cells, spline_weight
+from simcore.space.lattice import compute_curl
+from simcore.space.staggered import find_cells, splatted, splatted_cells, spline_weight
 
 _PASSES = 40
 _NEAR_PEAK = 0.6  # each pass takes those places whose residual is at least this share of the largest
@@ -54,9 +54,9 @@ def _seed_greedily(residual: Floats, nodes: np.ndarray, row: int, layer: int, le
 def seed(vortices: Vortices, grid: Grid, zone: Flags, least: float) -> None:
     """Make up the difference within a `zone` of cells, down to a strength."""
     lattice, count = grid.lattice.respaced(vortices.radius).grown(1), vortices.dimensions
-    cells = cells_of(grid.lattice, lattice.centres())
+    cells = find_cells(grid.lattice, lattice.centres())
     nodes = np.flatnonzero((cells >= 0) & zone.ravel()[cells])
-    curl = curl_of(grid.centred(), grid.lattice.cell)
+    curl = compute_curl(grid.centred(), grid.lattice.cell)
     residual = splatted_cells(lattice, grid.lattice, curl * f32(grid.lattice.cell**count))
     residual -= splatted(lattice, vortices.points, vortices.strengths[:, 3 - len(curl) :])
     seeds, (nx, ny, _) = np.zeros((len(nodes), 3), np.float32), lattice.counts

@@ -91,7 +91,7 @@ def cover(lattice: Lattice, prisms: Sequence[Prism]) -> Flags:
     return covered
 
 
-class Body(NamedTuple):
+class SolidBody(NamedTuple):
     """An obstacle or an inflow."""
 
     key: object
@@ -102,7 +102,7 @@ class Body(NamedTuple):
     """The velocity of an inflow."""
 
 
-class Ring(NamedTuple):
+class RingImpulse(NamedTuple):
     """A vortex ring or, in a plane, a pair."""
 
     key: object
@@ -129,9 +129,9 @@ class Setup:
     lattice: Lattice
     """Over the whole scene."""
     seed: int = 1
-    bodies: tuple[Body, ...] = ()
+    bodies: tuple[SolidBody, ...] = ()
     outlets: tuple[Prism, ...] = ()
     smoke: tuple[tuple[Prism, float], ...] = ()
     """Each source, and when it stops."""
     pools: tuple[Prism, ...] = ()
-    rings: tuple[Ring, ...] = ()
+    rings: tuple[RingImpulse, ...] = ()

@@ -8,7 +8,7 @@ from simcore.arrays import Floats
 from simcore.jit import f32
 from simcore.models.fluid.cells import OPEN, SOLID
 from simcore.models.fluid.domains import Domain, FullGrid
-from simcore.space.staggered import cells_of, splatted
+from simcore.space.staggered import find_cells, splatted
 
 _MOST_CELLS = {2: 150_000, 3: 700_000}  # over the scene; in a finer one a puff stands for several
 _PUFFS_PER_CELL = {2: 4, 3: 2}
@@ -27,7 +27,7 @@ class Dye:
 
     def emit(self, centres: Floats) -> None:
         """Fill the cells that have these centres."""
-        cells = cells_of(self._grid.lattice, centres)
+        cells = find_cells(self._grid.lattice, centres)
         self._values.ravel()[cells[cells >= 0]] = 1
 
     def drift(self, dt: float) -> None:
@@ -71,10 +71,10 @@ class Puffs:
         if not len(centres):
             return
         lattice = self.lattice
-        wanted = np.unique(cells_of(lattice, centres))
+        wanted = np.unique(find_cells(lattice, centres))
         wanted, held = (
             wanted[wanted >= 0],
-            cells_of(lattice, self._points),
+            find_cells(lattice, self._points),
         )
         near = np.flatnonzero(np.isin(held, wanted, kind="table"))
         held = np.bincount(np.searchsorted(wanted, held[near]), self._thickness[near], len(wanted))
@@ -99,10 +99,10 @@ class Puffs:
         velocities, (earlier, step) = self._domain.velocity_at(self._points), self._before
         self._points += f32(dt) * velocities
         self._points[: len(earlier)] += f32(dt * dt / (2 * step)) * (velocities[: len(earlier)] - earlier)
-        kept = (self._thickness > _FAINTEST) & (cells_of(self.lattice.grown(8), self._points) >= 0)
+        kept = (self._thickness > _FAINTEST) & (find_cells(self.lattice.grown(8), self._points) >= 0)
         kept[:-_MOST_PUFFS] = False
         for grid in self._domain.grids:
-            cells = cells_of(grid.lattice, self._points)
+            cells = find_cells(grid.lattice, self._points)
             kinds = grid.kinds.ravel()[cells]
             kept &= (cells < 0) | ((kinds != SOLID) & (kinds != OPEN))
         self._points, self._thickness = self._points.compress(kept, axis=0), self._thickness[kept]

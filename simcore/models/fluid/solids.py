@@ -10,7 +10,7 @@ import shapely
 from simcore.arrays import Doubles
 from simcore.models.fluid.cells import INFLOW, SOLID
 from simcore.models.fluid.grid import Grid
-from simcore.models.fluid.setup import Body
+from simcore.models.fluid.setup import SolidBody
 from simcore.space.lattice import Lattice
 
 _CATCHING_UP = 0.1  # s in which one that was dragged covers two thirds of the way
@@ -18,7 +18,7 @@ _FASTEST_DRAG = 150  # cells a second
 _INSTANT = 1e-4  # s
 
 
-def _dragged_by(old: Body, new: Body) -> Doubles | None:
+def _dragged_by(old: SolidBody, new: SolidBody) -> Doubles | None:
     """The shift from one to the other, if that is all that their shapes differ by."""
     before, after = (shapely.get_coordinates(body.prism.shape) for body in (old, new))
     if before.shape != after.shape or np.ptp(after - before, axis=0).max() > 1e-4:
@@ -27,14 +27,14 @@ def _dragged_by(old: Body, new: Body) -> Doubles | None:
 
 
 class Solids:
-    def __init__(self, bodies: Sequence[Body], scene: Lattice) -> None:
+    def __init__(self, bodies: Sequence[SolidBody], scene: Lattice) -> None:
         self._scene, self.time = scene, 0.0
-        self.bodies: list[Body] = []
+        self.bodies: list[SolidBody] = []
         self._lags: dict[object, Doubles] = {}
         """How far those that were dragged are still behind."""
         self.replace(bodies)
 
-    def replace(self, bodies: Sequence[Body]) -> None:
+    def replace(self, bodies: Sequence[SolidBody]) -> None:
         """One that has been shifted, or given another stroke, glides to its new place, and so pushes the fluid."""
         before, lags = {body.key: body for body in self.bodies}, {}
         for body in bodies:
@@ -54,7 +54,7 @@ class Solids:
             self._lags = {key: lag for key, lag in self._lags.items() if key not in arrived}
             self._sort()
 
-    def state_of(self, body: Body) -> tuple[Doubles, Doubles]:
+    def body_state(self, body: SolidBody) -> tuple[Doubles, Doubles]:
         """Its pose, and how fast that changes."""
         lag = self._lags.get(body.key, np.zeros(3))
         if body.pose is None:
@@ -62,15 +62,15 @@ class Solids:
         pose = body.pose(self.time)
         return pose - lag, (body.pose(self.time + _INSTANT) - pose) / _INSTANT + self._catching_up(lag)
 
-    def cells_of(self, body: Body) -> Lattice:
+    def cells_of(self, body: SolidBody) -> Lattice:
         """Those that cover its box, wherever that is."""
-        return self._scene.round(body.prism.corners(self.state_of(body)[0]))
+        return self._scene.round(body.prism.corners(self.body_state(body)[0]))
 
     @property
     def fastest(self) -> float:
         speeds = [abs(part) for body in self.bodies if body.jet for part in body.jet]
         for body in self.moving:
-            rate, arm = self.state_of(body)[1], np.abs(body.prism.hull - body.prism.pivot).max()
+            rate, arm = self.body_state(body)[1], np.abs(body.prism.hull - body.prism.pivot).max()
             speeds.append(np.abs(rate[:2]).max() + arm * abs(rate[2]))
         return float(max(speeds, default=0))
 
@@ -87,7 +87,7 @@ class Solids:
             self._stamp(body, grid, kinds)
         return kinds
 
-    def _pose_of(self, body: Body) -> Doubles:
+    def _pose_of(self, body: SolidBody) -> Doubles:
         return body.pose(self.time) if body.pose else np.zeros(3)
 
     def _sort(self) -> None:
@@ -98,8 +98,8 @@ class Solids:
     def _catching_up(self, lag: Doubles) -> Doubles:
         return lag / max(_CATCHING_UP, math.hypot(*lag) / (_FASTEST_DRAG * self._scene.cell))
 
-    def _stamp(self, body: Body, grid: Grid, kinds: np.ndarray) -> None:
-        pose, rate = self.state_of(body)
+    def _stamp(self, body: SolidBody, grid: Grid, kinds: np.ndarray) -> None:
+        pose, rate = self.body_state(body)
         part, inside = body.prism.cells_in(grid.inner, pose)
         if not part.size:
             return

@@ -10,8 +10,8 @@ from typing import NamedTuple
 import numpy as np
 
 from simcore.arrays import Floats
-from simcore.jit import BLOCK, copy_block, f32, inline, kernel, lane_count, parallel, prange, signed, unsigned
-from simcore.models.fluid.boxes import Boxes, boxes_of
+from simcore.jit import BLOCK, chunk_count, copy_block, f32, inline, kernel, parallel, prange, signed, unsigned
+from simcore.models.fluid.boxes import Boxes, build_boxes
 from simcore.space.staggered import spline_weight
 
 _ELEMENTS_PER_LEAF, _TARGETS_PER_LEAF = {2: 16, 3: 48}, 64
@@ -34,7 +34,7 @@ class Blob(NamedTuple):
     """Whether any element gives off volume."""
 
 
-def blob_of(radius: float, dimensions: int, *, sharp: bool) -> Blob:
+def build_blob(radius: float, dimensions: int, *, sharp: bool) -> Blob:
     """A `sharp` one is the second-order kernel of Winckelmans and Leonard 1993."""
     return Blob(f32(radius**2), f32(sharp * dimensions / 2 * radius**2), dimensions)
 
@@ -127,7 +127,7 @@ def _add_listed(listed: Floats, count: int, blob: Blob, targets: Boxes, leaf: in
 
 
 @kernel
-def _sum_lane(
+def _sum_chunk(
     boxes: Boxes,
     rows: Floats,
     blob: Blob,
@@ -136,16 +136,16 @@ def _sum_lane(
     out: Floats,
     lists: Floats,
     stacks: np.ndarray,
-    lane: int,
+    chunk: int,
 ) -> None:
-    proxies, pitch, listed = 9 if blob.dimensions == 2 else 27, len(rows) // _ROWS, lists[lane]
-    for leaf in range(lane, len(targets.ranges), len(lists)):
+    proxies, pitch, listed = 9 if blob.dimensions == 2 else 27, len(rows) // _ROWS, lists[chunk]
+    for leaf in range(chunk, len(targets.ranges), len(lists)):
         if targets.ranges[leaf, 2]:
             continue
-        stacks[lane, 0], waiting, count = 0, 1, 0
+        stacks[chunk, 0], waiting, count = 0, 1, 0
         while waiting:
             waiting -= 1
-            box, radius, distance = stacks[lane, waiting], f32(0), blob.square
+            box, radius, distance = stacks[chunk, waiting], f32(0), blob.square
             for axis in range(3):
                 gap = max(
                     abs(boxes.centres[box, axis] - targets.centres[leaf, axis]) - targets.halves[leaf, axis], f32(0)
@@ -156,7 +156,7 @@ def _sum_lane(
                 first = len(boxes.order) + box * proxies
                 last = first + proxies
             elif child:
-                stacks[lane, waiting], stacks[lane, waiting + 1], waiting = child, child + 1, waiting + 2
+                stacks[chunk, waiting], stacks[chunk, waiting + 1], waiting = child, child + 1, waiting + 2
                 continue
             for start in range(first, last, BLOCK):
                 for row in range(_ROWS):
@@ -179,22 +179,22 @@ def _sum(
     lists: Floats,
     stacks: np.ndarray,
 ) -> None:
-    for lane in prange(len(lists)):
-        _sum_lane(boxes, rows, blob, opening, targets, out, lists, stacks, signed(lane))
+    for chunk in prange(len(lists)):
+        _sum_chunk(boxes, rows, blob, opening, targets, out, lists, stacks, signed(chunk))
 
 
-def targets_of(points: Floats) -> Boxes:
-    """Points grouped for `Tree.velocities`: neighbours share one walk of the tree."""
-    return boxes_of(points, _TARGETS_PER_LEAF)
+def group_targets(points: Floats) -> Boxes:
+    """Points grouped for `VortexTree.velocities`: neighbours share one walk of the tree."""
+    return build_boxes(points, _TARGETS_PER_LEAF)
 
 
-class Tree:
+class VortexTree:
     """Elements that keep their places, while their strengths may change."""
 
     def __init__(self, points: Floats, blob: Blob, *, smooth: bool = False) -> None:
         """Where strengths are `smooth` from one element to the next, proxies serve from nearer."""
         self._opening = f32(_OPENING[smooth])
-        self._boxes, self._blob = boxes_of(points, _ELEMENTS_PER_LEAF[blob.dimensions]), blob
+        self._boxes, self._blob = build_boxes(points, _ELEMENTS_PER_LEAF[blob.dimensions]), blob
         self._rows = np.zeros((_ROWS, len(points) + 3**blob.dimensions * len(self._boxes.ranges) + BLOCK), np.float32)
         self._rows[:3, : len(points)] = self._boxes.places
 
@@ -202,7 +202,7 @@ class Tree:
     def nbytes(self) -> int:
         return self._rows.nbytes + sum(array.nbytes for array in self._boxes)
 
-    def weigh(self, strengths: Floats) -> "Tree":
+    def weigh(self, strengths: Floats) -> "VortexTree":
         """(n, 3): vorticity times volume. A fourth column is the volume that each gives off a second."""
         order, flat = self._boxes.order, self._blob.dimensions == 2
         self._rows[3 : 3 + strengths.shape[1], : len(order)] = strengths.take(order, axis=0).T
@@ -213,13 +213,13 @@ class Tree:
 
     def velocities(self, targets: Boxes) -> Floats:
         """(n, 3)."""
-        out, lanes = (
+        out, chunks = (
             np.zeros((len(targets.order), 3), np.float32),
-            lane_count() if len(targets.order) >= _THREADED_FROM else 1,
+            chunk_count() if len(targets.order) >= _THREADED_FROM else 1,
         )
         if len(self._boxes.order) and len(out):
-            lists = np.empty((lanes, _ROWS * (_LIST + 64)), np.float32)
-            stacks = np.empty((lanes, len(self._boxes.ranges) + 32), np.int64)
+            lists = np.empty((chunks, _ROWS * (_LIST + 64)), np.float32)
+            stacks = np.empty((chunks, len(self._boxes.ranges) + 32), np.int64)
             arguments = self._boxes, self._rows.ravel(), self._blob, self._opening, targets, out, lists, stacks
-            _sum(*arguments) if len(out) >= _THREADED_FROM else _sum_lane(*arguments, 0)
+            _sum(*arguments) if len(out) >= _THREADED_FROM else _sum_chunk(*arguments, 0)
         return out

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from simcore.arrays import Floats
-from simcore.jit import f32, inline, kernel, lane_range, parallel, prange, signed, unsigned
+from simcore.jit import chunk_range, f32, inline, kernel, parallel, prange, signed, unsigned
 from simcore.models.fluid.cells import GIVEN, INFLOW, RING, SOLID
 from simcore.space.staggered import Vector, bracket, in_cells, nearest, value_at, velocity_at
 
@@ -13,7 +13,7 @@ _SPRAY = 0.3  # the fill below which a particle flies freely
 _RESCUE = 3  # cells within which one that a solid has run over is put back
 
 
-class Drops(NamedTuple):
+class LiquidParticles(NamedTuple):
     points: Floats
     velocities: Floats
 
@@ -37,7 +37,7 @@ class Step(NamedTuple):
 
 
 @kernel
-def _gather_one(drops: Drops, mapping: Floats, c: int, sums: Floats, weights: Floats) -> None:
+def _gather_one(drops: LiquidParticles, mapping: Floats, c: int, sums: Floats, weights: Floats) -> None:
     """Component c; or, for the one after the last, only the weights at the cells' centres."""
     count, nz, ny, nx = sums.shape
     half, moving = f32(0.5), c < count
@@ -57,7 +57,7 @@ def _gather_one(drops: Drops, mapping: Floats, c: int, sums: Floats, weights: Fl
 
 
 @parallel
-def gather(drops: Drops, mapping: Floats, sums: Floats, weights: Floats) -> None:
+def gather(drops: LiquidParticles, mapping: Floats, sums: Floats, weights: Floats) -> None:
     """Each thread takes whole components, so no two add to one place."""
     for c in prange(len(weights)):
         _gather_one(drops, mapping, signed(c), sums, weights)
@@ -102,7 +102,7 @@ def _rescued(kinds: np.ndarray, x: float, y: float, z: float) -> Vector:
 
 
 @kernel
-def _carry_range(drops: Drops, step: Step, first: int, last: int) -> None:
+def _carry_range(drops: LiquidParticles, step: Step, first: int, last: int) -> None:
     mapping, own, up = step.mapping, drops.velocities, len(step.velocity) - 1
     ratio, ceiling = step.dt * mapping[3], f32(step.kinds.shape[2 - up] - RING - 0.55)
     for p in range(first, last):
@@ -131,8 +131,8 @@ def _carry_range(drops: Drops, step: Step, first: int, last: int) -> None:
 
 
 @parallel
-def carry(drops: Drops, step: Step, lanes: int) -> None:
+def carry(drops: LiquidParticles, step: Step, chunks: int) -> None:
     """Give the particles their new velocities, and move them."""
-    for lane in prange(lanes):
-        first, last = lane_range(len(drops.points), lane, lanes)
+    for chunk in prange(chunks):
+        first, last = chunk_range(len(drops.points), chunk, chunks)
         _carry_range(drops, step, first, last)

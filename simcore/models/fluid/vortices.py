@@ -8,7 +8,7 @@ import numpy as np
 from simcore.arrays import Flags, Floats
 from simcore.jit import f32
 from simcore.models.fluid.gathering import merged, shared_out
-from simcore.models.fluid.summation import Tree, blob_of
+from simcore.models.fluid.summation import VortexTree, build_blob
 
 _WIDEST = 0.42  # the most variance, in spacings², that one sharing out may add
 _EDDIES = 0.7  # the variance that a stretch by the whole length adds
@@ -20,7 +20,7 @@ Flow = Callable[[Floats], Floats]
 """The velocities at some points."""
 
 
-def sizes_of(vectors: Floats) -> Floats:
+def magnitudes(vectors: Floats) -> Floats:
     return np.sqrt(np.einsum("ij,ij->i", vectors, vectors))
 
 
@@ -28,9 +28,9 @@ class Vortices:
     """`radius` is that of their kernel, and also how far apart they are made."""
 
     def __init__(self, radius: float, dimensions: int, *, sharp: bool) -> None:
-        self.radius, self.dimensions, self._blob = radius, dimensions, blob_of(radius, dimensions, sharp=sharp)
+        self.radius, self.dimensions, self._blob = radius, dimensions, build_blob(radius, dimensions, sharp=sharp)
         self.fastest = 0.0
-        self._tree: Tree | None = None
+        self._tree: VortexTree | None = None
         self._variance = self._strain = 0.0
         self.place(*np.zeros((2, 0, 3), np.float32))
 
@@ -42,8 +42,8 @@ class Vortices:
         return self.points.nbytes + self.strengths.nbytes + (self._tree.nbytes if self._tree else 0)
 
     @property
-    def tree(self) -> Tree:
-        self._tree = self._tree or Tree(self.points, self._blob).weigh(self.strengths)
+    def tree(self) -> VortexTree:
+        self._tree = self._tree or VortexTree(self.points, self._blob).weigh(self.strengths)
         return self._tree
 
     def place(self, points: Floats, strengths: Floats) -> None:
@@ -69,9 +69,9 @@ class Vortices:
             velocities, stretching = self._rates(flow)
             self.place(points + share * velocities, strengths + share * stretching)
         self.fastest = float(np.abs(velocities).max(initial=0))
-        sizes = sizes_of(strengths).astype(float) + 1e-30
+        sizes = magnitudes(strengths).astype(float) + 1e-30
         self._strain += dt * (sizes**2).sum() / (sizes.sum() + 1e-30) / self.radius**self.dimensions
-        self._stretched = (dt * sizes_of(stretching) / sizes).astype(np.float32)
+        self._stretched = (dt * magnitudes(stretching) / sizes).astype(np.float32)
 
     def diffuse(self, dt: float, viscosity: float, least: float, *, always: bool) -> None:
         """Viscosity spreads vorticity by a variance of 2 × viscosity × time: sharing it out adds just that.
@@ -83,7 +83,7 @@ class Vortices:
         self._variance += 2 * viscosity * dt / self.radius**2
         if always or self.dimensions == 3 or self._strain > _MOST_STRAIN or self._variance > _WIDEST / 2:
             passes = max(math.ceil(self._variance / _WIDEST), 1)
-            faint = np.minimum(_FAINT * least / (sizes_of(self.strengths) + 1e-30), 1) ** 2 / 4
+            faint = np.minimum(_FAINT * least / (magnitudes(self.strengths) + 1e-30), 1) ** 2 / 4
             for eddies in (_EDDIES * self._stretched + faint, *[0.0] * (passes - 1)):
                 variances = np.minimum(self._variance / passes + eddies, _WIDEST)
                 self.place(*shared_out(self.points, self.strengths, self.radius, self.dimensions, variances))
@@ -97,7 +97,7 @@ class Vortices:
 
         Those may not be faint, and handing them on step after step would draw each vortex together.
         """
-        sizes = sizes_of(self.strengths)
+        sizes = magnitudes(self.strengths)
         if np.count_nonzero(sizes > least) > most:
             self.keep(sizes > np.partition(sizes, -most - 1)[-most - 1])
             return
@@ -113,7 +113,7 @@ class Vortices:
         """In three dimensions a particle is a short piece of a vortex line, which the flow draws out by its ends."""
         if self.dimensions == 2:
             return flow(self.points), np.zeros_like(self.strengths)
-        sizes = sizes_of(self.strengths)[:, None]
+        sizes = magnitudes(self.strengths)[:, None]
         half = self.strengths * (f32(self.radius / 2) / (sizes + f32(1e-30)))
         ahead, behind = np.split(flow(np.concatenate([self.points + half, self.points - half])), 2)
         return (ahead + behind) / 2, (ahead - behind) * (sizes / f32(self.radius))

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-from simcore.models.declaration import DENSITY, OF_CROWDS, Channel, Declaration
+from simcore.models.declaration import CROWD_ELEMENTS, DENSITY, Channel, Declaration
 from simcore.models.lookahead.parameters import LookaheadParameters
 
 if TYPE_CHECKING:
@@ -22,8 +22,10 @@ DECLARATION = Declaration(
     summary="People who foresee where others will be, and steer round crowds long before they meet them. "
     "For large crowds that cross in the open; it is not calibrated for doors.",
     credit="Golas 2015; ORCA by van den Berg et al. 2011",
-    standing="Checked against the reference implementation of ORCA and the dissertation's scenes. It is not "
-    "calibrated on experiments.",
+    validation_status=(
+        "Checked against the reference implementation of ORCA and the dissertation's scenes. It is not calibrated on "
+        "experiments."
+    ),
     parameters=LookaheadParameters,
     channels=(
         DENSITY,
@@ -31,9 +33,9 @@ DECLARATION = Declaration(
         Channel("continuum", "Continuum's share", "×", (0, 1)),
         Channel("squeeze", "Squeeze", "m", (0, 0.6)),
     ),
-    supports=OF_CROWDS,
+    supports=CROWD_ELEMENTS,
     load=_load,
-    rehearsals=({}, {"method": "continuum"}),
-    strain="squeeze",
-    foresees=True,
+    warm_up_cases=({}, {"method": "continuum"}),
+    load_channel="squeeze",
+    has_lookahead=True,
 )

@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 from simcore.arrays import Floats
 from simcore.jit import f32, inline, kernel
-from simcore.models.lookahead.state import Work
+from simcore.models.lookahead.state import Scratch
 from simcore.people.crowd import People
-from simcore.space.nets import Nets, add_at, clear, net_of, spot_of, value_at
+from simcore.space.node_grids import NodeGrids, add_at, clear, locate_point, select_grid, value_at
 
 
 class Blend(NamedTuple):
@@ -32,18 +32,18 @@ def continuum_weight(blend: Blend, density: float, speed: float, spread: float) 
 
 
 @kernel
-def weigh(nets: Nets, counts: Floats, sums: Floats, blend: Blend, people: People, work: Work) -> None:
-    net, of_x, of_y, of_squares = net_of(nets, 0), sums[0], sums[1], sums[2]
+def weigh(grids: NodeGrids, counts: Floats, sums: Floats, blend: Blend, people: People, scratch: Scratch) -> None:
+    grid, of_x, of_y, of_squares = select_grid(grids, 0), sums[0], sums[1], sums[2]
     for values in (of_x, of_y, of_squares):
-        clear(values, net)
+        clear(values, grid)
     for i in range(len(people.x)):
-        spot, vx, vy = spot_of(net, people.x[i], people.y[i]), people.vx[i], people.vy[i]
+        spot, vx, vy = locate_point(grid, people.x[i], people.y[i]), people.vx[i], people.vy[i]
         add_at(of_x, spot, vx)
         add_at(of_y, spot, vy)
         add_at(of_squares, spot, vx * vx + vy * vy)
     for i in range(len(people.x)):
-        spot = spot_of(net, people.x[i], people.y[i])
+        spot = locate_point(grid, people.x[i], people.y[i])
         count = value_at(counts, spot)
         speed2 = (value_at(of_x, spot) ** 2 + value_at(of_y, spot) ** 2) / (count * count)
         spread = math.sqrt(max(value_at(of_squares, spot) / count - speed2, f32(0)))
-        work.continuum[i] = continuum_weight(blend, work.density[i], math.sqrt(speed2), spread)
+        scratch.continuum[i] = continuum_weight(blend, scratch.density[i], math.sqrt(speed2), spread)

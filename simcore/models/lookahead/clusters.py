@@ -7,7 +7,7 @@ from simcore.arrays import Floats, Ints
 from simcore.jit import f32, inline, kernel, unsigned
 from simcore.models.lookahead.half_planes import best_on_edge, put, violation
 from simcore.models.lookahead.orca import past_leg
-from simcore.models.lookahead.state import Memory, Work
+from simcore.models.lookahead.state import AgentState, Scratch
 from simcore.models.lookahead.tree import (
     BODY,
     CHILD,
@@ -18,7 +18,7 @@ from simcore.models.lookahead.tree import (
     SPREAD,
     VX,
     VY,
-    Tree,
+    KdTree,
     X,
     Y,
     nearest_squared,
@@ -67,10 +67,10 @@ def _level_at(bands: Bands, distance2: float) -> int:
 
 
 @inline
-def _note(threats: Floats, count: int, threat: Threat, horizon: float, wish_x: float, wish_y: float) -> int:
+def _note(threats: Floats, count: int, threat: Threat, horizon: float, preferred_x: float, preferred_y: float) -> int:
     """If the preferred velocity might lead into it."""
     x, y, vx, vy, radius, _ = threat
-    vx, vy, distance2 = wish_x - vx, wish_y - vy, x * x + y * y
+    vx, vy, distance2 = preferred_x - vx, preferred_y - vy, x * x + y * y
     closing = x * vx + y * vy
     if count == MOST_THREATS or distance2 <= radius * radius or closing < f32(_CLOSING) * math.sqrt(distance2):
         return count
@@ -84,10 +84,23 @@ def _note(threats: Floats, count: int, threat: Threat, horizon: float, wish_x: f
 
 @kernel
 def find_threats(
-    people: People, memory: Memory, work: Work, i: int, bands: Bands, tree: Tree, stack: Ints, threats: Floats
+    people: People,
+    state: AgentState,
+    scratch: Scratch,
+    i: int,
+    bands: Bands,
+    tree: KdTree,
+    stack: Ints,
+    threats: Floats,
 ) -> int:
     """List those whom someone is on course to meet, roughly from near to far. Returns how many (Fig. 3.6)."""
-    x, y, wish_x, wish_y, depth = people.x[i], people.y[i], work.wish_x[i], work.wish_y[i], int(work.depth[i])
+    x, y, preferred_x, preferred_y, depth = (
+        people.x[i],
+        people.y[i],
+        scratch.preferred_x[i],
+        scratch.preferred_y[i],
+        int(scratch.depth[i]),
+    )
     stack[0], count, height = 0, 0, 1
     while height:
         height -= 1
@@ -100,7 +113,7 @@ def find_threats(
             if cluster[DEPTH] + f32(0.5) >= level:
                 radius = cluster[SPREAD] + (cluster[BODY] + people.radius[i]) * bands.shrink[level]
                 threat = Threat(cluster[X] - x, cluster[Y] - y, cluster[VX], cluster[VY], radius, f32(level))
-                count = _note(threats, count, threat, bands.horizon[depth], wish_x, wish_y)
+                count = _note(threats, count, threat, bands.horizon[depth], preferred_x, preferred_y)
         elif child:
             second = nearest_squared(tree, child + 1, x, y) < nearest_squared(tree, child, x, y)
             stack[height], stack[height + 1] = child + 1 - second, child + second
@@ -109,20 +122,32 @@ def find_threats(
             for k in range(first, last):
                 j, dx, dy = unsigned(tree.who[k]), tree.x[k] - x, tree.y[k] - y
                 level = _level_at(bands, dx * dx + dy * dy)
-                if 0 < level <= min(depth, work.depth[j]):
+                if 0 < level <= min(depth, scratch.depth[j]):
                     radius = (people.radius[j] + people.radius[i]) * bands.shrink[level]
-                    threat = Threat(dx, dy, memory.drift_x[j], memory.drift_y[j], radius, f32(level))
-                    count = _note(threats, count, threat, bands.horizon[depth], wish_x, wish_y)
+                    threat = Threat(dx, dy, state.drift_x[j], state.drift_y[j], radius, f32(level))
+                    count = _note(threats, count, threat, bands.horizon[depth], preferred_x, preferred_y)
     return count
 
 
 @inline
 def swerve(
-    memory: Memory, work: Work, i: int, top: float, keep_right: float, threats: Floats, count: int, planes: Floats
+    state: AgentState,
+    scratch: Scratch,
+    i: int,
+    top: float,
+    keep_right: float,
+    threats: Floats,
+    count: int,
+    planes: Floats,
 ) -> None:
     """Aim for the velocity nearest to the preferred one that passes the threats. One that cannot be is passed over."""
-    own_x, own_y, wish_x, wish_y = memory.drift_x[i], memory.drift_y[i], work.wish_x[i], work.wish_y[i]
-    best_x, best_y, kept = wish_x, wish_y, 0
+    own_x, own_y, preferred_x, preferred_y = (
+        state.drift_x[i],
+        state.drift_y[i],
+        scratch.preferred_x[i],
+        scratch.preferred_y[i],
+    )
+    best_x, best_y, kept = preferred_x, preferred_y, 0
     for k in range(count):
         x, y, vx, vy, radius = threats[k, 0], threats[k, 1], own_x - threats[k, 2], own_y - threats[k, 3], threats[k, 4]
         side = (
@@ -131,9 +156,11 @@ def swerve(
         nx, ny, depth = past_leg(x, y, vx, vy, radius, side)
         put(planes, kept, nx, ny, nx * own_x + ny * own_y + depth)
         if violation(planes, kept, best_x, best_y) > 0:
-            x, y, possible = best_on_edge(planes, kept, top, wish_x, wish_y)
-            if not possible or x * wish_x + y * wish_y < f32(_LEAST_PROGRESS) * (wish_x * wish_x + wish_y * wish_y):
+            x, y, possible = best_on_edge(planes, kept, top, preferred_x, preferred_y)
+            if not possible or x * preferred_x + y * preferred_y < f32(_LEAST_PROGRESS) * (
+                preferred_x * preferred_x + preferred_y * preferred_y
+            ):
                 continue
             best_x, best_y = x, y
         kept += 1
-    memory.aim_x[i], memory.aim_y[i] = best_x - wish_x, best_y - wish_y
+    state.aim_x[i], state.aim_y[i] = best_x - preferred_x, best_y - preferred_y

@@ -5,18 +5,18 @@ from typing import NamedTuple
 
 from simcore.arrays import Floats
 from simcore.jit import f32, inline, kernel, parallel, prange, signed, unsigned
-from simcore.models.lookahead.state import Memory, Work
+from simcore.models.lookahead.state import AgentState, Scratch
 from simcore.people.crowd import People
-from simcore.space.nets import (
-    Net,
-    Nets,
-    Spot,
+from simcore.space.node_grids import (
+    GridPoint,
+    NodeGrid,
+    NodeGrids,
     add_at,
     clear,
     find_slopes,
-    net_of,
+    locate_point,
     per_floor,
-    spot_of,
+    select_grid,
     value_at,
 )
 
@@ -39,40 +39,44 @@ class Pyramid(NamedTuple):
 
 
 @inline
-def foreseen_spot(net: Net, pyramid: Pyramid, people: People, memory: Memory, i: int, level: int) -> Spot:
+def foreseen_spot(grid: NodeGrid, pyramid: Pyramid, people: People, state: AgentState, i: int, level: int) -> GridPoint:
     ahead = pyramid.times[level]
-    return spot_of(net, people.x[i] + ahead * memory.drift_x[i], people.y[i] + ahead * memory.drift_y[i])
+    return locate_point(grid, people.x[i] + ahead * state.drift_x[i], people.y[i] + ahead * state.drift_y[i])
 
 
 @kernel
-def _fill_level(nets: Nets, pyramid: Pyramid, people: People, memory: Memory, work: Work, level: int) -> None:
+def _fill_level(
+    grids: NodeGrids, pyramid: Pyramid, people: People, state: AgentState, scratch: Scratch, level: int
+) -> None:
     """Whoever cannot be foreseen so far stays where they last could be."""
-    net = net_of(nets, level)
-    clear(pyramid.counts, net)
+    grid = select_grid(grids, level)
+    clear(pyramid.counts, grid)
     for i in range(len(people.x)):
-        last = min(level, int(work.depth[i])) if level else 0
-        add_at(pyramid.counts, foreseen_spot(net, pyramid, people, memory, i, last), f32(1))
-    per_floor(nets, net, pyramid.counts, pyramid.spare, pyramid.densities)
-    find_slopes(net, pyramid.densities, pyramid.slope_x, pyramid.slope_y)
+        last = min(level, int(scratch.depth[i])) if level else 0
+        add_at(pyramid.counts, foreseen_spot(grid, pyramid, people, state, i, last), f32(1))
+    per_floor(grids, grid, pyramid.counts, pyramid.spare, pyramid.densities)
+    find_slopes(grid, pyramid.densities, pyramid.slope_x, pyramid.slope_y)
 
 
 @kernel
-def fill_present(nets: Nets, pyramid: Pyramid, people: People, memory: Memory, work: Work) -> None:
-    _fill_level(nets, pyramid, people, memory, work, signed(0))
-    net = net_of(nets, 0)
+def fill_present(grids: NodeGrids, pyramid: Pyramid, people: People, state: AgentState, scratch: Scratch) -> None:
+    _fill_level(grids, pyramid, people, state, scratch, signed(0))
+    grid = select_grid(grids, 0)
     for i in range(len(people.x)):
-        work.density[i] = value_at(pyramid.densities, spot_of(net, people.x[i], people.y[i]))
+        scratch.density[i] = value_at(pyramid.densities, locate_point(grid, people.x[i], people.y[i]))
 
 
 @parallel
-def fill_future(nets: Nets, pyramid: Pyramid, people: People, memory: Memory, work: Work) -> None:
+def fill_future(grids: NodeGrids, pyramid: Pyramid, people: People, state: AgentState, scratch: Scratch) -> None:
     for level in prange(len(pyramid.times) - 1):
-        _fill_level(nets, pyramid, people, memory, work, signed(level) + 1)
+        _fill_level(grids, pyramid, people, state, scratch, signed(level) + 1)
 
 
 @kernel
-def foreseen_density(nets: Nets, pyramid: Pyramid, people: People, memory: Memory, i: int, level: int) -> float:
-    return value_at(pyramid.densities, foreseen_spot(net_of(nets, level), pyramid, people, memory, i, level))
+def foreseen_density(
+    grids: NodeGrids, pyramid: Pyramid, people: People, state: AgentState, i: int, level: int
+) -> float:
+    return value_at(pyramid.densities, foreseen_spot(select_grid(grids, level), pyramid, people, state, i, level))
 
 
 @inline
@@ -94,48 +98,50 @@ def best_heading(px: float, py: float, gx: float, gy: float, now_x: float, now_y
 
 @kernel
 def _steer_range(
-    nets: Nets, pyramid: Pyramid, people: People, memory: Memory, work: Work, first: int, last: int
+    grids: NodeGrids, pyramid: Pyramid, people: People, state: AgentState, scratch: Scratch, first: int, last: int
 ) -> None:
     for i in range(first, last):
-        speed = math.sqrt(work.wish_x[i] ** 2 + work.wish_y[i] ** 2) + f32(1e-12)
-        work.free_x[i], work.free_y[i] = work.wish_x[i] / speed, work.wish_y[i] / speed
+        speed = math.sqrt(scratch.preferred_x[i] ** 2 + scratch.preferred_y[i] ** 2) + f32(1e-12)
+        scratch.free_x[i], scratch.free_y[i] = scratch.preferred_x[i] / speed, scratch.preferred_y[i] / speed
     for level in range(len(pyramid.times) - 1, -1, -1):
-        net, horizon = net_of(nets, level), pyramid.times[level] if level else pyramid.first_horizon
+        grid, horizon = select_grid(grids, level), pyramid.times[level] if level else pyramid.first_horizon
         for i in range(first, last):
-            work.ax[i] = work.ay[i] = 0
-            if work.depth[i] >= level and work.continuum[i] > 0:
-                spot = foreseen_spot(net, pyramid, people, memory, i, level)
-                work.ax[i], work.ay[i] = value_at(pyramid.slope_x, spot), value_at(pyramid.slope_y, spot)
-        _turn(work, memory, -horizon / (f32(2) * pyramid.jam_density), first, last)
-    net = net_of(nets, 0)
+            scratch.ax[i] = scratch.ay[i] = 0
+            if scratch.depth[i] >= level and scratch.continuum[i] > 0:
+                spot = foreseen_spot(grid, pyramid, people, state, i, level)
+                scratch.ax[i], scratch.ay[i] = value_at(pyramid.slope_x, spot), value_at(pyramid.slope_y, spot)
+        _turn(scratch, state, -horizon / (f32(2) * pyramid.jam_density), first, last)
+    grid = select_grid(grids, 0)
     for i in range(first, last):
-        speed = math.sqrt(work.wish_x[i] ** 2 + work.wish_y[i] ** 2)
-        own = value_at(nets.per_area, spot_of(net, people.x[i], people.y[i])) / f32(4)  # the most that they add
-        density = max(work.density[i] - own, f32(0))
+        speed = math.sqrt(scratch.preferred_x[i] ** 2 + scratch.preferred_y[i] ** 2)
+        own = value_at(grids.per_area, locate_point(grid, people.x[i], people.y[i])) / f32(4)  # the most that they add
+        density = max(scratch.density[i] - own, f32(0))
         speed = max(speed * (f32(1) - density / pyramid.jam_density), min(speed, f32(CREEP)))
-        work.free_x[i] *= speed
-        work.free_y[i] *= speed
+        scratch.free_x[i] *= speed
+        scratch.free_y[i] *= speed
 
 
 @inline
-def _turn(work: Work, memory: Memory, scale: float, first: int, last: int) -> None:
-    """By the slopes of density that `work` holds in place of accelerations."""
+def _turn(scratch: Scratch, state: AgentState, scale: float, first: int, last: int) -> None:
+    """By the slopes of density that `scratch` holds in place of accelerations."""
     for i in range(unsigned(first), unsigned(last)):
-        speed = math.sqrt(work.wish_x[i] * work.wish_x[i] + work.wish_y[i] * work.wish_y[i])
+        speed = math.sqrt(
+            scratch.preferred_x[i] * scratch.preferred_x[i] + scratch.preferred_y[i] * scratch.preferred_y[i]
+        )
         loss, keep = scale * speed, f32(0.5) / max(speed, f32(0.5))  # f' Δt / 2
-        work.free_x[i], work.free_y[i] = best_heading(
-            work.free_x[i],
-            work.free_y[i],
-            loss * work.ax[i],
-            loss * work.ay[i],
-            keep * memory.drift_x[i],
-            keep * memory.drift_y[i],
+        scratch.free_x[i], scratch.free_y[i] = best_heading(
+            scratch.free_x[i],
+            scratch.free_y[i],
+            loss * scratch.ax[i],
+            loss * scratch.ay[i],
+            keep * state.drift_x[i],
+            keep * state.drift_y[i],
         )
 
 
 @parallel
-def steer(nets: Nets, pyramid: Pyramid, people: People, memory: Memory, work: Work, lanes: int) -> None:
+def steer(grids: NodeGrids, pyramid: Pyramid, people: People, state: AgentState, scratch: Scratch, chunks: int) -> None:
     """Set the collision-free velocities. From the top down, each level's heading is the next one's preference."""
-    for lane in prange(lanes):
-        for first in range(signed(lane) * _BATCH, len(people.x), lanes * _BATCH):
-            _steer_range(nets, pyramid, people, memory, work, first, min(first + _BATCH, len(people.x)))
+    for chunk in prange(chunks):
+        for first in range(signed(chunk) * _BATCH, len(people.x), chunks * _BATCH):
+            _steer_range(grids, pyramid, people, state, scratch, first, min(first + _BATCH, len(people.x)))

@@ -9,10 +9,10 @@ from simcore.arrays import Floats, Ints
 from simcore.jit import f32, inline, kernel, parallel, prange, signed, unsigned
 from simcore.models.lookahead.clusters import MOST_THREATS, Bands, find_threats, swerve
 from simcore.models.lookahead.half_planes import least_violating, nearest_allowed, put
-from simcore.models.lookahead.neighbours import Pool, find_neighbours, first_search
+from simcore.models.lookahead.neighbours import CandidateBuffer, find_neighbours, first_search
 from simcore.models.lookahead.orca import add_wall, way_out
-from simcore.models.lookahead.state import Habits, Memory, Work
-from simcore.models.lookahead.tree import DEEPEST, Tree
+from simcore.models.lookahead.state import AgentState, GroupParameters, Scratch
+from simcore.models.lookahead.tree import DEEPEST, KdTree
 from simcore.people.crowd import People
 from simcore.space.index import Index, bucket, ends
 from simcore.space.plane import cross, nearest_on_segment
@@ -20,10 +20,10 @@ from simcore.space.walls import in_sight
 
 _MOST_WALLS, _MOST_NEIGHBOURS = 64, 50
 _EASING = 0.4  # s in which a swerve is taken up, so that people do not start whenever clusters form anew
-_BATCH = 64  # people, dealt to the lanes in turn, since a crowd's cost is uneven
+_BATCH = 64  # people, dealt to the chunks in turn, since a crowd's cost is uneven
 
 
-class Laws(NamedTuple):
+class KernelParameters(NamedTuple):
     sight: float
     neighbours: int
     time_horizon: float
@@ -34,8 +34,8 @@ class Laws(NamedTuple):
     step: int
 
 
-class Desks(NamedTuple):
-    """Scratch space, a row a lane."""
+class ThreadScratch(NamedTuple):
+    """Scratch space, a row a chunk."""
 
     planes: Floats
     spare: Floats
@@ -47,13 +47,13 @@ class Desks(NamedTuple):
     pooled_people: Ints
 
 
-def desks_for(lanes: int, people: int) -> Desks:
+def allocate_thread_scratch(chunks: int, people: int) -> ThreadScratch:
     room = _MOST_WALLS + _MOST_NEIGHBOURS + MOST_THREATS + 16
-    planes, spare = np.zeros((2, lanes, room, 3), np.float32)
-    whole = np.zeros((lanes, DEEPEST), np.int32), np.zeros((lanes, room), np.int32)
-    pools = np.zeros((lanes, 3, people + 16), np.float32), np.zeros((lanes, 2, people + 16), np.int32)
-    return Desks(
-        planes, spare, *whole, np.zeros((lanes, room), np.float32), np.zeros((lanes, room, 6), np.float32), *pools
+    planes, spare = np.zeros((2, chunks, room, 3), np.float32)
+    whole = np.zeros((chunks, DEEPEST), np.int32), np.zeros((chunks, room), np.int32)
+    pools = np.zeros((chunks, 3, people + 16), np.float32), np.zeros((chunks, 2, people + 16), np.int32)
+    return ThreadScratch(
+        planes, spare, *whole, np.zeros((chunks, room), np.float32), np.zeros((chunks, room, 6), np.float32), *pools
     )
 
 
@@ -76,17 +76,24 @@ def _relative(walls: Index, wall: int, x: float, y: float) -> tuple[float, float
 
 @inline
 def _keep_off_walls(
-    people: People, i: int, top: float, laws: Laws, walls: Index, onward: Floats, desks: Desks, lane: int
+    people: People,
+    i: int,
+    top: float,
+    params: KernelParameters,
+    walls: Index,
+    onward: Floats,
+    thread_scratch: ThreadScratch,
+    chunk: int,
 ) -> int:
     """The nearest first, since they may cover the others."""
     x, y, radius, found, distances = (
         people.x[i],
         people.y[i],
         people.radius[i],
-        desks.found[lane],
-        desks.distances[lane],
+        thread_scratch.found[chunk],
+        thread_scratch.distances[chunk],
     )
-    (first, last), limit, near, count = bucket(walls, x, y), (laws.wall_horizon * top + radius) ** 2, 0, 0
+    (first, last), limit, near, count = bucket(walls, x, y), (params.wall_horizon * top + radius) ** 2, 0, 0
     for item in range(first, last):
         ax, ay, bx, by = _relative(walls, walls.items[item], x, y)
         near_x, near_y = nearest_on_segment(ax, ay, bx, by, f32(0), f32(0))
@@ -98,17 +105,31 @@ def _keep_off_walls(
     for k in range(near):
         wall = _relative(walls, found[k], x, y)
         count = add_wall(
-            desks.planes[lane], count, wall, onward[found[k]], people.vx[i], people.vy[i], radius, laws.wall_horizon
+            thread_scratch.planes[chunk],
+            count,
+            wall,
+            onward[found[k]],
+            people.vx[i],
+            people.vy[i],
+            radius,
+            params.wall_horizon,
         )
     return count
 
 
 @inline
 def _keep_off_neighbours(
-    people: People, i: int, laws: Laws, near: int, walls: Index, desks: Desks, lane: int, count: int
+    people: People,
+    i: int,
+    params: KernelParameters,
+    near: int,
+    walls: Index,
+    thread_scratch: ThreadScratch,
+    chunk: int,
+    count: int,
 ) -> int:
     """Each of two takes half of the change that parts them."""
-    x, y, vx, vy, found = people.x[i], people.y[i], people.vx[i], people.vy[i], desks.found[lane]
+    x, y, vx, vy, found = people.x[i], people.y[i], people.vx[i], people.vy[i], thread_scratch.found[chunk]
     walled = count > 0
     for k in range(near):
         j = unsigned(found[k])
@@ -121,71 +142,80 @@ def _keep_off_neighbours(
             turn, sign = f32(people.id[i] + people.id[j]), f32(1e-3 if i < found[k] else -1e-3)
             dx, dy = sign * math.cos(turn), sign * math.sin(turn)
         reach = people.radius[i] + people.radius[j]
-        nx, ny, depth = way_out(dx, dy, vx - people.vx[j], vy - people.vy[j], reach, laws.time_horizon, laws.time_step)
-        put(desks.planes[lane], count, nx, ny, nx * vx + ny * vy + depth / f32(2))
+        nx, ny, depth = way_out(
+            dx, dy, vx - people.vx[j], vy - people.vy[j], reach, params.time_horizon, params.time_step
+        )
+        put(thread_scratch.planes[chunk], count, nx, ny, nx * vx + ny * vy + depth / f32(2))
         count += 1
     return count
 
 
 @kernel
-def _choose_lane(
+def _choose_chunk(
     people: People,
-    memory: Memory,
-    work: Work,
-    habits: Habits,
-    laws: Laws,
+    state: AgentState,
+    scratch: Scratch,
+    group_params: GroupParameters,
+    params: KernelParameters,
     bands: Bands,
-    tree: Tree,
+    tree: KdTree,
     walls: Index,
     onward: Floats,
-    desks: Desks,
-    lane: int,
+    thread_scratch: ThreadScratch,
+    chunk: int,
 ) -> None:
     planes, stack, values, whole = (
-        desks.planes[lane],
-        desks.stack[lane],
-        desks.pooled_values[lane],
-        desks.pooled_people[lane],
+        thread_scratch.planes[chunk],
+        thread_scratch.stack[chunk],
+        thread_scratch.pooled_values[chunk],
+        thread_scratch.pooled_people[chunk],
     )
-    pool, search = Pool(values[0], values[1], values[2], whole[0], whole[1]), first_search()
-    for start in range(lane * _BATCH, len(people.x), len(desks.planes) * _BATCH):
+    pool, search = CandidateBuffer(values[0], values[1], values[2], whole[0], whole[1]), first_search()
+    for start in range(chunk * _BATCH, len(people.x), len(thread_scratch.planes) * _BATCH):
         for k in range(start, min(start + _BATCH, len(people.x))):
             i = signed(tree.who[k])
-            if work.continuum[i] >= 1:
+            if scratch.continuum[i] >= 1:
                 continue
-            top = habits.max_speed[people.group[i]]
-            if (people.id[i] + laws.step) % laws.steps_per_look == 0:
-                threats, count = desks.threats[lane], 0
-                if work.depth[i] > 0:
-                    count = find_threats(people, memory, work, i, bands, tree, stack, threats)
-                swerve(memory, work, i, top, bands.keep_right, threats, count, planes)
-            memory.swerve_x[i] += (memory.aim_x[i] - memory.swerve_x[i]) * laws.time_step / f32(_EASING)
-            memory.swerve_y[i] += (memory.aim_y[i] - memory.swerve_y[i]) * laws.time_step / f32(_EASING)
-            wish_x, wish_y = work.wish_x[i] + memory.swerve_x[i], work.wish_y[i] + memory.swerve_y[i]
-            hard = _keep_off_walls(people, i, top, laws, walls, onward, desks, lane)
-            near, search = find_neighbours(tree, k, laws.sight, laws.neighbours, search, stack, pool, desks.found[lane])
-            count = _keep_off_neighbours(people, i, laws, near, walls, desks, lane, hard)
-            vx, vy, met = nearest_allowed(planes, count, top, wish_x, wish_y)
+            top = group_params.max_speed[people.group[i]]
+            if (people.id[i] + params.step) % params.steps_per_look == 0:
+                threats, count = thread_scratch.threats[chunk], 0
+                if scratch.depth[i] > 0:
+                    count = find_threats(people, state, scratch, i, bands, tree, stack, threats)
+                swerve(state, scratch, i, top, bands.keep_right, threats, count, planes)
+            state.swerve_x[i] += (state.aim_x[i] - state.swerve_x[i]) * params.time_step / f32(_EASING)
+            state.swerve_y[i] += (state.aim_y[i] - state.swerve_y[i]) * params.time_step / f32(_EASING)
+            preferred_x, preferred_y = (
+                scratch.preferred_x[i] + state.swerve_x[i],
+                scratch.preferred_y[i] + state.swerve_y[i],
+            )
+            hard = _keep_off_walls(people, i, top, params, walls, onward, thread_scratch, chunk)
+            near, search = find_neighbours(
+                tree, k, params.sight, params.neighbours, search, stack, pool, thread_scratch.found[chunk]
+            )
+            count = _keep_off_neighbours(people, i, params, near, walls, thread_scratch, chunk, hard)
+            vx, vy, met = nearest_allowed(planes, count, top, preferred_x, preferred_y)
             if met < count:
-                vx, vy = least_violating(planes, hard, met, count, top, vx, vy, desks.spare[lane])
-            share = work.continuum[i]  # Eq. 3.11
-            work.free_x[i] = vx + share * (work.free_x[i] - vx) if share > 0 else vx
-            work.free_y[i] = vy + share * (work.free_y[i] - vy) if share > 0 else vy
+                vx, vy = least_violating(planes, hard, met, count, top, vx, vy, thread_scratch.spare[chunk])
+            share = scratch.continuum[i]  # Eq. 3.11
+            scratch.free_x[i] = vx + share * (scratch.free_x[i] - vx) if share > 0 else vx
+            scratch.free_y[i] = vy + share * (scratch.free_y[i] - vy) if share > 0 else vy
 
 
 @parallel
 def choose_velocities(
     people: People,
-    memory: Memory,
-    work: Work,
-    habits: Habits,
-    laws: Laws,
+    state: AgentState,
+    scratch: Scratch,
+    group_params: GroupParameters,
+    params: KernelParameters,
     bands: Bands,
-    tree: Tree,
+    tree: KdTree,
     walls: Index,
     onward: Floats,
-    desks: Desks,
+    thread_scratch: ThreadScratch,
 ) -> None:
-    """Blend each one's discrete choice into the continuum's, which `work` holds."""
-    for lane in prange(len(desks.planes)):
-        _choose_lane(people, memory, work, habits, laws, bands, tree, walls, onward, desks, signed(lane))
+    """Blend each one's discrete choice into the continuum's, which `scratch` holds."""
+    for chunk in prange(len(thread_scratch.planes)):
+        _choose_chunk(
+            people, state, scratch, group_params, params, bands, tree, walls, onward, thread_scratch, signed(chunk)
+        )

@@ -24,7 +24,9 @@ def violation(planes: Floats, row: int, vx: float, vy: float) -> float:
 
 
 @inline
-def best_on_edge(planes: Floats, row: int, top: float, wish_x: float, wish_y: float) -> tuple[float, float, bool]:
+def best_on_edge(
+    planes: Floats, row: int, top: float, preferred_x: float, preferred_y: float
+) -> tuple[float, float, bool]:
     """On the edge of one half-plane, and within all before it. The flag says whether there is any such velocity."""
     nx, ny, offset = planes[unsigned(row), 0], planes[unsigned(row), 1], planes[unsigned(row), 2]
     possible = offset * offset <= top * top
@@ -36,18 +38,20 @@ def best_on_edge(planes: Floats, row: int, top: float, wish_x: float, wish_y: fl
         low = max(low, lack / rate) if rate > f32(_PARALLEL) else low
         high = min(high, lack / rate) if rate < -f32(_PARALLEL) else high
         possible &= (abs(rate) > f32(_PARALLEL)) | (lack <= 0)
-    along = min(max(wish_y * nx - wish_x * ny, low), high)
+    along = min(max(preferred_y * nx - preferred_x * ny, low), high)
     return offset * nx - along * ny, offset * ny + along * nx, possible & (low <= high)
 
 
 @inline
-def nearest_allowed(planes: Floats, count: int, top: float, wish_x: float, wish_y: float) -> tuple[float, float, int]:
+def nearest_allowed(
+    planes: Floats, count: int, top: float, preferred_x: float, preferred_y: float
+) -> tuple[float, float, int]:
     """Also returns how many of the half-planes, from the first, could be met."""
-    scale = top / max(math.sqrt(wish_x * wish_x + wish_y * wish_y), top)
-    vx, vy = wish_x * scale, wish_y * scale
+    scale = top / max(math.sqrt(preferred_x * preferred_x + preferred_y * preferred_y), top)
+    vx, vy = preferred_x * scale, preferred_y * scale
     for row in range(count):
         if violation(planes, row, vx, vy) > 0:
-            x, y, possible = best_on_edge(planes, row, top, wish_x, wish_y)
+            x, y, possible = best_on_edge(planes, row, top, preferred_x, preferred_y)
             if not possible:
                 return vx, vy, row
             vx, vy = x, y

@@ -2,16 +2,16 @@
 
 import numpy as np
 
-from simcore.frame import Foresight
-from simcore.jit import f32, kernel, lane_count
+from simcore.frame import LookaheadDiagnostics
+from simcore.jit import chunk_count, f32, kernel
 from simcore.models.lookahead import blending, curtailing, discrete, tree
 from simcore.models.lookahead.clusters import Bands, find_threats
+from simcore.models.lookahead.density_lookahead import DensityLookaheadModel
 from simcore.models.lookahead.orca import neighbouring_directions
-from simcore.models.lookahead.outlook import Outlook
 from simcore.models.lookahead.parameters import LookaheadParameters
-from simcore.models.lookahead.state import Work
-from simcore.models.model import Stage
-from simcore.people.crowd import Crowd, People
+from simcore.models.lookahead.state import Scratch
+from simcore.models.model import ModelContext
+from simcore.people.crowd import ColumnTable, People
 from simcore.space.walls import WallSearch
 
 _GIVING_WAY = 0.5  # s: a force from outside adds the velocity that it would in this time
@@ -19,47 +19,47 @@ _EASING = 0.25  # s in which the continuum's velocity is taken up; at once, its 
 _BETWEEN_LOOKS = 0.3  # s
 
 
-class Lookahead(Outlook[LookaheadParameters]):
-    def __init__(self, stage: Stage, crowd: Crowd, parameters: LookaheadParameters) -> None:
-        super().__init__(stage, crowd, parameters)
-        self._tree, self._desks = tree.tree_for(0), discrete.desks_for(0, 0)
-        self._onward = neighbouring_directions(stage.floor)
+class Lookahead(DensityLookaheadModel[LookaheadParameters]):
+    def __init__(self, context: ModelContext, crowd: ColumnTable, parameters: LookaheadParameters) -> None:
+        super().__init__(context, crowd, parameters)
+        self._tree, self._thread_scratch = tree.tree_for(0), discrete.allocate_thread_scratch(0, 0)
+        self._onward = neighbouring_directions(context.floor)
         self._wall_reach, self._steps = 0.0, 0
 
     def step(self) -> None:
-        (people, memory, work), dt = self._arrays(), f32(self.time_step)
-        self._wish()
-        _waver(people, work, f32(self.parameters.waver), self.stage.seed, self._steps * self.time_step)
-        in_continuum = work.continuum.any()
+        (people, state, scratch), dt = self._arrays(), f32(self.time_step)
+        self._update_preferred_velocities()
+        _add_heading_noise(people, scratch, f32(self.parameters.waver), self.context.seed, self._steps * self.time_step)
+        in_continuum = scratch.continuum.any()
         if in_continuum or people.push.any():
             self._separate()
         if in_continuum:
             self._avoid_congestion()
-            _ease(people, work, f32(min(dt / _EASING, 1)))
-        if work.continuum.min(initial=1) < 1:
+            _ease(people, scratch, f32(min(dt / _EASING, 1)))
+        if scratch.continuum.min(initial=1) < 1:
             self._avoid_each_other()
-        _take_on(people, work, dt)
+        _accelerate_to_chosen(people, scratch, dt)
         self._yield_to_forces(_GIVING_WAY / dt)
         self._move()
-        curtailing.remember(people, memory, work, dt)
+        curtailing.remember(people, state, scratch, dt)
         self._steps += 1
 
-    def foresight(self, row: int) -> Foresight:
-        seen, (people, memory, work) = super().foresight(row), self._arrays()
-        if work.continuum[row] >= 1:
+    def diagnose_lookahead(self, row: int) -> LookaheadDiagnostics:
+        seen, (people, state, scratch) = super().diagnose_lookahead(row), self._arrays()
+        if scratch.continuum[row] >= 1:
             return seen
         self._grow_tree()
-        stack, threats = self._desks.stack[0], self._desks.threats[0]
+        stack, threats = self._thread_scratch.stack[0], self._thread_scratch.threats[0]
         count = (
-            find_threats(people, memory, work, row, self._bands, self._tree, stack, threats) if len(seen.times) else 0
+            find_threats(people, state, scratch, row, self._bands, self._tree, stack, threats) if len(seen.times) else 0
         )
         found = threats[:count].astype(float)
         found[:, 5] = self._pyramid.times[found[:, 5].astype(int)]
         return seen._replace(bands=self._bands.far[: len(seen.times) + 1].astype(float), clusters=found)
 
-    def _take_up(self, parameters: LookaheadParameters) -> None:
-        p, times, top = parameters, self._pyramid.times, float(self._habits.max_speed.max())
-        self._laws = discrete.Laws(
+    def _set_own_parameters(self, parameters: LookaheadParameters) -> None:
+        p, times, top = parameters, self._pyramid.times, float(self._group_params.max_speed.max())
+        self._params = discrete.KernelParameters(
             f32(p.sight),
             p.neighbours,
             f32(p.time_horizon),
@@ -74,52 +74,60 @@ class Lookahead(Outlook[LookaheadParameters]):
             p.sight + 2 * top * times, times + p.time_horizon, shrink, sizes, f32(p.cluster_gap), f32(p.keep_right)
         )
         self._blend = blending.Blend(*(f32(getattr(p, name)) for name in blending.Blend._fields))
-        if (reach := p.wall_horizon * top + self.stage.radii[1]) > self._wall_reach:
-            self._wall_reach, self._walls = reach, WallSearch(self.stage.floor, reach)
+        if (reach := p.wall_horizon * top + self.context.radii[1]) > self._wall_reach:
+            self._wall_reach, self._walls = reach, WallSearch(self.context.floor, reach)
 
     def _weigh(self) -> None:
-        (people, _, work), method = self._arrays(), self.parameters.method
+        (people, _, scratch), method = self._arrays(), self.parameters.method
         if method == "hybrid":
-            blending.weigh(self._nets, self._pyramid.counts, self._sums, self._blend, people, work)
+            blending.weigh(self._grids, self._pyramid.counts, self._sums, self._blend, people, scratch)
         else:
-            work.continuum[:] = method == "continuum"
+            scratch.continuum[:] = method == "continuum"
 
     def _grow_tree(self) -> None:
-        if len(self._tree.who) < self.crowd.count or len(self._desks.planes) != lane_count():
+        if len(self._tree.who) < self.crowd.count or len(self._thread_scratch.planes) != chunk_count():
             room = self.crowd.count * 5 // 4
-            self._tree, self._desks = tree.tree_for(room), discrete.desks_for(lane_count(), room)
+            self._tree, self._thread_scratch = (
+                tree.tree_for(room),
+                discrete.allocate_thread_scratch(chunk_count(), room),
+            )
         nodes = tree.grow(self._tree, self.crowd.people)
         if self.parameters.depth:
             tree.describe_clusters(self._tree, nodes, *self._arrays())
 
     def _avoid_each_other(self) -> None:
         self._grow_tree()
-        settings = self._habits, self._laws._replace(step=self._steps), self._bands
-        discrete.choose_velocities(*self._arrays(), *settings, self._tree, self._walls.index, self._onward, self._desks)
+        settings = self._group_params, self._params._replace(step=self._steps), self._bands
+        discrete.choose_velocities(
+            *self._arrays(), *settings, self._tree, self._walls.index, self._onward, self._thread_scratch
+        )
 
 
 @kernel
-def _waver(people: People, work: Work, most: float, seed: int, time: float) -> None:
+def _add_heading_noise(people: People, scratch: Scratch, most: float, seed: int, time: float) -> None:
     """Each one's angle swings to and fro, in a phase of their own."""
     for i in range(len(people.x)):
         phase = (people.id[i] + seed) * 0.618034 + time / 7
         angle = most * f32(4 * abs(phase - int(phase) - 0.5) - 1)
-        x, y, cosine = work.wish_x[i], work.wish_y[i], f32(1) - angle * angle / f32(2)
-        work.wish_x[i], work.wish_y[i] = cosine * x - angle * y, cosine * y + angle * x
+        x, y, cosine = scratch.preferred_x[i], scratch.preferred_y[i], f32(1) - angle * angle / f32(2)
+        scratch.preferred_x[i], scratch.preferred_y[i] = cosine * x - angle * y, cosine * y + angle * x
 
 
 @kernel
-def _ease(people: People, work: Work, share: float) -> None:
+def _ease(people: People, scratch: Scratch, share: float) -> None:
     for i in range(len(people.x)):
-        work.free_x[i] = people.vx[i] + share * (work.free_x[i] + work.apart_x[i] - people.vx[i])
-        work.free_y[i] = people.vy[i] + share * (work.free_y[i] + work.apart_y[i] - people.vy[i])
+        scratch.free_x[i] = people.vx[i] + share * (scratch.free_x[i] + scratch.apart_x[i] - people.vx[i])
+        scratch.free_y[i] = people.vy[i] + share * (scratch.free_y[i] + scratch.apart_y[i] - people.vy[i])
 
 
 @kernel
-def _take_on(people: People, work: Work, dt: float) -> None:
+def _accelerate_to_chosen(people: People, scratch: Scratch, dt: float) -> None:
     """The accelerations that give the chosen velocities in one step. Someone who pushes heeds nobody."""
     for i in range(len(people.x)):
-        vx, vy, push = work.free_x[i], work.free_y[i], people.push[i]
+        vx, vy, push = scratch.free_x[i], scratch.free_y[i], people.push[i]
         if push > 0:
-            vx, vy = push * work.wish_x[i] + work.apart_x[i], push * work.wish_y[i] + work.apart_y[i]
-        work.ax[i], work.ay[i] = (vx - people.vx[i]) / dt, (vy - people.vy[i]) / dt
+            vx, vy = (
+                push * scratch.preferred_x[i] + scratch.apart_x[i],
+                push * scratch.preferred_y[i] + scratch.apart_y[i],
+            )
+        scratch.ax[i], scratch.ay[i] = (vx - people.vx[i]) / dt, (vy - people.vy[i]) / dt

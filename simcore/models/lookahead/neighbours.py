@@ -8,12 +8,12 @@ from typing import NamedTuple
 
 from simcore.arrays import Floats, Ints
 from simcore.jit import f32, inline, kernel, signed, unsigned
-from simcore.models.lookahead.tree import BOTTOM, CHILD, FIRST, LAST, LEFT, RIGHT, TOP, Tree
+from simcore.models.lookahead.tree import BOTTOM, CHILD, FIRST, LAST, LEFT, RIGHT, TOP, KdTree
 
 _SPARE = 1.2
 
 
-class Pool(NamedTuple):
+class CandidateBuffer(NamedTuple):
     """Scratch space, with room for everyone."""
 
     x: Floats
@@ -39,7 +39,7 @@ def first_search() -> Search:
 
 
 @kernel
-def _gather(tree: Tree, leaf: int, reach: float, stack: Ints, pool: Pool) -> int:
+def _gather(tree: KdTree, leaf: int, reach: float, stack: Ints, pool: CandidateBuffer) -> int:
     boxes, count, height = tree.boxes, 0, 1
     left, bottom = boxes[leaf, LEFT] - reach, boxes[leaf, BOTTOM] - reach
     right, top = boxes[leaf, RIGHT] + reach, boxes[leaf, TOP] + reach
@@ -63,7 +63,7 @@ def _gather(tree: Tree, leaf: int, reach: float, stack: Ints, pool: Pool) -> int
 
 @inline
 def find_neighbours(
-    tree: Tree, k: int, sight: float, most: int, last: Search, stack: Ints, pool: Pool, found: Ints
+    tree: KdTree, k: int, sight: float, most: int, last: Search, stack: Ints, pool: CandidateBuffer, found: Ints
 ) -> tuple[int, Search]:
     """Of the tree's `k`th person. Returns how many."""
     (leaf, reach, pooled, radius), x, y, i = last, tree.x[k], tree.y[k], tree.who[k]

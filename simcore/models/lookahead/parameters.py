@@ -7,14 +7,14 @@ DEEPEST = 8
 _METHODS = {"hybrid": "Hybrid", "discrete": "Discrete (ORCA)", "continuum": "Continuum"}
 
 
-class OutlookParameters(ModelParameters):
+class DensityLookaheadParameters(ModelParameters):
     # fmt: off
     depth: int = parameter(
         6, "Lookahead depth", "Levels of lookahead; each sees twice as far as the last. 0 avoids only what is near.",
-        limits=(0, DEEPEST), whole=True, live=True, telling=True)
+        limits=(0, DEEPEST), whole=True, live=True, primary=True)
     walking_speed: float = parameter(
         1.3, "Walking speed", "Preferred speed of groups that set none.",
-        unit="m/s", limits=(0, 5), live=True, telling=True)
+        unit="m/s", limits=(0, 5), live=True, primary=True)
     first_horizon: float = parameter(
         0.5, "First horizon", "How far ahead the first level looks (Δt).",
         unit="s", limits=(0.05, 2), live=True)
@@ -54,7 +54,7 @@ class OutlookParameters(ModelParameters):
     def body_size(self) -> BodySize:
         return BodySize(self.body_radius, 0.0)
 
-    def idle(self) -> set[str]:
+    def inactive(self) -> set[str]:
         if not self.depth:
             return {"blur", "curtail", "max_inconsistency"}
         return set() if self.curtail else {"max_inconsistency"}
@@ -63,10 +63,10 @@ class OutlookParameters(ModelParameters):
 class _Method(ModelParameters):
     method: str = parameter(
         "hybrid", "Method", "Avoid each other one by one, or as a density; or blend the two by density and disorder.",
-        choices=_METHODS, live=True, telling=True)  # fmt: skip
+        choices=_METHODS, live=True, primary=True)  # fmt: skip
 
 
-class LookaheadParameters(OutlookParameters, _Method):
+class LookaheadParameters(DensityLookaheadParameters, _Method):
     kind: str = "lookahead"
 
     # fmt: off
@@ -108,9 +108,9 @@ class LookaheadParameters(OutlookParameters, _Method):
         unit="×", limits=(0, 10), live=True)
     # fmt: on
 
-    def idle(self) -> set[str]:
+    def inactive(self) -> set[str]:
         blend = {"blend_from", "blend_to", "ordered_spread", "disordered_spread"}
         far = {"cluster_size", "cluster_gap", "keep_right"}
         discrete = {"sight", "neighbours", "time_horizon", "wall_horizon"} | far
         unused = {"hybrid": set(), "discrete": blend | {"jam_density", "personal_space"}, "continuum": blend | discrete}
-        return super().idle() | unused[self.method] | (set() if self.depth else far)
+        return super().inactive() | unused[self.method] | (set() if self.depth else far)

@@ -9,7 +9,7 @@ from simcore.arrays import Floats
 from simcore.models.model import GroupSettings
 
 
-class Memory(NamedTuple):
+class AgentState(NamedTuple):
     """What a person carries from step to step."""
 
     drift_x: Floats
@@ -27,7 +27,7 @@ class Memory(NamedTuple):
     jolt_yy: Floats
 
 
-class Work(NamedTuple):
+class Scratch(NamedTuple):
     """What is worked out afresh after every sort."""
 
     density: Floats
@@ -40,9 +40,9 @@ class Work(NamedTuple):
     apart_x: Floats
     """The velocity that takes them away from those."""
     apart_y: Floats
-    wish_x: Floats
+    preferred_x: Floats
     """Their preferred velocity."""
-    wish_y: Floats
+    preferred_y: Floats
     free_x: Floats
     """Their collision-free velocity."""
     free_y: Floats
@@ -50,13 +50,13 @@ class Work(NamedTuple):
     ay: Floats
 
 
-class Habits(NamedTuple):
+class GroupParameters(NamedTuple):
     """By group."""
 
     speed: Floats
     max_speed: Floats
 
 
-def habits_of(groups: Sequence[GroupSettings[Any]]) -> Habits:
+def group_parameters(groups: Sequence[GroupSettings[Any]]) -> GroupParameters:
     speeds = np.array([own.walking_speed if speed is None else speed for own, speed in groups], np.float32)
-    return Habits(speeds, np.maximum(speeds, [own.max_speed for own, _ in groups], dtype=np.float32))
+    return GroupParameters(speeds, np.maximum(speeds, [own.max_speed for own, _ in groups], dtype=np.float32))

@@ -7,7 +7,7 @@ import numpy as np
 
 from simcore.arrays import Floats, Ints
 from simcore.jit import f32, inline, kernel, signed, unsigned
-from simcore.models.lookahead.state import Memory, Work
+from simcore.models.lookahead.state import AgentState, Scratch
 from simcore.people.crowd import People
 
 LEAF = 8  # people
@@ -17,7 +17,7 @@ LEFT, BOTTOM, RIGHT, TOP = range(4)
 X, Y, VX, VY, SPREAD, BODY, GAP, DEPTH = range(8)
 
 
-class Tree(NamedTuple):
+class KdTree(NamedTuple):
     """Node 0 is the root, and children come after their parent."""
 
     who: Ints
@@ -33,14 +33,14 @@ class Tree(NamedTuple):
     """The mean place and velocity, the farthest from that place, the mean radius, the widest gap, the mean depth."""
 
 
-def tree_for(count: int) -> Tree:
+def tree_for(count: int) -> KdTree:
     nodes, (who, leaves), (x, y) = 2 * count + 1, np.zeros((2, count), np.int32), np.zeros((2, count), np.float32)
     boxes, clusters = np.zeros((nodes, 4), np.float32), np.zeros((nodes, 8), np.float32)
-    return Tree(who, leaves, x, y, np.zeros((nodes, 3), np.int32), boxes, clusters)
+    return KdTree(who, leaves, x, y, np.zeros((nodes, 3), np.int32), boxes, clusters)
 
 
 @inline
-def _partition(tree: Tree, along: Floats, first: int, last: int, middle: float) -> int:
+def _partition(tree: KdTree, along: Floats, first: int, last: int, middle: float) -> int:
     """Without a branch, which would be mispredicted half the time."""
     split = first
     for k in range(unsigned(first), unsigned(last)):
@@ -52,7 +52,7 @@ def _partition(tree: Tree, along: Floats, first: int, last: int, middle: float) 
 
 
 @kernel
-def grow(tree: Tree, people: People) -> int:
+def grow(tree: KdTree, people: People) -> int:
     """Halve each box across its longer side. Returns the number of nodes."""
     for i in range(len(people.x)):
         tree.who[i], tree.x[i], tree.y[i] = i, people.x[i], people.y[i]
@@ -83,7 +83,7 @@ def grow(tree: Tree, people: People) -> int:
 
 
 @inline
-def nearest_squared(tree: Tree, node: int, x: float, y: float) -> float:
+def nearest_squared(tree: KdTree, node: int, x: float, y: float) -> float:
     """From a point to a node's box."""
     box = unsigned(node)
     dx = max(max(tree.boxes[box, LEFT] - x, x - tree.boxes[box, RIGHT]), f32(0))
@@ -92,7 +92,7 @@ def nearest_squared(tree: Tree, node: int, x: float, y: float) -> float:
 
 
 @inline
-def _widest_gap(tree: Tree, node: int) -> float:
+def _widest_gap(tree: KdTree, node: int) -> float:
     """In a leaf, the farthest that anyone is from their nearest. Else its children's, or that between them."""
     first, last, child = tree.nodes[node, FIRST], tree.nodes[node, LAST], tree.nodes[node, CHILD]
     if child:
@@ -110,15 +110,15 @@ def _widest_gap(tree: Tree, node: int) -> float:
 
 
 @kernel
-def describe_clusters(tree: Tree, count: int, people: People, memory: Memory, work: Work) -> None:
+def describe_clusters(tree: KdTree, count: int, people: People, state: AgentState, scratch: Scratch) -> None:
     """Eqs. 3.3 to 3.5, for each of so many nodes."""
     for node in range(count - 1, -1, -1):
         first, last = unsigned(tree.nodes[node, FIRST]), unsigned(tree.nodes[node, LAST])
         x = y = vx = vy = body = depth = spread = f32(0)
         for k in range(first, last):
             i = unsigned(tree.who[k])
-            x, y, vx, vy = x + tree.x[k], y + tree.y[k], vx + memory.drift_x[i], vy + memory.drift_y[i]
-            body, depth = body + people.radius[i], depth + work.depth[i]
+            x, y, vx, vy = x + tree.x[k], y + tree.y[k], vx + state.drift_x[i], vy + state.drift_y[i]
+            body, depth = body + people.radius[i], depth + scratch.depth[i]
         share = f32(1) / f32(last - first)
         for k in range(first, last):
             spread = max(spread, (tree.x[k] - x * share) ** 2 + (tree.y[k] - y * share) ** 2)

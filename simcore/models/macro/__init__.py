@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-from simcore.models.declaration import DENSITY, OF_CROWDS, Channel, Declaration
+from simcore.models.declaration import CROWD_ELEMENTS, DENSITY, Channel, Declaration
 from simcore.models.macro.parameters import MacroGridParameters, MacroSphParameters
 
 if TYPE_CHECKING:
@@ -29,15 +29,17 @@ BY_PARTICLES = Declaration(
     summary="A crowd with no individuals, cut into parcels that follow a fundamental diagram. "
     "For flows and queues of any size, where doors are several parcels wide.",
     credit="Yuan et al. 2020",
-    standing="Checked against the theory of kinematic waves. Its convergence is not steady, and it cannot be "
-    "trusted with narrow doors.",
+    validation_status=(
+        "Checked against the theory of kinematic waves. Its convergence is not steady, and it cannot be trusted with "
+        "narrow doors."
+    ),
     parameters=MacroSphParameters,
     channels=(DENSITY, Channel("density_ahead", "Density ahead", "people/m²", (0, 4))),
-    supports=OF_CROWDS,
+    supports=CROWD_ELEMENTS,
     load=_load_particles,
-    strain="density_ahead",
+    load_channel="density_ahead",
     continuum=True,
-    rehearsals=({"beside_grid": True},),
+    warm_up_cases=({"beside_grid": True},),
     page="macro",
 )
 ON_A_GRID = Declaration(
@@ -45,12 +47,14 @@ ON_A_GRID = Declaration(
     summary="The same crowd on fixed cells, between which people flow by demand and supply. "
     "It blurs edges, and opposing streams block each other.",
     credit="Yuan et al. 2020, after van Wageningen-Kessels et al.",
-    standing="Checked against the theory of kinematic waves. It smears fronts, and is not calibrated on experiments.",
+    validation_status=(
+        "Checked against the theory of kinematic waves. It smears fronts, and is not calibrated on experiments."
+    ),
     parameters=MacroGridParameters,
     channels=(DENSITY,),
-    supports=OF_CROWDS - {"links", "events", "forces"},
+    supports=CROWD_ELEMENTS - {"links", "events", "forces"},
     load=_load_grid,
-    strain="density",
+    load_channel="density",
     continuum=True,
     gridded=True,
     page="macro",

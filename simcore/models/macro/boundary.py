@@ -4,8 +4,8 @@ import math
 from typing import NamedTuple
 
 from simcore.jit import f32, inline
-from simcore.models.macro.laws import spline
-from simcore.models.macro.state import Laws
+from simcore.models.macro.equations import spline
+from simcore.models.macro.state import KernelParameters
 from simcore.space.plane import cross
 from simcore.space.walls import Faces, face_ends
 
@@ -24,51 +24,53 @@ class WallSums(NamedTuple):
 
 
 @inline
-def facing(laws: Laws, offset: float) -> float:
+def facing(params: KernelParameters, offset: float) -> float:
     """The weight in Eq. 31 of something so far ahead: 2 in front, 1 abreast and 0 behind, without a jump."""
-    return f32(1) + min(max(offset * f32(10) / laws.spacing, f32(-1)), f32(1))
+    return f32(1) + min(max(offset * f32(10) / params.spacing, f32(-1)), f32(1))
 
 
 @inline
-def density_of_walls(laws: Laws, crowd: float, walled: float, most: float) -> float:
+def density_of_walls(params: KernelParameters, crowd: float, walled: float, most: float) -> float:
     """It follows that of the crowd in the open part of the kernel, or a narrow door would never seem full."""
-    return max(laws.wall_density, min(crowd / max(f32(1) - walled, f32(_LEAST_OPEN)), most))
+    return max(params.wall_density, min(crowd / max(f32(1) - walled, f32(_LEAST_OPEN)), most))
 
 
 @inline
-def _is_hidden(faces: Faces, lane: int, count: int, face: int, x: float, y: float) -> bool:
+def _is_hidden(faces: Faces, chunk: int, count: int, face: int, x: float, y: float) -> bool:
     hidden = False
     for other in range(count):
-        ax, ay, bx, by = face_ends(faces, lane, other)
+        ax, ay, bx, by = face_ends(faces, chunk, other)
         in_wedge = (cross(ax, ay, x, y) > 0) & (cross(bx, by, x, y) < 0)
         hidden |= (other != face) & in_wedge & (cross(bx - ax, by - ay, x - ax, y - ay) < -1e-9)
     return hidden
 
 
 @inline
-def wall_sums(laws: Laws, faces: Faces, lane: int, count: int, ahead_x: float, ahead_y: float) -> WallSums:
+def wall_sums(
+    params: KernelParameters, faces: Faces, chunk: int, count: int, ahead_x: float, ahead_y: float
+) -> WallSums:
     """The first row stands half a spacing behind the wall, where a lattice of the crowd would go on, and repels."""
-    spacing, reach = laws.spacing, f32(2) * laws.h
+    spacing, reach = params.spacing, f32(2) * params.h
     density = ahead = slope_x = slope_y = push_x = push_y = f32(0)
     for face in range(count):
-        ax, ay, bx, by = face_ends(faces, lane, face)
+        ax, ay, bx, by = face_ends(faces, chunk, face)
         length = math.sqrt((bx - ax) ** 2 + (by - ay) ** 2)
         ex, ey, columns = (bx - ax) / length, (by - ay) / length, max(int(length / spacing + 0.5), 1)
         pitch, foot, depth = length / columns, -(ax * ex + ay * ey), f32(cross(ax, ay, ex, ey))
-        mass, weight = f32(spacing * pitch), f32(laws.wall_strength * pitch / spacing)
+        mass, weight = f32(spacing * pitch), f32(params.wall_strength * pitch / spacing)
         rows = int((reach - depth) / spacing + f32(0.5))
         for column in range(max(int((foot - reach) / pitch), 0), min(int((foot + reach) / pitch) + 1, columns)):
             x, y = ax + (column + 0.5) * pitch * ex, ay + (column + 0.5) * pitch * ey
-            if count > 1 and _is_hidden(faces, lane, count, face, x, y):
+            if count > 1 and _is_hidden(faces, chunk, count, face, x, y):
                 continue
             for row in range(rows):
                 behind = (f32(row) + f32(0.5)) * spacing
                 dx, dy = -f32(x + behind * ey), -f32(y - behind * ex)
                 distance = math.sqrt(dx * dx + dy * dy)
-                value, rate = spline(distance, laws.h)
+                value, rate = spline(distance, params.h)
                 density, ahead = (
                     density + mass * value,
-                    ahead + mass * value * facing(laws, -dx * ahead_x - dy * ahead_y),
+                    ahead + mass * value * facing(params, -dx * ahead_x - dy * ahead_y),
                 )
                 slope_x, slope_y = slope_x + mass * rate * dx, slope_y + mass * rate * dy
                 near = max(spacing / distance, f32(1)) ** 2

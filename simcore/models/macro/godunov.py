@@ -11,14 +11,14 @@ import numpy as np
 
 from simcore.arrays import Doubles, Flags, Floats
 from simcore.jit import inline, kernel, parallel, prange, signed
-from simcore.models.declaration import Diagram
-from simcore.models.macro.laws import bent
+from simcore.models.declaration import FundamentalDiagram
+from simcore.models.macro.equations import bent
 from simcore.models.macro.parameters import WalkingParameters
 
 _NOBODY = 1e-12  # people per m², who stay where they are
 
 
-class Cells(NamedTuple):
+class GridCells(NamedTuple):
     """Numbered by rows. Those of the outermost ring are never open."""
 
     columns: int
@@ -37,14 +37,14 @@ class Streams(NamedTuple):
 
 
 class Godunov:
-    def __init__(self, cells: Cells, streams: Streams) -> None:
+    def __init__(self, cells: GridCells, streams: Streams) -> None:
         self._cells, self._streams = cells, streams
         self._total = np.zeros(streams.densities.shape[1])
         self._flows = np.zeros_like(streams.passed)
 
     def advance(self, p: WalkingParameters, fastest: float, seconds: float) -> None:
         """Steps are so short that no cell sends more than it has, or takes from four sides more than fits."""
-        diagram = Diagram(*map(float, p.diagram()))
+        diagram = FundamentalDiagram(*map(float, p.diagram()))
         rate = fastest * max(math.sqrt(2), 4 * diagram.critical / (diagram.jam - diagram.critical)) / p.spacing
         steps = math.ceil(seconds * max(1 / p.time_step, 1.001 * rate) - 1e-6)
         self._streams.passed[:] = 0
@@ -54,7 +54,7 @@ class Godunov:
 
 
 @inline
-def _slope(cells: Cells, total: Doubles, cell: int, axis: int, stride: int) -> float:
+def _slope(cells: GridCells, total: Doubles, cell: int, axis: int, stride: int) -> float:
     """A wall continues the density before it."""
     after = total[cell + stride] if cells.open[axis, cell] else total[cell]
     before = total[cell - stride] if cells.open[axis, cell - stride] else total[cell]
@@ -62,7 +62,7 @@ def _slope(cells: Cells, total: Doubles, cell: int, axis: int, stride: int) -> f
 
 
 @inline
-def _passing(diagram: Diagram, here: float, there: float) -> float:
+def _passing(diagram: FundamentalDiagram, here: float, there: float) -> float:
     """The lesser of one cell's demand and the next one's supply, over the free speed."""
     supply = diagram.critical * min(max((diagram.jam - there) / (diagram.jam - diagram.critical), 0.0), 1.0)
     return min(here, supply)
@@ -70,11 +70,11 @@ def _passing(diagram: Diagram, here: float, there: float) -> float:
 
 @kernel
 def _step_stream(
-    cells: Cells,
+    cells: GridCells,
     streams: Streams,
     total: Doubles,
     flows: Doubles,
-    diagram: Diagram,
+    diagram: FundamentalDiagram,
     dispersion: float,
     dt: float,
     k: int,
@@ -109,7 +109,13 @@ def _step_stream(
 
 @parallel
 def _step(
-    cells: Cells, streams: Streams, total: Doubles, flows: Doubles, diagram: Diagram, dispersion: float, dt: float
+    cells: GridCells,
+    streams: Streams,
+    total: Doubles,
+    flows: Doubles,
+    diagram: FundamentalDiagram,
+    dispersion: float,
+    dt: float,
 ) -> None:
     for k in prange(len(flows)):
         _step_stream(cells, streams, total, flows, diagram, dispersion, dt, signed(k))

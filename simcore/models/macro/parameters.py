@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from simcore.models.declaration import BodySize, Diagram, ModelParameters
+from simcore.models.declaration import BodySize, FundamentalDiagram, ModelParameters
 from simcore.parameters import parameter
 
 _CLEARANCE = 0.2  # m that routes keep from walls
@@ -14,16 +14,16 @@ class WalkingParameters(ModelParameters):
     # fmt: off
     walking_speed: float = parameter(
         1.3, "Free speed", "The speed up to the critical density, of groups that set none (u₀).",
-        unit="m/s", limits=(0, 5), live=True, telling=True)
+        unit="m/s", limits=(0, 5), live=True, primary=True)
     capacity_density: float = parameter(
         1.35, "Critical density", "The density of the greatest flow. Above it, people slow down (ρc).",
-        unit="/m²", limits=(0.3, 4), live=True, telling=True)
+        unit="/m²", limits=(0.3, 4), live=True, primary=True)
     jam_density: float = parameter(
         3.7, "Jam density", "The density at which people stand. It counts as at least 0.2 above the critical one.",
-        unit="/m²", limits=(1, 10), live=True, telling=True)
+        unit="/m²", limits=(1, 10), live=True, primary=True)
     dispersion: float = parameter(
         1.0, "Dispersion", "How strongly people bend their way towards lower density (λ).",
-        unit="m⁴/s", limits=(0, 5), live=True, telling=True)
+        unit="m⁴/s", limits=(0, 5), live=True, primary=True)
     spacing: float = parameter(
         0.5, "Spacing", "Between particles at the start, or between the centres of cells (Δx).",
         unit="m", limits=(0.2, 10))
@@ -43,8 +43,10 @@ class WalkingParameters(ModelParameters):
         shared = {name: getattr(self, name) for name in WalkingParameters.model_fields}
         return (shared if kind.startswith("macro_") else {}) | {"kind": kind}
 
-    def diagram(self) -> Diagram:
-        return Diagram(self.walking_speed, self.capacity_density, max(self.jam_density, self.capacity_density + 0.2))
+    def diagram(self) -> FundamentalDiagram:
+        return FundamentalDiagram(
+            self.walking_speed, self.capacity_density, max(self.jam_density, self.capacity_density + 0.2)
+        )
 
 
 class MacroGridParameters(WalkingParameters):
@@ -61,13 +63,13 @@ class MacroSphParameters(WalkingParameters):
     # fmt: off
     relaxation_time: float = parameter(
         0.6, "Relaxation time", "How long people take to come to the velocity that the diagram gives (τ).",
-        unit="s", limits=(0.0001, 3), live=True, telling=True)
+        unit="s", limits=(0.0001, 3), live=True, primary=True)
     beside_grid: bool = parameter(
         False, "Overlay the grid method", "Also solve the scene on the grid, and shade the floor by its density.",
-        telling=True)
+        primary=True)
     seepage: float = parameter(
         600.0, "Seepage", "The force with which opposing streams make their way through each other (ξ).",
-        unit="/m⁴s", limits=(0, 2000), live=True, telling=True)
+        unit="/m⁴s", limits=(0, 2000), live=True, primary=True)
     seepage_dispersion: float = parameter(
         0.3, "Seepage's dispersion", "How strongly that force bends away from the opposing stream (λS).",
         unit="m⁴/s", limits=(0, 5), live=True)
@@ -94,7 +96,7 @@ class MacroSphParameters(WalkingParameters):
     def traits(self) -> set[str]:
         return {"crowd", "overlay"} if self.beside_grid else {"crowd"}
 
-    def idle(self) -> set[str]:
+    def inactive(self) -> set[str]:
         return {
             name for name, used in (("sound_speed", self.viscosity), ("seepage_dispersion", self.seepage)) if not used
         }

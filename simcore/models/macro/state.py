@@ -7,12 +7,12 @@ from simcore.jit import f32
 from simcore.models.macro.parameters import MacroSphParameters
 
 
-class Memory(NamedTuple):
+class AgentState(NamedTuple):
     density: Floats
     """By the continuity equation; 0 for a newcomer."""
 
 
-class Work(NamedTuple):
+class Scratch(NamedTuple):
     """The sums over each particle's neighbours."""
 
     summed: Floats
@@ -29,7 +29,7 @@ class Work(NamedTuple):
     ay: Floats
 
 
-class Laws(NamedTuple):
+class KernelParameters(NamedTuple):
     h: float
     fullest_wall: float
     """The most that a wall ahead counts for: at the jam density, a crowd before a door would never enter it."""
@@ -45,7 +45,7 @@ class Laws(NamedTuple):
     wall_strength: float
 
 
-def laws_of(p: MacroSphParameters) -> Laws:
+def kernel_parameters(p: MacroSphParameters) -> KernelParameters:
     _, critical, jam = p.diagram()
-    own = (getattr(p, name) for name in Laws._fields[2:])
-    return Laws(*map(f32, (p.smoothing * p.spacing, (critical + jam) / 2, *own)))
+    own = (getattr(p, name) for name in KernelParameters._fields[2:])
+    return KernelParameters(*map(f32, (p.smoothing * p.spacing, (critical + jam) / 2, *own)))

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-from simcore.models.declaration import DENSITY, OF_CROWDS, Channel, Declaration
+from simcore.models.declaration import CROWD_ELEMENTS, DENSITY, Channel, Declaration
 from simcore.models.sph_crowd.parameters import SphParameters
 
 if TYPE_CHECKING:
@@ -22,12 +22,14 @@ DECLARATION = Declaration(
     summary="People as soft discs that behave like a fluid when packed. Good for waves in very large "
     "crowds; it sends more people through a door than real doors pass.",
     credit="van Toll et al. 2021",
-    standing="Reproduces most figures of its publication. It is not calibrated on experiments, and sends more "
-    "people through a door than real doors pass.",
+    validation_status=(
+        "Reproduces most figures of its publication. It is not calibrated on experiments, and sends more people "
+        "through a door than real doors pass."
+    ),
     parameters=SphParameters,
     channels=(DENSITY, Channel("pressure", "Pressure", "1/s²", (0, 200))),
-    supports=OF_CROWDS,
+    supports=CROWD_ELEMENTS,
     load=_load,
-    rehearsals=({"profile": "custom", "custom_blend": "rvo@1 > sf@2 > sph@4"},),
-    strain="pressure",
+    warm_up_cases=({"profile": "custom", "custom_blend": "rvo@1 > sf@2 > sph@4"},),
+    load_channel="pressure",
 )

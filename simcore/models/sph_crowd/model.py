@@ -6,12 +6,12 @@ from collections.abc import Sequence
 import numpy as np
 
 from simcore.arrays import Floats
-from simcore.jit import f32, lane_count
-from simcore.models.model import PERSON_MASS, GroupSettings, Model, Stage
+from simcore.jit import chunk_count, f32
+from simcore.models.model import PERSON_MASS, GroupSettings, Model, ModelContext
 from simcore.models.sph_crowd import density, forces, rvo, social
 from simcore.models.sph_crowd.parameters import SphParameters
-from simcore.models.sph_crowd.state import RVO, SOCIAL, SPH, Memory, Work, habits_of, laws_of
-from simcore.people.crowd import Crowd, Outside, People
+from simcore.models.sph_crowd.state import RVO, SOCIAL, SPH, AgentState, Scratch, group_parameters, kernel_parameters
+from simcore.people.crowd import ColumnTable, ExternalForce, People
 from simcore.people.materials import Materials
 from simcore.people.motion import move_within_walls
 from simcore.space.cells import PADDING, Cells, CellSorter, Nearby
@@ -38,75 +38,85 @@ def stable_step(parameters: SphParameters, lightest: float = 1.0) -> float:
 
 
 class SphCrowd(Model[SphParameters]):
-    def __init__(self, stage: Stage, crowd: Crowd, parameters: SphParameters) -> None:
-        super().__init__(stage, crowd, parameters)
-        floor = stage.floor
-        crowd.add_columns(Memory)
+    def __init__(self, context: ModelContext, crowd: ColumnTable, parameters: SphParameters) -> None:
+        super().__init__(context, crowd, parameters)
+        floor = context.floor
+        crowd.add_columns(AgentState)
         self.time_step = parameters.time_step
-        self._reach = max(parameters.kernel_radius, 2 * stage.radii[1])
+        self._reach = max(parameters.kernel_radius, 2 * context.radii[1])
         self._sorter = CellSorter(floor.area.bounds, self._reach)
         self._near_walls = WallSearch(floor, self._reach)
         self._far_walls = WallSearch(floor, parameters.sight)
-        self._pool = rvo.make_pool(stage.seed)
+        self._pool = rvo.make_pool(context.seed)
         self._steps_per_decision = max(1, round(parameters.coarse_step / self.time_step))
         self._steps = 0
 
-    def tune(
+    def set_parameters(
         self, parameters: SphParameters, groups: Sequence[GroupSettings[SphParameters]], materials: Materials
     ) -> None:
         groups = groups or [GroupSettings(parameters, None)]
-        self.parameters, self._laws, self._habits = parameters, laws_of(parameters), habits_of(groups)
-        self._in_use = self._habits.stage_terms.max(axis=(0, 1)) > 0
-        lightest = (self.stage.radii[0] / parameters.body_radius) ** 2
+        self.parameters, self._params, self._group_params = (
+            parameters,
+            kernel_parameters(parameters),
+            group_parameters(groups),
+        )
+        self._in_use = self._group_params.stage_terms.max(axis=(0, 1)) > 0
+        lightest = (self.context.radii[0] / parameters.body_radius) ** 2
         longest = min(stable_step(group.parameters, lightest) for group in groups)
         self._substeps = math.ceil(self.time_step / longest - 1e-6)
 
-    def sense(self) -> None:
+    def update_neighbours(self) -> None:
         people = self.crowd.people
         self.crowd.reorder(self._sorter.sort(people.x, people.y))
-        people, memory, work = self._arrays()
-        density.weigh(people, work, self._laws)
-        density.measure_density(people, memory, work, self._laws, self._habits, *self._search_near(density.QUANTITIES))
+        people, state, scratch = self._arrays()
+        density.weigh(people, scratch, self._params)
+        density.measure_density(
+            people, state, scratch, self._params, self._group_params, *self._search_near(density.QUANTITIES)
+        )
 
     def step(self) -> None:
         if self._in_use[RVO] and self._steps % self._steps_per_decision == 0:
             self._choose_velocities()
         for substep in range(self._substeps):
             if substep:
-                self.sense()
+                self.update_neighbours()
             self._advance(f32(self.time_step / self._substeps))
         self._steps += 1
 
     def channel(self, name: str) -> Floats:
-        people, memory, work = self._arrays()
+        people, state, scratch = self._arrays()
         if name == "pressure":
-            density.adapt_rest_density(people, memory, work, self._laws, self._habits, f32(0))
-        return getattr(work, name)
+            density.adapt_rest_density(people, state, scratch, self._params, self._group_params, f32(0))
+        return getattr(scratch, name)
 
     def _advance(self, dt: float) -> None:
-        (people, memory, work), laws, habits = self._arrays(), self._laws, self._habits
-        density.adapt_rest_density(people, memory, work, laws, habits, dt)
-        forces.accelerate(people, memory, work, laws, habits, *self._search_near(forces.QUANTITIES))
+        (people, state, scratch), params, group_params = self._arrays(), self._params, self._group_params
+        density.adapt_rest_density(people, state, scratch, params, group_params, dt)
+        forces.accelerate(people, state, scratch, params, group_params, *self._search_near(forces.QUANTITIES))
         if self._in_use[SOCIAL]:
-            social.add_social_forces(people, work, laws, habits, *self._search_far(social.QUANTITIES))
-        if self.crowd.has(Outside):
-            for acceleration, force in zip((work.ax, work.ay), self.crowd.columns(Outside), strict=True):
-                acceleration += force / (PERSON_MASS * work.mass)
-        move_within_walls(people, work.ax, work.ay, habits.max_speed, self._near_walls.index, dt, lane_count())
+            social.add_social_forces(people, scratch, params, group_params, *self._search_far(social.QUANTITIES))
+        if self.crowd.has(ExternalForce):
+            for acceleration, force in zip((scratch.ax, scratch.ay), self.crowd.columns(ExternalForce), strict=True):
+                acceleration += force / (PERSON_MASS * scratch.mass)
+        move_within_walls(
+            people, scratch.ax, scratch.ay, group_params.max_speed, self._near_walls.index, dt, chunk_count()
+        )
 
     def _choose_velocities(self) -> None:
         trials = rvo.Trials(
             *self._pool,
-            scratch=np.zeros((lane_count(), 3, self.parameters.rvo_samples + 2 * PADDING), np.float32),
+            scratch=np.zeros((chunk_count(), 3, self.parameters.rvo_samples + 2 * PADDING), np.float32),
             samples=self.parameters.rvo_samples,
             decision=self._steps // self._steps_per_decision,
             interval=f32(self._steps_per_decision * self.time_step),
         )
-        people, memory, work = self._arrays()
-        rvo.choose_velocities(people, memory, work, self._laws, self._habits, trials, *self._search_far(rvo.QUANTITIES))
+        people, state, scratch = self._arrays()
+        rvo.choose_velocities(
+            people, state, scratch, self._params, self._group_params, trials, *self._search_far(rvo.QUANTITIES)
+        )
 
-    def _arrays(self) -> tuple[People, Memory, Work]:
-        return self.crowd.people, self.crowd.columns(Memory), self.crowd.scratch(Work)
+    def _arrays(self) -> tuple[People, AgentState, Scratch]:
+        return self.crowd.people, self.crowd.columns(AgentState), self.crowd.scratch(Scratch)
 
     def _search_near(self, quantities: int) -> tuple[Cells, Nearby, Index, Faces]:
         return self._sorter.cells, self._sorter.nearby(self._reach, quantities), *self._near_walls.parts()

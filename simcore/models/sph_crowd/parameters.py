@@ -3,7 +3,7 @@
 from pydantic import field_validator
 
 from simcore.models.declaration import BodySize, ModelParameters
-from simcore.models.sph_crowd.profiles import PRESETS, Stage, parse_blend
+from simcore.models.sph_crowd.profiles import PRESETS, BlendPoint, parse_blend
 from simcore.parameters import parameter
 
 _PROFILES = {
@@ -25,22 +25,22 @@ class SphParameters(ModelParameters):
 
     profile: str = parameter(
         "sph", "Behaviour", "How people react to each other.",
-        choices=_PROFILES, live=True, telling=True, per_group=True)
+        choices=_PROFILES, live=True, primary=True, per_group=True)
     max_rest_density: float = parameter(
         5.0, "Accepted density", "The highest rest density: above it, people push back.",
-        unit="/m²", limits=(1, 10), live=True, telling=True, per_group=True)
+        unit="/m²", limits=(1, 10), live=True, primary=True, per_group=True)
     gas_constant: float = parameter(
         200.0, "Gas constant", "How hard people push back when crowded. Higher makes waves faster.",
-        unit="m²/s²", limits=(0, 2000), live=True, telling=True, per_group=True)
+        unit="m²/s²", limits=(0, 2000), live=True, primary=True, per_group=True)
     viscosity: float = parameter(
         0.0, "Viscosity", "How much people move along with their neighbours. It calms jitter.",
-        unit="/s", limits=(0, 20), live=True, telling=True, per_group=True)
+        unit="/s", limits=(0, 20), live=True, primary=True, per_group=True)
     goal_strength: float = parameter(
         1.0, "Eagerness", "Scales the force towards the goal.",
-        limits=(0, 5), live=True, telling=True, per_group=True)
+        limits=(0, 5), live=True, primary=True, per_group=True)
     walking_speed: float = parameter(
         1.4, "Walking speed", "Preferred speed of groups that set none.",
-        unit="m/s", limits=(0, 5), live=True, telling=True)
+        unit="m/s", limits=(0, 5), live=True, primary=True)
 
     custom_blend: str = parameter(
         "rvo@1 > sf@2.5 > sph@4", "Custom blend",
@@ -117,7 +117,7 @@ class SphParameters(ModelParameters):
         parse_blend(text)
         return text
 
-    def stages(self) -> list[Stage]:
+    def stages(self) -> list[BlendPoint]:
         return parse_blend(PRESETS.get(self.profile, self.custom_blend))
 
     def body_size(self) -> BodySize:

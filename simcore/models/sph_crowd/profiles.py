@@ -26,14 +26,14 @@ PURE = {
 PRESETS = {name: f"{name}@0" for name in PURE} | {"sf>sph": "sf@2 > sph@4", "rvo>sph": "rvo@2 > sph@4"}
 
 
-class Stage(NamedTuple):
+class BlendPoint(NamedTuple):
     density: float
     terms: Terms
 
 
-def parse_blend(text: str) -> list[Stage]:
+def parse_blend(text: str) -> list[BlendPoint]:
     """Read stages such as "rvo@1 > sf@2.5 > sph@4": each a profile and the density at which it rules."""
-    stages: list[Stage] = []
+    stages: list[BlendPoint] = []
     for part in text.lower().replace(" ", "").split(">"):
         name, _, number = part.partition("@")
         if name not in PURE:
@@ -46,5 +46,5 @@ def parse_blend(text: str) -> list[Stage]:
             raise ValueError(f'"{part}" needs a density from 0 to 100, as in "rvo@2 > sph@4"')
         if stages and density <= stages[-1].density:
             raise ValueError(f'the densities must rise from left to right, and "{part}" does not')
-        stages.append(Stage(density, PURE[name]))
+        stages.append(BlendPoint(density, PURE[name]))
     return stages

@@ -6,8 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from simcore.arrays import Floats
-from simcore.jit import f32, inline, kernel, lane_range, parallel, prange, signed, unsigned
-from simcore.models.sph_crowd.state import RVO, Habits, Laws, Memory, Work, weight
+from simcore.jit import chunk_range, f32, inline, kernel, parallel, prange, signed, unsigned
+from simcore.models.sph_crowd.state import RVO, AgentState, GroupParameters, KernelParameters, Scratch, weight
 from simcore.people.crowd import People
 from simcore.space.cells import PADDING, Cells, Nearby, find_nearby, gather, gather_positions, spare_row
 from simcore.space.index import Index
@@ -25,7 +25,7 @@ class Trials(NamedTuple):
     pool_x: Floats
     pool_y: Floats
     scratch: Floats
-    """(lanes, 3, samples and padding)"""
+    """(chunks, 3, samples and padding)"""
     samples: int
     decision: int
     interval: float
@@ -80,45 +80,48 @@ def _meet_wall(ux: Floats, uy: Floats, urgency: Floats, wall: tuple[float, ...],
 
 
 @kernel
-def _decide_lane(
+def _decide_chunk(
     people: People,
-    memory: Memory,
-    work: Work,
-    laws: Laws,
-    habits: Habits,
+    state: AgentState,
+    work: Scratch,
+    params: KernelParameters,
+    group_params: GroupParameters,
     trials: Trials,
     cells: Cells,
     nearby: Nearby,
     walls: Index,
     faces: Faces,
-    lane: int,
+    chunk: int,
 ) -> None:
-    all_x, all_y, all_urgency = trials.scratch[lane, 0], trials.scratch[lane, 1], trials.scratch[lane, 2]
-    first, last = lane_range(len(people.x), lane, len(nearby.values))
+    all_x, all_y, all_urgency = trials.scratch[chunk, 0], trials.scratch[chunk, 1], trials.scratch[chunk, 2]
+    first, last = chunk_range(len(people.x), chunk, len(nearby.values))
     previous = -1
     while first < last:
-        count, shift = find_nearby(cells, first, nearby, lane, previous)
-        xs, ys = gather_positions(people.x, people.y, nearby, lane)
-        vxs, vys = gather(people.vx, nearby, lane, 2), gather(people.vy, nearby, lane, 3)
-        radii = gather(people.radius, nearby, lane, 4)
-        seen = spare_row(nearby, lane, 5, len(xs))
+        count, shift = find_nearby(cells, first, nearby, chunk, previous)
+        xs, ys = gather_positions(people.x, people.y, nearby, chunk)
+        vxs, vys = gather(people.vx, nearby, chunk, 2), gather(people.vy, nearby, chunk, 3)
+        radii = gather(people.radius, nearby, chunk, 4)
+        seen = spare_row(nearby, chunk, 5, len(xs))
         previous, first = first, min(cells.next_cell[first], last)
         for i in range(previous, first):
             group, density, ahead = people.group[i], work.density[i], f32(_DENSITY_AHEAD)
-            memory.rvo_ax[i] = memory.rvo_ay[i] = 0
+            state.rvo_ax[i] = state.rvo_ay[i] = 0
             thinner, denser = (
-                weight(habits, group, density - ahead, RVO),
-                weight(habits, group, density + ahead, RVO),
+                weight(group_params, group, density - ahead, RVO),
+                weight(group_params, group, density + ahead, RVO),
             )
-            if thinner + weight(habits, group, density, RVO) + denser == 0:
+            if thinner + weight(group_params, group, density, RVO) + denser == 0:
                 continue
             x, y, vx, vy, radius = xs[i + shift], ys[i + shift], people.vx[i], people.vy[i], people.radius[i]
-            wish_x, wish_y = habits.speed[group] * people.way_x[i], habits.speed[group] * people.way_y[i]
+            preferred_x, preferred_y = (
+                group_params.speed[group] * people.desired_x[i],
+                group_params.speed[group] * people.desired_y[i],
+            )
 
             # Candidates v' lie round the present velocity, far enough out to turn right about. Each is
             # tried as u = 2v' - v, since the other person takes half of the avoiding.
-            offset, top = _stretch_of_pool(people.id[i], trials.decision), habits.max_speed[group]
-            all_x[0], all_y[0], all_urgency[0] = f32(2) * wish_x - vx, f32(2) * wish_y - vy, 0
+            offset, top = _stretch_of_pool(people.id[i], trials.decision), group_params.max_speed[group]
+            all_x[0], all_y[0], all_urgency[0] = f32(2) * preferred_x - vx, f32(2) * preferred_y - vy, 0
             tried = 1
             for s in range(trials.samples):
                 new_x = vx + f32(2) * top * trials.pool_x[offset + s]
@@ -133,13 +136,13 @@ def _decide_lane(
             padded = (tried + PADDING - 1) // PADDING * PADDING  # what lies past `tried` is never chosen
             ux, uy, urgency = all_x[:padded], all_y[:padded], all_urgency[:padded]
 
-            walls_near = gather_faces(walls, people.x[i], people.y[i], laws.sight, faces, lane)
-            mark_seen(faces, lane, walls_near, x, y, xs, ys, seen)
+            walls_near = gather_faces(walls, people.x[i], people.y[i], params.sight, faces, chunk)
+            mark_seen(faces, chunk, walls_near, x, y, xs, ys, seen)
             for face in range(walls_near):
-                _meet_wall(ux, uy, urgency, face_ends(faces, lane, face), radius)
+                _meet_wall(ux, uy, urgency, face_ends(faces, chunk, face), radius)
             for k in range(count):
                 dx, dy = xs[k] - x, ys[k] - y
-                if k != i + shift and seen[k] > 0 and dx * dx + dy * dy < laws.sight * laws.sight:
+                if k != i + shift and seen[k] > 0 and dx * dx + dy * dy < params.sight * params.sight:
                     _meet_disc(ux, uy, urgency, dx, dy, vxs[k], vys[k], radius + radii[k])
 
             # The wish itself stands only if nothing is in its way. It is then the minimum, and someone
@@ -147,26 +150,28 @@ def _decide_lane(
             least = f32(math.inf)
             for s in range(1 if urgency[0] * _FAR_OFF > 1 else 0, tried):
                 new_x, new_y = (ux[s] + vx) / f32(2), (uy[s] + vy) / f32(2)
-                detour = math.sqrt((new_x - wish_x) * (new_x - wish_x) + (new_y - wish_y) * (new_y - wish_y))
-                cost = detour + laws.rvo_caution * urgency[s]  # Eq. 20
+                detour = math.sqrt(
+                    (new_x - preferred_x) * (new_x - preferred_x) + (new_y - preferred_y) * (new_y - preferred_y)
+                )
+                cost = detour + params.rvo_caution * urgency[s]  # Eq. 20
                 if cost < least:
                     least = cost
-                    memory.rvo_ax[i] = (new_x - vx) / trials.interval  # Eq. 21
-                    memory.rvo_ay[i] = (new_y - vy) / trials.interval
+                    state.rvo_ax[i] = (new_x - vx) / trials.interval  # Eq. 21
+                    state.rvo_ay[i] = (new_y - vy) / trials.interval
 
 
 @parallel
 def choose_velocities(
     people: People,
-    memory: Memory,
-    work: Work,
-    laws: Laws,
-    habits: Habits,
+    state: AgentState,
+    work: Scratch,
+    params: KernelParameters,
+    group_params: GroupParameters,
     trials: Trials,
     cells: Cells,
     nearby: Nearby,
     walls: Index,
     faces: Faces,
 ) -> None:
-    for lane in prange(len(nearby.values)):
-        _decide_lane(people, memory, work, laws, habits, trials, cells, nearby, walls, faces, signed(lane))
+    for chunk in prange(len(nearby.values)):
+        _decide_chunk(people, state, work, params, group_params, trials, cells, nearby, walls, faces, signed(chunk))

@@ -2,12 +2,12 @@
 
 import math
 
-from simcore.jit import decay, f32, inline, kernel, lane_range, parallel, prange, signed
-from simcore.models.sph_crowd.state import SOCIAL, Habits, Laws, Work, weight
+from simcore.jit import chunk_range, decay, f32, inline, kernel, parallel, prange, signed
+from simcore.models.sph_crowd.state import SOCIAL, GroupParameters, KernelParameters, Scratch, weight
 from simcore.people.crowd import People
 from simcore.space.cells import Cells, Nearby, find_nearby, gather, gather_positions, spare_row
 from simcore.space.index import Index
-from simcore.space.walls import Faces, gather_faces, mark_seen, say_of
+from simcore.space.walls import Faces, gather_faces, mark_seen, wall_weight
 
 QUANTITIES = 5
 _EDGE_OF_VIEW = math.cos(math.radians(100))
@@ -20,83 +20,85 @@ def _heed(vx: float, vy: float, speed: float, to_x: float, to_y: float, distance
 
 
 @inline
-def _from_person(laws: Laws, dx: float, dy: float, r: float, ux: float, uy: float) -> tuple[float, float]:
+def _from_person(params: KernelParameters, dx: float, dy: float, r: float, ux: float, uy: float) -> tuple[float, float]:
     """Eq. 18, for relative position d of length r and relative velocity u."""
-    later_x, later_y = dx + ux * laws.social_foresight, dy + uy * laws.social_foresight
+    later_x, later_y = dx + ux * params.social_foresight, dy + uy * params.social_foresight
     later = math.sqrt(later_x * later_x + later_y * later_y + f32(1e-4))
     # b² = ((r + later)² - |uT|²) / 4, rearranged so that large numbers do not cancel
     b = math.sqrt(max((r * later + dx * later_x + dy * later_y) / f32(2), f32(1e-8)))
-    size = laws.social_strength / laws.social_range * decay(b / laws.social_range)
+    size = params.social_strength / params.social_range * decay(b / params.social_range)
     size *= (r + later) / (f32(4) * b * r * later)
     return size * (dx * later + later_x * r), size * (dy * later + later_y * r)
 
 
 @inline
-def _from_walls(laws: Laws, faces: Faces, lane: int, count: int, vx: float, vy: float) -> tuple[float, float]:
+def _from_walls(
+    params: KernelParameters, faces: Faces, chunk: int, count: int, vx: float, vy: float
+) -> tuple[float, float]:
     """Eq. 19."""
     x, y, speed = 0.0, 0.0, math.sqrt(vx * vx + vy * vy)
     for face in range(count):
-        nx, ny = faces.near_x[lane, face], faces.near_y[lane, face]
+        nx, ny = faces.near_x[chunk, face], faces.near_y[chunk, face]
         distance = max(math.sqrt(nx * nx + ny * ny), 1e-9)
-        if distance < 15 * laws.wall_avoidance_range:
-            size = say_of(faces, lane, count, face) * laws.wall_avoidance / laws.wall_avoidance_range
-            size *= math.exp(-distance / laws.wall_avoidance_range) * _heed(vx, vy, speed, nx, ny, distance)
+        if distance < 15 * params.wall_avoidance_range:
+            size = wall_weight(faces, chunk, count, face) * params.wall_avoidance / params.wall_avoidance_range
+            size *= math.exp(-distance / params.wall_avoidance_range) * _heed(vx, vy, speed, nx, ny, distance)
             x -= size * nx / distance
             y -= size * ny / distance
     return f32(x), f32(y)
 
 
 @kernel
-def _avoid_lane(
+def _avoid_chunk(
     people: People,
-    work: Work,
-    laws: Laws,
-    habits: Habits,
+    scratch: Scratch,
+    params: KernelParameters,
+    group_params: GroupParameters,
     cells: Cells,
     nearby: Nearby,
     walls: Index,
     faces: Faces,
-    lane: int,
+    chunk: int,
 ) -> None:
-    first, last = lane_range(len(people.x), lane, len(nearby.values))
+    first, last = chunk_range(len(people.x), chunk, len(nearby.values))
     previous = -1
     while first < last:
-        _, shift = find_nearby(cells, first, nearby, lane, previous)
-        xs, ys = gather_positions(people.x, people.y, nearby, lane)
-        vxs, vys = gather(people.vx, nearby, lane, 2), gather(people.vy, nearby, lane, 3)
-        seen = spare_row(nearby, lane, 4, len(xs))
+        _, shift = find_nearby(cells, first, nearby, chunk, previous)
+        xs, ys = gather_positions(people.x, people.y, nearby, chunk)
+        vxs, vys = gather(people.vx, nearby, chunk, 2), gather(people.vy, nearby, chunk, 3)
+        seen = spare_row(nearby, chunk, 4, len(xs))
         previous, first = first, min(cells.next_cell[first], last)
         for i in range(previous, first):
-            share = weight(habits, people.group[i], work.density[i], SOCIAL)
+            share = weight(group_params, people.group[i], scratch.density[i], SOCIAL)
             if share == 0 or people.push[i] > 0:
                 continue
             x, y, vx, vy = xs[i + shift], ys[i + shift], people.vx[i], people.vy[i]
             speed = math.sqrt(vx * vx + vy * vy)
-            walls_near = gather_faces(walls, people.x[i], people.y[i], laws.sight, faces, lane)
-            mark_seen(faces, lane, walls_near, x, y, xs, ys, seen)
+            walls_near = gather_faces(walls, people.x[i], people.y[i], params.sight, faces, chunk)
+            mark_seen(faces, chunk, walls_near, x, y, xs, ys, seen)
             seen[i + shift] = 0
-            total_x, total_y = _from_walls(laws, faces, lane, walls_near, vx, vy)
+            total_x, total_y = _from_walls(params, faces, chunk, walls_near, vx, vy)
             for k in range(len(xs)):
                 dx, dy = x - xs[k], y - ys[k]
                 r = math.sqrt(dx * dx + dy * dy + f32(1e-12))
-                force_x, force_y = _from_person(laws, dx, dy, r, vx - vxs[k], vy - vys[k])
-                heed = seen[k] * _heed(vx, vy, speed, -dx, -dy, r) * f32(r < laws.sight)
+                force_x, force_y = _from_person(params, dx, dy, r, vx - vxs[k], vy - vys[k])
+                heed = seen[k] * _heed(vx, vy, speed, -dx, -dy, r) * f32(r < params.sight)
                 total_x += heed * force_x
                 total_y += heed * force_y
-            work.ax[i] += share * total_x / work.mass[i]
-            work.ay[i] += share * total_y / work.mass[i]
+            scratch.ax[i] += share * total_x / scratch.mass[i]
+            scratch.ay[i] += share * total_y / scratch.mass[i]
 
 
 @parallel
 def add_social_forces(
     people: People,
-    work: Work,
-    laws: Laws,
-    habits: Habits,
+    scratch: Scratch,
+    params: KernelParameters,
+    group_params: GroupParameters,
     cells: Cells,
     nearby: Nearby,
     walls: Index,
     faces: Faces,
 ) -> None:
-    for lane in prange(len(nearby.values)):
-        _avoid_lane(people, work, laws, habits, cells, nearby, walls, faces, signed(lane))
+    for chunk in prange(len(nearby.values)):
+        _avoid_chunk(people, scratch, params, group_params, cells, nearby, walls, faces, signed(chunk))

@@ -13,7 +13,7 @@ from simcore.models.sph_crowd.parameters import SphParameters
 GOAL, SOCIAL, RVO, SPH = range(4)  # the fields of profiles.Terms
 
 
-class Memory(NamedTuple):
+class AgentState(NamedTuple):
     """What a person carries from step to step."""
 
     mean_density: Floats
@@ -22,7 +22,7 @@ class Memory(NamedTuple):
     rvo_ay: Floats
 
 
-class Work(NamedTuple):
+class Scratch(NamedTuple):
     """What is worked out afresh after every sort, and so need not be sorted."""
 
     mass: Floats
@@ -37,7 +37,7 @@ class Work(NamedTuple):
     ay: Floats
 
 
-class Laws(NamedTuple):
+class KernelParameters(NamedTuple):
     """The parameters that everyone shares, in single precision."""
 
     kernel_radius: float
@@ -57,7 +57,7 @@ class Laws(NamedTuple):
     sight: float
 
 
-class Habits(NamedTuple):
+class GroupParameters(NamedTuple):
     """The parameters of each group."""
 
     speed: Floats
@@ -73,11 +73,11 @@ class Habits(NamedTuple):
     """(groups, stages, terms)"""
 
 
-def laws_of(parameters: SphParameters) -> Laws:
-    return Laws(*(f32(getattr(parameters, name)) for name in Laws._fields))
+def kernel_parameters(parameters: SphParameters) -> KernelParameters:
+    return KernelParameters(*(f32(getattr(parameters, name)) for name in KernelParameters._fields))
 
 
-def habits_of(groups: Sequence[GroupSettings[SphParameters]]) -> Habits:
+def group_parameters(groups: Sequence[GroupSettings[SphParameters]]) -> GroupParameters:
     blends = [group.parameters.stages() for group in groups]
     longest = max(map(len, blends))
     blends = [blend + blend[-1:] * (longest - len(blend)) for blend in blends]
@@ -93,17 +93,17 @@ def habits_of(groups: Sequence[GroupSettings[SphParameters]]) -> Habits:
         [[stage.density for stage in blend] for blend in blends],
         [[stage.terms for stage in blend] for blend in blends],
     )
-    return Habits(*(np.array(column, np.float32) for column in columns))
+    return GroupParameters(*(np.array(column, np.float32) for column in columns))
 
 
 @inline
-def weight(habits: Habits, group: int, density: float, term: int) -> float:
+def weight(group_params: GroupParameters, group: int, density: float, term: int) -> float:
     """How much of a term acts at a density: linear between the two nearest stages (section 4.4)."""
-    value = habits.stage_terms[group, 0, term]
-    for stage in range(1, habits.stage_density.shape[1]):
-        low, high = habits.stage_density[group, stage - 1], habits.stage_density[group, stage]
+    value = group_params.stage_terms[group, 0, term]
+    for stage in range(1, group_params.stage_density.shape[1]):
+        low, high = group_params.stage_density[group, stage - 1], group_params.stage_density[group, stage]
         if density >= high:
-            value = habits.stage_terms[group, stage, term]
+            value = group_params.stage_terms[group, stage, term]
         elif density > low:
-            value += (habits.stage_terms[group, stage, term] - value) * (density - low) / (high - low)
+            value += (group_params.stage_terms[group, stage, term] - value) * (density - low) / (high - low)
     return value

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-from simcore.models.declaration import DENSITY, OF_CROWDS, Channel, Declaration
+from simcore.models.declaration import CROWD_ELEMENTS, DENSITY, Channel, Declaration
 from simcore.models.turbulence.parameters import TurbulenceParameters
 
 if TYPE_CHECKING:
@@ -22,11 +22,11 @@ DECLARATION = Declaration(
     summary="A dense crowd as a granular material: it seeks room, and sticks and slips. "
     "For thousands who are pressed together; it is not calibrated for doors.",
     credit="Golas 2015",
-    standing="Reproduces its publication only in part, and is not calibrated on experiments.",
+    validation_status=("Reproduces its publication only in part, and is not calibrated on experiments."),
     parameters=TurbulenceParameters,
     channels=(DENSITY, Channel("discomfort", "Discomfort", "1/s²", (0, 400))),
-    supports=OF_CROWDS,
+    supports=CROWD_ELEMENTS,
     load=_load,
-    strain="discomfort",
-    foresees=True,
+    load_channel="discomfort",
+    has_lookahead=True,
 )

@@ -8,7 +8,7 @@ from simcore.jit import f32, inline, kernel
 from simcore.models.turbulence.parameters import TurbulenceParameters
 
 
-class Material(NamedTuple):
+class StressLaw(NamedTuple):
     onset_density: float
     yield_density: float
     margin: float
@@ -18,16 +18,16 @@ class Material(NamedTuple):
     friction: float
 
 
-def material_of(p: TurbulenceParameters) -> Material:
+def build_stress_law(p: TurbulenceParameters) -> StressLaw:
     """c₂ and c₃ make Eq. 4.10 continuous."""
     top = max(p.yield_density, p.onset_density + 0.1)
     c2 = p.discomfort * p.onset_density / math.sqrt(top - p.onset_density + p.yield_margin)
     c3 = p.discomfort / math.sqrt(p.yield_margin)
-    return Material(*map(f32, (p.onset_density, top, p.yield_margin, p.discomfort, c2, c3, p.friction_coefficient)))
+    return StressLaw(*map(f32, (p.onset_density, top, p.yield_margin, p.discomfort, c2, c3, p.friction_coefficient)))
 
 
 @inline
-def discomfort(material: Material, density: float) -> float:
+def discomfort(material: StressLaw, density: float) -> float:
     """Eq. 4.10, in 1/s²."""
     if density >= material.yield_density:
         return material.c3 * density - material.c2
@@ -36,7 +36,7 @@ def discomfort(material: Material, density: float) -> float:
 
 
 @kernel
-def find_stresses(material: Material, densities: Floats, pressures: Floats, limits: Floats) -> None:
+def find_stresses(material: StressLaw, densities: Floats, pressures: Floats, limits: Floats) -> None:
     """At each node: the discomfort, and the Drucker–Prager limit to the frictional stress's norm (Eq. 4.11)."""
     for node in range(len(pressures)):
         share = (densities[node] - material.onset_density) / (material.yield_density - material.onset_density)

@@ -12,7 +12,7 @@ import numpy as np
 
 from simcore.arrays import Floats, Ints
 from simcore.jit import f32, inline, kernel, signed, unsigned
-from simcore.space.nets import Net, Nets, add_at, net_of, spot_of, value_at
+from simcore.space.node_grids import NodeGrid, NodeGrids, add_at, locate_point, select_grid, value_at
 
 MOST_SWEEPS = 40
 _OVER_RELAXED = 1.7
@@ -45,8 +45,8 @@ class _Nodes(NamedTuple):
 class Friction:
     """On the first of some nets."""
 
-    def __init__(self, nets: Nets) -> None:
-        self._nets, size = nets, nets.size_of_first
+    def __init__(self, grids: NodeGrids) -> None:
+        self._grids, size = grids, grids.size_of_first
         self._squares = _Squares._make([*np.zeros((3, size), np.float32), np.zeros(size, np.int32)])
         self._nodes = _Nodes(*np.zeros((len(_Nodes._fields), size), np.float32))
 
@@ -59,19 +59,19 @@ class Friction:
         self, x: Floats, y: Floats, vx: Floats, vy: Floats, limits: Floats, dt: float, sweeps: int = MOST_SWEEPS
     ) -> int:
         """Change people's velocities as friction does within `dt`, given its limit at each node. Returns the sweeps."""
-        _gather(self._nets, x, y, vx, vy, self._nodes)
-        done = _solve(self._nets, limits, self._squares, self._nodes, f32(dt), sweeps)
-        _hand_back(self._nets, x, y, vx, vy, self._nodes)
+        _gather(self._grids, x, y, vx, vy, self._nodes)
+        done = _solve(self._grids, limits, self._squares, self._nodes, f32(dt), sweeps)
+        _hand_back(self._grids, x, y, vx, vy, self._nodes)
         return done
 
 
 @kernel
-def _gather(nets: Nets, x: Floats, y: Floats, vx: Floats, vy: Floats, nodes: _Nodes) -> None:
-    net = net_of(nets, 0)
+def _gather(grids: NodeGrids, x: Floats, y: Floats, vx: Floats, vy: Floats, nodes: _Nodes) -> None:
+    grid = select_grid(grids, 0)
     for node in range(len(nodes.vx)):
         nodes.lightness[node] = nodes.start_x[node] = nodes.start_y[node] = 0
     for i in range(len(x)):
-        spot = spot_of(net, x[i], y[i])
+        spot = locate_point(grid, x[i], y[i])
         add_at(nodes.lightness, spot, f32(1))
         add_at(nodes.start_x, spot, vx[i])
         add_at(nodes.start_y, spot, vy[i])
@@ -82,34 +82,34 @@ def _gather(nets: Nets, x: Floats, y: Floats, vx: Floats, vy: Floats, nodes: _No
 
 
 @kernel
-def _hand_back(nets: Nets, x: Floats, y: Floats, vx: Floats, vy: Floats, nodes: _Nodes) -> None:
+def _hand_back(grids: NodeGrids, x: Floats, y: Floats, vx: Floats, vy: Floats, nodes: _Nodes) -> None:
     """People take on the change alone, as in FLIP. They lose at least the energy that the nodes did."""
-    net = net_of(nets, 0)
+    grid = select_grid(grids, 0)
     for node in range(len(nodes.vx)):
         nodes.vx[node] -= nodes.start_x[node]
         nodes.vy[node] -= nodes.start_y[node]
     for i in range(len(x)):
-        spot = spot_of(net, x[i], y[i])
+        spot = locate_point(grid, x[i], y[i])
         vx[i] += value_at(nodes.vx, spot)
         vy[i] += value_at(nodes.vy, spot)
 
 
 @inline
-def _corners(net: Net, square: int) -> tuple[int, int, int, int]:
-    return unsigned(square), unsigned(square + 1), unsigned(square + net.columns), unsigned(square + net.columns + 1)
+def _corners(grid: NodeGrid, square: int) -> tuple[int, int, int, int]:
+    return unsigned(square), unsigned(square + 1), unsigned(square + grid.columns), unsigned(square + grid.columns + 1)
 
 
 @inline
-def _shear(net: Net, nodes: _Nodes, square: int) -> tuple[float, float]:
+def _shear(grid: NodeGrid, nodes: _Nodes, square: int) -> tuple[float, float]:
     """The two trace-free rates of strain, times twice the square's side."""
-    (p, q, r, s), vx, vy = _corners(net, square), nodes.vx, nodes.vy
+    (p, q, r, s), vx, vy = _corners(grid, square), nodes.vx, nodes.vy
     rising_x, falling_x, rising_y, falling_y = vx[s] - vx[p], vx[q] - vx[r], vy[s] - vy[p], vy[q] - vy[r]
     return rising_x + falling_x - rising_y + falling_y, rising_x - falling_x + rising_y + falling_y
 
 
 @inline
-def _kick(net: Net, nodes: _Nodes, square: int, a: float, b: float) -> None:
-    (p, q, r, s), vx, vy, light = _corners(net, square), nodes.vx, nodes.vy, nodes.lightness
+def _kick(grid: NodeGrid, nodes: _Nodes, square: int, a: float, b: float) -> None:
+    (p, q, r, s), vx, vy, light = _corners(grid, square), nodes.vx, nodes.vy, nodes.lightness
     vx[p], vy[p] = vx[p] + light[p] * (a + b), vy[p] + light[p] * (b - a)
     vx[q], vy[q] = vx[q] + light[q] * (b - a), vy[q] - light[q] * (a + b)
     vx[r], vy[r] = vx[r] + light[r] * (a - b), vy[r] + light[r] * (a + b)
@@ -123,13 +123,13 @@ def _within(a: float, b: float, bound: float) -> tuple[float, float]:
 
 
 @inline
-def _list_active(net: Net, limits: Floats, squares: _Squares) -> int:
+def _list_active(grid: NodeGrid, limits: Floats, squares: _Squares) -> int:
     """In four interleaved sets, so that the work on one square seldom waits for that on the last."""
     count = 0
     for parity in range(4):
-        for row in range(parity // 2, net.rows - 1, 2):
-            for square in range(row * net.columns + parity % 2, (row + 1) * net.columns - 1, 2):
-                p, q, r, s = _corners(net, square)
+        for row in range(parity // 2, grid.rows - 1, 2):
+            for square in range(row * grid.columns + parity % 2, (row + 1) * grid.columns - 1, 2):
+                p, q, r, s = _corners(grid, square)
                 bound = squares.bound[p] = (limits[p] + limits[q] + limits[r] + limits[s]) / f32(4 * math.sqrt(2))
                 if bound > 1e-6:
                     squares.a[p], squares.b[p] = _within(squares.a[p], squares.b[p], bound)
@@ -141,12 +141,12 @@ def _list_active(net: Net, limits: Floats, squares: _Squares) -> int:
 
 
 @inline
-def _warm_start(net: Net, squares: _Squares, nodes: _Nodes, count: int, impulse: float) -> None:
+def _warm_start(grid: NodeGrid, squares: _Squares, nodes: _Nodes, count: int, impulse: float) -> None:
     """Apply as much of the last stresses as takes the most energy out."""
     for node in range(len(nodes.vx)):
         nodes.vx[node] = nodes.vy[node] = 0
     for square in squares.active[:count]:
-        _kick(net, nodes, square, impulse * squares.a[square], impulse * squares.b[square])
+        _kick(grid, nodes, square, impulse * squares.a[square], impulse * squares.b[square])
     gain, cost = 0.0, 1e-30
     for node in range(len(nodes.vx)):
         dx, dy = nodes.vx[node], nodes.vy[node]
@@ -160,20 +160,20 @@ def _warm_start(net: Net, squares: _Squares, nodes: _Nodes, count: int, impulse:
 
 
 @kernel
-def _solve(nets: Nets, limits: Floats, squares: _Squares, nodes: _Nodes, dt: float, most_sweeps: int) -> int:
-    net, light = net_of(nets, 0), nodes.lightness
-    count, impulse = _list_active(net, limits, squares), dt / (f32(2) * net.per_metre)
-    _warm_start(net, squares, nodes, count, impulse)
+def _solve(grids: NodeGrids, limits: Floats, squares: _Squares, nodes: _Nodes, dt: float, most_sweeps: int) -> int:
+    grid, light = select_grid(grids, 0), nodes.lightness
+    count, impulse = _list_active(grid, limits, squares), dt / (f32(2) * grid.per_metre)
+    _warm_start(grid, squares, nodes, count, impulse)
     sweeps, change = 0, f32(1)
     while change > _TOLERANCE and sweeps < most_sweeps:
         sweeps, change = sweeps + 1, f32(0)
         for k in range(count):
             square = signed(squares.active[k])
-            p, q, r, s = _corners(net, square)
+            p, q, r, s = _corners(grid, square)
             give = f32(2) * impulse * (light[p] + light[q] + light[r] + light[s])  # shear lost to a unit of stress
-            (along, across), rate = _shear(net, nodes, square), f32(_OVER_RELAXED) / give
+            (along, across), rate = _shear(grid, nodes, square), f32(_OVER_RELAXED) / give
             a, b = _within(squares.a[p] + rate * along, squares.b[p] + rate * across, squares.bound[p])
             more_a, more_b = a - squares.a[p], b - squares.b[p]
-            _kick(net, nodes, square, impulse * more_a, impulse * more_b)
+            _kick(grid, nodes, square, impulse * more_a, impulse * more_b)
             squares.a[p], squares.b[p], change = a, b, max(change, (abs(more_a) + abs(more_b)) * give / f32(8))
     return sweeps

@@ -1,22 +1,22 @@
 """The parameters of `turbulence`. Those of discomfort and friction are the dissertation's (section 4.5)."""
 
-from simcore.models.lookahead.parameters import OutlookParameters
+from simcore.models.lookahead.parameters import DensityLookaheadParameters
 from simcore.parameters import parameter
 
 
-class TurbulenceParameters(OutlookParameters):
+class TurbulenceParameters(DensityLookaheadParameters):
     kind: str = "turbulence"
 
     # fmt: off
     friction: bool = parameter(
         True, "Friction", "Whether people who are pressed together resist sliding past each other.",
-        live=True, telling=True)
+        live=True, primary=True)
     friction_coefficient: float = parameter(
         0.75, "Friction coefficient", "At the yield density and above (α). It is 0 up to the onset of discomfort.",
-        limits=(0, 2), live=True, telling=True)
+        limits=(0, 2), live=True, primary=True)
     max_acceleration: float = parameter(
         5.0, "Most acceleration", "Nobody's velocity changes faster than this.",
-        unit="m/s²", limits=(0.2, 20), live=True, telling=True)
+        unit="m/s²", limits=(0.2, 20), live=True, primary=True)
     relaxation_time: float = parameter(
         1.0, "Relaxation time", "How long people take to come to the velocity that they choose (τ).",
         unit="s", limits=(0.1, 5), live=True)
@@ -37,5 +37,5 @@ class TurbulenceParameters(OutlookParameters):
         unit="s", limits=(0.005, 0.05))
     # fmt: on
 
-    def idle(self) -> set[str]:
-        return super().idle() | (set() if self.friction else {"friction_coefficient"})
+    def inactive(self) -> set[str]:
+        return super().inactive() | (set() if self.friction else {"friction_coefficient"})

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-from simcore.models.declaration import DENSITY, OF_CROWDS, Channel, Declaration
+from simcore.models.declaration import CROWD_ELEMENTS, DENSITY, Channel, Declaration
 from simcore.models.walkers.parameters import WalkerParameters
 
 if TYPE_CHECKING:
@@ -22,12 +22,15 @@ DECLARATION = Declaration(
     summary="People with real bodies who keep their distance, sidestep, give way and turn their shoulders. "
     "Calibrated on experiments: the one to use for flows and evacuation times.",
     credit="Jostle's own; bodies after Dufour, Stapelle and Nicolas",
-    standing="Calibrated on experiments with young adults in bottlenecks, corridors, corners and counterflow, tested"
-    " on other runs of those series, and verified by the RiMEA tests. Stairs and drills are fitted to published flows.",
+    validation_status=(
+        "Calibrated on experiments with young adults in bottlenecks, corridors, corners and counterflow, tested on "
+        "other runs of those series, and verified by the RiMEA tests. Stairs and drills are fitted to published "
+        "flows."
+    ),
     parameters=WalkerParameters,
     channels=(DENSITY, Channel("compression", "Compression", "N", (0, 2000))),
-    supports=OF_CROWDS,
+    supports=CROWD_ELEMENTS,
     load=_load,
     mechanical=True,
-    strain="compression",
+    load_channel="compression",
 )

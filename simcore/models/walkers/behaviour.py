@@ -6,7 +6,7 @@ from typing import NamedTuple
 from simcore.jit import f32, inline, unsigned
 from simcore.models.walkers.calibration import Calibration
 from simcore.models.walkers.state import INTERVAL, RELAXATION, AgentState, GroupParameters, KernelParameters
-from simcore.people.crowd import Bound, People
+from simcore.people.crowd import People, RouteState
 
 SHUFFLING = 0.15  # m/s
 HELD_UP = 0.3  # the share of their speed below which someone is
@@ -79,7 +79,7 @@ def eased_off(effort: float, felt: float, bearable: float) -> float:
 @inline
 def effective_parameters(
     people: People,
-    bound: Bound,
+    route: RouteState,
     state: AgentState,
     groups: GroupParameters,
     shared: KernelParameters,
@@ -89,19 +89,19 @@ def effective_parameters(
     group, closing, one = people.group[i], state.closing[i], f32(1)
     urgency, moving = groups.urgency[group], math.sqrt(people.vx[i] ** 2 + people.vy[i] ** 2)
     room = max(groups.standing_room[group] - fit.queue_room * (one - state.waiting[i]), f32(0)) * (one - closing)
-    steps = f32(_STAIR_ROOM) if bound.on_stairs[i] else f32(0)
+    steps = f32(_STAIR_ROOM) if route.on_stairs[i] else f32(0)
     calm, force = one - urgency, shared.pressing * urgency * urgency
     force = eased_off(force, state.felt[i], fit.tolerance * force)
     time_gap = groups.time_gap[group] * _between(urgency, one, fit.urgent_time_gap)
-    time_gap *= shared.stair_time_gap if bound.on_stairs[i] else one
+    time_gap *= shared.stair_time_gap if route.on_stairs[i] else one
     return EffectiveParameters(
-        groups.speed[group] * math.sqrt(people.way_x[i] ** 2 + people.way_y[i] ** 2),
+        groups.speed[group] * math.sqrt(people.desired_x[i] ** 2 + people.desired_y[i] ** 2),
         moving,
         time_gap * _between(closing, one, fit.closed_time_gap),
         calm * (room + steps + fit.gap_noise * state.noise[i]),
         time_gap * fit.merging_gap,
         calm * steps - fit.merging_overlap,
-        calm * groups.personal_space[group] * (f32(_STAYING_SPACE) if bound.will_wait[i] else one),
+        calm * groups.personal_space[group] * (f32(_STAYING_SPACE) if route.will_wait[i] else one),
         calm * shared.wall_space * _between(min(moving, one), fit.standing_wall_space, one),
         _between(closing, fit.open_width, fit.closed_width),
         _between(clamped(f32(2) * state.hindered[i]), one, fit.crossing_width),
@@ -115,22 +115,28 @@ def effective_parameters(
 
 @inline
 def update_closing(
-    state: AgentState, bound: Bound, fit: Calibration, i: int, most: float, converging: float, opposed: float
+    state: AgentState, route: RouteState, fit: Calibration, i: int, most: float, converging: float, opposed: float
 ) -> None:
     """People close up where their paths converge, as before a door. They do not on stairs, or where they wait."""
     target = clamped(fit.closing_gain * (converging - fit.closing_threshold)) * most * (f32(1) - state.waiting[i])
-    target = f32(0) if bound.on_stairs[i] else target / (f32(1) + fit.closing_opposed * opposed)
+    target = f32(0) if route.on_stairs[i] else target / (f32(1) + fit.closing_opposed * opposed)
     state.closing[i] = relaxed(state.closing[i], target, fit.closing_rise, fit.closing_decay)
 
 
 @inline
 def update_patience(
-    state: AgentState, bound: Bound, me: EffectiveParameters, i: int, blocked: bool, allowed: float, progress: float
+    state: AgentState,
+    route: RouteState,
+    me: EffectiveParameters,
+    i: int,
+    blocked: bool,
+    allowed: float,
+    progress: float,
 ) -> None:
     """`blocked` is by a stranger, `allowed` the speed that others leave them, and `progress` a share of their own."""
     state.impatience[i] = relaxed(state.impatience[i], f32(blocked and progress < HELD_UP), _PATIENCE, _PATIENCE)
     state.hindered[i] = relaxed(state.hindered[i], clamped(f32(1) - allowed / me.speed), _PATIENCE, _PATIENCE)
-    in_turn = (blocked or allowed > SHUFFLING) and state.yielding[i] < 0.5 and not bound.will_wait[i]
+    in_turn = (blocked or allowed > SHUFFLING) and state.yielding[i] < 0.5 and not route.will_wait[i]
     change = f32(INTERVAL) if in_turn and me.moving < _STILL and me.speed > SHUFFLING else f32(-INTERVAL)
     state.stuck[i] = min(max(state.stuck[i] + change, f32(0)), f32(_STUCK_AFTER + 2 * _TRYING))
 

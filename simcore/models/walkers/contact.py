@@ -6,7 +6,7 @@ from typing import NamedTuple
 from simcore.arrays import Doubles
 from simcore.jit import f32, inline, kernel, unsigned
 from simcore.models.walkers.state import INERTIA, MASS, RELAXATION, TURNING, AgentState
-from simcore.people.crowd import People, Shaped
+from simcore.people.crowd import BodyState, People
 from simcore.people.touching import (
     COS,
     HEADING,
@@ -19,7 +19,7 @@ from simcore.people.touching import (
     Parts,
     X,
     Y,
-    overlap_of,
+    compute_overlap,
     place_disks,
     velocity_at,
 )
@@ -40,7 +40,7 @@ _MOST_ERROR = 1.0  # rad: people turn no harder for being farther round
 _FEWEST_SUBSTEPS, _MOST_SUBSTEPS = 4, 400
 
 
-class Law(NamedTuple):
+class ContactLaw(NamedTuple):
     stiffness: float
     friction: float
 
@@ -69,7 +69,7 @@ def friction_force(friction: float, normal: float, shear_speed: float) -> float:
 
 @inline
 def _forces(
-    now: Touching, parts: Parts, law: Law, first: int, second: int, overlap: float, nx: float, ny: float
+    now: Touching, parts: Parts, law: ContactLaw, first: int, second: int, overlap: float, nx: float, ny: float
 ) -> tuple[float, float, float, float]:
     """The point of contact, and the normal and the tangential force on the first disk."""
     a = unsigned(first)
@@ -94,13 +94,13 @@ def _apply(now: Touching, i: int, x: float, y: float, fx: float, fy: float, norm
 
 
 @kernel
-def _sum_forces(now: Touching, parts: Parts, pairs: Pairs, law: Law) -> None:
+def _sum_forces(now: Touching, parts: Parts, pairs: Pairs, law: ContactLaw) -> None:
     for i in range(len(now.poses)):
         for k in range(now.sums.shape[1]):
             now.sums[i, k] = 0
     for pair in range(len(pairs.first)):
         first, second = pairs.first[pair], pairs.second[pair]
-        overlap, nx, ny = overlap_of(now.poses, parts, now.spots, now.borders, first, second)
+        overlap, nx, ny = compute_overlap(now.poses, parts, now.spots, now.borders, first, second)
         if overlap > 0:
             x, y, normal, tangential = _forces(now, parts, law, first, second, overlap, nx, ny)
             fx, fy = normal * nx - tangential * ny, normal * ny + tangential * nx
@@ -111,11 +111,11 @@ def _sum_forces(now: Touching, parts: Parts, pairs: Pairs, law: Law) -> None:
 
 
 @inline
-def _substeps_for(now: Touching, shaped: Shaped, law: Law, dt: float) -> int:
+def _substeps_for(now: Touching, body_state: BodyState, law: ContactLaw, dt: float) -> int:
     """So many that the body which can ring or be damped fastest is still followed stably."""
     fastest = 0.0
     for i in range(len(now.poses)):
-        mobility = 2 / now.traits[shaped.body[i], MASS]
+        mobility = 2 / now.traits[body_state.body[i], MASS]
         ringing = math.sqrt(mobility * (now.sums[i, STIFFNESS] + 10 * law.stiffness))
         drag = min(now.sums[i, PRESSED] * law.friction / _STICKING, 8 * _MOST_DRAG)
         fastest = max(fastest, ringing, mobility * (now.sums[i, PRESSED] * _DAMPING + drag))
@@ -123,11 +123,11 @@ def _substeps_for(now: Touching, shaped: Shaped, law: Law, dt: float) -> int:
 
 
 @kernel
-def propel(shaped: Shaped, state: AgentState, traits: Doubles) -> None:
+def propel(body_state: BodyState, state: AgentState, traits: Doubles) -> None:
     """Everyone's own force and torque. With the floor's damping they lead to the velocity and heading wanted."""
-    for i in range(len(shaped.body)):
-        effort, inertia = traits[shaped.body[i], MASS] / RELAXATION, traits[shaped.body[i], INERTIA]
-        error = (state.facing[i] - shaped.heading[i] + math.pi) % (2 * math.pi) - math.pi
+    for i in range(len(body_state.body)):
+        effort, inertia = traits[body_state.body[i], MASS] / RELAXATION, traits[body_state.body[i], INERTIA]
+        error = (state.facing[i] - body_state.heading[i] + math.pi) % (2 * math.pi) - math.pi
         state.drive_x[i], state.drive_y[i] = effort * state.want_x[i], effort * state.want_y[i]
         state.drive_torque[i] = inertia * TURNING**2 * min(max(error, -_MOST_ERROR), _MOST_ERROR)
 
@@ -157,33 +157,33 @@ def _compression(now: Touching, i: int) -> float:
 
 
 @kernel
-def load_poses(people: People, shaped: Shaped, poses: Doubles) -> None:
+def load_poses(people: People, body_state: BodyState, poses: Doubles) -> None:
     for i in range(len(poses)):
-        poses[i, X], poses[i, Y], poses[i, HEADING] = people.x[i], people.y[i], shaped.heading[i]
-        poses[i, VX], poses[i, VY], poses[i, SPIN] = people.vx[i], people.vy[i], shaped.spin[i]
+        poses[i, X], poses[i, Y], poses[i, HEADING] = people.x[i], people.y[i], body_state.heading[i]
+        poses[i, VX], poses[i, VY], poses[i, SPIN] = people.vx[i], people.vy[i], body_state.spin[i]
 
 
 @kernel
 def advance(
     people: People,
-    shaped: Shaped,
+    body_state: BodyState,
     state: AgentState,
-    outside: Doubles,
+    external: Doubles,
     now: Touching,
     parts: Parts,
     pairs: Pairs,
     walls: Index,
-    law: Law,
+    law: ContactLaw,
     dt: float,
 ) -> None:
     _sum_forces(now, parts, pairs, law)
-    substeps, poses = _substeps_for(now, shaped, law, dt), now.poses
+    substeps, poses = _substeps_for(now, body_state, law, dt), now.poses
     for substep in range(substeps):
         if substep:
             _sum_forces(now, parts, pairs, law)
         for i in range(len(poses)):
-            fx, fy = state.drive_x[i] + outside[0, i], state.drive_y[i] + outside[1, i]
-            _move(now, i, shaped.body[i], fx, fy, state.drive_torque[i], state.braced[i], dt / substeps)
+            fx, fy = state.drive_x[i] + external[0, i], state.drive_y[i] + external[1, i]
+            _move(now, i, body_state.body[i], fx, fy, state.drive_torque[i], state.braced[i], dt / substeps)
             place_disks(poses, parts, now.spots, i, 1.0)
             state.compression[i] = (state.compression[i] if substep else 0) + _compression(now, i) / substeps
     for i in range(len(poses)):
@@ -197,15 +197,20 @@ def advance(
             to_x, to_y, stopped = slide(walls, x, y, poses[i, X] - x, poses[i, Y] - y)
             if stopped:
                 people.vx[i], people.vy[i] = (to_x - x) / dt, (to_y - y) / dt
-        people.x[i], people.y[i], shaped.heading[i], shaped.spin[i] = to_x, to_y, poses[i, HEADING], poses[i, SPIN]
+        people.x[i], people.y[i], body_state.heading[i], body_state.spin[i] = (
+            to_x,
+            to_y,
+            poses[i, HEADING],
+            poses[i, SPIN],
+        )
 
 
 @kernel
-def list_contacts(now: Touching, parts: Parts, pairs: Pairs, law: Law, found: Doubles) -> None:
+def list_contacts(now: Touching, parts: Parts, pairs: Pairs, law: ContactLaw, found: Doubles) -> None:
     """A row to each pair: the overlap, the normal, the point, and the two forces."""
     for pair in range(len(found)):
         first, second = pairs.first[pair], pairs.second[pair]
-        overlap, nx, ny = overlap_of(now.poses, parts, now.spots, now.borders, first, second)
+        overlap, nx, ny = compute_overlap(now.poses, parts, now.spots, now.borders, first, second)
         found[pair, 0], found[pair, 1], found[pair, 2] = overlap, nx, ny
         found[pair, 3], found[pair, 4], found[pair, 5], found[pair, 6] = _forces(
             now, parts, law, first, second, overlap, nx, ny

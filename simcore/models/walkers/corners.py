@@ -82,20 +82,20 @@ def _turn_for(wall: Segment, end: int, x: float, y: float, wanted: float, parall
 
 @inline
 def near_corners(
-    faces: Faces, lane: int, count: int, widths: Floats, fit: Calibration, x: float, y: float, to_bend: float
+    faces: Faces, chunk: int, count: int, widths: Floats, fit: Calibration, x: float, y: float, distance_to_bend: float
 ) -> tuple[float, float]:
     """The sines of the turns to the left and to the right from the route (x, y) that the corners in sight ask for."""
     leftward, rightward = 0.0, 0.0
     for face in range(count):
-        wall = face_ends(faces, lane, face)
+        wall = face_ends(faces, chunk, face)
         for end in range(2):
-            width = widths[int(faces.wall[lane, face]), end]
+            width = widths[int(faces.wall[chunk, face]), end]
             cx, cy = (wall[2], wall[3]) if end else (wall[0], wall[1])
-            if width == 0 or cx * x + cy * y >= to_bend + _BEYOND_BEND or cx * cx + cy * cy > SIGHT**2:
+            if width == 0 or cx * x + cy * y >= distance_to_bend + _BEYOND_BEND or cx * cx + cy * cy > SIGHT**2:
                 continue
             wanted = min(fit.corner_distance, fit.corner_width_share * width)
             turn = _turn_for(wall, end, x, y, wanted, fit.corner_parallel)
-            if turn > 0 and not is_hidden(faces, lane, count, 0.999 * cx, 0.999 * cy):
+            if turn > 0 and not is_hidden(faces, chunk, count, 0.999 * cx, 0.999 * cy):
                 leftward, rightward = (max(leftward, turn), rightward) if end else (leftward, max(rightward, turn))
     return leftward, rightward
 
@@ -109,7 +109,7 @@ def wide_corner(
     own_y: float,
     x: float,
     y: float,
-    to_bend: float,
+    distance_to_bend: float,
     spread: float,
 ) -> tuple[float, float]:
     """The same for the corner at the route's next bend, however far off, if it is a wide one.
@@ -117,14 +117,14 @@ def wide_corner(
     Those who are held up `spread` out over its width, or a whole crowd would queue for the corner's tip.
     """
     leftward, rightward = 0.0, 0.0
-    first, last = bucket(walls, own_x + to_bend * x, own_y + to_bend * y)
+    first, last = bucket(walls, own_x + distance_to_bend * x, own_y + distance_to_bend * y)
     for item in range(first, last if spread > 0.01 else first):
         ax, ay, bx, by = ends(walls, walls.items[item])
         wall = ax - own_x, ay - own_y, bx - own_x, by - own_y
         for end in range(2 if cross(wall[0], wall[1], wall[2], wall[3]) > 0 else 0):
             room = fit.corner_width_share * widths[walls.items[item], _WIDE + end]
             cx, cy = (wall[2], wall[3]) if end else (wall[0], wall[1])
-            if room > 0 and (cx - to_bend * x) ** 2 + (cy - to_bend * y) ** 2 < _BEYOND_BEND**2:
+            if room > 0 and (cx - distance_to_bend * x) ** 2 + (cy - distance_to_bend * y) ** 2 < _BEYOND_BEND**2:
                 turn = _turn_for(wall, end, x, y, room, spread)
                 leftward, rightward = (max(leftward, turn), rightward) if end else (leftward, max(rightward, turn))
     return leftward, rightward

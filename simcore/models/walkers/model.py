@@ -6,8 +6,8 @@ import numpy as np
 
 from simcore.arrays import Floats
 from simcore.frame import Contacts
-from simcore.jit import f32, lane_count
-from simcore.models.model import GroupSettings, Mechanical, Stage, listed_contacts
+from simcore.jit import chunk_count, f32
+from simcore.models.model import GroupSettings, Mechanical, ModelContext, listed_contacts
 from simcore.models.walkers import calibration, contact, steering
 from simcore.models.walkers.corners import corner_widths
 from simcore.models.walkers.neighbours import TABLE_ROWS
@@ -20,12 +20,12 @@ from simcore.models.walkers.state import (
     group_parameters,
     kernel_parameters,
     perceive,
-    traits_of,
+    tabulate_bodies,
 )
 from simcore.people.bodies import Bodies
-from simcore.people.crowd import Bound, Crowd, Outside, People, Shaped
+from simcore.people.crowd import BodyState, ColumnTable, ExternalForce, People, RouteState
 from simcore.people.materials import Materials
-from simcore.people.touching import Neighbourhood, Pairs, Parts, parts_of, spots_of
+from simcore.people.touching import Neighbourhood, Pairs, Parts, compute_disk_positions, list_parts
 from simcore.space.walls import WallSearch
 
 _SKIN = 0.06  # m within which pairs are listed for a step. Who comes from farther is felt a step late, and softly.
@@ -38,46 +38,46 @@ class Walkers(Mechanical[WalkerParameters]):
     _parts: Parts
     _pairs: Pairs
 
-    def __init__(self, stage: Stage, crowd: Crowd, parameters: WalkerParameters) -> None:
-        super().__init__(stage, crowd, parameters)
-        assert stage.roster is not None
-        for columns in (AgentState, Bound):
+    def __init__(self, context: ModelContext, crowd: ColumnTable, parameters: WalkerParameters) -> None:
+        super().__init__(context, crowd, parameters)
+        assert context.body_table is not None
+        for columns in (AgentState, RouteState):
             crowd.add_columns(columns)
-        self._roster, self._walls = stage.roster, WallSearch(stage.floor, SIGHT)
-        self._take_up(stage.roster.bodies)
-        self._corner_widths = corner_widths(stage.floor.walls)
+        self._body_table, self._walls = context.body_table, WallSearch(context.floor, SIGHT)
+        self._set_bodies(context.body_table.bodies)
+        self._corner_widths = corner_widths(context.floor.walls)
         self._fit = calibration.Calibration(*map(f32, calibration.FITTED))
-        self._steps, self._first_occasion = 0, int(np.random.default_rng(stage.seed).integers(2**31))
+        self._steps, self._first_occasion = 0, int(np.random.default_rng(context.seed).integers(2**31))
 
-    def tune(
+    def set_parameters(
         self, parameters: WalkerParameters, groups: Sequence[GroupSettings[WalkerParameters]], materials: Materials
     ) -> None:
         self.parameters, self._shared = parameters, kernel_parameters(parameters, self._fit)
         self._groups = group_parameters(groups or [GroupSettings(parameters, None)], self._fit)
-        self._law = contact.Law(parameters.stiffness, parameters.friction)
+        self._law = contact.ContactLaw(parameters.stiffness, parameters.friction)
 
-    def sense(self) -> None:
-        if self._bodies is not self._roster.bodies:
-            self._take_up(self._roster.bodies)
+    def update_neighbours(self) -> None:
+        if self._bodies is not self._body_table.bodies:
+            self._set_bodies(self._body_table.bodies)
         self.crowd.reorder(self._near.order(self.crowd.people.x, self.crowd.people.y))
-        (people, shaped, _), count = self._columns(), self.crowd.count
-        poses, self._parts = np.empty((count, 8)), parts_of(self._bodies, shaped.body)
-        contact.load_poses(people, shaped, poses)
-        spots = spots_of(poses, self._parts)
+        (people, body_state, _), count = self._columns(), self.crowd.count
+        poses, self._parts = np.empty((count, 8)), list_parts(self._bodies, body_state.body)
+        contact.load_poses(people, body_state, poses)
+        spots = compute_disk_positions(poses, self._parts)
         self._pairs = self._near.pairs(poses, self._parts, spots)
         self._now = contact.Touching(poses, spots, self._near.borders, np.empty((count, 5)), self._traits)
 
     def step(self) -> None:
-        people, shaped, state = self._columns()
-        contact.load_poses(people, shaped, self._now.poses)
-        if not self.obeying:
+        people, body_state, state = self._columns()
+        contact.load_poses(people, body_state, self._now.poses)
+        if not self.controlled:
             if self._steps % round(INTERVAL / self.time_step) == 0:
                 self._decide()
-            contact.propel(shaped, state, self._traits)
-        pushed = self.crowd.has(Outside)
-        outside = np.array(self.crowd.columns(Outside), float) if pushed else np.zeros((2, self.crowd.count))
+            contact.propel(body_state, state, self._traits)
+        pushed = self.crowd.has(ExternalForce)
+        external = np.array(self.crowd.columns(ExternalForce), float) if pushed else np.zeros((2, self.crowd.count))
         surroundings = self._now, self._parts, self._pairs, self._near.walls, self._law
-        contact.advance(people, shaped, state, outside, *surroundings, self.time_step)
+        contact.advance(people, body_state, state, external, *surroundings, self.time_step)
         self._steps += 1
 
     def channel(self, name: str) -> Floats:
@@ -89,22 +89,32 @@ class Walkers(Mechanical[WalkerParameters]):
         touching = np.flatnonzero(found[:, 0] > 0)
         return listed_contacts(self._parts, self._pairs, touching, found[touching], np.zeros(len(touching)))
 
-    def restore(self, contacts: Contacts) -> None:
+    def set_contact_stretches(self, contacts: Contacts) -> None:
         """Its contacts have no memory."""
 
-    def _columns(self) -> tuple[People, Shaped, AgentState]:
-        return self.crowd.people, self.crowd.columns(Shaped), self.crowd.columns(AgentState)
+    def _columns(self) -> tuple[People, BodyState, AgentState]:
+        return self.crowd.people, self.crowd.columns(BodyState), self.crowd.columns(AgentState)
 
-    def _take_up(self, bodies: Bodies) -> None:
-        floor, self._bodies, self._traits = self.stage.floor, bodies, traits_of(bodies)
+    def _set_bodies(self, bodies: Bodies) -> None:
+        floor, self._bodies, self._traits = self.context.floor, bodies, tabulate_bodies(bodies)
         self._near = Neighbourhood(floor.walls, float(bodies.reach.max(initial=0.3)), _SKIN, floor.setbacks)
 
     def _decide(self) -> None:
-        (people, shaped, state), bound = self._columns(), self.crowd.columns(Bound)
+        (people, body_state, state), route = self._columns(), self.crowd.columns(RouteState)
         seen, sorter = self.crowd.scratch(PerceivedState), self._near.sorter
-        perceive(people, shaped, bound, state, self._traits, self._groups, seen)
+        perceive(people, body_state, route, state, self._traits, self._groups, seen)
         tables = steering.Tables(self._traits, self._corner_widths, self._first_occasion + self._steps)
         search = sorter.cells, sorter.nearby(SIGHT, TABLE_ROWS), *self._walls.parts()
         steering.decide(
-            people, shaped, bound, state, seen, self._groups, self._shared, self._fit, tables, *search, lane_count()
+            people,
+            body_state,
+            route,
+            state,
+            seen,
+            self._groups,
+            self._shared,
+            self._fit,
+            tables,
+            *search,
+            chunk_count(),
         )

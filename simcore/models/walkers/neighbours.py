@@ -6,7 +6,7 @@ from typing import NamedTuple
 from simcore.arrays import Floats
 from simcore.jit import f32, inline, unsigned
 from simcore.models.walkers.state import SIGHT, Ellipse, PerceivedState, extent
-from simcore.people.crowd import Bound, People
+from simcore.people.crowd import People, RouteState
 
 # The table's rows: for everyone near a cell; for those of them who matter; and for what these mean to the person.
 X, Y, GOING_X, GOING_Y, ROW, VISIBLE, LISTED = range(7)
@@ -79,7 +79,7 @@ def _list_relevant(table: Floats, nearby: int, own: int, x: float, y: float, rea
 @inline
 def list_neighbours(
     people: People,
-    bound: Bound,
+    route: RouteState,
     seen: PerceivedState,
     table: Floats,
     nearby: int,
@@ -100,8 +100,8 @@ def list_neighbours(
         going_x, going_y = seen.going_x[j], seen.going_y[j]
         companion = (seen.route[i] == seen.route[j]) & (seen.route[i] >= 0)
         stranger = (going_x * x + going_y * y < f32(_SAME_WAY)) & ~companion
-        nearer = (bound.to_go[j] < bound.to_go[i]) | (
-            (bound.to_go[j] == bound.to_go[i]) & (people.id[j] < people.id[i])
+        nearer = (route.remaining_distance[j] < route.remaining_distance[i]) | (
+            (route.remaining_distance[j] == route.remaining_distance[i]) & (people.id[j] < people.id[i])
         )
         in_front = dx * (seen.going_x[i] + going_x) + dy * (seen.going_y[i] + going_y) > 0
         table[_X, entry], table[_Y, entry], table[_VX, entry], table[_VY, entry] = dx, dy, people.vx[j], people.vy[j]

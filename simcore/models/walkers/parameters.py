@@ -21,23 +21,23 @@ class WalkerParameters(ModelParameters):
     crowd: Literal["laboratory", "drill"] = parameter(
         "laboratory", "Crowd", "Ordinary adults at a drill keep longer gaps than students in a laboratory, so doors "
         "pass about a third fewer. Choose the drill to err on the safe side.",
-        choices=_CROWDS, live=True, telling=True)
+        choices=_CROWDS, live=True, primary=True)
     urgency: float = parameter(
         0.0, "Urgency", "0 is calm. Towards 1 people leave no room, and press on those ahead.",
-        limits=(0, 1), live=True, telling=True, per_group=True)
+        limits=(0, 1), live=True, primary=True, per_group=True)
     walking_speed: float = parameter(
         1.4, "Walking speed", "The mean preferred speed of groups that set none.",
-        unit="m/s", limits=(0, 5), live=True, telling=True)
+        unit="m/s", limits=(0, 5), live=True, primary=True)
     speed_spread: float = parameter(
         0.18, "Speed deviation", "The standard deviation of those speeds.",
-        unit="m/s", limits=(0, 1), live=True, telling=True)
+        unit="m/s", limits=(0, 1), live=True, primary=True)
     time_gap: float = parameter(
         0.84, "Time gap", "How far behind the one ahead a calm person walks.",
-        unit="s", limits=(0.3, 3), live=True, telling=True, per_group=True)
+        unit="s", limits=(0.3, 3), live=True, primary=True, per_group=True)
     queue_weight: float = parameter(
         0.25, "Dislike of queues",
         "In choosing an exit, what a second of queueing counts for against one of walking. 0 takes the nearest.",
-        unit="×", limits=(0, 2), telling=True)
+        unit="×", limits=(0, 2), primary=True)
     standing_room: float = parameter(
         0.25, "Standing room",
         "What calm people leave to the one ahead where they wait; about 0.2 m less in a queue that moves.",

@@ -12,21 +12,21 @@ from simcore.models.model import GroupSettings
 from simcore.models.walkers.calibration import Calibration
 from simcore.models.walkers.parameters import WalkerParameters
 from simcore.people.bodies import Bodies
-from simcore.people.crowd import Bound, People, Shaped
+from simcore.people.crowd import BodyState, People, RouteState
 
 INTERVAL = 0.1  # s between decisions
 SIGHT = 3.0  # m
 RELAXATION = 0.25  # s in which someone takes up the velocity that they want
 TURNING = 5.0  # rad/s: the rate of the critically damped spring that turns a body
-MASS, INERTIA, HALF_BREADTH, HALF_DEPTH = range(4)  # the columns of `traits_of`
+MASS, INERTIA, HALF_BREADTH, HALF_DEPTH = range(4)  # the columns of `tabulate_bodies`
 
 
 class AgentState(NamedTuple):
     """What a person carries from step to step."""
 
-    desired_x: Floats
+    route_x: Floats
     """The direction of their route, corrected for corners. Zero at first."""
-    desired_y: Floats
+    route_y: Floats
     aim_x: Floats
     """The direction that they last chose. Zero at first."""
     aim_y: Floats
@@ -145,7 +145,7 @@ def kernel_parameters(parameters: WalkerParameters, fit: Calibration) -> KernelP
     return KernelParameters(*map(f32, (closing, stairs, *given)))
 
 
-def traits_of(bodies: Bodies) -> Doubles:
+def tabulate_bodies(bodies: Bodies) -> Doubles:
     halves = (np.abs(bodies.disks[..., :2]) + bodies.disks[..., 2:]).max(axis=1)
     return np.column_stack([bodies.mass, bodies.inertia, halves[:, 1], halves[:, 0]])
 
@@ -153,24 +153,24 @@ def traits_of(bodies: Bodies) -> Doubles:
 @kernel
 def perceive(
     people: People,
-    shaped: Shaped,
-    bound: Bound,
+    body_state: BodyState,
+    route: RouteState,
     state: AgentState,
     traits: Doubles,
     groups: GroupParameters,
     seen: PerceivedState,
 ) -> None:
     for i in range(len(people.x)):
-        cos, sin = math.cos(shaped.heading[i]), math.sin(shaped.heading[i])
-        depth, breadth = traits[shaped.body[i], HALF_DEPTH] ** 2, traits[shaped.body[i], HALF_BREADTH] ** 2
+        cos, sin = math.cos(body_state.heading[i]), math.sin(body_state.heading[i])
+        depth, breadth = traits[body_state.body[i], HALF_DEPTH] ** 2, traits[body_state.body[i], HALF_BREADTH] ** 2
         seen.shape_xx[i] = depth * cos * cos + breadth * sin * sin
         seen.shape_yy[i] = depth * sin * sin + breadth * cos * cos
         seen.shape_xy[i] = (depth - breadth) * cos * sin
-        x, y = people.way_x[i], people.way_y[i]
+        x, y = people.desired_x[i], people.desired_y[i]
         length = math.sqrt(x * x + y * y)
         walking = length * groups.speed[people.group[i]] > 1e-6
         x, y = (x / length, y / length) if walking else (f32(0), f32(0))
-        if state.desired_x[i] * x + state.desired_y[i] * y > 0.5:  # or the route has changed since they last decided
-            x, y = state.desired_x[i], state.desired_y[i]
+        if state.route_x[i] * x + state.route_y[i] * y > 0.5:  # or the route has changed since they last decided
+            x, y = state.route_x[i], state.route_y[i]
         seen.confined[i], seen.waiting[i] = state.confined[i], state.waiting[i]
-        seen.going_x[i], seen.going_y[i], seen.route[i], seen.row[i] = x, y, bound.course[i] if walking else -1, i
+        seen.going_x[i], seen.going_y[i], seen.route[i], seen.row[i] = x, y, route.field_id[i] if walking else -1, i

@@ -4,7 +4,7 @@ import math
 from typing import NamedTuple
 
 from simcore.arrays import Doubles, Floats
-from simcore.jit import f32, inline, kernel, lane_range, parallel, prange, signed
+from simcore.jit import chunk_range, f32, inline, kernel, parallel, prange, signed
 from simcore.models.walkers import neighbours
 from simcore.models.walkers.avoidance import NeighbourSummary, summarise_neighbours
 from simcore.models.walkers.behaviour import (
@@ -32,7 +32,7 @@ from simcore.models.walkers.state import (
 )
 from simcore.models.walkers.turn_taking import update_waiting, update_yielding
 from simcore.models.walkers.walls import WallSummary, brake_for_walls, steer_clear, summarise_walls, twist_to_fit
-from simcore.people.crowd import Bound, People, Shaped
+from simcore.people.crowd import BodyState, People, RouteState
 from simcore.space.cells import Cells, Nearby, find_nearby, gather, gather_positions, spare_row
 from simcore.space.index import Index
 from simcore.space.walls import Faces, gather_faces, mark_seen
@@ -89,24 +89,26 @@ def _choose_speed(
 
 
 @inline
-def _face(shaped: Shaped, bound: Bound, state: AgentState, i: int, speed: float, twist: float) -> None:
+def _face(body_state: BodyState, route: RouteState, state: AgentState, i: int, speed: float, twist: float) -> None:
     state.twist[i] += (twist - state.twist[i]) * f32(0.5)
-    x, y, walking = state.desired_x[i], state.desired_y[i], min(speed, f32(0.8))
+    x, y, walking = state.route_x[i], state.route_y[i], min(speed, f32(0.8))
     x, y = x + walking * (state.aim_x[i] - x), y + walking * (state.aim_y[i] - y)  # who shuffles faces the route
-    there = bound.to_go[i] < _THERE and speed < SHUFFLING  # at a goal, the route swings round with every sway
-    state.facing[i] = shaped.heading[i] if there else math.atan2(y, x) + state.twist[i]
+    there = (
+        route.remaining_distance[i] < _THERE and speed < SHUFFLING
+    )  # at a goal, the route swings round with every sway
+    state.facing[i] = body_state.heading[i] if there else math.atan2(y, x) + state.twist[i]
 
 
 @inline
-def _stand(shaped: Shaped, state: AgentState, i: int, step_x: float, step_y: float) -> None:
-    state.want_x[i], state.want_y[i], state.facing[i] = step_x, step_y, shaped.heading[i]
+def _stand(body_state: BodyState, state: AgentState, i: int, step_x: float, step_y: float) -> None:
+    state.want_x[i], state.want_y[i], state.facing[i] = step_x, step_y, body_state.heading[i]
     state.aim_x[i] = state.aim_y[i] = state.twist[i] = state.impatience[i] = state.stuck[i] = 0
 
 
 @inline
 def _shove(people: People, state: AgentState, me: EffectiveParameters, i: int, free_speed: float) -> None:
     """A push is a force on those in the way. Whoever has room ahead does not run faster for it."""
-    x, y = _unit(people.way_x[i], people.way_y[i])
+    x, y = _unit(people.desired_x[i], people.desired_y[i])
     hindered = max(f32(1) - free_speed / me.speed, f32(0))
     shove = min(people.push[i] * me.speed, f32(_HARDEST_SHOVE))
     shove -= max(shove - me.speed, f32(0)) * (f32(1) - hindered)
@@ -117,8 +119,8 @@ def _shove(people: People, state: AgentState, me: EffectiveParameters, i: int, f
 @kernel
 def _decide_range(
     people: People,
-    shaped: Shaped,
-    bound: Bound,
+    body_state: BodyState,
+    route: RouteState,
     state: AgentState,
     seen: PerceivedState,
     groups: GroupParameters,
@@ -129,53 +131,51 @@ def _decide_range(
     nearby: Nearby,
     index: Index,
     faces: Faces,
-    lane: int,
+    chunk: int,
     first: int,
     last: int,
 ) -> None:
-    previous, table = -1, nearby.values[lane]
+    previous, table = -1, nearby.values[chunk]
     while first < last:
-        _, shift = find_nearby(cells, first, nearby, lane, previous)
-        xs, ys = gather_positions(people.x, people.y, nearby, lane)
-        gather(seen.going_x, nearby, lane, neighbours.GOING_X)
-        gather(seen.going_y, nearby, lane, neighbours.GOING_Y)
-        gather(seen.row, nearby, lane, neighbours.ROW)
-        visible = spare_row(nearby, lane, neighbours.VISIBLE, len(xs))
+        _, shift = find_nearby(cells, first, nearby, chunk, previous)
+        xs, ys = gather_positions(people.x, people.y, nearby, chunk)
+        gather(seen.going_x, nearby, chunk, neighbours.GOING_X)
+        gather(seen.going_y, nearby, chunk, neighbours.GOING_Y)
+        gather(seen.row, nearby, chunk, neighbours.ROW)
+        visible = spare_row(nearby, chunk, neighbours.VISIBLE, len(xs))
         previous, end = first, min(cells.next_cell[first], last)
         for i in range(first, end):
-            own, me = i + shift, effective_parameters(people, bound, state, groups, shared, fit, i)
+            own, me = i + shift, effective_parameters(people, route, state, groups, shared, fit, i)
             shape = Ellipse(seen.shape_xx[i], seen.shape_xy[i], seen.shape_yy[i])
             walking = seen.going_x[i] != 0 or seen.going_y[i] != 0
-            walls = gather_faces(index, people.x[i], people.y[i], SIGHT, faces, lane)
-            x, y = _unit(people.way_x[i], people.way_y[i]) if walking else (f32(0), f32(0))
-            widths, to_bend = tables.corner_widths, bound.to_bend[i]
+            walls = gather_faces(index, people.x[i], people.y[i], SIGHT, faces, chunk)
+            x, y = _unit(people.desired_x[i], people.desired_y[i]) if walking else (f32(0), f32(0))
+            widths, distance_to_bend = tables.corner_widths, route.distance_to_bend[i]
             spread = clamped(shared.spreading * fit.spreading_share * state.hindered[i])
-            near = near_corners(faces, lane, walls, widths, fit, x, y, to_bend)
-            wide = wide_corner(index, widths, fit, people.x[i], people.y[i], x, y, to_bend, spread)
+            near = near_corners(faces, chunk, walls, widths, fit, x, y, distance_to_bend)
+            wide = wide_corner(index, widths, fit, people.x[i], people.y[i], x, y, distance_to_bend, spread)
             state.swerve[i] = carried_on(state.swerve[i], wide, spread, fit)
-            state.desired_x[i], state.desired_y[i] = x, y = try_another_way(
-                state, i, *turned(x, y, near, state.swerve[i])
-            )
+            state.route_x[i], state.route_y[i] = x, y = try_another_way(state, i, *turned(x, y, near, state.swerve[i]))
 
-            mark_seen(faces, lane, walls, xs[own], ys[own], xs, ys, visible)
-            count = neighbours.list_neighbours(people, bound, seen, table, len(xs), own, x, y, me.moving)
+            mark_seen(faces, chunk, walls, xs[own], ys[own], xs, ys, visible)
+            count = neighbours.list_neighbours(people, route, seen, table, len(xs), own, x, y, me.moving)
             crowd = summarise_neighbours(table, count, me, shape, x, y, shared, fit)
-            beside = summarise_walls(faces, lane, walls, shape, me.wall_space, x, y)
+            beside = summarise_walls(faces, chunk, walls, shape, me.wall_space, x, y)
             step_x, step_y = _step_aside(crowd, beside, fit, x, y)
 
             progress = (people.vx[i] * x + people.vy[i] * y) / max(me.speed, f32(0.1))
-            update_closing(state, bound, fit, i, shared.closing, crowd.converging, crowd.opposed)
+            update_closing(state, route, fit, i, shared.closing, crowd.converging, crowd.opposed)
             update_yielding(state, i, beside.left + beside.right, crowd.emerging, progress)
-            update_waiting(state, bound, i, crowd.opposed, crowd.waiting, progress)
+            update_waiting(state, route, i, crowd.opposed, crowd.waiting, progress)
             update_feeling(state, i)
             update_noise(state, i, people.id[i], tables.occasion)
             if not walking:
-                _stand(shaped, state, i, step_x, step_y)
+                _stand(body_state, state, i, step_x, step_y)
                 continue
 
             turn = crowd.turn / math.sqrt(f32(1) + (crowd.turn / fit.largest_turn) ** 2)
             aim_x, aim_y = _unit(x - turn * y, y + turn * x)
-            aim_x, aim_y = steer_clear(faces, lane, walls, shape, fit.wall_time * me.speed, x, y, aim_x, aim_y)
+            aim_x, aim_y = steer_clear(faces, chunk, walls, shape, fit.wall_time * me.speed, x, y, aim_x, aim_y)
             aim_x, aim_y = _turn_towards(state, i, *_unit(aim_x, aim_y))
 
             path = look_ahead(table, count, me, shape, aim_x, aim_y, shared, fit)
@@ -183,22 +183,22 @@ def _decide_range(
             speed -= max(step_x * aim_x + step_y * aim_y + speed - me.speed, f32(0))  # stepping aside makes nobody run
             vx, vy = step_x + speed * aim_x, step_y + speed * aim_y
             state.want_x[i], state.want_y[i] = brake_for_walls(
-                faces, lane, walls, shape, people.vx[i], people.vy[i], vx, vy
+                faces, chunk, walls, shape, people.vx[i], people.vy[i], vx, vy
             )
             if people.push[i] > 0:
                 _shove(people, state, me, i, path.speed)
-            update_patience(state, bound, me, i, path.blocked, path.speed, progress)
+            update_patience(state, route, me, i, path.blocked, path.speed, progress)
 
-            twist = twist_to_fit(tables.traits, shaped.body[i], path, beside, state, i, fit)
-            _face(shaped, bound, state, i, speed, twist)
+            twist = twist_to_fit(tables.traits, body_state.body[i], path, beside, state, i, fit)
+            _face(body_state, route, state, i, speed, twist)
         first = end
 
 
 @parallel
 def decide(
     people: People,
-    shaped: Shaped,
-    bound: Bound,
+    body_state: BodyState,
+    route: RouteState,
     state: AgentState,
     seen: PerceivedState,
     groups: GroupParameters,
@@ -209,15 +209,15 @@ def decide(
     nearby: Nearby,
     index: Index,
     faces: Faces,
-    lanes: int,
+    chunks: int,
 ) -> None:
     """Each person reads what they perceive of the others, and writes only their own state."""
-    for lane in prange(lanes):
-        first, last = lane_range(len(people.x), lane, lanes)
+    for chunk in prange(chunks):
+        first, last = chunk_range(len(people.x), chunk, chunks)
         _decide_range(
             people,
-            shaped,
-            bound,
+            body_state,
+            route,
             state,
             seen,
             groups,
@@ -228,7 +228,7 @@ def decide(
             nearby,
             index,
             faces,
-            signed(lane),
+            signed(chunk),
             first,
             last,
         )

@@ -3,7 +3,7 @@
 from simcore.jit import f32, inline
 from simcore.models.walkers.behaviour import HELD_UP, clamped, relaxed
 from simcore.models.walkers.state import INTERVAL, AgentState
-from simcore.people.crowd import Bound
+from simcore.people.crowd import RouteState
 
 _ROOM_FOR_TWO, _ROOM_FOR_ONE = 1.28, 0.98  # m
 _READINESS = 2.35  # to yield, for each person who comes through
@@ -26,9 +26,9 @@ def update_yielding(state: AgentState, i: int, passage: float, emerging: float, 
 
 
 @inline
-def update_waiting(state: AgentState, bound: Bound, i: int, opposed: float, ahead: float, progress: float) -> None:
+def update_waiting(state: AgentState, route: RouteState, i: int, opposed: float, ahead: float, progress: float) -> None:
     """`ahead` is how far those whom they follow expect to wait. Walking on ends the expectation."""
     wary = clamped(f32(1) - progress * f32(1 / HELD_UP)) * clamped(f32(_WARINESS) * opposed)
     target = max(state.yielding[i], wary, f32(_PASSED_BACK) * ahead)
     waiting = relaxed(state.waiting[i], target, _WAITING_RISE, _WAITING_DECAY)
-    state.waiting[i] = f32(1) if bound.will_wait[i] else waiting * (f32(1) - f32(INTERVAL) * clamped(progress))
+    state.waiting[i] = f32(1) if route.will_wait[i] else waiting * (f32(1) - f32(INTERVAL) * clamped(progress))

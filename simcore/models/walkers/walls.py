@@ -9,7 +9,7 @@ from simcore.models.walkers.calibration import Calibration
 from simcore.models.walkers.following import FREE, SHOULDER_SIGHT, PathAhead
 from simcore.models.walkers.state import HALF_BREADTH, HALF_DEPTH, AgentState, Ellipse, extent
 from simcore.space.plane import cross, keep_positive
-from simcore.space.walls import Faces, face_ends, say_of
+from simcore.space.walls import Faces, face_ends, wall_weight
 
 _WALL_SIGHT = 1.2  # m from the body
 _SPRING = 3.1  # m/s for each metre by which a wall is too near
@@ -28,9 +28,9 @@ class WallSummary(NamedTuple):
 
 
 @inline
-def _towards(faces: Faces, lane: int, face: int, shape: Ellipse) -> tuple[float, float, float]:
+def _towards(faces: Faces, chunk: int, face: int, shape: Ellipse) -> tuple[float, float, float]:
     """The direction of a face's nearest point, and the gap between it and the body."""
-    nx, ny = f32(faces.near_x[lane, face]), f32(faces.near_y[lane, face])
+    nx, ny = f32(faces.near_x[chunk, face]), f32(faces.near_y[chunk, face])
     distance = math.sqrt(nx * nx + ny * ny) + f32(1e-9)
     nx, ny = nx / distance, ny / distance
     return nx, ny, distance - extent(shape, nx, ny)
@@ -38,18 +38,18 @@ def _towards(faces: Faces, lane: int, face: int, shape: Ellipse) -> tuple[float,
 
 @inline
 def summarise_walls(
-    faces: Faces, lane: int, count: int, shape: Ellipse, space: float, x: float, y: float
+    faces: Faces, chunk: int, count: int, shape: Ellipse, space: float, x: float, y: float
 ) -> WallSummary:
     """For someone with the desired direction (x, y)."""
     step_x, step_y, left, right = f32(0), f32(0), f32(FREE), f32(FREE)
     for face in range(count):
-        nx, ny, gap = _towards(faces, lane, face, shape)
+        nx, ny, gap = _towards(faces, chunk, face, shape)
         if gap > _WALL_SIGHT:
             continue
         if gap < space:
-            push = min(space - gap, space) * f32(_SPRING * say_of(faces, lane, count, face))
+            push = min(space - gap, space) * f32(_SPRING * wall_weight(faces, chunk, count, face))
             step_x, step_y = step_x - push * nx, step_y - push * ny
-        ax, ay, bx, by = face_ends(faces, lane, face)
+        ax, ay, bx, by = face_ends(faces, chunk, face)
         ahead_a, ahead_b = ax * x + ay * y, bx * x + by * y
         low, high = keep_positive(0.0, 1.0, ahead_a + 0.1, ahead_b + 0.1)
         low, high = keep_positive(low, high, SHOULDER_SIGHT - ahead_a, SHOULDER_SIGHT - ahead_b)
@@ -65,11 +65,11 @@ def summarise_walls(
 
 @inline
 def steer_clear(
-    faces: Faces, lane: int, count: int, shape: Ellipse, reach: float, x: float, y: float, aim_x: float, aim_y: float
+    faces: Faces, chunk: int, count: int, shape: Ellipse, reach: float, x: float, y: float, aim_x: float, aim_y: float
 ) -> tuple[float, float]:
     """Turn an aim so that it meets no wall within `reach`, unless the desired direction (x, y) does too."""
     for face in range(count):
-        nx, ny, gap = _towards(faces, lane, face, shape)
+        nx, ny, gap = _towards(faces, chunk, face, shape)
         excess = max(aim_x * nx + aim_y * ny - max(gap / reach, x * nx + y * ny, f32(0)), f32(0))
         aim_x, aim_y = aim_x - excess * nx, aim_y - excess * ny
     return aim_x, aim_y
@@ -77,11 +77,11 @@ def steer_clear(
 
 @inline
 def brake_for_walls(
-    faces: Faces, lane: int, count: int, shape: Ellipse, now_x: float, now_y: float, vx: float, vy: float
+    faces: Faces, chunk: int, count: int, shape: Ellipse, now_x: float, now_y: float, vx: float, vy: float
 ) -> tuple[float, float]:
     """Take from a wanted velocity what would carry the body into a wall. The present one takes a moment to lose."""
     for face in range(count):
-        nx, ny, gap = _towards(faces, lane, face, shape)
+        nx, ny, gap = _towards(faces, chunk, face, shape)
         left = max(gap, f32(0)) - max(now_x * nx + now_y * ny, f32(0)) * f32(_COASTING)
         excess = max(vx * nx + vy * ny - left * f32(1 / _BRAKING) - f32(_BRUSHING), f32(0))
         vx, vy = vx - excess * nx, vy - excess * ny

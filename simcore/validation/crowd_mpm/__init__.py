@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping
 from typing import Any
 
 from simcore.learn import extra
-from simcore.validation.rows import Bench, Row, skipped
+from simcore.validation.rows import Row, ValidationContext, skipped
 
 _NEEDS_EXTRA = "needs the learn extra"
 
@@ -13,7 +13,7 @@ def _measure(case: Mapping[str, Any]) -> Any:
     return case["job"](*case["of"])
 
 
-def validate(bench: Bench) -> Iterator[Row]:
+def validate(context: ValidationContext) -> Iterator[Row]:
     from simcore.validation.crowd_mpm import material
 
     yield from material.rows()
@@ -24,8 +24,8 @@ def validate(bench: Bench) -> Iterator[Row]:
 
     yield from gradients.rows()
     yield from footage.refusals()
-    trials = footage.trials(bench)
+    trials = footage.trials(context)
     cases = [{"job": gradients.recovered, "of": truth} for truth in gradients.TRUTHS]
-    results = bench.run_all(_measure, [*({"job": footage.errors_of, "of": [trial]} for trial in trials), *cases])
+    results = context.run_all(_measure, [*({"job": footage.compute_errors, "of": [trial]} for trial in trials), *cases])
     yield from gradients.recovery_rows(results[len(trials) :])
     yield from footage.rows(dict(zip(trials, results, strict=False)))

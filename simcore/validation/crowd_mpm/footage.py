@@ -13,10 +13,10 @@ import shapely
 from simcore.arrays import Doubles
 from simcore.errors import InputError
 from simcore.learn import forecast
+from simcore.learn.config import TrainingConfig
 from simcore.learn.ground import Ground
 from simcore.learn.jobs import observe
 from simcore.learn.observation import NUMPY, Observation
-from simcore.learn.recipe import Recipe
 from simcore.learn.sources import scene_with
 from simcore.learn.training import train
 from simcore.learn.video import opencv
@@ -24,7 +24,7 @@ from simcore.models.crowd_mpm.parameters import MpmParameters
 from simcore.scene.editing import edit_scene
 from simcore.scene.schema import Scene
 from simcore.scene.storage import load_scene
-from simcore.validation.rows import Bench, Row, reported, skipped
+from simcore.validation.rows import Row, ValidationContext, reported, skipped
 
 _TITLES = {"trajectories": "040 to 030", "video": "The video's end"}
 _BASELINES = {"still": "zero velocity", "held": "the last frame", "plain": "tuned plain MPM"}
@@ -51,12 +51,12 @@ class Trial(NamedTuple):
     method: str
 
 
-def trials(bench: Bench) -> list[Trial]:
+def trials(context: ValidationContext) -> list[Trial]:
     wanted = {
         "trajectories": ("full", *_SPOILT, "aligned", "material", "modulus", *_BASELINES),
         "video": ("full", *_BASELINES),
     }
-    found = [Trial(folder, method) for name in wanted if (folder := bench.find(name)) for method in wanted[name]]
+    found = [Trial(folder, method) for name in wanted if (folder := context.find(name)) for method in wanted[name]]
     return sorted(found, key=lambda trial: trial.method in _BASELINES)
 
 
@@ -105,7 +105,7 @@ def _tuned(ground: Ground, known: Observation) -> MpmParameters:
     )
 
 
-def errors_of(trial: Trial) -> Doubles:
+def compute_errors(trial: Trial) -> Doubles:
     folder, method = trial
     source = observe(entrance_video(folder)) if folder.name == "video" else _entrance_run(folder, "040_c_56_h-")
     ground, (training, validation, test) = Ground(source), source.split()
@@ -117,7 +117,7 @@ def errors_of(trial: Trial) -> Doubles:
     elif method == "plain":
         forecaster = forecast.simulating(tested, _tuned(ground, source.only(source.times <= validation.times[-1])))
     else:
-        recipe = Recipe(variant="full" if method in _SPOILT else method)
+        recipe = TrainingConfig(variant="full" if method in _SPOILT else method)
         *_, best = (
             each.best
             for each in train(ground, _spoilt(training, method), _spoilt(validation, method), recipe)

@@ -8,7 +8,7 @@ import torch
 from torch import Tensor
 
 from simcore.engine.simulation import Simulation
-from simcore.formats.measured import Measured
+from simcore.formats.measured import MeasuredTrajectories
 from simcore.jit import threads_for
 from simcore.learn.differentiable import Learnable, Runs
 from simcore.learn.ground import Ground
@@ -20,7 +20,7 @@ from simcore.models.crowd_mpm.networks import MOST_MODULUS, MOST_REPULSION
 from simcore.models.crowd_mpm.parameters import MpmParameters
 from simcore.models.crowd_mpm.trained import PARTS, Trained, trained_from
 from simcore.people.placement import lattice
-from simcore.scene.layout import floor_of
+from simcore.scene.layout import build_floor
 from simcore.scene.schema import FORMAT, VERSION
 from simcore.scene.storage import load_scene
 from simcore.space.floor import shrunk
@@ -29,7 +29,7 @@ from simcore.validation.rows import Row, at_most, near
 TRUTHS = (3.0, 3.0), (11.0, 1.0)
 """Of ε and k. The search starts from 7 and 2."""
 _STEPS = 10  # with three calls of the networks
-_FLOOR = floor_of(load_scene("learned-entrance"))
+_FLOOR = build_floor(load_scene("learned-entrance"))
 
 
 def _pressing() -> tuple[np.ndarray, np.ndarray, np.ndarray]:
@@ -65,9 +65,9 @@ def disagreement(material: Trained) -> float:
     places, velocities, ways = _pressing()
     with threads_for(0, 1):
         model = lone_model(_FLOOR, MpmParameters.model_validate({"trained": material}), places, velocities, 1)
-        model.crowd.people.way_x[:], model.crowd.people.way_y[:] = ways.T
+        model.crowd.people.desired_x[:], model.crowd.people.desired_y[:] = ways.T
         for _ in range(_STEPS):
-            model.sense()
+            model.update_neighbours()
             model.step()
     people = model.crowd.people
     ours = np.column_stack([people.x, people.y, people.vx, people.vy])[np.argsort(people.id)]
@@ -107,7 +107,9 @@ def recovered(modulus: float, repulsion: float, rounds: int = 80) -> tuple[float
     columns = [(each.ids, np.full(len(each), each.time), each.positions) for each in frames]
     ids, times, places = map(np.concatenate, zip(*columns, strict=True))
     order = np.lexsort((times, ids))
-    observation = observe_tracks(scene, Measured(ids[order], times[order], places[order], None), span=truth.time_step)
+    observation = observe_tracks(
+        scene, MeasuredTrajectories(ids[order], times[order], places[order], None), span=truth.time_step
+    )
     ground, weights = Ground(observation), Weights(("modulus", "repulsion"), truth, 1)
     lasts, starts = [weights.layers[f"{part}.3"] for part in ("modulus", "repulsion")], observation.moments[:1]
     optimiser = torch.optim.Adam(lasts, 0.25, betas=(0.7, 0.9))

@@ -35,7 +35,7 @@ def conservation_errors() -> tuple[float, float]:
         model = lone_model(Floor(shapely.box(-30, -30, 30, 30)), parameters, positions, velocities, 1)
         expected, masses = _momentum(model), []
         for _ in range(20):
-            model.sense()
+            model.update_neighbours()
             masses.append(model.grid[:, transfers.MASS].sum(dtype=float))
             model.step()
             expected *= (1 - model.time_step / model.substeps / parameters.relaxation_time) ** model.substeps

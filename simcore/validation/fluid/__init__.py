@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 
 from simcore.arrays import Doubles
-from simcore.formats.tables import Table
+from simcore.formats.tables import TableReader
 from simcore.validation.fluid.cases import Figures, measure
-from simcore.validation.rows import Bench, Row, at_most, between, near, reported, skipped
+from simcore.validation.rows import Row, ValidationContext, at_most, between, near, reported, skipped
 
 _METHODS = {"grid": "full grid", "hybrid": "hybrid"}
 _CAVITIES = {100: (20, 0.02), 1000: (60, 0.05)}  # seconds until it is steady, and the error allowed
@@ -40,7 +40,7 @@ def _cases(*, with_data: bool) -> dict[object, dict[str, Any]]:
 
 
 def _columns(path: Path, names: Sequence[str]) -> list[Doubles]:
-    table = Table(path, {name: (name,) for name in names}, names)
+    table = TableReader(path, {name: (name,) for name in names}, names)
     return [table.numbers(name) for name in names]
 
 
@@ -81,10 +81,10 @@ def _of_water(found: dict[object, Figures], folder: Path | None, method: str) ->
     yield at_most(f"Pool at rest, {label}: shift of the surface", 1000 * found["pool", method]["shift"], 1, "mm")
 
 
-def validate(bench: Bench) -> Iterator[Row]:
-    folder = bench.find("fluid")
+def validate(context: ValidationContext) -> Iterator[Row]:
+    folder = context.find("fluid")
     cases = _cases(with_data=folder is not None)
-    found = dict(zip(cases, bench.run_all(measure, list(cases.values())), strict=True))
+    found = dict(zip(cases, context.run_all(measure, list(cases.values())), strict=True))
     for reynolds, (_, allowed) in _CAVITIES.items():
         check = f"Cavity at Re {reynolds}: worst error on the centre lines"
         if folder is None:

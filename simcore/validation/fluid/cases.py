@@ -9,9 +9,9 @@ import shapely
 from shapely import LineString, Point, box
 
 from simcore.arrays import Doubles
-from simcore.engine.fluid.simulation import FluidSimulation
-from simcore.fields import Field, FluidFrame
-from simcore.models.fluid.summation import Tree, blob_of, targets_of
+from simcore.engine.backends.fluid import FluidSimulation
+from simcore.fields import FluidFrame, GridField
+from simcore.models.fluid.summation import VortexTree, build_blob, group_targets
 from simcore.scene.schema import FORMAT, VERSION, Scene
 from simcore.scene.storage import load_scene
 
@@ -20,7 +20,7 @@ Figures = dict[str, Any]
 GRAVITY = 9.81
 
 
-def scene_of(floor: shapely.Geometry, model: Mapping[str, Any], **elements: Any) -> Scene:
+def build_scene(floor: shapely.Geometry, model: Mapping[str, Any], **elements: Any) -> Scene:
     keys = {"format": FORMAT, "version": VERSION, "walkable": floor, "model": {"kind": "fluid", **model}}
     return load_scene(keys | elements)
 
@@ -43,7 +43,7 @@ def cavity(reynolds: float, seconds: float, cells: int = 128, method: str = "gri
     """A unit square under a lid that slides at 1 m/s: u up its middle and v across it, from wall to wall."""
     lid = box(0, 1, 1, 1 + 2 / cells)
     model = {"cells": cells + 2, "viscosity": 1 / reynolds, "time_step": 1 / cells, "method": method}
-    simulation = _started(scene_of(box(0, 0, *lid.bounds[2:]), model, inflows=[{"shape": lid}], duration=seconds))
+    simulation = _started(build_scene(box(0, 0, *lid.bounds[2:]), model, inflows=[{"shape": lid}], duration=seconds))
     simulation.run()
     (u, v), middle = _now(simulation).fields["velocity"].values[:, 0, :cells], slice(cells // 2 - 1, cells // 2 + 1)
     places = [0, *(np.arange(cells) + 0.5) / cells, 1]
@@ -55,7 +55,7 @@ def dam_break(width: float, last: float, method: str, across: int = 24) -> Figur
     unit = math.sqrt(width / (2 * GRAVITY))
     model = {"medium": "liquid", "method": method, "viscosity": 1e-6, "cells": 18 * across, "time_step": unit / 20}
     simulation = _started(
-        scene_of(box(0, 0, 18 * width, 2.5 * width), model, pools=[{"shape": box(0, 0, width, 2 * width)}])
+        build_scene(box(0, 0, 18 * width, 2.5 * width), model, pools=[{"shape": box(0, 0, width, 2 * width)}])
     )
     times, fronts, volumes = [], [], []
     while simulation.time < (last + 0.2) * unit:
@@ -73,7 +73,7 @@ def pool(method: str, seconds: float = 5.0) -> Figures:
     """A metre of water over a step: the fastest that any of it moves, and how far its surface shifts."""
     model = {"medium": "liquid", "method": method, "cells": 96}
     elements = {"pools": [{"shape": box(0, 0, 2, 1)}], "obstacles": [{"shape": box(1.5, 0, 2, 0.25)}]}
-    simulation, fastest = _started(scene_of(box(0, 0, 2, 1.5), model, duration=seconds, **elements)), 0.0
+    simulation, fastest = _started(build_scene(box(0, 0, 2, 1.5), model, duration=seconds, **elements)), 0.0
     first = _now(simulation).fields["water"]
     for frame in simulation.frames(10):
         assert frame.fluid is not None
@@ -97,7 +97,7 @@ def cylinder(method: str, across: int = 20, seconds: float = 100.0) -> Figures:
         "gauges": [{"shape": Point(8, 8).buffer(0.8)}],
         "rings": [{"shape": LineString([(8.6, 8), (9.6, 8)]), "circulation": 0.5, "smoky": False}],
     }
-    simulation = _started(scene_of(box(0, 0, 24, 16), model, duration=seconds, **elements))
+    simulation = _started(build_scene(box(0, 0, 24, 16), model, duration=seconds, **elements))
     simulation.run()
     table = simulation.measurements()["gauges"]
     times, drag, lift = (
@@ -114,7 +114,7 @@ def cylinder(method: str, across: int = 20, seconds: float = 100.0) -> Figures:
     }
 
 
-def _upper_vortex(vorticity: Field) -> tuple[float, float]:
+def _upper_vortex(vorticity: GridField) -> tuple[float, float]:
     """Its circulation and its x."""
     values = vorticity.values[0].astype(float)
     row, column = np.unravel_index(values.argmax(), values.shape)
@@ -128,7 +128,7 @@ def pair() -> Figures:
     model = {"method": "hybrid", "sides": "open", "cells": 280, "margin": 56, "time_step": 0.05}
     ring = {"shape": LineString([(1, 3.5), (1, 2.5)]), "circulation": 2.0, "smoky": False}
     simulation = _started(
-        scene_of(box(0, 0, 14, 6), model, rings=[ring], obstacles=[{"shape": box(7, 4.5, 7.05, 4.55)}])
+        build_scene(box(0, 0, 14, 6), model, rings=[ring], obstacles=[{"shape": box(7, 4.5, 7.05, 4.55)}])
     )
     track: list[tuple[float, ...]] = []
     while not track or (track[-1][2] < 12.8 and simulation.time < 80):
@@ -148,7 +148,7 @@ def ring(seconds: float = 1.5) -> Figures:
     """Of radius 0.5 m with a Gaussian core of 0.1 m, beside Saffman's (1970) speed."""
     model = {"method": "hybrid", "sides": "open", "space": "3d", "height": 2.4, "cells_3d": 200, "time_step": 0.025}
     blown = {"shape": LineString([(0.8, 1.7), (0.8, 0.7)]), "circulation": 1.0, "core": 0.2, "smoky": False}
-    simulation, places = _started(scene_of(box(0, 0, 3.2, 2.4), model, rings=[blown], duration=seconds)), []
+    simulation, places = _started(build_scene(box(0, 0, 3.2, 2.4), model, rings=[blown], duration=seconds)), []
     for until in (0.5, seconds):
         simulation.run(until)
         values, cell = _now(simulation).vorticity
@@ -170,7 +170,11 @@ def tree_error(dimensions: int, count: int = 20_000) -> Figures:
     points = (rng.random((count, 3)) * [1, 1, not flat]).astype(np.float32)
     strengths = (rng.standard_normal((count, 3)) * [not flat, not flat, 1]).astype(np.float32)
     radius = count ** (-1 / dimensions)
-    ours = Tree(points, blob_of(radius, dimensions, sharp=False)).weigh(strengths).velocities(targets_of(points))[:300]
+    ours = (
+        VortexTree(points, build_blob(radius, dimensions, sharp=False))
+        .weigh(strengths)
+        .velocities(group_targets(points))[:300]
+    )
     exact = _direct_sum(points.astype(float), strengths.astype(float), points[:300].astype(float), radius, dimensions)
     return {"error": float(np.linalg.norm(ours - exact) / np.linalg.norm(exact))}
 

@@ -10,7 +10,7 @@ from simcore.engine.simulation import Simulation
 from simcore.scene.editing import edit_scene
 from simcore.scene.storage import builtin_path, load_scene
 from simcore.validation.lookahead import peer
-from simcore.validation.rows import Bench, Row, at_least, at_most, reported, rising, skipped
+from simcore.validation.rows import Row, ValidationContext, at_least, at_most, reported, rising, skipped
 
 SEEDS = 1, 2, 3
 GAINS = {"two-groups": (1.5, 2.6), "circle": (1.5, 2.2), "four-groups": (1.3, 1.5)}
@@ -28,7 +28,7 @@ _DENSITIES = 0.5, 1.0, 2.0, 3.0, 4.0  # /m², the edges of the corridor's bins
 _SAME = 1e-3  # m/s
 
 
-class Outcome(NamedTuple):
+class LookaheadResult(NamedTuple):
     seconds: float
     """Until all have arrived, or the scene's time limit."""
     arrived: bool
@@ -36,7 +36,7 @@ class Outcome(NamedTuple):
     inconsistency: float
 
 
-def run(case: Mapping[str, Any]) -> Outcome:
+def run(case: Mapping[str, Any]) -> LookaheadResult:
     scene = edit_scene(load_scene(builtin_path(case["scene"])), _VARIANTS[case["variant"]] | {"seed": case["seed"]})
     simulation = Simulation(scene, threads=1)
     simulation.run()
@@ -47,7 +47,9 @@ def run(case: Mapping[str, Any]) -> Outcome:
     )
     jolts = zip(tables["pressure"]["area"], tables["pressure"]["inconsistency_m_s2"], strict=True)
     speeds = (sums / np.where(counts > 0, counts, np.nan)).tolist()
-    return Outcome(simulation.time, not simulation.remaining, speeds, fmean(each for area, each in jolts if not area))
+    return LookaheadResult(
+        simulation.time, not simulation.remaining, speeds, fmean(each for area, each in jolts if not area)
+    )
 
 
 def _against_rvo2() -> Iterator[Row]:
@@ -60,13 +62,13 @@ def _against_rvo2() -> Iterator[Row]:
         yield at_most(f"{check}: the worst of {len(found):,} velocities", 1000 * found.max(), 1000 * _SAME, "mm/s", 3)
 
 
-def validate(bench: Bench) -> Iterator[Row]:
+def validate(context: ValidationContext) -> Iterator[Row]:
     yield from _against_rvo2()
     wanted = [(name, variant) for name in GAINS for variant in ("none", "as it is", "uncurtailed")]
     wanted += [("two-groups", "unbiased"), ("circle", "unbiased"), ("circle", "hybrid")]
     wanted += [(CORRIDOR, "as it is"), (CORRIDOR, "none"), (CORRIDOR, "discrete")]
     cases = [{"scene": name, "variant": variant, "seed": seed} for name, variant in wanted for seed in SEEDS]
-    outcomes = iter(bench.run_all(run, cases))
+    outcomes = iter(context.run_all(run, cases))
     runs = {key: [next(outcomes) for _ in SEEDS] for key in wanted}
     seconds = {key: fmean(each.seconds for each in found) for key, found in runs.items()}
     for name, (least, published) in GAINS.items():

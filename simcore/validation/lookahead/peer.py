@@ -1,4 +1,4 @@
-"""ORCA's velocities beside those of the RVO2 library. It needs the `bench` extra."""
+"""ORCA's velocities beside those of the RVO2 library. It needs the `context` extra."""
 
 from importlib.util import find_spec
 from typing import Any
@@ -12,10 +12,10 @@ from simcore.engine.simulation import Simulation
 from simcore.frame import Frame
 from simcore.models.lookahead.parameters import LookaheadParameters
 from simcore.people.placement import spread
-from simcore.scene.layout import floor_of
+from simcore.scene.layout import build_floor
 from simcore.scene.schema import Scene
 from simcore.scene.storage import load_scene
-from simcore.space.floor import runs_of, shrunk
+from simcore.space.floor import get_polylines, shrunk
 
 PLAIN_ORCA = {"kind": "lookahead", "method": "discrete", "depth": 0, "waver": 0.0, "time_step": 0.1}
 SETTINGS = ("open", "pillar", "room")
@@ -40,7 +40,7 @@ def in_rvo2(scene: Scene, frame: Frame, wishes: Doubles, walls: Geometry | None 
         peer.set_agent_velocity(agent, tuple(velocity))
         peer.set_agent_pref_velocity(agent, tuple(wish))
     if walls is not None:
-        for ring in runs_of(walls):
+        for ring in get_polylines(walls):
             peer.add_obstacle([tuple(corner) for corner in ring[:-1].tolist()])
         peer.process_obstacles()
     return peer
@@ -57,7 +57,7 @@ def _random_case(setting: str, rng: np.random.Generator) -> tuple[Scene, Geometr
         floor = shapely.set_precision(affinity.scale(corners, 4, 4).buffer(1, 1), 0.01)
         walls = shapely.orient_polygons(floor, exterior_cw=True)
     keys = {"format": "jostle-scene", "version": 1, "walkable": floor, "obstacles": obstacles}
-    empty = floor_of(load_scene(keys))
+    empty = build_floor(load_scene(keys))
     room = shrunk(empty.in_scene(empty.area), 0.25).intersection(box(-3, -3, 3, 3))
     places = spread(room, min(int(rng.integers(2, 25)), int(room.area)), 0.45, np.zeros((0, 2)), rng, grid=False)
     turns = rng.uniform(0, 2 * np.pi, len(places))

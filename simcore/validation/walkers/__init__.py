@@ -5,7 +5,7 @@ from pathlib import Path
 from statistics import fmean
 from typing import NamedTuple
 
-from simcore.validation.rows import Bench, Row, at_least, at_most, between, near, reported, skipped
+from simcore.validation.rows import Row, ValidationContext, at_least, at_most, between, near, reported, skipped
 from simcore.validation.walkers import everyday, peer, random_scenes, rimea, scoreboard
 from simcore.validation.walkers import experiments as known
 from simcore.validation.walkers.experiments import BySeed, Experiment, Figures, error_from
@@ -16,11 +16,11 @@ _OFTEN = known.TWO_WAY, known.CALM_ENTRANCE, known.URGENT_ENTRANCE
 _COMPARED = *known.BOTTLENECKS, known.CALM_ENTRANCE
 
 
-class Results(NamedTuple):
+class WalkerResults(NamedTuple):
     ours: dict[str, BySeed]
     """By the experiment's label."""
     jupedsim: dict[str, BySeed]
-    """Empty without the `bench` extra."""
+    """Empty without the `context` extra."""
     rimea: rimea.Results
     everyday: dict[str, BySeed]
     random_scenes: list[Figures]
@@ -28,40 +28,42 @@ class Results(NamedTuple):
     """For each part of the data that is at hand: our figures of each run, and JuPedSim's."""
 
 
-def _run(bench: Bench, measure: Callable[[Case], Figures], cases: Sequence[tuple[Case, int]]) -> list[BySeed]:
+def _run(
+    context: ValidationContext, measure: Callable[[Case], Figures], cases: Sequence[tuple[Case, int]]
+) -> list[BySeed]:
     """Each case with so many seeds."""
-    found = iter(bench.run_all(measure, [{**case, "seed": n + 1} for case, seeds in cases for n in range(seeds)]))
+    found = iter(context.run_all(measure, [{**case, "seed": n + 1} for case, seeds in cases for n in range(seeds)]))
     runs = [[next(found) for _ in range(seeds)] for _, seeds in cases]
     return [{name: [run.get(name, 0.0) for run in own] for name in own[0]} for own in runs]
 
 
-def _filmed(bench: Bench, paths: list[Path], *, by_peer: bool = False) -> dict[Path, BySeed]:
+def _filmed(context: ValidationContext, paths: list[Path], *, by_peer: bool = False) -> dict[Path, BySeed]:
     cases = [({"path": path, "peer": by_peer}, _FILMED_SEEDS) for path in paths]
-    return dict(zip(paths, _run(bench, scoreboard.measure, cases), strict=True))
+    return dict(zip(paths, _run(context, scoreboard.measure, cases), strict=True))
 
 
-def _all_filmed(bench: Bench) -> dict[str, tuple[dict[Path, BySeed], dict[Path, BySeed]]]:
+def _all_filmed(context: ValidationContext) -> dict[str, tuple[dict[Path, BySeed], dict[Path, BySeed]]]:
     found = {}
     for part in scoreboard.SHARES:
-        if paths := scoreboard.runs_in(bench, part):
+        if paths := scoreboard.runs_in(context, part):
             compared = [each for each in paths if part == "test" and not scoreboard.is_single_file(each)]
-            found[part] = _filmed(bench, paths), _filmed(bench, compared * peer.is_installed(), by_peer=True)
+            found[part] = _filmed(context, paths), _filmed(context, compared * peer.is_installed(), by_peer=True)
     return found
 
 
-def run_all(bench: Bench) -> Results:
+def run_all(context: ValidationContext) -> WalkerResults:
     every = *known.BOTTLENECKS, *known.CORRIDORS, *known.DENSITIES, *_OFTEN
-    ours = _run(bench, known.measure, [(each.case, _MANY_SEEDS if each in _OFTEN else _SEEDS) for each in every])
-    tests = _run(bench, rimea.measure, [(case, _SEEDS) for case in rimea.CASES])
-    rooms = _run(bench, everyday.measure, [(case, _SEEDS) for case in everyday.CASES.values()])
-    theirs = _run(bench, peer.measure, [(each.case, _SEEDS) for each in _COMPARED]) if peer.is_installed() else []
-    return Results(
+    ours = _run(context, known.measure, [(each.case, _MANY_SEEDS if each in _OFTEN else _SEEDS) for each in every])
+    tests = _run(context, rimea.measure, [(case, _SEEDS) for case in rimea.CASES])
+    rooms = _run(context, everyday.measure, [(case, _SEEDS) for case in everyday.CASES.values()])
+    theirs = _run(context, peer.measure, [(each.case, _SEEDS) for each in _COMPARED]) if peer.is_installed() else []
+    return WalkerResults(
         {each.label: figures for each, figures in zip(every, ours, strict=True)},
         {each.label: figures for each, figures in zip(_COMPARED, theirs, strict=False)},
         {(case["test"], case["variant"]): figures for case, figures in zip(rimea.CASES, tests, strict=True)},  # type: ignore[misc]
         dict(zip(everyday.CASES, rooms, strict=True)),
-        bench.run_all(random_scenes.measure, [{"seed": seed} for seed in range(random_scenes.COUNT)]),
-        _all_filmed(bench),
+        context.run_all(random_scenes.measure, [{"seed": seed} for seed in range(random_scenes.COUNT)]),
+        _all_filmed(context),
     )
 
 
@@ -82,11 +84,11 @@ def _mean_error(results: Mapping[str, BySeed]) -> float:
     return 100 * fmean(map(abs, errors))
 
 
-def rows_of(results: Results) -> Iterator[Row]:
+def build_rows(results: WalkerResults) -> Iterator[Row]:
     for part in scoreboard.SHARES:
         found = results.filmed.get(part)
-        yield from scoreboard.rows_of(part, *found) if found else [skipped(f"{part}: figures within their marks")]
-    yield from everyday.rows_of(results.everyday)
+        yield from scoreboard.build_rows(part, *found) if found else [skipped(f"{part}: figures within their marks")]
+    yield from everyday.build_rows(results.everyday)
     emptied = sum(not figures["left_inside"] for figures in results.random_scenes)
     yield at_least("Random scenes that empty", emptied, random_scenes.COUNT, "", 0)
     ours = results.ours
@@ -114,7 +116,7 @@ def rows_of(results: Results) -> Iterator[Row]:
         if each is not known.TWO_WAY:
             yield _within(each, ours[each.label], "flow", 0.15)
     yield _within(known.URGENT_ENTRANCE, ours[known.URGENT_ENTRANCE.label], "density", 0.2)
-    yield from rimea.rows_of(results.rimea)
+    yield from rimea.build_rows(results.rimea)
     yield from _of_jupedsim(results.jupedsim) if results.jupedsim else [skipped("JuPedSim", "needs the bench extra")]
 
 
@@ -130,5 +132,5 @@ def _of_jupedsim(theirs: Mapping[str, BySeed]) -> Iterator[Row]:
     yield reported("JuPedSim, entrance: density", f"{density:.2f}", "7.9 to 8.8")
 
 
-def validate(bench: Bench) -> Iterator[Row]:
-    return rows_of(run_all(bench))
+def validate(context: ValidationContext) -> Iterator[Row]:
+    return build_rows(run_all(context))

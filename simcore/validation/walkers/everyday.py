@@ -13,7 +13,7 @@ from simcore.engine.simulation import Simulation
 from simcore.scene.schema import Scene
 from simcore.validation.rows import Row, at_most, between, near, reported, rising
 from simcore.validation.walkers.experiments import BySeed, Figures, density_and_speed
-from simcore.validation.walkers.setups import Case, named, scene_of
+from simcore.validation.walkers.setups import Case, build_scene, named
 
 WIDTHS = (0.9, 1.0, 1.2, 1.6, 2.0, 2.4)  # m
 DRAWINGS = ("door", "line", "thin area", "gap")
@@ -56,7 +56,7 @@ def room(case: Case) -> Scene:
     else:
         keys["exits"] = named(out=line if case["drawn"] == "line" else box(-0.2, -half, 0, half))
     model = {**case.get("model", {}), **({"crowd": case["crowd"]} if "crowd" in case else {})}
-    return scene_of({**case, "model": model}, floor, duration=200, **keys)
+    return build_scene({**case, "model": model}, floor, duration=200, **keys)
 
 
 def _stair_zone(shape: shapely.Geometry, way: str) -> list[dict[str, Any]]:
@@ -67,7 +67,7 @@ def _stair_zone(shape: shapely.Geometry, way: str) -> list[dict[str, Any]]:
 def stair(case: Case) -> Scene:
     """A hundred people leave a room by a flight 6 m long."""
     half, hall = STAIR_WIDTH / 2, box(-8, -4, 0, 4)
-    return scene_of(
+    return build_scene(
         case,
         shapely.union_all([hall, box(0, -half, 9, half)]),
         duration=250,
@@ -80,7 +80,7 @@ def stair(case: Case) -> Scene:
 
 def two_way_door(case: Case) -> Scene:
     """Sixty people on each side of a door 0.9 m wide make for the far end of the other room."""
-    return scene_of(
+    return build_scene(
         case,
         box(-7, 0, 7, 7),
         duration=300,
@@ -114,12 +114,12 @@ def _filled_stair(case: Case) -> Figures:
     """A flight 2 m wide and so long that its ends are not felt, at 1 person per m²."""
     flight = box(0, 0, 60, 2)
     keys = {"exits": named(out=box(62, 0, 63, 2)), "groups": [{"area": flight, "count": 120}]}
-    scene = scene_of(case, box(0, 0, 63, 2), duration=20, zones=_stair_zone(flight, case["way"]), **keys)
+    scene = build_scene(case, box(0, 0, 63, 2), duration=20, zones=_stair_zone(flight, case["way"]), **keys)
     return density_and_speed(list(Simulation(scene, threads=1).frames(1))[8:], (20, 0, 50, 2), 0)
 
 
 def _goal(case: Case) -> Figures:
-    scene = scene_of(
+    scene = build_scene(
         case, box(0, 0, 14, 14), duration=45, groups=[{"area": box(0, 0, 14, 4), "count": 50, "goal": (5, 9)}]
     )
     simulation = Simulation(scene, threads=1)
@@ -140,7 +140,7 @@ def measure(case: Case) -> Figures:
     return _RUNS[case["run"]](case)
 
 
-def rows_of(results: Mapping[str, BySeed]) -> Iterator[Row]:
+def build_rows(results: Mapping[str, BySeed]) -> Iterator[Row]:
     """`results` has each figure of each of the `CASES`, by seed."""
 
     def mean(case: str, figure: str = "flow") -> float:

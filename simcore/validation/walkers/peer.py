@@ -1,4 +1,4 @@
-"""JuPedSim's collision-free speed model, at its defaults, on a Jostle scene. It needs the `bench` extra."""
+"""JuPedSim's collision-free speed model, at its defaults, on a Jostle scene. It needs the `context` extra."""
 
 from contextlib import suppress
 from importlib.util import find_spec
@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import shapely
 
-from simcore.engine.site import Site
+from simcore.engine.setup.prepared_scene import PreparedScene
 from simcore.measure.flow import steady_flow
 from simcore.people.placement import spread
 from simcore.scene.schema import Scene
@@ -30,7 +30,7 @@ def in_jupedsim(scene: Scene) -> Any:
     """The same floor and exits, and as many people in the same areas. Each takes the nearest exit."""
     import jupedsim as jps
 
-    site, rng = Site(scene), np.random.default_rng(scene.seed)
+    site, rng = PreparedScene(scene), np.random.default_rng(scene.seed)
     floor = shapely.get_geometry(site.floor.in_scene(site.floor.area), 0)
     simulation = jps.Simulation(model=jps.CollisionFreeSpeedModel(), geometry=floor)
     exits = [site.floor.in_scene(area) for area in site.exits]

@@ -11,7 +11,7 @@ from simcore.engine.simulation import Simulation
 from simcore.people.mobility import MOBILITIES
 from simcore.scene.schema import Scene
 from simcore.validation.walkers.experiments import Figures
-from simcore.validation.walkers.setups import Case, named, scene_of
+from simcore.validation.walkers.setups import Case, build_scene, named
 
 Rng = np.random.Generator
 Keys = dict[str, Any]
@@ -119,7 +119,7 @@ def random_scene(case: Case) -> Scene:
     """The kinds take turns with the seed. Half of the scenes are drawn at a slant."""
     rng = np.random.default_rng(case["seed"])
     keys = _turned(KINDS[case["seed"] % len(KINDS)](rng), rng.uniform(0, 360) * (rng.random() < 0.5))
-    return scene_of(case, keys.pop("floor"), duration=_DURATION, **keys)
+    return build_scene(case, keys.pop("floor"), duration=_DURATION, **keys)
 
 
 def measure(case: Case) -> Figures:

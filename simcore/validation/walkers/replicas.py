@@ -13,15 +13,15 @@ from shapely import Geometry, box
 
 from simcore.scene.schema import Scene
 from simcore.validation.walkers.experiments import Figures
-from simcore.validation.walkers.setups import Case, named, scene_of
-from simcore.validation.walkers.tracks import Crossings, Tracks, X, Y
+from simcore.validation.walkers.setups import Case, build_scene, named
+from simcore.validation.walkers.tracks import FirstCrossings, Tracks, X, Y
 
 _SPACING = 0.62  # m between people who wait at 3 /m²
 _FROM_WALLS = 0.24  # m: a filmed head may lean over a wall, where no body can be put
 _HEAD_START = 0.25  # s by which people are let in early, for a model that starts them from rest
 
 
-class Entry(NamedTuple):
+class Arrival(NamedTuple):
     time: float
     """0 for someone who is there from the start."""
     place: Geometry
@@ -32,11 +32,11 @@ class Entry(NamedTuple):
 class Replica(NamedTuple):
     floor: Geometry
     exits: dict[str, Geometry]
-    entries: list[Entry]
+    entries: list[Arrival]
     duration: float
     measure: Callable[[Tracks], Figures]
 
-    def placed_entries(self) -> list[Entry]:
+    def placed_entries(self) -> list[Arrival]:
         """The entries, with each point moved clear of the walls."""
         room = self.floor.buffer(-_FROM_WALLS)
         return [
@@ -55,29 +55,29 @@ class Replica(NamedTuple):
             else:
                 groups.append(keys | {"route": [exit]})
         exits = named(**self.exits)
-        return scene_of(case, self.floor, duration=self.duration, exits=exits, groups=groups, sources=sources)
+        return build_scene(case, self.floor, duration=self.duration, exits=exits, groups=groups, sources=sources)
 
 
-def _as_filmed(real: Tracks) -> list[Entry]:
+def _as_filmed(real: Tracks) -> list[Arrival]:
     times, places, _ = real.ends()
     return [
-        Entry(max(time - _HEAD_START, 0.01) if time > 0.15 else 0.0, point)
+        Arrival(max(time - _HEAD_START, 0.01) if time > 0.15 else 0.0, point)
         for time, point in zip(times.tolist(), shapely.points(places), strict=True)
     ]
 
 
-def _through_strips(real: Tracks, strip_at: Callable[[float], Geometry]) -> list[Entry]:
+def _through_strips(real: Tracks, strip_at: Callable[[float], Geometry]) -> list[Arrival]:
     """In a dense run one point is seldom free, so people come in anywhere in a strip just outside the view."""
     times, places, _ = real.ends()
-    return [Entry(time + 0.01, strip_at(x)) for time, x in zip(times.tolist(), places[:, X], strict=True)]
+    return [Arrival(time + 0.01, strip_at(x)) for time, x in zip(times.tolist(), places[:, X], strict=True)]
 
 
-def _waiting_room(count: int, mouth: tuple[float, float], axis: int) -> tuple[Geometry, list[Entry]]:
+def _waiting_room(count: int, mouth: tuple[float, float], axis: int) -> tuple[Geometry, list[Arrival]]:
     """A room 10 m wide that opens onto a corridor, with people in rows of 15. The inflow is then the model's own."""
     row, seat = np.divmod(np.arange(count), 15)
     places = np.column_stack([0.4 + row * _SPACING * 0.866, (seat - 7.25 + row % 2 / 2) * _SPACING])
     corners, order = np.array([(0, -5), (15, -5), (15, 5), (0, 5)]), [axis, 1 - axis]
-    entries = [Entry(0.0, point) for point in shapely.points(places[:, order] + mouth)]
+    entries = [Arrival(0.0, point) for point in shapely.points(places[:, order] + mouth)]
     return shapely.Polygon(corners[:, order] + mouth), entries
 
 
@@ -111,7 +111,7 @@ def t_junction(real: Tracks, width: float, entrance: float, _: float) -> Replica
 
     def measure(tracks: Tracks) -> Figures:
         after, (right, left) = tracks.crossings(Y, 2), (tracks.crossings(X, x) for x in (3, -4.2))
-        start = Crossings(*np.where(np.isnan(left.times), right, left))
+        start = FirstCrossings(*np.where(np.isnan(left.times), right, left))
         return {
             "flow": after.flow,
             "travel time": start.mean_time_to(tracks.crossings(Y, 3)),
@@ -200,11 +200,11 @@ def bottleneck(real: Tracks, width: float) -> Replica:
             "speed in the opening": tracks.within((left, face, right, -face), through.steady_frames).speed,
         }
 
-    entries = [Entry(0.0, point) for point in shapely.points(np.vstack([filmed, others]))]
+    entries = [Arrival(0.0, point) for point in shapely.points(np.vstack([filmed, others]))]
     return Replica(shapely.union_all(parts), {"out": box(-5, 7, 7, 8)}, entries, 150, measure)
 
 
-def replica_of(name: str, real: Tracks) -> Replica:
+def build_replica(name: str, real: Tracks) -> Replica:
     series, *centimetres = name.split("-")
     widths = [int(each) / 100 for each in centimetres]
     builders: dict[str, Callable[..., Replica]] = {

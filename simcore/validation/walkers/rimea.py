@@ -154,7 +154,7 @@ def measure(case: Case) -> Figures:
     return _MEASURES.get(case["test"], _timed)(Simulation(scene_for(case), threads=1))
 
 
-def rows_of(results: Results) -> Iterator[Row]:
+def build_rows(results: Results) -> Iterator[Row]:
     def mean(test: int, figure: str = "time", variant: str = "") -> float:
         return fmean(results[test, variant][figure])
 

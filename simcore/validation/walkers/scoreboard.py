@@ -10,10 +10,10 @@ import numpy as np
 from simcore.engine.simulation import Simulation
 from simcore.scene.editing import edit_scene
 from simcore.scene.storage import builtin_path, load_scene
-from simcore.validation.rows import Bench, Row, at_least, near, reported
+from simcore.validation.rows import Row, ValidationContext, at_least, near, reported
 from simcore.validation.walkers import peer, rimea
 from simcore.validation.walkers.experiments import BySeed, Figures
-from simcore.validation.walkers.replicas import Replica, replica_of
+from simcore.validation.walkers.replicas import Replica, build_replica
 from simcore.validation.walkers.setups import Case
 from simcore.validation.walkers.tracks import FPS, Tracks, X, Y
 
@@ -31,17 +31,17 @@ _FILMED_FPS = 16
 _SETTLING, _SINGLE_FILE_END, _STRAIGHT = 30, 90, 2.5  # s, s, and m to either side of the oval's middle
 
 
-def mark_of(figure: str) -> float:
+def tolerance_for(figure: str) -> float:
     """The relative error that is allowed."""
     return _MARKS.get(figure, _USUAL_MARK)
 
 
-def name_of(path: Path) -> str:
+def run_name(path: Path) -> str:
     return path.name.partition(".")[0]
 
 
-def runs_in(bench: Bench, part: str) -> list[Path]:
-    folder = bench.find("experiments", part)
+def runs_in(context: ValidationContext, part: str) -> list[Path]:
+    folder = context.find("experiments", part)
     return sorted(folder.glob("*.txt.gz")) if folder else []
 
 
@@ -52,7 +52,7 @@ def is_single_file(path: Path) -> bool:
 @cache
 def _replica(path: Path) -> tuple[Replica, Figures]:
     real = Tracks.read(path, _FILMED_FPS)
-    replica = replica_of(name_of(path), real)
+    replica = build_replica(run_name(path), real)
     return replica, replica.measure(real)
 
 
@@ -66,7 +66,7 @@ def real_figures(path: Path) -> Figures:
 
 
 def _single_file(case: Case) -> Figures:
-    changes = rimea.in_file(int(name_of(case["path"]).partition("-")[2]))
+    changes = rimea.in_file(int(run_name(case["path"]).partition("-")[2]))
     changes |= {f"model.{key}": value for key, value in case.get("model", {}).items()}
     scene = edit_scene(load_scene(builtin_path("rimea-16")), {"seed": case["seed"], "duration": _SINGLE_FILE_END})
     frames = Simulation(edit_scene(scene, changes), threads=1).frames(FPS)
@@ -92,7 +92,7 @@ def measure(case: Case) -> Figures:
 def _rows_of_run(path: Path, figures: BySeed) -> Iterator[Row]:
     """A run in which anyone is stuck misses all its marks."""
     for figure, real in real_figures(path).items():
-        row = near(f"{name_of(path)}: {figure}", real, figures[figure], mark_of(figure))
+        row = near(f"{run_name(path)}: {figure}", real, figures[figure], tolerance_for(figure))
         yield row._replace(ours=f"{row.ours}, stuck", verdict="MISS") if any(figures["left_inside"]) else row
 
 
@@ -106,7 +106,7 @@ def _flow_error(results: Mapping[Path, BySeed]) -> str:
     return f"{100 * fmean(abs(flow / real_figures(path)['flow'] - 1) for path, flow in flows.items()):.1f} %"
 
 
-def rows_of(part: str, ours: Mapping[Path, BySeed], theirs: Mapping[Path, BySeed]) -> Iterator[Row]:
+def build_rows(part: str, ours: Mapping[Path, BySeed], theirs: Mapping[Path, BySeed]) -> Iterator[Row]:
     """The mark is the share of figures met, so each figure is only reported, with a word if it is outside its own."""
     for path, figures in ours.items():
         for row in _rows_of_run(path, figures):

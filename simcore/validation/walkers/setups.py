@@ -13,7 +13,7 @@ Case = Mapping[str, Any]
 """What to run, with a `seed` and, to try other values than the defaults, a `model`."""
 
 
-def scene_of(case: Case, floor: Geometry, **keys: Any) -> Scene:
+def build_scene(case: Case, floor: Geometry, **keys: Any) -> Scene:
     model = {"kind": "walkers", **case.get("model", {})}
     return load_scene(
         {"format": FORMAT, "version": VERSION, "seed": case["seed"], "model": model, "walkable": floor} | keys
@@ -30,7 +30,7 @@ def bottleneck(case: Case) -> Scene:
     side = max(4, count**0.5 * 0.75) / 2
     back = -1.5 - count / 3 / (2 * side)
     halls = box(back, -side, 0, side), box(0, -width / 2, length, width / 2), box(length, -side, length + 4, side)
-    return scene_of(
+    return build_scene(
         case,
         shapely.union_all(halls),
         duration=150,
@@ -51,7 +51,7 @@ def corridor(case: Case) -> Scene:
         box(0.9 - gap, -4.2, 0.9 + gap, -4),
         box(-1.1, -8, 2.9, -4.2),
     ]
-    return scene_of(
+    return build_scene(
         case,
         shapely.union_all(parts),
         duration=200,
@@ -64,7 +64,7 @@ def corridor(case: Case) -> Scene:
 def filled_corridor(case: Case) -> Scene:
     """Evenly filled, and so long that its ends are not felt in the middle."""
     width, length = case["width"], case["length"]
-    return scene_of(
+    return build_scene(
         case,
         box(0, 0, length + 4, width),
         duration=case["seconds"],
@@ -76,7 +76,7 @@ def filled_corridor(case: Case) -> Scene:
 def two_way(case: Case) -> Scene:
     """4 m wide. From each end 240 people come, at 4.07 a second together."""
     ends = {"east": box(-11, 0, -9, 4), "west": box(9, 0, 11, 4)}
-    return scene_of(
+    return build_scene(
         case,
         box(-12, 0, 12, 4),
         duration=200,
@@ -94,4 +94,4 @@ def entrance(case: Case) -> Scene:
     keys = {"obstacles": scene.obstacles, "exits": scene.exits, "groups": scene.groups}
     model = {**case.get("model", {}), "urgency": case["urgency"]}
     line = named(line=LineString([(-0.4, 0), (0.4, 0)]))
-    return scene_of({**case, "model": model}, scene.walkable, duration=200, gauges=line, **keys)
+    return build_scene({**case, "model": model}, scene.walkable, duration=200, gauges=line, **keys)

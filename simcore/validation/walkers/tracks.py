@@ -17,7 +17,7 @@ _SWAY = 5  # frames to either side over which differences are taken, which remov
 _SHORTEST = 6  # frames in a track that counts
 
 
-class Crossings(NamedTuple):
+class FirstCrossings(NamedTuple):
     """Each person's first crossing of a line. Both are NaN for someone who never crosses it."""
 
     times: Doubles
@@ -39,7 +39,7 @@ class Crossings(NamedTuple):
         start, end = np.nanpercentile(self.times, [25, 75]) * FPS
         return range(int(np.ceil(start)), int(end) + 1)
 
-    def mean_time_to(self, other: "Crossings") -> float:
+    def mean_time_to(self, other: "FirstCrossings") -> float:
         seconds = np.abs(other.times - self.times)
         return float(np.nanmean(seconds)) if np.isfinite(seconds).any() else np.inf
 
@@ -89,7 +89,7 @@ class Tracks:
         first, last = seen.argmax(axis=0), len(seen) - 1 - seen[::-1].argmax(axis=0)
         return first / FPS, self.positions[first, people], self.positions[last, people]
 
-    def crossings(self, axis: int, at: float) -> Crossings:
+    def crossings(self, axis: int, at: float) -> FirstCrossings:
         """Of the line on which one coordinate has a value."""
         side = self.positions[..., axis] - at
         crossed = ((side[:-1] < 0) & (side[1:] >= 0)) | ((side[:-1] >= 0) & (side[1:] < 0))
@@ -99,7 +99,7 @@ class Tracks:
         before, after = (self.positions[frames + step, people, 1 - axis] for step in (0, 1))
         times, places = np.full((2, len(self)), np.nan)
         times[people], places[people] = (frames + share) / FPS, before + share * (after - before)
-        return Crossings(times, places)
+        return FirstCrossings(times, places)
 
     def within(self, bounds: Bounds, frames: range) -> AreaFigures:
         left, bottom, right, top = bounds

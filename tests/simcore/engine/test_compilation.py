@@ -1,16 +1,18 @@
+import ast
 import subprocess
 import sys
 
+from simcore.kernel_cache import kernel_sources
 from tests.support import ROOT
 
-AFTER_REHEARSAL = """
+AFTER_WARM_UP = """
 from simcore import Simulation, builtin_scenes, load_scene
-from simcore.engine.rehearsal import rehearse
+from simcore.engine.compiling.warmup import warm_up
 from simcore.jit import KERNELS
 from simcore.models import MODELS
 
 for kind in MODELS:
-    rehearse(kind)
+    warm_up(kind)
 assert not any(kernel.stats.cache_misses for kernel in KERNELS), "the cache was not used"
 ready = sum(len(kernel.signatures) for kernel in KERNELS)
 for name in builtin_scenes():
@@ -25,8 +27,8 @@ def python(code):
     return subprocess.run([sys.executable, "-c", code], cwd=ROOT, check=True, stdout=subprocess.PIPE, text=True).stdout
 
 
-def test_a_second_start_compiles_nothing_and_the_rehearsal_leaves_no_kernel_for_the_run():
-    ready, after_running = map(int, python(AFTER_REHEARSAL).split())
+def test_a_second_start_compiles_nothing_and_the_warm_up_leaves_no_kernel_for_the_run():
+    ready, after_running = map(int, python(AFTER_WARM_UP).split())
     assert ready == after_running > 0
 
 
@@ -34,3 +36,21 @@ def test_reading_a_scene_imports_neither_numba_nor_qt():
     loaded = python("import simcore, sys; simcore.load_scene('concert'); print(*sys.modules)").split()
     assert "shapely" in loaded
     assert not {"numba", "PySide6", "h5py"} & set(loaded)
+
+
+def files_read_by_kernels(path):
+    """Where the names come from that the kernels of one file use, type aliases aside."""
+    body = ast.parse(path.read_text(encoding="utf-8")).body
+    homes = {alias.name: node.module for node in body if isinstance(node, ast.ImportFrom) for alias in node.names}
+    kernels = [node for node in body if isinstance(node, ast.FunctionDef) and node.decorator_list]
+    used = {node.id for kernel in kernels for node in ast.walk(kernel) if isinstance(node, ast.Name)} - {"Triple"}
+    modules = {homes[name] for name in used & homes.keys()} - {"simcore.arrays"}
+    return {file for module in modules if (file := ROOT / f"{module.replace('.', '/')}.py").exists()}
+
+
+def test_the_cache_is_named_after_the_files_that_kernels_read_and_no_others():
+    sources = set(kernel_sources())
+    with_kernels = {path for path in sources if "\nfrom simcore.jit " in path.read_text(encoding="utf-8")}
+    assert set().union(*map(files_read_by_kernels, with_kernels)) <= sources
+    assert ROOT / "simcore/space/walls.py" in sources
+    assert not {ROOT / "simcore/engine/simulation.py", ROOT / "simcore/models/walkers/model.py"} & sources

@@ -33,7 +33,7 @@ ENDS = [
     pytest.param({**way, name: end}, id=f"{name}={end} {'-'.join(way.values())}")
     for way in WAYS
     for name, each in declared(MODELS["fluid"].parameters).items()
-    if name not in MODELS["fluid"].parameters(**way).idle()
+    if name not in MODELS["fluid"].parameters(**way).inactive()
     for end in (each.limits or ())[: 1 if name.startswith("cells") else 2]
 ]
 

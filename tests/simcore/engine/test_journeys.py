@@ -5,10 +5,10 @@ import pytest
 from shapely import LineString, MultiPolygon, box
 
 from simcore import InputError, Simulation, edit_scene
-from simcore.engine.problems import find_problems
+from simcore.engine.setup.problems import find_problems
 from simcore.models import CROWD_MODELS
-from simcore.people.chance import Delay, lots
 from simcore.people.mobility import MOBILITIES
+from simcore.people.random import Delay, uniform
 from simcore.scene.elements import Door
 from tests.support import by_id, scene
 
@@ -38,7 +38,7 @@ def people_of(simulation):
     ],
 )
 def test_delays_have_the_mean_and_spread_of_their_distribution(keys, mean, spread):
-    times = Delay.model_validate(keys).draw(lots(1, 1, np.arange(50_000)))
+    times = Delay.model_validate(keys).draw(uniform(1, 1, np.arange(50_000)))
     assert (times.mean(), times.std()) == pytest.approx((mean, spread), rel=0.02)
     assert times.min() >= 0
 

@@ -5,10 +5,10 @@ import shapely
 from shapely import LineString, box
 
 from simcore import InputError, Simulation, edit_scene
-from simcore.engine.problems import find_problems, problem_in
+from simcore.engine.setup.problems import find_problems, problem_in
 from simcore.models import CROWD_MODELS
-from simcore.scene.layout import floor_of
-from simcore.scene.schema import Place
+from simcore.scene.layout import build_floor
+from simcore.scene.schema import ElementRef
 from tests.support import scene, shapes
 
 every_model = pytest.mark.parametrize("kind", CROWD_MODELS)
@@ -42,11 +42,11 @@ def test_people_pass_an_inner_door_and_leave_by_an_outer_one(kind):
 def test_a_thick_wall_is_solid_but_for_its_door():
     wall = {"shape": "LINESTRING (10 0, 10 10)", "thickness": 0.5}
     cut = scene(obstacles=[wall], doors=[door("gap", 10, 5, 2) | {"depth": 0.6}])
-    assert floor_of(cut).area.area == pytest.approx(200 - 0.5 * 8)
+    assert build_floor(cut).area.area == pytest.approx(200 - 0.5 * 8)
 
 
 def test_a_later_room_covers_the_walls_of_an_earlier_one():
-    floor = floor_of(scene(rooms=shapes(box(2, 2, 8, 8), box(6, 4, 12, 6))))
+    floor = build_floor(scene(rooms=shapes(box(2, 2, 8, 8), box(6, 4, 12, 6))))
     assert sorted(round(part.area) for part in floor.area.geoms) == [12, 32, 156]
 
 
@@ -106,7 +106,7 @@ def test_a_sound_plan_has_no_problems():
 def test_problems_are_found_with_their_elements(changes, expected):
     problems = find_problems(edit_scene(flat(), changes))
     assert len(problems) == len(expected)
-    assert all(each.text.startswith(start) and each.place for each, start in zip(problems, expected, strict=True))
+    assert all(each.text.startswith(start) and each.ref for each, start in zip(problems, expected, strict=True))
 
 
 def test_a_crowd_that_does_not_fit_is_traced_to_its_group():
@@ -114,4 +114,4 @@ def test_a_crowd_that_does_not_fit_is_traced_to_its_group():
     with pytest.raises(InputError) as error:
         Simulation(full)
     problem = problem_in(full, str(error.value))
-    assert problem.text.startswith("family: 99 is too many") and problem.place == Place("groups", 0)
+    assert problem.text.startswith("family: 99 is too many") and problem.ref == ElementRef("groups", 0)

@@ -6,7 +6,7 @@ from shapely import LineString, Point, affinity, box
 
 from simcore import Simulation, edit_scene
 from simcore.models import CROWD_MODELS
-from simcore.scene.layout import floor_of, layout_of
+from simcore.scene.layout import build_floor, get_layout
 from tests.support import scene, shapes
 
 ROOM, JAMBS = box(0, 0, 7, 6), LineString([(7, 2), (7, 3.2)])
@@ -42,8 +42,8 @@ def test_an_exit_on_a_wall_is_built_like_a_door(drawing, angle):
     def turned(shape):
         return affinity.rotate(shape, angle, origin=(0, 0))
 
-    door = layout_of(scene(walkable=turned(ROOM), doors=shapes(turned(JAMBS))))
-    exit = layout_of(scene(walkable=turned(ROOM), exits=shapes(turned(DRAWINGS[drawing]))))
+    door = get_layout(scene(walkable=turned(ROOM), doors=shapes(turned(JAMBS))))
+    exit = get_layout(scene(walkable=turned(ROOM), exits=shapes(turned(DRAWINGS[drawing]))))
     assert differ(exit.ground, door.ground) < 1e-6
     assert differ(exit.exits[0].shape, door.exits[0].shape) < 1e-6
 
@@ -60,7 +60,7 @@ def test_every_model_passes_the_same_flow_through_an_exit_and_a_door_and_a_gauge
     "shape", [box(5, 2, 7, 3.2), box(6.5, 0, 7, 6), box(3, 2, 3.2, 3), LineString([(3, 0), (3, 6)])]
 )
 def test_other_exits_stay_as_they_are_drawn(shape):
-    layout = layout_of(scene(walkable=ROOM, exits=shapes(shape)))
+    layout = get_layout(scene(walkable=ROOM, exits=shapes(shape)))
     assert layout.ground.equals(ROOM) and layout.exits[0].shape.equals(shape)
 
 
@@ -79,7 +79,7 @@ def test_a_gauge_counts_on_an_exit_across_a_gap():
 
 def test_an_exit_on_a_wall_with_floor_behind_it_is_warned_of_and_opens_nothing():
     divided = room(walkable=box(0, 0, 12, 6), obstacles=shapes(box(7, 0, 7.2, 6)), exits=shapes(JAMBS))
-    assert shapely.get_num_geometries(floor_of(divided).area) == 2
+    assert shapely.get_num_geometries(build_floor(divided).area) == 2
     assert "does not limit the flow" in Simulation(divided).warnings[0]
 
 

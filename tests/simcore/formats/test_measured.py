@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from simcore.errors import InputError
-from simcore.formats.measured import UnstatedError, read_measured
+from simcore.formats.measured import MissingUnitError, read_measured
 from tests.support import SAMPLES, shared_data
 
 SAMPLE = SAMPLES / "v1" / "footage" / "tracks.txt"
@@ -31,7 +31,7 @@ def test_trajectories_read_alike_however_they_were_saved(tmp_path, how):
 
 def test_what_a_file_does_not_state_is_asked_for_by_its_flag(tmp_path):
     (tmp_path / "a.txt").write_text(BARE)
-    with pytest.raises(UnstatedError, match=r"frame rate \(--fps\) or its unit of length \(--unit\)"):
+    with pytest.raises(MissingUnitError, match=r"frame rate \(--fps\) or its unit of length \(--unit\)"):
         read_measured(tmp_path / "a.txt")
 
 

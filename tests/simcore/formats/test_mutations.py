@@ -21,8 +21,8 @@ from simcore.formats.plans import Drawing, read_plan
 from simcore.formats.plans.assembling import assemble
 from simcore.formats.series import read_force_table, read_tracks
 from simcore.models.crowd_mpm.trained import read_trained
-from simcore.replay.reels import Folder
-from simcore.replay.tape import Tape
+from simcore.replay.frame_cache import FrameCache
+from simcore.replay.recordings import RunFolderRecording
 from simcore.scene.storage import parse_json, scene_text
 from simcore.study.folder import open_study, write_results
 from tests import mutations as m
@@ -69,7 +69,7 @@ def played(reel):
 
 
 def run(path):
-    played(Folder(path.parent))
+    played(RunFolderRecording(path.parent))
 
 
 def summary(path):
@@ -79,8 +79,8 @@ def summary(path):
     )
 
 
-def tape(path):
-    with closing(Tape.open(path)) as reel:
+def frame_cache(path):
+    with closing(FrameCache.open(path)) as reel:
         played(reel)
 
 
@@ -155,7 +155,7 @@ CASES = {
     "run/trajectories.h5": (measured, HDF5, 40),
     "jupedsim.sqlite": (measured, (m.of_sqlite, m.of_bytes), 90),
     "footage/hall.crowd": (read_trained, (m.of_npz, m.of_a_member, m.of_bytes), 45),
-    "killed.tape": (tape, (m.of_tape, m.of_tape, m.of_bytes), 120),
+    "killed.tape": (frame_cache, (m.of_tape, m.of_tape, m.of_bytes), 120),
     **dict.fromkeys(("bodies-run/trajectories.h5", "grid-run/trajectories.h5"), (run, HDF5, 40)),
     "fluid-run/fields.h5": (run, HDF5, 40),
     "steered-run/summary.json": (summary, JSON, 90),

@@ -8,9 +8,9 @@ import torch
 from simcore import InputError, Simulation, edit_scene
 from simcore.jit import threads_for
 from simcore.learn import forecast, jobs
+from simcore.learn.config import VARIANTS, TrainingConfig
+from simcore.learn.events import TrainingProgress
 from simcore.learn.ground import Ground
-from simcore.learn.news import Progress
-from simcore.learn.recipe import VARIANTS, Recipe
 from simcore.learn.sources import scene_with, with_material
 from simcore.learn.training import forecast_error, runs_from
 from simcore.learn.weights import Weights
@@ -49,7 +49,7 @@ def test_runs_in_a_batch_do_not_feel_each_other_and_have_the_error_of_the_foreca
         later = forecast.following(observation, start, 0.6)
         guesses = simulate(start, [moment.time for moment in later], 1)
         apart += [
-            forecast.errors_of(observation, *pair)[0]
+            forecast.compute_errors(observation, *pair)[0]
             for pair in zip(later, (each.field for each in guesses), strict=True)
         ]
     assert together.item() == pytest.approx(np.mean(apart), rel=1e-3)
@@ -68,9 +68,9 @@ def test_a_velocity_is_told_nothing_of_what_comes_after_it(tmp_path):
 
 
 def test_training_finds_a_slow_crowd_slow_and_beats_standing_still(tracked):
-    *rounds, verdict = jobs.learning(tracked, Recipe(rounds=30, horizon=0.8), "Our own.")
-    best = [each.best for each in rounds if isinstance(each, Progress) and each.best][-1]
-    checks = [each.validation_error for each in rounds if isinstance(each, Progress) and each.best]
+    *rounds, verdict = jobs.learning(tracked, TrainingConfig(rounds=30, horizon=0.8), "Our own.")
+    best = [each.best for each in rounds if isinstance(each, TrainingProgress) and each.best][-1]
+    checks = [each.validation_error for each in rounds if isinstance(each, TrainingProgress) and each.best]
     assert checks[-1] < checks[0] / 2 and verdict.model[0, 0] < verdict.still[0, 0]
     assert best.about == "Trained on hall.txt. Our own."
     *_, scene = jobs.what_if(with_material(tracked, best), 0)
@@ -81,8 +81,8 @@ def test_training_finds_a_slow_crowd_slow_and_beats_standing_still(tracked):
 
 def test_the_same_seed_trains_the_same_bits(tracked):
     def trained(seed):
-        news = jobs.learning(tracked, Recipe(rounds=1, horizon=0.5, seed=seed))
-        return next(each for each in news if isinstance(each, Progress)).best.to_bytes()
+        news = jobs.learning(tracked, TrainingConfig(rounds=1, horizon=0.5, seed=seed))
+        return next(each for each in news if isinstance(each, TrainingProgress)).best.to_bytes()
 
     assert trained(1) == trained(1) != trained(2)
 
@@ -102,7 +102,7 @@ def test_with_no_exit_people_follow_the_mean_flow_and_leave_at_the_edge(tmp_path
 
 def test_footage_too_short_to_split_is_refused(tmp_path):
     with pytest.raises(InputError, match="too short to learn from"):
-        list(jobs.learning(video_scene(band_video(tmp_path, 4)), Recipe()))
+        list(jobs.learning(video_scene(band_video(tmp_path, 4)), TrainingConfig()))
 
 
 def test_playing_and_forecasting_load_neither_pytorch_nor_opencv(tracked):

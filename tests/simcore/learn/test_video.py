@@ -6,14 +6,14 @@ from shapely import LineString, box
 from simcore import InputError, edit_scene
 from simcore.learn.jobs import observe
 from simcore.scene.footage import Footage, projected
-from simcore.scene.layout import floor_of
+from simcore.scene.layout import build_floor
 from simcore.validation.crowd_mpm.footage import refusals
 from tests.footage import PER_METRE, SIZE, band_at, band_video, video_scene, write_video
 
 
 def velocities_in_band(scene):
     observation = observe(scene)
-    x, y = (observation.raster.places + floor_of(scene).origin).T
+    x, y = (observation.raster.places + build_floor(scene).origin).T
     inner = (np.abs(y - 2) < 0.5) & (np.abs(x - 3) < 2)
     return np.concatenate([moment.field[inner & moment.seen] for moment in observation.moments])
 

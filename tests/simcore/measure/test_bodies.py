@@ -7,7 +7,7 @@ import pytest
 import shapely
 from shapely import affinity, box
 
-from simcore.engine.site import Site
+from simcore.engine.setup.prepared_scene import PreparedScene
 from simcore.frame import Contacts
 from simcore.measure.loads import WallStretches
 from simcore.measure.packing import deepest_overlap, inner_density
@@ -44,7 +44,7 @@ def test_inner_density_and_deepest_overlap():
 
 
 def test_wall_loads_are_summed_over_each_metre_and_each_side():
-    stretches = WallStretches(Site(scene(obstacles=[{"shape": "LINESTRING (5 2, 5 6)"}])).floor)
+    stretches = WallStretches(PreparedScene(scene(obstacles=[{"shape": "LINESTRING (5 2, 5 6)"}])).floor)
     points, normals = (
         [(2.2, 0), (2.7, 0), (3.5, 0), (5, 3.5), (5, 3.5), (9, 9)],
         [(0, 1)] * 3 + [(1, 0), (-1, 0), (1, 0)],

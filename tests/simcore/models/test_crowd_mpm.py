@@ -10,7 +10,7 @@ from simcore import InputError, Simulation, edit_scene, load_scene, save_scene
 from simcore.jit import threads_for
 from simcore.models.crowd_mpm.algebra import Algebra
 from simcore.models.crowd_mpm.model import lone_model
-from simcore.models.crowd_mpm.networks import MOST_MODULUS, REACH, Networks, Senses
+from simcore.models.crowd_mpm.networks import MOST_MODULUS, REACH, Features, Networks
 from simcore.models.crowd_mpm.parameters import MpmParameters
 from simcore.models.crowd_mpm.state import Points
 from simcore.models.crowd_mpm.toner_tu import toner_tu_terms
@@ -33,7 +33,7 @@ def one_caller():
 def sensed(places, velocities=None, floor=OPEN, **parameters):
     places = np.array(places, float)
     model = lone_model(floor, MpmParameters(**parameters), places, 0 * places if velocities is None else velocities, 1)
-    model.sense()
+    model.update_neighbours()
     return model
 
 
@@ -97,7 +97,7 @@ def test_self_propulsion_saturates_at_the_speed_that_alpha_and_beta_give():
     model = sensed([[-20, 0]], np.array([[0.1, 0]]), alignment=2, saturation=0.5, relaxation_time=1)
     for _ in range(200):
         model.step()
-        model.sense()
+        model.update_neighbours()
     assert state(model)[1][0, 0] == pytest.approx(math.sqrt((2 - 1) / 0.5), rel=0.01)
 
 
@@ -108,7 +108,7 @@ def test_diffusion_damps_a_shear_wave_at_its_rate():
         model = sensed(places, wave, shear_diffusion=diffusion)
         for _ in range(20):
             model.step()
-            model.sense()
+            model.update_neighbours()
         places, velocities = state(model)
         return (velocities[:, 0] * np.sin(places[:, 1] / 2))[np.abs(places).max(axis=1) < 2 * np.pi].mean()
 
@@ -124,11 +124,13 @@ def test_the_random_force_has_its_deviation_and_follows_the_seed():
 
 
 @pytest.mark.parametrize("sense", [1, -1])
-def test_someone_who_circles_keeps_their_distance(sense):
+def test_someone_who_circles_keeps_their_distance(update_neighbours):
     one = [{"positions": [[14, 5]], "goal": [10, 5]}]
-    frame = frame_at(mpm(model={"circling": sense, "walking_speed": 1}, groups=one), 12)
+    frame = frame_at(mpm(model={"circling": update_neighbours, "walking_speed": 1}, groups=one), 12)
     (x, y), (vx, vy) = frame.positions[0] - (10, 5), frame.velocities[0]
-    assert math.hypot(x, y) == pytest.approx(4, abs=0.25) and (x * vy - y * vx) / 4 == pytest.approx(sense, rel=0.08)
+    assert math.hypot(x, y) == pytest.approx(4, abs=0.25) and (x * vy - y * vx) / 4 == pytest.approx(
+        update_neighbours, rel=0.08
+    )
 
 
 @pytest.mark.parametrize("damping", [0, 0.4, 1])
@@ -164,7 +166,7 @@ def test_the_continuous_convolution_is_the_sum_that_its_definition_gives():
         values = np.array(inputs) @ layers[f"modulus.{layer}"][:-1] + layers[f"modulus.{layer}"][-1]
         inputs = [[*values[i].clip(min=0), *felt(i, values.clip(min=0).__getitem__)] for i in range(25)]
     room, ways = np.full(25, 9, np.float32), Algebra().constant([turn[0] for turn in turns])
-    senses = Senses(places, velocities, ways, density, room, model._searches.felt.table(*places.T.copy(), room))
+    senses = Features(places, velocities, ways, density, room, model._searches.felt.table(*places.T.copy(), room))
     ours = Networks(layers, model._nodes(), senses).material(np.zeros((25, 4), np.float32)).modulus
     assert ours == pytest.approx(MOST_MODULUS / (1 + np.exp(-values[:, 0])), abs=1e-3)
 

@@ -20,7 +20,7 @@ VARIANTS = [
     {"kind": kind, **values}
     for kind, model in MODELS.items()
     if kind in CROWD_MODELS
-    for values in ({}, *filter(None, model.rehearsals))
+    for values in ({}, *filter(None, model.warm_up_cases))
 ]
 every_model = pytest.mark.parametrize("model", VARIANTS, ids=lambda model: "-".join(map(str, list(model.values())[:2])))
 
@@ -208,7 +208,7 @@ LIMITS = [
 
 @pytest.mark.parametrize("values", LIMITS, ids=lambda values: "-".join(map(str, [*values, *values.values()][1:])))
 def test_every_parameter_works_at_its_limits(values):
-    model = {**MODELS[values["kind"]].rehearsals[0], **values}
+    model = {**MODELS[values["kind"]].warm_up_cases[0], **values}
     crowd = [{"area": box(6, 3, 10, 7), "count": 15}]
     assert run_and_check_walls(one_door(model=model, groups=crowd), 0.6).time >= 0.6
 

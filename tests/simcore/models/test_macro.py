@@ -6,7 +6,7 @@ import pytest
 from shapely import LineString, box
 
 from simcore import Simulation, edit_scene
-from simcore.models.macro.laws import spline
+from simcore.models.macro.equations import spline
 from simcore.validation.macro import GRID, SPH, case, queue, wide_space
 from tests.support import by_id, frame_at, scene, shapes
 

@@ -9,7 +9,7 @@ from shapely import Point, box
 from simcore import Simulation, edit_scene
 from simcore.models.sph_crowd.model import stable_step
 from simcore.models.sph_crowd.parameters import SphParameters
-from simcore.validation.sph_crowd import TABLE_1, Case, concert_wave, evacuate
+from simcore.validation.sph_crowd import TABLE_1, ProfileCase, concert_wave, evacuate
 from tests.support import by_id, scene, shapes
 
 GOAL = np.array([40.0, 3.0])
@@ -196,7 +196,7 @@ def test_a_stiff_crowd_takes_shorter_steps_and_comes_to_rest():
 
 @pytest.mark.parametrize("rest", [3, 5, 8])
 def test_the_room_meets_table_1(rest):
-    ours, paper = evacuate(Case("sph", rest).changes), TABLE_1[Case("sph", rest)]
+    ours, paper = evacuate(ProfileCase("sph", rest).changes), TABLE_1[ProfileCase("sph", rest)]
     assert ours.density == pytest.approx(paper.density, rel=0.05)
     assert ours.flow == pytest.approx(paper.flow, rel=0.15)
 

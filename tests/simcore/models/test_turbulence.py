@@ -3,22 +3,22 @@ import pytest
 from shapely import box
 
 from simcore import Simulation, edit_scene
-from simcore.models.turbulence.discomfort import find_stresses, material_of
+from simcore.models.turbulence.discomfort import build_stress_law, find_stresses
 from simcore.models.turbulence.friction import Friction
 from simcore.models.turbulence.parameters import TurbulenceParameters
 from simcore.space.floor import Floor
-from simcore.space.nets import nets_over
+from simcore.space.node_grids import build_node_grids
 from simcore.validation.turbulence import FrictionAudit
 from tests.support import by_id, frame_at, scene, shapes
 
-NETS = nets_over(Floor(box(-3, -3, 3, 3)), [1])
+NETS = build_node_grids(Floor(box(-3, -3, 3, 3)), [1])
 X, Y = (each.ravel().astype(np.float32) for each in np.meshgrid(*[np.arange(-3.0, 4)] * 2))
 """One person on each node."""
 
 
 def stresses(*densities):
     pressures, limits = np.zeros((2, len(densities)), np.float32)
-    find_stresses(material_of(TurbulenceParameters()), np.array(densities, np.float32), pressures, limits)
+    find_stresses(build_stress_law(TurbulenceParameters()), np.array(densities, np.float32), pressures, limits)
     return pressures, limits
 
 

@@ -219,7 +219,7 @@ def test_a_retired_parameter_is_accepted_changes_nothing_and_is_pointed_out():
     usual.run(until=3), changed.run(until=3)
     assert (usual.frame().positions == changed.frame().positions).all()
     assert not usual.warnings and "haste_gain: Has no effect" in changed.warnings[0]
-    assert "haste_gain" in changed.scene.model.idle()
+    assert "haste_gain" in changed.scene.model.inactive()
 
 
 def test_a_crowd_spreads_out_round_a_wide_corner():

@@ -8,8 +8,8 @@ import shapely
 from shapely import box
 
 from simcore import InputError, Simulation, edit_scene
-from simcore.engine.settling import settling
-from simcore.engine.site import Site
+from simcore.engine.setup.initial_packing import pack_bodies_stepwise
+from simcore.engine.setup.prepared_scene import PreparedScene
 from simcore.measure.packing import deepest_overlap, inner_density
 from simcore.scene.crowds import crowd_scene
 from tests.support import frame_at, one_door, scene
@@ -55,8 +55,8 @@ def test_a_chosen_density_is_met(density):
 
 
 def test_the_packing_is_shown_as_it_goes():
-    site = Site(crowd_scene({"count": 30, "layout": "packed"}))
-    sizes = [site.lineup.sizes.mean() for _ in settling(site)]
+    site = PreparedScene(crowd_scene({"count": 30, "layout": "packed"}))
+    sizes = [site.population.sizes.mean() for _ in pack_bodies_stepwise(site)]
     assert len(sizes) > 20 and sizes[0] < 0.3 and sizes[-1] == 1
 
 

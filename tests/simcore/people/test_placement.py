@@ -6,13 +6,13 @@ import shapely
 from shapely import Point, box
 
 from simcore import InputError
-from simcore.engine.site import Site
+from simcore.engine.setup.prepared_scene import PreparedScene
 from tests.support import scene_of_discs as scene
 from tests.support import shapes, walls_of
 
 
 def placed(**keys):
-    return Site(scene(**keys)).first_frame()
+    return PreparedScene(scene(**keys)).first_frame()
 
 
 def closest_pair(positions):
@@ -53,7 +53,7 @@ def test_a_grid_has_straight_rows_and_columns():
 
 
 def test_someone_in_a_wall_is_moved_out_and_reported():
-    site = Site(scene(obstacles=shapes(box(4, 4, 6, 6)), groups=[{"positions": [[4.1, 5], [1, 1]]}]))
+    site = PreparedScene(scene(obstacles=shapes(box(4, 4, 6, 6)), groups=[{"positions": [[4.1, 5], [1, 1]]}]))
     assert site.first_frame().positions == pytest.approx(np.array([[3.76, 5], [1, 1]]))
     assert "1 person moved out of a wall" in site.warnings[0]
 

@@ -7,16 +7,16 @@ import pedpy
 import pytest
 
 from simcore import Simulation, builtin_scenes, edit_scene, load_scene, read_frames, run_scene, save_scene
-from simcore.formats.measured import UnstatedError
-from simcore.replay.sources import Source
-from simcore.replay.take import Take
-from simcore.scene.settings import sliders_of
+from simcore.formats.measured import MissingUnitError
+from simcore.replay.recording_files import RecordingFile
+from simcore.replay.run_spec import RunSpec
+from simcore.scene.settings import list_sliders
 from simcore.validation.lessons import CLAIMS
 from tests.support import ROOT, by_id, one_door, shared_data
 
 
 def played(source, **changes):
-    run = Take(edit_scene(source.scene(), changes), (), source).start()
+    run = RunSpec(edit_scene(source.scene(), changes), (), source).start()
     run.run()
     return run
 
@@ -29,7 +29,7 @@ def own(tmp_path_factory):
 
 def test_a_recording_measures_as_its_run_did(own):
     folder, summary = own
-    again = played(Source(folder)).summary()
+    again = played(RecordingFile(folder)).summary()
     assert (again["people"], again["exits"]) == (summary["people"], summary["exits"])
     assert again["evacuation_time"] == pytest.approx(summary["evacuation_time"], abs=0.2)
     assert again["gauges"]["door"]["count"] == 82
@@ -38,14 +38,14 @@ def test_a_recording_measures_as_its_run_did(own):
 
 @pytest.mark.parametrize("name", ["out.txt", "out.csv"])
 def test_exported_trajectories_open_again(own, tmp_path, name):
-    source = Source(own[0])
-    Take(source.scene(), (), source).write_trajectories(5, tmp_path / name, lambda _: None)
-    assert by_id(Source(tmp_path / name).reel().at(3)) == pytest.approx(by_id(source.reel().at(3)), abs=1e-3)
+    source = RecordingFile(own[0])
+    RunSpec(source.scene(), (), source).write_trajectories(5, tmp_path / name, lambda _: None)
+    assert by_id(RecordingFile(tmp_path / name).open().at(3)) == pytest.approx(by_id(source.open().at(3)), abs=1e-3)
     if name.endswith("txt"):
         theirs = pedpy.load_trajectory(trajectory_file=tmp_path / name)
         rows = theirs.data[theirs.data.frame == 30].sort_values("id")
         assert theirs.frame_rate == 10
-        assert rows[["x", "y"]].to_numpy() == pytest.approx(by_id(source.reel().at(3)), abs=1e-3)
+        assert rows[["x", "y"]].to_numpy() == pytest.approx(by_id(source.open().at(3)), abs=1e-3)
 
 
 @pytest.mark.parametrize(
@@ -53,22 +53,22 @@ def test_exported_trajectories_open_again(own, tmp_path, name):
     ["00_01a.h5", "030_c_56_h0.txt", "bi_corr_400_b_03.txt", "jupedsim.sqlite", "n34_cam2.csv", "uo-050-180-180.txt"],
 )
 def test_each_kind_of_real_recording_plays_at_a_walking_pace(name):
-    source = Source(shared_data("trajectories", name))
+    source = RecordingFile(shared_data("trajectories", name))
     try:
         source.scene()
-    except UnstatedError as error:
+    except MissingUnitError as error:
         stated = {"fps": 16, "unit": "cm"} if name.startswith("uo") else {"fps": 25, "unit": "m"}
-        source = Source(source.path, **{key: stated[key] for key in error.lacking})
-    run = Take(source.scene(), (), source).start()
-    run.run(until=source.reel().end / 4)
+        source = RecordingFile(source.path, **{key: stated[key] for key in error.lacking})
+    run = RunSpec(source.scene(), (), source).start()
+    run.run(until=source.open().end / 4)
     assert 0.03 < run.frame().speeds.mean() < 2
     assert np.isfinite(run.frame().channels["density"]).all()
 
 
 def test_centimetres_taken_for_metres_are_doubted(tmp_path):
     (tmp_path / "walk.txt").write_text("".join(f"1 {n} {5 * n} 100\n" for n in range(40)))
-    assert "Check the unit" in played(Source(tmp_path / "walk.txt", 20, "m")).warnings[0]
-    assert not played(Source(tmp_path / "walk.txt", 20, "cm")).warnings
+    assert "Check the unit" in played(RecordingFile(tmp_path / "walk.txt", 20, "m")).warnings[0]
+    assert not played(RecordingFile(tmp_path / "walk.txt", 20, "cm")).warnings
 
 
 def test_a_line_over_a_real_bottleneck_counts_as_pedpy_does():
@@ -78,7 +78,9 @@ def test_a_line_over_a_real_bottleneck_counts_as_pedpy_does():
         traj_data=pedpy.load_trajectory(trajectory_file=path, default_unit=pedpy.TrajectoryUnit.METER),
         measurement_line=line,
     )
-    gauge = played(Source(path, unit="m"), gauges=[{"name": "gate", "shape": line.line}]).summary()["gauges"]["gate"]
+    gauge = played(RecordingFile(path, unit="m"), gauges=[{"name": "gate", "shape": line.line}]).summary()["gauges"][
+        "gate"
+    ]
     assert gauge["count"] == len(crossings) > 50
 
 
@@ -94,17 +96,17 @@ def test_a_killed_run_leaves_a_recording(tmp_path):
             time.sleep(0.05)
         time.sleep(1.2)
         run.kill()
-    reel, again = Source(out).reel(), Simulation(staying)
+    recording, again = RecordingFile(out).open(), Simulation(staying)
     again.run(until=3)
-    assert reel.end > 3 and not (out / "summary.json").exists()
-    assert by_id(reel.at(3)) == pytest.approx(by_id(again.frame()), abs=1e-3)
+    assert recording.end > 3 and not (out / "summary.json").exists()
+    assert by_id(recording.at(3)) == pytest.approx(by_id(again.frame()), abs=1e-3)
     assert len(next(iter(read_frames(out)))) == 2
 
 
 @pytest.mark.parametrize("name", builtin_scenes())
 def test_every_scene_has_a_lesson_whose_claims_are_checked(name):
     scene = load_scene(name)
-    assert scene.lesson.tries and 1 <= len(sliders_of(scene)) <= 3
+    assert scene.lesson.tries and 1 <= len(list_sliders(scene)) <= 3
     for number, each in enumerate(scene.lesson.tries):
         assert edit_scene(scene, each.changes) != scene
         acts = any(not path.startswith(("view.", "model.beside_grid")) for path in each.changes)

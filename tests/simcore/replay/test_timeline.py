@@ -3,13 +3,13 @@ import pytest
 from shapely import box
 
 from simcore import Simulation, edit_scene, read_frames, run_scene
-from simcore.formats.interventions import Hand, Shove
+from simcore.formats.interventions import ApplyForce, StirFluid
 from simcore.formats.run_folder import read_log
 from simcore.models import MODELS
-from simcore.replay import checkpoints, taping
+from simcore.replay import checkpoints, frame_cache_writer
 from simcore.replay.cloning import cloned
-from simcore.replay.take import Take
-from simcore.replay.tape import Tape
+from simcore.replay.frame_cache import FrameCache
+from simcore.replay.run_spec import RunSpec
 from simcore.replay.timeline import Timeline
 from tests.support import by_id, fluid_scene, one_door, shapes
 
@@ -48,7 +48,7 @@ def timeline_of(tmp_path):
     made = []
 
     def make(scene, listener=lambda sample: None):
-        made.append(Timeline(Take(scene).start, listener, tmp_path / "tapes"))
+        made.append(Timeline(RunSpec(scene).start, listener, tmp_path / "tapes"))
         return made[-1]
 
     yield make
@@ -87,9 +87,9 @@ def meddle(timeline):
     scene, frames = timeline.head.scene, {}
     wall = edit_scene(scene, {"obstacles.pillar.present": False})
     acts = {
-        0.5: Shove(ids=[3], force=(500, 0)),
+        0.5: ApplyForce(ids=[3], force=(500, 0)),
         1.0: wall,
-        1.5: Shove(),
+        1.5: ApplyForce(),
         2.0: edit_scene(wall, {"model.gas_constant": 50}),
     }
     for time in np.arange(0.5, 3.1, 0.5).tolist():
@@ -118,7 +118,7 @@ def test_going_back_forgets_what_followed_and_unchanged_goes_on_as_before(timeli
     timeline = timeline_of(one_door(), samples.append)
     run_to(timeline, 3)
     before, heard = timeline.head.frame(), list(samples)
-    assert timeline.go_back(1.2) and timeline.end == 1.2 and timeline.reel.end <= 1.2
+    assert timeline.go_back(1.2) and timeline.end == 1.2 and timeline.recording.end <= 1.2
     run_to(timeline, 3)
     assert bits(timeline.head.frame()) == bits(before)
     assert str(samples[len(heard) :]) == str(heard[13:])
@@ -128,7 +128,7 @@ def test_going_back_into_a_push_lets_it_go(timeline_of):
     meddle(timeline := timeline_of(one_door()))
     timeline.go_back(0.8)
     run_to(timeline, 1.2)
-    assert timeline.head.frame().pushes is None and [type(act) for _, act in timeline.log] == [Shove, Shove]
+    assert timeline.head.frame().pushes is None and [type(act) for _, act in timeline.log] == [ApplyForce, ApplyForce]
 
 
 def test_a_saved_run_replays_its_interventions(timeline_of, tmp_path):
@@ -141,11 +141,11 @@ def test_a_saved_run_replays_its_interventions(timeline_of, tmp_path):
 def test_a_hand_in_a_fluid_is_replayed(timeline_of):
     timeline = timeline_of(SCENES["gas by grid"])
     for number in range(10):
-        timeline.intervene(Hand(place=(3, 0.5 + 0.1 * number), radius=0.3))
+        timeline.intervene(StirFluid(place=(3, 0.5 + 0.1 * number), radius=0.3))
         timeline.step()
     stirred, time = timeline.head.frame(), timeline.head.time
     timeline.step()
-    assert bits(exactly(timeline, time)) == bits(stirred) != bits(next(Take(timeline.first_scene).frames([time]))[1])
+    assert bits(exactly(timeline, time)) == bits(stirred) != bits(next(RunSpec(timeline.first_scene).frames([time]))[1])
 
 
 @pytest.mark.parametrize("on_disk", [True, False])
@@ -162,18 +162,18 @@ def test_checkpoints_stay_within_their_budget_and_spread_over_the_run(monkeypatc
 
 
 def test_a_tape_thins_out_within_its_budget(timeline_of, monkeypatch):
-    monkeypatch.setattr(taping, "DISK_BUDGET", 120_000)
-    monkeypatch.setattr(taping, "_COST", 1e9)
+    monkeypatch.setattr(frame_cache_writer, "DISK_BUDGET", 120_000)
+    monkeypatch.setattr(frame_cache_writer, "_COST", 1e9)
     run_to(timeline := timeline_of(one_door()), 8)
-    gaps = np.diff(timeline.reel.times)
-    assert timeline.taping.path.stat().st_size < 125_000 and gaps[-1] > 3 * gaps[0]
+    gaps = np.diff(timeline.recording.times)
+    assert timeline.cache_writer.path.stat().st_size < 125_000 and gaps[-1] > 3 * gaps[0]
     assert exactly(timeline, 7).time == 7
 
 
 def test_a_run_goes_on_and_goes_back_where_no_tape_can_be_written(tmp_path):
     (tmp_path / "file").touch()
-    run_to(timeline := Timeline(Take(one_door()).start, lambda _: None, tmp_path / "file" / "tapes"), 1)
-    assert "cannot be recorded" in timeline.taping.warnings[0]
+    run_to(timeline := Timeline(RunSpec(one_door()).start, lambda _: None, tmp_path / "file" / "tapes"), 1)
+    assert "cannot be recorded" in timeline.cache_writer.warnings[0]
     assert timeline.glimpse(0.5) is None and exactly(timeline, 0.5).time == 0.5
 
 
@@ -181,10 +181,10 @@ def test_a_run_goes_on_and_goes_back_where_no_tape_can_be_written(tmp_path):
 def test_a_tape_that_was_cut_off_reads_up_to_its_last_whole_frame(timeline_of, tmp_path, name):
     timeline = timeline_of(SCENES[name])
     run_to(timeline, 1.2)
-    (tmp_path / "cut.tape").write_bytes(timeline.taping.path.read_bytes()[:-9])
-    tape = Tape.open(tmp_path / "cut.tape")
-    assert tape.times == timeline.reel.times[:-1] and tape.scene == SCENES[name]
-    taped, true = tape.at(tape.end), exactly(timeline, tape.end)
+    (tmp_path / "cut.tape").write_bytes(timeline.cache_writer.path.read_bytes()[:-9])
+    frame_cache = FrameCache.open(tmp_path / "cut.tape")
+    assert frame_cache.times == timeline.recording.times[:-1] and frame_cache.scene == SCENES[name]
+    taped, true = frame_cache.at(frame_cache.end), exactly(timeline, frame_cache.end)
     if name == "liquid by hybrid":
         assert taped.fluid.fields["water"].values == pytest.approx(true.fluid.fields["water"].values, rel=0.005)
     else:

@@ -8,17 +8,17 @@ import shapely
 from shapely import LineString, Point, affinity, box
 
 from simcore import Simulation
-from simcore.space.floor import Floor, segments_of
+from simcore.space.floor import Floor, get_segments
 from simcore.space.index import build_index
 from simcore.space.mesh import SNAP, build_route_space
-from simcore.space.routes import shortest_way
+from simcore.space.routes import shortest_path_direction
 from simcore.space.wavefront import solve_field
 from tests.support import scene, shapes, walls_of
 
 
 @numba.njit
 def way_from(mesh, triangles, field, walls, x, y):
-    return shortest_way(mesh, triangles, field, walls, x, y)[:3]
+    return shortest_path_direction(mesh, triangles, field, walls, x, y)[:3]
 
 
 def finder(floor, target):
@@ -32,7 +32,7 @@ def by_visibility_graph(area, target, starts):
     roomy = area.buffer(1e-7)
     shapely.prepare(roomy)
     nodes = np.vstack([starts, np.unique(shapely.get_coordinates(area), axis=0)])
-    edges = shapely.get_parts(shapely.intersection(shapely.linestrings(segments_of(target)), area))
+    edges = shapely.get_parts(shapely.intersection(shapely.linestrings(get_segments(target)), area))
     edges = edges[~shapely.is_empty(edges)]
     queue = []
     for number, node in enumerate(nodes):

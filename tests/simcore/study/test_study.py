@@ -10,9 +10,9 @@ import pytest
 from simcore import InputError, Simulation, edit_scene, save_scene
 from simcore.study.design import designed, values_in
 from simcore.study.folder import open_study
-from simcore.study.outcomes import Outcome, run_case
+from simcore.study.outcomes import RunOutcome, run_case
 from simcore.study.running import running
-from simcore.study.statistics import Results, spread_of, student_95, verdict_of
+from simcore.study.statistics import StudyResults, describe_best, student_95, summarise
 from tests.support import ROOT, one_door
 
 VARY = [("groups.audience.count", [30, 60])]
@@ -108,8 +108,8 @@ def test_students_points_are_those_of_the_tables(freedom, point):
 
 
 def test_a_spread_by_hand():
-    assert spread_of([1, 2, 3, 4, 5])[1:] == pytest.approx([3, 1.037, 4.963, 4.8], abs=1e-3)
-    assert math.isnan(spread_of([1]).low)
+    assert summarise([1, 2, 3, 4, 5])[1:] == pytest.approx([3, 1.037, 4.963, 4.8], abs=1e-3)
+    assert math.isnan(summarise([1]).low)
 
 
 @pytest.mark.parametrize(("gap", "words"), [(1, "Chance could"), (5, "more than chance")])
@@ -117,9 +117,11 @@ def test_the_verdict_tells_a_difference_from_chance(gap, words):
     study = designed(one_door(), 3, VARY)
     times = [10, 11, 12, 10 + gap, 11 + gap, 12 + gap]
     outcomes = {
-        case.key: Outcome("done", {"evacuation_time_s": each}) for case, each in zip(study.cases, times, strict=True)
+        case.key: RunOutcome("done", {"evacuation_time_s": each}) for case, each in zip(study.cases, times, strict=True)
     }
-    assert f"lowest at 30: {gap} ± 2.27" in (verdict := verdict_of(Results(study, outcomes), "evacuation_time_s"))
+    assert f"lowest at 30: {gap} ± 2.27" in (
+        verdict := describe_best(StudyResults(study, outcomes), "evacuation_time_s")
+    )
     assert words in verdict
 
 

@@ -1,4 +1,4 @@
-from simcore.validation.rows import Bench, near, rising
+from simcore.validation.rows import ValidationContext, near, rising
 
 
 def test_a_mean_outside_the_tolerance_is_a_miss():
@@ -14,5 +14,5 @@ def test_an_ordering_misses_if_any_step_does_not_rise():
 
 def test_cases_run_in_other_processes_come_back_in_order():
     reports = []
-    assert Bench(progress=lambda *report: reports.append(report)).run_all(len, [{"a": 1}, {}]) == [1, 0]
+    assert ValidationContext(progress=lambda *report: reports.append(report)).run_all(len, [{"a": 1}, {}]) == [1, 0]
     assert reports == [(1, 2), (2, 2)]

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from simcore.validation.rows import Bench
+from simcore.validation.rows import ValidationContext
 from simcore.validation.walkers import scoreboard
 from simcore.validation.walkers.tracks import Tracks, Y
 
@@ -30,7 +30,7 @@ def test_the_figures_of_a_run_are_measured_from_its_file(filmed):
 
 
 def test_a_run_is_rebuilt_with_the_same_entries(filmed, tmp_path):
-    assert scoreboard.runs_in(Bench(tmp_path), "fit") == [filmed]
+    assert scoreboard.runs_in(ValidationContext(tmp_path), "fit") == [filmed]
     figures = scoreboard.measure({"path": filmed, "seed": 1})
     assert figures["left_inside"] == 0 and figures["flow"] == pytest.approx(2, rel=0.1)
 
@@ -38,5 +38,5 @@ def test_a_run_is_rebuilt_with_the_same_entries(filmed, tmp_path):
 @pytest.mark.parametrize(("flow", "stuck", "met"), [(2.1, 0, 2), (2.4, 0, 1), (2.1, 1, 0)])
 def test_a_figure_outside_its_mark_is_missed_and_so_is_every_figure_of_a_stuck_run(filmed, flow, stuck, met):
     ours = {"flow": [flow], "travel time": [6.5], "spread across": [0.9], "acceleration": [1], "left_inside": [stuck]}
-    *_, score, _ = scoreboard.rows_of("fit", {filmed: ours}, {})
+    *_, score, _ = scoreboard.build_rows("fit", {filmed: ours}, {})
     assert f"{met} of 4" in score.check and score.verdict == "MISS"

@@ -6,7 +6,7 @@ from shapely import LineString, Point, box
 
 from simcore import Simulation
 from simcore.models.fluid.gathering import merged
-from simcore.models.fluid.summation import targets_of
+from simcore.models.fluid.summation import group_targets
 from simcore.models.fluid.vortices import Vortices
 from simcore.validation.fluid import cases
 from tests.support import fluid_at, fluid_scene, shapes
@@ -21,7 +21,7 @@ def particles(points, strengths, radius=0.05, dimensions=2):
 
 
 def own_flow(vortices):
-    return lambda points: vortices.tree.velocities(targets_of(points))
+    return lambda points: vortices.tree.velocities(group_targets(points))
 
 
 @pytest.mark.parametrize("dimensions", [2, 3])

@@ -1,0 +1,18 @@
+"""How a picture is to look."""
+
+from typing import NamedTuple
+
+from app.render.camera import Camera
+from app.render.offscreen import OffscreenRenderer
+from app.render.orbit import Orbit
+from app.render.theme import Theme
+
+
+class PictureStyle(NamedTuple):
+    size: tuple[int, int]
+    theme: Theme
+    projection: Camera | Orbit | None = None
+    """Without one, the whole scene."""
+
+    def renderer(self) -> OffscreenRenderer:
+        return OffscreenRenderer(self.size, self.theme, projection=self.projection)

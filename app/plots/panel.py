@@ -1,0 +1,113 @@
+"""A row of plots under the viewport. It keeps every sample, and redraws one plot at a time at its own gentle pace."""
+
+from collections.abc import Iterable, Sequence
+from itertools import groupby
+from typing import Any
+
+from PySide6.QtCore import Qt, QTimer
+from PySide6.QtWidgets import QHBoxLayout, QWidget
+
+from app.document import Change, Document
+from app.plots.history import History
+from app.plots.plot import Plot
+from app.plots.saving import offer_saving
+from app.render.theme import Theme
+from app.runner.status import Rewound
+from simcore.fields import FluidSample
+from simcore.frame import Sample
+
+_REDRAW = 100  # ms
+
+
+class PlotPanel(QWidget):
+    _of: type[Sample | FluidSample]
+    """The kind of sample that it plots."""
+
+    def __init__(self, document: Document) -> None:
+        super().__init__()
+        self._document, self._turn = document, 0
+        self.rival: History | None = None
+        self._cursor: float | None = None
+        self.setObjectName("page")
+        self.setAttribute(Qt.WidgetAttribute.WA_StyledBackground)
+
+    @property
+    def shown(self) -> list[Plot]:
+        return [plot for plot in self._all if plot.isVisible()]
+
+    @property
+    def is_up_to_date(self) -> bool:
+        """Whether every visible plot has been drawn with the latest samples."""
+        return all(self._drawn.get(plot) == self._state(plot) for plot in self.shown)
+
+    def clear(self) -> None:
+        self.history = History()
+        self.look_at(None)
+        self._drawn: dict[Plot, object] = {}
+        """The state that each plot shows."""
+
+    def extend(self, samples: Sequence[Any]) -> None:
+        for rewound, run in groupby(samples, lambda sample: isinstance(sample, Rewound)):
+            own = list(run)
+            self._cut(min(each.time for each in own)) if rewound else self._take(own)
+
+    def compare(self, comparing: bool) -> None:
+        """Begin anew with the samples of a second run, or do without."""
+        self.rival = History() if comparing else None
+        self._drawn = {}
+
+    def extend_rival(self, samples: Sequence[Any]) -> None:
+        if self.rival is not None:
+            self.rival.extend([sample for sample in samples if isinstance(sample, self._of)])
+
+    def look_at(self, time: float | None) -> None:
+        """An earlier moment, or the latest."""
+        if time != self._cursor:
+            self._cursor = time
+            for plot in self._all:
+                plot.show_cursor(time if plot.axes[0] == "time_s" else None)
+
+    def set_theme(self, theme: Theme) -> None:
+        for plot in self._all:
+            plot.set_theme(theme)
+
+    def _fill(self, plots: Iterable[Plot], last: QWidget, theme: Theme) -> None:
+        self._all, row = list(plots), QHBoxLayout(self)
+        row.setContentsMargins(4, 6, 4, 2)
+        row.setSpacing(2)
+        for plot in self._all:
+            row.addWidget(plot, 1)
+            offer_saving(plot)
+        row.addWidget(last)
+        self.setMinimumWidth(300)
+        self.set_theme(theme)
+        self.clear()
+        self._timer = QTimer(self, interval=_REDRAW)
+        self._timer.timeout.connect(self._redraw_next)
+        self._timer.start()
+        self._follow(Change.OPENED)
+        self._document.subscribe(self._follow)
+
+    def _follow(self, change: Change) -> None:
+        raise NotImplementedError
+
+    def _take(self, samples: Sequence[Any]) -> None:
+        self.history.extend([sample for sample in samples if isinstance(sample, self._of)])
+
+    def _cut(self, time: float) -> None:
+        self.history.cut(time)
+        self._drawn = {}
+
+    def _state(self, plot: Plot) -> object:
+        """It is drawn again when this changes."""
+        return self.history.count, self.rival and self.rival.count
+
+    def _redraw(self, plot: Plot) -> None:
+        raise NotImplementedError
+
+    def _redraw_next(self) -> None:
+        if shown := self.shown:
+            self._turn += 1
+            if self._drawn.get(plot := shown[self._turn % len(shown)]) != self._state(plot):
+                self._drawn[plot] = self._state(plot)
+                self._redraw(plot)

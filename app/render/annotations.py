@@ -1,0 +1,76 @@
+"""Everything that is drawn over the people and changes with them."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from app.render.camera import Camera
+from app.render.forces import WallLoads, chain_marks, push_marks, ring_marks
+from app.render.lookahead import lookahead_marks
+from app.render.marks import Marks, Tag, marks, strokes, together
+from app.render.plan import Plan
+from app.render.theme import Theme
+from simcore.arrays import Doubles
+from simcore.frame import Frame
+from simcore.scene.schema import Scene
+
+_MOST_TRACK_PIECES = 20_000
+
+
+class Annotations:
+    def __init__(self, plan: Plan, scene: Scene) -> None:
+        self._plan = plan
+        self._loads: WallLoads | None = None
+        tables = [np.array(tracks.table).reshape(-1, 4) for tracks in scene.tracks if tracks.shown]
+        self._tracks = [table[np.lexsort((table[:, 0], table[:, 1]))] for table in tables]
+
+    def follow(self, frame: Frame) -> None:
+        if self._loads is None and frame.contacts is not None and len(self._plan.floor.walls):
+            self._loads = WallLoads(self._plan.floor)
+        if self._loads is not None:
+            self._loads.follow(frame)
+
+    def loads(self, scene: Scene, camera: Camera, theme: Theme) -> tuple[Marks, list[Tag]]:
+        return self._loads.marks(camera, theme) if scene.view.wall_loads and self._loads else (together([]), [])
+
+    def marks(
+        self,
+        scene: Scene,
+        frame: Frame,
+        camera: Camera,
+        theme: Theme,
+        picked: Sequence[int] = (),
+        *,
+        chains: bool = True,
+    ) -> tuple[Marks, list[Tag]]:
+        pixel = 1 / camera.scale
+        layers = [chain_marks(frame, camera, theme)] if chains and scene.view.force_chains else []
+        layers += [_track_marks(table, frame.time, pixel, theme) for table in self._tracks]
+        if picked:
+            rows = frame.rows_of(picked)
+            rows = rows[rows >= 0]
+            layers.append(
+                ring_marks(frame.positions[rows], frame.radii[rows].astype(float) + 6 * pixel, pixel, theme.accent)
+            )
+        pushes, tags = push_marks(frame, camera, theme)
+        if scene.view.foresight and frame.foresight is not None and frame.foresight.id in picked:
+            foreseen, notes = lookahead_marks(frame, frame.foresight, camera, theme)
+            layers, tags = [foreseen, *layers], tags + notes
+        return together([*layers, pushes]), tags
+
+
+def _track_marks(table: Doubles, time: float, pixel: float, theme: Theme) -> Marks:
+    """Each path so far, and a dot where it is now."""
+    starts, ends = table[:-1], table[1:]
+    begun = (starts[:, 1] == ends[:, 1]) & (starts[:, 0] <= time)
+    starts, ends = starts[begun], ends[begun]
+    share = np.minimum((time - starts[:, :1]) / np.maximum(ends[:, :1] - starts[:, :1], 1e-9), 1)
+    heads, now = starts[:, 2:] + share * (ends[:, 2:] - starts[:, 2:]), ends[:, 0] > time
+    recent = np.argsort(starts[:, 0])[-_MOST_TRACK_PIECES:]
+    return together(
+        [
+            strokes(starts[recent, 2:], heads[recent], 2 * pixel, theme.gauge),
+            marks(heads[now], 6 * pixel, 0.0, theme.panel),
+            marks(heads[now], 4.5 * pixel, 0.0, theme.gauge),
+        ]
+    )

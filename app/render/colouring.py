@@ -1,0 +1,244 @@
+"""What people's colours stand for."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import cache
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+from shapely import Geometry
+
+from app.render.theme import SERIES, rgba
+from simcore.arrays import Floats, Ints
+from simcore.frame import FLOW_MEASURES, TURBULENCE_MEASURES, TURBULENT, Frame
+from simcore.measure.density import density_map
+from simcore.measure.levels import LEVELS, level_of_service
+from simcore.models import MODELS
+from simcore.models.declaration import DENSITY, Channel
+from simcore.people.bodies import BUILDS
+from simcore.scene.schema import Scene
+from simcore.scene.view import CHANNELS, OF_A_RUN, OF_BODIES, OF_CONTACTS, OF_EVERY_MODEL
+
+Colours: TypeAlias = NDArray[np.uint8]
+"""A row of red, green, blue and opacity to each."""
+
+SPEED = Channel("speed", "Speed", "m/s", (0, 1.8))
+_MEASURES = {"height": Channel("height", "Height", "m", (1.3, 2)), "mass": Channel("mass", "Mass", "kg", (30, 120))}
+_OF_A_RUN = {
+    "voronoi_density": Channel("voronoi_density", "Voronoi density", "people/m²", (0, 8)),
+    "time_above": Channel("time_above", "Time above", "s", (0, 60)),
+    "peak_force": Channel("peak_force", "Peak compression", "N", (0, 2000)),
+    "pressure_in_time": Channel("pressure_in_time", "Crowd pressure, time", "1/s²", (0, 0.08)),
+    "pressure_in_space": Channel("pressure_in_space", "Crowd pressure, space", "1/s²", (0, 0.08)),
+    "strain_rate": Channel("strain_rate", "Strain rate", "1/s", (0, 0.8)),
+    "inconsistency": Channel("inconsistency", "Inconsistency", "m/s²", (0, 4)),
+    "curl": Channel("curl", "Curl, anticlockwise", "1/s", (-0.5, 0.5)),
+    "divergence": Channel("divergence", "Divergence", "1/s", (-0.5, 0.5)),
+}
+LEVEL_COLOURS = ("#3f63b0", "#74add1", "#c4e4ee", "#fee090", "#f58c4e", "#c7232f")  # blue to red, by way of light
+_BLUE_TO_RED = "CET-D1"
+_DOT = 0.4
+_UNKNOWN = "#8a93a1"
+_BRISK = 0.3  # m/s from which a direction has its full colour
+_COMPASS = ("#e69f00", "#f3e9a8", "#3d9be0", "#2a2466", "#e69f00")  # differs in blue–yellow and in lightness
+
+
+def _unknown(frame: Frame) -> Colours:
+    return rgba(_UNKNOWN).repeat(len(frame), axis=0)
+
+
+@cache
+def _colour_map(name: str) -> Colours:
+    from pyqtgraph import colormap
+
+    start = 0 if name == _BLUE_TO_RED else 0.08  # the darkest end is lost on a dark floor
+    return colormap.get(name).getLookupTable(start, 1, 256, alpha=True)
+
+
+@dataclass(frozen=True)
+class Ramp:
+    channel: Channel
+    top: float
+    colour_map: str = "viridis"
+    read: Callable[[Frame], Floats | None] = lambda frame: None
+
+    @property
+    def title(self) -> str:
+        return f"{self.channel.label} ({self.channel.unit})"
+
+    @property
+    def table(self) -> Colours:
+        return _colour_map(_BLUE_TO_RED if self.low < 0 else self.colour_map)
+
+    @property
+    def low(self) -> float:
+        """A scale with both signs has 0 in its middle."""
+        return -self.top if self.channel.usual[0] < 0 else self.channel.usual[0]
+
+    @property
+    def mark(self) -> float | None:
+        """A value of note on the scale."""
+        return TURBULENT if self.channel.name in TURBULENCE_MEASURES[:2] and self.top > TURBULENT else None
+
+    def of_values(self, values: Floats) -> Colours:
+        low = self.low
+        return _pick(self.table, ((values - low) * (255 / max(self.top - low, 1e-6))).clip(0, 255).astype(np.uint8))
+
+    def of(self, frame: Frame) -> Colours:
+        values = self.read(frame)
+        return _unknown(frame) if values is None else self.of_values(values)
+
+
+class Compass:
+    title = "Direction (grey: still)"
+
+    @property
+    def table(self) -> Colours:
+        """Anticlockwise from the x axis."""
+        anchors, turn = rgba(*_COMPASS), np.linspace(0, len(_COMPASS) - 1, 256)
+        return np.column_stack([np.interp(turn, range(len(anchors)), part) for part in anchors.T]).astype(np.uint8)
+
+    def of(self, frame: Frame) -> Colours:
+        vx, vy = frame.velocities.T
+        hue = _pick(self.table, (np.arctan2(vy, vx) * (128 / np.pi) + 256.5).astype(np.int32) % 256)
+        share, grey = np.minimum(frame.speeds / _BRISK, 1)[:, None], rgba(_UNKNOWN).astype(np.float32)
+        return (grey + share * (hue - grey)).astype(np.uint8)
+
+
+@dataclass(frozen=True)
+class Swatches:
+    names: tuple[str, ...]
+    title: str = "Group"
+    read: Callable[[Frame], Ints | None] = lambda frame: frame.groups
+    palette: tuple[str, ...] = tuple(SERIES)
+
+    def of(self, frame: Frame) -> Colours:
+        numbers = self.read(frame)
+        return _unknown(frame) if numbers is None else _pick(rgba(*self.palette), numbers % len(self.palette))
+
+
+Colouring: TypeAlias = Ramp | Compass | Swatches
+
+
+def _levels(frame: Frame) -> Ints | None:
+    densities = frame.measures.get("voronoi_density")
+    return None if densities is None else level_of_service(density=densities)
+
+
+LEVEL_SWATCHES = Swatches(tuple(LEVELS), "Level of service", _levels, LEVEL_COLOURS)
+
+
+def _pick(table: Colours, rows: NDArray[np.integer]) -> Colours:
+    """`table[rows]`, several times faster."""
+    return np.ascontiguousarray(table).view(np.uint32)[:, 0].take(rows)[..., None].view(np.uint8)
+
+
+def colour_choices(scene: Scene) -> dict[str, str]:
+    """What this scene's model can be coloured by, with labels."""
+    choices = {channel.name: channel.label for channel in MODELS[scene.model.kind].channels} | OF_EVERY_MODEL
+    choices |= OF_A_RUN | (OF_CONTACTS if MODELS[scene.model.kind].mechanical else {})
+    return choices | (OF_BODIES if any(scene.is_shaped(group) for group in scene.all_groups) else {})
+
+
+def _of_bodies(name: str) -> Callable[[Frame], Any]:
+    return lambda frame: None if frame.roster is None else getattr(frame.roster, name)[frame.roster_rows]
+
+
+def _measured(scene: Scene, name: str) -> Channel:
+    channel = _OF_A_RUN[name]
+    return replace(channel, label=f"Time above {scene.critical_density:g} /m²") if name == "time_above" else channel
+
+
+def get_colouring(scene: Scene) -> Colouring:
+    name, limit = scene.view.colour_by, scene.view.colour_limit
+    if name == "group":
+        return Swatches(tuple(group.name for group in scene.all_groups))
+    if name == "direction":
+        return Compass()
+    if name == "speed":
+        return Ramp(SPEED, limit or SPEED.usual[1], read=lambda frame: frame.speeds)
+    if name == "level":
+        return LEVEL_SWATCHES
+    if name in _OF_A_RUN and name in colour_choices(scene):
+        return Ramp(
+            _measured(scene, name), limit or _OF_A_RUN[name].usual[1], read=lambda frame: frame.measures.get(name)
+        )
+    if name in OF_BODIES and name in colour_choices(scene):
+        if name == "build":
+            return Swatches(BUILDS, "Build", _of_bodies(name))
+        return Ramp(_MEASURES[name], limit or _MEASURES[name].usual[1], read=_of_bodies(name))
+    channel = next((each for each in MODELS[scene.model.kind].channels if each.name == name), DENSITY)
+    top = _top_density(scene) if channel.unit == DENSITY.unit else channel.usual[1]
+    limit = limit if channel.name == name else None  # it is of something that this model does not have
+    return Ramp(channel, limit or top, read=lambda frame: frame.channels.get(channel.name))
+
+
+def drawn_size(scene: Scene) -> float:
+    """The share of their radius at which people are drawn, so that a map just where they stand shows."""
+    if "overlay" in scene.model.traits() or scene.view.floor_map in FLOW_MEASURES:
+        return _DOT
+    return (0 if scene.is_continuum else _DOT) if scene.view.density_map else 1
+
+
+def _top_density(scene: Scene) -> float:
+    if (diagram := scene.model.diagram()) is None:
+        return DENSITY.usual[1]
+    return (scene.view.colour_by == "density" and scene.view.colour_limit) or math.ceil(diagram.jam)
+
+
+def shades_floor(scene: Scene) -> bool:
+    return scene.view.density_map or scene.view.floor_map != "none" or "overlay" in scene.model.traits()
+
+
+def floor_colouring(scene: Scene, frame: Frame | None) -> Ramp | Swatches:
+    """A map of the run takes the place of the density map. A scale of time grows with the run."""
+    name = scene.view.floor_map
+    if name == "level":
+        return replace(LEVEL_SWATCHES, title="Floor: level of service")
+    if name in ("none", "peak_density"):
+        label = "Floor: peak" if name != "none" else "Grid" if "overlay" in scene.model.traits() else "Floor"
+        return Ramp(replace(DENSITY, label=label), _top_density(scene), "plasma")
+    if name in FLOW_MEASURES:
+        channel = _OF_A_RUN[name]
+        return Ramp(replace(channel, label=f"Floor: {channel.label.lower()}"), channel.usual[1], "plasma")
+    if name in CHANNELS:  # a report's map of the highest at each place
+        top = 0 if frame is None or frame.floor_map is None else np.nanmax(frame.floor_map.values, initial=0)
+        return Ramp(
+            replace(CHANNELS[name], label=f"Floor: peak {CHANNELS[name].label.lower()}"),
+            float(f"{top:.2g}") or 1,
+            "plasma",
+        )
+    longest = 0.0 if frame is None else frame.time
+    if name == "time_above" and frame is not None and frame.floor_map is not None:
+        longest = float(np.fmax.reduce(frame.floor_map.values, axis=None, initial=0))
+    step = 10 if longest <= 60 else 30 if longest <= 300 else 300
+    label = "Floor: last used at" if name == "cleared" else f"Floor: above {scene.critical_density:g} /m²"
+    return Ramp(Channel(name, label, "s", (0, 0)), step * max(math.ceil(longest / step), 1), "plasma")
+
+
+def shaded_floor(scene: Scene, frame: Frame, floor: Geometry) -> tuple[Colours, tuple[float, float, float, float]]:
+    """An image with its first row at the bottom, and where it lies. Floor that is empty or unused stays clear."""
+    colouring, clear = floor_colouring(scene, frame), (np.zeros((1, 1, 4), np.uint8), (0, 0, 1, 1))
+    if scene.view.floor_map == "none" and frame.grid is None and "overlay" in scene.model.traits():
+        return clear  # a recording has no grid, and the particles' density must not pass for it
+    if scene.view.floor_map == "none":
+        smoothing = max(0.5, scene.model.parcel_spacing() or 0)
+        values, bounds = (
+            frame.grid[1:]
+            if frame.grid
+            else density_map(positions=frame.positions, floor=floor, smoothing=smoothing, people=frame.shares)
+        )
+        opacity = np.minimum(values * 300, 255)
+    elif frame.floor_map is None or frame.floor_map.name != scene.view.floor_map:
+        return clear
+    else:
+        values, bounds = np.nan_to_num(frame.floor_map.values), frame.floor_map.bounds
+        opacity = 215 * (np.isfinite(frame.floor_map.values) if scene.view.floor_map in FLOW_MEASURES else values > 0)
+    if isinstance(colouring, Ramp):
+        image = colouring.of_values(values)
+    else:
+        image = _pick(rgba(*colouring.palette), level_of_service(density=values))
+    image[..., 3] = opacity
+    return image, bounds

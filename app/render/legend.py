@@ -1,0 +1,235 @@
+"""The strip along the foot of a picture: a scale bar, and a legend to each colouring."""
+
+from typing import NamedTuple, TypeAlias
+
+from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
+from PySide6.QtGui import (
+    QColor,
+    QConicalGradient,
+    QFont,
+    QFontMetrics,
+    QGradient,
+    QImage,
+    QLinearGradient,
+    QPainter,
+    QPen,
+)
+
+from app.render.camera import Camera
+from app.render.colouring import (
+    Colouring,
+    Colours,
+    Compass,
+    Ramp,
+    Swatches,
+    drawn_size,
+    floor_colouring,
+    get_colouring,
+    shades_floor,
+)
+from app.render.fluid.scales import get_ramp
+from app.render.fluid.solver_overlay import TURNING
+from app.render.forces import CHAIN_FORCE, CHAIN_PIXELS, LOAD, LOAD_PIXELS
+from app.render.layers import blank_image, painting
+from app.render.plan import round_length
+from app.render.theme import Theme, translucent
+from simcore.frame import Frame
+from simcore.models import MODELS
+from simcore.scene.schema import Scene
+
+_HEIGHT, _PAD, _BAR = 28, 9, 110
+FOOTER_HEIGHT = 3 * (_HEIGHT + 5) + 8
+_LEFT = Qt.AlignmentFlag.AlignVCenter | Qt.AlignmentFlag.AlignLeft
+
+
+class _Sample(NamedTuple):
+    colour: str
+    height: float
+
+
+_Item: TypeAlias = str | QColor | _Sample | Colours | None
+
+
+class _Card:
+    """A row of text and small figures, measured as it is filled and then painted."""
+
+    def __init__(self, painter: QPainter, theme: Theme) -> None:
+        self._painter, self._theme = painter, theme
+        self._items: list[tuple[float, float, _Item, bool]] = []
+        self.width: float = _PAD
+
+    def text(self, text: str, gap: float = 6, longest: int = 190) -> None:
+        text = self._painter.fontMetrics().elidedText(" ".join(text.split()), Qt.TextElideMode.ElideRight, longest)
+        self._add(self._painter.fontMetrics().horizontalAdvance(text), text, gap)
+
+    def swatch(self, colour: str) -> None:
+        self._add(11, QColor(colour), 4)
+
+    def sample(self, colour: str, width: float, height: float) -> None:
+        self._add(width, _Sample(colour, height), 5)
+
+    def bar(self, table: Colours) -> None:
+        self._add(_BAR, table, 6)
+
+    def notch(self, share: float) -> None:
+        """On the bar that was added last."""
+        self._items.append((self._items[-1][0] + share * _BAR - 1, 2, _Sample(self._theme.text, 16), False))
+
+    def wheel(self, table: Colours) -> None:
+        self._add(22, table, 6, round=True)
+
+    def ruler(self, length: float) -> None:
+        self._add(length, None, 7)
+
+    def _add(self, width: float, item: _Item, gap: float, round: bool = False) -> None:
+        self._items.append((self.width, width, item, round))
+        self.width += width + gap
+
+    def paint(self, left: float, top: float) -> None:
+        painter, theme, middle = self._painter, self._theme, top + _HEIGHT / 2
+        painter.setPen(QColor(theme.border))
+        painter.setBrush(translucent(theme.panel, 0.92))
+        painter.drawRoundedRect(QRectF(left, top, self.width + 3, _HEIGHT), 6, 6)
+        for offset, width, item, round in self._items:
+            x = left + offset
+            centre = QPointF(x + width / 2, middle)
+            painter.setPen(QPen(QColor(theme.text), 1.5) if isinstance(item, str | None) else Qt.PenStyle.NoPen)
+            if isinstance(item, str):
+                painter.drawText(QRectF(x, top, width + 4, _HEIGHT), _LEFT, item)
+            elif item is None:
+                ticks = [QLineF(end, middle - 4, end, middle + 4) for end in (x, x + width)]
+                painter.drawLines([QLineF(x, middle, x + width, middle), *ticks])
+            elif isinstance(item, _Sample):
+                painter.fillRect(QRectF(x, middle - item.height / 2, width, item.height), QColor(item.colour))
+            elif isinstance(item, QColor) or round:
+                painter.setBrush(item if isinstance(item, QColor) else _filled(QConicalGradient(centre, 0), item))
+                painter.drawEllipse(centre, width / 2, width / 2)
+            else:
+                painter.setBrush(_filled(QLinearGradient(x, 0, x + width, 0), item))
+                painter.drawRoundedRect(QRectF(x, middle - 5, width, 10), 2, 2)
+
+
+def _filled(gradient: QGradient, table: Colours) -> QGradient:
+    for row in range(0, 256, 15):
+        gradient.setColorAt(row / 255, QColor(*table[row].tolist()))
+    return gradient
+
+
+def _explain(card: _Card, colouring: Colouring, room: float) -> None:
+    card.text(colouring.title, gap=12)
+    match colouring:
+        case Ramp():
+            card.text(f"{colouring.low:g}")
+            card.bar(colouring.table)
+            if colouring.mark is not None:
+                card.notch(colouring.mark / colouring.top)
+            card.text(f"{colouring.top:,g}")
+            if colouring.mark is not None:
+                card.text(f"(mark: {colouring.mark:g})")
+        case Compass():
+            card.wheel(colouring.table)
+        case Swatches():
+            for number, name in enumerate(colouring.names):
+                if card.width > room - 200 and colouring.palette == Swatches.palette:
+                    card.text(f"and {len(colouring.names) - number} more")
+                    break
+                card.swatch(colouring.palette[number % len(colouring.palette)])
+                card.text(name, gap=10)
+
+
+def paint_footer(
+    painter: QPainter, camera: Camera, theme: Theme, scene: Scene | None, frame: Frame | None, *, flat: bool = True
+) -> None:
+    """Cards fill the foot from the right, and then the row above. In 3D there is no one scale, and no chains.
+
+    Without a scene there is only the scale bar.
+    """
+    top, metres = camera.height - _HEIGHT - 8, round_length(45 / camera.scale)
+    scale = _Card(painter, theme)
+    if flat:
+        scale.ruler(metres * camera.scale)
+        scale.text(f"{metres:g} m")
+        scale.paint(8, top)
+    if scene is None:
+        return
+
+    legends: list[Colouring] = [get_colouring(scene)] * bool(
+        drawn_size(scene) and (frame is None or len(frame) or not frame.floor_map)
+    )
+    legends += [floor_colouring(scene, frame)] * shades_floor(scene)
+    if scene.is_fluid:
+        legends = list(filter(None, [get_ramp(scene, theme)]))
+    cards = [_Card(painter, theme) for _ in legends]
+    for card, colouring in zip(cards, legends, strict=True):
+        _explain(card, colouring, camera.width - scale.width - 30)
+    keys, moving = _Card(painter, theme), MODELS[scene.model.kind].mechanical
+    if moving and flat and scene.view.force_chains:
+        keys.sample(theme.force, 20, min(CHAIN_PIXELS, CHAIN_PIXELS * 0.04 * camera.scale))
+        keys.text(f"contact {CHAIN_FORCE / 1000:g} kN", gap=10)
+    if moving and scene.view.wall_loads:
+        keys.sample(theme.event, LOAD_PIXELS + 1.5, 16)
+        keys.text(f"wall {LOAD / 1000:g} kN/m", gap=10)
+    if scene.is_fluid and scene.view.workings:
+        for colour, name in ((theme.exit, "grid"), (theme.gauge, "sheet")):
+            keys.sample(colour, 14, 2)
+            keys.text(name, gap=10)
+        keys.swatch(TURNING[0])
+        keys.swatch(TURNING[1])
+        keys.text("vortices", gap=10)
+    if not scene.is_fluid and any(tracks.shown for tracks in scene.tracks):
+        keys.swatch(theme.gauge)
+        keys.text("measured")
+    right, lowest = camera.width, top
+    for card in [*cards, keys] if keys.width > _PAD else cards:
+        if right - card.width < scale.width + 25 and (right < camera.width or top == lowest):
+            right, top = camera.width, top - _HEIGHT - 5
+        right -= card.width + 11
+        card.paint(right, top)
+
+
+def paint_key(painter: QPainter, camera: Camera, theme: Theme, colouring: Colouring) -> None:
+    """A legend alone, at the bottom right."""
+    card = _Card(painter, theme)
+    _explain(card, colouring, camera.width)
+    card.paint(camera.width - card.width - 11, camera.height - _HEIGHT - 8)
+
+
+def slice_caption(scene: Scene, covered: float, people: int) -> str:
+    each = f", {covered / people:.3f} m² each" if people > 1 else ""
+    return f"At {scene.view.slice_height:.2f} m they cover {covered:,.{3 if covered < 10 else 1}f} m²{each}"
+
+
+def tag_image(
+    camera: Camera,
+    ratio: float,
+    theme: Theme,
+    pixel: tuple[float, float],
+    side: tuple[float, float],
+    text: str,
+    colour: str,
+) -> tuple[QImage, tuple[int, int]]:
+    """Some words on a plate, and its top left corner: beside a pixel, but within the view."""
+    font = QFont()
+    font.setPixelSize(12)
+    font.setBold(True)
+    plate = Camera(QFontMetrics(font).horizontalAdvance(text) + 14, 22)
+    image = blank_image(plate, ratio)
+    with painting(image) as painter:
+        painter.setFont(font)
+        painter.setPen(QColor(theme.border))
+        painter.setBrush(translucent(theme.panel, 0.92))
+        painter.drawRoundedRect(QRectF(0.5, 0.5, plate.width - 1, plate.height - 1), 5, 5)
+        painter.setPen(QColor(colour))
+        painter.drawText(QRectF(0, 0, plate.width, plate.height), Qt.AlignmentFlag.AlignCenter, text)
+    x = pixel[0] + side[0] * (plate.width / 2 + 4) - plate.width / 2
+    y = pixel[1] - side[1] * (plate.height / 2 + 4) - plate.height / 2
+    return image, (round(min(max(x, 2), camera.width - plate.width - 2)), round(min(max(y, 2), camera.height - 62)))
+
+
+def paint_caption(painter: QPainter, theme: Theme, *parts: str) -> None:
+    """A line at the top left, for pictures that have no status bar."""
+    card = _Card(painter, theme)
+    for part in filter(None, parts):
+        card.text(part, gap=14, longest=330)
+    card.width -= 8
+    card.paint(8, 8)

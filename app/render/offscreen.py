@@ -1,0 +1,161 @@
+"""Pictures of frames, made without OpenGL and so without a display."""
+
+import os
+import sys
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+from PySide6.QtCore import QBuffer, QLineF, QPointF, QRectF, Qt
+from PySide6.QtGui import QColor, QGuiApplication, QImage, QPainter, QPen
+
+from app.render.annotations import Annotations
+from app.render.bodies import body_marks, shows_outlines, slice_marks
+from app.render.camera import Camera
+from app.render.colouring import Colours, drawn_size, get_colouring, shaded_floor, shades_floor
+from app.render.fluid import FluidPainter, first_orbit
+from app.render.fluid.projection import flat_camera
+from app.render.layers import SMALLEST_RADIUS, blank_image, paint_above_people, paint_below_people, painting
+from app.render.legend import paint_caption, paint_footer, slice_caption, tag_image
+from app.render.marks import edge_colours, paint_marks
+from app.render.orbit import Orbit
+from app.render.plan import FOOTER, Plan
+from app.render.theme import Theme, translucent
+from app.render.trails import Trails
+from simcore.arrays import Doubles
+from simcore.frame import Frame
+from simcore.measure.slices import covered_area, slice_at
+from simcore.scene.schema import Scene
+
+_USUAL_SIDE = 720  # pixels: in a larger picture, text and lines grow with it
+
+
+class OffscreenRenderer:
+    """Paints one frame after another, and remembers what trails, tracers and wall loads need of the earlier ones."""
+
+    def __init__(
+        self, size: tuple[int, int], theme: Theme, *, bare: bool = False, projection: Camera | Orbit | None = None
+    ) -> None:
+        """A bare picture has no text. With a `projection` it shows what that does, and else the whole scene."""
+        self._ratio = max(1.0, min(size) / _USUAL_SIDE)
+        self._blank, self._theme, self._bare, self._lens = (
+            Camera(size[0] / self._ratio, size[1] / self._ratio),
+            theme,
+            bare,
+            projection,
+        )
+        self._plan: Plan | None = None
+        self._trails, self._fluid = Trails(), FluidPainter()
+
+    def follow(self, scene: Scene, frame: Frame) -> Plan:
+        """Of a frame that leads up to the one that is painted."""
+        if self._plan is None or not self._plan.shows(scene, frame.time):
+            self._plan = Plan(scene, self._plan, frame.time)
+            self._annotations = Annotations(self._plan, scene)
+        if not scene.is_fluid:
+            self._annotations.follow(frame)
+            self._pieces = self._trails.follow(frame) if scene.view.trails else None
+        return self._plan
+
+    def paint(self, scene: Scene, frame: Frame) -> QImage:
+        plan, theme = self.follow(scene, frame), self._theme
+        self._lens = self._lens or self._blank.fitted(plan.bounds, 0 if self._bare else FOOTER)
+        seen = flat_camera(self._lens)
+        scale = seen.scale * min(self._blank.width / seen.width, self._blank.height / seen.height)
+        camera = replace(self._blank, x=seen.x, y=seen.y, scale=scale)
+        image, flat = blank_image(camera, self._ratio), "3d" not in scene.model.traits()
+        with painting(image) as painter:
+            captions = [scene.title, f"{frame.time:.1f} s"]
+            if not flat:
+                orbit = (
+                    replace(self._lens, flat=camera) if isinstance(self._lens, Orbit) else first_orbit(scene, camera)
+                )
+                painter.fillRect(QRectF(0, 0, camera.width, camera.height), QColor(theme.outside))
+                self._fluid.paint(painter, orbit, theme, scene, frame)
+            else:
+                paint_below_people(painter, plan, camera, theme, scene)
+                if scene.is_fluid:
+                    self._fluid.paint(painter, camera, theme, scene, frame)
+                else:
+                    captions += self._paint_people(painter, camera, plan, scene, frame)
+                plan.paint_walls(painter, camera, theme) if self._bare else paint_above_people(
+                    painter, plan, camera, theme, scene
+                )
+            if not scene.is_fluid:
+                self._annotate(painter, camera, scene, frame)
+            if not self._bare:
+                paint_footer(painter, camera, theme, scene, frame, flat=flat)
+                paint_caption(painter, theme, *captions)
+        return image
+
+    def _paint_people(self, painter: QPainter, camera: Camera, plan: Plan, scene: Scene, frame: Frame) -> list[str]:
+        """Returns what the caption says of them."""
+        if shades_floor(scene):
+            _paint_shades(painter, camera, plan, scene, frame)
+        if self._pieces is not None:
+            _paint_trails(painter, camera, self._theme, *self._pieces)
+        colours, covered = get_colouring(scene).of(frame), ""
+        if scene.view.slice_height is not None:
+            cut = slice_at(frame=frame, height=scene.view.slice_height)
+            covered = slice_caption(scene, covered_area(cut=cut), len(frame))
+            paint_marks(painter, camera, slice_marks(cut, colours, 1 / camera.scale))
+        elif shows_outlines(scene, frame, camera):
+            paint_marks(painter, camera, body_marks(frame, colours, camera))
+        elif drawn_size(scene):
+            _paint_discs(painter, camera, scene, frame, colours)
+        return [f"{frame.head_count:,} inside" * bool(len(frame) or frame.floor_map is None), covered]
+
+    def _annotate(self, painter: QPainter, camera: Camera, scene: Scene, frame: Frame) -> None:
+        theme, annotations = self._theme, self._annotations
+        layers = annotations.loads(scene, camera, theme), annotations.marks(scene, frame, camera, theme)
+        for shapes, _ in layers:
+            paint_marks(painter, camera, shapes)
+        for tag in () if self._bare else (tag for _, tags in layers for tag in tags):
+            plate, corner = tag_image(camera, self._ratio, theme, camera.pixel_at(*tag.place), *tag[1:])
+            painter.drawImage(*corner, plate)
+
+
+def draw_still(
+    scene: Scene, frames: Sequence[Frame], size: tuple[int, int], theme: Theme, *, bare: bool = False
+) -> QImage:
+    """The last of some frames; the earlier ones give the trails."""
+    renderer = OffscreenRenderer(size, theme, bare=bare)
+    for frame in frames[:-1]:
+        renderer.follow(scene, frame)
+    return renderer.paint(scene, frames[-1])
+
+
+def start_qt_without_display() -> object:
+    """Text needs a Qt application. Keep what this returns while drawing."""
+    if sys.platform == "linux" and QGuiApplication.instance() is None:
+        os.environ["QT_QPA_PLATFORM"] = "offscreen"
+    return QGuiApplication.instance() or QGuiApplication(["jostle"])
+
+
+def png_bytes(image: QImage) -> bytes:
+    buffer = QBuffer()
+    image.convertToFormat(QImage.Format.Format_RGB888).save(buffer, "PNG")  # type: ignore[call-overload]
+    return bytes(buffer.data().data())
+
+
+def _paint_shades(painter: QPainter, camera: Camera, plan: Plan, scene: Scene, frame: Frame) -> None:
+    shades, (left, bottom, right, top) = shaded_floor(scene, frame, plan.floor_area)
+    data = shades[::-1].tobytes()
+    image = QImage(data, shades.shape[1], shades.shape[0], QImage.Format.Format_RGBA8888)
+    painter.drawImage(QRectF(QPointF(*camera.pixel_at(left, top)), QPointF(*camera.pixel_at(right, bottom))), image)
+
+
+def _paint_trails(painter: QPainter, camera: Camera, theme: Theme, pieces: Doubles, opacities: Doubles) -> None:
+    for (start, end), opacity in zip(pieces.tolist(), opacities.tolist(), strict=True):
+        painter.setPen(QPen(translucent(theme.muted, opacity), 1))
+        painter.drawLine(QLineF(*camera.pixel_at(*start), *camera.pixel_at(*end)))
+
+
+def _paint_discs(painter: QPainter, camera: Camera, scene: Scene, frame: Frame, colours: Colours) -> None:
+    radii = np.hypot(frame.radii * camera.scale * drawn_size(scene), SMALLEST_RADIUS)
+    rows = zip(frame.positions.tolist(), radii.tolist(), colours.tolist(), edge_colours(colours).tolist(), strict=True)
+    for position, radius, rgba, edge in rows:
+        colour, rim = QColor(*rgba), radius > 3
+        painter.setPen(QPen(QColor(*edge), 1) if rim else Qt.PenStyle.NoPen)
+        painter.setBrush(colour)
+        painter.drawEllipse(QPointF(*camera.pixel_at(*position)), radius - rim / 2, radius - rim / 2)

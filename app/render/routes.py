@@ -1,0 +1,45 @@
+"""A group's route as arrows from place to place."""
+
+import math
+from itertools import pairwise
+
+from PySide6.QtCore import QLineF, QPointF
+from PySide6.QtGui import QColor, QPainter, QPen, QPolygonF
+
+from app.render.camera import Camera
+from app.render.theme import Theme
+from simcore.scene.elements import Branching
+from simcore.scene.groups import Group
+from simcore.scene.layout import get_layout
+from simcore.scene.schema import Scene
+from simcore.scene.shapes import Point
+
+_HEAD = 11  # pixels
+
+
+def route_arrows(scene: Scene, start: Branching) -> list[tuple[Point, Point]]:
+    """They say in which order places are passed, not by which way. With no exit named, the last is left out."""
+    route, goal = (start.route, start.goal) if isinstance(start, Group) else ((), None)
+    if start.footprint.is_empty or not (route or goal or start.branches):
+        return []
+    layout = get_layout(scene)
+    stops, exits = (
+        {each.name: each.shape.centroid.coords[0] for each in parts} for parts in (layout.stops, layout.exits)
+    )
+    way = [start.footprint.centroid.coords[0], *(stops[name] for name in route if name in stops)]
+    ends = [goal] if goal else [exits[name] for name in route if name in exits]
+    return [*pairwise(way), *((way[-1], end) for end in [(stops | exits)[name] for name in start.branches] or ends)]
+
+
+def paint_route(painter: QPainter, camera: Camera, theme: Theme, arrows: list[tuple[Point, Point]]) -> None:
+    for start, end in arrows:
+        line = QLineF(*camera.pixel_at(*start), *camera.pixel_at(*end))
+        if not _HEAD < line.length() < 1e6:
+            continue
+        angle = math.atan2(line.dy(), line.dx())
+        barbs = [line.p2() - QPointF(math.cos(angle + turn), math.sin(angle + turn)) * _HEAD for turn in (-0.4, 0.4)]
+        for colour, width in ((theme.panel, 4.5), (theme.exit, 2)):
+            painter.setPen(QPen(QColor(colour), width))
+            painter.setBrush(QColor(colour))
+            painter.drawLine(QLineF(line.p1(), (barbs[0] + barbs[1]) / 2))
+            painter.drawPolygon(QPolygonF([line.p2(), *barbs]))

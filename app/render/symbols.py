@@ -1,0 +1,62 @@
+"""The lines that stand for stairs, links, gates and jets on a plan."""
+
+import math
+
+import numpy as np
+import shapely
+from shapely import Geometry
+
+from simcore.scene.elements import Door, Link, Zone
+from simcore.scene.fluids import VortexRing
+from simcore.scene.layout import across
+from simcore.space.floor import get_lines
+
+_TREAD = 0.3  # m
+_MOST_TREADS = 200
+
+
+def _chevron(tip: np.ndarray, along: np.ndarray, size: float) -> Geometry:
+    side = np.array([-along[1], along[0]])
+    return shapely.LineString([tip - size * (along + 0.7 * side), tip, tip - size * (along - 0.7 * side)])
+
+
+def treads(zone: Zone) -> Geometry:
+    up = np.array([math.cos(zone.rises or 0), math.sin(zone.rises or 0)])
+    middle, reach = np.array(zone.shape.centroid.coords[0]), zone.shape.envelope.length / 2
+    heights = (shapely.get_coordinates(zone.shape) - middle) @ up
+    steps = np.arange(heights.min(), heights.max(), max(_TREAD, np.ptp(heights) / _MOST_TREADS))[1:]
+    ends = middle + steps[:, None, None] * up + reach * np.array([[-up[1], up[0]], [up[1], -up[0]]])
+    return shapely.MultiLineString(
+        get_lines(shapely.multilinestrings(ends).intersection(zone.shape)) if len(ends) else []
+    )
+
+
+def arrow_in(shape: Geometry, angle: float) -> Geometry:
+    up, middle = np.array([math.cos(angle), math.sin(angle)]), np.array(shape.centroid.coords[0])
+    half = 0.35 * np.ptp(shapely.get_coordinates(shape) @ up)
+    shaft = shapely.LineString([middle - half * up, middle + half * up])
+    return shapely.MultiLineString(
+        [shaft, _chevron(middle + half * up, up, min(0.4, half, shape.area / shape.length * 1.5))]
+    )
+
+
+def link_line(link: Link) -> Geometry:
+    """With a head at each end that it leads to."""
+    start, end = shapely.get_coordinates(link.shape)
+    along, size = (end - start) / link.shape.length, link.width / 4
+    return shapely.MultiLineString(
+        [link.shape, _chevron(end, along, size), *[_chevron(start, -along, size)] * (not link.one_way)]
+    )
+
+
+def ring_line(ring: VortexRing) -> Geometry:
+    """With an arrow the way that it sets off."""
+    start, end = shapely.get_coordinates(ring.shape)
+    way = np.array([start[1] - end[1], end[0] - start[0]]) * math.copysign(0.3, ring.circulation)
+    middle = (start + end) / 2
+    return shapely.MultiLineString([ring.shape, [middle, middle + way], _chevron(middle + way, way, 0.35)])
+
+
+def turnstile(door: Door) -> Geometry:
+    corners = shapely.get_coordinates(across(door, -0.25, 0.25))
+    return shapely.MultiLineString([corners[[0, 2]], corners[[1, 3]]])

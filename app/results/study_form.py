@@ -1,0 +1,61 @@
+"""What a study varies, and how often."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from PySide6.QtWidgets import QLineEdit, QWidget
+
+from app.panels.fields import NumberField
+from app.panels.setting_box import SettingBox
+from app.panels.widgets import column, label
+from simcore.parameters import Parameter
+from simcore.scene.editing import value_at
+from simcore.scene.schema import Scene
+from simcore.scene.settings import list_settings
+from simcore.study.design import Study, designed, values_in
+from simcore.study.statistics import shown
+
+_SEEDS = Parameter(
+    10, "Seeds", "Runs of each variant. Each has other people in other places.", limits=(1, 100_000), whole=True
+)
+_MOST_VARIED = 3
+
+
+def _suggested(parameter: Parameter, now: Any) -> list[Any]:
+    if parameter.limits is None:
+        return list(parameter.choices)[:3] or ([False, True] if isinstance(parameter.default, bool) else [now])
+    low, high = parameter.limits
+    values = [now * share for share in (1, 1.5, 2)] if now else [low, low + (min(high, 10) - low) / 2]
+    return list(dict.fromkeys(round(min(each, high), None if parameter.whole else 3) for each in values))
+
+
+class StudyForm(QWidget):
+    def __init__(self, scene: Scene, seeds: int = 10, vary: Mapping[str, Any] | None = None) -> None:
+        super().__init__()
+        self.scene, self._settings, given = scene, list_settings(scene), list((vary or {}).items())
+        self._settings |= {path: Parameter("", path, "") for path, _ in given if path not in self._settings}
+        self.seeds, self.rows = NumberField(_SEEDS, False), list[tuple[SettingBox, QLineEdit]]()
+        self.seeds.show_value(seeds)
+        self.seeds.explain(restarts=False)
+        layout = column(self)
+        layout.addWidget(self.seeds)
+        for number, (path, values) in enumerate([*given, *[("", ())] * (_MOST_VARIED - len(given))]):
+            box, line = SettingBox(self._settings, path, "Nothing"), QLineEdit("; ".join(map(shown, values)))
+            line.setAccessibleName("Values")
+            line.setPlaceholderText("Values, with commas between")
+            line.setVisible(bool(path))
+            box.activated.connect(lambda _, box=box, line=line: self._suggest(box.currentData(), line))
+            self.rows.append((box, line))
+            for widget in (label("And" if number else "Vary", "heading"), box, line):
+                layout.addWidget(widget)
+
+    def study(self) -> Study:
+        """Raises InputError."""
+        vary = [(box.currentData(), values_in(line.text())) for box, line in self.rows if box.currentData()]
+        return designed(self.scene, round(self.seeds.box.value()), vary)
+
+    def _suggest(self, path: str, line: QLineEdit) -> None:
+        line.setVisible(bool(path))
+        if path:
+            line.setText(", ".join(map(shown, _suggested(self._settings[path], value_at(self.scene, path)))))
+            line.setFocus()

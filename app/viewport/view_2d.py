@@ -1,0 +1,65 @@
+"""Draws the scene from above."""
+
+from vispy import gloo
+
+from app.render.bodies import body_marks, shows_outlines, slice_marks
+from app.render.camera import Camera
+from app.render.colouring import drawn_size
+from app.render.layers import blank_image, paint_above_people, paint_below_people, painting
+from app.viewport.render_data import FrameRenderData, RenderContext
+from app.viewport.visuals import DiscVisual, ImageVisual, ShapeVisual
+
+
+class View2D:
+    """The still layers are painted again only when the camera or the setting changes.
+
+    While the camera is `moving` over a heavy plan, the last ones are shifted and stretched instead.
+    """
+
+    def __init__(self) -> None:
+        self._ground, self._overlay = ImageVisual("nearest"), ImageVisual("nearest")
+        self._discs, self._shapes = DiscVisual(), ShapeVisual()
+        self.moving = False
+        self._painted: tuple[Camera, object] | None = None
+        self._sent: object = None
+
+    def draw_ground(self, context: RenderContext, camera: Camera) -> None:
+        if self.moving and context.plan.heavy and self._painted and self._painted[1] == context.look:
+            gloo.clear(color=context.theme.outside)
+        elif (state := (camera, context.look)) != self._painted:
+            self._painted = state
+            ground, overlay = blank_image(camera, context.ratio), blank_image(camera, context.ratio)
+            with painting(ground) as painter:
+                paint_below_people(painter, context.plan, camera, context.theme, context.scene)
+            with painting(overlay) as painter:
+                paint_above_people(
+                    painter, context.plan, camera, context.theme, context.scene, context.selected, context.drawing
+                )
+            self._ground.show_painting(ground, camera)
+            self._overlay.show_painting(overlay, camera)
+        gloo.set_state(blend=False)
+        self._ground.draw(camera)
+        gloo.set_state(blend=True)
+
+    def draw_people(self, context: RenderContext, render_data: FrameRenderData, camera: Camera) -> None:
+        frame, view, origin = render_data.frame, context.scene.view, context.plan.origin
+        if view.slice_height is not None or shows_outlines(context.scene, frame, camera):
+            if (render_data, camera) != self._sent:
+                self._sent, cut = (render_data, camera), render_data.cut
+                pixel = 1 / camera.scale
+                shapes = (
+                    slice_marks(cut, render_data.colours, pixel)
+                    if cut
+                    else body_marks(frame, render_data.colours, camera)
+                )
+                self._shapes.show(shapes, origin)
+            self._shapes.draw(camera)
+            return
+        if render_data is not self._sent:
+            self._sent = render_data
+            radii = frame.radii * drawn_size(context.scene)
+            self._discs.show(frame.positions, radii, frame.headings, render_data.colours, origin)
+        self._discs.draw(camera, context.ratio)
+
+    def draw_walls(self, context: RenderContext, camera: Camera) -> None:
+        self._overlay.draw(camera)

@@ -1,0 +1,1 @@
+"""First-time compilation of the kernels."""

@@ -1,0 +1,51 @@
+"""Compiles or loads a model's kernels by running a tiny scene that uses them all."""
+
+from contextlib import suppress
+from functools import cache
+
+from simcore.engine.compiling.compilation import PACKING, compiled_marker
+from simcore.engine.setup.initial_packing import pack_bodies
+from simcore.engine.setup.prepared_scene import PreparedScene
+from simcore.engine.simulation import Simulation
+from simcore.measure.rays import warm_up_rays
+from simcore.models import MODELS
+from simcore.scene.storage import load_scene
+
+_CROWD_SCENE = {
+    "format": "jostle-scene",
+    "version": 1,
+    "walkable": "POLYGON ((0 0, 4 0, 4 4, 0 4, 0 0))",
+    "exits": [{"shape": "POLYGON ((3 0, 4 0, 4 4, 3 4, 3 0))"}],
+    "groups": [{"positions": [[1, 1], [1, 2]]}],
+}
+_FLUID_SCENE = _CROWD_SCENE | {
+    "groups": [],
+    "obstacles": [{"shape": "LINESTRING (0.2 0.2, 0.2 0.6)"}],
+    "smokers": [{"shape": "POLYGON ((1 1, 2 1, 2 2, 1 1))"}],
+    "pools": [{"shape": "POLYGON ((0 0, 3 0, 3 3, 0 3, 0 0))"}],
+    "rings": [{"shape": "LINESTRING (1 2, 2 2)"}],
+}
+
+
+@cache
+def warm_up(kind: str) -> None:
+    """`kind` is a model's, or `PACKING`."""
+    if kind == PACKING:
+        pack_bodies(
+            PreparedScene(
+                load_scene(_CROWD_SCENE | {"exits": [], "groups": [{"positions": [[1, 1]], "population": {}}]})
+            )
+        )
+    for values in MODELS[kind].warm_up_cases if kind in MODELS else ():
+        simulation = Simulation(
+            load_scene((_FLUID_SCENE if MODELS[kind].fluid else _CROWD_SCENE) | {"model": {"kind": kind, **values}})
+        )
+        simulation.step()
+        simulation.watched = 0
+        simulation.frame()
+    if kind in MODELS and MODELS[kind].fluid:
+        warm_up_rays()
+    with suppress(OSError):
+        compiled_marker(kind).touch()
+        if kind in MODELS and MODELS[kind].mechanical:
+            compiled_marker(PACKING).touch()

@@ -1,0 +1,66 @@
+"""How people join a grid's streams: by arriving at a source, and by reacting."""
+
+import numpy as np
+
+from simcore.engine.grid.floor_grid import FloorGrid, Numbers
+from simcore.engine.grid.streams import StreamNetwork
+from simcore.engine.setup.prepared_scene import PreparedScene, describe_held_back
+from simcore.scene.schema import Scene
+
+_QUANTILES = (np.arange(1000) + 0.5) / 1000
+
+
+class GridSources:
+    def __init__(self, prepared: PreparedScene, grid: FloorGrid, network: StreamNetwork, time: float) -> None:
+        scene, self._network, self._area = prepared.scene, network, grid.spacing**2
+        self._sources = dict(enumerate(scene.sources, len(scene.groups)))
+        self._cells = {group: _find_source_cells(prepared, grid, group) for group in self._sources}
+        self._due, self._waiting = dict.fromkeys(self._sources, 0), dict.fromkeys(self._sources, 0.0)
+        self._delays = {n: np.sort(group.delay.draw(_QUANTILES)) for n, group in enumerate(scene.groups) if group.delay}
+        self._begun = dict.fromkeys(self._delays, time)
+
+    def take_over(self, before: "GridSources", following: list[int | None], time: float) -> None:
+        self._due = {group: source.due_by(time) for group, source in self._sources.items()}
+        for own, theirs in ((self._waiting, before._waiting), (self._begun, before._begun)):
+            own |= {new: value for group, value in theirs.items() if (new := following[group]) is not None}
+
+    def has_more(self, until: float) -> bool:
+        coming = (source.due_by(until - 1e-6) > self._due[group] for group, source in self._sources.items())
+        return any(self._waiting.values()) or any(coming)
+
+    def warnings(self, scene: Scene, *, finished: bool) -> list[str]:
+        return [
+            describe_held_back(scene, group, round(waiting))
+            for group, waiting in self._waiting.items()
+            if waiting >= (1 if finished else self._sources[group].largest_batch + 1)
+        ]
+
+    def admit(self, time: float, critical: float) -> float:
+        """A source fills its cells up to the critical density. Returns how many came in."""
+        densities, admitted = self._network.streams.densities, 0.0
+        for group, cells in self._cells.items():
+            due = self._sources[group].due_by(time)
+            self._waiting[group], self._due[group] = self._waiting[group] + (due - self._due[group]), due
+            room = (critical - densities[:, cells].sum(axis=0)).clip(min=0)
+            if (people := min(self._waiting[group], room.sum() * self._area)) > 0:
+                self._network.put(self._network.starts[group], cells, room * people / (room.sum() * self._area))
+                self._waiting[group] -= people
+                admitted += people
+        return admitted
+
+    def react(self, time: float, dt: float) -> None:
+        """Of those who have yet to set off, the share does so that the distribution of their delays calls for."""
+        for group, delays in self._delays.items():
+            since, resting = time - self._begun[group], self._network.streams.densities[self._network.resting[group]]
+            before, after = len(delays) - np.searchsorted(delays, np.array([since - dt, since]) + 1e-9)
+            if before > after:
+                cells = np.flatnonzero(resting)
+                going = resting[cells] * (1 - after / before)
+                self._network.put(self._network.starts[group], cells, going)
+                resting[cells] -= going
+
+
+def _find_source_cells(prepared: PreparedScene, grid: FloorGrid, group: int) -> Numbers:
+    if (region := prepared.regions[group]) is not None:
+        return grid.within(region)
+    return np.unique(grid.cells_at(*prepared.spots[group].T.astype(np.float32)))

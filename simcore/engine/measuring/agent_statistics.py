@@ -1,0 +1,103 @@
+"""What each person has been through, kept after they have left."""
+
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from simcore.arrays import Doubles, Flags, Floats, Ints
+from simcore.frame import DensitySummary
+from simcore.measure.flow import apportioned
+from simcore.measure.individual_density import Densities
+from simcore.measure.levels import DIAGRAM_BINS, DIAGRAM_STEP, LEVELS, level_of_service
+from simcore.people.crowd import ColumnTable, People
+
+
+class AgentRecord(NamedTuple):
+    """By id."""
+
+    group: Ints
+    """Counts through the names that the ledger has seen, as `exit` does."""
+    exit: Ints
+    """-1 while they are inside, and -2 if an edit took them out of the scene."""
+    entered_step: Ints
+    left_step: Ints
+    start_x: Floats
+    start_y: Floats
+    free_speed: Floats
+    voronoi_density: Floats
+    peak_density: Floats
+    time_above: Floats
+    peak_force: Floats
+    weight: Floats
+
+
+INSIDE, DELETED = -1, -2
+
+
+class AgentStatistics:
+    def __init__(self) -> None:
+        self._table = ColumnTable(AgentRecord)
+        self._names: dict[str, int] = {}
+        self._level_seconds = np.zeros(len(LEVELS))
+        """The time that all people together have spent at each level of service."""
+        self._bin_seconds, self._bin_metres = np.zeros((2, DIAGRAM_BINS))
+
+    @property
+    def all(self) -> AgentRecord:
+        return self._table.columns(AgentRecord)
+
+    def enter(self, step: int, people: People) -> None:
+        """Of newcomers, who have the next ids."""
+        self._table.add(
+            len(people.id), exit=INSIDE, entered_step=step, start_x=people.x, start_y=people.y, weight=people.weight
+        )
+
+    def describe(self, people: People, groups: Sequence[str], free_speeds: Floats) -> None:
+        self.all.group[people.id], self.all.free_speed[people.id] = self._numbers(groups)[people.group], free_speeds
+
+    def leave(self, step: int, ids: Ints, exits: Sequence[str]) -> None:
+        self.all.exit[ids], self.all.left_step[ids] = self._numbers(exits), step
+
+    def keep_only(self, ids: Ints) -> None:
+        """Of those inside."""
+        self.all.exit[self.all.exit == INSIDE] = DELETED
+        self.all.exit[ids] = INSIDE
+
+    def note_forces(self, ids: Ints, forces: Floats) -> None:
+        self.all.peak_force[ids] = np.maximum(self.all.peak_force[ids], forces)
+
+    def note_densities(self, dt: float, people: People, densities: Densities, critical: float) -> None:
+        entry, ids, (own, local) = self.all, people.id, densities
+        entry.voronoi_density[ids], entry.peak_density[ids] = own, np.maximum(entry.peak_density[ids], local)
+        entry.time_above[ids[local > critical]] += dt
+
+    def note_states(
+        self, dt: float, people: People, densities: Densities, critical: float, walking: Flags
+    ) -> DensitySummary:
+        """Only those who are `walking`, or trying to, go into the fundamental diagram."""
+        levels = np.bincount(level_of_service(density=densities.own), people.weight, len(LEVELS))
+        self._level_seconds += dt * levels
+        bins, shares = (
+            (densities.own[walking] / DIAGRAM_STEP).astype(int).clip(max=DIAGRAM_BINS - 1),
+            people.weight[walking],
+        )
+        self._bin_seconds += dt * np.bincount(bins, shares, DIAGRAM_BINS)
+        self._bin_metres += dt * np.bincount(bins, shares * np.hypot(people.vx, people.vy)[walking], DIAGRAM_BINS)
+        above = round(people.weight[densities.local > critical].sum(dtype=float))
+        whole = apportioned(dict(zip(LEVELS, levels, strict=True)), round(levels.sum()))
+        return DensitySummary(tuple(whole.values()), above, self.diagram()[0])
+
+    def level_shares(self) -> dict[str, float]:
+        return dict(zip(LEVELS, (self._level_seconds / max(self._level_seconds.sum(), 1e-9)).tolist(), strict=True))
+
+    def diagram(self) -> tuple[Doubles, Doubles]:
+        """For each bin of density: the mean speed, NaN if nobody has been in it, and the time spent there."""
+        return self._bin_metres / np.where(self._bin_seconds > 0, self._bin_seconds, np.nan), self._bin_seconds.copy()
+
+    def names(self, numbers: Ints) -> list[Any]:
+        names = [*self._names, "", ""]
+        return [names[number] for number in numbers.tolist()]
+
+    def _numbers(self, names: Sequence[str]) -> Ints:
+        return np.array([self._names.setdefault(name, len(self._names)) for name in names], np.int32)

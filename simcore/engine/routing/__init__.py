@@ -1,0 +1,1 @@
+"""How people choose a route, and in which direction it leads them."""

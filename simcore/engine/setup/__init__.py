@@ -1,0 +1,1 @@
+"""Turns a scene into what a backend starts from: its geometry and its people."""

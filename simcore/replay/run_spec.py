@@ -1,0 +1,85 @@
+"""All that it takes to have a run again, in this process or another."""
+
+import math
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from simcore.engine.backends.backend import Run
+from simcore.engine.simulation import Simulation
+from simcore.formats import run_folder
+from simcore.formats.interventions import Intervention
+from simcore.formats.measurements import read_measurements
+from simcore.formats.trajectory_tables import write_trajectories
+from simcore.frame import Frame
+from simcore.replay.recorded import RecordedCrowd, RecordedFluid
+from simcore.replay.recording_files import RecordingFile, find_run_folder
+from simcore.replay.recordings import has_view_data
+from simcore.scene.schema import Scene
+
+
+class RunSpec(NamedTuple):
+    scene: Scene
+    """As it was at the start. Its view is the one that is shown throughout."""
+    log: Sequence[Intervention] = ()
+    source: RecordingFile | None = None
+    """If it is a recording."""
+
+    def start(self, on_sample: Callable[[Any], None] | None = None) -> Run:
+        if self.source is None:
+            run: Run = Simulation(self.scene, on_sample=on_sample)
+            run.script = deque(self.log)
+            return run
+        if not self.scene.is_fluid:
+            return RecordedCrowd(self.scene, self.source.open(), on_sample)
+        folder = find_run_folder(self.source.path)
+        tables = read_measurements(folder / run_folder.MEASUREMENTS) if folder else {}
+        return RecordedFluid(self.scene, self.source.open(), on_sample, tables.get("gauges", {}))
+
+    def frames(
+        self, times: Iterable[float], passing: Callable[[float], None] = lambda time: None, *, as_recorded: bool = False
+    ) -> Iterator[tuple[Scene, Frame]]:
+        """At some rising times, each with the scene as it then is, until the run ends. Its last moment comes too.
+
+        A recording is measured on the way if the view needs that, unless it is wanted `as_recorded`.
+        """
+        if self.source is not None and (
+            has_view_data((recording := self.source.open()).at(0), self.scene) or as_recorded
+        ):
+            for time in times:
+                yield self.scene, recording.at(min(time, recording.end))
+                if time >= recording.end:
+                    return
+            return
+        run = self.start()
+        for time in times:
+            while run.time < time - 1e-9:
+                before = run.steps
+                run.run(until=min(time, run.time + 0.2))
+                if run.steps == before:
+                    break
+                passing(run.time)
+            if run.scene.view != self.scene.view:
+                run.show_as(run.scene.model_copy(update={"view": self.scene.view}))
+            yield run.scene, run.frame_in_view(min(time, run.time))
+            if run.finished and not run.script and time >= run.time - 1e-9:
+                return
+
+    @property
+    def end(self) -> float:
+        """At the latest."""
+        if self.source is not None:
+            return self.source.open().end
+        return max(scene.duration for scene in (self.scene, *(act for _, act in self.log)) if isinstance(scene, Scene))
+
+    def write_trajectories(self, until: float, path: Path, progress: Callable[[float], None]) -> str:
+        """Returns what it has made, in words."""
+        fps, end = self.source.open().fps if self.source else 10, min(until, self.end)
+
+        def frames() -> Iterator[Frame]:
+            for _, frame in self.frames((n / fps for n in range(math.floor(end * fps + 1e-6) + 1)), as_recorded=True):
+                progress(frame.time / max(end, 1e-9))
+                yield frame
+
+        return f"{path} holds {write_trajectories(path, frames(), fps):,} rows at {fps:g} frames a second"

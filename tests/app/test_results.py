@@ -1,0 +1,281 @@
+"""Going back, comparing, studies, reports, pictures and presenting, through the window."""
+
+import csv
+import html
+import shutil
+
+import av
+import numpy as np
+import pypdfium2
+import pytest
+from PySide6.QtCore import QPoint, Qt
+from PySide6.QtGui import QImage
+from PySide6.QtWidgets import QDoubleSpinBox, QMessageBox
+
+from app.panels.fields import ParameterField
+from app.results.job_dialog import JobDialog
+from app.runner.status import Phase
+from simcore import Simulation, load_scene, read_frames
+from tests.app.driving import LEFT, SHIFT, answer_dialog, choose_file, pause, picture, play_until, press, saved, time_of
+from tests.support import by_id, one_door
+
+PATIENCE = 90_000
+
+
+def click_timeline(qtbot, window, time):
+    line = window.transport.timeline
+    qtbot.mouseClick(line, LEFT, pos=QPoint(round(line.x_of(time)), 12))
+    qtbot.waitUntil(lambda: abs(time_of(window) - time) < 0.3, timeout=PATIENCE)
+    qtbot.wait(500)
+
+
+def seek(qtbot, window, time):
+    window.playback.seek(time)
+    qtbot.waitUntil(lambda: time_of(window) == pytest.approx(time), timeout=PATIENCE)
+
+
+def fill_in(then=lambda: None, **values):
+    def respond(dialog):
+        for name, value in values.items():
+            dialog.findChild(ParameterField, name).box.setValue(value)
+        dialog.accept()
+        then()
+
+    answer_dialog(respond)
+
+
+def made(qtbot, window):
+    chore = window.findChildren(JobDialog)[-1]
+    qtbot.waitUntil(lambda: chore.button.text() == "Close", timeout=PATIENCE)
+    assert "not saved" not in chore.text.text()
+    qtbot.mouseClick(chore.button, LEFT)
+
+
+@pytest.fixture
+def window(qtbot, open_window, tmp_path):
+    """Twelve seconds into a run."""
+    window = open_window(saved(tmp_path, one_door()))
+    seek(qtbot, window, 12)
+    return window
+
+
+def test_the_next_scene_has_neither_the_mark_nor_the_page_of_plots_of_the_last(qtbot, window):
+    click_timeline(qtbot, window, 4)
+    plots = window.plots
+    qtbot.waitUntil(plots.plots[0].cursor_line.isVisible)
+    window.document.open("wide-space")
+    assert plots.space_time in plots.shown
+    window.document.open("evacuation")
+    assert plots.shown[0] is plots.plots[0] and not plots.plots[0].cursor_line.isVisible()
+
+
+def test_scrubbing_shows_the_past_and_marks_it_in_the_plots(qtbot, window):
+    late = picture(window)
+    click_timeline(qtbot, window, 4)
+    run = Simulation(one_door())
+    run.run(until=time_of(window) - 1e-6)
+    qtbot.waitUntil(lambda: np.array_equal(by_id(window.playback.status.frame), by_id(run.frame())))
+    assert not np.array_equal(picture(window), late)
+    assert window.plots.shown[0].cursor_line.value() == pytest.approx(time_of(window))
+    assert window.playback.end == pytest.approx(12)
+
+
+def test_a_fluid_is_scrubbed_too(qtbot, open_window):
+    window = open_window("smoke-plume")
+    seek(qtbot, window, 1)
+    late = window.playback.status.frame.fluid.fields["smoke"].values.sum()
+    window.playback.seek(0.4)
+    qtbot.waitUntil(lambda: time_of(window) < 0.5)
+    assert 0 < window.playback.status.frame.fluid.fields["smoke"].values.sum() < 0.7 * late
+
+
+def test_a_shift_drag_loops_a_stretch(qtbot, window):
+    line, times = window.transport.timeline, []
+    qtbot.mousePress(line, LEFT, SHIFT, QPoint(round(line.x_of(3)), 12))
+    qtbot.mouseMove(line, QPoint(round(line.x_of(5)), 12))
+    qtbot.mouseRelease(line, LEFT, SHIFT, QPoint(round(line.x_of(5)), 12))
+    qtbot.waitUntil(lambda: time_of(window) < 4)
+    window.playback.changed.connect(lambda: times.append(time_of(window)))
+    play_until(qtbot, window, 3)
+    qtbot.waitUntil(lambda: (np.diff(times) < 0).sum() >= 2, timeout=PATIENCE)
+    assert 2.8 < min(times) < max(times) < 5.2
+
+
+def test_a_change_in_the_past_starts_a_future_that_is_saved_and_replays(qtbot, window, tmp_path, jostle):
+    old = by_id(window.playback.status.frame)
+    seek(qtbot, window, 4)
+    window.document.edit({"model.max_rest_density": 3})
+    qtbot.waitUntil(lambda: window.playback.end == pytest.approx(4))
+    assert window.playback.status.marks == pytest.approx([4])
+    seek(qtbot, window, 12)
+    new = by_id(window.playback.status.frame)
+    assert not np.array_equal(old, new)
+    assert window.plots.history.count == pytest.approx(121, abs=2)
+    choose_file(tmp_path / "run")
+    window.commands["save_run"].trigger()
+    made(qtbot, window)
+    assert jostle("run", "run", "--out", "again")[0] == 0
+    for folder in ("run", "again"):
+        assert by_id(list(read_frames(tmp_path / folder))[120]) == pytest.approx(new, abs=1e-3)
+
+
+def test_a_recording_is_asked_what_it_lacks_and_measured(qtbot, open_window, tmp_path, jostle):
+    path = tmp_path / "walk.txt"
+    path.write_text("".join(f"{id} {n} {0.05 * n} {id}\n" for id in (1, 2, 3) for n in range(101)))
+    code, _, error = jostle("report", path, "-o", "walk.html")
+    assert code == 2 and "--fps" in error and "--unit" in error
+    window = open_window()
+    choose_file(path, then=lambda: fill_in(fps=20))
+    window.commands["recording"].trigger()
+    window.document.add("gauges", {"name": "line", "shape": "LINESTRING (2 0, 2 4)"})
+    qtbot.waitUntil(lambda: window.playback.end == pytest.approx(5), timeout=PATIENCE)
+    seek(qtbot, window, 3)
+    assert window.playback.status.frame.velocities == pytest.approx(np.tile([1, 0], (3, 1)), abs=1e-3)
+    qtbot.waitUntil(lambda: window.plots.history.last.line_counts == {"line": 3})
+    choose_file(tmp_path / "walk.csv")
+    window.commands["trajectories"].trigger()
+    made(qtbot, window)
+    assert len((tmp_path / "walk.csv").read_text().splitlines()) == 304
+
+
+def test_two_runs_share_clock_camera_and_plots(qtbot, window):
+    press(qtbot, window, Qt.Key.Key_F6)
+    other = window.comparison.other
+    qtbot.waitUntil(lambda: other.playback.status.time == pytest.approx(12), timeout=PATIENCE)
+    assert np.array_equal(by_id(other.playback.status.frame), by_id(window.playback.status.frame))
+    window.document.edit({"model.max_rest_density": 3})
+    play_until(qtbot, window, 15)
+    pause(qtbot, window)
+    qtbot.waitUntil(lambda: other.playback.status.time == pytest.approx(time_of(window)))
+    assert not np.array_equal(by_id(other.playback.status.frame), by_id(window.playback.status.frame))
+    window.commands["zoom_in"].trigger()
+    assert other.viewport.camera.pixel_at(2, 3) == pytest.approx(window.viewport.camera.pixel_at(2, 3), abs=2)
+    assert window.plots.rival.count > 140
+    window.commands["swap"].trigger()
+    assert [each.scene.model.max_rest_density for each in (window.document, other.document)] == [5, 3]
+    press(qtbot, window, Qt.Key.Key_F6)
+    assert window.comparison.other is None and window.plots.rival is None
+
+
+def test_a_study_is_cancelled_goes_on_and_is_reported(qtbot, window, tmp_path):
+    press(qtbot, window, Qt.Key.Key_F7)
+    study = window.export_actions.study
+    (box, line), *_ = study.form.rows
+    box.setCurrentIndex(box.findData("groups.audience.count"))
+    box.activated.emit(box.currentIndex())
+    line.setText("20, many")
+    qtbot.mouseClick(study.start, LEFT)
+    assert "count" in study.status.text() and not study.job_runner.busy
+    line.setText("20, 60")
+    study.form.seeds.box.setValue(4)
+    choose_file(tmp_path / "study")
+    qtbot.mouseClick(study.start, LEFT)
+    qtbot.waitUntil(lambda: study.folder is not None, timeout=PATIENCE)
+    qtbot.mouseClick(study.start, LEFT)
+    assert "Cancelled" in study.status.text()
+    qtbot.mouseClick(study.start, LEFT)
+    qtbot.waitUntil(lambda: "8 of 8" in study.status.text() and not study.job_runner.busy, timeout=PATIENCE)
+    assert "lowest at 20" in study.verdict.text() and study.table.item(1, 1).text() == "4 done"
+    choose_file(tmp_path / "study.html")
+    qtbot.mouseClick(study.report, LEFT)
+    made(qtbot, study)
+    assert html.escape(study.verdict.text()) in (tmp_path / "study.html").read_text("utf-8")
+
+
+def test_a_report_holds_the_run_and_keeps_text_as_text(qtbot, window, tmp_path, jostle):
+    window.document.edit({"title": (title := "<script>R&D</script>")})
+    qtbot.waitUntil(lambda: window.playback.status.spec.scene.title == title)
+
+    def to_its_end(box):
+        next(each for each in box.buttons() if box.buttonRole(each) == QMessageBox.ButtonRole.AcceptRole).click()
+        choose_file(tmp_path / "report.html")
+
+    answer_dialog(to_its_end)
+    press(qtbot, window, Qt.Key.Key_F8)
+    made(qtbot, window)
+    page, run = (tmp_path / "report.html").read_text("utf-8"), Simulation(one_door())
+    run.run()
+    assert f"{run.summary()['evacuation_time']:.1f} s" in page and html.escape(title) in page
+    assert "<script" not in page and "http" not in page and page.count('src="data:') == page.count("src=") == 5
+    assert jostle("report", window.document.path, "-o", "report.pdf")[0] == 0
+    text = " ".join(each.get_textpage().get_text_range() for each in pypdfium2.PdfDocument(tmp_path / "report.pdf"))
+    for words in ("Plan", "Assumptions", "Validation", "Egress", "Flows", "Density and force", "Warnings", "seed 1"):
+        assert words in text
+
+
+def test_pictures_videos_and_plots_are_saved(qtbot, window, tmp_path):
+    fill_in(lambda: choose_file(tmp_path / "large.png"), width=3000, height=1000)
+    window.commands["picture"].trigger()
+    assert QImage(tmp_path / "large.png").size().toTuple() == (3000, 1000)
+    for name, count in (("film.mp4", 26), ("film.gif", 11)):
+        fill_in(lambda name=name: choose_file(tmp_path / name), start=2, end=6, speed=4, width=400, height=300)
+        window.commands["video"].trigger()
+        made(qtbot, window)
+        with av.open(tmp_path / name) as film:
+            frames = [each.to_ndarray(format="rgb24").astype(int) for each in film.decode()]
+        assert (len(frames), frames[0].shape) == (count, (300, 400, 3))
+        assert np.abs(frames[-1] - frames[0]).mean() > 1
+    for name in ("plot.png", "plot.svg", "plot.csv"):
+        choose_file(tmp_path / name)
+        window.plots.shown[0].actions()[-1].trigger()
+    assert QImage(tmp_path / "plot.png").width() == 1280 and "<path" in (tmp_path / "plot.svg").read_text("utf-8")
+    with (tmp_path / "plot.csv").open(encoding="utf-8-sig") as file:
+        assert max(float(row["time_s"]) for row in csv.DictReader(file)) == pytest.approx(12, abs=0.2)
+
+
+def click_try(qtbot, lesson, words):
+    place = lesson.cursorRect(lesson.document().find(words)).center() - QPoint(8, 0)
+    qtbot.mouseClick(lesson.viewport(), LEFT, pos=place)
+
+
+def test_presenting_with_keys_buttons_and_sliders(qtbot, open_window):
+    window = open_window()
+    press(qtbot, window, Qt.Key.Key_F5)
+    shown = window.presenting
+    assert window.isFullScreen() and not window.outline.isVisible()
+    assert shown.lesson.fontMetrics().height() > 1.25 * window.lesson.fontMetrics().height()
+    qtbot.wait(200)
+    click_try(qtbot, shown.lesson, "Raise the accepted")
+    assert window.document.scene.model.max_rest_density == 8 and window.playback.playing
+    assert 8 in [box.value() for box in shown.sliders.findChildren(QDoubleSpinBox)]
+    click_try(qtbot, shown.lesson, "Raise the accepted")
+    assert window.document.scene == load_scene("evacuation")
+    press(qtbot, window, Qt.Key.Key_R)
+    qtbot.waitUntil(lambda: time_of(window) == 0 and window.playback.status.phase is Phase.READY)
+    press(qtbot, window, Qt.Key.Key_PageDown)
+    assert window.document.name != "evacuation" and shown.title.text() == window.document.scene.title
+    press(qtbot, window, Qt.Key.Key_Escape)
+    assert not window.isFullScreen() and window.outline.isVisible()
+
+
+def test_a_teacher_writes_a_lesson(qtbot, window):
+    def write(editor):
+        editor.add()
+        row = editor.rows[0]
+        editor.accept()
+        problems.append(editor.problem.text())
+        row.text.setText("Send <b>fewer</b>")
+        row.setting.setCurrentIndex(row.setting.findData("groups.audience.count"))
+        row.setting.activated.emit(0)
+        row.field.box.setValue(30)
+        editor.accept()
+
+    problems = []
+    answer_dialog(write)
+    window.commands["lesson"].trigger()
+    assert "Button 1" in problems[0] and window.files.save()
+    assert load_scene(window.document.path).lesson.tries[0].changes == {"groups.audience.count": 30}
+    qtbot.wait(100)
+    click_try(qtbot, window.lesson, "Send <b>fewer")
+    assert window.document.scene.groups[0].count == 30
+
+
+def test_the_frames_of_a_killed_window_are_offered(qtbot, open_window, tmp_path, monkeypatch):
+    monkeypatch.setenv("XDG_STATE_HOME", str(tmp_path / "state"))
+    window = open_window(saved(tmp_path, one_door()))
+    seek(qtbot, window, 15)
+    shutil.copytree(window.recovery.cache_folder, window.recovery.cache_folder.with_name("0" * 32))
+    answer_dialog(lambda box: box.button(QMessageBox.StandardButton.Open).click())
+    assert window.recovery.offer(window)
+    seek(qtbot, window, 5)
+    assert window.document.recording and len(window.playback.status.frame) > 50
