@@ -7,11 +7,12 @@ from typing import Any
 
 from app.cli.progress import compile_with_progress, progress_bar
 from app.cli.scenes import changes_from
-from simcore.engine.compiling.compilation import PACKING
-from simcore.engine.setup.prepared_scene import PreparedScene, count_people
+from simcore.engine.setup.prepared_scene import PreparedScene
+from simcore.engine.setup.warnings import count_people
 from simcore.files import check_writable, write_atomically
 from simcore.formats.body_tables import body_table_text, population_changes
 from simcore.formats.lemons_out import write_case
+from simcore.kernel_cache import PACKING
 from simcore.measure.packing import inner_density
 from simcore.scene.crowds import closed_in, crowd_scene
 from simcore.scene.editing import edit_scene

@@ -8,8 +8,9 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 from app.cli.progress import progress_bar
 from app.cli.scenes import prepare
-from simcore.engine.setup.prepared_scene import PreparedScene, count_people
+from simcore.engine.setup.prepared_scene import PreparedScene
 from simcore.engine.setup.problems import find_problems
+from simcore.engine.setup.warnings import count_people
 from simcore.errors import InputError
 from simcore.files import check_writable, check_writable_file, is_same_file
 from simcore.formats import plans, trajectory_tables

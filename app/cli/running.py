@@ -7,11 +7,11 @@ from pathlib import Path
 from app.cli.progress import compile_with_progress, progress_bar
 from simcore.engine.running import check_fps, fraction_done, run_scene
 from simcore.engine.setup.prepare import Prepared
-from simcore.engine.setup.prepared_scene import count_people
+from simcore.engine.setup.warnings import count_people
 from simcore.engine.simulation import Simulation
 from simcore.errors import SimulationError
-from simcore.formats.interventions import Intervention
 from simcore.formats.run_folder import check_folder
+from simcore.scene.commands import Intervention
 
 
 def run_to_folder(prepared: Prepared, log: Sequence[Intervention], out: Path, fps: float, threads: int | None) -> None:

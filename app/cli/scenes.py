@@ -10,8 +10,8 @@ from app.cli.progress import compile_with_progress
 from simcore.engine.setup.prepare import Prepared, prepare_scene
 from simcore.errors import InputError
 from simcore.formats import run_folder
-from simcore.formats.interventions import Intervention
 from simcore.replay.recording_files import RecordingFile, find_run_folder, is_recording
+from simcore.scene.commands import Intervention
 from simcore.scene.editing import edit_scene, value_from
 from simcore.scene.schema import Scene
 from simcore.scene.storage import is_builtin, load_scene

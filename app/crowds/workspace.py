@@ -22,7 +22,7 @@ from app.runner.playback import Playback
 from app.runner.status import Phase
 from app.tools.navigate import Navigate
 from app.viewport.canvas import Viewport
-from simcore.engine.setup.prepared_scene import count_people
+from simcore.engine.setup.warnings import count_people
 from simcore.files import write_atomically
 from simcore.formats.body_tables import body_table_text
 from simcore.measure.packing import inner_density

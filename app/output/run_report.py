@@ -8,11 +8,11 @@ import numpy as np
 from app.output.assumptions import NOT_CERTIFIED, assumptions, capped, number, picture
 from app.output.pages import Figure, Heading, Part, Rows, Text
 from simcore.formats.charts import SERIES, Curve, line_chart
-from simcore.formats.interventions import Intervention, StirFluid
 from simcore.formats.measurements import Table
 from simcore.frame import FloorMap, empty_frame
 from simcore.models import MODELS
 from simcore.replay.recordings import Recording
+from simcore.scene.commands import Intervention, StirFluid
 from simcore.scene.editing import acting_changes
 from simcore.scene.layout import get_layout
 from simcore.scene.schema import Scene

@@ -6,7 +6,7 @@ from PySide6.QtWidgets import QFrame, QWidget
 from app.document.operations import is_blank
 from app.panels.widgets import column, label, thin_bar
 from app.runner.status import Phase, Status
-from simcore.engine.setup.prepared_scene import count_people
+from simcore.engine.setup.warnings import count_people
 from simcore.scene.layout import get_layout
 from simcore.scene.schema import FLUID_LISTS, Scene
 

@@ -14,8 +14,8 @@ from app.document import Change, Document
 from app.document.operations import Edit
 from app.runner.status import Phase, Status
 from app.runner.worker import Worker
-from simcore.formats.interventions import ApplyForce, StirFluid
 from simcore.formats.measurements import Table
+from simcore.scene.commands import ApplyForce, StirFluid
 from simcore.scene.editing import acting_changes, fixed_changes
 from simcore.scene.scene_diff import restart_reason
 from simcore.scene.schema import Scene

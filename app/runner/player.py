@@ -10,16 +10,15 @@ import numpy as np
 
 from app.runner.clock import Clock
 from app.runner.status import LoadSample, Phase, Rewound
-from simcore.engine.backends.backend import Run
 from simcore.engine.setup.prepare import Prepared
 from simcore.engine.simulation import Simulation
 from simcore.errors import InputError, SimulationError
-from simcore.formats.interventions import ApplyForce, StirFluid
 from simcore.frame import Frame
 from simcore.models import MODELS
 from simcore.replay.recordings import has_view_data
 from simcore.replay.run_spec import RunSpec
 from simcore.replay.timeline import Timeline
+from simcore.scene.commands import ApplyForce, StirFluid
 from simcore.scene.editing import acting_changes
 from simcore.scene.schema import Scene
 
@@ -182,7 +181,7 @@ class Player:
     def _is_foreseeing(self) -> bool:
         return bool(self.watched) and self._scene.view.foresight and MODELS[self._scene.model.kind].has_lookahead
 
-    def _advance(self, run: Run) -> None:
+    def _advance(self, run: Simulation) -> None:
         try:
             self.timeline.advance(run)
         except SimulationError as error:
@@ -191,8 +190,8 @@ class Player:
         if run is self.timeline.head and run.remaining and (self.watched or MODELS[run.scene.model.kind].mechanical):
             self._note_loads(run)
 
-    def _note_loads(self, run: Run) -> None:
-        ids, values = run.strain()
+    def _note_loads(self, run: Simulation) -> None:
+        ids, values = run.loads()
         if len(ids):
             kept = slice(None) if len(ids) <= _SMALL_CROWD else np.isin(ids, self.watched)
             strain = LoadSample(run.time, float(values.mean()), float(values.max()), ids[kept], values[kept])
@@ -200,10 +199,10 @@ class Player:
                 strain = strain._replace(watched=self.watched[-1], velocity=run.velocities_of(self.watched)[-1])
             self._tell(strain)
 
-    def _show(self, run: Run) -> None:
+    def _show(self, run: Simulation) -> None:
         if run.scene.view != self._scene.view:
             run.show_as(run.scene.model_copy(update={"view": self._scene.view}))
-        run.watched = self.watched[-1] if self._is_foreseeing else None
+        run.inspected_id = self.watched[-1] if self._is_foreseeing else None
         self._stale = False
         self._publish(run.frame_in_view(self.time), run.scene, run.exited)
 

@@ -19,12 +19,12 @@ from app.crash_report import LOG
 from app.runner.clock import Clock
 from app.runner.compiler import COMPILER
 from app.runner.status import Phase, Status
-from simcore.engine.compiling.compilation import PACKING
 from simcore.engine.setup.prepare import Prepared, prepare_scene
 from simcore.engine.setup.prepared_scene import PreparedScene
 from simcore.errors import InputError, SimulationError
-from simcore.formats.interventions import ApplyForce, StirFluid
 from simcore.formats.measurements import Table
+from simcore.kernel_cache import PACKING
+from simcore.scene.commands import ApplyForce, StirFluid
 from simcore.scene.schema import Scene
 
 if TYPE_CHECKING:

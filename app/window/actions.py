@@ -58,7 +58,7 @@ _SPECS = {
     "tracks": _Spec("Load measured &tracks…", "map-marker-path", ("Ctrl+T",), "Lay measured paths over the run"),
     "crowds": _Spec("&Crowds", "account-group-outline", ("Ctrl+B",), "Design a crowd of real bodies", True),
     "push": _Spec("P&ush", "hand-back-right-outline", ("P",), "Dragging a person in a running crowd pushes them", True),
-    "3d": _Spec("&3D", "cube-outline", ("3",), "See it in three dimensions", True),
+    "view_3d": _Spec("&3D", "cube-outline", ("3",), "See it in three dimensions", True),
     "quit": _Spec("&Quit", "exit-to-app", ("Ctrl+Q",), "Close Jostle"),
     "play": _Spec("&Play", "play", ("Space",), "Play or pause"),
     "step": _Spec("&Step", "skip-next", (".",), "Advance by one step"),
@@ -123,7 +123,7 @@ _SPECS = {
     "model_page": _Spec("&This model", "function-variant", ("Shift+F1",), "Read how the scene's model works"),
     "about": _Spec("&About Jostle", "information-outline", ("Ctrl+Shift+F1",), "Version, credits and limits"),
 } | {name: _Spec(tool.text, tool.icon, (tool.key,), tool.help, True) for name, tool in TOOLS.items()}
-_LOOKS = "colour", "trails", "density_map", "floor_map", "flow_lines", "workings", "3d"
+_LOOKS = "colour", "trails", "density_map", "floor_map", "flow_lines", "workings", "view_3d"
 _GOING_BACK = "back", "earlier", "later", "loop", "branch"
 _SAVING = "picture", "video", "save_run", "trajectories", "measurements"
 _PRESENTING = "present", "next", "previous"
@@ -242,7 +242,7 @@ class Actions(dict[str, QAction]):
     def offer(self, traits: set[str]) -> None:
         for name, needed in _NEEDS.items():
             self[name].setVisible(needed in traits)
-        self["3d"].setVisible("2d" not in traits)
+        self["view_3d"].setVisible("2d" not in traits)
 
     def set_theme(self, theme: Theme) -> None:
         self._theme = theme

@@ -121,7 +121,7 @@ class MainWindow(QMainWindow):
         self.pages.setCurrentIndex(shown)
         self.status_line.setVisible(not shown)
         self.commands["crowds"].setChecked(shown)
-        self.commands["3d"].setChecked(self._in_front.is_3d)
+        self.commands["view_3d"].setChecked(self._in_front.is_3d)
         for name in (*OF_A_RUN, *OF_A_SCENE):
             self.commands[name].setEnabled(not shown)
         self.editing.allow(not shown)
@@ -261,7 +261,7 @@ class MainWindow(QMainWindow):
         self.commands.recent.aboutToShow.connect(lambda: self.files.fill_recent(self.commands.recent))
         self.outline.setContextMenuPolicy(Qt.ContextMenuPolicy.CustomContextMenu)
         self.outline.customContextMenuRequested.connect(lambda at: self.editing.show_menu(self.outline, at))
-        for name in ("push", "3d"):
+        for name in ("push", "view_3d"):
             self.commands[name].triggered.connect(self._show_status)
         self.commands["push"].triggered.connect(lambda on: self.toolbox.choose("hand") if on else None)
         viewport.on_hover = self.status_line.show_pointer

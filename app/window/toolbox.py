@@ -104,7 +104,7 @@ class Toolbox(QWidget):
         self._commands[name if name in TOOLS else "ruler"].setChecked(True)
         if name not in _IN_3D:
             viewport.set_3d(False)
-            self._commands["3d"].setChecked(False)
+            self._commands["view_3d"].setChecked(False)
         viewport.widget.setCursor(
             Qt.CursorShape.ArrowCursor if name in ("hand", "select") else Qt.CursorShape.CrossCursor
         )

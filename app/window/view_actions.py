@@ -32,7 +32,7 @@ class ViewActions:
             zoom_in=lambda: in_front().zoom(_ZOOM),
             zoom_out=lambda: in_front().zoom(1 / _ZOOM),
             fit=lambda: in_front().fit(),
-            is_3d=self._raise,
+            view_3d=self._toggle_3d,
             visit=self.visit_selection,
             colour=self._next_colouring,
             flow_lines=lambda: self._next("flow_lines", FLOW_LINES),
@@ -67,7 +67,7 @@ class ViewActions:
         for name in _SWITCHES:
             self._commands[name].setChecked(getattr(scene.view, name))
         if ((traits | before) if change is Change.OPENED else (traits ^ before)) & _SPACES:
-            self._commands["3d"].setChecked("3d" in traits)
+            self._commands["view_3d"].setChecked("3d" in traits)
             self._viewport.set_3d(False)  # so that the orbit starts afresh
             self._viewport.set_3d("3d" in traits)
             self._viewport.fit()
@@ -76,8 +76,8 @@ class ViewActions:
             self._traits = traits
             self._commands.offer(traits)
 
-    def _raise(self) -> None:
-        self._in_front().set_3d(self._commands["3d"].isChecked())
+    def _toggle_3d(self) -> None:
+        self._in_front().set_3d(self._commands["view_3d"].isChecked())
         self._toolbox.look_in_3d()
 
     def _switch(self, key: str) -> None:

@@ -7,18 +7,18 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
-from simcore.engine.backends.backend import EPSILON
+from simcore.engine.backends.backend import EPSILON, Controller
 from simcore.engine.compiling.warmup import warm_up
 from simcore.engine.setup.fluid_domain import FluidDomain
 from simcore.engine.setup.prepare import Prepared, prepare_scene
-from simcore.engine.simulation import Decide, Simulation
+from simcore.engine.simulation import Simulation
 from simcore.errors import InputError
 from simcore.formats import run_folder
 from simcore.formats.fields import FieldWriter
-from simcore.formats.interventions import Intervention
 from simcore.formats.measurements import write_measurements
 from simcore.formats.trajectories import TrajectoryWriter
 from simcore.frame import Frame
+from simcore.scene.commands import Intervention
 from simcore.scene.layout import build_floor
 from simcore.scene.schema import Scene
 
@@ -35,8 +35,12 @@ def _writer_for(prepared: Prepared, folder: Path, fps: float, like: Frame) -> Tr
     if isinstance(prepared, FluidDomain):
         assert like.fluid is not None
         return FieldWriter(folder / run_folder.FIELDS, fps, like.fluid)
-    floor = prepared.floor.in_scene(
-        (build_floor(prepared.scene, prepared.floor.origin) if prepared.closed else prepared.floor).area
+    floor = prepared.geometry.floor.in_scene(
+        (
+            build_floor(prepared.scene, prepared.geometry.floor.origin)
+            if prepared.geometry.closed
+            else prepared.geometry.floor
+        ).area
     )
     return TrajectoryWriter(folder / run_folder.TRAJECTORIES, floor, fps, like)
 
@@ -54,7 +58,7 @@ def run_scene(
     fps: float = 10,
     threads: int | None = None,
     progress: Callable[[Simulation], None] | None = None,
-    decide: Decide | None = None,
+    decide: Controller | None = None,
     interventions: Sequence[Intervention] = (),
     until: float = math.inf,
 ) -> dict[str, Any]:

@@ -1,43 +1,42 @@
-"""What was done to a run while it went on, and the file that keeps it."""
+"""The file that keeps the commands that were given to a run."""
 
 import json
 from collections.abc import Sequence
 from pathlib import Path
-from typing import Any, Literal, NamedTuple
+from typing import Any, Literal
 
 from pydantic import Field
 
 from simcore.errors import InputError
 from simcore.files import read_text, write_atomically
 from simcore.parameters import Settings
-from simcore.scene.bodies import Id
 from simcore.scene.checking import checked
+from simcore.scene.commands import (
+    AddPeople,
+    ApplyForce,
+    Hold,
+    Intervention,
+    RemovePeople,
+    SetRoute,
+    SetSpeed,
+    StirFluid,
+)
 from simcore.scene.schema import Scene
-from simcore.scene.shapes import Many, Point
+from simcore.scene.shapes import Many
 from simcore.scene.storage import load_scene, parse_json
 
-FORMAT, VERSION = "jostle-interventions", 1
-
-
-class ApplyForce(Settings):
-    """As `Run.push` takes it."""
-
-    ids: Many[Id] = ()
-    force: tuple[float, float] | tuple[tuple[float, float], ...] = (0, 0)
-
-
-class StirFluid(Settings):
-    """As `Run.touch` takes it."""
-
-    place: Point | None = None
-    radius: float = Field(default=0.0, ge=0, le=1e4)
-    stirs: bool = True
-
-
-class Intervention(NamedTuple):
-    step: int
-    """How many had been taken."""
-    act: Scene | ApplyForce | StirFluid
+FORMAT, VERSION = "jostle-interventions", 2
+_KEYS: dict[type, str] = {
+    Scene: "scene",
+    ApplyForce: "push",
+    StirFluid: "touch",
+    AddPeople: "add_people",
+    RemovePeople: "remove_people",
+    SetRoute: "set_route",
+    SetSpeed: "set_speed",
+    Hold: "hold",
+}
+_IN_VERSION_1 = Scene, ApplyForce, StirFluid
 
 
 class _Entry(Settings):
@@ -46,6 +45,11 @@ class _Entry(Settings):
     """The keys of the scene that changed."""
     push: ApplyForce | None = None
     touch: StirFluid | None = None
+    add_people: AddPeople | None = None
+    remove_people: RemovePeople | None = None
+    set_route: SetRoute | None = None
+    set_speed: SetSpeed | None = None
+    hold: Hold | None = None
 
 
 class _Log(Settings):
@@ -55,20 +59,21 @@ class _Log(Settings):
 
 
 def write_interventions(path: Path, first: Scene, log: Sequence[Intervention]) -> None:
+    """Write the log of a run that began in the `first` scene, in the lowest version that can hold it."""
     lines, before = [], first.model_dump(mode="json")
-    for step, act in log:
-        keys = act.model_dump(mode="json")
-        if isinstance(act, Scene):
+    for step, command in log:
+        keys = command.model_dump(mode="json")
+        if isinstance(command, Scene):
             changed = {key: keys.get(key, []) for key in before | keys if keys.get(key) != before.get(key)}
             before, keys = keys, changed
-        kind = "scene" if isinstance(act, Scene) else "push" if isinstance(act, ApplyForce) else "touch"
-        lines.append(json.dumps({"step": step, kind: keys}, ensure_ascii=False))
-    head = f'{{"format": "{FORMAT}", "version": {VERSION}, "interventions": [\n'
+        lines.append(json.dumps({"step": step, _KEYS[type(command)]: keys}, ensure_ascii=False))
+    version = 1 if all(isinstance(command, _IN_VERSION_1) for _, command in log) else VERSION
+    head = f'{{"format": "{FORMAT}", "version": {version}, "interventions": [\n'
     write_atomically(path, (head + ",\n".join(lines) + "\n]}\n").encode())
 
 
 def read_interventions(path: Path, first: Scene) -> list[Intervention]:
-    """Those of a run that began in the `first` scene."""
+    """Return the log of a run that began in the `first` scene, in order of time. Raises InputError."""
     text, log, scene = read_text(path), list[Intervention](), first
     try:
         data = parse_json(text)
@@ -77,8 +82,12 @@ def read_interventions(path: Path, first: Scene) -> list[Intervention]:
         for entry in sorted(checked(_Log, data).interventions, key=lambda each: each.step):
             if entry.scene is not None:
                 scene = load_scene(dict(scene) | entry.scene)
-            acts = (scene if entry.scene is not None else None), entry.push, entry.touch
-            log += [Intervention(entry.step, act) for act in acts if act is not None]
+            commands = (getattr(entry, key) for key in _KEYS.values())
+            log += [
+                Intervention(entry.step, scene if each is entry.scene else each)
+                for each in commands
+                if each is not None
+            ]
     except InputError as error:
         raise error.within(path) from None
     return log

@@ -9,11 +9,12 @@ from typing import Any
 from simcore.errors import InputError
 from simcore.files import check_writable, read_text, write_atomically
 from simcore.formats.fields import FieldReader
-from simcore.formats.interventions import Intervention, read_interventions, write_interventions
+from simcore.formats.interventions import read_interventions, write_interventions
 from simcore.formats.measurements import files_in
 from simcore.formats.summaries import check_summary
 from simcore.formats.trajectories import TrajectoryReader
 from simcore.frame import Frame
+from simcore.scene.commands import Intervention
 from simcore.scene.schema import Scene
 from simcore.scene.storage import parse_json, save_scene, scene_text
 from simcore.version import __version__

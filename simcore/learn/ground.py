@@ -4,7 +4,6 @@ import numpy as np
 import shapely
 
 from simcore.arrays import Flags, Floats
-from simcore.engine.routing.router import wayfinder_of
 from simcore.engine.setup.prepared_scene import PreparedScene
 from simcore.learn.observation import NUMPY, Observation
 from simcore.models.crowd_mpm.parameters import MpmParameters
@@ -23,12 +22,12 @@ class Ground:
 
     def __init__(self, observation: Observation) -> None:
         nobody = {"model": MpmParameters(), "groups": [{"positions": []}], "sources": [], "forces": [], "contacts": []}
-        site = PreparedScene(edit_scene(observation.scene, nobody))
-        self.floor, self.raster, finder = site.floor, observation.raster, wayfinder_of(site)
+        prepared = PreparedScene(edit_scene(observation.scene, nobody))
+        self.floor, self.raster, finder = prepared.geometry.floor, observation.raster, prepared.build_router()
         self._navigator, self._course = finder.navigator, finder.navigator.course_to(finder.routes[0][-1])
         self._clear, self._watched = shrunk(self.floor.area, _CLEAR), observation.region.buffer(_CLEAR)
         shapely.prepare([self._clear, self._watched])
-        self._drift = None if site.exits else _mean_ways(observation.split()[0])
+        self._drift = None if prepared.geometry.exits else _mean_ways(observation.split()[0])
 
     def placed(self, positions: Floats) -> Floats:
         """Heads lean over barriers."""

@@ -24,6 +24,7 @@ from simcore.space.node_grids import (
     spread,
     values_at,
 )
+from simcore.state import Stateful
 
 MEMORY = 3.0  # s over which the variance in time is taken
 _CELL = 1.0  # m
@@ -68,20 +69,22 @@ class _Past(NamedTuple):
     scatter: Floats
 
 
-class CrowdPressureField:
-    def __init__(self, floor: Floor, spacing: float = 0.0) -> None:
-        """The net is no finer than the `spacing` of a continuum's parcels."""
-        self._origin, self._cell = floor.origin, affordable_cell(floor.area.bounds, max(_CELL, spacing))
-        self._grids = grids = build_node_grids(floor, [self._cell])
-        self._sums, self._spare, self._past = grids.zeros(7), grids.zeros(), _Past(*grids.zeros(4))
-        self._fields = FlowValues(*grids.zeros(len(FlowValues._fields)))
-        self._span = 0, 0
+class CrowdPressureField(Stateful):
+    STATE = ("_sums", "_spare", "_past", "_fields")
 
-    def take_over(self, before: "CrowdPressureField") -> None:
-        if np.array_equal(self._grids.places, before._grids.places) and np.array_equal(
-            self._grids.sizes, before._grids.sizes
-        ):
-            self._past, self._span = before._past, before._span
+    def __init__(self, floor: Floor, spacing: float = 0.0) -> None:
+        """The grid is no finer than the `spacing` of a continuum's parcels, in metres."""
+        self._spacing, self._extent = spacing, b""
+        self.set_floor(floor)
+
+    def set_floor(self, floor: Floor) -> None:
+        """Go on over another floor. The running means are kept unless its bounds need another grid."""
+        self._origin, self._cell = floor.origin, affordable_cell(floor.area.bounds, max(_CELL, self._spacing))
+        self._grids = grids = build_node_grids(floor, [self._cell])
+        self._sums, self._spare = grids.zeros(7), grids.zeros()
+        self._fields = FlowValues(*grids.zeros(len(FlowValues._fields)))
+        if (extent := grids.places.tobytes() + grids.sizes.tobytes()) != self._extent:
+            self._extent, self._past, self._span = extent, _Past(*grids.zeros(4)), (0, 0)
 
     def follow(self, motion: PeopleMotion, dt: float) -> Doubles:
         """Take up the moment `dt` after the last. Returns the mean of each of the `FlowValues` over the people."""

@@ -11,6 +11,7 @@ from simcore.space.floor import Floor
 from simcore.space.index import Index
 from simcore.space.plane import cross
 from simcore.space.walls import Faces, WallSearch, face_ends, gather_faces, is_hidden, mark_seen
+from simcore.state import Stateful
 
 REACH = 1.25  # m: no cell reaches farther, so someone alone has 0.2 /m², which is level A
 _RAYS = 32
@@ -32,7 +33,9 @@ class Densities(NamedTuple):
     """
 
 
-class IndividualVoronoiDensity:
+class IndividualVoronoiDensity(Stateful):
+    STATE = ("_sorter",)
+
     def __init__(self, floor: Floor) -> None:
         self._sorter, self._walls = CellSorter(floor.area.bounds, REACH), WallSearch(floor, REACH)
 

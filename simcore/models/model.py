@@ -18,6 +18,7 @@ from simcore.measure.density import density_felt
 from simcore.models.declaration import ModelParameters
 from simcore.people.materials import Materials
 from simcore.space.floor import Floor
+from simcore.state import Stateful
 
 if TYPE_CHECKING:
     from simcore.people.bodies import BodyTable
@@ -49,8 +50,10 @@ class ModelContext(NamedTuple):
     wall_materials: Callable[[], Ints]
 
 
-class Model(ABC, Generic[P]):
+class Model(Stateful, ABC, Generic[P]):
     """In each step the engine calls `step`, removes and adds people, and calls `update_neighbours`."""
+
+    STATE: tuple[str, ...] = ("context", "crowd")
 
     time_step: float
     """Seconds that one `step` covers; fixed for the run. A model subdivides it as stability needs."""

@@ -8,6 +8,7 @@ from typing import Any, Self
 import numpy as np
 
 from simcore.arrays import Doubles, Ints
+from simcore.state import Stateful
 
 BUILDS = ("man", "woman", "child")
 LOADS = ("nothing", "backpack", "bicycle")
@@ -108,7 +109,7 @@ def placed(points: Doubles, positions: Doubles, headings: Any) -> Doubles:
     return np.stack([forward * cos - left * sin, forward * sin + left * cos], axis=-1) + positions[:, None]
 
 
-class BodyTable:
+class BodyTable(Stateful):
     """All the bodies of a run, present or not. It only grows, so a frame can keep the table that it was given."""
 
     def __init__(self, bodies: Bodies) -> None:

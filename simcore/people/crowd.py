@@ -6,8 +6,9 @@ from typing import Any, NamedTuple, TypeVar, get_type_hints
 import numpy as np
 from numpy.typing import ArrayLike
 
-from simcore.arrays import Floats, Ints
+from simcore.arrays import Flags, Floats, Ints, Rows
 from simcore.jit import kernel, parallel, prange, unsigned
+from simcore.state import Stateful
 
 Columns = TypeVar("Columns", bound=tuple[Any, ...])
 
@@ -63,13 +64,20 @@ class ExternalForce(NamedTuple):
     external_y: Floats
 
 
+def select_rows(columns: Columns, rows: slice | Rows | Flags) -> Columns:
+    """Return some rows of each column: views for a slice, and otherwise copies."""
+    return type(columns)(*(column[rows] for column in columns))
+
+
 @cache
 def _column_types(columns: type) -> dict[str, type]:
     return {name: np.int32 if hint == Ints else np.float32 for name, hint in get_type_hints(columns).items()}
 
 
-class ColumnTable:
+class ColumnTable(Stateful):
     """A growing table of 32-bit columns. The engine and the model each add their own."""
+
+    STATE = ("_table", "_row_of", "_types", "_scratch")
 
     def __init__(self, columns: type[tuple[Any, ...]] = People) -> None:
         self.count = 0
@@ -84,6 +92,9 @@ class ColumnTable:
         self._scratch: dict[type, Floats] = {}
         self.add_columns(columns)
 
+    def after_restore(self) -> None:
+        self._spare, self._views, self._spare_views = np.zeros_like(self._table), {}, {}
+
     @property
     def people(self) -> People:
         return self.columns(People)
@@ -92,7 +103,7 @@ class ColumnTable:
         return self.columns_from(People, first)
 
     def columns_from(self, columns: type[Columns], first: int) -> Columns:
-        return columns(*(column[first:] for column in self.columns(columns)))
+        return select_rows(self.columns(columns), slice(first, None))
 
     def add_columns(self, columns: type[Columns]) -> None:
         """Add the fields of a named tuple of `Floats` and `Ints`."""
@@ -133,7 +144,7 @@ class ColumnTable:
         for name, value in values.items():
             self.column(name)[first:] = value
 
-    def remove(self, rows: Ints) -> None:
+    def remove(self, rows: Ints | Rows) -> None:
         """Take out the people at these distinct rows, filling the gaps from the end."""
         if not len(rows):
             return

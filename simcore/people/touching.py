@@ -15,6 +15,7 @@ from simcore.space.cells import Cells, CellSorter, Nearby, find_nearby
 from simcore.space.index import Index, bucket, build_index, ends
 from simcore.space.plane import cross, crossing, nearest_on_segment
 from simcore.space.walls import LONGEST_MOVE, following_walls
+from simcore.state import Stateful
 
 X, Y, COS, SIN, VX, VY, SPIN, HEADING = range(8)  # the columns of a pose
 RADIUS = 2  # after X and Y, in a spot: where a disk lies on the floor
@@ -75,11 +76,13 @@ def _borders(walls: Doubles, setbacks: Doubles | float) -> Doubles:
     return np.column_stack([walls[:, 0], along, length, along[following] * juts[:, None], setbacks + 0 * length])
 
 
-class Neighbourhood:
+class Neighbourhood(Stateful):
     """Lists pairs among bodies that reach no farther than some distance, within walls that close into rings.
 
     A wall acts as if it stood back by its setback.
     """
+
+    STATE = ("sorter",)
 
     def __init__(self, walls: Doubles, reach: float, skin: float, setbacks: Doubles | float = 0.0) -> None:
         self.reach, self.skin = reach, skin

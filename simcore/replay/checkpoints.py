@@ -8,8 +8,8 @@ from contextlib import suppress
 from pathlib import Path
 from typing import IO, NamedTuple
 
-from simcore.engine.backends.backend import Run
-from simcore.replay.cloning import cloned
+from simcore.engine.simulation import Simulation
+from simcore.state import Snapshot
 
 MEMORY_BUDGET = 200_000_000  # bytes, which only fill where there is no disk to write to
 DISK_BUDGET = 1_000_000_000  # bytes, or a tenth of what is free
@@ -19,16 +19,12 @@ _COST = 0.02  # of the time that stepping takes
 
 
 class Checkpoint(NamedTuple):
-    steps: int
-    acts: int
-    """How many interventions it has had."""
-    copy: Run
-    shelf: IO[bytes] | None
-    in_memory: int
-    on_disk: int
+    """A snapshot after some steps, with the file that holds its arrays and the bytes that it takes there."""
 
-    def resumed(self) -> Run:
-        return cloned(self.copy)[0]
+    steps: int
+    snapshot: Snapshot[Simulation]
+    file: IO[bytes] | None
+    on_disk: int
 
 
 class Checkpoints:
@@ -41,13 +37,13 @@ class Checkpoints:
         with suppress(OSError):
             self._disk_budget = min(DISK_BUDGET, shutil.disk_usage(folder).free / 10)
 
-    def note(self, run: Run, acts: int, worked: float) -> None:
+    def note(self, run: Simulation, worked: float) -> None:
         """`worked` is the real time that it has taken since the last call."""
         self._wait -= worked
         if self._wait > 0:
             return
         started = time.perf_counter()
-        self._kept.append(self._copy_of(run, acts))
+        self._kept.append(self._take(run))
         while len(self._kept) > _MOST or self._over_budget:
             steps = [0, *(each.steps for each in self._kept)]
             self._forget(min(range(len(self._kept) - 1), key=lambda n: steps[n + 2] - steps[n], default=0))
@@ -63,19 +59,18 @@ class Checkpoints:
 
     @property
     def _over_budget(self) -> bool:
-        in_memory, on_disk = sum(each.in_memory for each in self._kept), sum(each.on_disk for each in self._kept)
+        in_memory, on_disk = sum(each.snapshot.memory for each in self._kept), sum(each.on_disk for each in self._kept)
         return in_memory > MEMORY_BUDGET or on_disk > self._disk_budget
 
-    def _copy_of(self, run: Run, acts: int) -> Checkpoint:
+    def _take(self, run: Simulation) -> Checkpoint:
         if self._disk_budget:
             with suppress(OSError):
-                shelf = tempfile.TemporaryFile(dir=self._folder)  # noqa: SIM115
-                copy, size = cloned(run, shelf)
-                shelf.flush()
-                return Checkpoint(run.steps, acts, copy, shelf, size, shelf.tell())
-        copy, size = cloned(run)
-        return Checkpoint(run.steps, acts, copy, None, size, 0)
+                file = tempfile.TemporaryFile(dir=self._folder)  # noqa: SIM115
+                snapshot = run.snapshot(file)
+                file.flush()
+                return Checkpoint(run.steps, snapshot, file, file.tell())
+        return Checkpoint(run.steps, run.snapshot(), None, 0)
 
     def _forget(self, number: int) -> None:
-        if (shelf := self._kept.pop(number).shelf) is not None:
-            shelf.close()
+        if (file := self._kept.pop(number).file) is not None:
+            file.close()

@@ -7,7 +7,7 @@ import uuid
 from contextlib import suppress
 from pathlib import Path
 
-from simcore.engine.backends.backend import Run
+from simcore.engine.simulation import Simulation
 from simcore.replay.frame_cache import SUFFIX, FrameCache
 
 DISK_BUDGET = 4_000_000_000  # bytes of one tape, or a quarter of what is free
@@ -19,7 +19,7 @@ _COST = 0.03  # of the time that passes
 class FrameCacheWriter:
     """When half of the budget that is left is used, frames come half as often."""
 
-    def __init__(self, run: Run, folder: Path) -> None:
+    def __init__(self, run: Simulation, folder: Path) -> None:
         self.path = folder / f"{uuid.uuid4().hex}{SUFFIX}"
         self.frame_cache: FrameCache | None = None
         self.warnings: list[str] = []
@@ -32,7 +32,7 @@ class FrameCacheWriter:
             self._give_up(error)
         self.note(run)
 
-    def note(self, run: Run) -> None:
+    def note(self, run: Simulation) -> None:
         if (frame_cache := self.frame_cache) is None or self.warnings or frame_cache.size >= self._budget:
             return
         gap, now = run.time - frame_cache.end + 1e-9, time.perf_counter()

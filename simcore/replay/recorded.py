@@ -1,32 +1,26 @@
 """A recording, played as a run: so it has every measurement and every view that a simulation has."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 import shapely
-from numpy.typing import ArrayLike
 
 from simcore.arrays import Floats, Ints
-from simcore.engine.backends.backend import Run, velocities_at
-from simcore.engine.measuring.measurements import Measurements
-from simcore.engine.measuring.tables import build_tables
+from simcore.engine.backends.backend import Backend, PeopleState, RunOptions
+from simcore.engine.measuring.agents import AgentMeasurements
 from simcore.engine.setup.prepared_scene import PreparedScene
-from simcore.engine.systems.exits import Departed
 from simcore.errors import InputError
 from simcore.fields import FluidSample, SolverCost
 from simcore.formats.measurements import Table
-from simcore.frame import Frame, Sample, find_rows
+from simcore.frame import Frame, find_rows
 from simcore.jit import threads_for
-from simcore.measure.density import mean_and_peak
-from simcore.measure.flow import apportioned
-from simcore.models import MODELS
+from simcore.measure.crossings import PreviousState
 from simcore.people.crowd import ColumnTable, People
 from simcore.replay.recordings import Recording
 from simcore.scene.editing import edit_scene
 from simcore.scene.schema import Scene
-from simcore.space.crossings import PreviousState
 
 _TICK = 0.1  # s
 _AT_EXIT = 1.5  # m within which someone who vanishes has left by it
@@ -35,23 +29,21 @@ _SPRINT = 7.0  # m/s
 _ELSEWHERE = "out of view"
 
 
-class RecordedRun(Run):
+class RecordedRun(Backend):
+    """A backend that steps through a recording, a tenth of a second at a time."""
+
     def __init__(self, scene: Scene, recording: Recording, on_sample: Callable[[Any], None] | None) -> None:
-        super().__init__(scene.model_copy(update={"duration": recording.end}), None)
-        self.recording, self._on_sample = recording, on_sample
+        super().__init__(scene.model_copy(update={"duration": recording.end}), RunOptions(on_sample=on_sample))
+        self.recording = recording
 
     @property
     def time_step(self) -> float:
         return _TICK
 
-    @property
-    def warnings(self) -> list[str]:
-        return []
-
     def show_as(self, scene: Scene) -> None:
         super().show_as(scene.model_copy(update={"duration": self.recording.end}))
 
-    def undergo(self, act: object) -> None:
+    def apply(self, command: object) -> None:
         raise InputError("a recording cannot be changed")
 
 
@@ -65,7 +57,7 @@ class RecordedFluid(RecordedRun):
         self._gauges, self._row = gauges, 0
 
     def step(self) -> None:
-        self._steps += 1
+        self.steps += 1
         times, readings = self._gauges.get("time_s", []), dict[tuple[str, str], float]()
         while self._row < len(times) and times[self._row] <= self.time + 1e-9:
             for column, values in list(self._gauges.items())[2:]:
@@ -73,21 +65,23 @@ class RecordedFluid(RecordedRun):
                     quantity = column.removesuffix("_m_s").removesuffix("_m").removesuffix("_n")
                     readings[quantity, self._gauges["gauge"][self._row]] = values[self._row]
             self._row += 1
-        if self._on_sample and readings:
-            self._on_sample(FluidSample(self.time, readings, SolverCost(0, 0, 0, 0, 0)))
+        if self.on_sample and readings:
+            self.on_sample(FluidSample(self.time, readings, SolverCost(0, 0, 0, 0, 0)))
 
     def frame(self, at: float | None = None) -> Frame:
         return self.recording.at(self.time if at is None else at)
 
-    def measurements(self) -> dict[str, Table]:
+    def tables(self) -> dict[str, Table]:
         return {"gauges": self._gauges}
 
-    def _results(self) -> dict[str, Any]:
+    def results(self) -> dict[str, Any]:
         return {"gauges": {}}
 
 
 class RecordedCrowd(RecordedRun):
     """Whoever vanishes before the end has left."""
+
+    STATE = ("_records",)
 
     def __init__(self, scene: Scene, recording: Recording, on_sample: Callable[[Any], None] | None) -> None:
         super().__init__(scene, recording, on_sample)
@@ -96,12 +90,10 @@ class RecordedCrowd(RecordedRun):
         self._prepared = PreparedScene(
             edit_scene(scene, {"groups": nobody, "sources": [], "forces": [], "contacts": []})
         )
-        self._prepared.shown_ids = self._ids_of
-        self._records, self._declaration = Measurements(self._prepared, _TICK), MODELS[scene.model.kind]
+        self._measurements = AgentMeasurements(self._prepared.geometry, _TICK)
         self._known, self._people = np.zeros(0, np.int32), ColumnTable().people
-        self._counts = dict.fromkeys((exit.name for exit in self._prepared.layout.exits), 0.0)
-        self._now, self._last_out = recording.at(0), 0.0
-        self._take_up(self._now)
+        self._now = recording.at(0)
+        self._measure(self._now)
         speeds = np.concatenate([recording.at(share * recording.end).speeds for share in (0.25, 0.5, 0.75)])
         self._usual_speed = float(np.median(speeds)) if len(speeds) else 0.0
 
@@ -112,7 +104,7 @@ class RecordedCrowd(RecordedRun):
 
     @property
     def exited(self) -> int:
-        return round(sum(self._counts.values()))
+        return round(sum(self._measurements.exit_counts.values()))
 
     @property
     def remaining(self) -> int:
@@ -123,12 +115,12 @@ class RecordedCrowd(RecordedRun):
         return self.exited + self.remaining
 
     def step(self) -> None:
-        self._steps += 1
-        self._take_up(self.recording.at(min(self.time, self.recording.end)))
+        self.steps += 1
+        self._measure(self.recording.at(min(self.time, self.recording.end)))
 
     def frame(self, at: float | None = None) -> Frame:
         frame = self._now if at is None or abs(at - self.time) < 1e-9 else self.recording.at(at)
-        measures = self._records.measures(self._people, forces=False)
+        measures = self._measurements.of_people(self._people, forces=False)
         if frame is not self._now:  # someone who has just left has none
             rows = self._now.rows_of(frame.ids)
             measures = {name: np.append(values, np.float32(0))[rows] for name, values in measures.items()}
@@ -136,39 +128,28 @@ class RecordedCrowd(RecordedRun):
             frame,
             channels={"density": measures["voronoi_density"], **frame.channels},
             measures={**measures, **frame.measures},
-            floor_map=self._records.floor_map(self._scene.view.floor_map),
+            floor_map=self._measurements.floor_map(self.scene.view.floor_map),
         )
 
-    def strain(self) -> tuple[Ints, Floats]:
+    def loads(self) -> tuple[Ints, Floats]:
         return self._now.ids, self._now.channels.get(
-            self._declaration.load_channel, np.full(len(self._now), np.nan, np.float32)
+            self.declaration.load_channel, np.full(len(self._now), np.nan, np.float32)
         )
 
-    def velocities_of(self, ids: ArrayLike) -> Floats:
-        return velocities_at(self._people.vx, self._people.vy, self._now.rows_of(ids))
+    def people(self) -> PeopleState:
+        return PeopleState(self._now.ids, self._now.positions, self._now.velocities, self._now.groups)
 
-    def measurements(self) -> dict[str, Table]:
-        return build_tables(self._records, np.full(len(self._known), np.nan), self.time, forces=False)
+    def tables(self) -> dict[str, Table]:
+        return self._measurements.tables(self.time, self._known.take, forces=False)
 
-    def _results(self) -> dict[str, Any]:
-        return {
-            "evacuation_time": None if self.remaining else self._last_out,
-            "exits": self._exit_counts(),
-            "gauges": self._records.gauges.summary(),
-            **self._records.summary(),
-        }
+    def results(self) -> dict[str, Any]:
+        return self._measurements.summary(self.remaining, self.exited)
 
-    def _ids_of(self, serials: Ints) -> Ints:
-        return self._known[serials]
-
-    def _exit_counts(self) -> Mapping[str, int]:
-        return apportioned(self._counts, self.exited)
-
-    def _take_up(self, frame: Frame) -> None:
-        before, had, records = self._people, self._now.head_count, self._records
+    def _measure(self, frame: Frame) -> None:
+        before, had, measurements = self._people, self._now.head_count, self._measurements
         new = find_rows(self._known, frame.ids) < 0
         self._known, crowd = np.append(self._known, frame.ids[new]), ColumnTable()
-        (x, y), (vx, vy) = (frame.positions - self._prepared.floor.origin).T, frame.velocities.T
+        (x, y), (vx, vy) = (frame.positions - self._prepared.geometry.floor.origin).T, frame.velocities.T
         groups, shares = frame.groups.clip(0, len(self._names) - 1), 1 if frame.shares is None else frame.shares
         crowd.add(
             len(frame),
@@ -183,36 +164,33 @@ class RecordedCrowd(RecordedRun):
         )
         self._now, self._people = frame, (people := crowd.people)
         newcomers = People._make(column[new] for column in people)
-        records.statistics.enter(self._steps, newcomers)
-        records.statistics.describe(newcomers, self._names, np.full(new.sum(), np.nan, np.float32))
-        if self._declaration.gridded:  # its rows are cells
-            self._counts[_ELSEWHERE] = self._counts.get(_ELSEWHERE, 0) + max(had - frame.head_count, 0)
+        measurements.statistics.enter(self.steps, newcomers)
+        measurements.statistics.describe(newcomers, self._names, np.full(new.sum(), np.nan, np.float32))
+        if self.declaration.gridded:  # its rows are cells
+            self._measurements.exit_counts[_ELSEWHERE] = self._measurements.exit_counts.get(_ELSEWHERE, 0) + max(
+                had - frame.head_count, 0
+            )
         else:
             self._note_moves(before, people)
         felt = frame.channels.get("density")
         with threads_for(len(frame), None):
-            records.read(self.time, self._steps, people, lambda ids: ids < 0, lambda: frame.channels["density"])
-        if self._on_sample:
-            felt = records.statistics.all.voronoi_density[people.id] if felt is None else felt
-            bare = Sample(
-                self.time, self.remaining, self.exited, *mean_and_peak(felt, people.weight), {}, {}, self._exit_counts()
-            )
-            self._on_sample(records.sample(bare, self._steps, people, None))
+            measurements.read(self.time, self.steps, people, lambda ids: ids < 0, lambda: frame.channels["density"])
+        if self.on_sample:
+            felt = measurements.statistics.all.voronoi_density[people.id] if felt is None else felt
+            self.on_sample(measurements.sample(self.time, self.remaining, self.exited, people, felt, None))
 
     def _note_moves(self, before: People, people: People) -> None:
         rows = find_rows(before.id, people.id)
         x, y = (np.append(old, np.float32(np.inf))[rows] for old in (before.x, before.y))
         walked = np.hypot(people.x - x, people.y - y) < _LONGEST_STRIDE
         starts = PreviousState(np.where(walked, x, people.x), np.where(walked, y, people.y), people.vx, people.vy)
-        self._records.gauges.count_crossings(self.time, people, starts)
-        if len(gone := np.flatnonzero(find_rows(people.id, before.id) < 0).astype(np.int32)):
+        self._measurements.gauges.count_crossings(self.time, people, starts)
+        if len(gone := np.flatnonzero(find_rows(people.id, before.id) < 0)):
             spots = shapely.points(before.x[gone], before.y[gone])
             distances = [
                 np.full(len(gone), _AT_EXIT),
-                *(shapely.distance(exit, spots) for exit in self._prepared.exits),
+                *(shapely.distance(exit, spots) for exit in self._prepared.geometry.exits),
             ]
-            names = [_ELSEWHERE, *(exit.name for exit in self._prepared.layout.exits)]
-            exits, self._last_out = [names[number] for number in np.argmin(distances, axis=0)], self.time
-            self._records.leave(self._steps, before, Departed(gone, exits))
-            for name, share in zip(exits, before.weight[gone].tolist(), strict=True):
-                self._counts[name] = self._counts.get(name, 0) + share
+            names = [_ELSEWHERE, *(exit.name for exit in self._prepared.geometry.layout.exits)]
+            exits = [names[number] for number in np.argmin(distances, axis=0)]
+            self._measurements.count_leavers(self.steps, before, gone, exits)

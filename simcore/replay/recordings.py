@@ -13,7 +13,6 @@ from simcore.errors import InputError
 from simcore.formats.measured import MeasuredTrajectories
 from simcore.formats.run_folder import open_recording, read_summary
 from simcore.frame import MEASURES, Frame, empty_frame, fluid_frame
-from simcore.replay.cloning import Shared
 from simcore.scene.schema import Scene
 
 _NEAR = 1e-6  # s
@@ -22,7 +21,7 @@ _SPAN = 0.2  # s to either side, over which a measured velocity is taken
 _RADIUS = 0.18  # m at which measured people are drawn
 
 
-class Recording(Shared):
+class Recording:
     fps: float = 10.0
 
     @property

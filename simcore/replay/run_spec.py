@@ -6,16 +6,15 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from simcore.engine.backends.backend import Run
 from simcore.engine.simulation import Simulation
 from simcore.formats import run_folder
-from simcore.formats.interventions import Intervention
 from simcore.formats.measurements import read_measurements
 from simcore.formats.trajectory_tables import write_trajectories
 from simcore.frame import Frame
 from simcore.replay.recorded import RecordedCrowd, RecordedFluid
 from simcore.replay.recording_files import RecordingFile, find_run_folder
 from simcore.replay.recordings import has_view_data
+from simcore.scene.commands import Intervention
 from simcore.scene.schema import Scene
 
 
@@ -26,16 +25,16 @@ class RunSpec(NamedTuple):
     source: RecordingFile | None = None
     """If it is a recording."""
 
-    def start(self, on_sample: Callable[[Any], None] | None = None) -> Run:
+    def start(self, on_sample: Callable[[Any], None] | None = None) -> Simulation:
         if self.source is None:
-            run: Run = Simulation(self.scene, on_sample=on_sample)
+            run = Simulation(self.scene, on_sample=on_sample)
             run.script = deque(self.log)
             return run
         if not self.scene.is_fluid:
-            return RecordedCrowd(self.scene, self.source.open(), on_sample)
+            return Simulation(RecordedCrowd(self.scene, self.source.open(), on_sample))
         folder = find_run_folder(self.source.path)
         tables = read_measurements(folder / run_folder.MEASUREMENTS) if folder else {}
-        return RecordedFluid(self.scene, self.source.open(), on_sample, tables.get("gauges", {}))
+        return Simulation(RecordedFluid(self.scene, self.source.open(), on_sample, tables.get("gauges", {})))
 
     def frames(
         self, times: Iterable[float], passing: Callable[[float], None] = lambda time: None, *, as_recorded: bool = False

@@ -5,17 +5,17 @@ import time as clock
 from array import array
 from bisect import bisect_right
 from collections import deque
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any
 
-from simcore.engine.backends.backend import Run
-from simcore.formats.interventions import ApplyForce, Intervention, StirFluid
+from simcore.engine.simulation import Simulation
 from simcore.frame import Frame
 from simcore.replay.checkpoints import Checkpoints
 from simcore.replay.frame_cache_writer import FrameCacheWriter
 from simcore.replay.recorded import RecordedRun
 from simcore.replay.recordings import Recording
+from simcore.scene.commands import ApplyForce, Command, Intervention, StirFluid
 from simcore.scene.schema import Scene
 
 Listener = Callable[[Any], None]
@@ -25,29 +25,31 @@ _NEAR = 1e-6  # s
 class Timeline:
     """The `head` is the run as far as it has come. An earlier moment is had by a copy that follows the log."""
 
-    def __init__(self, start: Callable[[Listener], Run], on_sample: Listener, cache_folder: Path) -> None:
+    def __init__(self, start: Callable[[Listener], Simulation], on_sample: Listener, cache_folder: Path) -> None:
         """`start` makes the run afresh, reporting to a listener. A recording needs no tape."""
         self._start, self._on_sample = start, on_sample
         self.head = start(on_sample)
-        self.first_scene, self.log = self.head.scene, list[Intervention]()
-        self._scout: Run | None = None
-        self._scripted = 0
-        """How much of the log the scout has been given."""
+        self._replay: Simulation | None = None
         self._exit_times, self._exited = array("d", [0]), array("q", [self.head.exited])
-        self.is_recording = isinstance(self.head, RecordedRun)
+        self.is_recording = isinstance(self.head.backend, RecordedRun)
         self.cache_writer = None if self.is_recording else FrameCacheWriter(self.head, cache_folder)
         self._checkpoints = Checkpoints(cache_folder)
-        self._checkpoints.note(self.head, 0, 0)
+        self._checkpoints.note(self.head, 0)
+
+    @property
+    def first_scene(self) -> Scene:
+        return self.head.first_scene
+
+    @property
+    def log(self) -> Sequence[Intervention]:
+        return self.head.log
 
     @property
     def recording(self) -> Recording | None:
-        return (
-            self.head.recording
-            if isinstance(self.head, RecordedRun)
-            else self.cache_writer.frame_cache
-            if self.cache_writer
-            else None
-        )
+        """What is played, or else the frames that have been cached."""
+        if isinstance(self.head.backend, RecordedRun):
+            return self.head.backend.recording
+        return self.cache_writer.frame_cache if self.cache_writer else None
 
     @property
     def end(self) -> float:
@@ -58,7 +60,7 @@ class Timeline:
         """Of the head."""
         started = clock.perf_counter()
         self.head.step()
-        self._checkpoints.note(self.head, len(self.log), clock.perf_counter() - started)
+        self._checkpoints.note(self.head, clock.perf_counter() - started)
         if self.head.exited != self._exited[-1]:
             self._exit_times.append(self.head.time)
             self._exited.append(self.head.exited)
@@ -69,21 +71,18 @@ class Timeline:
         """The one within which a time lies."""
         return math.ceil(time / self.head.time_step - _NEAR) if time < math.inf else 2**62
 
-    def run_for(self, time: float) -> Run:
+    def run_for(self, time: float) -> Simulation:
         """The one that is nearest to a time without being past it."""
         if (step := self.step_at(time)) >= self.head.steps:
             return self.head
-        saved, scout = self._checkpoints.before(step), self._scout
-        if scout is None or scout.steps > step or (saved is not None and saved.steps > scout.steps):
-            scout = self._scout = self._start(_unheard) if saved is None else saved.resumed()
-            scout.report_to(_unheard)
-            scout.script = deque(self.log[0 if saved is None else saved.acts :])
-        else:
-            scout.script.extend(self.log[self._scripted :])
-        self._scripted = len(self.log)
-        return scout
+        saved, replay = self._checkpoints.before(step), self._replay
+        if replay is None or replay.steps > step or (saved is not None and saved.steps > replay.steps):
+            replay = self._replay = self._start(_unheard) if saved is None else saved.snapshot.restore()
+            replay.report_to(_unheard)
+        replay.script = deque(self.log[len(replay.log) :])
+        return replay
 
-    def advance(self, run: Run) -> None:
+    def advance(self, run: Simulation) -> None:
         """By a step, one that `run_for` gave."""
         self.step() if run is self.head else run.run(until=run.time + run.time_step / 2)
 
@@ -99,18 +98,16 @@ class Timeline:
     def exited_at(self, time: float) -> int:
         return self._exited[max(bisect_right(self._exit_times, time + _NEAR) - 1, 0)]
 
-    def intervene(self, act: Scene | ApplyForce | StirFluid) -> None:
+    def intervene(self, command: Command) -> None:
         """At the head. Raises InputError, and then changes nothing."""
-        self.head.undergo(act)
-        self.log.append(Intervention(self.head.steps, act))
+        self.head.apply_or_warn(command)
 
     def go_back(self, time: float) -> bool:
         """Make an earlier moment the head, and forget all that came after it. Returns whether there was any."""
         if (run := self.run_for(time)) is self.head:
             return False
         run.run(until=time - _NEAR)
-        self.head, self._scout = run, None
-        del self.log[len(self.log) - len(run.script) :]
+        self.head, self._replay = run, None
         run.script.clear()
         run.report_to(self._on_sample)
         self._checkpoints.cut(run.steps - 1)

@@ -10,6 +10,7 @@ import numpy as np
 
 from simcore.arrays import Floats, Ints
 from simcore.jit import BLOCK, chunk_count, copy_block, f32, inline, kernel, pasted, unsigned
+from simcore.state import Stateful
 
 PADDING = 32  # gathered rows are a multiple of this long, so vector loops have no tail
 _FAR = 1e5  # m: where the padding stands
@@ -39,8 +40,10 @@ class Nearby(NamedTuple):
     """(chunks, quantities, points); quantities 0 and 1 are x and y."""
 
 
-class CellSorter:
+class CellSorter(Stateful):
     """Sorts points within fixed bounds, and owns the memory for searching them."""
+
+    STATE = ("_work", "_column_start", "_row_start", "_scratch")
 
     def __init__(self, bounds: tuple[float, float, float, float], size: float) -> None:
         left, bottom, right, top = bounds
@@ -52,6 +55,10 @@ class CellSorter:
         self._scratch: dict[tuple[int, int], Nearby] = {}
         self._fullest = self._known = 0
         self.sort(np.zeros(0, np.float32), np.zeros(0, np.float32))
+
+    def after_restore(self) -> None:
+        column, row, next_cell = self._work[:3, : self._known]
+        self.cells = Cells(self._size, column, row, next_cell, self._row_start)
 
     def sort(self, x: Floats, y: Floats) -> Ints:
         """The order that sorts the points. `cells` describes them once they are put in it."""

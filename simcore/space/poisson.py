@@ -11,6 +11,7 @@ import numpy as np
 from simcore.arrays import Flags, Floats
 from simcore.jit import chunk_count, f32, inline, kernel, parallel, prange, signed, unsigned
 from simcore.space.lattice import Triple
+from simcore.state import Stateful
 
 _CHUNK = 4096  # cells: threads share out whole chunks, so their number cannot change the bits
 _THREADED_FROM = 40_000  # cells
@@ -235,8 +236,10 @@ def _centre(values: Floats, cells: np.ndarray, ends: np.ndarray) -> None:
         first = signed(last)
 
 
-class Poisson:
+class Poisson(Stateful):
     """On a lattice whose outermost cells hold no fluid."""
+
+    STATE = ("_levels", "_way")
 
     def __init__(self, shape: Triple) -> None:
         rows: list[tuple[int, ...]] = []

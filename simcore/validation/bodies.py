@@ -125,10 +125,10 @@ def _surveys(folder: Path) -> Iterator[Row]:
 
 def packed(group: Mapping[str, Any]) -> tuple[float, float]:
     """The density away from the edge, and the deepest overlap in mm, of a tight packing."""
-    site = PreparedScene(crowd_scene({"count": 1000, "layout": "packed", **group}))
-    pack_bodies(site)
-    frame = site.first_frame()
-    return inner_density(positions=frame.positions), 1000 * deepest_overlap(frame=frame, floor=site.scene.walkable)
+    prepared = PreparedScene(crowd_scene({"count": 1000, "layout": "packed", **group}))
+    pack_bodies(prepared)
+    frame = prepared.first_frame()
+    return inner_density(positions=frame.positions), 1000 * deepest_overlap(frame=frame, floor=prepared.scene.walkable)
 
 
 def validate(context: ValidationContext) -> Iterator[Row]:

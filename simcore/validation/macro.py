@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from simcore.arrays import Doubles
-from simcore.engine.backends.grid import GridSimulation
+from simcore.engine.backends.grid import GridBackend
 from simcore.engine.simulation import Simulation
 from simcore.frame import Frame
 from simcore.models.declaration import FundamentalDiagram
@@ -65,9 +65,9 @@ def queue(scene: Scene) -> _Figures:
 
 
 def _balance(simulation: Any) -> _Figures:
-    if not isinstance(simulation, GridSimulation):
+    if not isinstance(simulation.backend, GridBackend):
         return {}
-    return {"lost": abs(simulation.people_inside + simulation.people_out - simulation.created)}
+    return {"lost": abs(simulation.backend.people_inside + simulation.backend.people_out - simulation.created)}
 
 
 def _quantiles(values: Doubles, weights: Doubles, *shares: float) -> Doubles:

@@ -146,7 +146,7 @@ def test_a_scene_in_space_opens_in_3d_and_the_camera_orbits_its_water(qtbot, ope
         ).astype(int)
         return picture(window)[row, column]
 
-    assert isinstance(window.viewport.projection, Orbit) and window.commands["3d"].isChecked()
+    assert isinstance(window.viewport.projection, Orbit) and window.commands["view_3d"].isChecked()
     yaw = window.viewport.projection.yaw
     for _ in range(2):
         assert is_blue(seen_at(0.7, 1, 1.4)) and int(seen_at(3.3, 1.1, 1.9)[0]) - seen_at(3.3, 1.1, 1.9)[2] > 60

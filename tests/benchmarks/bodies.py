@@ -47,9 +47,9 @@ def pressed():
 def packed(count):
     warm_up("packing")
     started = time.perf_counter()
-    site = PreparedScene(crowd_scene({"count": int(count), "layout": "packed", "facing": "random"}))
-    pack_bodies(site)
-    seconds, density = time.perf_counter() - started, inner_density(positions=site.first_frame().positions)
+    prepared = PreparedScene(crowd_scene({"count": int(count), "layout": "packed", "facing": "random"}))
+    pack_bodies(prepared)
+    seconds, density = time.perf_counter() - started, inner_density(positions=prepared.first_frame().positions)
     assert not math.isnan(density)
     report(seconds=seconds, density=density)
 

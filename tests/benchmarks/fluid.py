@@ -21,19 +21,19 @@ def started(name, until, **model):
 
 def timed(simulation, seconds):
     """The real time for some simulated time, and the solver's steps in it."""
-    before = time.perf_counter(), simulation.model.pieces
+    before = time.perf_counter(), simulation.backend.model.pieces
     simulation.run(simulation.time + seconds)
-    return time.perf_counter() - before[0], simulation.model.pieces - before[1]
+    return time.perf_counter() - before[0], simulation.backend.model.pieces - before[1]
 
 
 def in_a_plane(simulation, seconds):
     taken, steps = timed(simulation, seconds)
-    report(step=taken / steps, particles=simulation.model.medium.particles)
+    report(step=taken / steps, particles=simulation.backend.model.medium.particles)
 
 
 def peak_memory(simulation):
     """In MB: what the solver holds, and the most that two steps allocate on top."""
-    held = simulation.cost.memory
+    held = simulation.backend.cost.memory
     tracemalloc.start()
     simulation.step()
     simulation.step()
@@ -48,7 +48,7 @@ def both(name):
     peaks = {f"{method}_memory": peak_memory(run) for method, run in runs.items()}
     turns = [[timed(runs["hybrid"], 0.6), timed(runs["grid"], 0.12)] for _ in range(4)]
     hybrid, grid = (sum(t for t, _ in own) / sum(n for _, n in own) for own in zip(*turns, strict=True))
-    cost = runs["hybrid"].cost
+    cost = runs["hybrid"].backend.cost
     report(hybrid=hybrid, grid=grid, faster=grid / hybrid, cells=cost.cells, vortices=cost.vortices, **peaks)
 
 

@@ -47,12 +47,12 @@ def jupedsim(count):
     """
     import jupedsim as jps
 
-    site = PreparedScene(room(int(count)))
-    floor = shapely.get_geometry(site.floor.in_scene(site.floor.area), 0)
+    prepared = PreparedScene(room(int(count)))
+    floor = shapely.get_geometry(prepared.geometry.floor.in_scene(prepared.geometry.floor.area), 0)
     simulation = jps.Simulation(model=jps.SocialForceModel(), geometry=floor)
-    stage = simulation.add_exit_stage(site.scene.exits[0].shape)
+    stage = simulation.add_exit_stage(prepared.scene.exits[0].shape)
     way = {"stage_id": stage, "journey_id": simulation.add_journey(jps.JourneyDescription([stage]))}
-    for position in site.first_frame().positions.tolist():
+    for position in prepared.first_frame().positions.tolist():
         person = jps.SocialForceModelAgentParameters(position=tuple(position), radius=0.235, desired_speed=1.4, **way)
         simulation.add_agent(person)
     simulation.iterate(5)

@@ -1,66 +1,79 @@
-"""What the run of a crowd and that of a fluid have in common."""
+"""What `Simulation` asks of a backend: to step, to give frames, to apply commands and to report results."""
 
-from collections import deque
-from collections.abc import Callable, Iterator, Mapping
-from typing import Any
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.typing import ArrayLike
 
-from simcore.arrays import Floats, Ints
+from simcore.arrays import Doubles, Floats, Ints
 from simcore.errors import InputError
-from simcore.formats.interventions import ApplyForce, Intervention, StirFluid
+from simcore.formats.measurements import Table
 from simcore.frame import Frame
-from simcore.scene.editing import edit_scene, fixed_changes
+from simcore.models import MODELS
+from simcore.scene.commands import Command
+from simcore.scene.editing import fixed_changes
 from simcore.scene.scene_diff import restart_reason
 from simcore.scene.schema import Scene
+from simcore.state import Stateful
 
 EPSILON = 1e-9  # s
 
-
-def velocities_at(vx: Floats, vy: Floats, rows: Ints) -> Floats:
-    """NaN for a row of -1."""
-    found = np.full((len(rows), 2), np.nan, np.float32)
-    found[rows >= 0] = np.column_stack([vx[rows[rows >= 0]], vy[rows[rows >= 0]]])
-    return found
+Listener = Callable[[Any], None]
+Controller = Callable[[Frame], tuple[Any, Any]]
+"""Turns a frame into everyone's own forces and torques."""
 
 
-class Run:
-    def __init__(self, scene: Scene, threads: int | None) -> None:
-        if threads is not None and threads < 1:
-            raise InputError(f"threads: {threads} is not allowed; give a whole number from 1 up")
-        self._scene, self._threads, self._steps = scene, threads, 0
-        self._failure: str | None = None
-        self._on_sample: Callable[[Any], None] | None = None
-        self.script: deque[Intervention] = deque()
-        """What `run` is still to do to it, each at its step."""
-        self.watched: int | None = None
-        """The id of the person whose foresight frames hold."""
+class UnsupportedCommandError(InputError):
+    """A command that means nothing in this kind of run."""
+
+
+class RunOptions(NamedTuple):
+    """How a scene is run. See `Simulation` for their meaning."""
+
+    threads: int | None = None
+    on_sample: Listener | None = None
+    controller: Controller | None = None
+
+
+class PeopleState(NamedTuple):
+    """Where everyone is and how they move. The arrays are copies, with a row to each person in no particular order."""
+
+    ids: Ints
+    positions: Doubles
+    """(n, 2), in metres, in the scene's coordinates."""
+    velocities: Floats
+    """(n, 2), in m/s."""
+    groups: Ints
+    """Counts through the scene's groups and then its sources."""
+
+
+class Backend(Stateful, ABC):
+    """One way of running a scene. The defaults here are those of a run without people."""
+
+    def __init__(self, scene: Scene, options: RunOptions) -> None:
+        if options.threads is not None and options.threads < 1:
+            raise InputError(f"threads: {options.threads} is not allowed; give a whole number from 1 up")
+        self.declaration = MODELS[scene.model.kind]
+        if options.controller is not None and not self.declaration.mechanical:
+            raise InputError(f"decide: the {self.declaration.title} model has no decision layer to replace")
+        self.scene, self.steps = scene, 0
+        self.threads, self.on_sample, self.controller = options
+        self.failure: str | None = None
+        """Why the run cannot go on."""
+        self.inspected_id: int | None = None
 
     @property
-    def scene(self) -> Scene:
-        """The scene, with the changes made since the start."""
-        return self._scene
-
-    @property
+    @abstractmethod
     def time_step(self) -> float:
-        raise NotImplementedError
+        """The seconds that one step covers."""
 
     @property
     def time(self) -> float:
-        """Simulated seconds."""
-        return round(self._steps * self.time_step, 9)
-
-    @property
-    def steps(self) -> int:
-        return self._steps
+        return round(self.steps * self.time_step, 9)
 
     @property
     def created(self) -> int:
-        return 0
-
-    @property
-    def exited(self) -> int:
         return 0
 
     @property
@@ -68,115 +81,78 @@ class Run:
         return 0
 
     @property
+    def exited(self) -> int:
+        return self.created - self.remaining
+
+    @property
     def finished(self) -> bool:
         """Whether the time is up, or the run has failed."""
-        return bool(self._failure) or self.time >= self._scene.duration - EPSILON
+        return bool(self.failure) or self.time >= self.scene.duration - EPSILON
 
     @property
     def warnings(self) -> list[str]:
-        """What the user should know about this run so far."""
-        raise NotImplementedError
+        return []
 
+    @abstractmethod
     def step(self) -> None:
-        """Advance by `time_step`. If the model blows up, keeps the last good frame and raises SimulationError."""
-        raise NotImplementedError
+        """Advance by one step. If the model blows up, keep the last good state and raise SimulationError."""
 
-    def run(self, until: float | None = None) -> None:
-        """Step until the run is finished or, if that is sooner, until a time."""
-        while until is None or self.time < until - EPSILON:
-            while self.script and self.script[0].step <= self._steps:
-                self.undergo(self.script.popleft().act)
-            if self.finished:
-                return
-            self.step()
-
-    def frames(self, fps: float = 10) -> Iterator[Frame]:
-        """Run to the end, yielding a frame at each multiple of 1 / fps from now on."""
-        if not 0 < fps < np.inf:
-            raise InputError(f"fps: {fps} is not allowed; give a number above 0")
-        number = int(np.ceil(self.time * fps - EPSILON))
-        while True:
-            self.run(until=number / fps)
-            if self.time < number / fps - EPSILON:
-                return
-            yield self.frame(at=number / fps)
-            number += 1
-
+    @abstractmethod
     def frame(self, at: float | None = None) -> Frame:
-        """A snapshot of now, or of a time within the last step."""
-        raise NotImplementedError
+        """Return the frame of now, or of a time within the last step."""
 
     def frame_in_view(self, at: float | None = None) -> Frame:
-        """The same, with no more than the scene's view shows."""
+        """Return a frame that may leave out what the scene's view does not show."""
         return self.frame(at)
 
-    def strain(self) -> tuple[Ints, Floats]:
-        """Everyone's id, and how hard they are pressed by the model's measure. Much cheaper than a frame."""
+    def people(self) -> PeopleState:
+        """Return everyone's position and velocity, more cheaply than a frame."""
+        nobody = np.zeros(0, np.int32)
+        return PeopleState(nobody, np.zeros((0, 2)), np.zeros((0, 2), np.float32), nobody)
+
+    def loads(self) -> tuple[Ints, Floats]:
+        """Return everyone's id, and the channel that says how hard they are pressed."""
         return np.zeros(0, np.int32), np.zeros(0, np.float32)
 
-    def velocities_of(self, ids: ArrayLike) -> Floats:
-        """(n, 2), NaN for those who are not here."""
-        return np.full((np.size(ids), 2), np.nan, np.float32)
+    def heading_for(self, ids: Ints) -> list[tuple[str, ...]]:
+        """Return the names of the stages that each of some people means to pass next."""
+        return [()] * len(ids)
 
-    def push(self, ids: ArrayLike, force: ArrayLike) -> None:
-        """Hold a force on some people until the next call: x and y in newtons, for all or each. No ids let go."""
+    @abstractmethod
+    def results(self) -> dict[str, Any]:
+        """Return this backend's keys of summary.json."""
 
-    def touch(self, place: tuple[float, float] | None, radius: float = 0.0, *, stirs: bool = True) -> None:
-        """Hold a hand in a fluid until the next call: it stirs, or else adds smoke or water. None takes it out."""
-
-    def undergo(self, act: Scene | ApplyForce | StirFluid) -> None:
-        """Whichever of the other methods an intervention calls for."""
-        if isinstance(act, ApplyForce):
-            self.push(act.ids, act.force)
-        elif isinstance(act, StirFluid):
-            self.touch(act.place, act.radius, stirs=act.stirs)
-        else:
-            (self.remodel if fixed_changes(self._scene, act) else self.adopt)(act)
+    @abstractmethod
+    def tables(self) -> dict[str, Table]:
+        """Return what has been measured so far, by the name of its CSV file."""
 
     def show_as(self, scene: Scene) -> None:
         """Take a scene that differs in nothing that acts on the run."""
-        self._scene = scene
+        self.scene = scene
 
-    def report_to(self, on_sample: Callable[[Any], None]) -> None:
-        self._on_sample = on_sample
-
-    def change(self, changes: Mapping[str, Any]) -> None:
-        """Change live parameters, by the paths that `edit_scene` takes. Raises InputError for others."""
-        self.adopt(edit_scene(self._scene, changes))
-
-    def adopt(self, scene: Scene) -> None:
-        """Go on with a scene that differs from this one in live parameters alone."""
-        if fixed := fixed_changes(self._scene, scene):
-            raise InputError(f"{fixed[0]} cannot change during a run; start a new one")
-        self._tune(scene)
-
-    def remodel(self, scene: Scene) -> None:
-        """Go on in an edited scene. Raises InputError, and then changes nothing, for what only a new run can show."""
-        raise NotImplementedError
-
-    def summary(self) -> dict[str, Any]:
-        """The results so far, under the keys of a run's summary.json."""
-        people = {"created": self.created, "exited": self.exited, "remaining": self.remaining}
-        results = {"simulated_seconds": self.time, "steps": self._steps, "people": people, "evacuation_time": None}
-        return results | self._results() | {"warnings": self.warnings}
-
-    def measurements(self) -> dict[str, dict[str, list[Any]]]:
-        """The tables of a run's CSV files so far: a name to each, and in it a name to each column."""
-        raise NotImplementedError
-
-    def _refuse_restart(self, scene: Scene) -> None:
-        """Raises InputError for an edit that only a new run can show."""
-        if reason := restart_reason(self._scene, scene):
+    def apply(self, command: Command) -> None:
+        """Carry out a command, or raise InputError and change nothing."""
+        if not isinstance(command, Scene):
+            raise UnsupportedCommandError(
+                f"the {self.declaration.title} model cannot carry out {type(command).__name__}"
+            )
+        if not fixed_changes(self.scene, command):
+            self._set_parameters(command)
+        elif reason := restart_reason(self.scene, command):
             raise InputError(f"{reason} cannot change during a run; start a new one")
+        else:
+            self._apply_edit(command)
 
-    def _tune(self, scene: Scene) -> None:
-        raise NotImplementedError
+    def _set_parameters(self, scene: Scene) -> None:
+        """Go on in a scene that differs in live parameters alone."""
+        raise UnsupportedCommandError("this run cannot be changed")
 
-    def _results(self) -> dict[str, Any]:
-        raise NotImplementedError
+    def _apply_edit(self, scene: Scene) -> None:
+        """Go on in a scene with other walls, elements or people."""
+        raise UnsupportedCommandError("this run cannot be changed")
 
-    def _steps_back(self, at: float | None) -> float:
-        """How far a time lies within the last step."""
+    def _fraction_back(self, at: float | None) -> float:
+        """How far a time lies before the end of the last step, as a fraction of that step."""
         back = 0.0 if at is None else (self.time - at) / self.time_step
         if not -1e-6 <= back <= 1 + 1e-6:
             raise InputError(f"at: {at} s is not within the last step, which ended at {self.time} s")

@@ -34,10 +34,10 @@ def _pressure_on(domain: Domain, raster: Lattice) -> Floats:
     return pressure * np.float32(domain.parameters.density)
 
 
-def snapshot(basin: FluidDomain, fluid: Fluid, wanted: Collection[str], cost: SolverCost) -> FluidFrame:
+def build_fluid_frame(prepared: FluidDomain, fluid: Fluid, wanted: Collection[str], cost: SolverCost) -> FluidFrame:
     """Smoke or water is always taken; velocity and pressure only if they are `wanted`."""
     domain, fields = fluid.domain, {fluid.medium.field: GridField(*fluid.medium.shown())}
-    raster = basin.lattice.within(_MOST_SUMMED) if isinstance(domain, Islands) else basin.lattice
+    raster = prepared.lattice.within(_MOST_SUMMED) if isinstance(domain, Islands) else prepared.lattice
     for name, sample in {"velocity": _velocity_on, "pressure": _pressure_on}.items():
         if name in wanted:
             fields[name] = GridField(sample(domain, raster), raster.cell)
@@ -48,4 +48,4 @@ def snapshot(basin: FluidDomain, fluid: Fluid, wanted: Collection[str], cost: So
     if coupling := domain.coupling:
         parts["sheets"] = np.stack([coupling.sheet_points, coupling.sheet_normals], axis=1)
         parts["vortices"] = np.stack([coupling.vortices.points, coupling.vortices.strengths], axis=1)
-    return FluidFrame(basin.origin, basin.size, basin.lattice.cell, fields, **parts, cost=cost)
+    return FluidFrame(prepared.origin, prepared.size, prepared.lattice.cell, fields, **parts, cost=cost)

@@ -4,7 +4,7 @@ import os
 import sys
 from typing import Any
 
-from simcore.engine.compiling.compilation import PACKING
+from simcore.kernel_cache import PACKING
 
 
 def compile_and_report(kind: str, gently: str = "") -> None:

@@ -13,8 +13,6 @@ from pathlib import Path
 
 from simcore.kernel_cache import cache_folder
 
-PACKING = "packing"
-"""Compiled like a model, but on its own: the kernels that place real shapes."""
 IN_A_BUNDLE = "--compile-kernels"
 """A bundle has no `python -m`. Given this first, it calls `compile_and_report` with the rest."""
 

@@ -3,10 +3,11 @@
 from contextlib import suppress
 from functools import cache
 
-from simcore.engine.compiling.compilation import PACKING, compiled_marker
+from simcore.engine.compiling.compilation import compiled_marker
 from simcore.engine.setup.initial_packing import pack_bodies
 from simcore.engine.setup.prepared_scene import PreparedScene
 from simcore.engine.simulation import Simulation
+from simcore.kernel_cache import PACKING
 from simcore.measure.rays import warm_up_rays
 from simcore.models import MODELS
 from simcore.scene.storage import load_scene
@@ -41,7 +42,7 @@ def warm_up(kind: str) -> None:
             load_scene((_FLUID_SCENE if MODELS[kind].fluid else _CROWD_SCENE) | {"model": {"kind": kind, **values}})
         )
         simulation.step()
-        simulation.watched = 0
+        simulation.inspected_id = 0
         simulation.frame()
     if kind in MODELS and MODELS[kind].fluid:
         warm_up_rays()

@@ -10,9 +10,9 @@ from shapely import Geometry
 from simcore.arrays import Doubles, Floats
 from simcore.errors import InputError
 from simcore.limits import MOST_CROWD_CELLS
+from simcore.measure.crossings import CrossingDetector
 from simcore.measure.density import within
 from simcore.models.macro.godunov import GridCells
-from simcore.space.crossings import CrossingDetector
 from simcore.space.floor import Floor, shrunk
 
 Numbers = NDArray[np.intp]

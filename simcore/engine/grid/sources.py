@@ -4,25 +4,37 @@ import numpy as np
 
 from simcore.engine.grid.floor_grid import FloorGrid, Numbers
 from simcore.engine.grid.streams import StreamNetwork
-from simcore.engine.setup.prepared_scene import PreparedScene, describe_held_back
+from simcore.engine.setup.prepared_scene import PreparedScene
+from simcore.engine.setup.warnings import describe_held_back
 from simcore.scene.schema import Scene
+from simcore.state import Stateful
 
 _QUANTILES = (np.arange(1000) + 0.5) / 1000
 
 
-class GridSources:
-    def __init__(self, prepared: PreparedScene, grid: FloorGrid, network: StreamNetwork, time: float) -> None:
+class GridSources(Stateful):
+    """Fills the cells of each source, and lets those who are still reacting set off."""
+
+    STATE = ("_network", "_due", "_waiting")
+
+    def __init__(self, prepared: PreparedScene, grid: FloorGrid, network: StreamNetwork) -> None:
+        self._waiting: dict[int, float] = {}
+        self._begun: dict[int, float] = {}
+        self.set_up(prepared, grid, network, [], 0.0)
+        self._due = dict.fromkeys(self._sources, 0)
+
+    def set_up(
+        self, prepared: PreparedScene, grid: FloorGrid, network: StreamNetwork, numbers: list[int | None], time: float
+    ) -> None:
+        """Go on in a scene from some time, given the new number of each old group and source."""
         scene, self._network, self._area = prepared.scene, network, grid.spacing**2
         self._sources = dict(enumerate(scene.sources, len(scene.groups)))
         self._cells = {group: _find_source_cells(prepared, grid, group) for group in self._sources}
-        self._due, self._waiting = dict.fromkeys(self._sources, 0), dict.fromkeys(self._sources, 0.0)
-        self._delays = {n: np.sort(group.delay.draw(_QUANTILES)) for n, group in enumerate(scene.groups) if group.delay}
-        self._begun = dict.fromkeys(self._delays, time)
-
-    def take_over(self, before: "GridSources", following: list[int | None], time: float) -> None:
         self._due = {group: source.due_by(time) for group, source in self._sources.items()}
-        for own, theirs in ((self._waiting, before._waiting), (self._begun, before._begun)):
-            own |= {new: value for group, value in theirs.items() if (new := following[group]) is not None}
+        self._delays = {n: np.sort(group.delay.draw(_QUANTILES)) for n, group in enumerate(scene.groups) if group.delay}
+        waiting, begun = ({numbers[old]: each for old, each in own.items()} for own in (self._waiting, self._begun))
+        self._waiting = {group: waiting.get(group, 0.0) for group in self._sources}
+        self._begun = {group: begun.get(group, time) for group in self._delays}
 
     def has_more(self, until: float) -> bool:
         coming = (source.due_by(until - 1e-6) > self._due[group] for group, source in self._sources.items())

@@ -9,14 +9,14 @@ import numpy as np
 from simcore.arrays import Doubles
 from simcore.engine.grid.floor_grid import FloorGrid, Numbers
 from simcore.engine.routing.navigation import NEAR_ENOUGH
-from simcore.engine.routing.router import wayfinder_of
 from simcore.engine.routing.targets import Target, area_numbers
+from simcore.engine.routing.zones import Zones
 from simcore.engine.setup.prepared_scene import PreparedScene
-from simcore.engine.systems.zones import Zones
 from simcore.errors import InputError
 from simcore.models.macro.godunov import Streams
 from simcore.people.crowd import ColumnTable
 from simcore.scene.elements import Door, Waypoint
+from simcore.state import Stateful
 
 _MOST_VALUES = 20_000_000  # cells times streams
 
@@ -33,10 +33,12 @@ Split = list[tuple[int, float]]
 """Streams, and the share that each gets."""
 
 
-class StreamNetwork:
+class StreamNetwork(Stateful):
+    STATE = ("streams",)
+
     def __init__(self, prepared: PreparedScene, grid: FloorGrid) -> None:
-        self._prepared, self._grid, self._finder = prepared, grid, wayfinder_of(prepared)
-        self._numbers, self._groups = area_numbers(prepared.layout), prepared.scene.all_groups
+        self._prepared, self._grid, self._finder = prepared, grid, prepared.build_router()
+        self._numbers, self._groups = area_numbers(prepared.geometry.layout), prepared.scene.all_groups
         self.legs: list[Leg] = []
         self.starts = [self._split(self._settled(Leg(number, 0))) for number in range(len(self._groups))]
         self.resting = {
@@ -46,7 +48,7 @@ class StreamNetwork:
         """A stream, the cells of its stop, and where it goes from there."""
         self.exits: list[tuple[int, Numbers, str]] = []
         for number, leg in enumerate(self.legs):  # which grows meanwhile
-            if leg.passed >= 0 and (area := min(self._target(leg).areas, default=-1)) >= len(prepared.exits):
+            if leg.passed >= 0 and (area := min(self._target(leg).areas, default=-1)) >= len(prepared.geometry.exits):
                 self.stops.append((number, self._cells_of_stop(area), self._split(self._after(leg, area))))
         if len(self.legs) * grid.size > _MOST_VALUES:
             raise InputError(
@@ -55,12 +57,14 @@ class StreamNetwork:
         self.ways = np.zeros((len(self.legs), 2, grid.size), np.float32)
         self.remaining_distance = np.zeros((len(self.legs), grid.size), np.float32)
         """Metres to each stream's target; infinite where it has no way there."""
-        doorsteps = [grid.within(area) for area in prepared.exits]
+        doorsteps = [grid.within(area) for area in prepared.geometry.exits]
         for number, leg in enumerate(self.legs):
             if leg.passed >= 0:
                 reached = self._find_ways(number, self._target(leg))
                 self.exits += [
-                    (number, doorsteps[n], prepared.layout.exits[n].name) for n in reached if n < len(doorsteps)
+                    (number, doorsteps[n], prepared.geometry.layout.exits[n].name)
+                    for n in reached
+                    if n < len(doorsteps)
                 ]
         self.streams = Streams(np.zeros((len(self.legs), grid.size)), self.ways.copy(), np.zeros(self.ways.shape))
 
@@ -127,12 +131,14 @@ class StreamNetwork:
         )
 
     def _stop(self, area: int) -> object:
-        return self._prepared.scene.element(self._prepared.layout.stops[area - len(self._prepared.exits)].ref)
+        return self._prepared.scene.element(
+            self._prepared.geometry.layout.stops[area - len(self._prepared.geometry.exits)].ref
+        )
 
     def _cells_of_stop(self, area: int) -> Numbers:
         """A door that is closed for good is left out."""
         stop = self._stop(area)
-        if isinstance(stop, Door) and stop.name in self._prepared.closed - self._prepared.reopening:
+        if isinstance(stop, Door) and stop.name in self._prepared.geometry.closed - self._prepared.geometry.reopening:
             return self._grid.active
         return self._grid.within(self._finder.navigator.areas[area].buffer(max(NEAR_ENOUGH, 0.75 * self._grid.spacing)))
 
@@ -149,7 +155,9 @@ class StreamNetwork:
                 course, centres[own]
             )
             areas |= navigator.targets[course].areas
-        Zones(self._prepared).apply(people, remaining_distance < np.inf)
+        factors, _ = Zones(self._prepared.geometry).look_up(people.x, people.y, people.desired_x, people.desired_y)
+        people.desired_x[:] *= factors
+        people.desired_y[:] *= factors
         self.ways[number][:, active], self.remaining_distance[number, active] = (
             (people.desired_x, people.desired_y),
             remaining_distance,

@@ -7,9 +7,12 @@ from simcore.engine.grid.floor_grid import FloorGrid
 from simcore.engine.measuring.kinematic_waves import TRACKS, pick_tracked_rows
 from simcore.measure.strips import Axis, along
 from simcore.people.crowd import People
+from simcore.state import Stateful
 
 
-class GridTracers:
+class GridTracers(Stateful):
+    STATE = ("_places",)
+
     def __init__(self, axis: Axis, cells: People) -> None:
         self._places, rows = np.full((2, TRACKS), np.nan, np.float32), pick_tracked_rows(axis, cells)
         self._places[:, : len(rows)] = cells.x[rows], cells.y[rows]

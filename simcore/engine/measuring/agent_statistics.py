@@ -11,6 +11,7 @@ from simcore.measure.flow import apportioned
 from simcore.measure.individual_density import Densities
 from simcore.measure.levels import DIAGRAM_BINS, DIAGRAM_STEP, LEVELS, level_of_service
 from simcore.people.crowd import ColumnTable, People
+from simcore.state import Stateful
 
 
 class AgentRecord(NamedTuple):
@@ -35,7 +36,9 @@ class AgentRecord(NamedTuple):
 INSIDE, DELETED = -1, -2
 
 
-class AgentStatistics:
+class AgentStatistics(Stateful):
+    STATE = ("_table", "_names", "_level_seconds", "_bin_seconds", "_bin_metres")
+
     def __init__(self) -> None:
         self._table = ColumnTable(AgentRecord)
         self._names: dict[str, int] = {}
@@ -64,6 +67,10 @@ class AgentStatistics:
         self.all.exit[self.all.exit == INSIDE] = DELETED
         self.all.exit[ids] = INSIDE
 
+    def listed_ids(self) -> Ints:
+        """Return the ids of everyone whom the results list: all but those whom an edit has taken out."""
+        return np.flatnonzero(self.all.exit != DELETED).astype(np.int32)
+
     def note_forces(self, ids: Ints, forces: Floats) -> None:
         self.all.peak_force[ids] = np.maximum(self.all.peak_force[ids], forces)
 
@@ -78,12 +85,12 @@ class AgentStatistics:
         """Only those who are `walking`, or trying to, go into the fundamental diagram."""
         levels = np.bincount(level_of_service(density=densities.own), people.weight, len(LEVELS))
         self._level_seconds += dt * levels
-        bins, shares = (
+        bins, weights = (
             (densities.own[walking] / DIAGRAM_STEP).astype(int).clip(max=DIAGRAM_BINS - 1),
             people.weight[walking],
         )
-        self._bin_seconds += dt * np.bincount(bins, shares, DIAGRAM_BINS)
-        self._bin_metres += dt * np.bincount(bins, shares * np.hypot(people.vx, people.vy)[walking], DIAGRAM_BINS)
+        self._bin_seconds += dt * np.bincount(bins, weights, DIAGRAM_BINS)
+        self._bin_metres += dt * np.bincount(bins, weights * np.hypot(people.vx, people.vy)[walking], DIAGRAM_BINS)
         above = round(people.weight[densities.local > critical].sum(dtype=float))
         whole = apportioned(dict(zip(LEVELS, levels, strict=True)), round(levels.sum()))
         return DensitySummary(tuple(whole.values()), above, self.diagram()[0])

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from simcore.arrays import Doubles
+from simcore.state import Stateful
 
 _ROW = np.dtype([("time", float), ("line", np.int32), ("id", np.int32), ("sign", np.int8), ("share", float)])
 
@@ -15,7 +16,9 @@ def _with_room(values: np.ndarray, count: int) -> np.ndarray:
     return np.concatenate([values, np.zeros(count + count // 2 - len(values), values.dtype)])
 
 
-class CrossingLog:
+class CrossingLog(Stateful):
+    STATE = ("_log", "_numbers", "_nets", "counts")
+
     def __init__(self, lines: Sequence[str]) -> None:
         self._log, self._logged = np.zeros(0, _ROW), 0
         self._numbers: dict[str, int] = {}

@@ -11,6 +11,7 @@ from simcore.frame import FloorMap
 from simcore.jit import kernel
 from simcore.people.crowd import People
 from simcore.space.floor import Floor
+from simcore.state import Stateful
 
 _CELL = 0.25  # m, doubled until the site has no more than so many:
 _MOST_CELLS = 1_000_000
@@ -27,25 +28,31 @@ class _Layers(NamedTuple):
     now: Floats
 
 
-class FloorMaps:
+class FloorMaps(Stateful):
+    STATE = ("_layers",)
+
     def __init__(self, floor: Floor, spacing: float = 0.0) -> None:
         """A continuum's parcels each cover a square of their `spacing`."""
-        self._covered = max(_COVERED, 0.72 * spacing)
+        self._spacing, self._covered = spacing, max(_COVERED, 0.72 * spacing)
+        self._lay_out(floor)
+
+    def _lay_out(self, floor: Floor) -> None:
         (left, bottom, right, top), self._floor, self._cell = floor.area.bounds, floor, _CELL
-        while (right - left) * (top - bottom) > _MOST_CELLS * self._cell**2 or self._cell < spacing / 3:
+        while (right - left) * (top - bottom) > _MOST_CELLS * self._cell**2 or self._cell < self._spacing / 3:
             self._cell *= 2
         self._column, self._row = math.floor(left / self._cell), math.floor(bottom / self._cell)
         shape = math.ceil(top / self._cell) - self._row + 1, math.ceil(right / self._cell) - self._column + 1
         self._layers = _Layers(*np.zeros((len(_Layers._fields), *shape), np.float32))
 
-    def take_over(self, before: "FloorMaps") -> None:
-        """Both are in the same local frame."""
-        rows, columns = np.nonzero(before._layers.time_used)
-        to_row = ((rows + before._row + 0.5) * before._cell // self._cell).astype(int) - self._row
-        to_column = ((columns + before._column + 0.5) * before._cell // self._cell).astype(int) - self._column
+    def set_floor(self, floor: Floor) -> None:
+        """Go on over another floor in the same local frame, and keep what has happened where the two overlap."""
+        old_layers, (rows, columns) = self._layers, np.nonzero(self._layers.time_used)
+        x, y = (columns + self._column + 0.5) * self._cell, (rows + self._row + 0.5) * self._cell
+        self._lay_out(floor)
+        to_row, to_column = (y // self._cell).astype(int) - self._row, (x // self._cell).astype(int) - self._column
         height, width = self._layers.now.shape
         kept = (to_row >= 0) & (to_row < height) & (to_column >= 0) & (to_column < width)
-        for new, old in zip(self._layers, before._layers, strict=True):
+        for new, old in zip(self._layers, old_layers, strict=True):
             new[to_row[kept], to_column[kept]] = old[rows[kept], columns[kept]]
 
     def note(self, time: float, dt: float, people: People, densities: Floats, critical: float) -> None:

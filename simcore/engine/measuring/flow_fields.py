@@ -8,7 +8,7 @@ import numpy as np
 import shapely
 
 from simcore.arrays import Floats, Ints
-from simcore.engine.setup.prepared_scene import PreparedScene
+from simcore.engine.geometry import SceneGeometry
 from simcore.formats.measurements import Table, build_table
 from simcore.frame import TURBULENCE_MEASURES, TURBULENT, FloorMap, Sample, Strip
 from simcore.jit import f32, kernel, unsigned
@@ -17,6 +17,7 @@ from simcore.measure.density import within
 from simcore.measure.inconsistency import WINDOW
 from simcore.measure.strips import fit_strip, speeds_along
 from simcore.people.crowd import ColumnTable, People
+from simcore.state import Stateful
 
 _SETTING_OFF = 2.0  # s for which no past is kept: a crowd that starts from rest is not turbulent
 _COLUMNS = ("pressure_in_time_per_s2", "pressure_in_space_per_s2", "strain_rate_per_s", "inconsistency_m_s2")
@@ -33,24 +34,28 @@ class _AccelerationHistory(NamedTuple):
     yy: Floats
 
 
-class _Log:
-    """What outlasts an edit of the scene."""
+class FlowFieldMeasurements(Stateful):
+    """Reads crowd pressure, strain rate and the other fields of the flow, and the speeds along a strip."""
 
-    def __init__(self) -> None:
-        self.past = ColumnTable(_AccelerationHistory)
-        self.time, self.peak, self.time_turbulent = 0.0, 0.0, 0.0
-        self.rows: list[tuple[Any, ...]] = []
-        self.strips: list[tuple[float, Strip]] = []
+    STATE = ("_pressure", "_history", "_rows", "_strips", "_area_pressures")
 
+    def __init__(self, geometry: SceneGeometry) -> None:
+        self._spacing = geometry.scene.model.parcel_spacing() or 0.0
+        self._pressure = CrowdPressureField(geometry.floor, self._spacing)
+        self._history = ColumnTable(_AccelerationHistory)
+        self._time = self._peak = self._time_turbulent = 0.0
+        self._rows: list[tuple[Any, ...]] = []
+        self._strips: list[tuple[float, Strip]] = []
+        self._find_areas(geometry)
 
-class FlowFieldMeasurements:
-    def __init__(self, prepared: PreparedScene, before: "FlowFieldMeasurements | None") -> None:
-        floor, self._spacing = prepared.floor, prepared.scene.model.parcel_spacing() or 0.0
-        self._unrest = CrowdPressureField(floor, self._spacing)
-        self._log: _Log = before._log if before else _Log()
-        if before is not None:
-            self._unrest.take_over(before._unrest)
-        self._areas = {gauge.name: floor.local(gauge.shape) for gauge in prepared.scene.gauges if gauge.shape.area}
+    def set_geometry(self, geometry: SceneGeometry) -> None:
+        """Go on in an edited scene."""
+        self._pressure.set_floor(geometry.floor)
+        self._find_areas(geometry)
+
+    def _find_areas(self, geometry: SceneGeometry) -> None:
+        floor = geometry.floor
+        self._areas = {gauge.name: floor.local(gauge.shape) for gauge in geometry.scene.gauges if gauge.shape.area}
         self._along, shape = next(iter(self._areas.items()), ("", floor.area))
         self.axis = fit_strip(shape=shapely.convex_hull(shape))
         self._means = dict.fromkeys(TURBULENCE_MEASURES, 0.0)
@@ -58,52 +63,52 @@ class FlowFieldMeasurements:
 
     def read(self, time: float, people: People, *, in_full: bool) -> None:
         """`in_full`, also the gauges, and rows of the tables."""
-        log, jolts = self._log, np.empty((3, len(people.id)), np.float32)
-        dt, log.time = max(time - log.time, 1e-6), time
-        if (more := int(people.id.max(initial=-1)) + 1 - log.past.count) > 0:
-            log.past.add(more)
-        _update_acceleration_moments(people, log.past.columns(_AccelerationHistory), f32(dt), jolts)
-        motion = PeopleMotion(people.x, people.y, people.weight, people.vx, people.vy, *jolts)
-        means = self._unrest.follow(motion, dt if time > _SETTING_OFF else math.inf)[
+        moments = np.empty((3, len(people.id)), np.float32)
+        dt, self._time = max(time - self._time, 1e-6), time
+        if (more := int(people.id.max(initial=-1)) + 1 - self._history.count) > 0:
+            self._history.add(more)
+        _update_acceleration_moments(people, self._history.columns(_AccelerationHistory), f32(dt), moments)
+        motion = PeopleMotion(people.x, people.y, people.weight, people.vx, people.vy, *moments)
+        means = self._pressure.follow(motion, dt if time > _SETTING_OFF else math.inf)[
             : len(TURBULENCE_MEASURES)
         ].tolist()
         self._means = dict(zip(TURBULENCE_MEASURES, means, strict=True))
-        log.peak, log.time_turbulent = max(log.peak, means[0]), log.time_turbulent + dt * (means[0] > TURBULENT)
+        self._peak, self._time_turbulent = max(self._peak, means[0]), self._time_turbulent + dt * (means[0] > TURBULENT)
         if not in_full:
             return
-        log.rows.append((time, "", *means))
-        log.strips.append((time, self._strip(people)))
+        self._rows.append((time, "", *means))
+        self._strips.append((time, self._strip(people)))
         for name, area in self._areas.items():
             rows = within(area=area, x=people.x, y=people.y)
             weights = people.weight[rows] / max(people.weight[rows].sum(), 1e-9)
             means = [
                 float(each @ weights)
-                for each in self._unrest.at(people.x[rows], people.y[rows])[: len(TURBULENCE_MEASURES)]
+                for each in self._pressure.at(people.x[rows], people.y[rows])[: len(TURBULENCE_MEASURES)]
             ]
             self._area_pressures[name] = means[0]
-            log.rows.append((time, name, *means))
+            self._rows.append((time, name, *means))
 
     def added_to(self, sample: Sample, people: People) -> Sample:
         return replace(sample, unrest=self._means, area_pressures=dict(self._area_pressures), strip=self._strip(people))
 
-    def of_each(self, people: People) -> dict[str, Floats]:
-        return self._unrest.at(people.x, people.y)._asdict()
+    def of_people(self, people: People) -> dict[str, Floats]:
+        return self._pressure.at(people.x, people.y)._asdict()
 
     def build_map(self, name: str) -> FloorMap:
-        return FloorMap(name, *self._unrest.build_map(name))
+        return FloorMap(name, *self._pressure.build_map(name))
 
     def summary(self) -> dict[str, float]:
-        return {"peak": self._log.peak, "threshold": TURBULENT, "seconds_above": round(self._log.time_turbulent, 3)}
+        return {"peak": self._peak, "threshold": TURBULENT, "seconds_above": round(self._time_turbulent, 3)}
 
     def tables(self) -> dict[str, Table]:
         slices = [
             (time, strip.name, (number + 0.5) * strip.length / len(strip.speeds), speed)
-            for time, strip in self._log.strips
+            for time, strip in self._strips
             for number, speed in enumerate(strip.speeds.tolist())
             if not math.isnan(speed)
         ]
         return {
-            "pressure": build_table(("time_s", "area", *_COLUMNS), self._log.rows),
+            "pressure": build_table(("time_s", "area", *_COLUMNS), self._rows),
             "space_time": build_table(("time_s", "area", "along_m", "speed_m_s"), slices),
         }
 
@@ -123,7 +128,7 @@ class FlowFieldMeasurements:
 
 
 @kernel
-def _update_acceleration_moments(people: People, past: _AccelerationHistory, dt: float, jolts: Floats) -> None:
+def _update_acceleration_moments(people: People, past: _AccelerationHistory, dt: float, moments: Floats) -> None:
     """Running means of the products of each one's acceleration, as it is between two readings."""
     share = f32(1 - math.exp(-dt / WINDOW))
     for i in range(len(people.id)):
@@ -131,6 +136,6 @@ def _update_acceleration_moments(people: People, past: _AccelerationHistory, dt:
         rate = f32(past.seen[who]) / dt
         ax, ay = (people.vx[i] - past.vx[who]) * rate, (people.vy[i] - past.vy[who]) * rate
         past.seen[who], past.vx[who], past.vy[who] = 1, people.vx[i], people.vy[i]
-        jolts[0, i] = past.xx[who] = past.xx[who] + share * (ax * ax - past.xx[who])
-        jolts[1, i] = past.xy[who] = past.xy[who] + share * (ax * ay - past.xy[who])
-        jolts[2, i] = past.yy[who] = past.yy[who] + share * (ay * ay - past.yy[who])
+        moments[0, i] = past.xx[who] = past.xx[who] + share * (ax * ax - past.xx[who])
+        moments[1, i] = past.xy[who] = past.xy[who] + share * (ax * ay - past.xy[who])
+        moments[2, i] = past.yy[who] = past.yy[who] + share * (ay * ay - past.yy[who])

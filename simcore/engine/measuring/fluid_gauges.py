@@ -17,6 +17,7 @@ from simcore.models.fluid.model import Fluid
 from simcore.models.fluid.setup import Prism
 from simcore.space.lattice import Lattice
 from simcore.space.staggered import find_cells
+from simcore.state import Stateful
 
 _MOST_POINTS = 1000
 _COLUMNS = {
@@ -44,7 +45,9 @@ def _along(line: Geometry, part: Lattice) -> Floats:
     return np.column_stack(points).astype(np.float32)
 
 
-class FluidGauges:
+class FluidGauges(Stateful):
+    STATE = ("_history",)
+
     def __init__(self) -> None:
         self._history: list[tuple[float, Readings]] = []
 

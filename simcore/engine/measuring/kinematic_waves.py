@@ -6,6 +6,7 @@ from simcore.arrays import Doubles, Flags, Floats
 from simcore.frame import ContinuumStates
 from simcore.measure.strips import Axis, along
 from simcore.people.crowd import People
+from simcore.state import Stateful
 
 TRACKS = 24
 _STATES = 60  # in each sample, and others in the next
@@ -46,8 +47,10 @@ def sample_states(
     return ContinuumStates(densities[some].copy(), np.hypot(people.vx[some], people.vy[some]), tracks, front)
 
 
-class ParcelTracks:
+class ParcelTracks(Stateful):
     """Follows some parcels. Those that leave the scene make way for others."""
+
+    STATE = ("_ids",)
 
     def __init__(self, axis: Axis, people: People) -> None:
         self._ids, rows = np.full(TRACKS, -1, np.int32), pick_tracked_rows(axis, people)

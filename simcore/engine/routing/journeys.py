@@ -4,27 +4,27 @@ from collections.abc import Iterator, Mapping
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
-from simcore.arrays import Doubles, Flags, Floats, Ints
+from simcore.arrays import Doubles, Flags, Floats, Ints, Rows
+from simcore.engine.geometry import SceneGeometry
 from simcore.engine.routing.navigation import NEAR_ENOUGH
-from simcore.engine.routing.router import wayfinder_of
+from simcore.engine.routing.router import Router
 from simcore.engine.routing.targets import Target, area_numbers
-from simcore.engine.setup.prepared_scene import PreparedScene
-from simcore.engine.systems.zones import draw_speed_factors
 from simcore.measure.density import within
 from simcore.people.crowd import ColumnTable, People
 from simcore.people.placement import sites
-from simcore.people.random import pick, uniform
+from simcore.people.random import pick, quantiles, uniform
 from simcore.scene.elements import Door, Waypoint
+from simcore.scene.groups import Group
 from simcore.scene.schema import Scene
-
-Rows = NDArray[np.intp]
+from simcore.state import Stateful
 
 _PACE, _REACTION, _WAIT, _BRANCH, _SPOT = range(5)  # what a lot is drawn for
 _NEAR_IN_A_CROWD, _HELD_UP = 2.0, 0.1  # m, and m/s along the way
 _STROLL = 1.0  # s before someone who goes to a place to wait can count as held up
 _THERE = 0.3  # m from that place
+_CUT = 3.0  # standard deviations from the mean beyond which nobody's speed lies
+_SLOWEST = 0.2  # of the mean speed
 _BRANCHED = ""  # stands in a route for the taking of its group's branch
 
 
@@ -49,33 +49,41 @@ class Journey(NamedTuple):
     spot_y: Floats
 
 
-class Journeys:
-    def __init__(self, prepared: PreparedScene) -> None:
-        self._prepared, finder = prepared, wayfinder_of(prepared)
-        self._routes, self._numbers = finder.routes, area_numbers(prepared.layout)
+class Journeys(Stateful):
+    STATE = ("_table", "targets")
+
+    def __init__(self, geometry: SceneGeometry, router: Router) -> None:
         self._table = ColumnTable(Journey)
+        self._rested_by = -1.0
+        self._set_up(geometry, router)
+
+    def _set_up(self, geometry: SceneGeometry, router: Router) -> None:
+        self._geometry, self._router = geometry, router
+        self._routes, self._numbers = router.routes, area_numbers(geometry.layout)
         self.targets: list[Target] = []
         """What `Journey.target` counts through."""
-        first = len(prepared.exits)
-        self._stops = {first + n: prepared.scene.element(stop.ref) for n, stop in enumerate(prepared.layout.stops)}
-        self._areas = finder.navigator.areas
+        first = len(geometry.exits)
+        self._stops = {first + n: geometry.scene.element(stop.ref) for n, stop in enumerate(geometry.layout.stops)}
+        self._areas = router.navigator.areas
         self._around = {number: self._areas[number].buffer(NEAR_ENOUGH, quad_segs=2) for number in self._stops}
         self._spots: dict[int, Doubles] = {}
-        self._rested_by = -1.0
 
     @property
     def all(self) -> Journey:
         return self._table.columns(Journey)
 
-    def take_over(self, before: "Journeys", people: People, old_groups: Ints, successors: list[int | None]) -> None:
+    def set_geometry(
+        self, geometry: SceneGeometry, router: Router, people: People, old_groups: Ints, successors: list[int | None]
+    ) -> None:
         """Everyone stays as far along their route as the new one allows. `old_groups` is in the order of `people`."""
-        self._table, self._rested_by = before._table, before._rested_by
-        detours = np.array([0, *(1 + self._numbers.get(name, -1) for name in before._numbers)], np.int32)
+        numbers, stops = self._numbers, [self._stop_names(old) for old in range(len(successors))]
+        self._set_up(geometry, router)
+        detours = np.array([0, *(1 + self._numbers.get(name, -1) for name in numbers)], np.int32)
         self.all.detour[:] = detours[self.all.detour.clip(max=len(detours) - 1)]
         for old, new in enumerate(successors):
             if new is not None:
                 ids, passed = people.id[old_groups == old], self.all.stops_passed
-                passed[ids] = _stops_passed(before._stop_names(old), self._stop_names(new))[passed[ids]]
+                passed[ids] = _stops_passed(stops[old], self._stop_names(new))[passed[ids]]
         self._aim(people, np.arange(len(people.id)))
 
     def begin(self, time: float, scene: Scene, people: People, first: int) -> None:
@@ -120,14 +128,14 @@ class Journeys:
             people.desired_x, people.desired_y
         )
         held_up, onward = slow & under_way & (left < _NEAR_IN_A_CROWD), [np.zeros(0, np.intp)]
-        finder = wayfinder_of(self._prepared).navigator
+        finder = self._router.navigator
         for target, rows in by_value(targets, np.flatnonzero(awake)):
             if (area := min(self.targets[target].areas, default=-1)) not in self._stops:
                 continue
             stop, there = self._stops[area], np.zeros(len(rows), bool)
             there[within(area=self._around[area], x=people.x[rows], y=people.y[rows])] = True
             if isinstance(stop, Door):
-                there |= stop.name in self._prepared.closed - self._prepared.reopening
+                there |= stop.name in self._geometry.closed - self._geometry.reopening
             else:
                 direct = [n for n, each in enumerate(finder.targets) if area in each.areas and not each.through]
                 there |= held_up[rows] & np.isin(self.all.course[people.id[rows]], direct)
@@ -162,7 +170,7 @@ class Journeys:
         self._rested_by = max(self._rested_by, float(self.all.rests_until[ids].max()))
 
     def _lots(self, purpose: int, ids: Ints) -> Doubles:
-        return uniform(self._prepared.scene.seed, purpose, ids, self.all.visits[ids])
+        return uniform(self._geometry.scene.seed, purpose, ids, self.all.visits[ids])
 
     def _leave_stop(self, time: float, area: int, ids: Ints) -> None:
         journey, stop = self.all, self._stops[area]
@@ -177,7 +185,7 @@ class Journeys:
             self._rest(time, ids, time + stop.wait.draw(self._lots(_WAIT, ids)))
             self._hold_those_who_rest(time, ids)
             if area not in self._spots:
-                self._spots[area] = sites(self._areas[area].intersection(self._prepared.standing_room), 0.3)
+                self._spots[area] = sites(self._areas[area].intersection(self._geometry.standing_room), 0.3)
             if len(spots := self._spots[area]):
                 journey.spot_x[ids], journey.spot_y[ids] = spots[(self._lots(_SPOT, ids) * len(spots)).astype(int)].T
 
@@ -189,7 +197,7 @@ class Journeys:
         """Give some people the target that their place on the route calls for."""
         journey = self.all
         for number, own in by_value(people.group, rows):
-            route, group, ids = self._routes[number], self._prepared.scene.all_groups[number], people.id[own]
+            route, group, ids = self._routes[number], self._geometry.scene.all_groups[number], people.id[own]
             if group.branches:
                 due = ids[(journey.stops_passed[ids] == len(route) - 1) & (journey.detour[ids] == 0)]
                 self._branch(group.branches, due)
@@ -204,7 +212,7 @@ class Journeys:
                 journey.target[ids[legs == leg]] = self.targets.index(target)
 
     def _stop_names(self, group: int) -> list[str]:
-        own, stops = self._prepared.scene.all_groups[group], {stop.name for stop in self._prepared.layout.stops}
+        own, stops = self._geometry.scene.all_groups[group], {stop.name for stop in self._geometry.layout.stops}
         return [name for name in own.route if name in stops] + [_BRANCHED] * bool(own.branches)
 
 
@@ -221,3 +229,10 @@ def _stops_passed(old: list[str], new: list[str]) -> Ints:
     for name in old:
         counts.append(new.index(name, counts[-1]) + 1 if name in new[counts[-1] :] else counts[-1])
     return np.array(counts, np.int32)
+
+
+def draw_speed_factors(scene: Scene, group: Group, shares: Doubles) -> Doubles:
+    """People's speeds over their group's mean, from their lots."""
+    mean, spread = scene.speed_distribution(group)
+    spread = min(spread / mean, 1.0) if mean else 0.0
+    return quantiles(group.speed_distribution, shares, 1.0, spread, max(1 - _CUT * spread, _SLOWEST), 1 + _CUT * spread)

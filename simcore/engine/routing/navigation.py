@@ -8,8 +8,8 @@ import shapely
 from shapely import Geometry
 
 from simcore.arrays import Doubles, Floats, Ints
+from simcore.engine.geometry import SceneGeometry
 from simcore.engine.routing.targets import Target
-from simcore.engine.setup.prepared_scene import PreparedScene
 from simcore.jit import chunk_count, chunk_range, kernel, parallel, prange, threads_for, unsigned
 from simcore.people.crowd import ColumnTable, People
 from simcore.people.placement import nearest_within
@@ -52,20 +52,20 @@ class Distances(NamedTuple):
 class Navigator:
     """A course is a target whose field has been worked out. Courses are numbered as they are first asked for."""
 
-    def __init__(self, prepared: PreparedScene) -> None:
-        self._prepared = prepared
-        stops = [prepared.floor.local(stop.shape) for stop in prepared.layout.stops]
+    def __init__(self, geometry: SceneGeometry) -> None:
+        self._geometry = geometry
+        stops = [geometry.floor.local(stop.shape) for stop in geometry.layout.stops]
         stops = [stop if stop.area else stop.buffer(0.02, cap_style="flat") for stop in stops]
-        stops = [stop if stop.intersects(prepared.standing_room) else stop.buffer(NEAR_ENOUGH, 2) for stop in stops]
-        landings = [prepared.floor.local(landing) for link in prepared.scene.links for landing in link.landings]
-        self.areas: list[Geometry] = [*prepared.exits, *stops, *landings]
+        stops = [stop if stop.intersects(geometry.standing_room) else stop.buffer(NEAR_ENOUGH, 2) for stop in stops]
+        landings = [geometry.floor.local(landing) for link in geometry.scene.links for landing in link.landings]
+        self.areas: list[Geometry] = [*geometry.exits, *stops, *landings]
         self.first_landing = len(self.areas) - len(landings)
-        scene = prepared.scene
+        scene = geometry.scene
         named = {name for each in (*scene.all_groups, *scene.waypoints) for name in each.branches}
         named |= {name for group in scene.all_groups for name in group.route}
         named |= {door.name for door in scene.doors if door.rate}
-        used = [area for area, stop in zip(stops, prepared.layout.stops, strict=True) if stop.name in named]
-        self._needed = shapely.GeometryCollection([*prepared.exits, *used, *landings])
+        used = [area for area, stop in zip(stops, geometry.layout.stops, strict=True) if stop.name in named]
+        self._needed = shapely.GeometryCollection([*geometry.exits, *used, *landings])
         self.targets: list[Target] = []
         """By course."""
         self._courses: dict[Target, int] = {}
@@ -106,14 +106,14 @@ class Navigator:
 
     def _ground(self, through: frozenset[str]) -> _Ground:
         if through not in self._grounds:
-            prepared = self._prepared
+            geometry = self._geometry
             floor = (
-                build_floor(prepared.scene, prepared.floor.origin, prepared.closed - through)
+                build_floor(geometry.scene, geometry.floor.origin, geometry.closed - through)
                 if through
-                else prepared.floor
+                else geometry.floor
             )
             self._grounds[through] = _Ground(
-                build_route_space(floor.area, prepared.clearance, self._needed), WallSearch(floor, SNAP).index
+                build_route_space(floor.area, geometry.clearance, self._needed), WallSearch(floor, SNAP).index
             )
         return self._grounds[through]
 
@@ -129,7 +129,7 @@ class Navigator:
         if target.goal is None:
             shape = shapely.union_all([self.areas[number] for number in sorted(target.areas)])
             return solve_field(space, shape.simplify(_OUTLINE_TOLERANCE))
-        goal = self._prepared.floor.local_points(np.array([target.goal]))
+        goal = self._geometry.floor.local_points(np.array([target.goal]))
         return solve_field(space, shapely.Point(nearest_within(space.area, goal)[0]))
 
     def _outline(self, target: Target) -> Doubles:
@@ -137,7 +137,7 @@ class Navigator:
             return np.zeros((0, 2, 2))
         if target.goal is None:
             return np.concatenate([get_segments(self._middle(number)) for number in sorted(target.areas)])
-        return self._prepared.floor.local_points(np.array([[target.goal, target.goal]]))
+        return self._geometry.floor.local_points(np.array([[target.goal, target.goal]]))
 
 
 @kernel

@@ -8,9 +8,9 @@ import numpy as np
 import shapely
 
 from simcore.arrays import Doubles, Floats, Ints
+from simcore.engine.geometry import SceneGeometry
 from simcore.engine.routing.navigation import Navigator
 from simcore.engine.routing.targets import Target, build_route
-from simcore.engine.setup.prepared_scene import PreparedScene
 
 _WALK = 1.3  # m/s at which a distance is set against a wait
 _WORTH_CHANGING = 3.0, 0.1  # s, and the share of the time still to come, that another exit must save
@@ -31,10 +31,10 @@ class Mind(NamedTuple):
     """The seconds until those are through who are on a course, nearer to its end than some distances."""
 
 
-class Wayfinder:
-    def __init__(self, prepared: PreparedScene) -> None:
-        self._prepared, self.navigator = prepared, Navigator(prepared)
-        self.routes = [build_route(prepared.layout, group) for group in prepared.scene.all_groups]
+class Router:
+    def __init__(self, geometry: SceneGeometry) -> None:
+        self._geometry, self.navigator = geometry, Navigator(geometry)
+        self.routes = [build_route(geometry.layout, group) for group in geometry.scene.all_groups]
         self._options: dict[tuple[Target, bool], list[_Option]] = {}
         for route in self.routes:
             for target in route:
@@ -45,7 +45,7 @@ class Wayfinder:
         courses = np.full(len(positions), -1, np.int32)
         for attempt in self._attempts(target):
             options, lost = self._options_for(attempt, mind is not None), courses < 0
-            if len(options) == 1 and not self._prepared.closed:
+            if len(options) == 1 and not self._geometry.closed:
                 return np.full_like(courses, options[0].course)
             if options and lost.any():
                 courses[lost] = self._best(options, positions, mind)[lost]
@@ -62,18 +62,18 @@ class Wayfinder:
         return x, y
 
     def has_a_choice(self, target: Target) -> bool:
-        return len(target.areas) > 1 or bool(self._prepared.scene.links)
+        return len(target.areas) > 1 or bool(self._geometry.scene.links)
 
     def _attempts(self, target: Target) -> Iterator[Target]:
         """Who is cut off waits at a door that is due to open; or takes any exit; or waits at a closed door."""
-        prepared, exits = self._prepared, frozenset(range(len(self._prepared.exits)))
+        geometry, exits = self._geometry, frozenset(range(len(self._geometry.exits)))
         yield target
-        if prepared.reopening:
-            yield target._replace(through=prepared.reopening)
-        if prepared.closed and target.areas and target.areas < exits:
+        if geometry.reopening:
+            yield target._replace(through=geometry.reopening)
+        if geometry.closed and target.areas and target.areas < exits:
             yield target._replace(areas=exits)
-        if prepared.closed != prepared.reopening:
-            yield target._replace(through=prepared.closed)
+        if geometry.closed != geometry.reopening:
+            yield target._replace(through=geometry.closed)
 
     def _best(self, options: list[_Option], positions: Doubles, mind: Mind | None) -> Ints:
         courses, beyond = np.array([each.course for each in options]), np.array([[each.beyond] for each in options])
@@ -98,11 +98,11 @@ class Wayfinder:
 
     def _by_links(self, target: Target) -> list[_Option]:
         """The landings from which a link leads on to the target, by as many further links as it takes."""
-        navigator, links = self.navigator, self._prepared.scene.links
+        navigator, links = self.navigator, self._geometry.scene.links
         if not links:
             return []
         floors = [
-            area.intersection(self._prepared.standing_room) for area in navigator.areas[navigator.first_landing :]
+            area.intersection(self._geometry.standing_room) for area in navigator.areas[navigator.first_landing :]
         ]
         usable = [
             end
@@ -122,10 +122,3 @@ class Wayfinder:
         for _ in usable:
             beyond = np.minimum(beyond, widths + (between + beyond[:, None]).min(axis=0))
         return [_Option(course, rest) for course, rest in zip(courses, beyond.tolist(), strict=True) if rest < math.inf]
-
-
-def wayfinder_of(prepared: PreparedScene) -> Wayfinder:
-    """A site's routes are worked out once, though both its placing and its runs need them."""
-    if prepared.wayfinder is None:
-        prepared.wayfinder = Wayfinder(prepared)
-    return prepared.wayfinder

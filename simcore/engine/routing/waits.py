@@ -6,12 +6,15 @@ from collections import defaultdict
 import numpy as np
 
 from simcore.arrays import Doubles, Floats, Ints
+from simcore.state import Stateful
 
 _MEMORY = 15.0  # s over which a flow is judged
 _LEAST_FLOW = 1.5  # people a second that a way out is trusted to pass, however few use it
 
 
-class Queues:
+class Queues(Stateful):
+    STATE = ("_flows", "_sorted")
+
     def __init__(self) -> None:
         self._flows: dict[int, float] = defaultdict(float)
         self._time = 0.0

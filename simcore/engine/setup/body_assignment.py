@@ -13,12 +13,14 @@ from simcore.scene.schema import Scene
 _CYCLIST_CHEST = 0.25  # m: their rectangles do not say
 
 
-def assign_bodies(scene: Scene, number: int, count: int) -> Bodies:
-    """The first so many of one of `all_groups`."""
-    group, seed = scene.all_groups[number], (scene.seed, number)
+def assign_bodies(scene: Scene, number: int, count: int, occasion: int = 0) -> Bodies:
+    """Return the first so many bodies of one of `all_groups`. Each `occasion` above 0 draws others of their kind."""
+    group = scene.all_groups[number]
+    seed = (scene.seed, number, 4, occasion) if occasion else (scene.seed, number)
     material = scene.materials.number(group.material or scene.materials.people)
     if group.bodies:
-        return _as_given(group.bodies, scene.materials.names, material)
+        given = (group.bodies * count)[:count] if occasion else group.bodies
+        return _as_given(given, scene.materials.names, material)
     if group.population is not None or MODELS[scene.model.kind].mechanical:
         return generate(group.population or Population(), count, seed).made_of(material)
     radius, spread = scene.model.body_size()

@@ -9,7 +9,7 @@ import shapely
 from shapely import Geometry
 
 from simcore.arrays import Doubles, Floats
-from simcore.engine.setup.prepared_scene import list_unsupported
+from simcore.engine.setup.warnings import list_unsupported
 from simcore.errors import InputError
 from simcore.fields import FluidFrame, GridField
 from simcore.frame import Frame, fluid_frame

@@ -6,7 +6,6 @@ import numpy as np
 from shapely import Geometry
 
 from simcore.arrays import Doubles
-from simcore.engine.routing.router import wayfinder_of
 from simcore.engine.setup.population import overcrowding_error
 from simcore.engine.setup.prepared_scene import PreparedScene
 from simcore.people import packing
@@ -25,7 +24,7 @@ def _facing(prepared: PreparedScene, number: int, batch: int) -> Callable[[Doubl
             return np.random.default_rng([prepared.scene.seed, number, 3, batch]).uniform(-np.pi, np.pi, len(positions))
         if _faces_one_way(prepared, number):
             return np.full(len(positions), group.heading)
-        x, y = wayfinder_of(prepared).ways(number, positions)
+        x, y = prepared.build_router().ways(number, positions)
         return np.where((x == 0) & (y == 0), group.heading, np.arctan2(y, x, dtype=float))
 
     return headings
@@ -33,7 +32,9 @@ def _facing(prepared: PreparedScene, number: int, batch: int) -> Callable[[Doubl
 
 def _faces_one_way(prepared: PreparedScene, number: int) -> bool:
     group = prepared.scene.all_groups[number]
-    return group.facing == "fixed" or (group.facing == "route" and not (prepared.exits or group.route or group.goal))
+    return group.facing == "fixed" or (
+        group.facing == "route" and not (prepared.geometry.exits or group.route or group.goal)
+    )
 
 
 def build_packing_problem(
@@ -71,7 +72,7 @@ def _pack_group(prepared: PreparedScene, number: int) -> Iterator[int]:
     own, there = people.groups == number, ~np.isin(people.groups, prepared.population.unpacked)
     others = packing.PlacedBodies(prepared.population.bodies[there], people.positions[there], people.headings[there])
     order, area = (
-        build_packing_problem(prepared, number, prepared.population.bodies[own], prepared.floor.area, others),
+        build_packing_problem(prepared, number, prepared.population.bodies[own], prepared.geometry.floor.area, others),
         prepared.regions[number],
     )
     standing = packing.PlacedBodies(order.bodies, people.positions[own], people.headings[own])

@@ -7,6 +7,7 @@ import numpy as np
 import shapely
 
 from simcore.arrays import Doubles, Flags, Ints
+from simcore.engine.geometry import SceneGeometry
 from simcore.engine.setup.population import AgentBatch
 from simcore.engine.setup.prepared_scene import PreparedScene
 from simcore.people.bodies import Bodies, BodyTable
@@ -27,10 +28,10 @@ class GroupIndex(NamedTuple):
     """Counts through a group's positions."""
 
 
-def only_newcomers(old: Scene, new: Scene, following: list[int | None]) -> Scene:
+def only_newcomers(old: Scene, new: Scene, group_numbers: list[int | None]) -> Scene:
     """The new scene with its groups cut down to those who are not in the run yet."""
     groups: list[Group] = list(new.groups)
-    for group, number in zip(old.groups, following, strict=False):
+    for group, number in zip(old.groups, group_numbers, strict=False):
         if number is not None:
             more = groups[number].given_positions[group.size :]
             groups[number] = groups[number].model_copy(update={"area": None, "positions": more, "bodies": None})
@@ -43,21 +44,21 @@ def index_within_groups(groups: Ints) -> Ints:
 
 
 def register_newcomers(
-    prepared: PreparedScene, old: Scene, following: list[int | None], roster: BodyTable | None
+    prepared: PreparedScene, old: Scene, group_numbers: list[int | None], body_table: BodyTable | None
 ) -> tuple[AgentBatch, Ints]:
     """A site's newcomers with their bodies enrolled, and their ranks after those who were there before."""
     newcomers, ranks = prepared.population.people, index_within_groups(prepared.population.people.groups)
-    for group, number in zip(old.groups, following, strict=False):
+    for group, number in zip(old.groups, group_numbers, strict=False):
         ranks[newcomers.groups == number] += group.size
-    if roster is not None and len(ranks):
+    if body_table is not None and len(ranks):
         bodies = prepared.population.bodies or plain_discs(newcomers.radii.astype(float))
-        newcomers = newcomers._replace(rows=roster.add(bodies))
+        newcomers = newcomers._replace(rows=body_table.add(bodies))
     return newcomers, ranks
 
 
-def regroup(crowd: ColumnTable, scene: Scene, following: list[int | None]) -> Ints:
+def regroup(crowd: ColumnTable, scene: Scene, group_numbers: list[int | None]) -> Ints:
     """Take out those whom the scene no longer has, and give the rest their group's new number. Returns their old."""
-    numbers = np.array([-1 if number is None else number for number in following], np.int32)
+    numbers = np.array([-1 if number is None else number for number in group_numbers], np.int32)
     sizes = np.array(
         [*(group.size if group.area is None else np.inf for group in scene.groups), *[np.inf] * len(scene.sources), 0]
     )
@@ -77,12 +78,12 @@ def _room_round(floor: Floor, positions: Doubles) -> Doubles:
 
 
 def make_room(
-    crowd: ColumnTable, old: PreparedScene, new: PreparedScene, roster: Bodies | None, newcomers: int
+    crowd: ColumnTable, old: SceneGeometry, new: SceneGeometry, body_table: Bodies | None, newcomers: int
 ) -> None:
-    """Move aside whoever a wall has come upon. With a `roster` of rigid bodies, also free the last `newcomers`."""
+    """Move aside whoever a wall has come upon. With a `body_table` of rigid bodies, also free the last `newcomers`."""
     people = crowd.people
     positions = np.column_stack([people.x, people.y]).astype(float)
-    bodies = None if roster is None else roster[crowd.columns(BodyState).body]
+    bodies = None if body_table is None else body_table[crowd.columns(BodyState).body]
     caught = np.zeros(crowd.count, bool)
     if not np.array_equal(old.floor.walls, new.floor.walls):
         room = _room_round(new.floor, positions)
@@ -99,23 +100,23 @@ def make_room(
 
 
 def _shoulder_apart(
-    positions: Doubles, shaped: BodyState, bodies: Bodies, caught: Flags, prepared: PreparedScene
+    positions: Doubles, body_state: BodyState, bodies: Bodies, caught: Flags, geometry: SceneGeometry
 ) -> None:
     """Hard bodies that were left overlapping would fly apart. Where a few cannot come free, more give way."""
-    headings, tree = shaped.heading.astype(float), shapely.STRtree(shapely.points(positions))
+    headings, tree = body_state.heading.astype(float), shapely.STRtree(shapely.points(positions))
     for reach in (_NEIGHBOURS, 4 * _NEIGHBOURS):
         near = np.zeros(len(positions), bool)
         near[tree.query(shapely.points(positions[caught]), "dwithin", distance=reach)[1]] = True
         others = PlacedBodies(bodies[~near], positions[~near], headings[~near])
         facing = headings[near]
         order = PackingProblem(
-            bodies[near], prepared.floor.area, others, partial(_keep, facing), "freely", (prepared.scene.seed,)
+            bodies[near], geometry.floor.area, others, partial(_keep, facing), "freely", (geometry.scene.seed,)
         )
         free, standing = outcome(untangle(order, positions[near]))
         if free:
             break
     assert standing is not None
-    positions[near], shaped.heading[near] = standing.positions, standing.headings
+    positions[near], body_state.heading[near] = standing.positions, standing.headings
 
 
 def _keep(headings: Doubles, positions: Doubles) -> Doubles:

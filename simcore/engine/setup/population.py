@@ -29,7 +29,8 @@ class AgentBatch(NamedTuple):
     headings: Doubles
     rows: Ints
     """In the roster, if the run has one."""
-    shares: Floats
+    weights: Floats
+    """The people that each stands for."""
 
 
 def build_discs(

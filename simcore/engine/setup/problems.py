@@ -8,8 +8,8 @@ import numpy as np
 import shapely
 from shapely import Geometry
 
+from simcore.engine.geometry import compute_clearance
 from simcore.engine.routing.targets import build_route
-from simcore.engine.setup.prepared_scene import compute_clearance
 from simcore.scene.groups import Group
 from simcore.scene.layout import build_floor, get_layout
 from simcore.scene.schema import ELEMENT_LISTS, ElementRef, Scene

@@ -1,4 +1,4 @@
-"""What the engine does with a mechanical model's contacts: it restores them at the start, and keeps their peaks."""
+"""A mechanical model's contacts: they are restored at the start, shown in frames, and their peaks are kept."""
 
 from collections import defaultdict
 from collections.abc import Sequence
@@ -6,16 +6,14 @@ from typing import Any
 
 import numpy as np
 
-from simcore.arrays import Floats, Ints
-from simcore.engine.setup.prepared_scene import PreparedScene
+from simcore.engine.measuring.contacts import ContactStatistics
+from simcore.engine.systems.system import TICK, AgentRun, SceneEdit, System
 from simcore.frame import Contacts
-from simcore.measure.loads import WallStretches
+from simcore.models.model import Mechanical
 from simcore.scene.bodies import Spring
 
-_LONG = 1.0  # s: the memory of the running means
 
-
-def with_slips(contacts: Contacts, springs: Sequence[Spring]) -> Contacts:
+def _with_slips(contacts: Contacts, springs: Sequence[Spring]) -> Contacts:
     """Each spring's slip as a stretch of its contact. Of several walls, it is the one that the slip lies along."""
     tangents = contacts.normals[:, ::-1] * np.array([-1, 1])
     stretches, rows = np.zeros(len(tangents), np.float32), defaultdict(list)
@@ -33,34 +31,44 @@ def with_slips(contacts: Contacts, springs: Sequence[Spring]) -> Contacts:
     return contacts._replace(stretches=stretches)
 
 
-class ContactStatistics:
-    """A collision is over in 0.01 s, and can be far harder than what anyone bears for long. Both are kept."""
+class ContactSystem(System):
+    """Does nothing unless the model has contact mechanics."""
 
-    def __init__(self, prepared: PreparedScene, before: "ContactStatistics | None" = None) -> None:
-        self._names = [*(solid.name for solid in prepared.solids), "walkable"]
-        self._stretches = WallStretches(prepared.floor)
-        self._loads, self._peak_loads = np.zeros((2, len(self._stretches.owners)))
-        self._borne = np.zeros(0)
-        self._peak = self._peak_borne = 0.0
-        self._earlier_loads: dict[str, float] = {}
-        if before is not None:
-            self._borne, self._peak, self._peak_borne = before._borne, before._peak, before._peak_borne
-            self._earlier_loads = before.summary()["wall_loads"]
+    STATE = ("_statistics",)
 
-    def note_compression(self, serials: Ints, compression: Floats, dt: float) -> None:
-        if len(serials):
-            if serials.max() >= len(self._borne):
-                self._borne = np.pad(self._borne, (0, 2 * serials.max() + 1 - len(self._borne)))
-            borne = self._borne[serials] = self._borne[serials] * (1 - dt / _LONG) + compression * (dt / _LONG)
-            self._peak, self._peak_borne = max(self._peak, float(compression.max())), max(self._peak_borne, borne.max())
+    def __init__(self, run: AgentRun) -> None:
+        super().__init__(run)
+        self._statistics = ContactStatistics(run.geometry) if run.declaration.mechanical else None
 
-    def note_contacts(self, contacts: Contacts, dt: float) -> None:
-        self._loads += (self._stretches.loads(contacts=contacts) - self._loads) * dt / _LONG
-        self._peak_loads = np.maximum(self._peak_loads, self._loads)
+    def end_step(self, tick: int | None) -> None:
+        run = self.run
+        if self._statistics is None or (mechanics := run.mechanics) is None:
+            return
+        if run.steps:
+            compression = mechanics.channel(run.declaration.load_channel)
+            self._statistics.note_compression(run.crowd.people.id, compression, run.time_step)
+        elif run.scene.contacts:
+            mechanics.set_contact_stretches(_with_slips(self._contacts(mechanics), run.scene.contacts))
+        if tick is not None:
+            self._statistics.note_contacts(self._contacts(mechanics), TICK)
 
-    def summary(self) -> dict[str, Any]:
-        loads = dict(self._earlier_loads)
-        for stretch in np.flatnonzero(self._peak_loads):
-            name = self._names[self._stretches.owners[stretch]]
-            loads[name] = max(loads.get(name, 0.0), float(self._peak_loads[stretch]))
-        return {"compression": {"peak": self._peak, "sustained": float(self._peak_borne)}, "wall_loads": loads}
+    def doors_changed(self) -> None:
+        if self._statistics is not None:
+            self._statistics.set_geometry(self.run.geometry)
+
+    def geometry_changed(self, edit: SceneEdit) -> None:
+        self.doors_changed()
+
+    def frame_parts(self) -> dict[str, Any]:
+        if (mechanics := self.run.mechanics) is None:
+            return {}
+        return {"contacts": self._contacts(mechanics), "propulsion": mechanics.propulsion()}
+
+    def results(self) -> dict[str, Any]:
+        return {} if self._statistics is None else self._statistics.summary()
+
+    def _contacts(self, mechanics: Mechanical[Any]) -> Contacts:
+        """With shown ids, and in the scene's coordinates."""
+        contacts = mechanics.contacts()
+        ids = np.where(contacts.ids < 0, -1, self.run.shown_ids()[contacts.ids])
+        return contacts._replace(ids=ids, points=contacts.points + self.run.geometry.floor.origin)

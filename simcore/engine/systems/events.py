@@ -6,9 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from simcore.arrays import Ints
-from simcore.engine.setup.prepared_scene import PreparedScene
+from simcore.engine.systems.system import AgentRun, SceneEdit, System
 from simcore.measure.density import within
-from simcore.people.crowd import People
 from simcore.scene.elements import PushEvent
 
 
@@ -18,23 +17,31 @@ class _Pushing(NamedTuple):
     until: float
 
 
-class Events:
-    def __init__(self, prepared: PreparedScene) -> None:
-        self._events = [(event, prepared.floor.local(event.shape)) for event in prepared.scene.events]
-        self._due = [event.time for event in prepared.scene.events]
+class EventSystem(System):
+    """Makes everyone in an area push for a moment, at the times that the scene gives."""
+
+    STATE = ("_due", "_pushing")
+
+    def __init__(self, run: AgentRun) -> None:
+        super().__init__(run)
+        self._schedule(-1.0)
         self._pushing: list[_Pushing] = []
 
-    def take_over(self, before: "Events", time: float) -> None:
+    def geometry_changed(self, edit: SceneEdit) -> None:
+        self._schedule(self.run.time - self.run.time_step)
+
+    def _schedule(self, time: float) -> None:
         """Pushes under way go on, and those that fell due in earlier steps, up to a time, are not made up for."""
-        self._pushing = before._pushing
+        self._events = [(event, self.run.geometry.floor.local(event.shape)) for event in self.run.scene.events]
+        self._due = [event.time for event in self.run.scene.events]
         for number, (event, _) in enumerate(self._events):
             if event.time <= time + 1e-9:
                 missed = math.floor((time + 1e-9 - event.time) / event.every) + 1 if event.every else math.inf
                 self._due[number] += missed * (event.every or 1)
 
-    def apply(self, time: float, people: People) -> None:
+    def before_move(self) -> None:
         """Start what is due, and mark those who push in the step that begins now."""
-        time += 1e-9
+        time, people = self.run.time + 1e-9, self.run.crowd.people
         for number, (event, area) in enumerate(self._events):
             if self._due[number] <= time:
                 ids = people.id[within(area=area, x=people.x, y=people.y)]
@@ -49,12 +56,13 @@ class Events:
                     math.sin(event.direction),
                 )
 
-    def release(self, time: float, people: People) -> bool:
+    def start_step(self) -> None:
         """End the pushes that are over. True if there were any: those people need their way again."""
+        time, people = self.run.time, self.run.crowd.people
         over = [push for push in self._pushing if push.until <= time + 1e-9]
         for push in over:
             pushers = np.isin(people.id, push.ids, kind="table")
             people.push[pushers] = people.desired_x[pushers] = people.desired_y[pushers] = 0
         if over:
             self._pushing = [push for push in self._pushing if push.until > time + 1e-9]
-        return bool(over)
+            self.run.request_steering()

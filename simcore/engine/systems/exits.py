@@ -1,53 +1,46 @@
-"""Exits: who has left, and by which."""
-
-from collections.abc import Callable
-from typing import NamedTuple
+"""Exits take people out of the scene."""
 
 import numpy as np
 import shapely
 
-from simcore.arrays import Ints
-from simcore.engine.setup.prepared_scene import PreparedScene
-from simcore.people.crowd import People
-from simcore.space.crossings import CrossingDetector, PreviousState
-
-MayLeave = Callable[[int, int], bool]
-"""Whether someone, by id, is heading for an exit."""
+from simcore.engine.systems.routing import RoutingSystem
+from simcore.engine.systems.system import AgentRun, SceneEdit, System
+from simcore.measure.crossings import CrossingDetector, PreviousState
+from simcore.scene.commands import Command, RemovePeople
 
 
-class Departed(NamedTuple):
-    places: Ints
-    exits: list[str]
+class ExitSystem(System):
+    """People leave by an exit that they are allowed to use, as soon as their centre is in it."""
 
+    def __init__(self, run: AgentRun) -> None:
+        super().__init__(run)
+        self._outlines = CrossingDetector(run.geometry.exits)
 
-class Departures:
-    def __init__(self, prepared: PreparedScene) -> None:
-        self._areas = prepared.exits
-        self._outlines = CrossingDetector(prepared.exits)
-        self._names = [exit.name for exit in prepared.layout.exits]
-        self.counts = dict.fromkeys(self._names, 0.0)
-        """By exit."""
-        self.total = 0.0
-        self.last_time = 0.0
+    def after_move(self) -> None:
+        crowd = self.run.crowd
+        self._let_out(self._outlines.crossed(crowd.people, crowd.columns(PreviousState))[:, :2].tolist())
 
-    def take_over(self, before: "Departures") -> None:
-        self.counts |= {name: count for name, count in before.counts.items() if count}
-        self.total, self.last_time = before.total, before.last_time
+    def people_set_off(self, first: int) -> None:
+        people = self.run.crowd.people_from(first)
+        inside = np.array([shapely.intersects_xy(area, people.x, people.y) for area in self.run.geometry.exits], bool)
+        self._let_out([[first + row, exit] for row, exit in np.argwhere(inside.T).tolist()])
 
-    def stepped_out(self, time: float, people: People, before: PreviousState, may_leave: MayLeave) -> Departed:
-        """Those who reached one of their exits in the last step."""
-        return self._leave(time, people, self._outlines.crossed(people, before)[:, :2].tolist(), may_leave)
+    def geometry_changed(self, edit: SceneEdit) -> None:
+        self._outlines = CrossingDetector(self.run.geometry.exits)
 
-    def standing_out(self, time: float, people: People, may_leave: MayLeave) -> Departed:
-        """Those who stand in one of their exits, as a newcomer may."""
-        inside = np.array([shapely.intersects_xy(area, people.x, people.y) for area in self._areas], bool)
-        return self._leave(time, people, np.argwhere(inside.T).tolist(), may_leave)
+    def apply(self, command: Command) -> bool:
+        if not isinstance(command, RemovePeople):
+            return False
+        rows = self.run.find_people(command.ids)
+        self.run.remove_people(rows, [command.exit] * len(rows))
+        return True
 
-    def _leave(self, time: float, people: People, found: list[list[int]], may_leave: MayLeave) -> Departed:
-        exits: dict[int, str] = {}
-        for place, exit in found:
-            if place not in exits and may_leave(int(people.id[place]), exit):
-                exits[place] = self._names[exit]
-                self.counts[exits[place]] += (share := float(people.weight[place]))
-                self.total, self.last_time = self.total + share, time
-        return Departed(np.array(list(exits), np.int32), list(exits.values()))
+    def _let_out(self, found: list[list[int]]) -> None:
+        """Given pairs of a person's row and the number of an exit that they have reached."""
+        if not found:
+            return
+        routing, ids, exits = self.run.system(RoutingSystem), self.run.crowd.people.id, dict[int, str]()
+        for row, exit in found:
+            if row not in exits and routing.may_leave(int(ids[row]), exit):
+                exits[row] = self.run.geometry.layout.exits[exit].name
+        self.run.remove_people(np.array(list(exits), np.intp), list(exits.values()))

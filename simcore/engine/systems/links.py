@@ -4,7 +4,7 @@ import numpy as np
 import shapely
 
 from simcore.arrays import Doubles, Ints
-from simcore.engine.setup.prepared_scene import PreparedScene
+from simcore.engine.geometry import SceneGeometry
 from simcore.measure.density import within
 from simcore.people.crowd import People
 from simcore.people.placement import apart_from, sites
@@ -17,10 +17,10 @@ _EDGE = 0.1  # m before a landing at which people are on it
 class Links:
     """Landings are numbered so that n and n ^ 1 are twins."""
 
-    def __init__(self, prepared: PreparedScene) -> None:
-        self._landings = [prepared.floor.local(landing) for link in prepared.scene.links for landing in link.landings]
+    def __init__(self, geometry: SceneGeometry) -> None:
+        self._landings = [geometry.floor.local(landing) for link in geometry.scene.links for landing in link.landings]
         self._edges = [landing.buffer(_EDGE, join_style="mitre") for landing in self._landings]
-        self._floors = [edge.intersection(prepared.standing_room) for edge in self._edges]
+        self._floors = [edge.intersection(geometry.standing_room) for edge in self._edges]
         self._middles = shapely.get_coordinates(shapely.centroid(self._landings))
         self._spots = [sites(floor, _PITCH) for floor in self._floors]
 

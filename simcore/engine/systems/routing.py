@@ -1,21 +1,21 @@
 """Gets people to where they are going: their ways, the gates and links on them, and the exits at the end."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
-from simcore.arrays import Flags, Floats, Ints
-from simcore.engine.routing.journeys import Journeys, Rows, by_value
-from simcore.engine.routing.router import Mind, wayfinder_of
+from simcore.arrays import Flags, Floats, Ints, Rows
+from simcore.engine.routing.journeys import Journeys, by_value
+from simcore.engine.routing.router import Mind
 from simcore.engine.routing.waits import Queues
-from simcore.engine.setup.prepared_scene import PreparedScene, count_people
-from simcore.engine.systems.exits import Departed, Departures
-from simcore.engine.systems.gates import QUEUEING, Gates
+from simcore.engine.setup.warnings import count_people
 from simcore.engine.systems.links import Links
 from simcore.engine.systems.stalls import Progress
-from simcore.engine.systems.zones import Zones
+from simcore.engine.systems.steering import QUEUEING, Steering
+from simcore.engine.systems.system import AgentRun, SceneEdit, System
+from simcore.formats.measurements import Table
 from simcore.people.crowd import BodyState, ColumnTable, People, RouteState
 from simcore.people.placement import apart_from
-from simcore.scene.schema import Scene
-from simcore.space.crossings import PreviousState
 
 _ROOM_TO_TURN = 0.7  # m
 _BODY, _ENTRY_GAP, _LOOK_AHEAD = 0.5, 0.5, 2.0  # m, s and m, for those who come in from a source
@@ -23,104 +23,93 @@ _TICKS_PER_CHECK = 10  # of progress
 _TICKS_PER_LOOK, _LOOKS_PER_CHOICE = 5, 10  # at queues: each person thinks again every 5 s, a tenth at a time
 
 
-class Traffic:
-    def __init__(self, prepared: PreparedScene, crowd: ColumnTable) -> None:
-        self._prepared, self._crowd, self._finder = prepared, crowd, wayfinder_of(prepared)
-        self.journeys, self.departures = Journeys(prepared), Departures(prepared)
-        self._zones, self._gates, self._links = Zones(prepared), Gates(prepared), Links(prepared)
+class RoutingSystem(System):
+    STATE = ("journeys", "_queues", "_progress", "_stranded")
+
+    def __init__(self, run: AgentRun) -> None:
+        super().__init__(run)
+        self.journeys = Journeys(run.geometry, run.prepared.build_router())
+        self._set_up()
+
+    @property
+    def _crowd(self) -> ColumnTable:
+        return self.run.crowd
+
+    def _set_up(self) -> None:
+        self._prepared = prepared = self.run.prepared
+        self._finder, self._links = prepared.build_router(), Links(prepared.geometry)
         self._queues, self._progress = Queues(), Progress()
         self._stranded = np.zeros(len(prepared.scene.all_groups))
         self._stall: str | None = None
+        self._unplanned, self._exited = True, 0.0
         usual = prepared.scene.model.usual_queue_weight()
         weights = [usual if group.queue_weight is None else group.queue_weight for group in prepared.scene.all_groups]
         self._queue_weights = np.array(weights, np.float32)
 
-    def take_over(self, before: "Traffic", old_groups: Ints, successors: list[int | None]) -> None:
-        """Everyone then needs `send_off`. Those who weigh queues keep the exit that they chose, while they can."""
-        people = self._crowd.people
-        self.journeys.take_over(before.journeys, people, old_groups, successors)
-        self.departures.take_over(before.departures)
-        self._gates.take_over(before._gates)
-        courses, old = self.journeys.all.course, before._finder.navigator
-        same = [each.name for each in before._prepared.layout.exits] == [
-            each.name for each in self._prepared.layout.exits
-        ]
+    def geometry_changed(self, edit: SceneEdit) -> None:
+        old, geometry = self._finder.navigator, self.run.geometry
+        self._set_up()
+        self.journeys.set_geometry(geometry, self._finder, self._crowd.people, edit.old_groups, edit.group_numbers)
+        courses = self.journeys.all.course
+        same = [each.name for each in edit.old_geometry.layout.exits] == [each.name for each in geometry.layout.exits]
         kept = [
             self._finder.navigator.course_to(target)
-            if same and len(target.areas) == 1 and max(target.areas) < len(self._prepared.exits) and not target.through
+            if same and len(target.areas) == 1 and max(target.areas) < len(geometry.exits) and not target.through
             else -1
             for target in old.targets
         ]
         courses[:] = np.array([*kept, -1], np.int32)[courses.clip(max=len(kept))]
 
-    def set_parameters(self, time: float, scene: Scene, *, steered: bool) -> None:
-        """Take up the live parameters. People are not `steered` by their routes when the user decides for them."""
-        self._scene, groups = scene, scene.all_groups
-        self._on_route = np.array([scene.model.overridden(g.model).follows_route() and steered for g in groups], bool)
-        self._mean_speeds = np.array([scene.speed_distribution(group)[0] for group in groups], np.float32)
-        self._leaves = np.array([group.goal is None for group in groups], bool) & self._on_route
-        self.journeys.set_paces(time, scene, self._crowd.people, np.arange(self._crowd.count))
+    def people_entered(self, first: int) -> None:
+        self.journeys.begin(self.run.time, self.run.scene, self._crowd.people, first)
+        self._unplanned = True
 
-    @property
+    def name_stages(self, rows: Ints) -> list[tuple[str, ...]]:
+        return [()] * len(rows)
+
+    def people_columns(self, ids: Ints) -> Table:
+        return {"set_off_s": self.journeys.all.sets_off[ids].tolist()}
+
+    def parameters_changed(self) -> None:
+        scene = self.run.scene
+        self._leaves = np.array([group.goal is None for group in scene.all_groups], bool) & self.run.follows_route
+        self.journeys.set_paces(self.run.time, scene, self._crowd.people, np.arange(self._crowd.count))
+
     def warnings(self) -> list[str]:
         found = []
         for group, count in enumerate(self._stranded.tolist()):
             target = "an exit" if self._leaves[group] else "the goal"
-            if count and self._on_route[group]:
+            if count and self.run.follows_route[group]:
                 found.append(
-                    f"{self._scene.describe_group(group)}: {count_people(round(count) or 1)} cannot reach {target}."
+                    f"{self.run.scene.describe_group(group)}: {count_people(round(count) or 1)} cannot reach {target}."
                 )
-        return found
+        return found + [self._stall] * bool(self._stall)  # type: ignore[list-item]
 
-    @property
-    def stall(self) -> str | None:
-        return self._stall
+    def desired_speeds(self, people: People) -> Floats:
+        return self.run.mean_speeds[people.group] * self.journeys.all.own_pace[people.id]
 
-    def free_speeds(self, people: People) -> Floats:
-        return self._mean_speeds[people.group] * self.journeys.all.own_pace[people.id]
+    def steer(self, steering: Steering) -> None:
+        people, time = steering.people, self.run.time
+        if self._unplanned:
+            self._plan(people, np.arange(len(people.id)))
+        else:
+            self.journeys.wake(time, people)
+        self._left = self._steer(time, people)
+        steering.has_direction[:] = self._left < np.inf
+        if self._unplanned:
+            self._strand(people, ~steering.has_direction)
+        self._unplanned = False
 
-    def send_off(self, time: float, first: int) -> Departed:
-        """Give everyone from some place on their course and their way. Returns those who stand in their exit."""
-        people = self._crowd.people_from(first)
-        self._plan(people, np.arange(len(people.id)))
-        stranded = self._steer(time, people) == np.inf
-        places, exits = self.departures.standing_out(time, people, self._may_leave)
-        stranded[places] = False
-        self._strand(people, stranded)
-        return Departed(places + first, exits)
-
-    def set_walking(self, first: int) -> None:
-        """Newcomers from some place on walk along their routes, as fast as the room ahead of them allows."""
-        everyone, people = self._crowd.people, self._crowd.people_from(first)
-        if not len(people.id):
-            return
-        factor = np.hypot(people.desired_x, people.desired_y)
-        x, y = people.desired_x / factor.clip(min=1e-9), people.desired_y / factor.clip(min=1e-9)
-        near = (np.abs(everyone.x - people.x.mean()) < np.ptp(people.x) + _LOOK_AHEAD) & (
-            np.abs(everyone.y - people.y.mean()) < np.ptp(people.y) + _LOOK_AHEAD
-        )
-        dx, dy = everyone.x[near, None] - people.x, everyone.y[near, None] - people.y
-        along = dx * x + dy * y
-        ahead = np.where((along > 0) & (np.abs(dx * y - dy * x) < _BODY), along, np.inf).min(axis=0)
-        speed = np.minimum(self._mean_speeds[people.group] * factor, (ahead - _BODY).clip(min=0) / _ENTRY_GAP)
-        speed *= self._on_route[people.group]
-        before = self._crowd.columns(PreviousState)
-        people.vx[:], people.vy[:] = before.last_vx[first:], before.last_vy[first:] = speed * x, speed * y
-
-    def steer(self, time: float, tick: int | None) -> None:
-        """Set everyone's way. On a `tick`, also move them on in their journeys."""
-        people, journeys = self._crowd.people, self.journeys
-        journeys.wake(time, people)
-        left = self._steer(time, people)
-        if tick is None:
-            return
+    def on_tick(self, tick: int) -> None:
+        people, journeys, time, left = self._crowd.people, self.journeys, self.run.time, self._left
         carried, waiting = self._carry(people)
         onward = np.union1d(journeys.note_stops(time, people, left), carried).astype(np.intp)
         if tick % _TICKS_PER_LOOK == 0 and self._queue_weights.any():
             self._think_again(time, tick // _TICKS_PER_LOOK, people, left)
         if len(onward):
             self._set_on(time, people, onward, carried)
-            left = self._steer(time, people)
+            self.run.steer()
+            left = self._left
             lost = onward[left[onward] == np.inf]
             people.desired_x[lost] = people.desired_y[lost] = 0
             self._strand(people, lost)
@@ -130,20 +119,14 @@ class Traffic:
         if tick % _TICKS_PER_CHECK == 0:
             self._check_progress(time, people, left)
 
-    def hold_back(self, time: float) -> None:
-        self._gates.hold_back(time, self._crowd.people, self._crowd.columns(PreviousState))
-
-    def stepped_out(self, time: float) -> Departed:
-        people = self._crowd.people
-        out = self.departures.stepped_out(time, people, self._crowd.columns(PreviousState), self._may_leave)
-        if len(out.places):
-            self._queues.note_through(self.journeys.all.course[people.id[out.places]])
-        return out
+    def people_leaving(self, rows: Rows, exits: Sequence[str]) -> None:
+        self._exited += len(rows)
+        self._queues.note_through(self.journeys.all.course[self._crowd.people.id[rows]])
 
     def _strand(self, people: People, rows: Flags | Rows) -> None:
         self._stranded += np.bincount(people.group[rows], people.weight[rows], len(self._stranded))
 
-    def _may_leave(self, person: int, exit: int) -> bool:
+    def may_leave(self, person: int, exit: int) -> bool:
         journey = self.journeys.all
         course, target = journey.course[person], self.journeys.targets[journey.target[person]]
         return exit in target.areas or (course >= 0 and exit in self._finder.navigator.targets[course].areas)
@@ -153,18 +136,12 @@ class Traffic:
         left, distance_to_bend = navigator.steer(people, journey.course, journey.pace)
         steered: Flags = left < np.inf
         self.journeys.stroll(time, people)
-        on_stairs = self._zones.apply(people, steered)
         if self._crowd.has(RouteState):
             bound = self._crowd.columns_from(RouteState, self._crowd.count - len(left))
             bound.field_id[:] = np.where(steered, journey.course[people.id], -1)
-            bound.remaining_distance[:], bound.distance_to_bend[:], bound.on_stairs[:] = (
-                left,
-                distance_to_bend,
-                on_stairs,
-            )
+            bound.remaining_distance[:], bound.distance_to_bend[:] = left, distance_to_bend
             waiting = [each.goal is not None or bool(each.through) for each in navigator.targets]
             bound.will_wait[:] = np.array([*waiting, False])[bound.field_id]
-        self._gates.slow_down(time, people, steered)
         return left
 
     def _plan(self, people: People, rows: Rows) -> None:
@@ -229,11 +206,11 @@ class Traffic:
 
     def _check_progress(self, time: float, people: People, left: Floats) -> None:
         """Who rests, or waits for a door that is due to open, is not stuck."""
-        journey, reopening = self.journeys.all, self._prepared.reopening
+        journey, reopening = self.journeys.all, self._prepared.geometry.reopening
         patient = [bool(reopening) and each.through == reopening for each in self._finder.navigator.targets] + [True]
         waiting = np.array(patient)[journey.course[people.id]] | self.journeys.resting(time, people.id)
         leaving = self._leaves[people.group] & (left < np.inf) & ~waiting
-        if self._progress.stalled(time, people.id[leaving], left[leaving], self.departures.total):
+        if self._progress.stalled(time, people.id[leaving], left[leaving], self._exited):
             self._stall = (
                 f"Nobody got nearer to an exit from {self._progress.last_time:.0f} s to {time:.0f} s: "
                 f"{count_people(round(people.weight[leaving].sum(dtype=float)) or 1)} stuck."

@@ -1,135 +1,130 @@
-"""Sources: people who come in during a run."""
+"""People who come in during a run: from the scene's sources, or by a command."""
 
 import numpy as np
 import shapely
 
-from simcore.arrays import Doubles, Ints
 from simcore.engine.setup.body_assignment import assign_bodies
-from simcore.engine.setup.initial_packing import build_packing_problem
-from simcore.engine.setup.parcels import cut_arrivals, lattice_in
+from simcore.engine.setup.live_edit import make_room
 from simcore.engine.setup.population import AgentBatch, build_discs
-from simcore.engine.setup.prepared_scene import PreparedScene
-from simcore.people.bodies import BodyTable
-from simcore.people.crowd import People
-from simcore.people.packing import PlacedBodies, untangle
-from simcore.people.placement import apart_from, sites, tightest_spacing
-from simcore.space.floor import box_round, shrunk
+from simcore.engine.setup.warnings import describe_held_back
+from simcore.engine.systems.inlet import Inlet
+from simcore.engine.systems.system import AgentRun, SceneEdit, System
+from simcore.errors import InputError, suggestion
+from simcore.limits import MOST_PEOPLE
+from simcore.measure.crossings import PreviousState
+from simcore.parameters import quoted
+from simcore.people.crowd import BodyState, select_rows
+from simcore.people.placement import nearest_within
+from simcore.scene.commands import AddPeople, Command
 
-_RETRY = 0.1  # s between attempts to let in those who wait
-_AHEAD = 2.0  # s for which an idle source is left alone
-_FIRST_CAST = 200
-_PARCEL_ROOM = 0.6  # of the spacing, round a place where a parcel comes in
-_FILLING = 5.0  # s that a parcel waits for more people
-_SPARE = 0.02  # m, for someone larger than any of the first cast
+_BODY, _ENTRY_GAP, _LOOK_AHEAD = 0.5, 0.5, 2.0  # m, s and m, by which newcomers judge how fast they can walk
+_NEWCOMERS_AT_ONCE = 256  # so that the table of distances between them and their neighbours stays small
+_NOT_LISTED = -1  # the index in their group of people whom the scene does not list
 
 
-class Inlet:
-    """One source during a run."""
+class SourceSystem(System):
+    """Those who find no room at their source wait until there is some."""
 
-    def __init__(self, prepared: PreparedScene, number: int, roster: BodyTable | None) -> None:
-        self._prepared, self._source, self._roster = prepared, prepared.scene.sources[number], roster
-        self.group = len(prepared.scene.groups) + number
-        self.waiting = 0
-        self._due = 0
-        self._next_try = 0.0
-        self.next_look = 0.0
-        """Before this time, `admit` would find nobody due."""
-        self._rows, self._admitted = np.zeros(0, np.int32), 0
-        self._reach = sum(prepared.body)
-        self._expected = max(self._source.due_by(prepared.scene.duration), 1)
-        if roster is not None:
-            self._reach = (
-                float(assign_bodies(prepared.scene, self.group, min(self._expected, _FIRST_CAST)).reach.max()) + _SPARE
-            )
-        self._spots = prepared.spots[self.group]
-        self._spacing = prepared.scene.model.parcel_spacing()
-        if (region := prepared.regions[self.group]) is not None and self._spacing:
-            self._spots = lattice_in(region, self._spacing)
-        elif region is not None:
-            spacing = tightest_spacing(region, 2 * self._reach)
-            self._spots = sites(region, spacing, square=self._source.layout == "grid")
-        around = box_round(shapely.multipoints(self._spots), 2 * self._reach) if len(self._spots) else shapely.Polygon()
-        self._floor = prepared.floor.area.intersection(around)
-        self._clear_of_walls = shrunk(self._floor, self._reach)
+    STATE = ("_inlets",)
 
-    def take_over(self, before: "Inlet | None", time: float) -> None:
-        """Go on from a time, with those who were waiting."""
-        self._due = self._source.due_by(time)
-        if before is not None:
-            self.waiting, self._admitted = before.waiting, before._admitted
-            if (
-                before._source.population == self._source.population
-                and before._source.material == self._source.material
-            ):
-                self._rows = before._rows
+    def __init__(self, run: AgentRun) -> None:
+        super().__init__(run)
+        self._inlets: list[Inlet] = []
+        self._added = 0
+        self._set_up({}, -1.0)
 
     @property
-    def is_backed_up(self) -> bool:
-        """Whether more are waiting than one batch brings."""
-        return self.waiting > self._source.largest_batch + round((self._spacing or 0) ** 2)
+    def expects_people(self) -> bool:
+        return any(inlet.has_more(self.run.scene.duration) for inlet in self._inlets)
 
-    def has_more(self, until: float) -> bool:
-        return self.waiting > 0 or self._source.due_by(until - 1e-6) > self._due
+    def start_run(self) -> None:
+        self.after_move()
 
-    def admit(self, time: float, people: People) -> AgentBatch | None:
-        """Those who are due and for whom there is room."""
-        if (due := self._source.due_by(time)) > self._due:
-            self.waiting, self._due, self._next_try = self.waiting + due - self._due, due, time
-        if not self.waiting:
-            self.next_look = time + _AHEAD * (self._source.due_by(time + _AHEAD) == due)
-        if not self.waiting or time < self._next_try - 1e-9:
-            return None
-        self._next_try = time + _RETRY
-        present: Doubles = np.column_stack([people.x, people.y])
-        roster, rng = self._roster, self._prepared.rngs[self.group]
-        if self._spacing:
-            return self._as_parcels(time, present, self._spacing)
-        clearance = 2 * self._prepared.body.radius if roster is None else self._reach + roster.bodies.reach.max()
-        free = self._spots[apart_from(self._spots, present, clearance)]
-        if len(free) > self.waiting:
-            free = free[rng.choice(len(free), self.waiting, replace=False)]
-        self.waiting -= len(free)
-        if not len(free):
-            return None
-        return (
-            build_discs(self._prepared.scene, self.group, free, rng)
-            if roster is None
-            else self._with_bodies(roster, free)
+    def after_move(self) -> None:
+        run, time = self.run, self.run.time
+        for inlet in self._inlets:
+            if time >= inlet.next_look and (batch := inlet.admit(time, run.crowd.people)) is not None:
+                first = run.add_people(batch)
+                run.set_off(first)
+                for start in range(first, run.crowd.count, _NEWCOMERS_AT_ONCE):
+                    self._set_walking(slice(start, start + _NEWCOMERS_AT_ONCE))
+
+    def geometry_changed(self, edit: SceneEdit) -> None:
+        self._set_up({edit.group_numbers[inlet.group]: inlet for inlet in self._inlets}, self.run.time)
+
+    def apply(self, command: Command) -> bool:
+        if not isinstance(command, AddPeople):
+            return False
+        run, batch = self.run, self._build_batch(command)
+        first = run.add_people(batch, _NOT_LISTED)
+        run.steer(first)
+        people = run.crowd.people_from(first)
+        if run.body_table is not None:
+            run.crowd.columns_from(BodyState, first).heading[:] = np.arctan2(people.desired_y, people.desired_x)
+        make_room(run.crowd, run.geometry, run.geometry, run.rigid_bodies, len(batch.radii))
+        previous = run.crowd.columns_from(PreviousState, first)
+        previous.last_x[:], previous.last_y[:] = people.x, people.y
+        run.set_off(first)
+        return True
+
+    def warnings(self) -> list[str]:
+        return [
+            describe_held_back(self.run.scene, inlet.group, inlet.waiting)
+            for inlet in self._inlets
+            if inlet.is_backed_up or (inlet.waiting and self.run.finished)
+        ]
+
+    def _set_up(self, known: dict[int | None, Inlet], time: float) -> None:
+        run, self._inlets = self.run, []
+        for group in range(len(run.scene.groups), len(run.scene.all_groups)):
+            if (inlet := known.get(group)) is None:
+                inlet = Inlet(run.prepared, group, run.body_table, time)
+            else:
+                inlet.set_up(run.prepared, group, time)
+            inlet.draw_first_bodies()
+            self._inlets.append(inlet)
+
+    def _build_batch(self, command: AddPeople) -> AgentBatch:
+        run, geometry, count = self.run, self.run.geometry, len(command.positions)
+        group = self._find_group(command.group)
+        if run.crowd.count + count > MOST_PEOPLE:
+            raise InputError(f"positions: the scene would hold over {MOST_PEOPLE:,} people, which is the limit")
+        positions = geometry.floor.local_points(np.array(command.positions, float).reshape(-1, 2))
+        if (off := ~shapely.intersects_xy(geometry.floor.area, positions)).any():
+            x, y = command.positions[int(off.argmax())]
+            raise InputError(f"positions[{off.argmax()}]: ({x:.10g}, {y:.10g}) is not on the floor")
+        if (at_wall := ~shapely.intersects_xy(geometry.standing_room, positions)).any():
+            positions[at_wall] = nearest_within(geometry.standing_room, positions[at_wall])
+        self._added += 1
+        batch = build_discs(run.scene, group, positions, np.random.default_rng([run.scene.seed, group, self._added]))
+        if run.body_table is None or not count:
+            return batch
+        bodies = assign_bodies(run.scene, group, count, occasion=self._added)
+        return batch._replace(radii=(bodies.breadth / 2).astype(np.float32), rows=run.body_table.add(bodies))
+
+    def _find_group(self, group: int | str) -> int:
+        names = [each.name for each in self.run.scene.all_groups]
+        if not names:
+            raise InputError('group: the scene has none to join; give it one, which may have "positions": []')
+        if isinstance(group, int) and 0 <= group < len(names):
+            return group
+        if group not in names:
+            raise InputError(f"group: no group or source is called {quoted(group)}; {suggestion(str(group), names)}")
+        return names.index(str(group))
+
+    def _set_walking(self, rows: slice) -> None:
+        """Newcomers walk along their routes, as fast as the room ahead of them allows."""
+        run, everyone = self.run, self.run.crowd.people
+        people = select_rows(everyone, rows)
+        factor = np.hypot(people.desired_x, people.desired_y)
+        x, y = people.desired_x / factor.clip(min=1e-9), people.desired_y / factor.clip(min=1e-9)
+        near = (np.abs(everyone.x - people.x.mean()) < np.ptp(people.x) + _LOOK_AHEAD) & (
+            np.abs(everyone.y - people.y.mean()) < np.ptp(people.y) + _LOOK_AHEAD
         )
-
-    def _as_parcels(self, time: float, present: Doubles, spacing: float) -> AgentBatch | None:
-        free, rng = (
-            self._spots[apart_from(self._spots, present, _PARCEL_ROOM * spacing)],
-            self._prepared.rngs[self.group],
-        )
-        last = self._source.due_by(min(time + _FILLING, self._prepared.scene.duration)) == self._due
-        people, shares = cut_arrivals(self.waiting, len(free), spacing, last=last)
-        self.waiting -= people
-        places = free[rng.choice(len(free), len(shares), replace=False)]
-        return build_discs(self._prepared.scene, self.group, places, rng, shares) if people else None
-
-    def cast(self) -> None:
-        """Enrol the first bodies, so that the model knows how large they can be."""
-        if self._roster is not None and not len(self._rows):
-            self._next_rows(self._roster, min(self._expected, _FIRST_CAST))
-
-    def _next_rows(self, roster: BodyTable, count: int) -> Ints:
-        """Bodies are drawn well ahead of need, so that the roster seldom changes."""
-        if len(self._rows) < (needed := self._admitted + count):
-            ahead = 2 * needed if needed > self._expected else min(2 * needed, self._expected)
-            more = assign_bodies(self._prepared.scene, self.group, ahead)[len(self._rows) :]
-            self._rows = np.concatenate([self._rows, roster.add(more)])
-        return self._rows[self._admitted : self._admitted + count]
-
-    def _with_bodies(self, roster: BodyTable, positions: Doubles) -> AgentBatch:
-        rows = self._next_rows(roster, len(positions))
-        bodies = roster.bodies[rows]
-        nobody = PlacedBodies(bodies[:0], np.zeros((0, 2)), np.zeros(0))
-        order = build_packing_problem(self._prepared, self.group, bodies, self._floor, nobody, self._admitted)
-        if self._source.area is not None and shapely.intersects_xy(self._clear_of_walls, positions).all():
-            standing = PlacedBodies(bodies, positions, order.facing(positions))
-        else:
-            *_, standing = untangle(order, positions)
-        self._admitted += len(rows)
-        groups, radii = np.full(len(rows), self.group, np.int32), (bodies.breadth / 2).astype(np.float32)
-        return AgentBatch(standing.positions, radii, groups, standing.headings, rows, np.ones_like(radii))
+        dx, dy = everyone.x[near, None] - people.x, everyone.y[near, None] - people.y
+        along = dx * x + dy * y
+        ahead = np.where((along > 0) & (np.abs(dx * y - dy * x) < _BODY), along, np.inf).min(axis=0)
+        speed = np.minimum(run.mean_speeds[people.group] * factor, (ahead - _BODY).clip(min=0) / _ENTRY_GAP)
+        speed *= run.follows_route[people.group]
+        previous = run.crowd.columns(PreviousState)
+        people.vx[:], people.vy[:] = previous.last_vx[rows], previous.last_vy[rows] = speed * x, speed * y

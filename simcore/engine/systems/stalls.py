@@ -3,12 +3,15 @@
 import numpy as np
 
 from simcore.arrays import Floats, Ints
+from simcore.engine.setup.warnings import PATIENCE
+from simcore.state import Stateful
 
-PATIENCE = 30.0  # s
 _STRIDE = 0.5  # m nearer to an exit than ever before counts as progress
 
 
-class Progress:
+class Progress(Stateful):
+    STATE = ("_nearest",)
+
     def __init__(self) -> None:
         self._nearest = np.zeros(0, np.float32)
         self._exited = 0.0

@@ -1,46 +1,31 @@
-"""How fast each person wants to walk: their own pace, and what the ground makes of it."""
-
-import math
+"""Zones change the speed at which people want to walk."""
 
 import numpy as np
 
-from simcore.arrays import Doubles, Flags
-from simcore.engine.setup.prepared_scene import PreparedScene
-from simcore.measure.density import within
-from simcore.people.crowd import People
-from simcore.people.random import quantiles
-from simcore.scene.groups import Group
-from simcore.scene.schema import Scene
-
-_CUT = 3.0  # standard deviations from the mean beyond which nobody lies
-_SLOWEST = 0.2  # of the mean
+from simcore.engine.routing.zones import Zones
+from simcore.engine.systems.steering import Steering
+from simcore.engine.systems.system import AgentRun, SceneEdit, System
+from simcore.people.crowd import RouteState
 
 
-def draw_speed_factors(scene: Scene, group: Group, shares: Doubles) -> Doubles:
-    """People's speeds over their group's mean, from their lots."""
-    mean, spread = scene.speed_distribution(group)
-    spread = min(spread / mean, 1.0) if mean else 0.0
-    return quantiles(group.speed_distribution, shares, 1.0, spread, max(1 - _CUT * spread, _SLOWEST), 1 + _CUT * spread)
+class ZoneSystem(System):
+    """Also tells a model that asks for it who is on stairs."""
 
+    def __init__(self, run: AgentRun) -> None:
+        super().__init__(run)
+        self._zones = Zones(run.geometry)
 
-class Zones:
-    def __init__(self, prepared: PreparedScene) -> None:
-        self._zones = [(prepared.floor.local(zone.shape), zone) for zone in prepared.scene.zones]
+    def steer(self, steering: Steering) -> None:
+        if not self._zones.areas:
+            return
+        people, crowd = steering.people, self.run.crowd
+        factors, on_stairs = self._zones.look_up(people.x, people.y, steering.direction_x, steering.direction_y)
+        rows = np.flatnonzero(steering.has_direction)
+        steering.scale_speed(rows, factors[rows])
+        if crowd.has(RouteState):
+            crowd.columns_from(RouteState, steering.first).on_stairs[:] = on_stairs
 
-    def apply(self, people: People, steered: Flags) -> Flags:
-        """Scale the ways that have just been set, and return who is on stairs. Of two zones, the slower counts."""
-        on_stairs = np.zeros(len(steered), bool)
-        if not self._zones:
-            return on_stairs
-        factors = np.full(len(steered), np.inf, np.float32)
-        for area, zone in self._zones:
-            rows = within(area=area, x=people.x, y=people.y)
-            factor = np.full(len(rows), zone.speed_factor)
-            if zone.rises is not None:
-                down = people.desired_x[rows] * math.cos(zone.rises) + people.desired_y[rows] * math.sin(zone.rises) < 0
-                factor[down], on_stairs[rows] = zone.down_factor, True
-            factors[rows] = np.minimum(factors[rows], factor)
-        rows = np.flatnonzero((factors < np.inf) & steered)
-        people.desired_x[rows] *= factors[rows]
-        people.desired_y[rows] *= factors[rows]
-        return on_stairs
+    def geometry_changed(self, edit: SceneEdit) -> None:
+        self._zones = Zones(self.run.geometry)
+        if self.run.crowd.has(RouteState):
+            self.run.crowd.columns(RouteState).on_stairs[:] = 0

@@ -47,6 +47,8 @@ def briefest_contact(bodies: Bodies, wall_materials: Ints, laws: Doubles) -> flo
 
 
 class RigidBodies(Mechanical[BodyParameters]):
+    STATE = ("_body_table", "_near", "_poses", "_stretches", "_short", "_motion")
+
     time_step = 0.01
 
     _poses: Doubles

@@ -24,10 +24,13 @@ from simcore.people.random import standard_normal
 from simcore.space.cells import CellSorter
 from simcore.space.floor import Floor
 from simcore.space.walls import WallSearch
+from simcore.state import Stateful
 
 
-class Searches:
+class Searches(Stateful):
     """Finds nodes, walls and neighbours on a floor, for one run or for several side by side."""
+
+    STATE = ("sorter", "nodes", "touching", "felt")
 
     def __init__(self, floor: Floor, parameters: MpmParameters, runs: int = 1) -> None:
         (left, bottom, right, top), touching = floor.area.bounds, 2 * (parameters.core_radius + parameters.comfort_zone)
@@ -45,6 +48,8 @@ def draws_for(seed: int, ids: Ints, ages: Ints, time_step: float, count: int) ->
 
 
 class CrowdMpm(Model[MpmParameters]):
+    STATE = ("_searches", "grid")
+
     def __init__(self, context: ModelContext, crowd: ColumnTable, parameters: MpmParameters) -> None:
         super().__init__(context, crowd, parameters.in_effect())
         for columns in (Points, RouteState):

@@ -7,11 +7,14 @@ from simcore.jit import chunk_count, chunk_range, f32, kernel, parallel, prange,
 from simcore.space.cells import Cells, CellSorter, Nearby, find_nearby
 from simcore.space.index import Index
 from simcore.space.walls import in_sight
+from simcore.state import Stateful
 
 _MOST = 64  # neighbours of one person; only a heap has more
 
 
-class Neighbours:
+class Neighbours(Stateful):
+    STATE = ("_sorter",)
+
     def __init__(self, sorter: CellSorter, walls: Index, reach: float) -> None:
         self._sorter, self._walls, self._reach, self._width = sorter, walls, reach, 8
 

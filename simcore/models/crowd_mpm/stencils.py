@@ -15,6 +15,7 @@ from simcore.jit import chunk_count, chunk_range, f32, inline, kernel, parallel,
 from simcore.space.index import Index, bucket, ends
 from simcore.space.plane import nearest_on_segment
 from simcore.space.walls import in_sight
+from simcore.state import Stateful
 
 FARTHEST_NODE = 2.2  # cells from a person
 _ROW, _LAYER = 1 << 20, 1 << 40  # what a step along each adds to a node's key
@@ -41,7 +42,9 @@ class _Table(NamedTuple):
     keys: NDArray[np.int64]
 
 
-class Nodes:
+class Nodes(Stateful):
+    STATE = ("_table",)
+
     def __init__(self, cell: float, walls: Index) -> None:
         self.cell, self.walls, self.count = cell, walls, 0
         self._table = _Table(np.zeros(1, np.int32), np.zeros(0, np.int64))

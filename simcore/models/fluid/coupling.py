@@ -14,6 +14,7 @@ from simcore.models.fluid.seeding import seed
 from simcore.models.fluid.summation import VortexTree, build_blob, group_targets
 from simcore.models.fluid.vortices import Flow, Vortices
 from simcore.space.staggered import find_cells
+from simcore.state import Stateful
 
 _SHEET_RADIUS = 0.3  # cells: a face acts as a point, since it is only ever seen from two cells off
 _MERGING = 0.5  # radii
@@ -45,8 +46,10 @@ def _extrapolated(tried: list[Floats], answers: list[Floats]) -> Floats:
     return (answers[-1] + np.einsum("a,an->n", shares, np.array(answers)[:-1] - answers[-1])).astype(np.float32)
 
 
-class Coupling:
+class Coupling(Stateful):
     """The vortex region's velocity is that of the wind, the particles and the sheets."""
+
+    STATE = ("vortices", "overlaps", "_sheets")
 
     def __init__(self, parameters: FluidParameters, cell: float) -> None:
         self.parameters, self._cell, count = parameters, cell, parameters.dimensions

@@ -11,14 +11,17 @@ from simcore.models.fluid.parameters import FluidParameters
 from simcore.models.fluid.setup import Setup, cover
 from simcore.models.fluid.solids import Solids
 from simcore.space.lattice import Window, layers_from
+from simcore.state import Stateful
 
 
 def _edge(axis: int, *, high: bool) -> Window:
     return ..., slice(-RING, None) if high else slice(None, RING), *[slice(None)] * axis
 
 
-class Domain:
+class Domain(Stateful):
     """What a gas or a liquid asks of its space. The base has no vortex region."""
+
+    STATE: tuple[str, ...] = ("solids", "grids", "coupling")
 
     coupling: Coupling | None = None
 
@@ -74,6 +77,8 @@ class Domain:
 
 
 class FullGrid(Domain):
+    STATE = ("grid",)
+
     def __init__(self, setup: Setup, parameters: FluidParameters) -> None:
         super().__init__(setup, parameters)
         self.grid = Grid(setup.lattice)

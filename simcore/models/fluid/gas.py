@@ -11,6 +11,8 @@ from simcore.space.lattice import Lattice
 
 
 class Gas(Medium):
+    STATE = ("_smoke", "_impulses")
+
     field = "smoke"
 
     def __init__(self, domain: Domain) -> None:

@@ -14,12 +14,15 @@ from simcore.space.extension import Extension
 from simcore.space.lattice import Lattice, dilated, sides
 from simcore.space.poisson import Poisson
 from simcore.space.staggered import splatted, velocities_at
+from simcore.state import Stateful
 
 _TOLERANCE = 2e-5  # of the fastest speed: the RMS of what is left of each cell's inflow
 _NO_FILL = np.zeros(0, np.float32)
 
 
-class Grid:
+class Grid(Stateful):
+    STATE = ("velocity", "motion", "gains", "pressure", "earlier", "poisson")
+
     def __init__(self, inner: Lattice) -> None:
         self.inner, self.lattice = inner, inner.grown(RING)
         lattice, count = self.lattice, inner.dimensions

@@ -34,6 +34,8 @@ def _apart(boxes: list[Lattice]) -> list[Lattice]:
 
 
 class Islands(Domain):
+    STATE = ("_still",)
+
     coupling: Coupling
 
     def __init__(self, setup: Setup, parameters: FluidParameters) -> None:

@@ -5,9 +5,12 @@ import numpy as np
 from simcore.arrays import Floats
 from simcore.models.fluid.domains import Domain
 from simcore.models.fluid.setup import Setup
+from simcore.state import Stateful
 
 
-class Medium:
+class Medium(Stateful):
+    STATE: tuple[str, ...] = ("domain", "rng")
+
     field = ""
     """What it shows of itself is called this."""
 

@@ -14,13 +14,16 @@ from simcore.models.fluid.liquid import MOST_DROPS, Liquid
 from simcore.models.fluid.media import Medium
 from simcore.models.fluid.parameters import FluidParameters
 from simcore.models.fluid.setup import Setup, Touch
+from simcore.state import Stateful
 
 _MOST_PIECES = 400  # of one time step
 _HAND_LAG = 0.08  # s by which a stirring hand follows the pointer
 _FASTEST_HAND = 150  # cells a second
 
 
-class Fluid:
+class Fluid(Stateful):
+    STATE = ("domain", "medium", "_blown")
+
     def __init__(self, setup: Setup, parameters: FluidParameters) -> None:
         self.domain: Domain
         self.medium: Medium

@@ -9,6 +9,7 @@ from simcore.jit import f32
 from simcore.models.fluid.cells import OPEN, SOLID
 from simcore.models.fluid.domains import Domain, FullGrid
 from simcore.space.staggered import find_cells, splatted
+from simcore.state import Stateful
 
 _MOST_CELLS = {2: 150_000, 3: 700_000}  # over the scene; in a finer one a puff stands for several
 _PUFFS_PER_CELL = {2: 4, 3: 2}
@@ -16,8 +17,10 @@ _MOST_PUFFS = 250_000
 _FAINTEST = 0.03
 
 
-class Dye:
+class Dye(Stateful):
     """From 0 to 1 in each cell."""
+
+    STATE = ("_grid", "_values")
 
     count = 0
 
@@ -46,8 +49,10 @@ class Dye:
         return self._values[self._grid.lattice.window(self.lattice)].copy()
 
 
-class Puffs:
+class Puffs(Stateful):
     """Points that the flow carries, each with a share of a cell's smoke."""
+
+    STATE = ("_domain", "_rng", "_points", "_thickness")
 
     def __init__(self, domain: Domain, rng: np.random.Generator) -> None:
         count = domain.parameters.dimensions

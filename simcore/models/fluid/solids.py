@@ -12,6 +12,7 @@ from simcore.models.fluid.cells import INFLOW, SOLID
 from simcore.models.fluid.grid import Grid
 from simcore.models.fluid.setup import SolidBody
 from simcore.space.lattice import Lattice
+from simcore.state import Stateful
 
 _CATCHING_UP = 0.1  # s in which one that was dragged covers two thirds of the way
 _FASTEST_DRAG = 150  # cells a second
@@ -26,7 +27,9 @@ def _dragged_by(old: SolidBody, new: SolidBody) -> Doubles | None:
     return np.array([*(after - before)[0], 0])
 
 
-class Solids:
+class Solids(Stateful):
+    STATE = ("_lags", "_stamped", "still")
+
     def __init__(self, bodies: Sequence[SolidBody], scene: Lattice) -> None:
         self._scene, self.time = scene, 0.0
         self.bodies: list[SolidBody] = []

@@ -13,6 +13,7 @@ from simcore.arrays import Floats
 from simcore.jit import BLOCK, chunk_count, copy_block, f32, inline, kernel, parallel, prange, signed, unsigned
 from simcore.models.fluid.boxes import Boxes, build_boxes
 from simcore.space.staggered import spline_weight
+from simcore.state import Stateful
 
 _ELEMENTS_PER_LEAF, _TARGETS_PER_LEAF = {2: 16, 3: 48}, 64
 _THREADED_FROM = 1500  # targets
@@ -188,8 +189,10 @@ def group_targets(points: Floats) -> Boxes:
     return build_boxes(points, _TARGETS_PER_LEAF)
 
 
-class VortexTree:
+class VortexTree(Stateful):
     """Elements that keep their places, while their strengths may change."""
+
+    STATE = ("_rows",)
 
     def __init__(self, points: Floats, blob: Blob, *, smooth: bool = False) -> None:
         """Where strengths are `smooth` from one element to the next, proxies serve from nearer."""

@@ -9,6 +9,7 @@ from simcore.arrays import Flags, Floats
 from simcore.jit import f32
 from simcore.models.fluid.gathering import merged, shared_out
 from simcore.models.fluid.summation import VortexTree, build_blob
+from simcore.state import Stateful
 
 _WIDEST = 0.42  # the most variance, in spacings², that one sharing out may add
 _EDDIES = 0.7  # the variance that a stretch by the whole length adds
@@ -24,8 +25,10 @@ def magnitudes(vectors: Floats) -> Floats:
     return np.sqrt(np.einsum("ij,ij->i", vectors, vectors))
 
 
-class Vortices:
+class Vortices(Stateful):
     """`radius` is that of their kernel, and also how far apart they are made."""
+
+    STATE = ("points", "strengths", "_tree")
 
     def __init__(self, radius: float, dimensions: int, *, sharp: bool) -> None:
         self.radius, self.dimensions, self._blob = radius, dimensions, build_blob(radius, dimensions, sharp=sharp)

@@ -23,6 +23,8 @@ P = TypeVar("P", bound=DensityLookaheadParameters)
 
 
 class DensityLookaheadModel(Model[P]):
+    STATE: tuple[str, ...] = ("_sorter", "_fields", "_pyramid", "_sums")
+
     def __init__(self, context: ModelContext, crowd: ColumnTable, parameters: P) -> None:
         super().__init__(context, crowd, parameters)
         crowd.add_columns(AgentState)
@@ -33,7 +35,8 @@ class DensityLookaheadModel(Model[P]):
         self._clearances = curtailing.compute_clearances(self._far_walls.index)
         cell = affordable_cell(floor.area.bounds, parameters.cell_size)
         self._grids = build_node_grids(floor, [cell * parameters.blur**level for level in range(DEEPEST + 1)])
-        self._fields, self._sums = self._grids.zeros(5), self._grids.zeros(3)
+        self._sums = self._grids.zeros(3)
+        self._fields = tuple(self._grids.zeros(5))
         self._has_densities = False
 
     def set_parameters(self, parameters: P, groups: Sequence[GroupSettings[P]], materials: Materials) -> None:

@@ -14,6 +14,7 @@ from simcore.jit import inline, kernel, parallel, prange, signed
 from simcore.models.declaration import FundamentalDiagram
 from simcore.models.macro.equations import bent
 from simcore.models.macro.parameters import WalkingParameters
+from simcore.state import Stateful
 
 _NOBODY = 1e-12  # people per m², who stay where they are
 
@@ -36,7 +37,9 @@ class Streams(NamedTuple):
     """(streams, 2, cells): the density that has gone from each cell to the next in the last time step."""
 
 
-class Godunov:
+class Godunov(Stateful):
+    STATE = ("_streams",)
+
     def __init__(self, cells: GridCells, streams: Streams) -> None:
         self._cells, self._streams = cells, streams
         self._total = np.zeros(streams.densities.shape[1])

@@ -29,6 +29,8 @@ def stable_step(p: MacroSphParameters) -> float:
 
 
 class MacroSph(Model[MacroSphParameters]):
+    STATE = ("_sorter",)
+
     def __init__(self, context: ModelContext, crowd: ColumnTable, parameters: MacroSphParameters) -> None:
         super().__init__(context, crowd, parameters)
         crowd.add_columns(AgentState)

@@ -38,6 +38,8 @@ def stable_step(parameters: SphParameters, lightest: float = 1.0) -> float:
 
 
 class SphCrowd(Model[SphParameters]):
+    STATE = ("_sorter",)
+
     def __init__(self, context: ModelContext, crowd: ColumnTable, parameters: SphParameters) -> None:
         super().__init__(context, crowd, parameters)
         floor = context.floor

@@ -13,6 +13,7 @@ import numpy as np
 from simcore.arrays import Floats, Ints
 from simcore.jit import f32, inline, kernel, signed, unsigned
 from simcore.space.node_grids import NodeGrid, NodeGrids, add_at, locate_point, select_grid, value_at
+from simcore.state import Stateful
 
 MOST_SWEEPS = 40
 _OVER_RELAXED = 1.7
@@ -42,8 +43,10 @@ class _Nodes(NamedTuple):
     vy: Floats
 
 
-class Friction:
+class Friction(Stateful):
     """On the first of some nets."""
+
+    STATE = ("_squares", "_nodes")
 
     def __init__(self, grids: NodeGrids) -> None:
         self._grids, size = grids, grids.size_of_first

@@ -23,6 +23,8 @@ class _Places(NamedTuple):
 
 
 class Turbulence(DensityLookaheadModel[TurbulenceParameters]):
+    STATE = ("_friction",)
+
     def __init__(self, context: ModelContext, crowd: ColumnTable, parameters: TurbulenceParameters) -> None:
         super().__init__(context, crowd, parameters)
         self._friction = Friction(self._grids)

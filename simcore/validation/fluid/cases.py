@@ -9,7 +9,7 @@ import shapely
 from shapely import LineString, Point, box
 
 from simcore.arrays import Doubles
-from simcore.engine.backends.fluid import FluidSimulation
+from simcore.engine.simulation import Simulation
 from simcore.fields import FluidFrame, GridField
 from simcore.models.fluid.summation import VortexTree, build_blob, group_targets
 from simcore.scene.schema import FORMAT, VERSION, Scene
@@ -25,17 +25,17 @@ def build_scene(floor: shapely.Geometry, model: Mapping[str, Any], **elements: A
     return load_scene(keys | elements)
 
 
-def _started(scene: Scene) -> FluidSimulation:
-    return FluidSimulation(scene, threads=1)
+def _started(scene: Scene) -> Simulation:
+    return Simulation(scene, threads=1)
 
 
-def _now(simulation: FluidSimulation) -> FluidFrame:
+def _now(simulation: Simulation) -> FluidFrame:
     fluid = simulation.frame().fluid
     assert fluid is not None
     return fluid
 
 
-def _iterations(simulation: FluidSimulation) -> float:
+def _iterations(simulation: Simulation) -> float:
     return simulation.summary()["fluid"]["coupling_iterations"]
 
 

@@ -30,10 +30,10 @@ def in_jupedsim(scene: Scene) -> Any:
     """The same floor and exits, and as many people in the same areas. Each takes the nearest exit."""
     import jupedsim as jps
 
-    site, rng = PreparedScene(scene), np.random.default_rng(scene.seed)
-    floor = shapely.get_geometry(site.floor.in_scene(site.floor.area), 0)
+    prepared, rng = PreparedScene(scene), np.random.default_rng(scene.seed)
+    floor = shapely.get_geometry(prepared.geometry.floor.in_scene(prepared.geometry.floor.area), 0)
     simulation = jps.Simulation(model=jps.CollisionFreeSpeedModel(), geometry=floor)
-    exits = [site.floor.in_scene(area) for area in site.exits]
+    exits = [prepared.geometry.floor.in_scene(area) for area in prepared.geometry.exits]
     stages = [simulation.add_exit_stage(area) for area in exits]
     ways = [{"stage_id": s, "journey_id": simulation.add_journey(jps.JourneyDescription([s]))} for s in stages]
     for group in scene.groups:

@@ -55,8 +55,10 @@ def test_the_grid_conserves_people_to_rounding_through_branches_sources_and_a_ne
     simulation.run(until=8)
     simulation.remodel(edit_scene(simulation.scene, {"obstacles": shapes(Point(9, 4).buffer(1.7))}))
     simulation.run(until=30)
-    assert simulation.people_inside + simulation.people_out == pytest.approx(simulation._created, abs=1e-9)
-    assert simulation.people_out > 37 and simulation.frame().grid.values.min() >= 0
+    assert simulation.backend.people_inside + simulation.backend.people_out == pytest.approx(
+        simulation.backend._created, abs=1e-9
+    )
+    assert simulation.backend.people_out > 37 and simulation.frame().grid.values.min() >= 0
 
 
 @both

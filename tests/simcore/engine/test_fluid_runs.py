@@ -87,7 +87,7 @@ def test_a_run_that_blows_up_keeps_its_last_good_frame_and_says_why(way):
     simulation = Simulation(fluid_scene(model={"cells_3d": 24, **way}, **BUSY))
     simulation.step()
     good = simulation.frame()
-    simulation.model.domain.grids[0].velocity[:] = np.nan
+    simulation.backend.model.domain.grids[0].velocity[:] = np.nan
     with pytest.raises(SimulationError, match=r"stopped at 0\.02 s"):
         simulation.step()
     assert simulation.finished and simulation.frame() is good

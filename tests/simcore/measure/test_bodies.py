@@ -44,7 +44,7 @@ def test_inner_density_and_deepest_overlap():
 
 
 def test_wall_loads_are_summed_over_each_metre_and_each_side():
-    stretches = WallStretches(PreparedScene(scene(obstacles=[{"shape": "LINESTRING (5 2, 5 6)"}])).floor)
+    stretches = WallStretches(PreparedScene(scene(obstacles=[{"shape": "LINESTRING (5 2, 5 6)"}])).geometry.floor)
     points, normals = (
         [(2.2, 0), (2.7, 0), (3.5, 0), (5, 3.5), (5, 3.5), (9, 9)],
         [(0, 1)] * 3 + [(1, 0), (-1, 0), (1, 0)],

@@ -55,8 +55,8 @@ def test_a_chosen_density_is_met(density):
 
 
 def test_the_packing_is_shown_as_it_goes():
-    site = PreparedScene(crowd_scene({"count": 30, "layout": "packed"}))
-    sizes = [site.population.sizes.mean() for _ in pack_bodies_stepwise(site)]
+    prepared = PreparedScene(crowd_scene({"count": 30, "layout": "packed"}))
+    sizes = [prepared.population.sizes.mean() for _ in pack_bodies_stepwise(prepared)]
     assert len(sizes) > 20 and sizes[0] < 0.3 and sizes[-1] == 1
 
 

@@ -53,9 +53,9 @@ def test_a_grid_has_straight_rows_and_columns():
 
 
 def test_someone_in_a_wall_is_moved_out_and_reported():
-    site = PreparedScene(scene(obstacles=shapes(box(4, 4, 6, 6)), groups=[{"positions": [[4.1, 5], [1, 1]]}]))
-    assert site.first_frame().positions == pytest.approx(np.array([[3.76, 5], [1, 1]]))
-    assert "1 person moved out of a wall" in site.warnings[0]
+    prepared = PreparedScene(scene(obstacles=shapes(box(4, 4, 6, 6)), groups=[{"positions": [[4.1, 5], [1, 1]]}]))
+    assert prepared.first_frame().positions == pytest.approx(np.array([[3.76, 5], [1, 1]]))
+    assert "1 person moved out of a wall" in prepared.warnings[0]
 
 
 @pytest.mark.parametrize(

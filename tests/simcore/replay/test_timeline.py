@@ -3,14 +3,13 @@ import pytest
 from shapely import box
 
 from simcore import Simulation, edit_scene, read_frames, run_scene
-from simcore.formats.interventions import ApplyForce, StirFluid
 from simcore.formats.run_folder import read_log
 from simcore.models import MODELS
 from simcore.replay import checkpoints, frame_cache_writer
-from simcore.replay.cloning import cloned
 from simcore.replay.frame_cache import FrameCache
 from simcore.replay.run_spec import RunSpec
 from simcore.replay.timeline import Timeline
+from simcore.scene.commands import ApplyForce, StirFluid
 from tests.support import by_id, fluid_scene, one_door, shapes
 
 BUSY = {
@@ -72,14 +71,14 @@ def exactly(timeline, time):
 def test_a_copy_goes_on_exactly_as_the_run_does_and_leaves_it_alone(name, tmp_path):
     run, plain = (Simulation(SCENES[name], on_sample=lambda _: None) for _ in range(2))
     run.run(until=0.6)
-    with (tmp_path / "shelf").open("w+b") as shelf:
-        shelved, size = cloned(run, shelf)
-        copy, whole = cloned(shelved)[0], cloned(run)[1]
-        assert size + shelf.seek(0, 2) == whole > 2 * size
-    for each in (copy, run, plain):
-        each.run(until=1.4)
-    assert bits(copy.frame()) == bits(run.frame()) == bits(plain.frame())
-    assert str(copy.measurements()) == str(plain.measurements())
+    with (tmp_path / "arrays").open("w+b") as file:
+        on_disk, in_memory = run.snapshot(file), run.snapshot()
+        assert on_disk.memory + file.tell() == in_memory.memory > on_disk.memory
+        plain.run(until=1.4)
+        for start in (on_disk.restore, lambda: run, in_memory.restore, in_memory.restore):
+            (each := start()).run(until=1.4)
+            assert bits(each.frame()) == bits(plain.frame())
+            assert str(each.measurements()) == str(plain.measurements())
 
 
 def meddle(timeline):
@@ -151,11 +150,13 @@ def test_a_hand_in_a_fluid_is_replayed(timeline_of):
 @pytest.mark.parametrize("on_disk", [True, False])
 def test_checkpoints_stay_within_their_budget_and_spread_over_the_run(monkeypatch, tmp_path, on_disk):
     run = Simulation(one_door())
-    monkeypatch.setattr(checkpoints, "DISK_BUDGET" if on_disk else "MEMORY_BUDGET", budget := 10.5 * cloned(run)[1])
+    monkeypatch.setattr(
+        checkpoints, "DISK_BUDGET" if on_disk else "MEMORY_BUDGET", budget := 10.5 * run.snapshot().memory
+    )
     kept = checkpoints.Checkpoints(tmp_path if on_disk else tmp_path / "absent")
     for _ in range(100):
         run.step()
-        kept.note(run, 0, 1e6)
+        kept.note(run, 1e6)
     assert sum(each.on_disk if on_disk else each.in_memory for each in kept._kept) <= budget
     assert max(step - kept.before(step).steps for step in range(25, 100)) < 25
     assert {each.shelf is not None for each in kept._kept} == {on_disk}

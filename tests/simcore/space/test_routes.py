@@ -100,15 +100,15 @@ def test_someone_pressed_against_a_thin_wall_is_routed_on_their_own_side():
 @pytest.mark.parametrize(("width", "leaves"), [(0.5, 1), (0.3, 0)])
 def test_a_half_metre_door_is_found_in_a_700_m_site_and_a_slot_is_not(width, leaves):
     wall = f"MULTILINESTRING ((650 0, 650 611), (650 {611 + width}, 650 700))"
-    site = scene(
+    prepared = scene(
         walkable=box(0, 0, 700, 700),
         duration=40,
         obstacles=shapes(wall),
         exits=shapes(box(655, 600, 657, 602)),
         groups=[{"positions": [[640, 590]]}],
     )
-    simulation = Simulation(site)
+    simulation = Simulation(prepared)
     track = LineString([frame.positions[0] for frame in simulation.frames() if len(frame)])
     assert simulation.exited == leaves
-    assert track.distance(walls_of(site)) > 0.1
+    assert track.distance(walls_of(prepared)) > 0.1
     assert bool(simulation.warnings) != bool(leaves)

@@ -110,9 +110,9 @@ def test_no_water_passes_a_wall_of_no_thickness_and_a_paddle_loses_none():
         "movers": [{"shape": box(0.6, -0.1, 0.9, 2.1), "stroke": 0.4, "period": 1.5}],
     }
     simulation = Simulation(tank(**keys))
-    before = simulation.model.medium.particles
+    before = simulation.backend.model.medium.particles
     simulation.run(until=4)
-    x, y, _ = simulation.model.medium.drops.points.T
+    x, y, _ = simulation.backend.model.medium.drops.points.T
     assert len(x) == before and (x < 3 - 0.15 * y).all() and y.max() > 0.9
 
 

@@ -1,0 +1,46 @@
+"""What a model cannot honour in a scene, and other sentences that several backends report."""
+
+from simcore.models import MODELS
+from simcore.parameters import declared
+from simcore.people.materials import Materials
+from simcore.scene.schema import ELEMENT_LISTS, Scene
+
+PATIENCE = 30.0  # s without progress, after which a run is said to have stalled
+
+
+def count_people(count: int) -> str:
+    """Return a head count in words, such as "3 people"."""
+    return "1 person" if count == 1 else f"{count:,} people"
+
+
+def describe_held_back(scene: Scene, group: int, count: int) -> str:
+    """Return the warning that some people of a source have found no room to come in."""
+    return f"{scene.describe_group(group)}: {count_people(count)} held back for lack of room."
+
+
+def list_unsupported(scene: Scene) -> list[str]:
+    """Return a warning for each thing in a scene that its model leaves out."""
+    model = MODELS[scene.model.kind]
+    ignored = [f"its {key}" for key in ELEMENT_LISTS if getattr(scene, key) and key not in model.supports]
+    if model.mechanical and not model.materials and (scene.contacts or scene.materials != Materials()):
+        ignored.append("its materials and stored contacts")
+    for number, group in enumerate(() if model.fluid else scene.all_groups):
+        foreign = group.model.keys() - declared(model.parameters).keys()
+        ignored += [f'"{name}" of {scene.describe_group(number)}' for name in sorted(foreign)]
+        if not model.mechanical and (group.bodies or (group.population and group.population.share_of_cyclists)):
+            what = "a continuum" if model.continuum else "discs"
+            ignored.append(f"the outlines of {scene.describe_group(number)}, whom it moves as {what},")
+    if model.gridded:
+        lacking = {
+            "its gates' rates": any(door.rate for door in scene.doors),
+            "the waits at its waypoints": any(each.wait for each in scene.waypoints),
+            "its sources' delays": any(source.delay for source in scene.sources),
+            "the spread of speeds": any(scene.speed_distribution(group)[1] for group in scene.all_groups),
+            "the dislike of queues": any(group.queue_weight for group in scene.all_groups),
+        }
+        ignored += [what for what, there in lacking.items() if there]
+    found = [f"The {model.title} model cannot honour {what} in this scene, and runs without." for what in ignored]
+    changed = [
+        (name, each) for name, each in declared(model.parameters).items() if getattr(scene.model, name) != each.default
+    ]
+    return found + [f"model.{name}: {each.help}" for name, each in changed if each.retired]

@@ -1,0 +1,26 @@
+"""The systems of a run of agents, in the order in which their hooks are called. A new feature is one more line."""
+
+from simcore.engine.systems.comparison_grid import ComparisonGridSystem
+from simcore.engine.systems.contacts import ContactSystem
+from simcore.engine.systems.events import EventSystem
+from simcore.engine.systems.exits import ExitSystem
+from simcore.engine.systems.forces import ForceSystem
+from simcore.engine.systems.gates import GateSystem
+from simcore.engine.systems.measuring import MeasurementSystem
+from simcore.engine.systems.routing import RoutingSystem
+from simcore.engine.systems.sources import SourceSystem
+from simcore.engine.systems.system import System
+from simcore.engine.systems.zones import ZoneSystem
+
+SYSTEMS: list[type[System]] = [
+    ComparisonGridSystem,
+    ForceSystem,
+    RoutingSystem,
+    ZoneSystem,
+    GateSystem,
+    EventSystem,
+    MeasurementSystem,
+    ContactSystem,
+    ExitSystem,
+    SourceSystem,
+]
