@@ -11,7 +11,7 @@ from simcore.version import __version__
 
 ICON = None if sys.platform == "linux" else str(ROOT / "build" / "jostle.png")
 EXTRAS = ["cv2", "dask", "distributed", "jupedsim", "pyrvo", "torch"]
-UNUSED = ["IPython", "PIL", "hypothesis", "matplotlib", "mypy", "pandas", "pytest", "scipy", "setuptools", "tkinter"]
+UNUSED = ["IPython", "PIL", "hypothesis", "matplotlib", "mypy", "pandas", "pytest", "setuptools", "tkinter"]
 UNUSED += ["PySide6.QtNetwork", "PySide6.QtQml", "PySide6.QtQuick", "jinja2", "psutil", "sympy", "yaml"]
 # The system's graphics drivers and font settings need the system's own, newer versions of these.
 OF_THE_SYSTEM = ("libstdc++.", "libgcc_s.", "libfontconfig.", "libfreetype.", "libX11.", "libX11-xcb.", "libgbm.")

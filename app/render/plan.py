@@ -161,7 +161,8 @@ class Plan:
 
     @cached_property
     def floor(self) -> Floor:
-        return build_floor(self.scene, closed=self.closed)
+        leaves = get_layout(self.scene).leaves(self.closed)
+        return build_floor(self.scene).with_obstacles([leaf.shape for leaf in leaves])
 
     @cached_property
     def floor_area(self) -> Geometry:

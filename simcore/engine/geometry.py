@@ -1,5 +1,8 @@
 """A scene's walls, floor and exits in the local frame in which kernels work. This needs no compiled kernel."""
 
+import copy
+from functools import cached_property
+
 import numpy as np
 import shapely
 from shapely import Geometry
@@ -21,7 +24,7 @@ def compute_clearance(scene: Scene) -> float:
 def door_states(scene: Scene, time: float) -> tuple[frozenset[str], frozenset[str]]:
     """Return the names of the doors that are closed at a time, and of those among them that are due to open."""
     closed = closed_doors(scene, time)
-    return closed, frozenset(door.name for door in scene.doors if door.name in closed and door.will_open(time))
+    return closed, frozenset(door.name for door in scene.doors if 0 < door.opens_in(time) < np.inf)
 
 
 class SceneGeometry:
@@ -33,17 +36,31 @@ class SceneGeometry:
     """
 
     def __init__(self, scene: Scene, origin: Doubles | None = None, time: float = 0.0) -> None:
-        self.scene, self.layout = scene, get_layout(scene)
-        self.closed, self.reopening = door_states(scene, time)
-        self.solids = [*self.layout.solids, *self.layout.leaves(self.closed)]
-        self.floor: Floor = build_floor(scene, origin, self.closed)
+        self.scene, self.layout, self.time = scene, get_layout(scene), time
         self.body, self.clearance = scene.model.body_size(), compute_clearance(scene)
-        self.standing_room = shrunk(self.floor.area, self.clearance)
-        """Where a person's centre can be."""
-        if self.standing_room.is_empty:
+        self.open_floor: Floor = build_floor(scene, origin)
+        """With every door open."""
+        self.open_standing_room = shrunk(self.open_floor.area, self.clearance)
+        if self.open_standing_room.is_empty:
             raise InputError("walkable: with its obstacles taken out, no part of it is wide enough to stand in")
+        self._set_doors(*door_states(scene, time))
         self.exits = [self._exit_area(exit) for exit in self.layout.exits]
         """The areas in which a centre counts as out, in the order of the layout's exits."""
+
+    @cached_property
+    def standing_room(self) -> Geometry:
+        """Where a person's centre can be."""
+        return shrunk(self.floor.area, self.clearance) if self.closed else self.open_standing_room
+
+    def with_doors(self, closed: frozenset[str], reopening: frozenset[str]) -> "SceneGeometry":
+        """Return a copy in which other doors are closed, or due to open."""
+        other = copy.copy(self)
+        if closed == self.closed:
+            other.reopening = reopening
+        else:
+            vars(other).pop("standing_room", None)
+            other._set_doors(closed, reopening)
+        return other
 
     def wall_materials(self) -> Ints:
         """Return the number of each wall's material."""
@@ -51,13 +68,18 @@ class SceneGeometry:
         names = [*(solid.material or materials.walls for solid in self.solids), materials.walls]
         return np.array([materials.number(name) for name in names], np.int32)[self.floor.owners]
 
+    def _set_doors(self, closed: frozenset[str], reopening: frozenset[str]) -> None:
+        leaves = self.layout.leaves(closed)
+        self.closed, self.reopening, self.solids = closed, reopening, [*self.layout.solids, *leaves]
+        self.floor = self.open_floor.with_obstacles([leaf.shape for leaf in leaves])
+
     def _exit_area(self, exit: LayoutPart) -> Geometry:
         """An exit that is drawn too thin against a wall for a centre to get into it is deepened."""
-        shape = self.floor.local(exit.shape)
+        shape = self.open_floor.local(exit.shape)
         if shapely.get_dimensions(shape) < 2:
             shape = shape.buffer(0.01, cap_style="flat")
         depth = self.body.radius + self.body.spread + 0.05
-        around = self.floor.area.intersection(box_round(shape, 4 * depth))
+        around = self.open_floor.area.intersection(box_round(shape, 4 * depth))
         deep = shrunk(around, depth)
         if shape.intersects(deep):
             return shape
@@ -68,4 +90,4 @@ class SceneGeometry:
                 f"{exit.ref.describe(exit.name)}: it lies off the floor; "
                 "it must overlap or touch the walkable area, outside any obstacle"
             )
-        return grown if grown.intersects(deep) or not shape.intersects(self.standing_room) else shape
+        return grown if grown.intersects(deep) or not shape.intersects(self.open_standing_room) else shape

@@ -19,7 +19,6 @@ from simcore.formats.measurements import write_measurements
 from simcore.formats.trajectories import TrajectoryWriter
 from simcore.frame import Frame
 from simcore.scene.commands import Intervention
-from simcore.scene.layout import build_floor
 from simcore.scene.schema import Scene
 
 _MOST_FPS = 1000
@@ -35,13 +34,7 @@ def _writer_for(prepared: Prepared, folder: Path, fps: float, like: Frame) -> Tr
     if isinstance(prepared, FluidDomain):
         assert like.fluid is not None
         return FieldWriter(folder / run_folder.FIELDS, fps, like.fluid)
-    floor = prepared.geometry.floor.in_scene(
-        (
-            build_floor(prepared.scene, prepared.geometry.floor.origin)
-            if prepared.geometry.closed
-            else prepared.geometry.floor
-        ).area
-    )
+    floor = prepared.geometry.floor.in_scene(prepared.geometry.open_floor.area)
     return TrajectoryWriter(folder / run_folder.TRAJECTORIES, floor, fps, like)
 
 

@@ -23,8 +23,8 @@ class Ground:
     def __init__(self, observation: Observation) -> None:
         nobody = {"model": MpmParameters(), "groups": [{"positions": []}], "sources": [], "forces": [], "contacts": []}
         prepared = PreparedScene(edit_scene(observation.scene, nobody))
-        self.floor, self.raster, finder = prepared.geometry.floor, observation.raster, prepared.build_router()
-        self._navigator, self._course = finder.navigator, finder.navigator.course_to(finder.routes[0][-1])
+        self.floor, self.raster, router = prepared.geometry.floor, observation.raster, prepared.build_router()
+        self._router, self._target = router, router.targets[0][-1]
         self._clear, self._watched = shrunk(self.floor.area, _CLEAR), observation.region.buffer(_CLEAR)
         shapely.prepare([self._clear, self._watched])
         self._drift = None if prepared.geometry.exits else _mean_ways(observation.split()[0])
@@ -43,8 +43,8 @@ class Ground:
             mean = self.raster.at(NUMPY, self._drift, positions)
             ways = mean / (np.linalg.norm(mean, axis=1, keepdims=True) + 1e-9)
             return ways, there & shapely.intersects_xy(self._clear, positions + _OUT * ways)
-        x, y, left = self._navigator.survey(self._course, positions.astype(float))
-        return np.column_stack([x, y]), there & (left > _OUT)
+        x, y, distance, _ = self._router.survey(self._target, positions.astype(float))[1]
+        return np.column_stack([x, y]).astype(np.float32), there & (distance > _OUT)
 
 
 def _mean_ways(observation: Observation) -> Floats:

@@ -3,7 +3,7 @@
 import numpy as np
 import shapely
 
-from simcore.arrays import Doubles, Ints
+from simcore.arrays import Doubles, Ints, Rows
 from simcore.frame import Contacts
 from simcore.space.floor import Floor
 
@@ -40,6 +40,14 @@ class WallStretches:
         stretch = np.searchsorted(self._edges, along.clip(self._starts[wall] + 1e-7, self._starts[wall + 1] - 1e-7)) - 1
         totals = np.bincount(stretch, contacts.normal_forces[on_wall], minlength=len(self.owners))
         return np.maximum(totals, 0) / np.maximum(np.diff(self._edges), _SHORTEST)
+
+    def list_keys(self, stretches: Rows) -> list[complex]:
+        """Return the middles of some stretches to a centimetre, by which they are known on another floor."""
+        middles = (self._edges[stretches] + self._edges[stretches + 1]) / 2
+        wall = (np.searchsorted(self._starts, middles) - 1).clip(0, len(self._walls) - 1)
+        along = self._along[wall]
+        points = self._walls[wall, 0] + (middles - self._starts[wall])[:, None] * along + 0.1 * along[:, ::-1] * (-1, 1)
+        return (points.round(2) @ (1, 1j)).tolist()
 
     def pieces(self) -> tuple[Doubles, Ints]:
         """Straight pieces in the scene's coordinates, (n, 2 ends, 2), with the open side on their left.

@@ -50,8 +50,8 @@ class ModelParameters(Settings):
         return float(dict(self).get("walking_speed", 1.0)), 0.0
 
     def usual_queue_weight(self) -> float:
-        """Of groups that give none."""
-        return 0.0
+        """The weight of queueing time in the route choice of groups that give none. A continuum ignores queues."""
+        return 0.0 if self.parcel_spacing() else 1.0
 
     def traits(self) -> set[str]:
         """What the scene holds, by which tools and settings are offered: `crowd`, perhaps with the `overlay` of a

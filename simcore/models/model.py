@@ -40,7 +40,7 @@ class GroupSettings(NamedTuple, Generic[P]):
 
 
 class ModelContext(NamedTuple):
-    """What stays the same throughout a run."""
+    """What a model is told of its run. Only the walls change, when a door opens or closes."""
 
     floor: Floor
     seed: int
@@ -76,6 +76,15 @@ class Model(Stateful, ABC, Generic[P]):
     @abstractmethod
     def channel(self, name: str) -> Floats:
         """One of the declared channels, in the crowd's order. Asking must not change the run."""
+
+    def set_floor(self, floor: Floor, wall_materials: Callable[[], Ints]) -> None:
+        """Go on with other doors closed. The engine then calls `update_neighbours`."""
+        self.context = self.context._replace(floor=floor, wall_materials=wall_materials)
+        self.index_walls()
+
+    @abstractmethod
+    def index_walls(self) -> None:
+        """Work out all that depends on the walls of `context.floor`, and keep all else. Call it in `__init__` too."""
 
     def headings(self) -> Floats:
         """Where people face: along their movement or, when nearly still, along their route."""

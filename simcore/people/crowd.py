@@ -1,6 +1,8 @@
 """The state of everyone in a run: one array per quantity, all kept in the same order."""
 
+from collections.abc import Iterator
 from functools import cache
+from itertools import pairwise
 from typing import Any, NamedTuple, TypeVar, get_type_hints
 
 import numpy as np
@@ -67,6 +69,30 @@ class ExternalForce(NamedTuple):
 def select_rows(columns: Columns, rows: slice | Rows | Flags) -> Columns:
     """Return some rows of each column: views for a slice, and otherwise copies."""
     return type(columns)(*(column[rows] for column in columns))
+
+
+def by_value(values: Ints, rows: Rows | None = None) -> Iterator[tuple[int, Rows]]:
+    """Yield each distinct value in rising order, with the rows that have it. By default all rows are looked at."""
+    own = values if rows is None else values[rows]
+    rows = np.arange(len(values)) if rows is None else rows
+    if not len(own):
+        return
+    low, high = int(own.min()), int(own.max())
+    if low == high:
+        yield low, rows
+        return
+    order = np.argsort((own - low).astype(np.uint16) if high - low < 2**16 else own, kind="stable")
+    own, rows = own[order], rows[order]
+    for start, end in pairwise([0, *(np.flatnonzero(np.diff(own)) + 1).tolist(), len(own)]):
+        yield int(own[start]), rows[start:end]
+
+
+def rank_by_value(values: Ints) -> Ints:
+    """Return, for each row, how many earlier rows have the same value."""
+    ranks = np.zeros(len(values), np.int32)
+    for _, rows in by_value(values):
+        ranks[rows] = np.arange(len(rows))
+    return ranks
 
 
 @cache

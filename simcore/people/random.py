@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from enum import IntEnum
 from functools import cache
 from typing import Any, Self
 
@@ -14,6 +15,18 @@ from simcore.parameters import Settings, parameter
 
 DISTRIBUTIONS = {"uniform": "Uniform", "normal": "Normal", "lognormal": "Lognormal"}
 _LONGEST = 24 * 3600  # s
+
+
+class Purpose(IntEnum):
+    """What a number is drawn for. Draws for different purposes are independent."""
+
+    SPEED = 0
+    REACTION = 1
+    WAIT = 2
+    BRANCH = 3
+    SPOT = 4
+    ENTRANCE = 5
+    FOLLOWING = 6
 
 
 def uniform(*keys: ArrayLike) -> Doubles:

@@ -88,21 +88,21 @@ class Door(Element):
     """From one jamb to the other."""
 
     # fmt: off
-    depth: float = parameter(0.2, "Cuts through", "How thick a wall it opens.", unit="m", limits=(0.02, 10))
+    depth: float = parameter(0.2, "Wall thickness", "How thick a wall it cuts through.", unit="m", limits=(0.02, 10))
     state: str = parameter(
-        "scheduled", "It is", "Whether it follows the times below. With none, it stays open.",
-        choices={"scheduled": "As scheduled", "open": "Held open", "closed": "Closed"})
+        "scheduled", "State", "Whether it follows the times below. With no times, it stays open.",
+        choices={"scheduled": "Follow the schedule", "open": "Held open", "closed": "Closed"}, live=True)
     opens_at: float | None = parameter(
         None, "Opens at", "It is closed until then or, if it closes earlier, from then until then.",
-        unit="s", limits=(0, LONGEST_RUN))
+        unit="s", limits=(0, LONGEST_RUN), live=True)
     closes_at: float | None = parameter(
         None, "Closes at", "It is closed from then on, unless it opens later.",
-        unit="s", limits=(0, LONGEST_RUN))
+        unit="s", limits=(0, LONGEST_RUN), live=True)
     every: float | None = parameter(
         None, "Repeat every", "The time after which it opens and closes again.",
-        unit="s", limits=(1, LONGEST_RUN))
+        unit="s", limits=(1, LONGEST_RUN), live=True)
     rate: float | None = parameter(
-        None, "Gate: lets through", "Makes it a gate, which passes no more people a second than this.",
+        None, "Maximum flow", "Makes it a gate, which passes no more people a second than this.",
         unit="/s", limits=(0.01, 10))
     # fmt: on
 
@@ -132,10 +132,19 @@ class Door(Element):
         between = time >= first and (time - first) % (self.every or math.inf) < last - first
         return between == (opens < closes)
 
-    def will_open(self, time: float) -> bool:
-        """Whether its schedule opens it after some time."""
-        repeats = self.every is not None and self.closes_at is not None
-        return self.state == "scheduled" and self.opens_at is not None and (repeats or time + 1e-9 < self.opens_at)
+    def next_change(self, time: float) -> float:
+        """Return the first time in seconds after a given one at which its schedule may open or close it."""
+        times = [each for each in (self.opens_at, self.closes_at) if each is not None and self.state == "scheduled"]
+        if len(times) == 2 and self.every is not None:
+            times = [each + self.every * max(math.floor((time + 1e-9 - each) / self.every) + 1, 0) for each in times]
+        return min((each for each in times if each > time + 1e-9), default=math.inf)
+
+    def opens_in(self, time: float) -> float:
+        """Return the seconds from a time until it is open: 0 if it is, and infinite if it is not due to open."""
+        if self.is_open(time):
+            return 0.0
+        change = self.next_change(time)
+        return change - time if change < math.inf and self.is_open(change + 1e-6) else math.inf
 
 
 class Link(Element):

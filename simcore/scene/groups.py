@@ -20,6 +20,11 @@ from simcore.scene.shapes import Area, Many, Point
 _Batch = tuple[Annotated[float, Field(ge=0, le=LONGEST_RUN)], Annotated[int, Field(ge=0, le=MOST_PEOPLE)]]
 
 
+def _unless(default: object) -> Any:
+    """Keeps a key out of saved files while it has its default."""
+    return Field(exclude_if=lambda value: value == default)
+
+
 class Group(Branching):
     """People who are there from the start."""
 
@@ -29,7 +34,9 @@ class Group(Branching):
     population: Population | None = None
     """Gives them real shapes, heights and masses."""
     route: Many[str] = ()
-    """Names. They pass its waypoints and inner doors in order, and take the nearest of its exits, or of all."""
+    """Names. They pass its waypoints and inner doors in order, and take the quickest of its exits, or of all."""
+    known_exits: Annotated[Many[str], _unless(())] = ()
+    """Names. They use other exits only if they are cut off, or follow others there. By default they know all."""
     delay: Delay | None = None
     """How long they take to react before they set off."""
     goal: Point | None = None
@@ -45,7 +52,7 @@ class Group(Branching):
         "scattered", "Layout", "How they are spread over the area.",
         choices={"scattered": "Scattered", "grid": "Grid", "packed": "Packed tight"})
     density: float | None = parameter(
-        None, "Gather at", "Use only as much of the middle of the area as gives this density.",
+        None, "Initial density", "Use only as much of the middle of the area as gives this density.",
         unit="/m²", limits=(0.05, 12))
     facing: str = parameter(
         "route", "Facing", "Which way real bodies face at the start.",
@@ -59,11 +66,21 @@ class Group(Branching):
         "shortest", "Way-finding", "Whether they walk round obstacles or head straight for their target.",
         choices={"shortest": "Shortest route", "straight": "Straight line"})
     queue_weight: float | None = parameter(
-        None, "Own dislike of queues",
-        "In choosing an exit, what a second of queueing counts for against one of walking. 0 takes the nearest.",
+        None, "Weight of queueing time",
+        "What a second of queueing counts for against one of walking, when they choose a route. 0 ignores queues.",
         unit="×", limits=(0, 2))
+    entrance: Annotated[str | None, _unless(None)] = parameter(
+        None, "Came in by", "The exit that they are familiar with, and prefer to others.")
+    entrance_preference: Annotated[float, _unless(30)] = parameter(
+        30.0, "Preference for it",
+        "How much longer they will take, on average, to leave by the exit that they came in by.",
+        unit="s", limits=(0, 600))
+    follow_others: Annotated[float, _unless(0)] = parameter(
+        0.0, "Follow others",
+        "How much longer they will take, on average, to leave by the exit that those round them are walking to.",
+        unit="s", limits=(0, 600))
     mobility: str | None = parameter(
-        None, "Speed of", "Takes the mean and the deviation of their speeds from their age or ability.",
+        None, "Speed preset", "Takes the mean and the deviation of their speeds from their age or ability.",
         choices={name: each.label for name, each in MOBILITIES.items()}, live=True)
     speed: float | None = parameter(
         None, "Own walking speed", "Their mean preferred speed, instead of the model's.",
@@ -76,7 +93,7 @@ class Group(Branching):
         choices=DISTRIBUTIONS, live=True)
     # fmt: on
 
-    @field_validator("route", mode="before")
+    @field_validator("route", "known_exits", mode="before")
     @classmethod
     def _one_name_is_a_route(cls, route: Any) -> Any:
         return [route] if isinstance(route, str) else route

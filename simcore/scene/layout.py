@@ -18,6 +18,7 @@ from simcore.scene.wall_exits import NEAR, wall_exit
 from simcore.space.floor import Floor, as_solid, box_round, get_lines, get_polygons
 
 _PASSAGE = 0.9  # m that a door to the outside leads on for; its outer half is the exit
+DOORSTEP = _PASSAGE / 2
 _BICYCLE_REACH = 1.2  # m from a cyclist's centre to the front of the wheel, at the most
 _HAIR = 1e-6  # m
 
@@ -144,7 +145,7 @@ class Layout:
 
     def _lead_out(self, door: Door, side: int) -> Geometry:
         """Add the passage on one side of a door, and return the part of it in which people are out."""
-        start = door.depth / 2 + _PASSAGE / 2
+        start = door.depth / 2 + DOORSTEP
         end = start + _PASSAGE / 2 + self._extra
         self._passages.append(across(door, 0, side * end))
         return across(door, side * start, side * end)
@@ -191,7 +192,7 @@ def closed_doors(scene: Scene, time: float) -> frozenset[str]:
     return frozenset(door.name for door in scene.doors if not door.is_open(time))
 
 
-def build_floor(scene: Scene, origin: Doubles | None = None, closed: Collection[str] = ()) -> Floor:
-    """Its `owners` count through the layout's solids, and then the leaves of the `closed` doors."""
+def build_floor(scene: Scene, origin: Doubles | None = None) -> Floor:
+    """Return a scene's floor with every door open. Its `owners` count through the layout's solids."""
     layout = get_layout(scene)
-    return Floor(layout.ground, [solid.shape for solid in (*layout.solids, *layout.leaves(closed))], origin)
+    return Floor(layout.ground, [solid.shape for solid in layout.solids], origin)

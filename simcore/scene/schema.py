@@ -166,6 +166,11 @@ class Scene(Settings):
                     raise ValueError(f"{where}: another of the {seen[element.name]} has this name; each needs its own")
                 seen[element.name] = ref.key
         for number, group in enumerate(self.all_groups):
+            exits = [name for name, key in targets.items() if key != "waypoints"]
+            for key, names in (("known_exits", group.known_exits), ("entrance", filter(None, [group.entrance]))):
+                for name in set(names) - set(exits):
+                    hint = suggestion(name, exits)
+                    raise ValueError(f"{self.describe_group(number)}.{key}: no exit is called {quoted(name)}; {hint}")
             for name in group.route:
                 if name not in targets:
                     hint = suggestion(name, targets)
@@ -249,6 +254,10 @@ class Scene(Settings):
         if group.own_speed is not None:
             mean, spread = group.own_speed, MOBILITIES[group.mobility].spread if group.mobility else 0.0
         return mean, spread if group.speed_spread is None else group.speed_spread
+
+    def queue_weight(self, group: Group) -> float:
+        """Return what a second of queueing counts for against one of walking, when a group chooses its route."""
+        return self.model.usual_queue_weight() if group.queue_weight is None else group.queue_weight
 
     def group_ref(self, number: int) -> ElementRef:
         """Of one of `all_groups`."""

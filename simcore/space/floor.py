@@ -1,6 +1,7 @@
 """The ground that people can stand on."""
 
-from collections.abc import Iterable
+import copy
+from collections.abc import Iterable, Sequence
 from functools import cached_property
 
 import numpy as np
@@ -73,7 +74,23 @@ class Floor:
         self.origin: Doubles = np.array([(left + right) / 2, (bottom + top) / 2]) if origin is None else origin
         self._obstacles = [self.local(shape) for shape in obstacles]
         self._solids = [as_solid(shape) for shape in self._obstacles]
-        area = self.local(walkable).difference(shapely.union_all(self._solids))
+        self._added: dict[Geometry, tuple[Geometry, Geometry]] = {}
+        """The local shapes and solids of those that `with_obstacles` has been given."""
+        self._set_area(self.local(walkable).difference(shapely.union_all(self._solids)))
+
+    def with_obstacles(self, obstacles: Sequence[Geometry]) -> "Floor":
+        """Return this floor with a few more obstacles, such as closed doors. That is far quicker than a new one."""
+        if not obstacles:
+            return self
+        for shape in set(obstacles) - self._added.keys():
+            self._added[shape] = (local := self.local(shape)), as_solid(local)
+        other, (shapes, solids) = copy.copy(self), zip(*(self._added[shape] for shape in obstacles), strict=True)
+        other._obstacles, other._solids = [*self._obstacles, *shapes], [*self._solids, *solids]
+        vars(other).pop("owners", None)
+        other._set_area(self.area.difference(shapely.disjoint_subset_union_all(solids)))
+        return other
+
+    def _set_area(self, area: Geometry) -> None:
         # Collinear pieces are merged: a wall acts the same however it was cut up.
         self.area: Geometry = shapely.normalize(shapely.MultiPolygon(get_polygons(area.simplify(1e-6))))
         shapely.prepare(self.area)
@@ -90,7 +107,7 @@ class Floor:
     @property
     def setbacks(self) -> Doubles:
         """For each wall, how far in front of the true wall it stands: half of a slit."""
-        return np.array([LINE_WALL / 2 * (shape.area == 0) for shape in self._obstacles] + [0.0])[self.owners]
+        return np.append(LINE_WALL / 2 * (shapely.area(self._obstacles) == 0), 0.0)[self.owners]
 
     def local_points(self, points: Doubles) -> Doubles:
         return np.round(points - self.origin, _DIGITS) + 0.0  # adding zero turns -0 into 0

@@ -1,5 +1,6 @@
 """The floor cut into triangles, drawn back from the walls so that routes keep clear of corners."""
 
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -7,7 +8,6 @@ import shapely
 from shapely import Geometry
 
 from simcore.arrays import Doubles, Ints
-from simcore.errors import InputError
 from simcore.space.floor import get_polygons, shrunk
 from simcore.space.index import Index, build_index
 from simcore.space.slits import without_slits
@@ -37,22 +37,26 @@ class RouteSpace(NamedTuple):
     triangles: Index
 
 
-def build_route_space(floor: Geometry, clearance: float, needed: Geometry | None = None) -> RouteSpace:
-    """Mesh the floor at a distance from its walls. Gaps narrower than twice that are closed.
+def route_areas(floor: Geometry, clearance: float, needed: Geometry | None = None) -> Iterator[Geometry]:
+    """Yield the part of a floor that keeps a clearance from its walls, in metres.
 
-    So are slits with a proper way nearby, unless they touch what is `needed`.
+    Gaps narrower than twice that are closed, and so are slits with a proper way nearby, unless they touch what is
+    `needed`. GEOS can fail to triangulate holes that touch in a point, so each further area has a hair less clearance.
     """
-    # GEOS can fail on holes that touch in a point; another hair of clearance removes the coincidence.
     for shave in (0.0, 1e-4, 1e-3):
         area = without_slits(shrunk(floor, clearance - shave), floor, clearance, needed or shapely.Point())
-        area = shapely.MultiPolygon(get_polygons(area.simplify(_DETAIL)))
-        try:
-            pieces = shapely.get_parts(shapely.constrained_delaunay_triangles(area))
-        except shapely.errors.GEOSException:
-            continue
-        corners = shapely.get_coordinates(shapely.orient_polygons(pieces)).reshape(-1, 4, 2)[:, :3]
-        return RouteSpace(area, _connect(corners), build_index(corners, SNAP))
-    raise InputError("walkable: no routes can be laid over this floor; simplify its outline or obstacles")
+        yield shapely.MultiPolygon(get_polygons(area.simplify(_DETAIL)))
+
+
+def triangulate(polygons: np.ndarray | Geometry) -> tuple[Doubles, Ints]:
+    """Return the corners of triangles that fill some polygons, anticlockwise, and the polygon of each triangle."""
+    pieces, owners = shapely.get_parts(shapely.constrained_delaunay_triangles(polygons), return_index=True)
+    return shapely.get_coordinates(shapely.orient_polygons(pieces)).reshape(-1, 4, 2)[:, :3], owners.astype(np.int32)
+
+
+def build_route_space(area: Geometry, corners: Doubles) -> RouteSpace:
+    """Join the triangles of an area into a mesh, and index them."""
+    return RouteSpace(area, _connect(corners), build_index(corners, SNAP))
 
 
 def _connect(corners: Doubles) -> Mesh:

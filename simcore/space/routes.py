@@ -17,7 +17,7 @@ _AT_CORNER = 0.01  # m
 
 
 @inline
-def _locate(triangles: Index, walls: Index, x: float, y: float) -> tuple[int, float, float]:
+def locate(triangles: Index, walls: Index, x: float, y: float) -> tuple[int, float, float]:
     """The triangle under a point, or else the nearest in sight with its nearest point; -1 if none."""
     first, last = bucket(triangles, x, y)
     c = triangles.corners
@@ -42,7 +42,7 @@ def _locate(triangles: Index, walls: Index, x: float, y: float) -> tuple[int, fl
 def shortest_path_direction(
     mesh: Mesh, triangles: Index, field: DistanceField, walls: Index, x: float, y: float
 ) -> Direction:
-    t, px, py = _locate(triangles, walls, x, y)
+    t, px, py = locate(triangles, walls, x, y)
     direction_x, direction_y, least, distance_to_bend = 0.0, 0.0, math.inf, 0.0
     if t < 0:
         return direction_x, direction_y, least, distance_to_bend

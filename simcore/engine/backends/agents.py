@@ -7,16 +7,8 @@ import numpy as np
 
 from simcore.arrays import Floats, Ints, Rows
 from simcore.engine.backends.backend import PeopleState, RunOptions
-from simcore.engine.geometry import door_states
 from simcore.engine.setup.initial_packing import pack_bodies
-from simcore.engine.setup.live_edit import (
-    GroupIndex,
-    index_within_groups,
-    make_room,
-    only_newcomers,
-    register_newcomers,
-    regroup,
-)
+from simcore.engine.setup.live_edit import GroupIndex, make_room, only_newcomers, register_newcomers, regroup
 from simcore.engine.setup.population import AgentBatch
 from simcore.engine.setup.prepared_scene import PreparedScene
 from simcore.engine.systems import table
@@ -30,7 +22,7 @@ from simcore.jit import threads_for
 from simcore.measure.crossings import PreviousState
 from simcore.models.model import GroupSettings, ModelContext
 from simcore.people.bodies import BodyTable
-from simcore.people.crowd import BodyState, ColumnTable
+from simcore.people.crowd import BodyState, ColumnTable, rank_by_value
 from simcore.scene.commands import Command
 from simcore.scene.scene_diff import match_groups
 from simcore.scene.schema import Scene
@@ -55,7 +47,7 @@ class AgentBackend(AgentRun):
         self._build_model()
         self._set_parameters(prepared.scene)
         with threads_for(len(population.people.radii), self.threads):
-            self.add_people(population.people, index_within_groups(population.people.groups))
+            self.add_people(population.people, rank_by_value(population.people.groups))
             if self.body_table is not None:
                 people, bodies = self.crowd.people, self.crowd.columns(BodyState)
                 people.vx[:], people.vy[:], bodies.spin[:] = population.motion.T
@@ -86,8 +78,6 @@ class AgentBackend(AgentRun):
         return [*self.prepared.warnings, *(text for system in self.systems for text in system.warnings())]
 
     def step(self) -> None:
-        if self.scene.doors and door_states(self.scene, self.time) != (self.geometry.closed, self.geometry.reopening):
-            self._apply_edit(self.scene)
         with threads_for(self.crowd.count, self.threads):
             for system in self.systems:
                 system.start_step()

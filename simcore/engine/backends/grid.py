@@ -17,7 +17,7 @@ from simcore.engine.measuring.kinematic_waves import queue_front, sample_states
 from simcore.engine.measuring.measurements import TICKS_PER_ROW
 from simcore.engine.setup.live_edit import only_newcomers
 from simcore.engine.setup.prepared_scene import PreparedScene
-from simcore.engine.setup.warnings import PATIENCE, count_people
+from simcore.engine.setup.warnings import PATIENCE, count_people, describe_stall
 from simcore.formats.measurements import Table
 from simcore.frame import FloorMap, Frame
 from simcore.jit import threads_for
@@ -80,8 +80,13 @@ class GridBackend(Backend):
         found = self._prepared.warnings + self._sources.warnings(self.scene, finished=self.finished)
         for group, count in enumerate(self._stranded.round().astype(int).tolist()):
             found += [f"{self.scene.describe_group(group)}: {count_people(count)} cannot reach an exit."] * bool(count)
-        stuck = f"Nobody got nearer to an exit from {self._progressed:.0f} s on: {count_people(self.remaining)} stuck."
-        return found + [stuck] * (self.time - self._progressed >= PATIENCE)
+        if self.time - self._progressed >= PATIENCE:
+            cells, densities = self._rows()
+            x, y = (
+                self.people().positions[densities.argmax()] if len(cells.id) else self._prepared.geometry.floor.origin
+            )
+            found.append(describe_stall(self.scene, self._progressed, self.time, self.remaining, x, y))
+        return found
 
     def step(self) -> None:
         geometry = self._prepared.geometry

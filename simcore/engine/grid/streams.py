@@ -8,13 +8,11 @@ import numpy as np
 
 from simcore.arrays import Doubles
 from simcore.engine.grid.floor_grid import FloorGrid, Numbers
-from simcore.engine.routing.navigation import NEAR_ENOUGH
+from simcore.engine.routing.stages import NEAR_ENOUGH
 from simcore.engine.routing.targets import Target, area_numbers
-from simcore.engine.routing.zones import Zones
 from simcore.engine.setup.prepared_scene import PreparedScene
 from simcore.errors import InputError
 from simcore.models.macro.godunov import Streams
-from simcore.people.crowd import ColumnTable
 from simcore.scene.elements import Door, Waypoint
 from simcore.state import Stateful
 
@@ -37,7 +35,7 @@ class StreamNetwork(Stateful):
     STATE = ("streams",)
 
     def __init__(self, prepared: PreparedScene, grid: FloorGrid) -> None:
-        self._prepared, self._grid, self._finder = prepared, grid, prepared.build_router()
+        self._prepared, self._grid, self._router = prepared, grid, prepared.build_router()
         self._numbers, self._groups = area_numbers(prepared.geometry.layout), prepared.scene.all_groups
         self.legs: list[Leg] = []
         self.starts = [self._split(self._settled(Leg(number, 0))) for number in range(len(self._groups))]
@@ -107,7 +105,7 @@ class StreamNetwork(Stateful):
         return [(self._number(leg), share) for leg, share in shares]
 
     def _target(self, leg: Leg) -> Target:
-        route = self._finder.routes[leg.group]
+        route = self._router.targets[leg.group]
         if leg.detour:
             return Target(frozenset([self._numbers[leg.detour]]), None, route[0].straight)
         return route[min(leg.passed, len(route) - 1)]
@@ -118,7 +116,7 @@ class StreamNetwork(Stateful):
     def _settled(self, leg: Leg) -> Iterator[tuple[Leg, float]]:
         """Those who have passed all of their route's stops take their group's branch."""
         weights = self._groups[leg.group].branches
-        if weights and leg.passed == len(self._finder.routes[leg.group]) - 1:
+        if weights and leg.passed == len(self._router.targets[leg.group]) - 1:
             return self._branched(leg._replace(passed=leg.passed + 1), weights)
         return iter([(leg, 1.0)])
 
@@ -136,30 +134,17 @@ class StreamNetwork(Stateful):
         )
 
     def _cells_of_stop(self, area: int) -> Numbers:
-        """A door that is closed for good is left out."""
+        """A door that is closed for good is left out, and one that is due to open is waited at."""
         stop = self._stop(area)
-        if isinstance(stop, Door) and stop.name in self._prepared.geometry.closed - self._prepared.geometry.reopening:
-            return self._grid.active
-        return self._grid.within(self._finder.navigator.areas[area].buffer(max(NEAR_ENOUGH, 0.75 * self._grid.spacing)))
+        if isinstance(stop, Door) and stop.name in self._prepared.geometry.closed:
+            return self._grid.active[: 0 if stop.name in self._prepared.geometry.reopening else None]
+        return self._grid.within(self._router.graph.areas[area].buffer(max(NEAR_ENOUGH, 0.75 * self._grid.spacing)))
 
     def _find_ways(self, number: int, target: Target) -> list[int]:
         """Returns the areas that it may lead to: others, too, if closed doors cut it off."""
-        active, navigator, areas = self._grid.active, self._finder.navigator, set(target.areas)
-        centres = self._grid.centres(active)
-        courses, crowd = self._finder.choose(target, centres), ColumnTable()
-        crowd.add(len(active), x=centres[:, 0], y=centres[:, 1])
-        people, remaining_distance = crowd.people, np.full(len(active), np.inf, np.float32)
-        for course in np.unique(courses[courses >= 0]).tolist():
-            own = courses == course
-            people.desired_x[own], people.desired_y[own], remaining_distance[own] = navigator.survey(
-                course, centres[own]
-            )
-            areas |= navigator.targets[course].areas
-        factors, _ = Zones(self._prepared.geometry).look_up(people.x, people.y, people.desired_x, people.desired_y)
-        people.desired_x[:] *= factors
-        people.desired_y[:] *= factors
-        self.ways[number][:, active], self.remaining_distance[number, active] = (
-            (people.desired_x, people.desired_y),
-            remaining_distance,
-        )
-        return sorted(areas)
+        active, router = self._grid.active, self._router
+        paths, found = router.survey(target, self._grid.centres(active))
+        ways = np.array([found.x, found.y], np.float32)
+        factors, _ = router.graph.navigator.zones.look_up(self._grid.x[active], self._grid.y[active], *ways)
+        self.ways[number][:, active], self.remaining_distance[number, active] = factors * ways, found.distance
+        return sorted(target.areas.union(*(router.paths[path].target.areas for path in np.unique(paths).tolist())))

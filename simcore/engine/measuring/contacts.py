@@ -22,15 +22,19 @@ class ContactStatistics(Stateful):
         self._borne = np.zeros(0)
         self._peak = self._peak_borne = 0.0
         self._earlier_loads: dict[str, float] = {}
-        self._peak_loads = np.zeros(0)
+        self._loads = self._peak_loads = np.zeros(0)
         self.set_geometry(geometry)
 
     def set_geometry(self, geometry: SceneGeometry) -> None:
-        """Go on between other walls. The peaks so far are kept, by the name of each solid."""
+        """Go on between other walls. The peaks so far are kept, and so are the running means on walls that stay."""
         self._earlier_loads = self.summary()["wall_loads"]
         self._names = [*(solid.name for solid in geometry.solids), "walkable"]
-        self._stretches = WallStretches(geometry.floor)
+        loaded = np.flatnonzero(self._loads)
+        means = dict(zip(self._stretches.list_keys(loaded), self._loads[loaded], strict=True)) if len(loaded) else {}
+        self._stretches: WallStretches = WallStretches(geometry.floor)
         self._loads, self._peak_loads = np.zeros((2, len(self._stretches.owners)))
+        if means:
+            self._loads[:] = [means.get(key, 0.0) for key in self._stretches.list_keys(np.arange(len(self._loads)))]
 
     def note_compression(self, serials: Ints, compression: Floats, dt: float) -> None:
         if len(serials):

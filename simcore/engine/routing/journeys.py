@@ -1,175 +1,196 @@
 """Where each person is on their route: reacting, walking to a stop, waiting there, or taking a branch."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from typing import NamedTuple
 
 import numpy as np
+from shapely import Geometry
 
 from simcore.arrays import Doubles, Flags, Floats, Ints, Rows
 from simcore.engine.geometry import SceneGeometry
-from simcore.engine.routing.navigation import NEAR_ENOUGH
-from simcore.engine.routing.router import Router
-from simcore.engine.routing.targets import Target, area_numbers
+from simcore.engine.routing.stages import NEAR_ENOUGH
+from simcore.engine.routing.targets import Route, Target, area_numbers, get_route, list_targets
 from simcore.measure.density import within
-from simcore.people.crowd import ColumnTable, People
+from simcore.people.crowd import ColumnTable, People, by_value
 from simcore.people.placement import sites
-from simcore.people.random import pick, quantiles, uniform
+from simcore.people.random import Purpose, pick, uniform
 from simcore.scene.elements import Door, Waypoint
-from simcore.scene.groups import Group
-from simcore.scene.schema import Scene
 from simcore.state import Stateful
 
-_PACE, _REACTION, _WAIT, _BRANCH, _SPOT = range(5)  # what a lot is drawn for
-_NEAR_IN_A_CROWD, _HELD_UP = 2.0, 0.1  # m, and m/s along the way
-_STROLL = 1.0  # s before someone who goes to a place to wait can count as held up
-_THERE = 0.3  # m from that place
-_CUT = 3.0  # standard deviations from the mean beyond which nobody's speed lies
-_SLOWEST = 0.2  # of the mean speed
-_BRANCHED = ""  # stands in a route for the taking of its group's branch
+_NEAR_IN_A_CROWD, _HELD_UP = 2.0, 0.1  # m, and m/s in the desired direction
+_GETTING_GOING = 1.0  # s before someone who has set off can count as held up
+_THERE = 0.3  # m from the spot at which someone waits
+_BRANCHED = ""  # stands in a route for the taking of its branch
 
 
 class Journey(NamedTuple):
     """By id. The rows of those who have left stay."""
 
+    route: Ints
+    """Counts through the routes of the groups, and then those that commands have given."""
     stops_passed: Ints
-    """Of their group's route, and one more once they have taken its branch."""
+    """Of that route, and one more once they have taken its branch."""
+    group_stops_passed: Ints
+    """How far along their group's route they were when they were given their own."""
     detour: Ints
     """One more than the area that a branch has sent them to; 0 if none has."""
     visits: Ints
     target: Ints
-    course: Ints
-    own_pace: Floats
-    pace: Floats
-    """Their own, or 0 while they rest."""
+    """Counts through `Journeys.targets`."""
     sets_off: Floats
     rests_from: Floats
     rests_until: Floats
+    held: Ints
+    """1 while a command makes them stand still."""
     spot_x: Floats
     """Where they are going in order to wait; NaN once they stand."""
     spot_y: Floats
 
 
 class Journeys(Stateful):
-    STATE = ("_table", "targets")
+    """Gives each person their present target, and says who is resting.
 
-    def __init__(self, geometry: SceneGeometry, router: Router) -> None:
+    Args:
+        areas: Those that targets count through, in the local frame.
+    """
+
+    STATE = ("_table", "targets", "_routes", "_route_targets")
+
+    def __init__(self, geometry: SceneGeometry, areas: list[Geometry]) -> None:
         self._table = ColumnTable(Journey)
-        self._rested_by = -1.0
-        self._set_up(geometry, router)
-
-    def _set_up(self, geometry: SceneGeometry, router: Router) -> None:
-        self._geometry, self._router = geometry, router
-        self._routes, self._numbers = router.routes, area_numbers(geometry.layout)
-        self.targets: list[Target] = []
-        """What `Journey.target` counts through."""
-        first = len(geometry.exits)
-        self._stops = {first + n: geometry.scene.element(stop.ref) for n, stop in enumerate(geometry.layout.stops)}
-        self._areas = router.navigator.areas
-        self._around = {number: self._areas[number].buffer(NEAR_ENOUGH, quad_segs=2) for number in self._stops}
-        self._spots: dict[int, Doubles] = {}
+        self._rested_by, self._anyone_held = -1.0, False
+        self._set_up(geometry, areas, [])
 
     @property
     def all(self) -> Journey:
         return self._table.columns(Journey)
 
     def set_geometry(
-        self, geometry: SceneGeometry, router: Router, people: People, old_groups: Ints, successors: list[int | None]
+        self, geometry: SceneGeometry, areas: list[Geometry], people: People, group_numbers: list[int | None]
     ) -> None:
-        """Everyone stays as far along their route as the new one allows. `old_groups` is in the order of `people`."""
-        numbers, stops = self._numbers, [self._stop_names(old) for old in range(len(successors))]
-        self._set_up(geometry, router)
-        detours = np.array([0, *(1 + self._numbers.get(name, -1) for name in numbers)], np.int32)
-        self.all.detour[:] = detours[self.all.detour.clip(max=len(detours) - 1)]
-        for old, new in enumerate(successors):
-            if new is not None:
-                ids, passed = people.id[old_groups == old], self.all.stops_passed
-                passed[ids] = _stops_passed(stops[old], self._stop_names(new))[passed[ids]]
-        self._aim(people, np.arange(len(people.id)))
+        """Go on in an edited scene, in which everyone stays as far along their route as the new one allows.
 
-    def begin(self, time: float, scene: Scene, people: People, first: int) -> None:
-        """Of the newcomers, who stand from some place on and have the next ids."""
-        rows = np.arange(first, len(people.id))
-        self._table.add(len(rows), course=-1, sets_off=time, spot_x=np.nan)
-        for number, own in by_value(people.group, rows):
-            ids, delay = people.id[own], scene.all_groups[number].delay
+        Args:
+            group_numbers: The new number of each old group and source.
+        """
+        old_numbers, old_stops = self._numbers, [self._stop_names(route) for route in self._routes]
+        own_routes, groups = self._routes[len(group_numbers) :], len(geometry.scene.all_groups)
+        self._set_up(geometry, areas, own_routes)
+        journey, new_routes = self.all, [*group_numbers, *range(groups, groups + len(own_routes))]
+        detours = np.array([0, *(1 + self._numbers.get(name, -1) for name in old_numbers)], np.int32)
+        journey.detour[people.id] = detours[journey.detour[people.id]]
+        for old, rows in list(by_value(journey.route[people.id])):
+            ids, new = people.id[rows], new_routes[old]
+            assert new is not None
+            passed = _map_stops_passed(old_stops[old], self._stop_names(self._routes[new]))
+            journey.route[ids], journey.stops_passed[ids] = new, passed[journey.stops_passed[ids]]
+        self._aim(people.id)
+
+    def begin(self, time: float, people: People) -> None:
+        """Start the journeys of newcomers, who have the next ids."""
+        scene = self._geometry.scene
+        self._table.add(len(people.id), route=people.group, sets_off=time, spot_x=np.nan)
+        for number, rows in by_value(people.group):
+            ids, delay = people.id[rows], scene.all_groups[number].delay
             if delay is not None:
-                self.all.sets_off[ids] = time + delay.draw(uniform(scene.seed, _REACTION, ids))
+                self.all.sets_off[ids] = time + delay.draw(uniform(scene.seed, Purpose.REACTION, ids))
                 self._rest(time, ids, self.all.sets_off[ids])
-        self.set_paces(time, scene, people, rows)
-        self._aim(people, rows)
+        self._aim(people.id)
 
-    def set_paces(self, time: float, scene: Scene, people: People, rows: Rows) -> None:
-        for number, own in by_value(people.group, rows):
-            ids = people.id[own]
-            self.all.own_pace[ids] = draw_speed_factors(
-                scene, scene.all_groups[number], uniform(scene.seed, _PACE, ids)
-            )
-        self._hold_those_who_rest(time, people.id[rows])
+    def set_route(self, time: float, people: People, route: Route | None) -> None:
+        """Give some people a route of their own, or with None their group's again. A wait at a waypoint ends."""
+        journey, ids = self.all, people.id
+        on_their_groups = ids[journey.route[ids] == people.group]
+        journey.group_stops_passed[on_their_groups] = journey.stops_passed[on_their_groups]
+        if route is None:
+            most = np.array([len(self._stop_names(each)) for each in self._routes])[people.group]
+            journey.route[ids] = people.group
+            journey.stops_passed[ids] = np.minimum(journey.group_stops_passed[ids], most)
+        else:
+            groups = len(self._geometry.scene.all_groups)
+            if route not in self._routes[groups:]:
+                self._routes.append(route)
+                self._route_targets.append(list_targets(self._geometry.layout, route))
+            journey.route[ids], journey.stops_passed[ids] = self._routes.index(route, groups), 0
+        journey.detour[ids], journey.spot_x[ids] = 0, np.nan
+        journey.rests_until[ids] = np.minimum(journey.rests_until[ids], np.maximum(journey.sets_off[ids], time))
+        self._aim(ids)
+
+    def hold(self, ids: Ints, held: bool) -> None:
+        """Make some people stand still, or let them go on."""
+        self.all.held[ids] = held
+        self._anyone_held = bool(self.all.held.any())
 
     def resting(self, time: float, ids: Ints) -> Flags:
-        return self.all.rests_until[ids] > time + 1e-6
+        """Return who of some people is reacting, waiting at a waypoint, or held."""
+        if time > self._rested_by and not self._anyone_held:
+            return np.zeros(len(ids), bool)
+        return (self.all.rests_until[ids] > time + 1e-6) | (self.all.held[ids] > 0)
 
-    def wake(self, time: float, people: People) -> None:
-        if self._rested_by >= 0:
-            self._hold_those_who_rest(time, people.id)
-            self._rested_by = self._rested_by if time <= self._rested_by else -1.0
+    def note_stops(self, time: float, people: People, distances: Doubles, geometry: SceneGeometry) -> Rows:
+        """Send those who have reached a waypoint or a door of their route on to the next, and return their rows.
 
-    def note_stops(self, time: float, people: People, left: Floats) -> Rows:
-        """Send those who have reached a stop on to the next, and return their places.
+        Those who are held up near a waypoint have reached it too, or a crowd would knot round a small one. A closed
+        door is waited at if it is due to open, and otherwise left out.
 
-        Those who are held up near a waypoint have reached it too, or a crowd would knot round a small one. A door that
-        is closed for good is left out.
+        Args:
+            distances: The metres that each still has to walk; infinite where a closed door lies between.
+            geometry: With the doors as they are now.
         """
-        if not self._stops:
+        stops = [number for number, target in enumerate(self.targets) if min(target.areas, default=-1) in self._stops]
+        if not stops:
             return np.zeros(0, np.intp)
-        targets, awake = self.all.target[people.id], ~self.resting(time, people.id)
-        under_way = time > np.maximum(self.all.rests_until, self.all.sets_off)[people.id] + _STROLL
-        slow = people.vx * people.desired_x + people.vy * people.desired_y < _HELD_UP * np.hypot(
-            people.desired_x, people.desired_y
-        )
-        held_up, onward = slow & under_way & (left < _NEAR_IN_A_CROWD), [np.zeros(0, np.intp)]
-        finder = self._router.navigator
-        for target, rows in by_value(targets, np.flatnonzero(awake)):
-            if (area := min(self.targets[target].areas, default=-1)) not in self._stops:
+        journey, ids, onward = self.all, people.id, [np.zeros(0, np.intp)]
+        under_way = time > np.maximum(journey.rests_until[ids], journey.sets_off[ids]) + _GETTING_GOING
+        desired_x, desired_y = people.desired_x, people.desired_y
+        slow = people.vx * desired_x + people.vy * desired_y < _HELD_UP * np.hypot(desired_x, desired_y)
+        held_up = slow & under_way & (distances < _NEAR_IN_A_CROWD)
+        for target, rows in by_value(journey.target[ids], np.flatnonzero(~self.resting(time, ids))):
+            if target not in stops:
                 continue
-            stop, there = self._stops[area], np.zeros(len(rows), bool)
+            stop, there = self._stops[area := min(self.targets[target].areas)], np.zeros(len(rows), bool)
             there[within(area=self._around[area], x=people.x[rows], y=people.y[rows])] = True
-            if isinstance(stop, Door):
-                there |= stop.name in self._geometry.closed - self._geometry.reopening
-            else:
-                direct = [n for n, each in enumerate(finder.targets) if area in each.areas and not each.through]
-                there |= held_up[rows] & np.isin(self.all.course[people.id[rows]], direct)
+            if not isinstance(stop, Door):
+                there |= held_up[rows]
+            elif stop.name in geometry.closed:
+                there[:] = stop.name not in geometry.reopening
             if there.any():
-                self._leave_stop(time, area, people.id[rows[there]])
+                self._leave_stop(time, area, ids[rows[there]])
                 onward.append(rows[there])
-        self._aim(people, rows := np.concatenate(onward))
+        self._aim(ids[rows := np.concatenate(onward)])
         return rows
 
-    def stroll(self, time: float, people: People) -> None:
-        """Those who wait at a waypoint spread over it, and do not block its edge."""
-        if not self._spots:
-            return
+    def stroll(self, time: float, people: People) -> tuple[Rows, Floats, Floats]:
+        """Return the rows of those who are walking to their spot at a waypoint, and the vectors to those spots.
+
+        People who wait spread over the waypoint in this way, and do not block its edge.
+        """
         journey = self.all
-        rows = np.flatnonzero(~np.isnan(journey.spot_x[people.id]))
+        rows = np.flatnonzero(~np.isnan(journey.spot_x[people.id])) if self._spots else np.zeros(0, np.intp)
         ids = people.id[rows]
         dx, dy = journey.spot_x[ids] - people.x[rows], journey.spot_y[ids] - people.y[rows]
-        distance = np.hypot(dx, dy) + 1e-9
-        held_up = (people.vx[rows] * dx + people.vy[rows] * dy < _HELD_UP * distance) & (
-            time > journey.rests_from[ids] + _STROLL
-        )
+        distance = np.hypot(dx, dy)
+        slow = people.vx[rows] * dx + people.vy[rows] * dy < _HELD_UP * distance
+        held_up = (slow & (time > journey.rests_from[ids] + _GETTING_GOING)) | (journey.held[ids] > 0)
         going = self.resting(time, ids) & (distance > _THERE) & ~held_up
         journey.spot_x[ids[~going]] = np.nan
-        pace = journey.own_pace[ids] * np.minimum(distance, 0.8) / distance
-        people.desired_x[rows[going]], people.desired_y[rows[going]] = (pace * dx)[going], (pace * dy)[going]
+        return rows[going], dx[going], dy[going]
 
-    def _hold_those_who_rest(self, time: float, ids: Ints) -> None:
-        self.all.pace[ids] = np.where(self.resting(time, ids), 0, self.all.own_pace[ids])
+    def _set_up(self, geometry: SceneGeometry, areas: list[Geometry], own_routes: list[Route]) -> None:
+        self._geometry, self._areas, self._numbers = geometry, areas, area_numbers(geometry.layout)
+        self._routes = [*map(get_route, geometry.scene.all_groups), *own_routes]
+        self._route_targets = [list_targets(geometry.layout, route) for route in self._routes]
+        self.targets: list[Target] = []
+        first = len(geometry.exits)
+        self._stops = {first + n: geometry.scene.element(stop.ref) for n, stop in enumerate(geometry.layout.stops)}
+        self._around: dict[int, Geometry] = {}
+        self._spots: dict[int, Doubles] = {}
 
     def _rest(self, time: float, ids: Ints, until: Doubles | Floats) -> None:
         self.all.rests_from[ids], self.all.rests_until[ids] = time, until
         self._rested_by = max(self._rested_by, float(self.all.rests_until[ids].max()))
 
-    def _lots(self, purpose: int, ids: Ints) -> Doubles:
+    def _draw(self, purpose: Purpose, ids: Ints) -> Doubles:
         return uniform(self._geometry.scene.seed, purpose, ids, self.all.visits[ids])
 
     def _leave_stop(self, time: float, area: int, ids: Ints) -> None:
@@ -182,57 +203,43 @@ class Journeys(Stateful):
         if stop.branches:
             self._branch(stop.branches, ids)
         if stop.wait is not None:
-            self._rest(time, ids, time + stop.wait.draw(self._lots(_WAIT, ids)))
-            self._hold_those_who_rest(time, ids)
+            self._rest(time, ids, time + stop.wait.draw(self._draw(Purpose.WAIT, ids)))
             if area not in self._spots:
-                self._spots[area] = sites(self._areas[area].intersection(self._geometry.standing_room), 0.3)
+                self._spots[area] = sites(self._areas[area].intersection(self._geometry.open_standing_room), 0.3)
             if len(spots := self._spots[area]):
-                journey.spot_x[ids], journey.spot_y[ids] = spots[(self._lots(_SPOT, ids) * len(spots)).astype(int)].T
+                chosen = (self._draw(Purpose.SPOT, ids) * len(spots)).astype(int)
+                journey.spot_x[ids], journey.spot_y[ids] = spots[chosen].T
 
     def _branch(self, weights: Mapping[str, float], ids: Ints) -> None:
         areas = np.array([self._numbers[name] for name in weights])
-        self.all.detour[ids] = 1 + areas[pick(list(weights.values()), self._lots(_BRANCH, ids))]
+        self.all.detour[ids] = 1 + areas[pick(list(weights.values()), self._draw(Purpose.BRANCH, ids))]
 
-    def _aim(self, people: People, rows: Rows) -> None:
+    def _aim(self, everyone: Ints) -> None:
         """Give some people the target that their place on the route calls for."""
         journey = self.all
-        for number, own in by_value(people.group, rows):
-            route, group, ids = self._routes[number], self._geometry.scene.all_groups[number], people.id[own]
-            if group.branches:
-                due = ids[(journey.stops_passed[ids] == len(route) - 1) & (journey.detour[ids] == 0)]
-                self._branch(group.branches, due)
+        for number, rows in by_value(journey.route[everyone]):
+            route, targets, ids = self._routes[number], self._route_targets[number], everyone[rows]
+            if route.branches:
+                due = ids[(journey.stops_passed[ids] == len(targets) - 1) & (journey.detour[ids] == 0)]
+                self._branch(route.branches, due)
                 journey.stops_passed[due] += 1
-            legs = np.where(
-                journey.detour[ids], -journey.detour[ids], journey.stops_passed[ids].clip(max=len(route) - 1)
-            )
-            for leg in np.unique(legs).tolist():
-                target = route[leg] if leg >= 0 else Target(frozenset([-leg - 1]), None, route[0].straight)
+            passed = journey.stops_passed[ids].clip(max=len(targets) - 1)
+            for leg, own in by_value(np.where(journey.detour[ids], -journey.detour[ids], passed)):
+                target = targets[leg] if leg >= 0 else Target(frozenset([-leg - 1]), None, route.straight)
                 if target not in self.targets:
                     self.targets.append(target)
-                journey.target[ids[legs == leg]] = self.targets.index(target)
+                if (area := min(target.areas, default=-1)) in self._stops and area not in self._around:
+                    self._around[area] = self._areas[area].buffer(NEAR_ENOUGH, quad_segs=2)
+                journey.target[ids[own]] = self.targets.index(target)
 
-    def _stop_names(self, group: int) -> list[str]:
-        own, stops = self._geometry.scene.all_groups[group], {stop.name for stop in self._geometry.layout.stops}
-        return [name for name in own.route if name in stops] + [_BRANCHED] * bool(own.branches)
-
-
-def by_value(values: Ints, rows: Rows) -> Iterator[tuple[int, Rows]]:
-    """Some rows, sorted into those that have the same value."""
-    own = values[rows]
-    for value in np.unique(own).tolist():
-        yield value, rows[own == value]
+    def _stop_names(self, route: Route) -> list[str]:
+        stops = [name for name in route.names if self._numbers.get(name) in self._stops]
+        return [*stops, _BRANCHED] if route.branches else stops
 
 
-def _stops_passed(old: list[str], new: list[str]) -> Ints:
+def _map_stops_passed(old: list[str], new: list[str]) -> Ints:
     """For each count of old stops passed, the count of new ones: up to the last of them that the new route has."""
     counts = [0]
     for name in old:
         counts.append(new.index(name, counts[-1]) + 1 if name in new[counts[-1] :] else counts[-1])
     return np.array(counts, np.int32)
-
-
-def draw_speed_factors(scene: Scene, group: Group, shares: Doubles) -> Doubles:
-    """People's speeds over their group's mean, from their lots."""
-    mean, spread = scene.speed_distribution(group)
-    spread = min(spread / mean, 1.0) if mean else 0.0
-    return quantiles(group.speed_distribution, shares, 1.0, spread, max(1 - _CUT * spread, _SLOWEST), 1 + _CUT * spread)

@@ -1,124 +1,241 @@
-"""Which course someone takes to a target: by which exit or link, and what they do when doors are closed."""
+"""Chooses among the paths to a target by time: the walk, plus the expected wait at the worst stage on the way."""
 
-import math
-from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 import numpy as np
-import shapely
 
-from simcore.arrays import Doubles, Floats, Ints
+from simcore.arrays import Doubles, Flags, Floats, Ints
 from simcore.engine.geometry import SceneGeometry
-from simcore.engine.routing.navigation import Navigator
-from simcore.engine.routing.targets import Target, build_route
+from simcore.engine.routing.graph import WALKING_SPEED, RouteGraph
+from simcore.engine.routing.kernels import Directions
+from simcore.engine.routing.paths import Paths
+from simcore.engine.routing.targets import Target, area_numbers, get_route, list_targets
+from simcore.engine.routing.waits import WaitEstimator
+from simcore.jit import threads_for
+from simcore.people.crowd import by_value
+from simcore.scene.schema import Scene
 
-_WALK = 1.3  # m/s at which a distance is set against a wait
-_WORTH_CHANGING = 3.0, 0.1  # s, and the share of the time still to come, that another exit must save
+UNKNOWN = 1e6  # s that an exit costs which someone does not know, or which is not on their route
+CLOSED = 1e8  # s that a door costs which is not due to open. Those who have no other way wait at it.
+_BACK_OF_THE_QUEUE = 1.5  # s of walking: so much further back than someone who joins a queue, others still go first
+_FAR = 1e5  # m, which stands for no way at all
+_SAME_PLACE = 0.5  # m within which a passage of an edited scene is the one that was there before
+_MOST_COMPARED = 6  # paths by forks and links, for each person
 
 
-class _Option(NamedTuple):
-    course: int
-    beyond: float
-    """Metres from where the course ends to the target: more than 0 if it ends at a link."""
+class Choosers(NamedTuple):
+    """Some people in one room who have the same target."""
+
+    x: Floats
+    y: Floats
+    speeds: Doubles
+    """Their desired speeds in m/s."""
+    queue_weights: Doubles
+    """What a second of queueing counts for against one of walking."""
+    paths: Ints
+    """The ids of the paths that they are on; 0 for none."""
+    exit_costs: Doubles | None = None
+    """(n, exits): seconds that are added for each exit, or taken off for one that they prefer."""
+    joining_late: Flags | None = None
+    """Who would have to join another queue at its back."""
 
 
-class Mind(NamedTuple):
-    """What some people who weigh queues know, and where each is heading now."""
+class Choice(NamedTuple):
+    """The best path of each of some people, and their present one: the ids, the seconds, and the worst stages."""
 
-    weights: Floats
-    courses: Ints
-    wait: Callable[[int, Floats], Doubles]
-    """The seconds until those are through who are on a course, nearer to its end than some distances."""
+    paths: Ints
+    seconds: Doubles
+    """With preferences and closed doors counted in."""
+    walk_and_wait: Doubles
+    """The same without them."""
+    stages: Ints
+    present_seconds: Doubles
+    present_stages: Ints
+
+
+class Conditions:
+    """The state of the stages at one moment, with the searches of the graph that have been made for it.
+
+    Args:
+        opens_in: For each stage, the seconds until it is open: 0, or up to `CLOSED`.
+        waits: What is known of the queues, if anyone minds them.
+    """
+
+    def __init__(self, opens_in: Doubles, waits: Doubles | None = None) -> None:
+        self.opens_in, self.waits = opens_in, opens_in if waits is None else opens_in + waits
+        self.searches: dict[tuple[Target, bool], tuple[dict[int, float], dict[int, int]]] = {}
+        self.options: dict[tuple[int, Target, bool], list[tuple[int, Target, float]]] = {}
 
 
 class Router:
+    """The route graph of a scene and the paths over it. Both only grow, so copies of a run can share them."""
+
     def __init__(self, geometry: SceneGeometry) -> None:
-        self._geometry, self.navigator = geometry, Navigator(geometry)
-        self.routes = [build_route(geometry.layout, group) for group in geometry.scene.all_groups]
-        self._options: dict[tuple[Target, bool], list[_Option]] = {}
-        for route in self.routes:
-            for target in route:
-                self._options_for(target, False)
+        scene, self._geometry = geometry.scene, geometry
+        self.targets = [list_targets(geometry.layout, get_route(group)) for group in scene.all_groups]
+        """Of each group's route."""
+        self.minds_queues = any(scene.queue_weight(group) for group in scene.all_groups)
+        has_holes = any(polygon.interiors for polygon in geometry.open_floor.area.geoms)
+        several_ways = has_holes or bool(scene.links) or any(len(each[-1].areas) > 1 for each in self.targets)
+        self.graph = RouteGraph(geometry, bottlenecks=several_ways and (self.minds_queues or bool(scene.zones)))
+        self.paths = Paths(self.graph)
+        self.has_choices = bool(self.graph.nodes) or len(geometry.exits) > 1
+        self._nearest_will_do = not (self.minds_queues or self.graph.crossings or scene.zones)
+        self._stages_of_doors = [(n, name) for n, stage in enumerate(self.graph.stages) for name in stage.doors]
 
-    def choose(self, target: Target, positions: Doubles, mind: Mind | None = None) -> Ints:
-        """A course for each of some places, or -1 where there is none."""
-        courses = np.full(len(positions), -1, np.int32)
-        for attempt in self._attempts(target):
-            options, lost = self._options_for(attempt, mind is not None), courses < 0
-            if len(options) == 1 and not self._geometry.closed:
-                return np.full_like(courses, options[0].course)
-            if options and lost.any():
-                courses[lost] = self._best(options, positions, mind)[lost]
-            if (courses >= 0).all():
-                break
-        return courses
+    def door_waits(self, scene: Scene, time: float) -> Doubles:
+        """Return the seconds from some time until each stage is open, by the doors of a scene with the same plan."""
+        doors, found = {door.name: door for door in scene.doors}, np.zeros(len(self.graph.stages))
+        for stage, name in self._stages_of_doors:
+            found[stage] = max(found[stage], min(doors[name].opens_in(time), CLOSED))
+        return found
 
-    def ways(self, group: int, positions: Doubles) -> tuple[Floats, Floats]:
-        """Which way someone of a group would set off from each of some places; zero where they have none."""
-        courses, (x, y) = self.choose(self.routes[group][0], positions), np.zeros((2, len(positions)), np.float32)
-        for course in np.unique(courses[courses >= 0]).tolist():
-            own = courses == course
-            x[own], y[own], _ = self.navigator.survey(course, positions[own])
-        return x, y
+    def choose(
+        self, target: Target, room: int, people: Choosers, conditions: Conditions, queues: WaitEstimator | None = None
+    ) -> Choice:
+        """Compare the paths from a room to a target for some people. Those who have none get path 0."""
+        ids = self._list_paths(target, room, people, conditions)
+        ids += sorted(set(people.paths.tolist()) - {0, *ids}, key=lambda each: self.paths[each].crossings)
+        path_ids, everyone = np.array([*ids, 0], np.int32), np.arange(len(people.x))
+        walk_and_wait, closed_doors, stages = self._time(path_ids, people, conditions, queues)
+        seconds = walk_and_wait + CLOSED * closed_doors
+        for row, path_id in enumerate(ids):
+            areas = self.paths[path_id].target.areas
+            if not areas <= target.areas:
+                seconds[row] += UNKNOWN
+            elif people.exit_costs is not None and areas and min(areas) < len(self._geometry.exits):
+                seconds[row] += people.exit_costs[:, min(areas)]
+        best, present = (
+            (seconds.argmin(axis=0), everyone),
+            ((path_ids[:, None] == people.paths).argmax(axis=0), everyone),
+        )
+        return Choice(
+            path_ids[best[0]], seconds[best], walk_and_wait[best], stages[best], seconds[present], stages[present]
+        )
 
-    def has_a_choice(self, target: Target) -> bool:
-        return len(target.areas) > 1 or bool(self._geometry.scene.links)
+    def survey(self, target: Target, positions: Doubles) -> tuple[Ints, Directions]:
+        """Return the quickest path from each of some places with nobody else about, and where it leads from there."""
+        (x, y), count = positions.T.astype(np.float32, order="C"), len(positions)
+        conditions, paths = (
+            Conditions(self.door_waits(self._geometry.scene, self._geometry.time)),
+            np.zeros(count, np.int32),
+        )
+        with threads_for(count, None):
+            for room, rows in by_value(self.graph.find_rooms(x, y)):
+                people = Choosers(x[rows], y[rows], np.full(len(rows), WALKING_SPEED), np.zeros(len(rows)), paths[rows])
+                paths[rows] = self.choose(target, room, people, conditions).paths
+            return paths, self.follow(paths, x, y)
 
-    def _attempts(self, target: Target) -> Iterator[Target]:
-        """Who is cut off waits at a door that is due to open; or takes any exit; or waits at a closed door."""
-        geometry, exits = self._geometry, frozenset(range(len(self._geometry.exits)))
-        yield target
-        if geometry.reopening:
-            yield target._replace(through=geometry.reopening)
-        if geometry.closed and target.areas and target.areas < exits:
-            yield target._replace(areas=exits)
-        if geometry.closed != geometry.reopening:
-            yield target._replace(through=geometry.closed)
+    def follow(self, paths: Ints, x: Floats, y: Floats) -> Directions:
+        """Return where some paths lead from some places, with the distance to the end of each."""
+        self.paths.prepare_steering(paths)
+        found = self.graph.navigator.look_up(self.paths.columns.field_id[paths], x, y)
+        if self.graph.nodes:
+            found.distance[:] += self.paths.columns.beyond_field[paths]
+        return found
 
-    def _best(self, options: list[_Option], positions: Doubles, mind: Mind | None) -> Ints:
-        courses, beyond = np.array([each.course for each in options]), np.array([[each.beyond] for each in options])
-        distances = np.array([self.navigator.survey(course, positions)[2] for course in courses.tolist()])
-        costs = (distances + beyond) / _WALK
-        if mind is not None:
-            waits = np.array([mind.wait(course, row) for course, row in zip(courses.tolist(), distances, strict=True)])
-            # A link must bring someone nearer, or they could go to and fro between two floors' queues.
-            costs[beyond / _WALK > costs.min(axis=0)] = np.inf
-            costs += mind.weights * np.maximum(waits - distances / _WALK, 0)
-            own = courses[:, None] == mind.courses
-            costs[own] = costs[own] * (1 - _WORTH_CHANGING[1]) - _WORTH_CHANGING[0]
-        return np.where(costs.min(axis=0) < np.inf, courses[costs.argmin(axis=0)], -1)
+    def name_stages(self, path_id: int) -> tuple[str, ...]:
+        """Return the names of a path's stages, as far as they have any."""
+        path = self.paths[path_id]
+        stages = path.stages if len(path.target.areas) < 2 else path.stages[:-1]
+        return tuple(name for stage in stages if (name := self.graph.stages[stage].name))
 
-    def _options_for(self, target: Target, each_apart: bool) -> list[_Option]:
-        if (target, each_apart) not in self._options:
-            parts = [target._replace(areas=frozenset([area])) for area in sorted(target.areas) if each_apart]
-            direct = [_Option(self.navigator.course_to(part), 0.0) for part in parts or [target]]
-            direct = [option for option in direct if option.course >= 0]
-            self._options[target, each_apart] = direct + (self._by_links(target) if direct else [])
-        return self._options[target, each_apart]
+    def translate(self, old: "Router", path_id: int, room: int) -> int:
+        """Return the path from a room that matches one of another plan's: the same forks, links and end; else 0."""
+        graph, path = self.graph, old.paths[path_id]
+        numbers = area_numbers(self._geometry.layout)
+        areas = frozenset(numbers.get(old.graph.stages[area].name, -1) for area in path.target.areas)
+        if -1 in areas or len(areas) > 1:
+            return 0
+        end, at, crossings = path.target._replace(areas=areas), room, list[int]()
+        for before in (old.graph.crossings[number] for number in path.crossings):
+            for node in graph.departures[graph.rooms.regions[at]]:
+                now = graph.crossings[node]
+                same_way = (now.end - now.start) @ (before.end - before.start) > 0
+                if same_way and np.hypot(*(now.start - before.start)) < _SAME_PLACE:
+                    crossings += [*(graph.way_within(at, node) or ()), node]
+                    at = now.to_room
+                    break
+        way = graph.way_within(at, end)
+        return 0 if way is None else self.paths.find(room, (*crossings, *way), end)
 
-    def _by_links(self, target: Target) -> list[_Option]:
-        """The landings from which a link leads on to the target, by as many further links as it takes."""
-        navigator, links = self.navigator, self._geometry.scene.links
-        if not links:
-            return []
-        floors = [
-            area.intersection(self._geometry.standing_room) for area in navigator.areas[navigator.first_landing :]
-        ]
-        usable = [
-            end
-            for end in range(len(floors))
-            if floors[end].area and floors[end ^ 1].area and not (end % 2 and links[end // 2].one_way)
-        ]
-        if not usable:
-            return []
-        arrivals = shapely.get_coordinates(shapely.point_on_surface([floors[end ^ 1] for end in usable]))
-        courses = [
-            navigator.course_to(Target(frozenset([navigator.first_landing + end]), None, False, target.through))
-            for end in usable
-        ]
-        widths = np.array([links[end // 2].width for end in usable])
-        between = np.array([navigator.survey(course, arrivals)[2] for course in courses])
-        beyond = widths + navigator.survey(navigator.course_to(target), arrivals)[2]
-        for _ in usable:
-            beyond = np.minimum(beyond, widths + (between + beyond[:, None]).min(axis=0))
-        return [_Option(course, rest) for course, rest in zip(courses, beyond.tolist(), strict=True) if rest < math.inf]
+    def _time(
+        self, path_ids: Ints, people: Choosers, conditions: Conditions, queues: WaitEstimator | None
+    ) -> tuple[Doubles, Doubles, Ints]:
+        """For each path and person: the seconds, how many doors on it stay closed, and the stage with the longest wait.
+
+        Waits at stages in a row do not add up: who has waited at the first finds the second that much emptier.
+        """
+        paths = [self.paths[each] for each in path_ids.tolist()]
+        fields = {path.leg_field for path in paths[:-1]}
+        legs = {field: self.graph.navigator.walk(field, people.x, people.y)[1] for field in fields}
+        effort = np.array(
+            [*(legs[path.leg_field] + path.beyond_leg for path in paths[:-1]), np.full(len(people.x), np.inf)]
+        )
+        seconds = effort / people.speeds
+        if queues is None and not conditions.opens_in.any():
+            return seconds, np.zeros(seconds.shape), np.full(seconds.shape, -1, np.int32)
+        stages = np.full((len(paths), max(1, *(len(path.stages) for path in paths))), -1, np.int32)
+        ahead = np.zeros(stages.shape)
+        for row, path in enumerate(paths):
+            stages[row, : len(path.stages)], ahead[row, : len(path.stages)] = path.stages, np.minimum(path.ahead, _FAR)
+        to_stages = np.minimum(effort, _FAR)[:, None] - ahead[..., None]  # by path, stage and person
+        is_exit = (stages >= 0) & (stages < len(self._geometry.exits))
+        opens_in = np.append(conditions.opens_in, 0)[stages][..., None] * ~(is_exit[..., None] & (to_stages < 0))
+        closed, arrivals = opens_in >= CLOSED, np.maximum(to_stages, 0) / people.speeds
+        at_doors = np.maximum((opens_in * ~closed - arrivals).max(axis=1), 0)
+        if queues is None:
+            return seconds + at_doors, closed.sum(axis=1), np.full(seconds.shape, -1, np.int32)
+        turns = to_stages / WALKING_SPEED
+        if people.joining_late is not None:
+            present = stages[(path_ids[:, None] == people.paths).argmax(axis=0)].T
+            is_new = ~(stages[:, :, None, None] == present).any(axis=2)
+            turns += _BACK_OF_THE_QUEUE * (is_new & people.joining_late)
+        waits = (queues.estimate(stages[..., None], turns) - arrivals) * ~closed
+        queueing = np.maximum(waits.max(axis=1) - at_doors, 0)
+        worst = np.take_along_axis(stages, waits.argmax(axis=1), axis=1)
+        return seconds + at_doors + people.queue_weights * queueing, closed.sum(axis=1), worst
+
+    def _list_paths(self, target: Target, room: int, people: Choosers, conditions: Conditions) -> list[int]:
+        graph, exits = self.graph, range(len(self._geometry.exits))
+        if target.goal is not None and target.straight:
+            return [self.paths.find(room, graph.way_within(room, target) or (), target)]
+        if target.areas and self._nearest_will_do and people.exit_costs is None and not conditions.opens_in.any():
+            return [self.paths.find(room, (), target)]
+        areas = sorted(target.areas)
+        if areas and areas[0] in exits and conditions.opens_in.max() >= CLOSED:
+            areas = list(exits)  # those who are cut off from their own exits take any other
+        ends = [target._replace(areas=frozenset([area])) for area in areas] or [target] * (target.goal is not None)
+        direct = [self.paths.find(room, way, end) for end in ends if (way := graph.way_within(room, end)) is not None]
+        minding = bool(people.queue_weights.any())
+        options = [option for end in ends for option in self._list_options(room, end, minding, conditions)]
+        if len(options) > _MOST_COMPARED:
+            starts = np.array([graph.crossings[node].start for node, _, _ in options])
+            at_least = np.hypot(starts[:, :1] - people.x, starts[:, 1:] - people.y) / people.speeds
+            for row, (_, end, seconds) in enumerate(options):
+                at_least[row] += seconds + UNKNOWN * (not end.areas <= target.areas)
+                if people.exit_costs is not None and end.areas and min(end.areas) in exits:
+                    at_least[row] += people.exit_costs[:, min(end.areas)]
+            options = [options[row] for row in np.unique(at_least.argsort(axis=0, kind="stable")[:_MOST_COMPARED])]
+        return direct + [self._trace(room, node, end, conditions.searches[end, minding][1]) for node, end, _ in options]
+
+    def _list_options(
+        self, room: int, end: Target, minding: bool, conditions: Conditions
+    ) -> list[tuple[int, Target, float]]:
+        """The nodes by which a room's region can be left for one exit or waypoint, with the seconds from there."""
+        graph = self.graph
+        if (key := (graph.rooms.regions[room], end, minding)) not in conditions.options:
+            if (end, minding) not in conditions.searches:
+                conditions.searches[end, minding] = graph.search(
+                    end, conditions.waits if minding else conditions.opens_in
+                )
+            seconds = conditions.searches[end, minding][0]
+            conditions.options[key] = [(n, end, seconds[n]) for n in graph.departures[key[0]] if seconds[n] < np.inf]
+        return conditions.options[key]
+
+    def _trace(self, room: int, node: int | None, end: Target, onward: dict[int, int]) -> int:
+        graph, crossings, at = self.graph, list[int](), room
+        while node is not None:
+            crossings += [*(graph.way_within(at, node) or ()), node]
+            at, node = graph.crossings[node].to_room, onward.get(node)
+        return self.paths.find(room, (*crossings, *(graph.way_within(at, end) or ())), end)

@@ -1,5 +1,6 @@
-"""A group's route as a row of legs: one to each stop on the way, and a last to an exit or a goal."""
+"""A route as a row of targets: one to each waypoint or door on the way, and a last to an exit or a goal."""
 
+from collections.abc import Mapping
 from typing import NamedTuple
 
 from simcore.scene.groups import Group
@@ -8,22 +9,38 @@ from simcore.scene.shapes import Point
 
 
 class Target(NamedTuple):
+    """Where someone is going for now."""
+
     areas: frozenset[int]
-    """Counts through the layout's exits, its stops, and then the landings of links. Any one of them will do."""
+    """Counts through the layout's exits, and then its waypoints and inner doors. Any one of them will do."""
     goal: Point | None
     straight: bool
-    through: frozenset[str] = frozenset()
-    """Closed doors that the way may lead through. Those who take it wait in front of them."""
+    """Whether they head straight for it, whatever lies between."""
+
+
+class Route(NamedTuple):
+    """The keys of a group that say where it goes. A command can give one person others."""
+
+    names: tuple[str, ...]
+    goal: Point | None
+    straight: bool
+    branches: Mapping[str, float]
+
+
+def get_route(group: Group) -> Route:
+    """Return the route that a scene gives a group."""
+    return Route(group.route, group.goal, group.navigation == "straight", group.branches)
 
 
 def area_numbers(layout: Layout) -> dict[str, int]:
-    """Of all that a route may name."""
+    """Return the number of each exit, waypoint and door, by its name."""
     return {part.name: number for number, part in enumerate((*layout.exits, *layout.stops))}
 
 
-def build_route(layout: Layout, group: Group) -> list[Target]:
-    numbers, exits, straight = area_numbers(layout), len(layout.exits), group.navigation == "straight"
-    named = [numbers[name] for name in group.route]
+def list_targets(layout: Layout, route: Route) -> list[Target]:
+    """Return the targets of a route in their order. Names that the layout does not have are left out."""
+    numbers, exits = area_numbers(layout), len(layout.exits)
+    named = [numbers[name] for name in route.names if name in numbers]
     ends = [number for number in named if number < exits] or range(exits)
-    last = Target(frozenset(ends if group.goal is None else ()), group.goal, straight)
-    return [*(Target(frozenset([number]), None, straight) for number in named if number >= exits), last]
+    last = Target(frozenset(ends if route.goal is None else ()), route.goal, route.straight)
+    return [*(Target(frozenset([number]), None, route.straight) for number in named if number >= exits), last]

@@ -24,8 +24,11 @@ def _facing(prepared: PreparedScene, number: int, batch: int) -> Callable[[Doubl
             return np.random.default_rng([prepared.scene.seed, number, 3, batch]).uniform(-np.pi, np.pi, len(positions))
         if _faces_one_way(prepared, number):
             return np.full(len(positions), group.heading)
-        x, y = prepared.build_router().ways(number, positions)
-        return np.where((x == 0) & (y == 0), group.heading, np.arctan2(y, x, dtype=float))
+        router = prepared.build_router()
+        x, y, _, _ = router.survey(router.targets[number][0], positions)[1]
+        return np.where(
+            (x == 0) & (y == 0), group.heading, np.arctan2(y.astype(np.float32), x.astype(np.float32), dtype=float)
+        )
 
     return headings
 

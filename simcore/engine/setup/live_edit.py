@@ -1,23 +1,25 @@
 """Carries a running crowd over into an edited scene."""
 
+from collections.abc import Sequence
 from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 import shapely
+from shapely import Geometry
 
 from simcore.arrays import Doubles, Flags, Ints
 from simcore.engine.geometry import SceneGeometry
 from simcore.engine.setup.population import AgentBatch
 from simcore.engine.setup.prepared_scene import PreparedScene
 from simcore.people.bodies import Bodies, BodyTable
-from simcore.people.crowd import BodyState, ColumnTable
+from simcore.people.crowd import BodyState, ColumnTable, rank_by_value
 from simcore.people.outlines import plain_discs
 from simcore.people.packing import PackingProblem, PlacedBodies, outcome, untangle
 from simcore.people.placement import nearest_within
 from simcore.scene.groups import Group
 from simcore.scene.schema import Scene
-from simcore.space.floor import Floor
+from simcore.space.floor import Floor, box_round
 
 _NEIGHBOURS = 1.2  # m within which people with real shapes give way to someone who is moved aside
 _LOOKED_AT = 1.0  # m from a wall
@@ -38,16 +40,11 @@ def only_newcomers(old: Scene, new: Scene, group_numbers: list[int | None]) -> S
     return new.model_copy(update={"groups": tuple(groups)})
 
 
-def index_within_groups(groups: Ints) -> Ints:
-    """Counts through each group, of people who are in order of group."""
-    return (np.arange(len(groups)) - np.searchsorted(groups, groups)).astype(np.int32)
-
-
 def register_newcomers(
     prepared: PreparedScene, old: Scene, group_numbers: list[int | None], body_table: BodyTable | None
 ) -> tuple[AgentBatch, Ints]:
     """A site's newcomers with their bodies enrolled, and their ranks after those who were there before."""
-    newcomers, ranks = prepared.population.people, index_within_groups(prepared.population.people.groups)
+    newcomers, ranks = prepared.population.people, rank_by_value(prepared.population.people.groups)
     for group, number in zip(old.groups, group_numbers, strict=False):
         ranks[newcomers.groups == number] += group.size
     if body_table is not None and len(ranks):
@@ -78,23 +75,38 @@ def _room_round(floor: Floor, positions: Doubles) -> Doubles:
 
 
 def make_room(
-    crowd: ColumnTable, old: SceneGeometry, new: SceneGeometry, body_table: Bodies | None, newcomers: int
+    crowd: ColumnTable,
+    old: SceneGeometry,
+    new: SceneGeometry,
+    rigid_bodies: Bodies | None,
+    newcomers: int = 0,
+    near: Sequence[Geometry] | None = None,
 ) -> None:
-    """Move aside whoever a wall has come upon. With a `body_table` of rigid bodies, also free the last `newcomers`."""
+    """Move aside whoever a wall has come upon.
+
+    Args:
+        rigid_bodies: The table of shapes, if they collide. Then the last `newcomers` rows are freed of overlaps too.
+        near: The new walls in the scene's coordinates, if they are known. Only people near them are looked at.
+    """
     people = crowd.people
     positions = np.column_stack([people.x, people.y]).astype(float)
-    bodies = None if body_table is None else body_table[crowd.columns(BodyState).body]
-    caught = np.zeros(crowd.count, bool)
-    if not np.array_equal(old.floor.walls, new.floor.walls):
-        room = _room_round(new.floor, positions)
-        close = np.flatnonzero(room < (new.clearance if bodies is None else bodies.reach))
-        caught[close] = room[close] < np.maximum(_room_round(old.floor, positions[close]) - 0.002, 0)
-        lifted = caught & (room < new.clearance)
-        positions[lifted] = nearest_within(new.standing_room, positions[lifted])
-        people.vx[lifted] = people.vy[lifted] = 0
+    rows, caught = np.arange(0 if old is new else crowd.count), np.zeros(crowd.count, bool)
+    if near is not None:
+        around = shapely.union_all([box_round(new.floor.local(wall), _NEIGHBOURS) for wall in near])
+        rows = np.flatnonzero(shapely.intersects_xy(around, positions))
+    if len(rows) and not np.array_equal(old.floor.walls, new.floor.walls):
+        room = _room_round(new.floor, positions[rows])
+        close = room < (
+            new.clearance if rigid_bodies is None else rigid_bodies.reach[crowd.columns(BodyState).body[rows]]
+        )
+        rows, room = rows[close], room[close]
+        caught[rows] = room < np.maximum(_room_round(old.floor, positions[rows]) - 0.002, 0)
+        if len(lifted := rows[caught[rows] & (room < new.clearance)]):
+            positions[lifted] = nearest_within(new.standing_room, positions[lifted])
+            people.vx[lifted] = people.vy[lifted] = 0
     caught[crowd.count - newcomers :] = True
-    if bodies is not None and caught.any():
-        _shoulder_apart(positions, crowd.columns(BodyState), bodies, caught, new)
+    if rigid_bodies is not None and caught.any():
+        _shoulder_apart(positions, crowd.columns(BodyState), rigid_bodies[crowd.columns(BodyState).body], caught, new)
     moved = (positions != np.column_stack([people.x, people.y])).any(axis=1)
     people.x[moved], people.y[moved] = positions[moved].T
 

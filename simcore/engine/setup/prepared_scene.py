@@ -19,6 +19,7 @@ from simcore.errors import InputError
 from simcore.frame import Frame
 from simcore.kernel_cache import PACKING
 from simcore.models import MODELS
+from simcore.parameters import quoted
 from simcore.people.placement import middle_part, nearest_within
 from simcore.scene.schema import ElementRef, Scene
 from simcore.space.floor import get_polygons, shrunk
@@ -71,13 +72,17 @@ class PreparedScene:
         return self._router
 
     def _geometry_warnings(self) -> Iterator[str]:
-        scene, floor, standing_room = self.scene, self.geometry.floor, self.geometry.standing_room
+        scene, floor, standing_room = self.scene, self.geometry.open_floor, self.geometry.open_standing_room
         for ref, element in scene.elements(("waypoints", "zones", "events", "gauges")):
             if not floor.local(element.footprint).intersects(floor.area):
                 yield f"{ref.describe(element.name)} lies off the floor."
         for number, link in enumerate(scene.links):
             if not all(floor.local(landing).intersects(standing_room) for landing in link.landings):
                 yield f"{ElementRef('links', number).describe(link.name)}: one of its ends lies off the floor."
+        exits = {exit.name for exit in self.geometry.layout.exits}
+        for number, group in enumerate(scene.all_groups):
+            for name in sorted({*group.known_exits, *filter(None, [group.entrance])} - exits):
+                yield f"{scene.describe_group(number)}: {quoted(name)} is an inner door, and so not an exit."
         if scene.is_continuum:
             yield from narrow_places(scene, floor.area, standing_room, self.geometry.exits)
 

@@ -9,7 +9,7 @@ import shapely
 from shapely import Geometry
 
 from simcore.engine.geometry import compute_clearance
-from simcore.engine.routing.targets import build_route
+from simcore.engine.routing.targets import get_route, list_targets
 from simcore.scene.groups import Group
 from simcore.scene.layout import build_floor, get_layout
 from simcore.scene.schema import ELEMENT_LISTS, ElementRef, Scene
@@ -82,7 +82,7 @@ def _of_routes(scene: Scene) -> Iterator[Problem]:
             continue
         ref, own = scene.group_ref(number), touched_by(group.footprint)
         used |= own
-        for leg in build_route(layout, group):
+        for leg in list_targets(layout, get_route(group)):
             cut_off = own - set().union(*(reached[each] for each in leg.areas))
             if leg.goal is not None or not cut_off or (not leg.areas and _goes_round(scene, group)):
                 continue

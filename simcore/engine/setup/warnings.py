@@ -1,11 +1,14 @@
 """What a model cannot honour in a scene, and other sentences that several backends report."""
 
+import shapely
+
 from simcore.models import MODELS
-from simcore.parameters import declared
+from simcore.parameters import declared, quoted
 from simcore.people.materials import Materials
 from simcore.scene.schema import ELEMENT_LISTS, Scene
 
 PATIENCE = 30.0  # s without progress, after which a run is said to have stalled
+_AT_A_DOOR = 3.0  # m
 
 
 def count_people(count: int) -> str:
@@ -16,6 +19,18 @@ def count_people(count: int) -> str:
 def describe_held_back(scene: Scene, group: int, count: int) -> str:
     """Return the warning that some people of a source have found no room to come in."""
     return f"{scene.describe_group(group)}: {count_people(count)} held back for lack of room."
+
+
+def describe_stall(scene: Scene, began: float, until: float, people: int, x: float, y: float) -> str:
+    """Return the warning that people are stuck between two times, at a place in the scene's coordinates."""
+    place, here = f"({x:.1f}, {y:.1f})", shapely.Point(x, y)
+    near = [(each.footprint.distance(here), each.name) for _, each in scene.elements(("doors", "exits", "waypoints"))]
+    near += [(landing.distance(here), link.name) for link in scene.links for landing in link.landings]
+    if near and min(near)[0] < _AT_A_DOOR:
+        place += f", at {quoted(min(near)[1])}"
+    return (
+        f"Nobody got nearer to an exit from {began:.0f} s to {until:.0f} s: {count_people(people)} stuck near {place}."
+    )
 
 
 def list_unsupported(scene: Scene) -> list[str]:
@@ -36,7 +51,10 @@ def list_unsupported(scene: Scene) -> list[str]:
             "the waits at its waypoints": any(each.wait for each in scene.waypoints),
             "its sources' delays": any(source.delay for source in scene.sources),
             "the spread of speeds": any(scene.speed_distribution(group)[1] for group in scene.all_groups),
-            "the dislike of queues": any(group.queue_weight for group in scene.all_groups),
+            "the weight of queueing time": any(group.queue_weight for group in scene.all_groups),
+            "its groups' preferences for exits": any(
+                group.known_exits or group.entrance or group.follow_others for group in scene.all_groups
+            ),
         }
         ignored += [what for what, there in lacking.items() if there]
     found = [f"The {model.title} model cannot honour {what} in this scene, and runs without." for what in ignored]

@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from simcore.arrays import Ints
+from simcore.engine.systems.steering import Steering
 from simcore.engine.systems.system import AgentRun, SceneEdit, System
 from simcore.measure.density import within
 from simcore.scene.elements import PushEvent
@@ -27,6 +28,29 @@ class EventSystem(System):
         self._schedule(-1.0)
         self._pushing: list[_Pushing] = []
 
+    def start_step(self) -> None:
+        time, people, before = self.run.time + 1e-9, self.run.crowd.people, list(self._pushing)
+        self._pushing = [push for push in before if push.until > time]
+        changed = len(self._pushing) < len(before)
+        for number, (event, area) in enumerate(self._events):
+            if self._due[number] <= time:
+                ids = people.id[within(area=area, x=people.x, y=people.y)]
+                self._pushing.append(_Pushing(event, ids, self._due[number] + event.duration))
+                self._due[number] += event.every or math.inf
+                changed = True
+        if changed:
+            had_pushed = people.push > 0
+            people.push[:] = people.desired_x[had_pushed] = people.desired_y[had_pushed] = 0
+            for event, ids, _ in self._pushing:
+                people.push[np.isin(people.id, ids, kind="table")] = event.strength
+            self.run.request_steering()
+
+    def steer(self, steering: Steering) -> None:
+        for event, ids, _ in self._pushing:
+            if event.direction is not None:
+                rows = np.flatnonzero(np.isin(steering.people.id, ids, kind="table"))
+                steering.override(rows, math.cos(event.direction), math.sin(event.direction))
+
     def geometry_changed(self, edit: SceneEdit) -> None:
         self._schedule(self.run.time - self.run.time_step)
 
@@ -38,31 +62,3 @@ class EventSystem(System):
             if event.time <= time + 1e-9:
                 missed = math.floor((time + 1e-9 - event.time) / event.every) + 1 if event.every else math.inf
                 self._due[number] += missed * (event.every or 1)
-
-    def before_move(self) -> None:
-        """Start what is due, and mark those who push in the step that begins now."""
-        time, people = self.run.time + 1e-9, self.run.crowd.people
-        for number, (event, area) in enumerate(self._events):
-            if self._due[number] <= time:
-                ids = people.id[within(area=area, x=people.x, y=people.y)]
-                self._pushing.append(_Pushing(event, ids, self._due[number] + event.duration))
-                self._due[number] += event.every or math.inf
-        for event, ids, _ in self._pushing:
-            pushers = np.isin(people.id, ids, kind="table")
-            people.push[pushers] = event.strength
-            if event.direction is not None:
-                people.desired_x[pushers], people.desired_y[pushers] = (
-                    math.cos(event.direction),
-                    math.sin(event.direction),
-                )
-
-    def start_step(self) -> None:
-        """End the pushes that are over. True if there were any: those people need their way again."""
-        time, people = self.run.time, self.run.crowd.people
-        over = [push for push in self._pushing if push.until <= time + 1e-9]
-        for push in over:
-            pushers = np.isin(people.id, push.ids, kind="table")
-            people.push[pushers] = people.desired_x[pushers] = people.desired_y[pushers] = 0
-        if over:
-            self._pushing = [push for push in self._pushing if push.until > time + 1e-9]
-            self.run.request_steering()

@@ -55,11 +55,10 @@ class GateSystem(System):
                 people.vx[row] = people.vy[row] = 0
 
     def geometry_changed(self, edit: SceneEdit) -> None:
-        self._last = {}
         self._find_gates()
 
     def _find_gates(self) -> None:
         geometry = self.run.geometry
-        self._gates = [door for door in geometry.scene.doors if door.rate and door.name not in geometry.closed]
+        self._gates = [door for door in geometry.scene.doors if door.rate]
         self._ends = [geometry.floor.local_points(shapely.get_coordinates(gate.shape)) for gate in self._gates]
         self._lines = CrossingDetector([shapely.LineString(ends) for ends in self._ends])

@@ -7,6 +7,7 @@ from typing import Any
 from simcore.arrays import Rows
 from simcore.engine.measuring.agents import AgentMeasurements
 from simcore.engine.systems.routing import RoutingSystem
+from simcore.engine.systems.speeds import SpeedSystem
 from simcore.engine.systems.system import TICK, SceneEdit, System
 from simcore.formats.measurements import Table
 from simcore.measure.crossings import PreviousState
@@ -75,4 +76,4 @@ class MeasurementSystem(System):
 
     def _describe(self, first: int) -> None:
         people, names = self.run.crowd.people_from(first), [group.name for group in self.run.scene.all_groups]
-        self.measurements.statistics.describe(people, names, self.run.system(RoutingSystem).desired_speeds(people))
+        self.measurements.statistics.describe(people, names, self.run.system(SpeedSystem).desired_speeds(first))

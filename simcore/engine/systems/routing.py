@@ -1,217 +1,196 @@
-"""Gets people to where they are going: their ways, the gates and links on them, and the exits at the end."""
+"""The tactical layer: keeps everyone on a path to their target, and points them along it."""
 
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
+import shapely
 
-from simcore.arrays import Flags, Floats, Ints, Rows
-from simcore.engine.routing.journeys import Journeys, by_value
-from simcore.engine.routing.router import Mind
-from simcore.engine.routing.waits import Queues
+from simcore.arrays import Doubles, Floats, Ints, Rows
+from simcore.engine.routing.choice import RouteChoice, Travellers
+from simcore.engine.routing.journeys import Journeys
+from simcore.engine.routing.kernels import Directions
+from simcore.engine.routing.targets import Route, area_numbers
 from simcore.engine.setup.warnings import count_people
-from simcore.engine.systems.links import Links
-from simcore.engine.systems.stalls import Progress
-from simcore.engine.systems.steering import QUEUEING, Steering
+from simcore.engine.systems.speeds import SpeedSystem
+from simcore.engine.systems.steering import Steering
 from simcore.engine.systems.system import AgentRun, SceneEdit, System
+from simcore.errors import InputError, suggestion
 from simcore.formats.measurements import Table
-from simcore.people.crowd import BodyState, ColumnTable, People, RouteState
-from simcore.people.placement import apart_from
+from simcore.parameters import quoted
+from simcore.people.crowd import RouteState, select_rows
+from simcore.scene.commands import Command, Hold, SetRoute
 
-_ROOM_TO_TURN = 0.7  # m
-_BODY, _ENTRY_GAP, _LOOK_AHEAD = 0.5, 0.5, 2.0  # m, s and m, for those who come in from a source
-_TICKS_PER_CHECK = 10  # of progress
-_TICKS_PER_LOOK, _LOOKS_PER_CHOICE = 5, 10  # at queues: each person thinks again every 5 s, a tenth at a time
+_TICKS_PER_LOOK, _LOOKS_PER_CHOICE = 5, 4  # each person compares paths every 2 s, a quarter of them at a time
+_SLOWING = 0.5  # m before a goal over which people come to a stop
+_SLOWING_AT_A_SPOT = 0.8  # m
+_SLOWEST = 0.05  # m/s, which keeps walking times finite
+
+
+class Progress(NamedTuple):
+    """Columns of the crowd."""
+
+    to_target: Floats
+    """Metres along their path, when they were last steered; infinite if they had no way."""
+    stranded: Ints
+    """1 if they have had no way since they were given their target."""
 
 
 class RoutingSystem(System):
-    STATE = ("journeys", "_queues", "_progress", "_stranded")
+    """Joins `Journeys`, which say where each person is going, with `RouteChoice`, which says by which path."""
+
+    STATE = ("journeys", "choice")
+
+    columns = (Progress,)
 
     def __init__(self, run: AgentRun) -> None:
         super().__init__(run)
-        self.journeys = Journeys(run.geometry, run.prepared.build_router())
-        self._set_up()
+        router = run.prepared.build_router()
+        self.journeys = Journeys(run.geometry, router.graph.areas)
+        self.choice = RouteChoice(run.geometry, router, self.journeys)
+        self._unplanned: int | None = None
+        """The row from which people are to be given a path before they are steered."""
 
-    @property
-    def _crowd(self) -> ColumnTable:
-        return self.run.crowd
+    def steer(self, steering: Steering) -> None:
+        run, people, paths = self.run, steering.people, self.choice.router.paths
+        progress = run.crowd.columns_from(Progress, steering.first)
+        if self._unplanned is not None:
+            self._plan(np.arange(self._unplanned, run.crowd.count), keep=True)
+            self._unplanned = None
+        own = self.choice.paths[people.id]
+        found = self.choice.router.follow(own, people.x, people.y)
+        progress.to_target[:] = found.distance
+        lost = found.distance == np.inf
+        progress.stranded[~lost] = 0
+        steering.set_direction(slice(None), found.x, found.y)
+        steering.has_direction[:] = ~lost | (progress.stranded > 0)
+        to_goal = paths.columns.last_stage[own] < 0
+        if len(rows := np.flatnonzero(to_goal)):
+            steering.scale_speed(rows, np.minimum(found.distance[rows] / _SLOWING, 1))
+        resting = self.journeys.resting(run.time, people.id)
+        rows, dx, dy = self.journeys.stroll(run.time, people)
+        if len(rows):
+            distance, resting[rows] = np.hypot(dx, dy), False
+            steering.set_direction(rows, dx / distance, dy / distance)
+            steering.scale_speed(rows, np.minimum(distance, _SLOWING_AT_A_SPOT))
+        steering.set_direction(np.flatnonzero(resting), 0.0, 0.0)
+        if run.crowd.has(RouteState):
+            self._tell_model(steering.first, own, found, to_goal)
 
-    def _set_up(self) -> None:
-        self._prepared = prepared = self.run.prepared
-        self._finder, self._links = prepared.build_router(), Links(prepared.geometry)
-        self._queues, self._progress = Queues(), Progress()
-        self._stranded = np.zeros(len(prepared.scene.all_groups))
-        self._stall: str | None = None
-        self._unplanned, self._exited = True, 0.0
-        usual = prepared.scene.model.usual_queue_weight()
-        weights = [usual if group.queue_weight is None else group.queue_weight for group in prepared.scene.all_groups]
-        self._queue_weights = np.array(weights, np.float32)
-
-    def geometry_changed(self, edit: SceneEdit) -> None:
-        old, geometry = self._finder.navigator, self.run.geometry
-        self._set_up()
-        self.journeys.set_geometry(geometry, self._finder, self._crowd.people, edit.old_groups, edit.group_numbers)
-        courses = self.journeys.all.course
-        same = [each.name for each in edit.old_geometry.layout.exits] == [each.name for each in geometry.layout.exits]
-        kept = [
-            self._finder.navigator.course_to(target)
-            if same and len(target.areas) == 1 and max(target.areas) < len(geometry.exits) and not target.through
-            else -1
-            for target in old.targets
-        ]
-        courses[:] = np.array([*kept, -1], np.int32)[courses.clip(max=len(kept))]
+    def on_tick(self, tick: int) -> None:
+        run, choice, people = self.run, self.choice, self.run.crowd.people
+        router, distances = choice.router, run.crowd.columns(Progress).to_target.astype(float)
+        is_look = tick % _TICKS_PER_LOOK == 0 and router.has_choices
+        travellers = self.travellers() if is_look or router.graph.rooms.openings else None
+        if travellers is not None and is_look:
+            if router.minds_queues:
+                choice.watch_queues(travellers, distances, run.time)
+            choice.set_doors(run.scene, run.time)
+            turn = tick // _TICKS_PER_LOOK % _LOOKS_PER_CHOICE
+            due = (people.id % _LOOKS_PER_CHOICE == turn) | choice.is_undecided(people.id, run.time)
+            choice.reconsider(travellers, np.flatnonzero(due & travellers.walking), run.time)
+        if travellers is not None and choice.follow_rooms(travellers, run.time) and router.graph.nodes:
+            run.request_steering()
+        if run.geometry.closed:
+            distances[choice.longest_door_wait(choice.paths[people.id]) > 0] = np.inf
+        if len(onward := self.journeys.note_stops(run.time, people, distances, run.geometry)):
+            self._note_arrivals(onward)
+            self._plan(onward)
+            run.request_steering()
 
     def people_entered(self, first: int) -> None:
-        self.journeys.begin(self.run.time, self.run.scene, self._crowd.people, first)
-        self._unplanned = True
+        self.journeys.begin(self.run.time, self.run.crowd.people_from(first))
+        self.choice.add(self.run.crowd.count - first)
+        self._unplanned = first if self._unplanned is None else self._unplanned
+
+    def people_leaving(self, rows: Rows, exits: Sequence[str]) -> None:
+        self._note_arrivals(rows)
+
+    def doors_changed(self) -> None:
+        run = self.run
+        self.choice.set_doors(run.scene, run.time)
+        if self.choice.router.has_choices:
+            self.choice.reconsider(self.travellers(), np.arange(run.crowd.count), run.time)
+        run.request_steering()
+
+    def geometry_changed(self, edit: SceneEdit) -> None:
+        run, router = self.run, self.run.prepared.build_router()
+        self.journeys.set_geometry(run.geometry, router.graph.areas, run.crowd.people, edit.group_numbers)
+        self.choice.set_geometry(run.geometry, router, run.crowd.people)
+        self._unplanned = 0
+
+    def apply(self, command: Command) -> bool:
+        run = self.run
+        if isinstance(command, Hold):
+            self.journeys.hold(run.crowd.people.id[run.find_people(command.ids)], command.held)
+        elif isinstance(command, SetRoute):
+            route, rows = self._check_route(command), run.find_people(command.ids)
+            self.journeys.set_route(run.time, select_rows(run.crowd.people, rows), route)
+            self._plan(rows, keep=True)
+        else:
+            return False
+        run.request_steering()
+        return True
+
+    def travellers(self) -> Travellers:
+        """Return everyone, with their desired speeds and whether they are following their route just now."""
+        run, people = self.run, self.run.crowd.people
+        speeds: Doubles = run.system(SpeedSystem).desired_speeds().astype(float)
+        walking = run.follows_route[people.group] & ~self.journeys.resting(run.time, people.id) & (speeds > 0)
+        return Travellers(people, speeds.clip(min=_SLOWEST), walking)
+
+    def may_leave(self, person: int, exit: int) -> bool:
+        """Return whether someone, by id, leaves by an exit when they step into it."""
+        target = self.journeys.targets[self.journeys.all.target[person]]
+        return exit in target.areas or exit in self.choice.router.paths[self.choice.paths[person]].target.areas
 
     def name_stages(self, rows: Ints) -> list[tuple[str, ...]]:
-        return [()] * len(rows)
+        """Return the names of the stages on the paths of the people in some rows, where -1 stands for nobody."""
+        router, people = self.choice.router, self.run.crowd.people
+        paths = np.append(self.choice.paths[people.id], 0)[rows].tolist()
+        names = {path: router.name_stages(path) for path in set(paths)}
+        return [names[path] for path in paths]
 
     def people_columns(self, ids: Ints) -> Table:
         return {"set_off_s": self.journeys.all.sets_off[ids].tolist()}
 
-    def parameters_changed(self) -> None:
-        scene = self.run.scene
-        self._leaves = np.array([group.goal is None for group in scene.all_groups], bool) & self.run.follows_route
-        self.journeys.set_paces(self.run.time, scene, self._crowd.people, np.arange(self._crowd.count))
-
     def warnings(self) -> list[str]:
-        found = []
-        for group, count in enumerate(self._stranded.tolist()):
-            target = "an exit" if self._leaves[group] else "the goal"
-            if count and self.run.follows_route[group]:
-                found.append(
-                    f"{self.run.scene.describe_group(group)}: {count_people(round(count) or 1)} cannot reach {target}."
+        run, people, found = self.run, self.run.crowd.people, []
+        rows = np.flatnonzero((run.crowd.columns(Progress).stranded > 0) & run.follows_route[people.group])
+        to_goal = np.array([each.goal is not None for each in self.journeys.targets], bool)
+        kinds = 2 * people.group[rows] + to_goal[self.journeys.all.target[people.id[rows]]]
+        for kind, count in enumerate(np.bincount(kinds, people.weight[rows]).tolist()):
+            if count:
+                who, target = run.scene.describe_group(kind // 2), "the goal" if kind % 2 else "an exit"
+                found.append(f"{who}: {count_people(round(count) or 1)} cannot reach {target}.")
+        return found
+
+    def _note_arrivals(self, rows: Rows) -> None:
+        people = self.run.crowd.people
+        stages = self.choice.router.paths.columns.last_stage[self.choice.paths[people.id[rows]]]
+        np.add.at(self.choice.queues.passed, stages[stages >= 0], people.weight[rows[stages >= 0]])
+
+    def _plan(self, rows: Rows, *, keep: bool = False) -> None:
+        self.choice.plan(self.travellers(), rows, keep=keep)
+        self.run.crowd.columns(Progress).stranded[rows] = 1  # until steering finds them a way
+
+    def _tell_model(self, first: int, paths: Ints, found: Directions, to_goal: np.ndarray) -> None:
+        route, fields = self.run.crowd.columns_from(RouteState, first), self.choice.router.paths.columns.field_id
+        has_way = found.distance < np.inf
+        route.field_id[:] = np.where(has_way, fields[paths], -1)
+        route.remaining_distance[:], route.distance_to_bend[:] = found.distance, found.to_bend
+        route.will_wait[:] = has_way & (to_goal | (self.choice.longest_door_wait(paths) > 0))
+
+    def _check_route(self, command: SetRoute) -> Route | None:
+        if command.route is None and command.goal is None:
+            return None
+        geometry = self.run.geometry
+        numbers = area_numbers(geometry.layout)
+        for name in command.route or ():
+            if name not in numbers:
+                raise InputError(
+                    f"route: no exit, door or waypoint is called {quoted(name)}; {suggestion(name, numbers)}"
                 )
-        return found + [self._stall] * bool(self._stall)  # type: ignore[list-item]
-
-    def desired_speeds(self, people: People) -> Floats:
-        return self.run.mean_speeds[people.group] * self.journeys.all.own_pace[people.id]
-
-    def steer(self, steering: Steering) -> None:
-        people, time = steering.people, self.run.time
-        if self._unplanned:
-            self._plan(people, np.arange(len(people.id)))
-        else:
-            self.journeys.wake(time, people)
-        self._left = self._steer(time, people)
-        steering.has_direction[:] = self._left < np.inf
-        if self._unplanned:
-            self._strand(people, ~steering.has_direction)
-        self._unplanned = False
-
-    def on_tick(self, tick: int) -> None:
-        people, journeys, time, left = self._crowd.people, self.journeys, self.run.time, self._left
-        carried, waiting = self._carry(people)
-        onward = np.union1d(journeys.note_stops(time, people, left), carried).astype(np.intp)
-        if tick % _TICKS_PER_LOOK == 0 and self._queue_weights.any():
-            self._think_again(time, tick // _TICKS_PER_LOOK, people, left)
-        if len(onward):
-            self._set_on(time, people, onward, carried)
-            self.run.steer()
-            left = self._left
-            lost = onward[left[onward] == np.inf]
-            people.desired_x[lost] = people.desired_y[lost] = 0
-            self._strand(people, lost)
-            self._turn_about(people, carried)
-        people.desired_x[waiting] *= QUEUEING
-        people.desired_y[waiting] *= QUEUEING
-        if tick % _TICKS_PER_CHECK == 0:
-            self._check_progress(time, people, left)
-
-    def people_leaving(self, rows: Rows, exits: Sequence[str]) -> None:
-        self._exited += len(rows)
-        self._queues.note_through(self.journeys.all.course[self._crowd.people.id[rows]])
-
-    def _strand(self, people: People, rows: Flags | Rows) -> None:
-        self._stranded += np.bincount(people.group[rows], people.weight[rows], len(self._stranded))
-
-    def may_leave(self, person: int, exit: int) -> bool:
-        journey = self.journeys.all
-        course, target = journey.course[person], self.journeys.targets[journey.target[person]]
-        return exit in target.areas or (course >= 0 and exit in self._finder.navigator.targets[course].areas)
-
-    def _steer(self, time: float, people: People) -> Floats:
-        navigator, journey = self._finder.navigator, self.journeys.all
-        left, distance_to_bend = navigator.steer(people, journey.course, journey.pace)
-        steered: Flags = left < np.inf
-        self.journeys.stroll(time, people)
-        if self._crowd.has(RouteState):
-            bound = self._crowd.columns_from(RouteState, self._crowd.count - len(left))
-            bound.field_id[:] = np.where(steered, journey.course[people.id], -1)
-            bound.remaining_distance[:], bound.distance_to_bend[:] = left, distance_to_bend
-            waiting = [each.goal is not None or bool(each.through) for each in navigator.targets]
-            bound.will_wait[:] = np.array([*waiting, False])[bound.field_id]
-        return left
-
-    def _plan(self, people: People, rows: Rows) -> None:
-        journey, weights = self.journeys.all, self._queue_weights[people.group]
-        for kind, own in by_value(2 * journey.target[people.id] + (weights > 0), rows):
-            target, ids = self.journeys.targets[kind // 2], people.id[own]
-            minding = kind % 2 and self._finder.has_a_choice(target)
-            mind = Mind(weights[own], journey.course[ids], self._queues.wait) if minding else None
-            positions = np.column_stack([people.x[own], people.y[own]]).astype(float)
-            journey.course[ids] = self._finder.choose(target, positions, mind)
-
-    def _think_again(self, time: float, look: int, people: People, left: Floats) -> None:
-        journey = self.journeys.all
-        choices = np.array([self._finder.has_a_choice(target) for target in self.journeys.targets], bool)
-        if choices.any():
-            self._queues.look(time, np.where(journey.pace[people.id] > 0, journey.course[people.id], -1), left)
-            due = (people.id % _LOOKS_PER_CHOICE == look % _LOOKS_PER_CHOICE) & choices[journey.target[people.id]]
-            rows = np.flatnonzero(due & (self._queue_weights[people.group] > 0))
-            old = journey.course[people.id[rows]]
-            self._plan(people, rows)
-            hemmed = self._cannot_turn_back(people, rows, old)
-            journey.course[people.id[rows[hemmed]]] = old[hemmed]
-
-    def _cannot_turn_back(self, people: People, rows: Rows, old: Ints) -> Flags:
-        """Of some people who have chosen anew, those who would have to force their way against whoever follows them."""
-        everyone, new = np.column_stack([people.x, people.y]).astype(float), self.journeys.all.course[people.id[rows]]
-        hemmed = np.zeros(len(rows), bool)
-        for course, own in by_value(new, np.flatnonzero((new != old) & (new >= 0) & (old >= 0))):
-            here = everyone[rows[own]]
-            x, y, _ = self._finder.navigator.survey(course, here)
-            back = x * people.desired_x[rows[own]] + y * people.desired_y[rows[own]] < 0
-            hemmed[own] = back & ~apart_from(
-                here + 1.1 * _ROOM_TO_TURN * np.column_stack([x, y]), everyone, _ROOM_TO_TURN
-            )
-        return hemmed
-
-    def _carry(self, people: People) -> tuple[Rows, Rows]:
-        navigator = self._finder.navigator
-        if not self._prepared.scene.links:
-            return np.zeros(0, np.intp), np.zeros(0, np.intp)
-        ends = np.array([min(each.areas, default=-1) - navigator.first_landing for each in navigator.targets] + [-1])
-        journey = self.journeys.all
-        carried, waiting = self._links.carry(
-            people, np.where(journey.pace[people.id] > 0, ends[journey.course[people.id]], -1)
-        )
-        return np.array(carried, np.intp), np.array(waiting, np.intp)
-
-    def _set_on(self, time: float, people: People, rows: Rows, carried: Rows) -> None:
-        self._queues.note_through(self.journeys.all.course[people.id[carried]])
-        self._progress.start_afresh(people.id[rows])
-        self._plan(people, rows)
-
-    def _turn_about(self, people: People, rows: Rows) -> None:
-        """Those who come off a link walk on as fast as before, whichever way the other floor lies."""
-        way, speed = (
-            np.arctan2(people.desired_y[rows], people.desired_x[rows]),
-            np.hypot(people.vx[rows], people.vy[rows]),
-        )
-        people.vx[rows], people.vy[rows] = speed * np.cos(way), speed * np.sin(way)
-        if self._crowd.has(BodyState):
-            self._crowd.columns(BodyState).heading[rows] = way
-
-    def _check_progress(self, time: float, people: People, left: Floats) -> None:
-        """Who rests, or waits for a door that is due to open, is not stuck."""
-        journey, reopening = self.journeys.all, self._prepared.geometry.reopening
-        patient = [bool(reopening) and each.through == reopening for each in self._finder.navigator.targets] + [True]
-        waiting = np.array(patient)[journey.course[people.id]] | self.journeys.resting(time, people.id)
-        leaving = self._leaves[people.group] & (left < np.inf) & ~waiting
-        if self._progress.stalled(time, people.id[leaving], left[leaving], self._exited):
-            self._stall = (
-                f"Nobody got nearer to an exit from {self._progress.last_time:.0f} s to {time:.0f} s: "
-                f"{count_people(round(people.weight[leaving].sum(dtype=float)) or 1)} stuck."
-            )
+        if command.goal is not None and not geometry.layout.ground.dwithin(shapely.Point(command.goal), 0.5):
+            raise InputError(f"target: ({command.goal[0]:.10g}, {command.goal[1]:.10g}) is outside the walkable area")
+        return Route(command.route or (), command.goal, False, {})

@@ -1,33 +1,97 @@
-"""Notices a run in which nobody gets anywhere."""
+"""Notices when people get nowhere, and says since when and where."""
+
+from typing import NamedTuple
 
 import numpy as np
 
-from simcore.arrays import Floats, Ints
-from simcore.engine.setup.warnings import PATIENCE
-from simcore.state import Stateful
+from simcore.arrays import Floats, Ints, Rows
+from simcore.engine.routing.router import CLOSED
+from simcore.engine.setup.warnings import PATIENCE, describe_stall
+from simcore.engine.systems.routing import Progress, RoutingSystem
+from simcore.engine.systems.system import AgentRun, SceneEdit, System
+from simcore.people.crowd import by_value
 
-_STRIDE = 0.5  # m nearer to an exit than ever before counts as progress
+_TICKS_PER_CHECK = 10
+_STRIDE = 0.5  # m nearer to their target than ever before, which counts as progress
+_AT_THE_FRONT = 8  # people, whose last progress dates a stall
+_SAME_PLACE, _SAME_STALL = 4.0, 120.0  # m and s within which a stall that comes again is the same one
+_MOST_REPORTED = 5
 
 
-class Progress(Stateful):
-    STATE = ("_nearest",)
+class _Record(NamedTuple):
+    record_path: Ints
+    record_distance: Floats
+    """The least that they have had left to walk on that path."""
+    progressed_at: Floats
 
-    def __init__(self) -> None:
-        self._nearest = np.zeros(0, np.float32)
-        self._exited = 0.0
-        self.last_time = 0.0
 
-    def start_afresh(self, ids: Ints) -> None:
-        """Of people who have a new leg before them."""
-        self._nearest[ids[ids < len(self._nearest)]] = np.inf
+class Stall(NamedTuple):
+    """People have been stuck from one time to another, at a place in the scene's coordinates."""
 
-    def stalled(self, time: float, ids: Ints, left: Floats, exited: float) -> bool:
-        """Given those who are on their way out and how far each has left, whether all have long been stuck."""
-        if len(ids) and ids.max() >= len(self._nearest):
-            spare = np.full(2 * ids.max() + 1 - len(self._nearest), np.inf, np.float32)
-            self._nearest = np.concatenate([self._nearest, spare])
-        nearer = left < self._nearest[ids] - _STRIDE
-        self._nearest[ids[nearer]] = left[nearer]
-        if nearer.any() or exited > self._exited or not len(ids):
-            self.last_time, self._exited = time, exited
-        return time - self.last_time >= PATIENCE
+    began: float
+    until: float
+    people: int
+    x: float
+    y: float
+
+
+class StallSystem(System):
+    """A stall is when nobody has reached a target for some time, and the one who is nearest to it gets no nearer.
+
+    Those who rest, who wait for a door that is due to open, or who make for a goal are not stuck.
+    """
+
+    STATE = ("_stalls", "_reached")
+
+    columns = (_Record,)
+
+    def __init__(self, run: AgentRun) -> None:
+        super().__init__(run)
+        self._stalls: list[Stall] = []
+        self._reached: dict[int, tuple[float, float]] = {}
+        """For each stage, how many had passed it, and when that last changed."""
+
+    def on_tick(self, tick: int) -> None:
+        if tick % _TICKS_PER_CHECK:
+            return
+        run, routing = self.run, self.run.system(RoutingSystem)
+        choice, record, distances = routing.choice, run.crowd.columns(_Record), run.crowd.columns(Progress).to_target
+        paths = choice.paths[run.crowd.people.id]
+        targets, door_waits = choice.router.paths.columns.last_stage[paths], choice.longest_door_wait(paths)
+        trying = routing.travellers().walking & (targets >= 0) & (distances < np.inf)
+        trying &= (door_waits == 0) | (door_waits >= CLOSED)
+        rerouted = record.record_path != paths
+        nearer = ~trying | (distances < record.record_distance - _STRIDE) | (record.record_path == 0)
+        record.progressed_at[nearer] = run.time
+        record.record_path[:], record.record_distance[nearer | rerouted] = paths, distances[nearer | rerouted]
+        for stage, rows in by_value(targets, np.flatnonzero(trying)):
+            if self._reached.get(stage, (0.0,))[0] != (passed := float(choice.queues.passed[stage])):
+                self._reached[stage] = passed, run.time
+            front = int(rows[distances[rows].argmin()])
+            slowest = min(
+                choice.router.graph.stages[each].capacity for each in choice.router.paths[paths[front]].stages
+            )
+            patience = max(PATIENCE, 2 * float(run.crowd.people.weight[front]) / slowest)
+            if run.time - max(record.progressed_at[front], self._reached.get(stage, (0.0, 0.0))[1]) >= patience:
+                self._note_stall(front, np.flatnonzero(trying & (run.time - record.progressed_at >= PATIENCE / 2)))
+
+    def geometry_changed(self, edit: SceneEdit) -> None:
+        self._reached = {}
+        self.run.crowd.columns(_Record).record_path[:] = -1
+
+    def warnings(self) -> list[str]:
+        return [describe_stall(self.run.scene, *stall) for stall in self._stalls[:_MOST_REPORTED]]
+
+    def _note_stall(self, front: int, stuck: Rows) -> None:
+        run, people = self.run, self.run.crowd.people
+        x, y = (run.geometry.floor.origin + np.array([people.x[front], people.y[front]])).tolist()
+        apart = np.hypot(people.x[stuck] - people.x[front], people.y[stuck] - people.y[front])
+        order = np.argsort(apart, kind="stable")
+        jam = stuck[order][: np.argmax(np.diff(apart[order], append=np.inf) > _SAME_PLACE) + 1]
+        began = float(np.median(run.crowd.columns(_Record).progressed_at[jam[:_AT_THE_FRONT]]))
+        stall = Stall(began, run.time, round(people.weight[jam].sum(dtype=float)) or 1, x, y)
+        for number, old in enumerate(self._stalls):
+            if np.hypot(old.x - x, old.y - y) < _SAME_PLACE and began - old.until < _SAME_STALL:
+                self._stalls[number] = old._replace(until=run.time, people=max(old.people, stall.people))
+                return
+        self._stalls.append(stall)

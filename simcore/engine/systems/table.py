@@ -2,20 +2,28 @@
 
 from simcore.engine.systems.comparison_grid import ComparisonGridSystem
 from simcore.engine.systems.contacts import ContactSystem
+from simcore.engine.systems.doors import DoorSystem
 from simcore.engine.systems.events import EventSystem
 from simcore.engine.systems.exits import ExitSystem
 from simcore.engine.systems.forces import ForceSystem
 from simcore.engine.systems.gates import GateSystem
+from simcore.engine.systems.links import LinkSystem
 from simcore.engine.systems.measuring import MeasurementSystem
 from simcore.engine.systems.routing import RoutingSystem
 from simcore.engine.systems.sources import SourceSystem
+from simcore.engine.systems.speeds import SpeedSystem
+from simcore.engine.systems.stalls import StallSystem
 from simcore.engine.systems.system import System
 from simcore.engine.systems.zones import ZoneSystem
 
 SYSTEMS: list[type[System]] = [
+    DoorSystem,
     ComparisonGridSystem,
     ForceSystem,
+    SpeedSystem,
     RoutingSystem,
+    StallSystem,
+    LinkSystem,
     ZoneSystem,
     GateSystem,
     EventSystem,

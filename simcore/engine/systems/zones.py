@@ -1,7 +1,5 @@
 """Zones change the speed at which people want to walk."""
 
-import numpy as np
-
 from simcore.engine.routing.zones import Zones
 from simcore.engine.systems.steering import Steering
 from simcore.engine.systems.system import AgentRun, SceneEdit, System
@@ -20,8 +18,7 @@ class ZoneSystem(System):
             return
         people, crowd = steering.people, self.run.crowd
         factors, on_stairs = self._zones.look_up(people.x, people.y, steering.direction_x, steering.direction_y)
-        rows = np.flatnonzero(steering.has_direction)
-        steering.scale_speed(rows, factors[rows])
+        steering.scale_speed(slice(None), factors)
         if crowd.has(RouteState):
             crowd.columns_from(RouteState, steering.first).on_stairs[:] = on_stairs
 

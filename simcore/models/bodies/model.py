@@ -1,7 +1,7 @@
 """The loop of `bodies`: decide, shortlist what can touch, and take mechanical steps for as long as that holds."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
@@ -17,6 +17,7 @@ from simcore.people.bodies import Bodies
 from simcore.people.crowd import BodyState, ColumnTable, ExternalForce, People
 from simcore.people.materials import FRICTION, NORMAL_DAMPING, Materials
 from simcore.people.touching import Neighbourhood, Pairs, Parts, compute_disk_positions, list_parts
+from simcore.space.floor import Floor
 
 _LONGEST_SUBSTEP = 0.001  # s
 _MOST_SUBSTEPS = 20_000
@@ -61,10 +62,17 @@ class RigidBodies(Mechanical[BodyParameters]):
         super().__init__(context, crowd, parameters)
         assert context.body_table is not None
         crowd.add_columns(AgentState)
-        self._body_table, self._wall_materials = context.body_table, context.wall_materials()
-        self._near = self._neighbourhood()
+        self._body_table = context.body_table
+        self.index_walls()
         self._keys, self._stretches = np.zeros(0, np.uint64), np.zeros(0)
-        self._listed_at, self._steps = -1, 0
+        self._steps = 0
+
+    def index_walls(self) -> None:
+        self._wall_materials, self._near, self._listed_at = self.context.wall_materials(), self._neighbourhood(), -1
+
+    def set_floor(self, floor: Floor, wall_materials: Callable[[], Ints]) -> None:
+        super().set_floor(floor, wall_materials)
+        self._choose_step(self.parameters, self._laws)
 
     def set_parameters(
         self, parameters: BodyParameters, groups: Sequence[GroupSettings[BodyParameters]], materials: Materials

@@ -54,8 +54,12 @@ class CrowdMpm(Model[MpmParameters]):
         super().__init__(context, crowd, parameters.in_effect())
         for columns in (Points, RouteState):
             crowd.add_columns(columns)
-        self.time_step, self._searches = self.parameters.time_step, Searches(context.floor, self.parameters)
+        self.time_step = self.parameters.time_step
+        self.index_walls()
         self._steps_per_choice, self._steps = round(networks.INTERVAL / self.time_step), 0
+
+    def index_walls(self) -> None:
+        self._searches = Searches(self.context.floor, self.parameters)
 
     def set_parameters(
         self, parameters: MpmParameters, groups: Sequence[GroupSettings[MpmParameters]], materials: Materials

@@ -28,16 +28,20 @@ class DensityLookaheadModel(Model[P]):
     def __init__(self, context: ModelContext, crowd: ColumnTable, parameters: P) -> None:
         super().__init__(context, crowd, parameters)
         crowd.add_columns(AgentState)
-        floor, self.time_step = context.floor, parameters.time_step
+        self.time_step = parameters.time_step
         self._reach = max(2 * context.radii[1], 0.8)
-        self._sorter = CellSorter(floor.area.bounds, self._reach)
+        self._sorter = CellSorter(context.floor.area.bounds, self._reach)
+        self.index_walls()
+        self._sums = self._grids.zeros(3)
+        self._fields = tuple(self._grids.zeros(5))
+        self._has_densities = False
+
+    def index_walls(self) -> None:
+        floor, parameters = self.context.floor, self.parameters
         self._near_walls, self._far_walls = WallSearch(floor, self._reach), WallSearch(floor, curtailing.WALL_REACH)
         self._clearances = curtailing.compute_clearances(self._far_walls.index)
         cell = affordable_cell(floor.area.bounds, parameters.cell_size)
         self._grids = build_node_grids(floor, [cell * parameters.blur**level for level in range(DEEPEST + 1)])
-        self._sums = self._grids.zeros(3)
-        self._fields = tuple(self._grids.zeros(5))
-        self._has_densities = False
 
     def set_parameters(self, parameters: P, groups: Sequence[GroupSettings[P]], materials: Materials) -> None:
         self.parameters, self._group_params = parameters, group_parameters(groups or [GroupSettings(parameters, None)])

@@ -20,11 +20,17 @@ _BETWEEN_LOOKS = 0.3  # s
 
 
 class Lookahead(DensityLookaheadModel[LookaheadParameters]):
+    _wall_reach = 0.0
+
     def __init__(self, context: ModelContext, crowd: ColumnTable, parameters: LookaheadParameters) -> None:
         super().__init__(context, crowd, parameters)
         self._tree, self._thread_scratch = tree.tree_for(0), discrete.allocate_thread_scratch(0, 0)
-        self._onward = neighbouring_directions(context.floor)
-        self._wall_reach, self._steps = 0.0, 0
+        self._steps = 0
+
+    def index_walls(self) -> None:
+        super().index_walls()
+        self._onward = neighbouring_directions(self.context.floor)
+        self._walls = WallSearch(self.context.floor, self._wall_reach)
 
     def step(self) -> None:
         (people, state, scratch), dt = self._arrays(), f32(self.time_step)

@@ -36,7 +36,11 @@ class MacroSph(Model[MacroSphParameters]):
         crowd.add_columns(AgentState)
         self.time_step, self._reach = CONTINUUM_STEP, 2 * parameters.smoothing * parameters.spacing
         self._sorter = CellSorter(context.floor.area.bounds, self._reach / 2)
-        self._far_walls, self._near_walls = WallSearch(context.floor, self._reach), WallSearch(context.floor, 0)
+        self.index_walls()
+
+    def index_walls(self) -> None:
+        floor = self.context.floor
+        self._far_walls, self._near_walls = WallSearch(floor, self._reach), WallSearch(floor, 0)
 
     def set_parameters(
         self, parameters: MacroSphParameters, groups: Sequence[GroupSettings[MacroSphParameters]], materials: Materials

@@ -47,11 +47,14 @@ class SphCrowd(Model[SphParameters]):
         self.time_step = parameters.time_step
         self._reach = max(parameters.kernel_radius, 2 * context.radii[1])
         self._sorter = CellSorter(floor.area.bounds, self._reach)
-        self._near_walls = WallSearch(floor, self._reach)
-        self._far_walls = WallSearch(floor, parameters.sight)
+        self.index_walls()
         self._pool = rvo.make_pool(context.seed)
         self._steps_per_decision = max(1, round(parameters.coarse_step / self.time_step))
         self._steps = 0
+
+    def index_walls(self) -> None:
+        self._near_walls = WallSearch(self.context.floor, self._reach)
+        self._far_walls = WallSearch(self.context.floor, self.parameters.sight)
 
     def set_parameters(
         self, parameters: SphParameters, groups: Sequence[GroupSettings[SphParameters]], materials: Materials

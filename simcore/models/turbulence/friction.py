@@ -49,7 +49,7 @@ class Friction(Stateful):
     STATE = ("_squares", "_nodes")
 
     def __init__(self, grids: NodeGrids) -> None:
-        self._grids, size = grids, grids.size_of_first
+        self.grids, size = grids, grids.size_of_first
         self._squares = _Squares._make([*np.zeros((3, size), np.float32), np.zeros(size, np.int32)])
         self._nodes = _Nodes(*np.zeros((len(_Nodes._fields), size), np.float32))
 
@@ -62,9 +62,9 @@ class Friction(Stateful):
         self, x: Floats, y: Floats, vx: Floats, vy: Floats, limits: Floats, dt: float, sweeps: int = MOST_SWEEPS
     ) -> int:
         """Change people's velocities as friction does within `dt`, given its limit at each node. Returns the sweeps."""
-        _gather(self._grids, x, y, vx, vy, self._nodes)
-        done = _solve(self._grids, limits, self._squares, self._nodes, f32(dt), sweeps)
-        _hand_back(self._grids, x, y, vx, vy, self._nodes)
+        _gather(self.grids, x, y, vx, vy, self._nodes)
+        done = _solve(self.grids, limits, self._squares, self._nodes, f32(dt), sweeps)
+        _hand_back(self.grids, x, y, vx, vy, self._nodes)
         return done
 
 

@@ -1,10 +1,11 @@
 """The step of `turbulence` (Fig. 4.1)."""
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
 
-from simcore.arrays import Floats
+from simcore.arrays import Floats, Ints
 from simcore.jit import f32
 from simcore.models.lookahead import continuum, curtailing
 from simcore.models.lookahead.density_lookahead import DensityLookaheadModel
@@ -14,6 +15,7 @@ from simcore.models.turbulence.discomfort import build_stress_law, find_stresses
 from simcore.models.turbulence.friction import Friction
 from simcore.models.turbulence.parameters import TurbulenceParameters
 from simcore.people.crowd import ColumnTable, People
+from simcore.space.floor import Floor
 from simcore.space.node_grids import values_at
 
 
@@ -29,6 +31,10 @@ class Turbulence(DensityLookaheadModel[TurbulenceParameters]):
         super().__init__(context, crowd, parameters)
         self._friction = Friction(self._grids)
         self._pressures, self._limits = np.zeros((2, self._grids.size_of_first), np.float32)
+
+    def set_floor(self, floor: Floor, wall_materials: Callable[[], Ints]) -> None:
+        super().set_floor(floor, wall_materials)
+        self._friction.grids = self._grids
 
     def step(self) -> None:
         """By the midpoint rule. People move once, at the velocity of the step's middle, so walls are heeded once."""

@@ -21,18 +21,20 @@ _STEEPEST = 0.95  # the sine of the largest angle between the direction of walki
 _BEYOND_BEND = 0.5  # m past the route's next bend within which a corner still counts
 
 
-def corner_widths(segments: Doubles) -> Floats:
+def corner_widths(walls: Index) -> Floats:
     """For the start and the end of each wall, how wide the passage is there; 0 unless it is a corner that juts out.
 
     Two more columns repeat that for wide corners alone, leaving out the jambs of an opening.
     """
+    segments = walls.corners
     following = following_walls(segments)
     widths = np.zeros((len(following), 4), np.float32)
     into, out_of = segments[:, 1] - segments[:, 0], segments[following, 1] - segments[:, 1]
     juts = into[:, 0] * out_of[:, 1] < into[:, 1] * out_of[:, 0]
     widths[juts, 1] = np.inf
-    for reach in (SIGHT, _WIDEST):  # most corners need only the cheaper search
-        _measure_widths(build_index(segments, reach), reach, out_of, widths)
+    _measure_widths(walls, SIGHT, out_of, widths)
+    if np.isinf(widths).any():  # most corners need only the index that the model has anyway
+        _measure_widths(build_index(segments, _WIDEST), _WIDEST, out_of, widths)
     widths[:, _WIDE + 1] = np.where((widths[:, 1] > _WIDE_FROM) & (widths[:, _WIDE + 1] == 0), widths[:, 1], 0)
     widths[following, ::2] = widths[:, 1::2]
     return widths

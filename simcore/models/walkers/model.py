@@ -45,11 +45,15 @@ class Walkers(Mechanical[WalkerParameters]):
         assert context.body_table is not None
         for columns in (AgentState, RouteState):
             crowd.add_columns(columns)
-        self._body_table, self._walls = context.body_table, WallSearch(context.floor, SIGHT)
-        self._set_bodies(context.body_table.bodies)
-        self._corner_widths = corner_widths(context.floor.walls)
+        self._body_table = context.body_table
+        self.index_walls()
         self._fit = calibration.Calibration(*map(f32, calibration.FITTED))
         self._steps, self._first_occasion = 0, int(np.random.default_rng(context.seed).integers(2**31))
+
+    def index_walls(self) -> None:
+        self._walls = WallSearch(self.context.floor, SIGHT)
+        self._corner_widths = corner_widths(self._walls.index)
+        self._set_bodies(self._body_table.bodies)
 
     def set_parameters(
         self, parameters: WalkerParameters, groups: Sequence[GroupSettings[WalkerParameters]], materials: Materials

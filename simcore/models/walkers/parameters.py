@@ -35,8 +35,8 @@ class WalkerParameters(ModelParameters):
         0.84, "Time gap", "How far behind the one ahead a calm person walks.",
         unit="s", limits=(0.3, 3), live=True, primary=True, per_group=True)
     queue_weight: float = parameter(
-        0.25, "Dislike of queues",
-        "In choosing an exit, what a second of queueing counts for against one of walking. 0 takes the nearest.",
+        1.0, "Weight of queueing time",
+        "What a second of queueing counts for against one of walking, when people choose a route. 0 ignores queues.",
         unit="×", limits=(0, 2), primary=True)
     standing_room: float = parameter(
         0.25, "Standing room",

@@ -10,7 +10,7 @@ from shapely import LineString, Point, affinity, box
 from simcore import Simulation
 from simcore.space.floor import Floor, get_segments
 from simcore.space.index import build_index
-from simcore.space.mesh import SNAP, build_route_space
+from simcore.space.mesh import SNAP, build_route_space, route_areas, triangulate
 from simcore.space.routes import shortest_path_direction
 from simcore.space.wavefront import solve_field
 from tests.support import scene, shapes, walls_of
@@ -22,7 +22,8 @@ def way_from(mesh, triangles, field, walls, x, y):
 
 
 def finder(floor, target):
-    space = build_route_space(floor.area, 0.24)
+    area = next(route_areas(floor.area, 0.24))
+    space = build_route_space(area, triangulate(area)[0])
     field, walls = solve_field(space, target), build_index(floor.walls, SNAP)
     return space, lambda x, y: way_from(space.mesh, space.triangles, field, walls, float(x), float(y))
 
