@@ -7,7 +7,7 @@ from simcore.version import __version__
 
 if TYPE_CHECKING:
     from simcore.engine.exporting import write_lemons
-    from simcore.engine.running import run_scene
+    from simcore.engine.running import load_run, run_scene, save_run
     from simcore.engine.simulation import Simulation
     from simcore.errors import InputError, SimulationError
     from simcore.formats.lemons_in import read_lemons
@@ -26,10 +26,12 @@ __all__ = [
     "__version__",
     "builtin_scenes",
     "edit_scene",
+    "load_run",
     "load_scene",
     "read_frames",
     "read_lemons",
     "run_scene",
+    "save_run",
     "save_scene",
     "write_lemons",
 ]
@@ -37,7 +39,7 @@ __all__ = [
 # Imported on first use, so that reading a scene does not wait for Numba.
 _HOMES = {
     "engine.exporting": ("write_lemons",),
-    "engine.running": ("run_scene",),
+    "engine.running": ("load_run", "run_scene", "save_run"),
     "engine.simulation": ("Simulation",),
     "errors": ("InputError", "SimulationError"),
     "formats.lemons_in": ("read_lemons",),

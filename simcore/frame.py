@@ -39,6 +39,11 @@ class Contacts(NamedTuple):
     stretches: Floats
     """Metres by which the first has sheared that way while sticking."""
 
+    @property
+    def tangential_displacements(self) -> Floats:
+        """Another name for `stretches`."""
+        return self.stretches
+
 
 class FloorMap(NamedTuple):
     name: str
@@ -142,7 +147,28 @@ class Frame:
         return find_rows(self.ids, ids)
 
     @property
+    def weights(self) -> Floats | None:
+        """Another name for `shares`."""
+        return self.shares
+
+    @property
+    def external_forces(self) -> Floats | None:
+        """Another name for `pushes`."""
+        return self.pushes
+
+    @property
+    def driving_forces(self) -> Floats | None:
+        """Another name for `propulsion`."""
+        return self.propulsion
+
+    @property
+    def lookahead(self) -> LookaheadDiagnostics | None:
+        """Another name for `foresight`."""
+        return self.foresight
+
+    @property
     def speeds(self) -> Floats:
+        """In m/s."""
         return np.hypot(self.velocities[:, 0], self.velocities[:, 1])
 
 

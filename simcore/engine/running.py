@@ -20,6 +20,7 @@ from simcore.formats.trajectories import TrajectoryWriter
 from simcore.frame import Frame
 from simcore.scene.commands import Intervention
 from simcore.scene.schema import Scene
+from simcore.scene.storage import load_scene
 
 _MOST_FPS = 1000
 _REPORT_EVERY = 0.1  # simulated seconds, when nothing is recorded
@@ -51,21 +52,31 @@ def run_scene(
     fps: float = 10,
     threads: int | None = None,
     progress: Callable[[Simulation], None] | None = None,
+    controller: Controller | None = None,
     decide: Controller | None = None,
     interventions: Sequence[Intervention] = (),
     until: float = math.inf,
 ) -> dict[str, Any]:
     """Run a scene to its end, write its folder, and return what summary.json holds.
 
-    An `fps` of 0 records no frames. `progress` is called before the first step and often after it.
-    `interventions` are replayed, and the run stops early at `until`.
     A run that fails or is interrupted still leaves a readable folder, and then raises.
+
+    Args:
+        scene: What to run.
+        out: The folder. An earlier run in it is replaced.
+        fps: The frames that are recorded per simulated second; 0 for none.
+        threads: The most cores to use. By default, all.
+        progress: Is called with the `Simulation` before the first step, and often after it. Commands that it gives are
+            logged with the run.
+        controller: As for `Simulation`.
+        decide: Another name for `controller`.
+        until: A time in seconds at which to stop sooner.
     """
     check_fps(fps)
     prepared, folder = prepare_scene(scene), Path(out)
     run_folder.check_folder(folder, prepared.scene)
     warm_up(prepared.scene.model.kind)
-    simulation = Simulation(prepared, threads=threads, decide=decide)
+    simulation = Simulation(prepared, threads=threads, controller=controller or decide)
     simulation.script.extend(interventions)
     run_folder.start_folder(folder, prepared.scene, interventions)
     report = progress or (lambda _: None)
@@ -84,7 +95,9 @@ def run_scene(
             report(simulation)
             if simulation.finished and not (simulation.script and simulation.script[0].step <= simulation.steps):
                 break
-        notes += [f"The run was saved at {simulation.time:g} s, before its end."] * (not simulation.finished)
+        simulation.follow_script()
+        if not simulation.finished:
+            notes.append(f"The run was saved at {simulation.time:g} s, before its end.")
     except (KeyboardInterrupt, OSError) as error:
         notes.append(f"The run was cut short at {simulation.time:g} s: {str(error) or 'interrupted'}.")
         raise
@@ -93,7 +106,38 @@ def run_scene(
         results["warnings"] += notes
         if writer is not None:
             writer.close()
+        run_folder.write_log(folder, prepared.scene, [*simulation.log, *simulation.script])
         summary = run_folder.write_summary(folder, results)
         write_measurements(folder / run_folder.MEASUREMENTS, simulation.measurements())
     report(simulation)
     return summary
+
+
+def save_run(simulation: Simulation, out: str | PathLike[str], *, fps: float = 10) -> dict[str, Any]:
+    """Write the folder of a simulation as far as it has come, with its commands, and return its summary.
+
+    The run is repeated from its first scene and its log, which takes as long again. The window opens the folder.
+
+    Args:
+        simulation: It is left as it is.
+        out: The folder. An earlier run in it is replaced.
+        fps: The frames that are recorded per simulated second; 0 for none.
+    """
+    threads, controller = simulation.backend.threads, simulation.backend.controller
+    scene, log, until = simulation.first_scene, list(simulation.log), simulation.time
+    return run_scene(scene, out, fps=fps, threads=threads, controller=controller, interventions=log, until=until)
+
+
+def load_run(folder: str | PathLike[str], *, threads: int | None = None) -> Simulation:
+    """Return a simulation at time zero that repeats a saved run: each of its commands is given again when it is due.
+
+    Args:
+        folder: Of the run.
+        threads: The most cores to use. By default, all.
+    """
+    if not (path := Path(folder) / run_folder.SCENE).is_file():
+        raise InputError(f"{folder}: holds no {run_folder.SCENE}; it is not a run's folder")
+    scene = load_scene(path)
+    log, simulation = run_folder.read_log(Path(folder), scene), Simulation(scene, threads=threads)
+    simulation.script.extend(log)
+    return simulation

@@ -107,7 +107,8 @@ class Simulation(Scripting, Stateful):
     @property
     def finished(self) -> bool:
         """Whether the time is up, everyone has come and gone, or the run has failed."""
-        return self._backend.finished
+        awaits_commands = self.script and not self._backend.failure and self.time < self.scene.duration - EPSILON
+        return self._backend.finished and not awaits_commands
 
     @property
     def warnings(self) -> list[str]:
@@ -127,7 +128,7 @@ class Simulation(Scripting, Stateful):
         """Advance by `time_step`. If the model blows up, this keeps the last good state and raises SimulationError."""
         if self._backend.failure:
             raise SimulationError(self._backend.failure)
-        self._follow_script()
+        self.follow_script()
         self._backend.step()
 
     def run(self, until: float | None = None) -> None:
@@ -137,10 +138,10 @@ class Simulation(Scripting, Stateful):
             until: A time in seconds at which to stop sooner.
         """
         while until is None or self.time < until - EPSILON:
-            self._follow_script()
+            self.follow_script()
             if self.finished:
                 return
-            self.step()
+            self._backend.step()
 
     def frames(self, fps: float = 10) -> Iterator[Frame]:
         """Run to the end, and yield frames on the way.
@@ -247,7 +248,8 @@ class Simulation(Scripting, Stateful):
         """Send samples to another listener from now on."""
         self._backend.on_sample = on_sample
 
-    def _follow_script(self) -> None:
+    def follow_script(self) -> None:
+        """Carry out the commands of `script` that are due."""
         while self.script and self.script[0].step <= self.steps:
             self.apply_or_warn(self.script.popleft().act)
 

@@ -50,6 +50,11 @@ def start_folder(folder: Path, scene: Scene, log: Sequence[Intervention] = ()) -
         *files_in(folder / MEASUREMENTS),
     ):
         path.unlink(missing_ok=True)
+    write_log(folder, scene, log)
+
+
+def write_log(folder: Path, scene: Scene, log: Sequence[Intervention]) -> None:
+    """Write the commands of a run that began in a scene, if there are any."""
     if log:
         write_interventions(folder / INTERVENTIONS, scene, log)
 

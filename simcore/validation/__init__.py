@@ -1,10 +1,22 @@
 """The checks against papers and experiments, by topic."""
 
-from simcore.validation import bodies, crowd_mpm, fluid, lessons, lookahead, macro, sph_crowd, turbulence, walkers
+from simcore.validation import (
+    bodies,
+    crowd_mpm,
+    fluid,
+    lessons,
+    lookahead,
+    macro,
+    routes,
+    sph_crowd,
+    turbulence,
+    walkers,
+)
 from simcore.validation.rows import Topic
 
 TOPICS: dict[str, Topic] = {
     "walkers": walkers.validate,
+    "routes": routes.validate,
     "sph_crowd": sph_crowd.validate,
     "bodies": bodies.validate,
     "lookahead": lookahead.validate,

@@ -48,7 +48,7 @@ class Travellers(NamedTuple):
 class RouteChoice(Stateful):
     """Keeps everyone on a path to their target. They change it only for a clear gain, so choices do not flicker."""
 
-    STATE = ("journeys", "_table", "queues")
+    STATE = ("journeys", "_table", "queues", "conditions")
 
     def __init__(self, geometry: SceneGeometry, router: Router, journeys: Journeys) -> None:
         self.journeys, self._table = journeys, ColumnTable(Chosen)

@@ -14,6 +14,7 @@ from simcore.engine.routing.waits import WaitEstimator
 from simcore.jit import threads_for
 from simcore.people.crowd import by_value
 from simcore.scene.schema import Scene
+from simcore.state import Stateful
 
 UNKNOWN = 1e6  # s that an exit costs which someone does not know, or which is not on their route
 CLOSED = 1e8  # s that a door costs which is not due to open. Those who have no other way wait at it.
@@ -53,7 +54,7 @@ class Choice(NamedTuple):
     present_stages: Ints
 
 
-class Conditions:
+class Conditions(Stateful):
     """The state of the stages at one moment, with the searches of the graph that have been made for it.
 
     Args:
@@ -61,8 +62,11 @@ class Conditions:
         waits: What is known of the queues, if anyone minds them.
     """
 
+    STATE = ("traces", "searches", "options")
+
     def __init__(self, opens_in: Doubles, waits: Doubles | None = None) -> None:
         self.opens_in, self.waits = opens_in, opens_in if waits is None else opens_in + waits
+        self.traces: dict[tuple[int, int, Target, bool], int] = {}
         self.searches: dict[tuple[Target, bool], tuple[dict[int, float], dict[int, int]]] = {}
         self.options: dict[tuple[int, Target, bool], list[tuple[int, Target, float]]] = {}
 
@@ -217,7 +221,10 @@ class Router:
                 if people.exit_costs is not None and end.areas and min(end.areas) in exits:
                     at_least[row] += people.exit_costs[:, min(end.areas)]
             options = [options[row] for row in np.unique(at_least.argsort(axis=0, kind="stable")[:_MOST_COMPARED])]
-        return direct + [self._trace(room, node, end, conditions.searches[end, minding][1]) for node, end, _ in options]
+        for node, end, _ in options:
+            if (key := (room, node, end, minding)) not in conditions.traces:
+                conditions.traces[key] = self._trace(room, node, end, conditions.searches[end, minding][1])
+        return direct + [conditions.traces[room, node, end, minding] for node, end, _ in options]
 
     def _list_options(
         self, room: int, end: Target, minding: bool, conditions: Conditions

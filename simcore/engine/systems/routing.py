@@ -85,8 +85,9 @@ class RoutingSystem(System):
         if travellers is not None and is_look:
             if router.minds_queues:
                 choice.watch_queues(travellers, distances, run.time)
-            choice.set_doors(run.scene, run.time)
             turn = tick // _TICKS_PER_LOOK % _LOOKS_PER_CHOICE
+            if turn == 0 or run.geometry.reopening:
+                choice.set_doors(run.scene, run.time)
             due = (people.id % _LOOKS_PER_CHOICE == turn) | choice.is_undecided(people.id, run.time)
             choice.reconsider(travellers, np.flatnonzero(due & travellers.walking), run.time)
         if travellers is not None and choice.follow_rooms(travellers, run.time) and router.graph.nodes:
