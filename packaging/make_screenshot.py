@@ -26,8 +26,8 @@ def main() -> None:
     window = MainWindow(Document(SCENE))
     window.resize(1366, 768)
     window.show()
-    window.playback.play()
-    while (frame := window.playback.status.frame) is None or frame.time < MOMENT:
+    window.context.playback.play()
+    while (frame := window.context.playback.status.frame) is None or frame.time < MOMENT:
         wait(0.05)
     window.grab().save(str(PICTURE))
     window.close()

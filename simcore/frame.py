@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 
 from simcore.arrays import Doubles, Floats, Ints
 from simcore.fields import FluidFrame
+from simcore.layers import CROWD_LAYERS, Layer
 from simcore.people.bodies import Bodies
 
 
@@ -129,6 +130,12 @@ class Frame:
 
     def __len__(self) -> int:
         return len(self.ids)
+
+    @property
+    def layers(self) -> frozenset[Layer]:
+        """Which kinds of thing it holds. A frame of a crowd has the layer of people even while there are none."""
+        people = CROWD_LAYERS if self.fluid is None or len(self) else frozenset[Layer]()
+        return people if self.fluid is None else people | {Layer.FLUID}
 
     @property
     def head_count(self) -> int:

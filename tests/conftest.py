@@ -6,6 +6,7 @@ from concurrent.futures import ThreadPoolExecutor
 import pytest
 from hypothesis import HealthCheck, settings
 
+from simcore.layers import Layer
 from tests.display import start_xvfb
 
 settings.register_profile(
@@ -28,7 +29,7 @@ def pytest_xdist_setupnodes():
     from simcore.engine.compiling.compilation import Compilation
     from simcore.models import MODELS
 
-    compilations = [Compilation(kind) for kind in sorted(MODELS, key=lambda kind: not MODELS[kind].fluid)]
+    compilations = [Compilation(kind) for kind in sorted(MODELS, key=lambda kind: Layer.PEOPLE in MODELS[kind].layers)]
     with ThreadPoolExecutor(2) as pool:
         list(pool.map(Compilation.run, [each for each in compilations if each.needed]))
 

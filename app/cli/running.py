@@ -11,6 +11,7 @@ from simcore.engine.setup.warnings import count_people
 from simcore.engine.simulation import Simulation
 from simcore.errors import SimulationError
 from simcore.formats.run_folder import check_folder
+from simcore.layers import Layer
 from simcore.scene.commands import Intervention
 
 
@@ -21,7 +22,10 @@ def run_to_folder(prepared: Prepared, log: Sequence[Intervention], out: Path, fp
     with progress_bar("Running") as report:
 
         def show(run: Simulation) -> None:
-            report(fraction_done(run), f"{run.time:.1f} s" + f", {run.remaining:,} inside" * (not run.scene.is_fluid))
+            report(
+                fraction_done(run),
+                f"{run.time:.1f} s, {run.remaining:,} inside" if run.created else f"{run.time:.1f} s",
+            )
 
         try:
             summary = run_scene(prepared, out, fps=fps, threads=threads, progress=show, interventions=log)
@@ -32,7 +36,7 @@ def run_to_folder(prepared: Prepared, log: Sequence[Intervention], out: Path, fp
     people = summary["people"]
     what = (
         "The fluid ran for"
-        if prepared.scene.is_fluid
+        if Layer.PEOPLE not in prepared.scene.layers
         else f"{people['exited']:,} of {count_people(people['created'])} left in"
     )
     print(

@@ -101,7 +101,11 @@ def _rerouted(element: Mapping[str, Any], names: Mapping[str, str]) -> dict[str,
     weights = {names[name]: weight for name, weight in element.get("branches", {}).items() if name in names}
     route = [names[name] for name in element.get("route", ()) if name in names]
     keys = {"branches": weights if any(weights.values()) else {}, "route": route}
-    return {key: value for key, value in keys.items() if key in element and list(value) != list(element[key])}
+    keys["known_exits"] = [names[name] for name in element.get("known_exits", ()) if name in names]
+    new = {key: value for key, value in keys.items() if key in element and list(value) != list(element[key])}
+    if (entrance := element.get("entrance")) != names.get(entrance or ""):
+        return new | {"entrance": names.get(entrance or "")}
+    return new
 
 
 def renamed(scene: Scene, ref: ElementRef, name: str) -> Edit:

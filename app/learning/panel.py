@@ -20,6 +20,7 @@ from app.plots.plot import Plot
 from app.render.theme import Theme
 from app.runner.job_runner import JobRunner
 from simcore.files import write_atomically
+from simcore.layers import Layer
 from simcore.learn import extra, sources
 from simcore.learn.config import TrainingConfig
 from simcore.learn.video import Video
@@ -93,7 +94,11 @@ class LearnPanel(ScrollPage):
             )
             scene = self._answer(VideoDialog(self, footage, None, video, self._theme))
         else:
-            plan = None if open_scene.is_fluid or is_blank(open_scene) else sources.bare_plan(open_scene, path.stem)
+            plan = (
+                None
+                if Layer.PEOPLE not in open_scene.layers or is_blank(open_scene)
+                else sources.bare_plan(open_scene, path.stem)
+            )
             footage = Footage(source=str(path), video=False)
             scene = self._answer(FootageDialog(self, footage, plan, offer_plan=plan is not None))
         if scene is not None:

@@ -7,6 +7,7 @@ from app.output.pages import Figure, Heading, Part, Rows, Text
 from app.render.offscreen import draw_still
 from app.render.theme import LIGHT
 from simcore.frame import Frame
+from simcore.layers import Layer
 from simcore.models import MODELS
 from simcore.parameters import Settings, declared
 from simcore.people.random import Delay
@@ -32,7 +33,7 @@ def picture(scene: Scene, frame: Frame, caption: str, **view: Any) -> Figure:
         800 if "3d" in scene.model.traits() else int(min(max(_WIDTH * (top - bottom) / (right - left) + 130, 420), 820))
     )
     plain = scene.model_copy(
-        update={"view": (scene.view if scene.is_fluid else View()).model_copy(update=view), "title": ""}
+        update={"view": (scene.view if Layer.FLUID in scene.layers else View()).model_copy(update=view), "title": ""}
     )
     return Figure(draw_still(plain, [frame], (_WIDTH, height), LIGHT), caption)
 
@@ -80,7 +81,7 @@ def assumptions(scene: Scene, first: Frame, *, simulated: bool = True) -> Iterat
     if not simulated:
         return
     yield Heading("Assumptions")
-    groups = [_group_row(scene, group) for group in scene.all_groups if not scene.is_fluid]
+    groups = [_group_row(scene, group) for group in scene.all_groups if Layer.PEOPLE in scene.layers]
     yield from capped(["Group", "People", "Free speed", "Reaction time", "Route"], groups)
     others = [
         ["door", door.name, "; ".join(filter(None, [f"{door.shape.length:.2f} m wide", _settings(door)]))]

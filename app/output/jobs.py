@@ -18,6 +18,7 @@ from simcore.errors import SimulationError
 from simcore.files import write_atomically
 from simcore.formats import run_folder
 from simcore.formats.measurements import read_measurements
+from simcore.layers import Layer
 from simcore.replay.recording_files import RecordingFile, find_run_folder
 from simcore.replay.run_spec import RunSpec
 from simcore.study.folder import open_study, versions_in
@@ -30,7 +31,7 @@ _REPORT_FPS = 2
 
 def save_picture(spec: RunSpec, time: float, look: PictureStyle, path: Path, progress: Progress) -> str:
     _application, renderer = start_qt_without_display(), look.renderer()
-    lead = 0 if spec.scene.is_fluid else min(round(trails.LENGTH * _LEAD_FPS), int(time * _LEAD_FPS))
+    lead = 0 if Layer.FLUID in spec.scene.layers else min(round(trails.LENGTH * _LEAD_FPS), int(time * _LEAD_FPS))
     *earlier, last = spec.frames([time - n / _LEAD_FPS for n in range(lead, -1, -1)], lambda now: progress(now / time))
     for each in earlier:
         renderer.follow(*each)
@@ -92,7 +93,11 @@ def save_report(spec: RunSpec, until: float, path: Path, progress: Progress) -> 
     _application = start_qt_without_display()
     with tempfile.TemporaryDirectory(prefix="jostle-", ignore_cleanup_errors=True) as folder:
         if spec.source is None:
-            fps = min(_REPORT_FPS, 12 / max(min(until, spec.scene.duration), 1)) if spec.scene.is_fluid else _REPORT_FPS
+            fps = (
+                min(_REPORT_FPS, 12 / max(min(until, spec.scene.duration), 1))
+                if Layer.FLUID in spec.scene.layers
+                else _REPORT_FPS
+            )
             save_run(spec, until, Path(folder), progress, fps)
             spec = RunSpec((source := RecordingFile(Path(folder))).scene(bare=True), (), source)
         write_pages(path, spec.scene.title or "A run", list(run_report(_findings(spec, progress))))

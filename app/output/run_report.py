@@ -10,6 +10,7 @@ from app.output.pages import Figure, Heading, Part, Rows, Text
 from simcore.formats.charts import SERIES, Curve, line_chart
 from simcore.formats.measurements import Table
 from simcore.frame import FloorMap, empty_frame
+from simcore.layers import Layer
 from simcore.models import MODELS
 from simcore.replay.recordings import Recording
 from simcore.scene.commands import Intervention, StirFluid
@@ -214,7 +215,7 @@ def run_report(findings: RunResults) -> Iterator[Part]:
     made = f"One run with the seed {scene.seed}" if findings.simulated else "Recorded trajectories, measured"
     yield Text(f"{made}, by Jostle {summary['jostle']}. {NOT_CERTIFIED}", "note")
     yield Heading("Results")
-    if scene.is_fluid:
+    if Layer.FLUID in scene.layers:
         cells = f", on cells of {summary['fluid']['cell_size']:.3g} m" if "fluid" in summary else ""
         yield Text(f"The fluid ran for {summary['simulated_seconds']:g} s{cells}.")
     else:
@@ -226,4 +227,4 @@ def run_report(findings: RunResults) -> Iterator[Part]:
     yield from [Text(each, "warning") for each in summary["warnings"]] or [Text("None.")]
     yield from assumptions(scene, recording.at(0) if recording else empty_frame(), simulated=findings.simulated)
     yield from _interventions(findings)
-    yield from _fluid(findings) if scene.is_fluid else (*_flows(findings), *_maps(findings))
+    yield from _fluid(findings) if Layer.FLUID in scene.layers else (*_flows(findings), *_maps(findings))

@@ -7,6 +7,7 @@ import shapely
 from shapely import Geometry
 
 from simcore.frame import Frame
+from simcore.layers import Layer
 from simcore.measure.levels import LEVELS, level_of_service
 from simcore.measure.slices import select_bodies
 from simcore.models import MODELS
@@ -33,7 +34,10 @@ def describe_role(scene: Scene, element: Element) -> str:
         Gauge: "It reads the fluid's velocity and the height of water; an area also the force on obstacles within it.",
         Exit: "An opening: fluid leaves through it, and air may enter.",
     }
-    return in_fluids.get(type(element) if scene.is_fluid else Element) or (type(element).__doc__ or "").splitlines()[0]
+    return (
+        in_fluids.get(type(element) if Layer.FLUID in scene.layers else Element)
+        or (type(element).__doc__ or "").splitlines()[0]
+    )
 
 
 def describe(scene: Scene, element: Element) -> str:

@@ -4,7 +4,8 @@ import re
 from collections.abc import Callable
 from typing import Any
 
-from PySide6.QtWidgets import QComboBox, QWidget
+from PySide6.QtCore import QSignalBlocker, Qt
+from PySide6.QtWidgets import QComboBox, QListWidget, QWidget
 
 from app.document import Document
 from app.panels.fields import NumberField, ParameterField, TextField
@@ -14,9 +15,11 @@ from simcore.errors import InputError
 from simcore.parameters import Parameter, declared
 from simcore.people.random import Delay
 from simcore.scene.elements import Branching, Element
+from simcore.scene.layout import get_layout
 from simcore.scene.schema import ROUTE_LISTS, ElementRef
 
 _LONGEST_LABEL = 22
+_MOST_ROWS = 6
 _BATCH = re.compile(r"(\d+(?:[.,]\d+)?) *s? *[:=] *(\d+)")
 
 
@@ -25,13 +28,13 @@ class KeyEditor(QWidget):
 
     def __init__(self, document: Document, ref: ElementRef, key: str) -> None:
         super().__init__()
-        self._document, self._place, self._key = document, ref, key
+        self._document, self._ref, self._key = document, ref, key
         self._path = f"{ref.key}.{ref.number}.{key}"
         self._column = column(self, spacing=5)
 
     @property
     def _value(self) -> Any:
-        return getattr(self._document.scene.element(self._place), self._key)
+        return getattr(self._document.scene.element(self._ref), self._key)
 
     def refresh(self) -> None:
         raise NotImplementedError
@@ -85,7 +88,7 @@ class BranchesEditor(KeyEditor):
         self.adder = QComboBox()
         self.adder.setAccessibleName("Add a branch")
         self.adder.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
-        self.adder.setToolTip("Each person goes on to one of the branches, by lot")
+        self.adder.setToolTip("Each person goes on to one of the branches, at random, by weight")
         self.adder.activated.connect(self._add)
         spare_from_wheel(self.adder)
         for widget in (*[label(title)] * bool(self.fields), *self.fields.values(), self.adder):
@@ -94,7 +97,7 @@ class BranchesEditor(KeyEditor):
     def refresh(self) -> None:
         for name, field in self.fields.items():
             field.show_value(self._value.get(name))
-        free = [each.name for ref, each in self._document.scene.elements(ROUTE_LISTS) if ref != self._place]
+        free = [each.name for ref, each in self._document.scene.elements(ROUTE_LISTS) if ref != self._ref]
         self.adder.clear()
         self.adder.addItems(["Add a branch to…", *(name for name in free if name not in self._value)])
         self.adder.setEnabled(self.adder.count() > 1)
@@ -106,6 +109,41 @@ class BranchesEditor(KeyEditor):
     def _weigh(self, name: str, weight: float | None) -> None:
         weights = {key: each for key, each in (self._value | {name: weight}).items() if each is not None}
         self._set(weights if weight is not None or any(weights.values()) else {}, self.fields[name])
+
+
+class KnownExitsEditor(KeyEditor):
+    """A tick for each exit that a group knows. It is shown where there are several."""
+
+    def __init__(self, document: Document, ref: ElementRef) -> None:
+        super().__init__(document, ref, "known_exits")
+        help = "They use other exits only if they are cut off, or follow others there."
+        self.tick = ParameterField(Parameter(False, "Know only some exits", help), False)
+        self.tick.explain(restarts=False)
+        self._names = [exit.name for exit in get_layout(document.scene).exits]
+        self.tick.edited.connect(lambda on: self._set(self._names[:1] if on else [], self.tick))
+        self.exits = QListWidget()
+        self.exits.setAccessibleName("Known exits")
+        self.exits.addItems(self._names)
+        self.exits.setFixedHeight(self.exits.sizeHintForRow(0) * min(len(self._names), _MOST_ROWS) + 10)
+        self.exits.itemChanged.connect(self._ticked)
+        self._column.addWidget(self.tick)
+        self._column.addWidget(self.exits)
+
+    def refresh(self) -> None:
+        self.setHidden(len(self._names) < 2 and not self._value)
+        self.tick.show_value(bool(self._value))
+        self.exits.setVisible(bool(self._value))
+        with QSignalBlocker(self.exits):
+            for row, name in enumerate(self._names):
+                self.exits.item(row).setCheckState(
+                    Qt.CheckState.Checked if name in self._value else Qt.CheckState.Unchecked
+                )
+
+    def _ticked(self) -> None:
+        states = (self.exits.item(row).checkState() for row in range(len(self._names)))
+        self._set(
+            [name for name, state in zip(self._names, states, strict=True) if state == Qt.CheckState.Checked], self.tick
+        )
 
 
 class TimetableEditor(KeyEditor):
@@ -131,6 +169,7 @@ class TimetableEditor(KeyEditor):
 def build_editors(document: Document, ref: ElementRef, element: Element) -> dict[str, KeyEditor]:
     """By the key that each edits."""
     makers: dict[str, Callable[[], KeyEditor]] = {
+        "known_exits": lambda: KnownExitsEditor(document, ref),
         "timetable": lambda: TimetableEditor(document, ref),
         "delay": lambda: DelayEditor(document, ref, "delay", "Reaction time", "How long they take to set off."),
         "wait": lambda: DelayEditor(document, ref, "wait", "Wait here", "How long people stay before they go on."),

@@ -7,6 +7,7 @@ from app.document.operations import is_blank
 from app.panels.widgets import column, label, thin_bar
 from app.runner.status import Phase, Status
 from simcore.engine.setup.warnings import count_people
+from simcore.layers import Layer
 from simcore.scene.layout import get_layout
 from simcore.scene.schema import FLUID_LISTS, Scene
 
@@ -54,7 +55,7 @@ class Banner(QFrame):
 
 def next_step(scene: Scene, *, guided: bool) -> str:
     """What to do in a scene that cannot run yet. One who is `guided` is also told when it can."""
-    if scene.is_fluid:
+    if Layer.FLUID in scene.layers:
         return "Draw Smoke, Water or an Inflow, and press Play." * (not any(scene.elements(FLUID_LISTS)))
     if scene.footage is not None:
         if get_layout(scene).exits:

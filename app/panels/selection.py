@@ -20,10 +20,12 @@ from app.panels.journeys import KeyEditor, build_editors
 from app.panels.widgets import ScrollPage, build_row, label, push_button
 from simcore.errors import InputError
 from simcore.frame import Frame
+from simcore.layers import Layer
 from simcore.models import MODELS
 from simcore.parameters import Parameter, declared
 from simcore.scene.elements import Backdrop, Door, Element, Obstacle, Zone
 from simcore.scene.groups import Group, Source
+from simcore.scene.layout import get_layout
 from simcore.scene.schema import FLOOR, ElementRef, Scene
 from simcore.scene.storage import element_text, scene_text
 
@@ -41,7 +43,7 @@ _TITLE = {"title": Parameter("", "Title", "What the scene is called in the windo
 _NAME = Parameter("", "Name", "Routes and results call it by this.")
 
 
-def _parameters_of(scene: Scene, element: Element) -> dict[str, Parameter]:
+def _list_parameters(scene: Scene, element: Element) -> dict[str, Parameter]:
     """Those that mean something for this element in this scene."""
     parameters, inactive = dict(declared(type(element))), set()
     if "material" in parameters:
@@ -53,6 +55,13 @@ def _parameters_of(scene: Scene, element: Element) -> dict[str, Parameter]:
     if isinstance(element, Obstacle) and element.shape.area:
         inactive.add("thickness")
     if isinstance(element, Group):
+        exits = [exit.name for exit in get_layout(scene).exits]
+        choices = {name: name for name in (*exits, *filter(None, [element.entrance]))}
+        parameters["entrance"] = replace(parameters["entrance"], choices=choices)
+        if len(choices) < 2 and element.entrance is None:
+            inactive |= {"entrance", "follow_others"}
+        if element.entrance is None:
+            inactive.add("entrance_preference")
         if element.area is None:
             inactive |= {"count", "layout", "density"}
         if element.bodies is not None or not scene.is_shaped(element):
@@ -70,7 +79,7 @@ def _parameters_of(scene: Scene, element: Element) -> dict[str, Parameter]:
     return {name: each for name, each in parameters.items() if name not in inactive}
 
 
-def _in_force(scene: Scene, subject: object) -> dict[str, float]:
+def _effective_defaults(scene: Scene, subject: object) -> dict[str, float]:
     """What applies while an optional value is left out, or what it can start from."""
     if isinstance(subject, Door):
         return {"every": 2 * abs((subject.opens_at or 0) - (subject.closes_at or 0)) or 60}
@@ -105,14 +114,23 @@ class SelectionPanel(ScrollPage):
         subject = scene if ref is None else scene.element(ref)
         kind = (
             [
-                *_parameters_of(scene, subject),
+                *_list_parameters(scene, subject),
                 getattr(subject, "population", None) is None,
                 *getattr(subject, "branches", ()),
             ]
             if isinstance(subject, Element)
             else []
         )
-        shape = document.selected, document.picked, scene.model.kind, scene.model.traits(), scene.materials.names, kind
+        exits = [exit.name for exit in get_layout(scene).exits] if isinstance(subject, Group) else []
+        shape = (
+            document.selected,
+            document.picked,
+            scene.model.kind,
+            scene.model.traits(),
+            scene.materials.names,
+            exits,
+            kind,
+        )
         if change is Change.OPENED or shape != self._built_for:
             self._built_for = shape
             self._build()
@@ -127,7 +145,7 @@ class SelectionPanel(ScrollPage):
         else:
             self.description.setText(measures(scene.walkable))
         if self.form is not None:
-            self.form.show_values(dict(subject), _STARTING_POINTS | _in_force(scene, subject))
+            self.form.show_values(dict(subject), _STARTING_POINTS | _effective_defaults(scene, subject))
         for part in self.parts.values():
             part.refresh()
         if self.own is not None and isinstance(subject, Group):
@@ -182,7 +200,7 @@ class SelectionPanel(ScrollPage):
         document = self._document
 
         self.form = Form(document, _TITLE | declared(Scene), at_path(""))
-        self.form.hide_only(["critical_density"] * document.scene.is_fluid)
+        self.form.hide_only([] if Layer.PEOPLE in document.scene.layers else ["critical_density"])
         self.form.fields["title"].explain(restarts=False)
         notes = self._asks("Lesson…", "lesson", "Write the text and the buttons that are shown beside the scene")
         hint = "Click something in the scene, or in the list on the left, to see its settings."
@@ -200,7 +218,7 @@ class SelectionPanel(ScrollPage):
 
     def _for_element(self, scene: Scene, ref: ElementRef) -> list[QWidget]:
         document, element, path = self._document, scene.element(ref), f"{ref.key}.{ref.number}."
-        parameters = _parameters_of(scene, element)
+        parameters = _list_parameters(scene, element)
         optional = {name for name, each in parameters.items() if each.default is None} - {"count"}
         self.name = TextField(_NAME, False)
         self.name.setEnabled(ref != FLOOR)
@@ -216,7 +234,7 @@ class SelectionPanel(ScrollPage):
             buttons.insert(
                 0,
                 push_button(
-                    "Free holes",
+                    "Holes to obstacles",
                     free,
                     lambda: attempt(self, "Not done.", lambda: document.apply(holes_as_obstacles(document.scene))),
                 ),
@@ -254,12 +272,14 @@ class SelectionPanel(ScrollPage):
         no_route: dict[str, Any] = {f"{path}route": [], f"{path}goal": None, f"{path}branches": {}}
         route = [
             self._asks("Point a route", "route", "Click the places that they pass, and their exit"),
-            push_button("Nearest exit", "Forget their route", lambda: document.edit(no_route)),
+            push_button(
+                "Any exit", "Forget their route, so that they take the quickest exit", lambda: document.edit(no_route)
+            ),
         ]
         bodies = [] if isinstance(group, Source) else [self._force_button()]
         if group.bodies is None:
             bodies.insert(0, self._asks("Bodies…", "design", "Design this group's sizes and shapes"))
         if group.population is not None:
             usual = "Give them the model's usual bodies again"
-            bodies.append(push_button("Usual", usual, lambda: document.edit({f"{path}population": None})))
+            bodies.append(push_button("Default bodies", usual, lambda: document.edit({f"{path}population": None})))
         return [build_row(*route), build_row(*bodies)]

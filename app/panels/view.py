@@ -7,6 +7,7 @@ from app.panels.widgets import ScrollPage
 from app.render.colouring import Ramp, colour_choices, get_colouring
 from app.render.fluid.scales import get_ramp
 from app.render.theme import LIGHT
+from simcore.layers import Layer
 from simcore.models import MODELS
 from simcore.parameters import declared
 from simcore.scene.view import View
@@ -43,10 +44,12 @@ class ViewPanel(ScrollPage):
         if isinstance(chooser, ChoiceField) and colour_choices(scene) != self._choices:
             self._choices = colour_choices(scene)
             chooser.offer(self._choices)
-        colouring = get_ramp(scene, LIGHT) if scene.is_fluid else get_colouring(scene)
+        colouring = get_ramp(scene, LIGHT) if Layer.FLUID in scene.layers else get_colouring(scene)
         top = colouring.top if isinstance(colouring, Ramp) else None
         self.form.show_values(dict(scene.view), {"colour_limit": top, "slice_height": USUAL_SLICE})
         of_contacts = set() if MODELS[scene.model.kind].mechanical else {"force_chains", "wall_loads"}
         inactive = _OF_FLUIDS | of_contacts | (set() if MODELS[scene.model.kind].has_lookahead else {"foresight"})
-        self.form.hide_only(self.form.fields.keys() - _OF_FLUIDS - _OF_BOTH if scene.is_fluid else inactive)
+        self.form.hide_only(
+            self.form.fields.keys() - _OF_FLUIDS - _OF_BOTH if Layer.FLUID in scene.layers else inactive
+        )
         self.form.fields["colour_limit"].setEnabled(top is not None)

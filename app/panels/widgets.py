@@ -117,7 +117,7 @@ class Splitter(QSplitter):
 
     def __init__(self, orientation: Qt.Orientation, parts: dict[QWidget, int]) -> None:
         super().__init__(orientation, handleWidth=1, childrenCollapsible=False)
-        self._usual = self.window_state = list(parts.values())
+        self._usual = self.saved_sizes = list(parts.values())
         """The same, as the user has dragged them."""
         self._arranged = False
         for number, (part, size) in enumerate(parts.items()):
@@ -127,22 +127,22 @@ class Splitter(QSplitter):
 
     def arrange(self, sizes: list[int] | None = None) -> None:
         """With none, as at the first start."""
-        self.window_state = [usual and size for usual, size in zip(self._usual, sizes or self._usual, strict=True)]
+        self.saved_sizes = [usual and size for usual, size in zip(self._usual, sizes or self._usual, strict=True)]
         self._arranged = self.isVisible()
         if self._arranged:
             room = self.width() if self.orientation() == Qt.Orientation.Horizontal else self.height()
-            shown = sum(size for number, size in enumerate(self.window_state) if not self._is_hidden(number))
-            self.setSizes([size or room - shown for size in self.window_state])
+            shown = sum(size for number, size in enumerate(self.saved_sizes) if not self._is_hidden(number))
+            self.setSizes([size or room - shown for size in self.saved_sizes])
 
     def showEvent(self, event: QShowEvent) -> None:
         if not self._arranged:
-            self.arrange(self.window_state)
+            self.arrange(self.saved_sizes)
 
     def _is_hidden(self, number: int) -> bool:
         return (part := self.widget(number)) is None or part.isHidden()
 
     def _note(self) -> None:
-        self.window_state = [old and (new or old) for old, new in zip(self.window_state, self.sizes(), strict=True)]
+        self.saved_sizes = [old and (new or old) for old, new in zip(self.saved_sizes, self.sizes(), strict=True)]
 
 
 class Slider(QSlider):

@@ -19,6 +19,7 @@ from app.render.theme import Theme
 from app.runner.status import LoadSample
 from simcore.arrays import Doubles
 from simcore.frame import TURBULENCE_MEASURES, Sample
+from simcore.layers import Layer
 from simcore.measure.flow import FLOW_WINDOW
 from simcore.models import MODELS
 from simcore.scene.layout import get_layout
@@ -115,7 +116,7 @@ class LivePlots(PlotPanel):
     def _follow(self, change: Change) -> None:
         """Plots that could show nothing in this scene make room for the others."""
         scene, (people, flow, density, loads) = self._document.scene, self.plots
-        if scene.is_fluid:
+        if Layer.PEOPLE not in scene.layers:
             return
         if change is Change.OPENED:
             of_waves = scene.view.colour_by in TURBULENCE_MEASURES or scene.is_continuum

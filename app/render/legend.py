@@ -34,6 +34,7 @@ from app.render.layers import blank_image, painting
 from app.render.plan import round_length
 from app.render.theme import Theme, translucent
 from simcore.frame import Frame
+from simcore.layers import Layer
 from simcore.models import MODELS
 from simcore.scene.schema import Scene
 
@@ -153,12 +154,13 @@ def paint_footer(
     if scene is None:
         return
 
-    legends: list[Colouring] = [get_colouring(scene)] * bool(
-        drawn_size(scene) and (frame is None or len(frame) or not frame.floor_map)
-    )
-    legends += [floor_colouring(scene, frame)] * shades_floor(scene)
-    if scene.is_fluid:
-        legends = list(filter(None, [get_ramp(scene, theme)]))
+    legends: list[Colouring] = []
+    if Layer.PEOPLE in scene.layers and drawn_size(scene) and (frame is None or len(frame) or not frame.floor_map):
+        legends.append(get_colouring(scene))
+    if Layer.PEOPLE in scene.layers and shades_floor(scene):
+        legends.append(floor_colouring(scene, frame))
+    if Layer.FLUID in scene.layers and (ramp := get_ramp(scene, theme)) is not None:
+        legends.append(ramp)
     cards = [_Card(painter, theme) for _ in legends]
     for card, colouring in zip(cards, legends, strict=True):
         _explain(card, colouring, camera.width - scale.width - 30)
@@ -169,14 +171,14 @@ def paint_footer(
     if moving and scene.view.wall_loads:
         keys.sample(theme.event, LOAD_PIXELS + 1.5, 16)
         keys.text(f"wall {LOAD / 1000:g} kN/m", gap=10)
-    if scene.is_fluid and scene.view.workings:
+    if Layer.FLUID in scene.layers and scene.view.workings:
         for colour, name in ((theme.exit, "grid"), (theme.gauge, "sheet")):
             keys.sample(colour, 14, 2)
             keys.text(name, gap=10)
         keys.swatch(TURNING[0])
         keys.swatch(TURNING[1])
         keys.text("vortices", gap=10)
-    if not scene.is_fluid and any(tracks.shown for tracks in scene.tracks):
+    if Layer.PEOPLE in scene.layers and any(tracks.shown for tracks in scene.tracks):
         keys.swatch(theme.gauge)
         keys.text("measured")
     right, lowest = camera.width, top

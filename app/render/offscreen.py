@@ -24,6 +24,7 @@ from app.render.theme import Theme, translucent
 from app.render.trails import Trails
 from simcore.arrays import Doubles
 from simcore.frame import Frame
+from simcore.layers import Layer
 from simcore.measure.slices import covered_area, slice_at
 from simcore.scene.schema import Scene
 
@@ -38,7 +39,7 @@ class OffscreenRenderer:
     ) -> None:
         """A bare picture has no text. With a `projection` it shows what that does, and else the whole scene."""
         self._ratio = max(1.0, min(size) / _USUAL_SIDE)
-        self._blank, self._theme, self._bare, self._lens = (
+        self._blank, self._theme, self._bare, self._projection = (
             Camera(size[0] / self._ratio, size[1] / self._ratio),
             theme,
             bare,
@@ -52,15 +53,16 @@ class OffscreenRenderer:
         if self._plan is None or not self._plan.shows(scene, frame.time):
             self._plan = Plan(scene, self._plan, frame.time)
             self._annotations = Annotations(self._plan, scene)
-        if not scene.is_fluid:
+        if Layer.DIAGNOSTICS in frame.layers:
             self._annotations.follow(frame)
+        if Layer.PEOPLE in frame.layers:
             self._pieces = self._trails.follow(frame) if scene.view.trails else None
         return self._plan
 
     def paint(self, scene: Scene, frame: Frame) -> QImage:
-        plan, theme = self.follow(scene, frame), self._theme
-        self._lens = self._lens or self._blank.fitted(plan.bounds, 0 if self._bare else FOOTER)
-        seen = flat_camera(self._lens)
+        plan, theme, layers = self.follow(scene, frame), self._theme, frame.layers & scene.layers
+        self._projection = self._projection or self._blank.fitted(plan.bounds, 0 if self._bare else FOOTER)
+        seen = flat_camera(self._projection)
         scale = seen.scale * min(self._blank.width / seen.width, self._blank.height / seen.height)
         camera = replace(self._blank, x=seen.x, y=seen.y, scale=scale)
         image, flat = blank_image(camera, self._ratio), "3d" not in scene.model.traits()
@@ -68,20 +70,22 @@ class OffscreenRenderer:
             captions = [scene.title, f"{frame.time:.1f} s"]
             if not flat:
                 orbit = (
-                    replace(self._lens, flat=camera) if isinstance(self._lens, Orbit) else first_orbit(scene, camera)
+                    replace(self._projection, flat=camera)
+                    if isinstance(self._projection, Orbit)
+                    else first_orbit(scene, camera)
                 )
                 painter.fillRect(QRectF(0, 0, camera.width, camera.height), QColor(theme.outside))
                 self._fluid.paint(painter, orbit, theme, scene, frame)
             else:
                 paint_below_people(painter, plan, camera, theme, scene)
-                if scene.is_fluid:
-                    self._fluid.paint(painter, camera, theme, scene, frame)
-                else:
+                if Layer.PEOPLE in layers:
                     captions += self._paint_people(painter, camera, plan, scene, frame)
+                if Layer.FLUID in layers:
+                    self._fluid.paint(painter, camera, theme, scene, frame)
                 plan.paint_walls(painter, camera, theme) if self._bare else paint_above_people(
                     painter, plan, camera, theme, scene
                 )
-            if not scene.is_fluid:
+            if Layer.DIAGNOSTICS in layers:
                 self._annotate(painter, camera, scene, frame)
             if not self._bare:
                 paint_footer(painter, camera, theme, scene, frame, flat=flat)

@@ -20,6 +20,7 @@ from app.render.camera import Bounds, Camera
 from app.render.outlines import to_painter_path
 from app.render.routes import paint_route, route_arrows
 from app.render.theme import Theme, translucent
+from simcore.layers import Layer
 from simcore.scene.elements import Branching, Door, Element, Link, Obstacle, Room, Zone
 from simcore.scene.fluids import Inflow, VortexRing
 from simcore.scene.groups import Group
@@ -206,7 +207,7 @@ class Plan:
         self._paint(painter, camera, "exits", _pen(theme.exit, 1.5), translucent(theme.exit, 0.25))
         width = 1 if self.heavy and camera.scale < _CLOSE else 2  # a thin line is several times faster
         self._paint(painter, camera, "solids", _pen(theme.wall, width), QColor(theme.obstacle))
-        unwalled = "open" in self.scene.model.traits() or (is_blank(self.scene) and not self.scene.is_fluid)
+        unwalled = "open" in self.scene.model.traits() or (is_blank(self.scene) and Layer.PEOPLE in self.scene.layers)
         painter.strokePath(floor, _pen(theme.border, 1) if unwalled else _pen(theme.wall, width))
         self._paint(painter, camera, "inflows", _pen(theme.source, 1.5), QColor(theme.panel))
         self._paint(painter, camera, "ways out", _pen(theme.exit, 2.2), _CLEAR)
@@ -274,7 +275,7 @@ class Plan:
             taken.append(tag)
             ground = _ground_under(camera, tag)
             clear = self._layout.ground.intersects(ground.centroid) and not len(self._walls.query(ground, "intersects"))
-            if on_floor == (clear and camera.scale >= _CLOSE and not self.scene.is_fluid):
+            if on_floor == (clear and camera.scale >= _CLOSE and Layer.PEOPLE in self.scene.layers):
                 painter.setPen(Qt.PenStyle.NoPen)
                 painter.setBrush(translucent(theme.floor, 0.85))
                 painter.drawRoundedRect(tag, 4, 4)

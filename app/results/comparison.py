@@ -135,7 +135,7 @@ class Comparison(QWidget):
         if self.other is None or change not in (Change.OPENED, Change.EDITED):
             return
         own, other = self._document, self.other.document
-        if other.scene.view != own.scene.view and other.scene.is_fluid == own.scene.is_fluid:
+        if other.scene.view != own.scene.view and other.scene.layers == own.scene.layers:
             other.edit({"view": own.scene.view})
         for name, letter, each in zip(self.names, ("A", "B, dashed"), (own, other), strict=True):
             name.setText(

@@ -23,6 +23,7 @@ from app.results.study_window import StudyWindow
 from app.runner.playback import Playback
 from app.viewport.canvas import Viewport
 from simcore.files import is_same_file, write_atomically
+from simcore.layers import Layer
 from simcore.parameters import Parameter
 
 _JOBS = "app.output.jobs:"
@@ -103,7 +104,7 @@ class ExportActions:
 
     def _picture(self) -> None:
         self._playback.play(False)
-        in_3d = self._viewport.is_3d and not self._document.scene.is_fluid
+        in_3d = self._viewport.is_3d and Layer.PEOPLE in self._document.scene.layers
         values = {} if in_3d else ask_for(self._window, "Save a picture", _SIZE)
         title = "Save the view in 3D, as large as it is" if in_3d else "Save the picture"
         if values is None or (path := self._where(title, ".png", "Picture (*.png)")) is None:
@@ -146,5 +147,5 @@ class ExportActions:
         if path is not None and recording is not None and is_same_file(path, recording.path):
             tell(self._window, "It was not saved.", f"{path.name} is the recording itself; give another name.")
         elif path is not None:
-            job = "simcore.replay.run_spec:Take.write_trajectories"
+            job = "simcore.replay.run_spec:RunSpec.write_trajectories"
             self._start("Exporting the trajectories", job, self._playback.status.end or math.inf, path)

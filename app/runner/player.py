@@ -16,7 +16,7 @@ from simcore.errors import InputError, SimulationError
 from simcore.frame import Frame
 from simcore.models import MODELS
 from simcore.replay.recordings import has_view_data
-from simcore.replay.run_spec import RunSpec
+from simcore.replay.run_spec import RunSpec, recorded_scene
 from simcore.replay.timeline import Timeline
 from simcore.scene.commands import ApplyForce, StirFluid
 from simcore.scene.editing import acting_changes
@@ -55,6 +55,7 @@ class Player:
         self.time = self._goal = self._sought_at = 0.0
         self._seeking, self._stale, self._glimpsed = False, True, False
         self._frame: Frame | None = None
+        self._changes = [] if spec.source is None else spec.source.scene_changes()
         self._refusal: tuple[str, ...] = ()
         self._failure, self._holding = "", set[type]()
         clock.restart(0.0)
@@ -217,10 +218,10 @@ class Player:
             exited=exited,
             real_time_factor=self._clock.real_time_factor(frame.time) if self.playing and not ended else None,
             warnings=(*self._refusal, *line.head.warnings, *(line.cache_writer.warnings if line.cache_writer else ())),
-            scene=scene,
+            scene=recorded_scene(scene, self._changes, frame.time),
             end=line.end,
             complete=self._last < math.inf,
-            marks=tuple(step * line.head.time_step for step, _ in line.log),
+            marks=(*(step * line.head.time_step for step, _ in line.log), *(time for time, _ in self._changes)),
             looking_back=self._looking_back and not line.is_recording,
             spec=self._spec._replace(scene=line.first_scene.model_copy(update=looks), log=tuple(line.log)),
         )

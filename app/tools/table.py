@@ -98,7 +98,7 @@ def _round(key: str, name: str, radius: float) -> Callable[[ToolContext], Tool]:
 # fmt: off
 TOOLS = {
     "hand": ToolSpec(
-        "Look", "hand-back-left-outline", "H", "Pan, follow people, and drag obstacles and doors", "", None),
+        "Pan", "hand-back-left-outline", "H", "Pan, follow people, and drag obstacles and doors", "", None),
     "select": ToolSpec(
         "Select", "cursor-default-outline", "V", "Select, move, turn and resize",
         "Click or drag a box; Shift adds; double-click for corners", Select),
@@ -135,7 +135,7 @@ TOOLS = {
         "Gate", "turnstile", "Shift+G", "Cut a gate into a wall: it passes only so many people a second",
         "Click a wall, or drag along it", partial(CutDoor, keys={"name": "gate 1", "rate": 0.5}), ("width",)),
     "shut": ToolSpec(
-        "Shut", "door-closed-lock", "K", "Close or open a door, also while the scene runs", "Click a door", SwitchDoor),
+        "Close", "door-closed-lock", "K", "Close or open a door, also while the scene runs", "Click a door", SwitchDoor),
     "crowd": ToolSpec(
         "Crowd", "account-group", "A", "Fill an area with people", _AREA, _outline("groups", _crowd), ("density",)),
     "brush": ToolSpec(
@@ -156,7 +156,7 @@ TOOLS = {
         "Gauge", "gauge", "G", "Measure along a line or in an area",
         "Drag a line, or click corners and then the first again", _outline("gauges", _named("gauge"), lines=True)),
     "surge": ToolSpec(
-        "Surge", "flash", "E", "Make those in an area push at some time", _AREA, _outline("events", _surge)),
+        "Event", "flash", "E", "Make those in an area push at some time", _AREA, _outline("events", _surge)),
     "attract": ToolSpec(
         "Attract", "magnet", "Q", "Draw a running crowd to the pointer, or drive it off",
         "Hold the button to attract; with Shift, to push away", None),

@@ -12,33 +12,32 @@ from PySide6.QtOpenGLWidgets import QOpenGLWidget
 from vispy import app, gloo
 
 from app.document import Change, Document
-from app.render.annotations import Annotations
 from app.render.camera import Bounds, Camera
-from app.render.colouring import drawn_size, floor_colouring, shaded_floor, shades_floor
+from app.render.colouring import floor_colouring
 from app.render.fluid import first_orbit, orbit_round
 from app.render.layers import blank_image, painting
-from app.render.legend import FOOTER_HEIGHT, paint_footer, slice_caption, tag_image
-from app.render.marks import strokes, together
+from app.render.legend import FOOTER_HEIGHT, paint_footer, tag_image
+from app.render.marks import together
 from app.render.orbit import CHEST, Orbit
 from app.render.plan import FOOTER, Plan
-from app.render.solids import WALL_HEIGHT
 from app.render.theme import Theme
-from app.render.trails import LONGEST_STRIDE, Trails
-from app.viewport.fluid import FluidView
+from app.render.trails import LONGEST_STRIDE
 from app.viewport.input import InputDispatcher
-from app.viewport.render_data import FrameRenderData, RenderContext
+from app.viewport.layers import VISUALS, Drawing, Overlay
+from app.viewport.render_data import RenderContext
 from app.viewport.tool import Tool
 from app.viewport.view_2d import View2D
 from app.viewport.view_3d import View3D
-from app.viewport.visuals import ImageVisual, LineVisual, ShapeVisual
+from app.viewport.visuals import ImageVisual, ShapeVisual
 from simcore.arrays import Doubles
-from simcore.frame import Frame
+from simcore.frame import Frame, empty_frame
+from simcore.layers import Layer
 from simcore.scene.layout import closed_doors
 from simcore.scene.schema import Scene
 
 _REST = 150  # ms after which the camera counts as still
 _PATH = 3000  # points kept of the path of someone who is followed
-_RAISED_FIT = 0.78  # of the flat scale: a turned floor needs more room
+_FIT_IN_3D = 0.78  # of the flat scale: a turned floor needs more room
 
 
 class Viewport:
@@ -65,14 +64,12 @@ class Viewport:
         """The size of the legend."""
         self._past: Plan | None = None
 
-        self._flat, self._raised, self._fluid = View2D(), View3D(), FluidView()
-        self._density, self._footer, self._label = ImageVisual("linear"), ImageVisual("nearest"), ImageVisual("nearest")
-        self._lines, self._trails, self._marks = LineVisual(), Trails(), ShapeVisual()
+        self._view_2d, self._view_3d = View2D(), View3D()
+        self._visuals = {layer: visual() for layer, visual in VISUALS.items()}
+        self._footer, self._label, self._marks = ImageVisual("nearest"), ImageVisual("nearest"), ShapeVisual()
         self.plan = Plan(document.scene)
-        self._annotations = Annotations(self.plan, document.scene)
         self._camera, self._orbit = Camera(800, 500), Orbit(Camera(800, 500))
         self._fitting, self.is_3d = True, False
-        self._render_data: FrameRenderData | None = None
         self._footer_state: object = None
         self._path: deque[Doubles] = deque(maxlen=_PATH)
         self._rest = QTimer(self.widget, interval=_REST, singleShot=True)
@@ -81,7 +78,7 @@ class Viewport:
         events = self._canvas.events
         events.ignore_callback_errors = False
         events.draw.connect(self._draw)
-        self._pointing = InputDispatcher(self, document, events)
+        self._input = InputDispatcher(self, document, events)
         document.subscribe(self._follow)
 
     @property
@@ -89,10 +86,10 @@ class Viewport:
         camera = replace(self._camera, width=self.widget.width(), height=self.widget.height())
         if not self._fitting:
             return camera
-        if self.is_3d and self._document.scene.is_fluid:
+        if self._shows_volume:
             return first_orbit(self._document.scene, camera).flat
         return (
-            camera.fitted(self.plan.bounds).zoomed(_RAISED_FIT)
+            camera.fitted(self.plan.bounds).zoomed(_FIT_IN_3D)
             if self.is_3d
             else camera.fitted(self.plan.bounds, FOOTER)
         )
@@ -103,7 +100,7 @@ class Viewport:
         if not self.is_3d:
             return self.camera
         orbit, scene = replace(self._orbit, flat=self.camera, height=CHEST), self._document.scene
-        return orbit_round(scene, orbit, fitted=False) if scene.is_fluid else orbit
+        return orbit_round(scene, orbit, fitted=False) if self._shows_volume else orbit
 
     @property
     def time(self) -> float:
@@ -154,7 +151,7 @@ class Viewport:
 
     def show_frame(self, frame: Frame | None) -> None:
         if frame is not self.frame:
-            before, self.frame, self._render_data = self.frame, frame, None
+            before, self.frame = self.frame, frame
             if closed_doors(self.plan.scene, self.time) != self.plan.closed:
                 self._renew_plan()
             self._keep_up(before, frame)
@@ -170,19 +167,19 @@ class Viewport:
 
     def _follow(self, change: Change) -> None:
         if change is Change.OPENED:
-            self.frame, self._trails = None, Trails()
+            self.frame = None
         self._renew_plan()
         self._fitting |= change is Change.OPENED
         if change in (Change.OPENED, Change.SELECTED):
             self._path.clear()
-        self._render_data = None
+        for visual in self._visuals.values():
+            visual.clear(opened=change is Change.OPENED)
         self.widget.update()
 
     def _renew_plan(self) -> None:
         if not self.plan.shows(self._document.scene, self.time):
             held = self.camera
             self.plan = Plan(self._document.scene, self.plan, self.time)
-            self._annotations = Annotations(self.plan, self._document.scene)
             if self._steady and self.camera != held:
                 self._camera, self._fitting = held, False
 
@@ -196,7 +193,7 @@ class Viewport:
             if self._path and math.dist(here, self._path[-1]) > LONGEST_STRIDE and frame.time - before.time < 0.5:
                 self._path = deque([here], _PATH)  # a link has carried them to another floor
                 self.look(replace(self.camera, x=here[0], y=here[1]) if not self._fitting else self.camera)
-            if self._path and self._pointing.in_hand is None and not ((corners >= low) & (corners <= high)).all():
+            if self._path and self._input.in_hand is None and not ((corners >= low) & (corners <= high)).all():
                 x, y = here - self._path[-1]
                 self.look(self.camera.panned(-x * self.camera.scale, y * self.camera.scale))
             if len(self._path) > 1 and math.dist(self._path[-1], self._path[-2]) < 0.1:
@@ -204,70 +201,49 @@ class Viewport:
             self._path.append(here)
 
     def _draw(self, _: Any) -> None:
-        document, camera, projection = self._document, self.camera, self.projection
-        ratio, self._flat.moving = self.widget.devicePixelRatioF(), self._rest.isActive()
+        document, camera, projection, frame = self._document, self.camera, self.projection, self.frame
+        ratio, self._view_2d.moving = self.widget.devicePixelRatioF(), self._rest.isActive()
         plan = self.plan if self.drawing or document.selected else self._past or self.plan
         context = RenderContext(document.scene, plan, self._theme, document.selected, self.drawing, ratio)
-        if self._render_data is None and self.frame is not None and not (document.scene.is_fluid or self.frame.fluid):
-            self._take_up(self.frame)
-        view: Any = self._raised if self.is_3d else self._flat
+        view: Any = self._view_3d if self.is_3d else self._view_2d
+        layers = frozenset() if frame is None else frame.layers & document.scene.layers
+        visuals = [visual for layer, visual in self._visuals.items() if layer in layers]
+        drawing = Drawing(
+            context, empty_frame() if frame is None else frame, projection, view, tuple(document.picked), self._path
+        )
         gloo.set_viewport(0, 0, *camera.device_size(ratio))
         gloo.set_state(blend=True, blend_func=("one", "one_minus_src_alpha"), depth_test=False)
-        in_space = self.is_3d and document.scene.is_fluid
-        gloo.clear(color=self._theme.outside) if in_space else view.draw_ground(context, projection)
+        if self._shows_volume:
+            gloo.clear(color=self._theme.outside)
+        else:
+            view.draw_ground(context, projection)
         gloo.set_clear_color("black")  # VisPy clears the alpha channel to this after drawing; it must be opaque
-        if self._render_data is not None:
-            if shades_floor(context.scene):
-                self._density.draw(projection)
-            if context.scene.view.trails:
-                self._lines.draw(projection, self._theme.muted)
-            if drawn_size(context.scene):
-                view.draw_people(context, self._render_data, projection)
-        elif self.frame is not None and document.scene.is_fluid:
-            self._fluid.draw(context, self.frame, projection)
-        if not in_space:
+        for visual in visuals:
+            visual.draw(drawing)
+        if not self._shows_volume:
             view.draw_walls(context, projection)
-        self._annotate(context, self._render_data, projection)
+        self._draw_overlays(context, [visual.draw_over_walls(drawing) for visual in visuals], projection)
         self._draw_footer(context, camera)
 
-    def _take_up(self, frame: Frame) -> None:
-        scene = self._document.scene
-        self._render_data = FrameRenderData(scene, frame)
-        self._annotations.follow(frame)
-        if shades_floor(scene):
-            shades, bounds = shaded_floor(scene, frame, self.plan.floor_area)
-            shades[..., :3] = shades[..., :3] * shades[..., 3:].astype(np.uint16) // 255
-            self._density.show(shades, bounds)
-        if scene.view.trails:
-            self._lines.show(*self._trails.follow(frame), self.plan.origin)
+    @property
+    def _shows_volume(self) -> bool:
+        """A fluid in three dimensions brings its own floor and walls."""
+        return self.is_3d and Layer.FLUID in self._document.scene.layers
 
-    def _annotate(
-        self, context: RenderContext, render_data: FrameRenderData | None, projection: Camera | Orbit
-    ) -> None:
-        scene, camera, (of_tool, tags) = context.scene, self.camera, self.tool.overlay(self._theme)
-        cross, hints = self._pointing.overlay(self._theme)
-        layers, tags = [of_tool, cross], tags or hints
-        if render_data is not None:
-            wide = replace(camera, width=1e9, height=1e9) if self.is_3d else camera
-            loads, load_tags = self._annotations.loads(scene, wide, self._theme)
-            self._marks.show(loads, self.plan.origin)
-            gloo.set_state(depth_test=self.is_3d)
-            self._marks.draw(projection, WALL_HEIGHT + 0.01)
-            gloo.set_state(depth_test=False)
-            picked, chains = self._document.picked, not self.is_3d  # in 3D they would hang in front of the people
-            shapes, own_tags = self._annotations.marks(
-                scene, render_data.frame, wide, self._theme, picked, chains=chains
-            )
-            path = np.reshape(self._path, (-1, 2))
-            layers[:0] = strokes(path[:-1], path[1:], 2 / camera.scale, self._theme.accent), shapes
-            tags = load_tags + (tags or own_tags)
-        self._marks.show(together(layers), self.plan.origin)
+    def _draw_overlays(self, context: RenderContext, overlays: list[Overlay], projection: Camera | Orbit) -> None:
+        camera, (of_tool, tags), (cross, hints) = (
+            self.camera,
+            self.tool.overlay(self._theme),
+            self._input.overlay(self._theme),
+        )
+        self._marks.show(
+            together([*(each for own in overlays for each in own.marks), of_tool, cross]), self.plan.origin
+        )
         self._marks.draw(projection, projection.height if isinstance(projection, Orbit) else 0)
+        minor = tags or hints or [tag for own in overlays for tag in own.minor_tags]
+        tags = [*(tag for own in overlays for tag in own.tags), *minor]
         labels = [(projection.pixel_at(*tag.place), tag.side, tag.text, tag.colour) for tag in tags]
-        if render_data is not None and render_data.covered is not None:
-            labels.append(
-                ((8, 4), (1, -1), slice_caption(scene, render_data.covered, len(render_data.frame)), self._theme.text)
-            )
+        labels += [((8, 4), (1, -1), own.caption, self._theme.text) for own in overlays if own.caption]
         for pixel, side, text, colour in labels:
             image, corner = tag_image(camera, context.ratio, self._theme, pixel, side, text, colour)
             self._label.show_at(image, camera, corner)

@@ -5,7 +5,6 @@ from PySide6.QtCore import QPoint
 from PySide6.QtGui import QCursor, QGuiApplication
 from PySide6.QtWidgets import QMenu, QWidget
 
-from app.document import Change
 from app.document.operations import Edit, clipping, flagged, pasted, removed
 from app.document.reshaping import compute_bounds, shift, transformed
 from app.document.snapping import stepped
@@ -36,12 +35,6 @@ class EditActions:
         )
         context.viewport.snapping = bool(preferences().value("snap", True, bool))
         commands["snap"].setChecked(context.viewport.snapping)
-        self.allow(True)
-        document.subscribe(self._follow)
-
-    def allow(self, allowed: bool) -> None:
-        self._allowed = allowed
-        self._follow(Change.EDITED)
 
     def show_menu(self, over: QWidget, at: QPoint) -> None:
         menu = QMenu(over)
@@ -50,15 +43,6 @@ class EditActions:
         )
         menu.aboutToHide.connect(menu.deleteLater)
         menu.popup(over.mapToGlobal(at))
-
-    def _follow(self, change: Change) -> None:
-        document = self._document
-        possible = dict.fromkeys(_OF_A_SELECTION, bool(document.selected)) | {
-            "undo": document.can_undo,
-            "redo": document.can_redo,
-        }
-        for name, enabled in (possible | {"paste": True, "select_all": True}).items():
-            self._commands[name].setEnabled(enabled and self._allowed)
 
     def _undo(self) -> None:
         self._context.viewport.tool.cancel()

@@ -65,18 +65,20 @@ def show_window(document: Document, no_display: str, plan: Path | None = None) -
         return 1
 
     from app.window.exception_handler import ExceptionHandler
+    from app.window.files import Files
     from app.window.main_window import MainWindow
 
     window = MainWindow(document)
+    recovery = window.context.recovery
     window.show()
-    window.playback.play(document.builtin)
-    QTimer.singleShot(0, window, lambda: window.recovery.offer(window) or (plan and window.files.take(plan)))
+    window.context.playback.play(document.builtin)
+    QTimer.singleShot(0, window, lambda: recovery.offer(window) or (plan and window.context.find(Files).take(plan)))
     for interrupt in (signal.SIGINT, signal.SIGTERM):
         signal.signal(interrupt, lambda *_: application.exit(1))
     QTimer.singleShot(_QUIET, window, lambda: COMPILER.look_ahead(MODELS))
     with ExceptionHandler(window, document).spread():
         code = application.exec()
     if code:  # told to quit, with no chance to ask about saving
-        window.recovery.keep()
+        recovery.keep()
     window.stop_workers()
     return code

@@ -39,8 +39,7 @@ class TimelineController:
             TimelineState(playback.time, playback.end, playback.complete, playback.loop, status.marks)
         )
         self._commands["loop"].setChecked(playback.loop is not None)
-        self._commands["branch"].setEnabled(status.looking_back)
-        self._viewport.show_past(status.scene if status.looking_back else None)
+        self._viewport.show_past(status.scene if status.looking_back or (status.spec and status.spec.source) else None)
         for shelf in self._plot_panels:
             shelf.look_at(playback.time if playback.time < playback.end - 0.11 else None)
 

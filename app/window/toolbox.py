@@ -24,6 +24,7 @@ from app.viewport.canvas import Viewport
 from app.viewport.tool import Pointer, Tool
 from app.window.actions import Actions
 from simcore.arrays import Doubles
+from simcore.layers import Layer
 from simcore.parameters import declared
 
 _ACROSS = 4
@@ -88,7 +89,7 @@ class Toolbox(QWidget):
         if self.current != "hand":
             return TOOLS[self.current].hint
         drag = "Drag to turn, right-drag to pan" if self._viewport.is_3d else "Drag to pan"
-        if self._document.scene.is_fluid:
+        if Layer.FLUID in self._document.scene.layers:
             return f"{drag}{', or drag an obstacle' * (not self._viewport.is_3d)}, scroll to zoom"
         return f"{drag}{', drag a person to push' * self._commands['push'].isChecked()}, scroll to zoom"
 

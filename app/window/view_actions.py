@@ -10,6 +10,7 @@ from app.viewport.canvas import Viewport
 from app.window.actions import Actions
 from app.window.toolbox import Toolbox
 from simcore.engine.setup.problems import Problem
+from simcore.layers import Layer
 from simcore.scene.view import FLOOR_MAPS, FLOW_LINES, OF_FLUIDS
 
 _SWITCHES = "trails", "density_map", "workings"
@@ -61,7 +62,7 @@ class ViewActions:
             viewport.zoom_to((bounds[0, 0], bounds[0, 1], bounds[1, 0], bounds[1, 1]))
 
     def _follow(self, change: Change) -> None:
-        """Offer what the scene's model can use. A fluid is first seen in as many dimensions as it has."""
+        """A fluid is first seen in as many dimensions as it has."""
         scene = self._document.scene
         traits, before = scene.model.traits(), self._traits
         for name in _SWITCHES:
@@ -72,9 +73,7 @@ class ViewActions:
             self._viewport.set_3d("3d" in traits)
             self._viewport.fit()
             self._toolbox.look_in_3d()
-        if traits != before:
-            self._traits = traits
-            self._commands.offer(traits)
+        self._traits = traits
 
     def _toggle_3d(self) -> None:
         self._in_front().set_3d(self._commands["view_3d"].isChecked())
@@ -85,7 +84,7 @@ class ViewActions:
 
     def _next_colouring(self) -> None:
         scene = self._document.scene
-        self._next("show", OF_FLUIDS) if scene.is_fluid else self._next("colour_by", colour_choices(scene))
+        self._next("show", OF_FLUIDS) if Layer.FLUID in scene.layers else self._next("colour_by", colour_choices(scene))
 
     def _next(self, key: str, among: Iterable[str]) -> None:
         choices, current = list(among), getattr(self._document.scene.view, key)

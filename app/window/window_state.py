@@ -27,7 +27,7 @@ class WindowState:
         kept = preferences()
         kept.setValue("geometry", self._window.saveGeometry())
         for name, splitter in self._splitters.items():
-            kept.setValue(f"sizes/{name}", " ".join(map(str, splitter.window_state)))
+            kept.setValue(f"sizes/{name}", " ".join(map(str, splitter.saved_sizes)))
 
     def reset(self) -> None:
         for splitter in self._splitters.values():

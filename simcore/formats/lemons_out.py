@@ -16,6 +16,7 @@ from simcore.errors import InputError
 from simcore.files import check_writable, check_writable_file, write_atomically
 from simcore.formats.lemons_in import compute_heading
 from simcore.frame import Contacts, Frame
+from simcore.layers import Layer
 from simcore.measure.slices import select_bodies
 from simcore.people.bodies import BICYCLE, Bodies
 from simcore.scene.bodies import LemonsCase, Spring
@@ -35,7 +36,7 @@ class _Wall(NamedTuple):
 
 def write_case(scene: Scene, frame: Frame, path: Path, *, as_zip: bool = True) -> None:
     """As a folder or, if its name ends in .zip, a zip. A frame without contacts takes those of the scene."""
-    if scene.is_fluid:
+    if Layer.PEOPLE not in scene.layers:
         raise InputError(
             f"{path}: LEMONS files hold people, and this scene is of a fluid; its geometry can go to a .wkt or .svg"
         )

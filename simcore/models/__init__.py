@@ -3,6 +3,7 @@
 from collections.abc import Collection
 from importlib import import_module
 
+from simcore.layers import Layer
 from simcore.models.declaration import Declaration
 
 _TABLE = (
@@ -22,7 +23,7 @@ MODELS: dict[str, Declaration] = {
     for model in vars(import_module(f"{__name__}.{name}")).values()
     if isinstance(model, Declaration)
 }
-CROWD_MODELS = [kind for kind, model in MODELS.items() if not (model.continuum or model.fluid)]
+CROWD_MODELS = [kind for kind, model in MODELS.items() if not (model.continuum or Layer.FLUID in model.layers)]
 """Those in which each person is one row."""
 DEFAULT_MODEL = "walkers"
 _FIRST_DEFAULT = "sph_crowd"

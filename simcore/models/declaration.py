@@ -6,6 +6,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any, NamedTuple, Self
 
+from simcore.layers import CROWD_LAYERS, Layer
 from simcore.parameters import Settings, declared
 
 
@@ -147,8 +148,8 @@ class Declaration:
     """Whether its frames' rows stand for any number of people, and not for one each."""
     gridded: bool = False
     """Whether those rows are fixed cells."""
-    fluid: bool = False
-    """Whether it moves smoke or water, and no people."""
+    layers: frozenset[Layer] = CROWD_LAYERS
+    """What its frames hold."""
     page: str = ""
     """Its page in docs/models, if that is not named after its kind."""
 

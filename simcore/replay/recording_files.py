@@ -9,6 +9,7 @@ import shapely
 
 from simcore.errors import InputError
 from simcore.formats import measured, run_folder
+from simcore.layers import Layer
 from simcore.limits import LONGEST_RUN
 from simcore.replay.frame_cache import SUFFIX, FrameCache
 from simcore.replay.recordings import Recording, RunFolderRecording, TrajectoryRecording
@@ -71,7 +72,7 @@ class RecordingFile(NamedTuple):
         *_, places, floor = self._measured()
         around = shapely.box(*(places.min(axis=0) - _MARGIN).round(1), *(places.max(axis=0) + _MARGIN).round(1))
         keys = {"format": FORMAT, "version": VERSION, "title": self.name, "walkable": floor or around}
-        if floor is None and plan is not None and not plan.is_fluid:
+        if floor is None and plan is not None and Layer.PEOPLE in plan.layers:
             own = build_floor(plan)
             if np.mean(shapely.intersects_xy(own.area, places - own.origin)) >= _ON_FLOOR:
                 keys |= {key: getattr(plan, key) for key in ("walkable", *PLAN_LISTS, "gauges", "critical_density")}
@@ -79,6 +80,17 @@ class RecordingFile(NamedTuple):
             return checked_scene(keys | {"model": {"kind": "sph_crowd"}, "duration": recording.end})
         except InputError as error:
             raise error.within(self.path) from None
+
+    def scene_changes(self) -> list[tuple[float, Scene]]:
+        """Return the scenes that the commands of a saved run went on in, each with its time in seconds."""
+        if (folder := find_run_folder(self.path)) is None:
+            return []
+        try:
+            summary, log = run_folder.read_summary(folder), run_folder.read_log(folder, self.scene(bare=True))
+        except InputError:  # its frames can be played all the same
+            return []
+        time_step = summary["simulated_seconds"] / max(summary["steps"], 1)
+        return [(step * time_step, command) for step, command in log if isinstance(command, Scene)]
 
     def _measured(self) -> measured.MeasuredTrajectories:
         return _read(self, self.path.stat().st_mtime if self.path.exists() else 0)

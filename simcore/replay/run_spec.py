@@ -11,11 +11,12 @@ from simcore.formats import run_folder
 from simcore.formats.measurements import read_measurements
 from simcore.formats.trajectory_tables import write_trajectories
 from simcore.frame import Frame
+from simcore.layers import Layer
 from simcore.replay.recorded import RecordedCrowd, RecordedFluid
 from simcore.replay.recording_files import RecordingFile, find_run_folder
 from simcore.replay.recordings import has_view_data
 from simcore.scene.commands import Intervention
-from simcore.scene.schema import Scene
+from simcore.scene.schema import PLAN_LISTS, Scene
 
 
 class RunSpec(NamedTuple):
@@ -30,7 +31,7 @@ class RunSpec(NamedTuple):
             run = Simulation(self.scene, on_sample=on_sample)
             run.script = deque(self.log)
             return run
-        if not self.scene.is_fluid:
+        if Layer.PEOPLE in self.scene.layers:
             return Simulation(RecordedCrowd(self.scene, self.source.open(), on_sample))
         folder = find_run_folder(self.source.path)
         tables = read_measurements(folder / run_folder.MEASUREMENTS) if folder else {}
@@ -43,11 +44,12 @@ class RunSpec(NamedTuple):
 
         A recording is measured on the way if the view needs that, unless it is wanted `as_recorded`.
         """
+        changes = [] if self.source is None else self.source.scene_changes()
         if self.source is not None and (
             has_view_data((recording := self.source.open()).at(0), self.scene) or as_recorded
         ):
             for time in times:
-                yield self.scene, recording.at(min(time, recording.end))
+                yield recorded_scene(self.scene, changes, time), recording.at(min(time, recording.end))
                 if time >= recording.end:
                     return
             return
@@ -61,7 +63,7 @@ class RunSpec(NamedTuple):
                 passing(run.time)
             if run.scene.view != self.scene.view:
                 run.show_as(run.scene.model_copy(update={"view": self.scene.view}))
-            yield run.scene, run.frame_in_view(min(time, run.time))
+            yield recorded_scene(run.scene, changes, time), run.frame_in_view(min(time, run.time))
             if run.finished and not run.script and time >= run.time - 1e-9:
                 return
 
@@ -82,3 +84,13 @@ class RunSpec(NamedTuple):
                 yield frame
 
         return f"{path} holds {write_trajectories(path, frames(), fps):,} rows at {fps:g} frames a second"
+
+
+def recorded_scene(shown: Scene, changes: Sequence[tuple[float, Scene]], time: float) -> Scene:
+    """Return the scene of a recording with the plan that it had at some time, given its `scene_changes`."""
+    then = next((scene for at, scene in reversed(changes) if at < time - 1e-6), None)
+    return (
+        shown
+        if then is None
+        else shown.model_copy(update={key: getattr(then, key) for key in ("walkable", *PLAN_LISTS)})
+    )

@@ -11,6 +11,7 @@ import shapely
 from shapely import Geometry
 
 from simcore.arrays import Doubles
+from simcore.layers import Layer
 from simcore.models import MODELS
 from simcore.scene.elements import Door, Obstacle
 from simcore.scene.schema import ElementRef, Scene
@@ -95,7 +96,7 @@ class Layout:
             self.exits += [
                 LayoutPart(ElementRef("doors", number), door.name, self._lead_out(door, side)) for side in sides
             ]
-        if not scene.is_fluid:
+        if Layer.PEOPLE in scene.layers:
             self._open_wall_exits()
         more = [*self._openings, *self._passages]
         self.ground: Geometry = shapely.union_all([self._indoors, *more]) if more else self._indoors

@@ -1,5 +1,6 @@
 """Whether a run can go on in an edited scene, and who is who in it."""
 
+from simcore.layers import Layer
 from simcore.scene.editing import fixed_changes
 from simcore.scene.groups import Group
 from simcore.scene.layout import get_layout
@@ -55,7 +56,7 @@ def restart_reason(old: Scene, new: Scene) -> str | None:
     for path in fixed_changes(old, new):
         if path.partition(".")[0] not in (*ELEMENT_LISTS, "walkable"):
             return path
-    if new.is_fluid:
+    if Layer.FLUID in new.layers:
         return _fluid_reason(old, new)
     following = match_groups(old, new)
     for number, group in enumerate(old.groups):

@@ -7,6 +7,7 @@ import shapely
 from pydantic import Field, SerializeAsAny, ValidationInfo, field_validator, model_validator
 
 from simcore.errors import suggestion
+from simcore.layers import Layer
 from simcore.limits import LONGEST_RUN, MOST_ELEMENTS, MOST_PEOPLE, MOST_SEGMENTS, WIDEST_SITE, check_count
 from simcore.models import DEFAULT_MODEL, MODELS, kind_for
 from simcore.models.declaration import ModelParameters
@@ -226,8 +227,9 @@ class Scene(Settings):
         return getattr(self, ref.key)[ref.number]
 
     @property
-    def is_fluid(self) -> bool:
-        return MODELS[self.model.kind].fluid
+    def layers(self) -> frozenset[Layer]:
+        """What the frames of its run hold."""
+        return MODELS[self.model.kind].layers
 
     @property
     def is_continuum(self) -> bool:

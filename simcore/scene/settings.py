@@ -16,7 +16,7 @@ _SLIDERS = 3
 
 def list_settings(scene: Scene) -> dict[str, Parameter]:
     """Each label says whose it is. Doors and head counts come first."""
-    same = {kind: model.title for kind, model in MODELS.items() if model.fluid == scene.is_fluid}
+    same = {kind: model.title for kind, model in MODELS.items() if model.layers == scene.layers}
     found = {"model.kind": Parameter(scene.model.kind, "Model", "Another starts from its defaults.", choices=same)}
     inactive, parameters = scene.model.inactive(), declared(type(scene.model)).items()
     found |= {f"model.{name}": each for name, each in parameters if name not in inactive and not each.embeds}

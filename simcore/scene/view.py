@@ -39,7 +39,7 @@ class View(Settings):
         | OF_EVERY_MODEL | OF_A_RUN | OF_CONTACTS | OF_BODIES)
     show: str = parameter("fluid", "Show", "What a fluid's colour stands for.", choices=OF_FLUIDS)
     colour_limit: float | None = parameter(
-        None, "Own top of scale", "The value at which the colour scale ends, instead of the usual one.",
+        None, "Colour scale maximum", "The value at which the colour scale ends, instead of the usual one.",
         limits=(0.01, 100_000))
     flow_lines: str = parameter(
         "none", "Flow", "Draw lines along a fluid's velocity, or specks that drift with it.", choices=FLOW_LINES)

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 from simcore.errors import InputError, SimulationError
+from simcore.layers import Layer
 from simcore.scene.editing import edit_scene
 from simcore.scene.layout import get_layout
 from simcore.scene.schema import Scene
@@ -76,7 +77,9 @@ def run_case(scene_text: str, changes: Mapping[str, Any], version: str) -> tuple
     except (InputError, SimulationError) as error:
         return tuple(RunOutcome(FAILED, {}, str(error)))
     summary = run.summary()
-    counts = {"simulated_s": summary["simulated_seconds"]} | ({} if scene.is_fluid else summary["people"])
+    counts = {"simulated_s": summary["simulated_seconds"]} | (
+        {} if Layer.PEOPLE not in scene.layers else summary["people"]
+    )
     notes = summary["warnings"]
     if unfinished := bool(run.remaining) and _should_empty(scene):
         notes = [f"{run.remaining:,} were still inside at the time limit.", *notes]

@@ -9,6 +9,7 @@ import numpy as np
 
 from simcore.engine.simulation import Simulation
 from simcore.frame import Frame
+from simcore.layers import Layer
 from simcore.scene.editing import edit_scene
 from simcore.scene.storage import load_scene
 from simcore.validation.rows import Row, ValidationContext
@@ -134,7 +135,7 @@ def measure(case: Mapping[str, Any]) -> float:
     assert scene.lesson is not None
     changes = scene.lesson.tries[claim.button].changes if case["changed"] else {}
     run, frames = Simulation(edit_scene(scene, changes), threads=1), []
-    for time in np.linspace(0, claim.seconds, 2 if scene.is_fluid else _LOOKS + 1).tolist():
+    for time in np.linspace(0, claim.seconds, 2 if Layer.FLUID in scene.layers else _LOOKS + 1).tolist():
         run.run(until=time)
         frames.append(run.frame())
     if claim.figure in _FIGURES:

@@ -6,7 +6,7 @@ from PySide6.QtCore import QSettings
 from app.cli import main
 from app.document import Document
 from app.runner.status import Phase
-from app.window.main_window import MainWindow
+from tests.app.window import Window
 
 
 @pytest.fixture
@@ -24,7 +24,7 @@ def open_window(qtbot, qapp, tmp_path):
     windows = []
 
     def open_window(source="evacuation", phase=Phase.READY):
-        window = MainWindow(Document(source))
+        window = Window(Document(source))
         windows.append(window)
         with qtbot.waitActive(window):
             window.show()

@@ -26,8 +26,8 @@ from PySide6.QtWidgets import (
 from app.crash_report import catching, format_report
 from app.document import Document
 from app.tools.table import TOOLS
-from app.window.main_window import MainWindow
 from tests.app.driving import ALT, CTRL, LEFT, NO_KEY, SHIFT, Hand
+from tests.app.window import Window
 
 SCENES = "evacuation", "rimea-06", "rimea-14", "rimea-16", "push-row", "crossing", "wide-space", "smoke-plume", "drill"
 _TEXTS = "", "door", "<b>é&</b>", "=1+1", "exit 2", "x" * 300
@@ -89,7 +89,7 @@ class Monkey:
         self.window.playback._worker.measurements().result(_PATIENCE)
 
     def _show(self):
-        self.window = MainWindow(Document("evacuation"))
+        self.window = Window(Document("evacuation"))
         self.window.show()
         self.window.activateWindow()
 

@@ -22,9 +22,9 @@ def placed(qtbot, workspace):
 def workspace(qtbot, open_window):
     window = open_window()
     press(qtbot, window, Qt.Key.Key_B, Qt.KeyboardModifier.ControlModifier)
-    window.workspace.settings.count.fields["count"].box.setValue(40)
-    placed(qtbot, window.workspace)
-    return window.workspace
+    window.crowd_page.workspace.settings.count.fields["count"].box.setValue(40)
+    placed(qtbot, window.crowd_page.workspace)
+    return window.crowd_page.workspace
 
 
 def covered(workspace):
@@ -94,7 +94,7 @@ def test_the_crowd_goes_to_a_group_or_to_a_scene_of_its_own(qtbot, workspace):
     qtbot.mouseClick(menu, LEFT, pos=menu.actionGeometry(menu.actions()[0]).center())
     assert not workspace.isVisible()
     assert len(bodies := placed(qtbot, window).bodies) == 400 and bodies.height.max() < 1.66
-    window.show_crowds()
+    window.crowd_page.show()
     placed(qtbot, workspace)
     qtbot.mouseClick(workspace.as_scene, LEFT)
     assert len(placed(qtbot, window)) == 40 and window.playback.playing

@@ -69,7 +69,7 @@ def beside(window, x, y, right=0, up=0):
 
 
 def tags(window):
-    return [tag.text for tag in window.viewport.tool.overlay(window._theme)[1]]
+    return [tag.text for tag in window.viewport.tool.overlay(window.context.theme)[1]]
 
 
 def push(window, text):

@@ -6,13 +6,13 @@ import threading
 from PySide6.QtCore import QSettings
 from PySide6.QtWidgets import QApplication
 
-from app.window.main_window import MainWindow
 from tests.app.monkey import let_loose
+from tests.app.window import Window
 
 
 def held(monkey):
     monkey.start_afresh()
-    windows = sum(isinstance(each, MainWindow) for each in gc.get_objects())
+    windows = sum(isinstance(each, Window) for each in gc.get_objects())
     return windows, len(QApplication.allWidgets()), threading.active_count()
 
 

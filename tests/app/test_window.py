@@ -14,6 +14,7 @@ from app.render.colouring import colour_choices, get_colouring
 from app.render.theme import DARK
 from app.runner.status import Phase
 from simcore import Simulation, builtin_scenes, load_scene
+from simcore.layers import Layer
 from simcore.models import MODELS
 from simcore.parameters import declared
 from simcore.resources import resource
@@ -238,7 +239,7 @@ def play_from_the_gallery(qtbot, window, name):
         window.activateWindow()
     press(qtbot, window, Qt.Key.Key_G, Qt.KeyboardModifier.ControlModifier)
     card = window.gallery.cards[name]
-    fluid = load_scene(name).is_fluid  # smoke is grey
+    fluid = Layer.FLUID in load_scene(name).layers  # smoke is grey
     assert fluid or colourful(as_array(card.grab().toImage())).sum() > 200
     qtbot.mouseClick(card, LEFT)
     qtbot.waitUntil(lambda: time_of(window) > 0.2, timeout=30_000)
@@ -314,7 +315,7 @@ def test_the_dark_theme_reaches_viewport_and_panels_and_is_remembered(qtbot, ope
 def test_the_window_fits_a_full_hd_screen_that_is_scaled(open_window):
     window = open_window("door-arch")
     window.toolbox.choose("brush")
-    window.show_crowds()
+    window.crowd_page.show()
     assert window.minimumSizeHint().width() <= 1920 / 1.8 and window.minimumSizeHint().height() <= 1080 / 1.8 - 20
 
 

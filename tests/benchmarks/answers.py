@@ -48,10 +48,10 @@ class Driver:
         from PySide6.QtWidgets import QApplication
 
         from app.document import Document
-        from app.window.main_window import MainWindow
+        from tests.app.window import Window
 
         self.application = QApplication([])
-        self.window = MainWindow(Document(hall))
+        self.window = Window(Document(hall))
         self.window.show()
 
     def seek(self, moment):

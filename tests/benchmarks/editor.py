@@ -24,9 +24,9 @@ def wait(application, done):
 
 def opened(scene):
     application = start_qt("")
-    from app.window.main_window import MainWindow
+    from tests.app.window import Window
 
-    window = MainWindow(Document(scene))
+    window = Window(Document(scene))
     window.show()
     wait(application, lambda: window.playback.status.phase in (Phase.READY, Phase.FINISHED))
     wait(application, lambda: window.problems._checking is None and window.problems._checked is not None)

@@ -5,6 +5,7 @@ import sys
 from typing import Any
 
 from simcore.kernel_cache import PACKING
+from simcore.layers import Layer
 
 
 def compile_and_report(kind: str, gently: str = "") -> None:
@@ -30,7 +31,7 @@ def compile_and_report(kind: str, gently: str = "") -> None:
     if kind in MODELS and not MODELS[kind].mechanical:
         unused = ("simcore.people.touching", "simcore.people.relaxing")
     of_fluids = "simcore.measure.rays", "simcore.space.extension", "simcore.space.staggered"
-    if kind in MODELS and MODELS[kind].fluid:
+    if kind in MODELS and Layer.FLUID in MODELS[kind].layers:
         used = "simcore.models.fluid", "simcore.space.poisson", *of_fluids
         unused = tuple({kernel.__module__ for kernel in KERNELS if not kernel.__module__.startswith(used)})
     else:

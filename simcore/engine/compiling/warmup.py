@@ -8,6 +8,7 @@ from simcore.engine.setup.initial_packing import pack_bodies
 from simcore.engine.setup.prepared_scene import PreparedScene
 from simcore.engine.simulation import Simulation
 from simcore.kernel_cache import PACKING
+from simcore.layers import Layer
 from simcore.measure.rays import warm_up_rays
 from simcore.models import MODELS
 from simcore.scene.storage import load_scene
@@ -39,12 +40,15 @@ def warm_up(kind: str) -> None:
         )
     for values in MODELS[kind].warm_up_cases if kind in MODELS else ():
         simulation = Simulation(
-            load_scene((_FLUID_SCENE if MODELS[kind].fluid else _CROWD_SCENE) | {"model": {"kind": kind, **values}})
+            load_scene(
+                (_FLUID_SCENE if Layer.FLUID in MODELS[kind].layers else _CROWD_SCENE)
+                | {"model": {"kind": kind, **values}}
+            )
         )
         simulation.step()
         simulation.inspected_id = 0
         simulation.frame()
-    if kind in MODELS and MODELS[kind].fluid:
+    if kind in MODELS and Layer.FLUID in MODELS[kind].layers:
         warm_up_rays()
     with suppress(OSError):
         compiled_marker(kind).touch()

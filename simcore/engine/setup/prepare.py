@@ -4,6 +4,7 @@ from typing import TypeAlias
 
 from simcore.engine.setup.fluid_domain import FluidDomain
 from simcore.engine.setup.prepared_scene import PreparedScene
+from simcore.layers import Layer
 from simcore.scene.schema import Scene
 
 Prepared: TypeAlias = PreparedScene | FluidDomain
@@ -13,4 +14,4 @@ def prepare_scene(scene: Scene | Prepared) -> Prepared:
     """Raises InputError for what does not fit."""
     if not isinstance(scene, Scene):
         return scene
-    return FluidDomain(scene) if scene.is_fluid else PreparedScene(scene)
+    return FluidDomain(scene) if Layer.FLUID in scene.layers else PreparedScene(scene)

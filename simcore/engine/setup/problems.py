@@ -10,6 +10,7 @@ from shapely import Geometry
 
 from simcore.engine.geometry import compute_clearance
 from simcore.engine.routing.targets import get_route, list_targets
+from simcore.layers import Layer
 from simcore.scene.groups import Group
 from simcore.scene.layout import build_floor, get_layout
 from simcore.scene.schema import ELEMENT_LISTS, ElementRef, Scene
@@ -35,7 +36,7 @@ def problem_in(scene: Scene, message: str) -> Problem:
 
 def find_problems(scene: Scene) -> list[Problem]:
     """Whether a crowd fits is left to placing it."""
-    return [] if scene.is_fluid else [*_of_doors(scene), *_of_routes(scene)]
+    return [] if Layer.PEOPLE not in scene.layers else [*_of_doors(scene), *_of_routes(scene)]
 
 
 def _of_doors(scene: Scene) -> Iterator[Problem]:

@@ -2,6 +2,7 @@
 
 import shapely
 
+from simcore.layers import Layer
 from simcore.models import MODELS
 from simcore.parameters import declared, quoted
 from simcore.people.materials import Materials
@@ -39,7 +40,7 @@ def list_unsupported(scene: Scene) -> list[str]:
     ignored = [f"its {key}" for key in ELEMENT_LISTS if getattr(scene, key) and key not in model.supports]
     if model.mechanical and not model.materials and (scene.contacts or scene.materials != Materials()):
         ignored.append("its materials and stored contacts")
-    for number, group in enumerate(() if model.fluid else scene.all_groups):
+    for number, group in enumerate(() if Layer.FLUID in model.layers else scene.all_groups):
         foreign = group.model.keys() - declared(model.parameters).keys()
         ignored += [f'"{name}" of {scene.describe_group(number)}' for name in sorted(foreign)]
         if not model.mechanical and (group.bodies or (group.population and group.population.share_of_cyclists)):

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
+from simcore.layers import Layer
 from simcore.models.declaration import FLUID_ELEMENTS, Declaration
 from simcore.models.fluid.parameters import FluidParameters
 
@@ -35,5 +36,5 @@ DECLARATION = Declaration(
         {"cells": 32, "method": "hybrid", "sides": "open", "buoyancy": 1},
         {"cells": 32, "method": "hybrid", "medium": "liquid"},
     ),
-    fluid=True,
+    layers=frozenset({Layer.FLUID}),
 )

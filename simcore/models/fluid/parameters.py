@@ -32,7 +32,7 @@ class FluidParameters(ModelParameters):
         9.81, "Gravity", "Downwards: along -y in a plane, and along -z in space.",
         unit="m/s²", limits=(0, 30), live=True, primary=True)
     flip: float = parameter(
-        0.97, "Liveliness", "The share of FLIP. The rest is PIC, which calms the water.",
+        0.97, "Splashiness (FLIP ratio)", "The share of FLIP. The rest is PIC, which calms the water.",
         limits=(0, 1), live=True, primary=True)
     viscosity: float = parameter(
         0.0, "Viscosity", "Kinematic. That of air, 0.000015, and that of water, 0.000001, are next to none.",
@@ -66,7 +66,7 @@ class FluidParameters(ModelParameters):
         0.02, "Time step", "It is cut into shorter ones where the flow is fast.",
         unit="s", limits=(0.0005, 0.2))
     courant: float = parameter(
-        2.0, "Cells a step", "The farthest that anything may move in one of those.",
+        2.0, "CFL number", "The farthest that anything may move in one step of the solver, in cells.",
         limits=(0.25, 2), live=True)
     margin: int = parameter(
         12, "Grid margin", "The cells between an obstacle and the edge of its grid, in open air.",

@@ -77,7 +77,7 @@ class WalkerParameters(ModelParameters):
     haste_gain: float = _retired(3.86, "Haste", (0, 10), _CLOSING_UP)
     haste_memory: float = _retired(0.5, "Haste lasts", (0.2, 10), _CLOSING_UP)
     squeeze: float = _retired(0.37, "Squeeze", (0, 0.5), _CLOSING_UP)
-    hemmed_in: float = _retired(1.19, "Hemmed in below", (0.1, 3), _CLOSING_UP)
+    hemmed_in: float = _retired(1.19, "Crowding distance", (0.1, 3), _CLOSING_UP)
     directness: float = _retired(0.4, "Directness", (0, 3), "`avoidance` sets how widely people leave their route.")
     # fmt: on
 

@@ -15,6 +15,7 @@ from simcore import (
     read_frames,
     run_scene,
 )
+from simcore.layers import Layer
 from simcore.models import MODELS
 from simcore.parameters import declared
 from tests.support import fluid_scene, one_door, shapes
@@ -38,7 +39,7 @@ ENDS = [
 ]
 
 
-@pytest.mark.parametrize("name", [name for name in builtin_scenes() if load_scene(name).is_fluid])
+@pytest.mark.parametrize("name", [name for name in builtin_scenes() if Layer.FLUID in load_scene(name).layers])
 def test_every_built_in_fluid_moves_and_has_its_lesson(name):
     simulation = Simulation(load_scene(name))
     simulation.run(until=0.3)

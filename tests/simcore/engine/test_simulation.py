@@ -3,6 +3,7 @@ import pytest
 from shapely import box
 
 from simcore import InputError, Simulation, builtin_scenes, load_scene
+from simcore.layers import Layer
 from tests.support import by_id, one_door, shapes
 from tests.support import scene_of_discs as scene
 
@@ -15,7 +16,7 @@ def finished(scene, **options):
     return simulation.summary()
 
 
-@pytest.mark.parametrize("name", [name for name in builtin_scenes() if not load_scene(name).is_fluid])
+@pytest.mark.parametrize("name", [name for name in builtin_scenes() if Layer.FLUID not in load_scene(name).layers])
 def test_every_built_in_scene_is_found_and_its_people_move(name):
     simulation = Simulation(load_scene(name))
     first = simulation.frame()

@@ -4,6 +4,7 @@ from shapely import box
 
 from simcore import Simulation, edit_scene, read_frames, run_scene
 from simcore.formats.run_folder import read_log
+from simcore.layers import Layer
 from simcore.models import MODELS
 from simcore.replay import checkpoints, frame_cache_writer
 from simcore.replay.frame_cache import FrameCache
@@ -22,7 +23,9 @@ SMOKE = {
     "obstacles": shapes(box(2, 0.8, 2.4, 1.2)),
     "gauges": shapes(box(1, 1, 2, 2)),
 }
-SCENES = {kind: one_door(model={"kind": kind}, **BUSY) for kind, model in MODELS.items() if not model.fluid}
+SCENES = {
+    kind: one_door(model={"kind": kind}, **BUSY) for kind, model in MODELS.items() if Layer.PEOPLE in model.layers
+}
 SCENES |= {
     "trained": one_door(model={"kind": "crowd_mpm", "trained": "entrance"}),
     "rvo": one_door(model={"kind": "sph_crowd", "profile": "rvo>sph"}),

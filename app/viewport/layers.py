@@ -1,0 +1,159 @@
+"""The visual of each layer of a frame, and the table that maps the one to the other."""
+
+from collections import deque
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+import numpy as np
+from vispy import gloo
+
+from app.render.annotations import Annotations
+from app.render.camera import Camera
+from app.render.colouring import drawn_size, shaded_floor, shades_floor
+from app.render.fluid import FluidPainter
+from app.render.fluid.projection import flat_camera
+from app.render.layers import blank_image, painting
+from app.render.legend import slice_caption
+from app.render.marks import Marks, Tag, strokes
+from app.render.orbit import Orbit
+from app.render.plan import Plan
+from app.render.solids import WALL_HEIGHT
+from app.render.trails import Trails
+from app.viewport.render_data import FrameRenderData, RenderContext
+from app.viewport.visuals import ImageVisual, LineVisual, ShapeVisual
+from simcore.arrays import Doubles
+from simcore.frame import Frame
+from simcore.layers import Layer
+
+_MOST_RAYS = 130_000
+
+
+class Drawing(NamedTuple):
+    """One draw of the viewport."""
+
+    context: RenderContext
+    frame: Frame
+    projection: Camera | Orbit
+    view: Any
+    """Draws floor, people and walls: a `View2D` or a `View3D`."""
+    picked: tuple[int, ...]
+    path: deque[Doubles]
+    """Of whoever was picked last."""
+
+
+class Overlay(NamedTuple):
+    """What a layer adds on top of everything."""
+
+    marks: tuple[Marks, ...] = ()
+    tags: tuple[Tag, ...] = ()
+    minor_tags: tuple[Tag, ...] = ()
+    """They give way to the tags of a tool."""
+    caption: str = ""
+
+
+class LayerVisual:
+    """Draws one layer, in two passes."""
+
+    def clear(self, *, opened: bool) -> None:
+        """Forget what was worked out from the scene, which has been edited or opened."""
+
+    def draw(self, drawing: Drawing) -> None:
+        """Draw what lies between the floor and the walls."""
+
+    def draw_over_walls(self, drawing: Drawing) -> Overlay:
+        """Draw what lies on the walls, and return what goes on top of that."""
+        return Overlay()
+
+
+class PeopleVisual(LayerVisual):
+    """The shading of the floor, trails, and the people themselves."""
+
+    def __init__(self) -> None:
+        self._shades, self._lines, self._trails = ImageVisual("linear"), LineVisual(), Trails()
+        self._data: FrameRenderData | None = None
+
+    def clear(self, *, opened: bool) -> None:
+        self._data = None
+        if opened:
+            self._trails = Trails()
+
+    def draw(self, drawing: Drawing) -> None:
+        context, scene, projection = drawing.context, drawing.context.scene, drawing.projection
+        if self._data is None or self._data.frame is not drawing.frame:
+            self._data = self._upload(context, drawing.frame)
+        if shades_floor(scene):
+            self._shades.draw(projection)
+        if scene.view.trails:
+            self._lines.draw(projection, context.theme.muted)
+        if drawn_size(scene):
+            drawing.view.draw_people(context, self._data, projection)
+
+    def draw_over_walls(self, drawing: Drawing) -> Overlay:
+        if self._data is None or (covered := self._data.covered) is None:
+            return Overlay()
+        return Overlay(caption=slice_caption(drawing.context.scene, covered, len(drawing.frame)))
+
+    def _upload(self, context: RenderContext, frame: Frame) -> FrameRenderData:
+        if shades_floor(context.scene):
+            shades, bounds = shaded_floor(context.scene, frame, context.plan.floor_area)
+            shades[..., :3] = shades[..., :3] * shades[..., 3:].astype(np.uint16) // 255
+            self._shades.show(shades, bounds)
+        if context.scene.view.trails:
+            self._lines.show(*self._trails.follow(frame), context.plan.origin)
+        return FrameRenderData(context.scene, frame)
+
+
+class FluidVisual(LayerVisual):
+    """Smoke or water: between the floor and the walls from above, or by itself in three dimensions."""
+
+    def __init__(self) -> None:
+        self._image, self._painter = ImageVisual("nearest"), FluidPainter(_MOST_RAYS)
+        self._painted: object = None
+
+    def draw(self, drawing: Drawing) -> None:
+        context, frame, projection = drawing[:3]
+        camera = flat_camera(projection)
+        if (state := (frame, projection, context.look, context.scene.model)) != self._painted:
+            self._painted, image = state, blank_image(camera, context.ratio)
+            with painting(image) as painter:
+                self._painter.paint(painter, projection, context.theme, context.scene, frame)
+            self._image.show_painting(image, camera)
+        self._image.draw(camera)
+
+
+class DiagnosticsVisual(LayerVisual):
+    """Loads on walls, chains of contacts, and the marks on picked people."""
+
+    def __init__(self) -> None:
+        self._loads = ShapeVisual()
+        self._annotations: tuple[Plan, Annotations] | None = None
+        self._followed: Frame | None = None
+
+    def clear(self, *, opened: bool) -> None:
+        self._followed = None
+
+    def draw_over_walls(self, drawing: Drawing) -> Overlay:
+        (scene, plan, theme), frame, projection = drawing.context[:3], drawing.frame, drawing.projection
+        if self._annotations is None or self._annotations[0] is not plan:
+            self._annotations, self._followed = (plan, Annotations(plan, scene)), None
+        annotations, camera, is_3d = self._annotations[1], flat_camera(projection), isinstance(projection, Orbit)
+        if frame is not self._followed:
+            self._followed = frame
+            annotations.follow(frame)
+        wide = replace(camera, width=1e9, height=1e9) if is_3d else camera
+        loads, load_tags = annotations.loads(scene, wide, theme)
+        self._loads.show(loads, plan.origin)
+        gloo.set_state(depth_test=is_3d)
+        self._loads.draw(projection, WALL_HEIGHT + 0.01)
+        gloo.set_state(depth_test=False)
+        # In 3D, chains of contacts would hang in front of the people.
+        shapes, tags = annotations.marks(scene, frame, wide, theme, drawing.picked, chains=not is_3d)
+        path = np.reshape(drawing.path, (-1, 2))
+        return Overlay((strokes(path[:-1], path[1:], 2 / camera.scale, theme.accent), shapes), (*load_tags,), (*tags,))
+
+
+VISUALS: dict[Layer, type[LayerVisual]] = {
+    Layer.PEOPLE: PeopleVisual,
+    Layer.FLUID: FluidVisual,
+    Layer.DIAGNOSTICS: DiagnosticsVisual,
+}

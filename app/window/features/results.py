@@ -1,0 +1,57 @@
+"""From a run to an answer: comparing, studies, reports and exports."""
+
+from pathlib import Path
+
+from app.document import Document
+from app.panels.dialogs import attempt, export_lemons, export_measurements
+from app.results.comparison import Comparison
+from app.results.export_actions import ExportActions
+from app.window.context import Slot, WindowContext
+from app.window.features.running import PlotPages
+from app.window.files import Files
+from simcore.replay.recording_files import RecordingFile
+
+
+def add_comparison(context: WindowContext) -> None:
+    """Put the viewport in the window, with room for a second one beside it."""
+    document, commands, panels = context.document, context.commands, context.find(PlotPages).panels
+    arguments = document, context.playback, context.viewport, panels, context.recovery.cache_folder, context.theme
+    comparison = context.add(Comparison(*arguments), Slot.SCENE)
+
+    def compare(other: Document | Path | RecordingFile | None) -> None:
+        if other is None:
+            comparison.end()
+        else:
+            attempt(context.window, "It cannot be opened.", lambda: comparison.begin(other))
+        context.is_comparing = comparison.other is not None
+        commands["compare"].setChecked(context.is_comparing)
+        context.refresh()
+
+    commands.connect(
+        compare=lambda: compare(document if commands["compare"].isChecked() else None),
+        compare_with=lambda: compare(other) if (other := context.find(Files).choose_other()) else None,
+        swap=comparison.swap,
+    )
+    comparison.ended.connect(lambda: compare(None))
+    context.stopping.connect(comparison.end)
+
+
+def add_exports(context: WindowContext) -> None:
+    """Add the actions that make studies, reports, pictures, videos and files of a run."""
+    window, document, playback = context.window, context.document, context.playback
+    actions = context.add(ExportActions(window, document, playback, context.viewport, lambda: context.theme))
+
+    def save_for_lemons() -> None:
+        if (frame := playback.status.frame) is not None:
+            playback.play(False)
+            export_lemons(window, document.name, document.scene, frame)
+
+    def save_measurements() -> None:
+        playback.play(False)
+        if tables := playback.measurements():
+            export_measurements(window, document.name, tables)
+
+    actions.connect_to(context.commands, lambda: context.find(PlotPages).current.shown)
+    context.commands.connect(export=save_for_lemons, measurements=save_measurements)
+    context.find(Files).study_chosen.connect(actions.show_study)
+    context.stopping.connect(actions.stop)

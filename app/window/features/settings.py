@@ -1,0 +1,39 @@
+"""The tabs that set how a scene runs and how it looks."""
+
+from app.learning.panel import LearnPanel
+from app.panels.materials import MaterialsPanel
+from app.panels.model import ModelPanel
+from app.panels.view import ViewPanel
+from app.window.context import WindowContext
+from app.window.files import Files
+from simcore.models import MODELS
+
+
+def add_learning(context: WindowContext) -> None:
+    """Add the tab that trains a crowd on footage."""
+    panel, files = context.add(LearnPanel(context.document, context.theme)), context.find(Files)
+    context.inspector.add(panel, "Learn", lambda: context.document.scene.footage is not None)
+    context.commands.connect(learn=files.choose_footage)
+    files.footage_chosen.connect(panel.take)
+    panel.scene_made.connect(lambda scene, name: files.open(scene, name, unsaved=True))
+    context.stopping.connect(panel.job_runner.stop)
+
+
+def add_parameters(context: WindowContext) -> None:
+    """Add the tabs of the model, its materials and the view."""
+    document, inspector, kind = context.document, context.inspector, ""
+
+    def has_materials() -> bool:
+        return MODELS[document.scene.model.kind].materials
+
+    def offer_pushing() -> None:
+        nonlocal kind
+        if document.scene.model.kind != kind:
+            kind = document.scene.model.kind
+            context.commands["push"].setChecked(has_materials())
+
+    inspector.add(context.add(ModelPanel(document)), "Model", lambda: document.recording is None)
+    inspector.add(context.add(MaterialsPanel(document)), "Materials", has_materials, lambda change: False)
+    inspector.add(context.add(ViewPanel(document)), "View")
+    offer_pushing()
+    document.subscribe(lambda change: offer_pushing())
