@@ -135,7 +135,7 @@ TOOLS = {
         "Gate", "turnstile", "Shift+G", "Cut a gate into a wall: it passes only so many people a second",
         "Click a wall, or drag along it", partial(CutDoor, keys={"name": "gate 1", "rate": 0.5}), ("width",)),
     "shut": ToolSpec(
-        "Close", "door-closed-lock", "K", "Close or open a door, also while the scene runs", "Click a door", SwitchDoor),
+        "Close", "door-closed-lock", "K", "Close or open a door, also during a run", "Click a door", SwitchDoor),
     "crowd": ToolSpec(
         "Crowd", "account-group", "A", "Fill an area with people", _AREA, _outline("groups", _crowd), ("density",)),
     "brush": ToolSpec(

@@ -68,11 +68,11 @@ def density_map(
 
 def density_felt(*, positions: Doubles, floor: Geometry) -> Floats:
     """The density map, read where each person stands."""
+    from scipy.ndimage import map_coordinates
+
     values, (left, bottom, right, _) = density_map(positions=positions, floor=floor)
-    across, column = np.modf((positions[:, 0] - left) * values.shape[1] / (right - left) - 0.5)
-    up, row = np.modf((positions[:, 1] - bottom) * values.shape[1] / (right - left) - 0.5)
-    low, high = (values[row.astype(int) + k, column.astype(int) + np.array([[0], [1]])] for k in (0, 1))
-    return ((low + up * (high - low)) * [1 - across, across]).sum(axis=0).astype(np.float32)
+    cells = (positions - (left, bottom)) * values.shape[1] / (right - left) - 0.5
+    return map_coordinates(values, cells.T[::-1], order=1, mode="nearest")
 
 
 @lru_cache(maxsize=4)
@@ -85,14 +85,6 @@ def _floor_areas(floor: Geometry, grid: _Grid) -> Floats:
 
 
 def _blurred(values: Floats, sigma: float) -> Floats:
-    reach = math.ceil(3 * sigma)
-    bell = np.exp(-((np.arange(reach + 1) / sigma) ** 2) / 2)
-    own, *weights = (bell / (2 * bell.sum() - 1)).tolist()
-    for _ in range(2):  # down the columns, and then down those of the transpose
-        rows = len(values)
-        wrapped = values.take(np.arange(-reach, rows + reach), axis=0, mode="wrap")
-        blurred = own * wrapped[reach : reach + rows]
-        for shift, weight in enumerate(weights, 1):
-            blurred += weight * (wrapped[reach - shift :][:rows] + wrapped[reach + shift :][:rows])
-        values = blurred.T
-    return np.ascontiguousarray(values)
+    from scipy.ndimage import gaussian_filter
+
+    return gaussian_filter(values, sigma, mode="wrap", radius=math.ceil(3 * sigma))

@@ -8,7 +8,7 @@ from simcore.arrays import Doubles, Flags, Ints
 from simcore.people.bodies import BACKPACK, BICYCLE, BUILDS, CHILD, LOADS, MAN, NOTHING, WOMAN, Bodies
 from simcore.people.outlines import Measures, build_bodies
 from simcore.people.population import MEASURES, Population, Row, TruncatedNormal
-from simcore.people.random import normal_curve, quantiles
+from simcore.people.random import quantiles
 
 _STRIDES = np.sqrt([5, 2, 3, 7]) % 1  # steps round a circle that never fall into a pattern with each other
 
@@ -63,7 +63,9 @@ def _take_from_table(table: Sequence[Row], build: Ints, body: Doubles, seed: Seq
 
 def _within_limits(scores: Doubles, spreads: Sequence[TruncatedNormal]) -> Doubles:
     """Standard normal scores as values of cut-off normal distributions. Ranks, and so correlations, are kept."""
-    shares = np.interp(scores, *normal_curve())
+    from scipy.special import ndtr
+
+    shares = ndtr(scores)
     return np.column_stack(
         [quantiles("normal", own, *dict(each).values()) for own, each in zip(shares.T, spreads, strict=True)]
     )

@@ -191,9 +191,10 @@ def _finish(work: Relaxation, standing: Callable[[], PlacedBodies]) -> Generator
 
 def _relocate_the_worst(work: Relaxation, pen: Geometry) -> None:
     """Where a few are wedged in a nook and the rest have room, move the worst off to the largest gaps."""
-    tree = shapely.STRtree(shapely.points(work.poses[:, [X, Y]]))
+    from scipy.spatial import KDTree
+
     gaps = sites(shrunk(pen, 0.15), max(0.25, math.sqrt(pen.area / 20_000)))
     if len(gaps):
-        widest = np.argsort(-tree.query_nearest(shapely.points(gaps), return_distance=True, all_matches=False)[1])
+        widest = np.argsort(-KDTree(work.poses[:, [X, Y]]).query(gaps)[0])
         wedged = min(1 + (work.overlaps > MARGIN).sum() // 4, len(gaps))
         work.poses[np.argsort(-work.overlaps[: work.moving])[:wedged, None], [X, Y]] = gaps[widest[:wedged]]

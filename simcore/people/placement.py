@@ -26,8 +26,10 @@ def apart_from(points: Doubles, others: Doubles, distance: float) -> Flags:
         low, high = points.min(axis=0) - distance, points.max(axis=0) + distance
         others = others[((others >= low) & (others <= high)).all(axis=1)]
         if len(others):
-            tree = shapely.STRtree(shapely.points(others))
-            apart[tree.query(shapely.points(points), "dwithin", distance=distance * 0.999)[0]] = False
+            from scipy.spatial import KDTree
+
+            tree = KDTree(others, balanced_tree=False, compact_nodes=False)
+            apart = tree.query(points, distance_upper_bound=distance * 0.999)[0] == np.inf
     return apart
 
 

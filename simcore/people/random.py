@@ -3,7 +3,6 @@
 import math
 from collections.abc import Sequence
 from enum import IntEnum
-from functools import cache
 from typing import Any, Self
 
 import numpy as np
@@ -14,6 +13,7 @@ from simcore.arrays import Doubles, Ints
 from simcore.parameters import Settings, parameter
 
 DISTRIBUTIONS = {"uniform": "Uniform", "normal": "Normal", "lognormal": "Lognormal"}
+_RAREST = 1e-9  # six deviations from the mean
 _LONGEST = 24 * 3600  # s
 
 
@@ -50,13 +50,6 @@ def pick(weights: Sequence[float], shares: Doubles) -> Ints:
     return np.searchsorted(np.cumsum(weights), shares * sum(weights)).clip(max=len(weights) - 1).astype(np.int32)
 
 
-@cache
-def normal_curve() -> tuple[Doubles, Doubles]:
-    """Standard scores, and the share of a normal distribution that lies below each."""
-    scores = np.linspace(-6, 6, 2401)
-    return scores, np.array([math.erfc(-score / math.sqrt(2)) / 2 for score in scores])
-
-
 def quantiles(distribution: str, shares: Doubles, mean: float, spread: float, least: float, most: float) -> Doubles:
     """The values below which some shares of a distribution lie, once it is cut off at two limits.
 
@@ -70,9 +63,10 @@ def quantiles(distribution: str, shares: Doubles, mean: float, spread: float, le
     if distribution == "lognormal":
         variance, limits = math.log1p((spread / mean) ** 2), np.log(np.maximum([least, most], 1e-12))
         return np.exp(quantiles("normal", shares, math.log(mean) - variance / 2, math.sqrt(variance), *limits))
-    scores, below = normal_curve()
-    low, high = np.interp((np.array([least, most]) - mean) / spread, scores, below)
-    return np.clip(mean + spread * np.interp(low + (high - low) * shares, below, scores), least, most)
+    from scipy.special import ndtr, ndtri
+
+    low, high = ndtr((np.array([least, most]) - mean) / spread)
+    return np.clip(mean + spread * ndtri((low + (high - low) * shares).clip(_RAREST, 1 - _RAREST)), least, most)
 
 
 class Delay(Settings):

@@ -97,6 +97,9 @@ def sides(axis: int) -> tuple[Window, Window]:
     return (..., slice(None, -1), *rest), (..., slice(1, None), *rest)
 
 
+# These three run in every step of a fluid, where slicing is 2 to 20 times quicker than the filters of SciPy.
+
+
 def dilated(chosen: Flags) -> Flags:
     """With every cell that touches one of them, also by a corner."""
     for axis in range(3):

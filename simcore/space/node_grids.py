@@ -91,8 +91,10 @@ def _under_hats(halves: Doubles) -> Doubles:
 
 
 def _spread_out(values: Doubles) -> Doubles:
+    from scipy.ndimage import correlate1d
+
     for axis in (0, 1):
-        values = (2 * values + np.roll(values, 1, axis) + np.roll(values, -1, axis)) / 4
+        values = correlate1d(values, [0.25, 0.5, 0.25], axis, mode="wrap")
     return values
 
 

@@ -23,11 +23,10 @@ class SampleStatistics(NamedTuple):
 
 
 def student_95(freedom: int) -> float:
-    """The two-sided 95% point. With t = √n tan θ for n degrees of freedom, the density of θ is cos^(n − 1)."""
-    angles = np.linspace(0, math.pi / 2, 20_001)
-    density = np.cos(angles) ** (freedom - 1)
-    below = np.append(0, np.cumsum(density[1:] + density[:-1]))
-    return math.sqrt(freedom) * math.tan(np.interp(0.95 * below[-1], below, angles))
+    """Return the two-sided 95% point of Student's t distribution with so many degrees of freedom."""
+    from scipy.special import stdtrit
+
+    return float(stdtrit(freedom, 0.975))
 
 
 def summarise(values: Sequence[float]) -> SampleStatistics:

@@ -89,8 +89,9 @@ class FloorGrid:
             distance[self._walls.between(x, y, self.x[cells], self.y[cells])[:, 0]] = np.inf
             found, least = np.where(distance < least, cells, found), np.minimum(distance, least)
         if (lost := found < 0).any():
-            tree = shapely.STRtree(shapely.points(self.centres(self.active)))
-            found[lost] = self.active[tree.nearest(shapely.points(x[lost], y[lost]))]
+            from scipy.spatial import KDTree
+
+            found[lost] = self.active[KDTree(self.centres(self.active)).query(np.column_stack([x[lost], y[lost]]))[1]]
         return found
 
     def faces_on(self, line: Geometry) -> Numbers:

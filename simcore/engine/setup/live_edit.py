@@ -115,10 +115,11 @@ def _shoulder_apart(
     positions: Doubles, body_state: BodyState, bodies: Bodies, caught: Flags, geometry: SceneGeometry
 ) -> None:
     """Hard bodies that were left overlapping would fly apart. Where a few cannot come free, more give way."""
-    headings, tree = body_state.heading.astype(float), shapely.STRtree(shapely.points(positions))
+    from scipy.spatial import KDTree
+
+    headings, distances = body_state.heading.astype(float), KDTree(positions[caught]).query(positions)[0]
     for reach in (_NEIGHBOURS, 4 * _NEIGHBOURS):
-        near = np.zeros(len(positions), bool)
-        near[tree.query(shapely.points(positions[caught]), "dwithin", distance=reach)[1]] = True
+        near = distances <= reach
         others = PlacedBodies(bodies[~near], positions[~near], headings[~near])
         facing = headings[near]
         order = PackingProblem(

@@ -25,11 +25,12 @@ def ring_impulses(ring: RingImpulse, lattice: Lattice) -> tuple[Floats, Floats, 
 
     The third array holds the centres of the cells in its core.
     """
+    from scipy.special import erfc
+
     points, ways = centres_near(lattice, ring.centre, ring.radius + 4 * ring.core)
     along = ways @ ring.axis
     out = (np.sqrt(np.maximum(magnitudes(ways) ** 2 - along**2, 0)) - ring.radius) / ring.core
-    steps = np.linspace(-4, 4, 161)
-    disc = np.interp(out, steps, [math.erfc(step) / 2 for step in steps])
+    disc = erfc(out) / 2
     weights = disc * np.exp(-((along / ring.core) ** 2)) / (math.sqrt(math.pi) * ring.core)
     felt = weights > 1e-4 * weights.max(initial=0)
     impulses = ring.circulation * lattice.cell**lattice.dimensions * weights[felt, None] * ring.axis
