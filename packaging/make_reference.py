@@ -1,6 +1,7 @@
 """Writes the reference pages of the manual from the declarations: `python packaging/make_reference.py`."""
 
 import json
+import runpy
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
@@ -120,7 +121,13 @@ def shortcuts() -> str:
     return "\n".join(lines).replace("&", "")
 
 
-PAGES = {"parameters.md": parameters, "commands.md": commands, "shortcuts.md": shortcuts}
+_API = runpy.run_path(str(Path(__file__).with_name("api_reference.py")))
+PAGES = {
+    "api-reference.md": _API["api_reference"],
+    "parameters.md": parameters,
+    "commands.md": commands,
+    "shortcuts.md": shortcuts,
+}
 
 if __name__ == "__main__":
     for page, text_of in PAGES.items():

@@ -21,6 +21,8 @@ class GridField(NamedTuple):
 
 
 class SolverCost(NamedTuple):
+    """The computing time in seconds, memory in bytes and size of a fluid's last step."""
+
     seconds: float
     """Real ones that a step of the solver has taken of late."""
     memory: int
@@ -37,6 +39,8 @@ def _pairs() -> Floats:
 
 @dataclass(frozen=True, eq=False)
 class FluidFrame:
+    """The fields of a fluid at one time."""
+
     origin: Doubles
     size: Doubles
     """Along x, y and z; z is 0 in a plane."""

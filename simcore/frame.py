@@ -31,6 +31,7 @@ class Contacts(NamedTuple):
     disks: Ints
     """(m, 2): which of their disks."""
     points: Doubles
+    """(m, 2), in the scene's coordinates."""
     normals: Floats
     """(m, 2), pointing into the first."""
     normal_forces: Floats
@@ -47,6 +48,8 @@ class Contacts(NamedTuple):
 
 
 class FloorMap(NamedTuple):
+    """A named quantity on a regular grid. Its bounds are in metres."""
+
     name: str
     values: Floats
     """By row from the bottom and column from the left; NaN where nobody has been."""
@@ -85,6 +88,7 @@ class Frame:
     time: float
     """Seconds since the start."""
     ids: Ints
+    """The same for a person throughout a run."""
     positions: Doubles
     """(n, 2), in metres, in the scene's coordinates."""
     velocities: Floats
@@ -92,30 +96,34 @@ class Frame:
     headings: Floats
     """The way each faces, in radians from the x axis."""
     radii: Floats
+    """In metres."""
     groups: Ints
     """Counts through the scene's groups and then its sources."""
     channels: Mapping[str, Floats] = field(default_factory=dict)
-    """What the model reports of each person, by name."""
+    """What the model reports of each person, by name. There is always `density`, in people per m²."""
     contacts: Contacts | None = None
-    """None if the model has no contact mechanics."""
+    """A row for each contact; None if the model has no contact mechanics."""
     propulsion: Floats | None = None
     """(n, 3): each one's own force and torque, in N and N·m; None if the model knows none."""
     pushes: Floats | None = None
-    """(n, 2): newtons from outside; None while there are none."""
+    """(n, 2): newtons from outside; None while there are none. They are not recorded."""
     roster: Bodies | None = None
     roster_rows: Ints | None = None
     measures: Mapping[str, Floats] = field(default_factory=dict)
-    """What the engine has measured of each person, by the names in `MEASURES`."""
+    """What the engine has measured of each person, by name: `voronoi_density`, `time_above`,
+    `pressure_in_time`, `pressure_in_space`, `strain_rate`, `inconsistency`, `curl`, `divergence` and, with contacts,
+    `peak_force`."""
     floor_map: FloorMap | None = None
-    """The one that the scene's view asks for."""
+    """The map of the floor that the scene's view asks for."""
     fluid: FluidFrame | None = None
-    """None for a crowd."""
+    """None for a crowd. Else it has `origin`, `size`, `cell`, `grids`, `sheets`, `vortices`, and `fields` by name, each
+    with `values` and `cell`; and the fields `speed` and `vorticity`."""
     foresight: LookaheadDiagnostics | None = None
-    """Of the person who is being watched, if the model looks ahead."""
+    """What the person with the `inspected_id` foresees, if the model looks ahead."""
     shares: Floats | None = None
     """The people that each row stands for, in a continuum; None where each is one person."""
     grid: FloorMap | None = None
-    """The density on a grid, where the run has one. It is not recorded."""
+    """The `values` and `bounds` of the density on a grid, where the run has one. It is not recorded."""
 
     def __post_init__(self) -> None:
         for name in ("channels", "measures"):
@@ -139,18 +147,24 @@ class Frame:
 
     @property
     def head_count(self) -> int:
-        """A continuum's is rounded, but not to nobody while a parcel is left."""
+        """How many people there are. A continuum's is rounded, but not to nobody while a parcel is left."""
         if self.shares is None or not len(self):
             return len(self)
         return round(self.shares.sum(dtype=float)) or int(self.grid is None)
 
     @cached_property
     def bodies(self) -> Bodies | None:
-        """Each one's shape, height and mass; None where people are plain discs."""
+        """Each one's `breadth`, `depth`, `height`, `mass` and `inertia`, and `disks` (n, k, 3) as forward, left and
+        radius, padded with zeros. None where people are plain discs.
+        """
         return None if self.roster is None else self.roster[self.roster_rows]
 
     def rows_of(self, ids: ArrayLike) -> Ints:
-        """Where some people are in the arrays; -1 for those who are not here."""
+        """Return where some people are in the arrays.
+
+        Args:
+            ids: Whom to look for. Those who are not here get -1.
+        """
         return find_rows(self.ids, ids)
 
     @property
@@ -226,10 +240,13 @@ class Sample:
     """The few numbers that plots follow, taken ten times a simulated second."""
 
     time: float
+    """Seconds since the start."""
     inside: int
+    """How many people are in the scene."""
     exited: int
+    """How many have left."""
     mean_density: float
-    """Of the model's own density channel."""
+    """The mean of the model's own density channel, in people per m²."""
     peak_density: float
     """The highest local density, as last read. The summary's is the highest of these."""
     line_counts: Mapping[str, int]
@@ -237,16 +254,17 @@ class Sample:
     area_densities: Mapping[str, float]
     """People per m² in each area gauge."""
     exit_counts: Mapping[str, int] = field(default_factory=dict)
+    """People who have left by each exit so far."""
     voronoi_densities: Mapping[str, float] = field(default_factory=dict)
     """In each area gauge, as last read: once a second, like the speeds."""
     area_speeds: Mapping[str, float] = field(default_factory=dict)
     """The mean in each area gauge; NaN while it is empty."""
     reading: DensitySummary | None = field(default=None, compare=False)
     unrest: Mapping[str, float] = field(default_factory=dict)
-    """The mean over everyone of each of `TURBULENCE_MEASURES`."""
+    """The means over everyone of crowd pressure, strain rate and inconsistency, by the names of `measures`."""
     area_pressures: Mapping[str, float] = field(default_factory=dict)
     """The mean crowd pressure over time in each area gauge, as last read."""
     strip: Strip | None = field(default=None, compare=False)
     states: ContinuumStates | None = field(default=None, compare=False)
     mean_local_density: float | None = None
-    """None on a grid, where `mean_density` is that."""
+    """The mean local density. None on a grid, where `mean_density` is that."""

@@ -1,6 +1,7 @@
 """The manual's examples run, and its links and reference are up to date."""
 
 import csv
+import inspect
 import json
 import re
 import runpy
@@ -20,8 +21,8 @@ def text_of(page):
 
 
 def blocks(language):
-    """The model of adding-a-model.md has a test of its own."""
-    texts = [text_of(page) for page in PAGES if page.name != "adding-a-model.md"]
+    """The added model and the added system have tests of their own."""
+    texts = [text_of(page) for page in PAGES if page.name not in ("adding-a-model.md", "architecture.md")]
     found = [re.findall(rf"```{language}\n(.*?)```", text, re.DOTALL) for text in texts]
     return [block for blocks in found for block in blocks]
 
@@ -37,6 +38,23 @@ def test_each_python_example_runs_and_prints(number, tmp_path, monkeypatch, caps
     (tmp_path / "example.py").write_text(blocks("python")[number], encoding="utf-8")
     runpy.run_path("example.py")
     assert capsys.readouterr().out
+
+
+EXAMPLES = {
+    "analysis": r"PedPy counts 80 people through the door, at 2\.[1-7]",
+    "metered_door": r"At most 2[0-4] people were in the lobby",
+    "shuttle": r"[23]\d boarded",
+    "steward": r"Without the steward: 6\d s\. With: [45]\d s",
+    "what_if": r"as it is: .* 2\d\.\d s\nslow: .* 3\d\.\d s\nobstructed: .* [34]\d\.\d s",
+}
+
+
+@pytest.mark.parametrize("path", sorted((ROOT / "docs" / "examples").glob("*.py")), ids=lambda path: path.stem)
+def test_each_example_program_does_what_it_says_and_is_listed(path, tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    runpy.run_path(str(path))
+    assert re.search(EXAMPLES[path.stem], capsys.readouterr().out)
+    assert path.name in text_of("docs/python-api.md")
 
 
 def test_each_example_scene_runs():
@@ -80,8 +98,11 @@ def test_the_walk_through_runs_and_comes_to_its_figures(run_commands, tmp_path):
 
 
 def test_every_public_name_is_described():
-    page = text_of("docs/python-api.md")
+    page, members = text_of("docs/api-reference.md"), runpy.run_path(str(ROOT / "packaging" / "api_reference.py"))
     assert [name for name in simcore.__all__ if name not in page and name != "__version__"] == []
+    for name, function in members["public_functions"]().items():
+        arguments = set(inspect.signature(function).parameters) - {"self", "interventions"}
+        assert arguments == set(members["split_docstring"](function)[1]), name
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)

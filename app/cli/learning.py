@@ -20,6 +20,7 @@ from simcore.scene.schema import Scene
 
 
 def given(prefix: str, **flags: object) -> dict[str, Any]:
+    """Return the flags that were set, with `prefix` before their names."""
     return {prefix + name: value for name, value in flags.items() if value is not None}
 
 

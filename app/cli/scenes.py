@@ -21,6 +21,7 @@ if TYPE_CHECKING:
 
 
 def changes_from(settings: Sequence[str] | None, **flags: float | None) -> dict[str, Any]:
+    """Parse `--set` arguments into values by their paths."""
     changes = {}
     for setting in settings or ():
         path, equals, text = setting.partition("=")
@@ -43,6 +44,7 @@ def _is_recorded(source: str) -> bool:
 
 
 def to_run(source: str, settings: Sequence[str] | None, **flags: float | None) -> tuple[Prepared, list[Intervention]]:
+    """Return the prepared scene that a source names, and the interventions to replay in it."""
     folder, changes = find_run_folder(Path(source)) if _is_recorded(source) else None, changes_from(settings, **flags)
     scene = changed_scene(folder / run_folder.SCENE if folder else source, changes)
     try:

@@ -37,6 +37,8 @@ _STUDIO = {
 
 
 class OneBody(QWidget):
+    """Sliders for the measures of one person, beside a plan view and a 3D view of their body."""
+
     def __init__(self, design: Design, theme: Theme) -> None:
         super().__init__()
         self._design, self._number, self._riding = design, 0, None

@@ -37,6 +37,8 @@ _FLOOR = Parameter(
 
 
 class CrowdSettings(ScrollPage):
+    """The form that chooses the population, its size and how it is placed."""
+
     def __init__(self, design: Design, document: Document) -> None:
         super().__init__()
         self._design, self._document, self._floor = design, document, "square"
@@ -110,6 +112,7 @@ class CrowdSettings(ScrollPage):
 
 
 def source_name(population: Population) -> str:
+    """Return the label of the data that a population is drawn from."""
     if population.table is not None:
         return f"a table of {len(population.table):,} people"
     if population.builds[:2] != Population().builds[:2]:

@@ -33,6 +33,8 @@ def _source(population: Population) -> tuple[Ints, Doubles]:
 
 
 class Statistics(QWidget):
+    """Plots that compare the generated crowd with the data that it was drawn from."""
+
     def __init__(self, design: Design, theme: Theme) -> None:
         super().__init__()
         self._design, self._theme = design, theme

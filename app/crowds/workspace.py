@@ -35,6 +35,8 @@ from simcore.scene.view import OF_BODIES, View
 
 
 class Workspace(QWidget):
+    """The page on which a crowd is generated, inspected and exported."""
+
     scene_made = Signal(object)
     done = Signal()
     """The crowd has gone to a group of the open scene."""

@@ -20,6 +20,8 @@ _MOST_STEPS = 1000
 
 
 class Change(Enum):
+    """What has changed in the document, as told to its subscribers."""
+
     OPENED = auto()
     EDITED = auto()
     SAVED = auto()

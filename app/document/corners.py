@@ -43,6 +43,7 @@ def sides_and_points(shapes: Any) -> tuple[Doubles, Doubles]:
 
 
 def get_corners(shape: Geometry) -> Doubles:
+    """Return every corner of a shape as (n, 2), in metres."""
     return np.concatenate([np.zeros((0, 2)), *_runs(shape)])
 
 

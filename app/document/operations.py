@@ -20,6 +20,8 @@ _ROUTED = "groups", "sources", "waypoints"
 
 
 class Edit(NamedTuple):
+    """A changed scene, and the elements that are to be selected in it."""
+
     scene: Scene
     selected: Sequence[ElementRef] = ()
 
@@ -43,6 +45,7 @@ def _names(scene: Scene) -> set[str]:
 
 
 def added(scene: Scene, key: str, element: Mapping[str, Any]) -> Edit:
+    """Return the scene with one more element in the list `key`, and that element selected."""
     if key == "rooms" and is_blank(scene):
         return Edit(_with(scene, walkable=element["shape"]), [FLOOR])
     name = free_name(element.get("name") or f"{key.removesuffix('s')} 1", _names(scene))

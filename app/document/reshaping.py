@@ -26,11 +26,13 @@ def shift(dx: float, dy: float) -> Doubles:
 
 
 def turn(angle: float, about: Any) -> Doubles:
+    """Return the affine matrix of a rotation about a point."""
     cos, sin = math.cos(angle), math.sin(angle)
     return _about(np.array([[cos, -sin], [sin, cos]]), about)
 
 
 def stretch(x: float, y: float, about: Any) -> Doubles:
+    """Return the affine matrix that scales by `x` and `y` about a point."""
     return _about(np.diag([x, y]), about)
 
 
@@ -39,6 +41,7 @@ def _about(linear: Doubles, point: Any) -> Doubles:
 
 
 def mapped(points: Any, matrix: Doubles) -> Doubles:
+    """Return points, (n, 2), transformed by an affine matrix."""
     return (np.reshape(points, (-1, 2)) @ matrix[:, :2].T + matrix[:, 2]).round(_DIGITS) + 0.0
 
 

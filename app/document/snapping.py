@@ -16,16 +16,21 @@ _ANGLE_PULL = math.radians(3)
 
 
 class Snap(NamedTuple):
+    """A snapped point in metres, and what it snapped to."""
+
     point: Doubles
     to: str = ""
     """One of corner, wall, angle and grid, or nothing."""
 
 
 def stepped(value: Doubles, step: float) -> Doubles:
+    """Round to the nearest multiple of `step`."""
     return (np.round(value / step) * step).round(6) + 0.0
 
 
 class Snapper:
+    """Finds the point that the pointer snaps to in a scene."""
+
     def __init__(self, scene: Scene, without: Collection[ElementRef] = ()) -> None:
         everything = [(FLOOR, scene.element(FLOOR)), *scene.elements(PLAN_LISTS)]
         shapes = [element.footprint for place, element in everything if place not in without and not element.hidden]

@@ -25,6 +25,8 @@ def model_page(kind: str) -> Path:
 
 
 class Help:
+    """Carries out the actions of the Help menu."""
+
     def __init__(self, parent: QWidget, document: Document, commands: Mapping[str, QAction]) -> None:
         self._parent = parent
         commands["manual"].triggered.connect(lambda: self.window.open())

@@ -17,12 +17,16 @@ _CONTENTS = "Manual"  # the README's heading over its tables of pages
 
 
 class Section(NamedTuple):
+    """One heading of the manual with the text under it, which is the unit that is searched."""
+
     heading: str
     anchor: str
     text: str
 
 
 class ManualPage(NamedTuple):
+    """One page of the manual, converted to HTML."""
+
     path: Path
     html: str
     sections: list[Section]

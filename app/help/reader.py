@@ -35,6 +35,8 @@ _FOR_QT = {
 
 
 class Reader(QTextBrowser):
+    """A text browser for the pages of the manual."""
+
     def __init__(self) -> None:
         super().__init__(openLinks=False)
         self.setFrameShape(QFrame.Shape.NoFrame)

@@ -16,6 +16,8 @@ _PLACE = Qt.ItemDataRole.UserRole
 
 
 class ManualWindow(QWidget):
+    """The window in which the manual is browsed and searched."""
+
     def __init__(self, parent: QWidget) -> None:
         super().__init__(parent, Qt.WindowType.Window)
         self.reader = reader = Reader()

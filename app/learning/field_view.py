@@ -22,6 +22,8 @@ _LEAST_ARROW_GAP = 11  # pixels
 
 
 class FieldView(QWidget):
+    """A widget that draws a velocity field as arrows."""
+
     def __init__(self, title: str, theme: Theme) -> None:
         super().__init__()
         self._title, self._theme = title, theme

@@ -94,6 +94,8 @@ class FootageDialog(FormDialog):
 
 
 class VideoDialog(FootageDialog):
+    """The dialog in which the span, region and scale of a video are chosen."""
+
     def __init__(self, parent: QWidget, footage: Footage, plan: Scene | None, video: Video, theme: Theme) -> None:
         self._video, self._theme, self._lengths = video, theme, measure_lengths(footage)
         super().__init__(parent, footage, plan, offer_plan=False)

@@ -37,6 +37,8 @@ def _side_by_side(*widgets: QWidget, spacing: int) -> QWidget:
 
 
 class ForecastDialog(FormDialog):
+    """The dialog that plays a forecast beside the observation."""
+
     what_if = Signal(float)
     """From the frame at this time."""
 

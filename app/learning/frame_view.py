@@ -20,6 +20,8 @@ _GRID_LINES = 14
 
 
 class FrameView(QWidget):
+    """A widget that shows one frame of a video and lets the user mark points on it."""
+
     marked = Signal(object)
     """Some pixels: as many as `wanted`, or an outline's corners."""
     point_moved = Signal(object)

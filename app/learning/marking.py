@@ -13,6 +13,8 @@ from simcore.scene.footage import Footage
 
 
 class Lengths(Settings):
+    """The real lengths of the marked region's sides, in metres."""
+
     # fmt: off
     across: float = parameter(
         8.0, "From 1 to 2", "The true distance between these points.", unit="m", limits=(0.1, 10_000))
@@ -32,6 +34,7 @@ def points_for(pixels: Doubles, lengths: Lengths, height: int) -> list[tuple[flo
 
 
 def measure_lengths(footage: Footage) -> Lengths:
+    """Return the real lengths of the sides of a video's marked region."""
     sides = np.linalg.norm(np.diff(np.array(footage.points)[:3, 2:], axis=0), axis=1).round(3).clip(0.1, 10_000)
     return Lengths(across=sides[0], along=sides[-1])
 

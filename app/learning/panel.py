@@ -37,6 +37,8 @@ _LOSS = "The forecasts' velocity error in each round, over that of guessing that
 
 
 class LearnPanel(ScrollPage):
+    """The panel that leads through reading a video, training and forecasting."""
+
     scene_made = Signal(object, str)
 
     def __init__(self, document: Document, theme: Theme) -> None:

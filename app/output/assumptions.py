@@ -23,6 +23,7 @@ _MOST_ROWS = 40
 
 
 def number(value: Any, digits: int = 1) -> str:
+    """Format a figure for a report. A missing one is a dash."""
     return "–" if value is None or value != value else f"{value:,.{digits}f}"
 
 
@@ -39,6 +40,7 @@ def picture(scene: Scene, frame: Frame, caption: str, **view: Any) -> Figure:
 
 
 def capped(head: list[str], rows: list[list[str]]) -> Iterator[Part]:
+    """Yield a table, cut short with a note if it has too many rows."""
     if rows:
         yield Rows(head, rows[:_MOST_ROWS])
     if len(rows) > _MOST_ROWS:

@@ -31,20 +31,28 @@ img { width: 100%; height: auto; } h2 { break-after: avoid; }
 
 
 class Heading(NamedTuple):
+    """A heading in a report."""
+
     text: str
 
 
 class Text(NamedTuple):
+    """A paragraph in a report."""
+
     text: str
     style: str = ""
 
 
 class Rows(NamedTuple):
+    """A table in a report."""
+
     head: Sequence[str]
     rows: Sequence[Sequence[str]]
 
 
 class Figure(NamedTuple):
+    """A picture in a report, with its caption."""
+
     image: QImage | str
     """A picture, or SVG."""
     caption: str
@@ -54,6 +62,7 @@ Part: TypeAlias = Heading | Text | Rows | Figure
 
 
 def rastered(svg: str, scale: float) -> QImage:
+    """Draw an SVG picture into an image, enlarged by `scale`."""
     renderer = QSvgRenderer(QByteArray(svg.encode()))
     image = QImage(renderer.defaultSize() * scale, QImage.Format.Format_RGB32)
     image.fill(Qt.GlobalColor.white)
@@ -82,6 +91,7 @@ def _markup(part: Part, for_print: bool) -> str:
 
 
 def write_pages(path: Path, title: str, parts: Sequence[Part]) -> None:
+    """Write a report as HTML or as PDF, according to the suffix of the path."""
     for_print = path.suffix.lower() == ".pdf"
     style = _FOR_BOTH + _FOR_BROWSERS * (not for_print)
     head = f'<meta charset="utf-8"><title>{html.escape(title)}</title><style>{style}</style>'

@@ -9,6 +9,8 @@ from app.render.theme import Theme
 
 
 class PictureStyle(NamedTuple):
+    """The size in pixels, theme and camera of an exported picture."""
+
     size: tuple[int, int]
     theme: Theme
     projection: Camera | Orbit | None = None

@@ -28,6 +28,8 @@ _OF_FLUIDS = {
 
 
 class RunResults(NamedTuple):
+    """Everything about a run that its report is made from."""
+
     scene: Scene
     summary: Mapping[str, Any]
     tables: Mapping[str, Table]
@@ -211,6 +213,7 @@ def _interventions(findings: RunResults) -> Iterator[Part]:
 
 
 def run_report(findings: RunResults) -> Iterator[Part]:
+    """Yield the parts of a run's report, in order."""
     scene, summary, recording = findings.scene, findings.summary, findings.recording
     made = f"One run with the seed {scene.seed}" if findings.simulated else "Recorded trajectories, measured"
     yield Text(f"{made}, by Jostle {summary['jostle']}. {NOT_CERTIFIED}", "note")

@@ -22,6 +22,7 @@ _METHOD = (
 
 
 def study_report(results: StudyResults, versions: Collection[str]) -> Iterator[Part]:
+    """Yield the parts of a study's report, in order."""
     study, figures = results.study, results.figures
     seeds = f"{study.scene.seed} to {study.scene.seed + study.seeds - 1}"
     made_by = ", ".join(sorted(versions)) or __version__

@@ -19,6 +19,7 @@ from simcore.scene.schema import Scene
 
 
 def measures(shape: Geometry) -> str:
+    """Describe the size of a shape in words."""
     if shapely.get_dimensions(shape) == 1:
         return f"A line {shape.length:,.2f} m long."
     left, bottom, right, top = shape.bounds
@@ -26,6 +27,7 @@ def measures(shape: Geometry) -> str:
 
 
 def listed(ids: Sequence[object]) -> str:
+    """Join the first dozen ids, and say how many more there are."""
     return ", ".join(map(str, ids[:12])) + f" and {len(ids) - 12} more" * (len(ids) > 12)
 
 

@@ -54,6 +54,7 @@ def message_box(parent: QWidget | None, headline: str, text: str, buttons: Butto
 
 
 def tell(parent: QWidget | None, headline: str, text: str, buttons: Button = Button.Ok) -> Button:
+    """Show a message, wait for the user, and return the button that they chose."""
     return Button(answer_to(message_box(parent, headline, text, buttons)))
 
 

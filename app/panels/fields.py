@@ -83,6 +83,8 @@ class ParameterField(QWidget):
 
 
 class NumberField(ParameterField):
+    """A spin box for a number, with its unit and range."""
+
     def _make_editors(self) -> list[QWidget]:
         low, high = self.parameter.limits or (0, 0)
         draggable = high - low <= _WIDEST_SLIDER
@@ -154,6 +156,8 @@ class NumberBox(QDoubleSpinBox):
 
 
 class ChoiceField(ParameterField):
+    """A drop-down list for a parameter with fixed choices."""
+
     def _make_editors(self) -> list[QWidget]:
         self.box = QComboBox()
         self.box.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
@@ -206,6 +210,8 @@ class FileField(ChoiceField):
 
 
 class TextField(ParameterField):
+    """A line edit for a parameter that is text."""
+
     def _make_editors(self) -> list[QWidget]:
         self.box = QLineEdit()
         self._shown = ""
@@ -228,6 +234,7 @@ class TextField(ParameterField):
 
 
 def field_for(parameter: Parameter, optional: bool) -> ParameterField:
+    """Return the widget that suits a parameter's type."""
     if isinstance(parameter.default, bool):
         return ParameterField(parameter, False)
     if parameter.embeds:

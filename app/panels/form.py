@@ -17,10 +17,13 @@ Change = Callable[[str, Any], Mapping[str, Any]]
 
 
 def at_path(prefix: str) -> Change:
+    """Return a function that turns an edited field into a change of the scene under `prefix`."""
     return lambda name, value: {prefix + name: value}
 
 
 class Form(QWidget):
+    """A column of labelled fields, one for each declared parameter."""
+
     def __init__(
         self,
         document: Document,

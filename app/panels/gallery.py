@@ -34,6 +34,8 @@ def scenes_by_topic() -> dict[str, dict[str, Scene]]:
 
 
 class Gallery(QDialog):
+    """The page from which a built-in scene is opened."""
+
     chosen = Signal(str)
 
     def __init__(self, parent: QWidget) -> None:

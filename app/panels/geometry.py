@@ -44,6 +44,8 @@ _ROWS = (
 
 
 class GeometryForm(QWidget):
+    """The fields for the position, size and corners of the selection, in metres."""
+
     def __init__(self, document: Document) -> None:
         super().__init__()
         self._document, self.boxes, self._labels = document, dict[str, NumberBox](), dict[str, QWidget]()

@@ -43,6 +43,8 @@ def _chooser(choices: dict[str, str], current: str, chosen: Callable[[], object]
 
 
 class ImportDialog(QDialog):
+    """The dialog that previews a plan and asks how to read it."""
+
     def __init__(self, parent: QWidget, name: str, plan: Drawing | Imported, theme: Theme) -> None:
         super().__init__(parent)
         self.setWindowTitle(f"Import {name}")

@@ -47,6 +47,8 @@ class KeyEditor(QWidget):
 
 
 class DelayEditor(KeyEditor):
+    """Edits a time that is a number or a distribution."""
+
     def __init__(self, document: Document, ref: ElementRef, key: str, title: str, help: str) -> None:
         super().__init__(document, ref, key)
         self.tick = ParameterField(Parameter(False, title, help), False)
@@ -147,6 +149,8 @@ class KnownExitsEditor(KeyEditor):
 
 
 class TimetableEditor(KeyEditor):
+    """Edits the times at which a source lets people in."""
+
     def __init__(self, document: Document, ref: ElementRef) -> None:
         super().__init__(document, ref, "timetable")
         help = "Seconds and head counts, as in 0: 120; 90: 80. They take the place of regular batches."

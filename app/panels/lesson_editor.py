@@ -60,6 +60,8 @@ class LessonActionRow(QWidget):
 
 
 class LessonEditor(QDialog):
+    """The dialog in which a lesson is written."""
+
     def __init__(self, parent: QWidget, document: Document) -> None:
         super().__init__(parent)
         self.setWindowTitle("Lesson")

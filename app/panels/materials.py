@@ -24,6 +24,8 @@ def offer_materials(field: Any, materials: Materials) -> None:
 
 
 class MaterialsPanel(ScrollPage):
+    """The panel that edits the scene's materials."""
+
     def __init__(self, document: Document) -> None:
         super().__init__()
         self._document = document

@@ -11,6 +11,8 @@ from simcore.parameters import declared
 
 
 class ModelPanel(ScrollPage):
+    """The panel that chooses the model and edits its parameters."""
+
     def __init__(self, document: Document) -> None:
         super().__init__()
         self._document = document

@@ -78,6 +78,7 @@ def next_step(scene: Scene, *, guided: bool) -> str:
 
 
 def announce(banner: Banner, status: Status, advice: str = "", *, recorded: bool = False) -> None:
+    """Show the most important thing about a run in the banner, or hide the banner."""
     if status.phase is Phase.FAILED:
         banner.say(status.error, error=True)
     elif status.phase is Phase.COMPILING:

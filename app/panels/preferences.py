@@ -18,12 +18,14 @@ def recent_files() -> list[Path]:
 
 
 def note_recent(path: Path) -> None:
+    """Put a file at the top of the list of recent files."""
     paths = list(dict.fromkeys([path, *recent_files()]))[:_MOST_RECENT]
     note_folder(path.parent)
     preferences().setValue("recent", "\n".join(map(str, paths)))
 
 
 def note_folder(folder: Path) -> None:
+    """Remember the folder in which file dialogs start."""
     preferences().setValue("folder", str(folder))
 
 

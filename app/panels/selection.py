@@ -93,6 +93,8 @@ def _effective_defaults(scene: Scene, subject: object) -> dict[str, float]:
 
 
 class SelectionPanel(ScrollPage):
+    """The panel that inspects and edits whatever is selected."""
+
     wanted = Signal(str)
     """The user wants something done to the selection that is the window's to do: the name of its command."""
 

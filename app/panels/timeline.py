@@ -20,6 +20,8 @@ _HELP = "Drag to go back, or to run ahead. Shift-drag to loop a stretch. Dots ma
 
 
 class TimelineState(NamedTuple):
+    """What the timeline shows. Times are in simulated seconds."""
+
     time: float = 0.0
     end: float = 0.0
     complete: bool = False
@@ -28,6 +30,8 @@ class TimelineState(NamedTuple):
 
 
 class TimelineBar(QWidget):
+    """The widget that draws the timeline and seeks when it is dragged."""
+
     sought = Signal(float)
     looped = Signal(object)
 

@@ -15,11 +15,14 @@ SPEEDS = (0.05, 0.1, 0.25, 0.5, 1.0, 2.0, 4.0, 10.0, 25.0, math.inf)
 
 
 def clock_text(seconds: float, digits: int = 0) -> str:
+    """Format seconds as minutes and seconds, with `digits` decimals."""
     minutes, rest = divmod(round(seconds, digits), 60)
     return f"{minutes:.0f}:{rest:0{2 + digits + bool(digits)}.{digits}f}"
 
 
 class Transport(QWidget):
+    """The bar of playback controls under the viewport."""
+
     speed_changed = Signal(float)
 
     def __init__(

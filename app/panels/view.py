@@ -28,6 +28,8 @@ def view_change(name: str, value: object) -> dict[str, object]:
 
 
 class ViewPanel(ScrollPage):
+    """The panel that edits the scene's view settings."""
+
     def __init__(self, document: Document) -> None:
         super().__init__()
         self._document = document

@@ -39,6 +39,7 @@ def label(text: str = "", role: str = "", *, wrap: bool = False) -> QLabel:
 
 
 def tooltip(text: str) -> str:
+    """Return a tooltip that wraps and shows its text literally."""
     return f"<p>{html.escape(text)}</p>"
 
 

@@ -14,6 +14,8 @@ _SHORTEST_SPAN = 5  # s
 
 
 class FluidPlots(PlotPanel):
+    """The plot panel for a fluid."""
+
     _of = FluidSample
 
     def __init__(self, document: Document, theme: Theme, export: QAction) -> None:

@@ -35,6 +35,8 @@ _PAGES = {
 
 
 class LivePlots(PlotPanel):
+    """The plot panel for a crowd."""
+
     _of = Sample
 
     def __init__(self, document: Document, theme: Theme, export: QAction) -> None:

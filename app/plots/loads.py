@@ -15,6 +15,8 @@ _MOST_PEOPLE = 4
 
 
 class LoadHistory:
+    """Keeps the forces on people at every step of a run."""
+
     def __init__(self) -> None:
         self._steps: deque[LoadSample] = deque(maxlen=_REMEMBERED)
         self._people: dict[int, deque[float]] = {}

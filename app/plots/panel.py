@@ -20,6 +20,8 @@ _REDRAW = 100  # ms
 
 
 class PlotPanel(QWidget):
+    """The base of the plot panels. It stores samples and schedules redrawing."""
+
     _of: type[Sample | FluidSample]
     """The kind of sample that it plots."""
 

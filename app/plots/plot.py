@@ -30,6 +30,7 @@ def quiet_plot() -> pyqtgraph.PlotWidget:
 
 
 def dress_plot(plot: pyqtgraph.PlotWidget, theme: Theme) -> None:
+    """Apply a theme's colours to a plot's axes."""
     plot.setBackground(theme.panel)
     for side in ("left", "bottom"):
         plot.getAxis(side).setPen(theme.border)
@@ -41,6 +42,8 @@ def _count_in(plot: pyqtgraph.PlotWidget, unit: str) -> None:
 
 
 class Plot(QWidget):
+    """A titled line plot, whose data can be saved as a table."""
+
     axes = "time_s", "value"
 
     def __init__(

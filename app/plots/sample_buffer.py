@@ -10,6 +10,8 @@ _MINUTE = 60.0
 
 
 class SampleBuffer:
+    """Stores the samples of a run, and thins out the old ones to bound its memory."""
+
     def __init__(self) -> None:
         self._recent: deque[Sample] = deque(maxlen=_RECENT)
         self._all: list[Sample] = []

@@ -47,6 +47,8 @@ class PressurePlot(Plot):
 
 
 class SpaceTime(Plot):
+    """A space-time diagram, in which waves show as slanted stripes."""
+
     def __init__(self) -> None:
         super().__init__(
             "Speed",

@@ -18,6 +18,8 @@ _MOST_TRACK_PIECES = 20_000
 
 
 class Annotations:
+    """Builds the marks over a crowd, such as trails, force chains and selection rings."""
+
     def __init__(self, plan: Plan, scene: Scene) -> None:
         self._plan = plan
         self._loads: WallLoads | None = None

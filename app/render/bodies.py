@@ -17,6 +17,7 @@ _HEAD = np.array([0.085, 0.07])  # m
 
 
 def shows_outlines(scene: Scene, frame: Frame, camera: Camera) -> bool:
+    """Tell whether people are large enough on screen to be drawn with their true outlines."""
     return frame.roster is not None and camera.scale >= _OUTLINES_FROM and drawn_size(scene) == 1
 
 

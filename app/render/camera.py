@@ -16,6 +16,8 @@ _MARGIN = 22  # pixels round a fitted scene
 
 @dataclass(frozen=True)
 class Camera:
+    """The plan view: its size in pixels, its centre in metres, and its scale in pixels per metre."""
+
     width: float
     height: float
     x: float = 0.0

@@ -59,6 +59,8 @@ def _colour_map(name: str) -> Colours:
 
 @dataclass(frozen=True)
 class Ramp:
+    """Colours a quantity on a continuous scale."""
+
     channel: Channel
     top: float
     colour_map: str = "viridis"
@@ -92,6 +94,8 @@ class Ramp:
 
 
 class Compass:
+    """Colours a direction on a colour wheel."""
+
     title = "Direction (grey: still)"
 
     @property
@@ -109,6 +113,8 @@ class Compass:
 
 @dataclass(frozen=True)
 class Swatches:
+    """Gives each category, such as a group, a colour of its own."""
+
     names: tuple[str, ...]
     title: str = "Group"
     read: Callable[[Frame], Ints | None] = lambda frame: frame.groups
@@ -152,6 +158,7 @@ def _measured(scene: Scene, name: str) -> Channel:
 
 
 def get_colouring(scene: Scene) -> Colouring:
+    """Return the colouring that a scene's view asks for."""
     name, limit = scene.view.colour_by, scene.view.colour_limit
     if name == "group":
         return Swatches(tuple(group.name for group in scene.all_groups))
@@ -189,6 +196,7 @@ def _top_density(scene: Scene) -> float:
 
 
 def shades_floor(scene: Scene) -> bool:
+    """Tell whether a map is drawn on the floor."""
     return scene.view.density_map or scene.view.floor_map != "none" or "overlay" in scene.model.traits()
 
 

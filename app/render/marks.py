@@ -48,6 +48,7 @@ def marks(centres: Doubles, halves: Any, angles: Any, colours: Colours | str, *,
 
 
 def strokes(starts: Doubles, ends: Doubles, widths: Any, colours: Colours | str) -> Marks:
+    """Return marks for line segments. Lengths are in metres."""
     dx, dy = (ends - starts).T
     halves = np.column_stack(np.broadcast_arrays(np.hypot(dx, dy), widths)) / 2
     return marks((starts + ends) / 2, halves, np.arctan2(dy, dx), colours, square=True)

@@ -17,6 +17,8 @@ _PITCHES = (0.06, 1.55)  # rad
 
 @dataclass(frozen=True)
 class Orbit:
+    """A perspective camera, given by the plan view and the angles from which it is seen."""
+
     flat: Camera
     yaw: float = -0.5
     pitch: float = 0.62

@@ -28,6 +28,8 @@ _TONES = {"leg": 0.62, "arm": 0.92, "gear": 0.5, "tyre": 0.25}
 
 
 class TriangleMesh(NamedTuple):
+    """Coloured vertices, and the triangles that join them."""
+
     vertices: Floats
     """(n, 6): the place relative to an origin, and red, green and blue."""
     triangles: NDArray[np.uint32]
@@ -52,6 +54,7 @@ _DETAILS = (
 
 
 def joined(meshes: Iterable[TriangleMesh]) -> TriangleMesh:
+    """Merge several meshes into one."""
     parts = [TriangleMesh(np.zeros((0, 6), np.float32), np.zeros((0, 3), np.uint32)), *meshes]
     firsts = np.cumsum([0] + [len(part.vertices) for part in parts]).astype(np.uint32)
     triangles = [part.triangles + first for part, first in zip(parts, firsts, strict=False)]

@@ -21,6 +21,7 @@ def _chevron(tip: np.ndarray, along: np.ndarray, size: float) -> Geometry:
 
 
 def treads(zone: Zone) -> Geometry:
+    """Return the lines that mark a zone as a stair."""
     up = np.array([math.cos(zone.rises or 0), math.sin(zone.rises or 0)])
     middle, reach = np.array(zone.shape.centroid.coords[0]), zone.shape.envelope.length / 2
     heights = (shapely.get_coordinates(zone.shape) - middle) @ up
@@ -32,6 +33,7 @@ def treads(zone: Zone) -> Geometry:
 
 
 def arrow_in(shape: Geometry, angle: float) -> Geometry:
+    """Return an arrow that fits inside a shape."""
     up, middle = np.array([math.cos(angle), math.sin(angle)]), np.array(shape.centroid.coords[0])
     half = 0.35 * np.ptp(shapely.get_coordinates(shape) @ up)
     shaft = shapely.LineString([middle - half * up, middle + half * up])
@@ -58,5 +60,6 @@ def ring_line(ring: VortexRing) -> Geometry:
 
 
 def turnstile(door: Door) -> Geometry:
+    """Return the cross that marks a door as a turnstile."""
     corners = shapely.get_coordinates(across(door, -0.25, 0.25))
     return shapely.MultiLineString([corners[[0, 2]], corners[[1, 3]]])

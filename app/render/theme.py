@@ -10,6 +10,8 @@ from simcore.formats.charts import SERIES as SERIES
 
 @dataclass(frozen=True)
 class Theme:
+    """The colours of the window and of the plan."""
+
     window: str
     panel: str
     border: str

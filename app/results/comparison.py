@@ -21,6 +21,8 @@ from simcore.scene.editing import acting_changes
 
 
 class Side(NamedTuple):
+    """One of the two runs that are compared, with its widgets."""
+
     document: Document
     playback: Playback
     viewport: Viewport

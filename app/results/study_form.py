@@ -30,6 +30,8 @@ def _suggested(parameter: Parameter, now: Any) -> list[Any]:
 
 
 class StudyForm(QWidget):
+    """The form that sets up a study."""
+
     def __init__(self, scene: Scene, seeds: int = 10, vary: Mapping[str, Any] | None = None) -> None:
         super().__init__()
         self.scene, self._settings, given = scene, list_settings(scene), list((vary or {}).items())

@@ -9,6 +9,8 @@ _PACE_WINDOW = 1.5  # real seconds
 
 
 class Clock:
+    """Says how much simulated time is due, at the chosen playback speed."""
+
     def __init__(self) -> None:
         self.speed = 1.0
         """Simulated seconds per real second; infinite for flat out."""

@@ -25,6 +25,8 @@ _LEAD = 0.06  # real seconds by which one of two runs may be ahead of the other
 
 
 class Playback(QObject):
+    """Controls the worker thread from the window, and turns its reports into Qt signals."""
+
     changed = Signal()
     """`status`, `playing` or `loop` is new."""
     restarted = Signal()

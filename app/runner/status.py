@@ -15,6 +15,8 @@ if TYPE_CHECKING:
 
 
 class Phase(Enum):
+    """What the worker is doing."""
+
     PREPARING = "Preparing"
     COMPILING = "Compiling"
     PLACING = "Placing"
@@ -25,6 +27,8 @@ class Phase(Enum):
 
 @dataclass(frozen=True)
 class Status:
+    """One report from the worker: its phase, the latest frame, and any error or warnings."""
+
     run: int = 0
     """Counts the scenes loaded, so that news of an earlier one can be told apart."""
     phase: Phase = Phase.PREPARING

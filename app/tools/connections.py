@@ -38,6 +38,8 @@ class JoinFloors(Ruler):
 
 
 class SwitchDoor(EditingTool):
+    """The tool that opens or closes the door that is clicked."""
+
     def __init__(self, context: ToolContext) -> None:
         super().__init__(context)
         self._door: ElementRef | None = None

@@ -111,6 +111,8 @@ class Gesture:
 
 
 class EditingTool(Tool):
+    """The base of the tools that change the scene."""
+
     aimed = True
 
     def __init__(self, context: ToolContext) -> None:

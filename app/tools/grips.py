@@ -25,6 +25,8 @@ _LEAST = 0.05  # m to which a side can be shrunk
 
 
 class Grip(ABC):
+    """A handle of the selection that can be dragged."""
+
     def __init__(self, context: ToolContext, refs: Sequence[ElementRef], pointer: Pointer) -> None:
         self.context, self.places, self.scene = context, refs, context.document.scene
         self.start = context.place_of(pointer)
@@ -95,6 +97,8 @@ class Resize(_Transform):
 
 
 class Turn(_Transform):
+    """The handle that rotates the selection."""
+
     def __init__(self, context: ToolContext, refs: Sequence[ElementRef], pointer: Pointer, bounds: Doubles) -> None:
         super().__init__(context, refs, pointer)
         self._centre, self._angle = bounds.mean(axis=0), 0.0

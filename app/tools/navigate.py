@@ -15,6 +15,8 @@ from app.viewport.tool import Pointer, Tool
 
 
 class Navigate(Tool):
+    """The tool that moves the camera and selects, without changing the scene."""
+
     def __init__(self, viewport: Viewport, document: Document, *, selecting: bool = True) -> None:
         self._viewport, self._document, self._selecting = viewport, document, selecting
         self._start = Pointer((0.0, 0.0), True, False)

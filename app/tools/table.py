@@ -23,6 +23,8 @@ _SOON = 3.0  # s from now at which a new surge comes
 
 
 class ToolSpec(NamedTuple):
+    """Declares a tool: how it is listed, how it is made, and which scenes it applies to."""
+
     text: str
     icon: str
     key: str

@@ -12,6 +12,8 @@ from simcore.scene.schema import ElementRef, Scene
 
 
 class RenderContext(NamedTuple):
+    """The scene, theme and selection that the viewport's layers draw from."""
+
     scene: Scene
     plan: Plan
     theme: Theme

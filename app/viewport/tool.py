@@ -10,6 +10,8 @@ Overlay = tuple[Marks, list[Tag]]
 
 
 class Pointer(NamedTuple):
+    """The position of the mouse in pixels, with its button and modifier keys."""
+
     pixel: Pixel
     main_button: bool
     adding: bool

@@ -14,6 +14,8 @@ _FLOOR_PIXELS = 1600  # along the longer side of the floor's picture
 
 
 class View3D:
+    """Holds the visuals of the floor, the walls and the people in 3D."""
+
     def __init__(self) -> None:
         self._floor, self._walls, self._people, self._caps = (
             ImageVisual("linear"),

@@ -89,6 +89,8 @@ class ImageVisual(_Visual):
 
 
 class LineVisual(_Visual):
+    """Draws a batch of marks as instanced quads."""
+
     vertex_shader = """
         attribute vec3 point;
         varying float opacity;

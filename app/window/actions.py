@@ -66,6 +66,8 @@ def by_menu() -> dict[str, list[ActionSpec]]:
 
 
 class Actions(dict[str, QAction]):
+    """Builds a QAction for each declared action, and keeps it enabled only where it applies."""
+
     def __init__(self, window: QMainWindow) -> None:
         super().__init__()
         self._theme: Theme | None = None

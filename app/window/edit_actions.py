@@ -17,6 +17,8 @@ _OF_A_SELECTION = "cut", "copy", "duplicate", "delete", "rename", "hide", "lock"
 
 
 class EditActions:
+    """Carries out undo, the clipboard and the other edits of the selection."""
+
     def __init__(self, context: ToolContext, commands: Actions) -> None:
         self._context, self._document, self._commands = context, context.document, commands
         document = context.document

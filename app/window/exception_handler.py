@@ -18,6 +18,8 @@ from simcore.scene.storage import SUFFIX, save_scene
 
 
 class CrashDialog(QDialog):
+    """Shows the report of an unexpected error."""
+
     def __init__(self, parent: QWidget, about_work: str, log: Path | None, report: str) -> None:
         super().__init__(parent)
         self.setWindowTitle("Jostle")

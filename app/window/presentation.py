@@ -33,6 +33,8 @@ def find_adjacent_scene(document: Document, by: int) -> str | Path | None:
 
 
 class PresentationMode:
+    """Switches the window into and out of presenting."""
+
     def __init__(
         self, window: QMainWindow, document: Document, playback: Playback, commands: Actions, viewport: Viewport
     ) -> None:

@@ -18,6 +18,8 @@ def _contents(frame: Frame, exited: int) -> str:
 
 
 class StatusLine(QStatusBar):
+    """Shows a hint, the pointer's position and the state of the run."""
+
     def __init__(self) -> None:
         super().__init__()
         self.setSizeGripEnabled(False)

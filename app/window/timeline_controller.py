@@ -13,6 +13,8 @@ _JUMP = 5.0  # s
 
 
 class TimelineController:
+    """Carries out the playback actions and keeps the timeline up to date."""
+
     def __init__(
         self,
         playback: Playback,

@@ -34,6 +34,8 @@ _SCALING = "scale"
 
 
 class Toolbox(QWidget):
+    """Shows the tools that apply to the scene, and hands the chosen one to the viewport."""
+
     changed = Signal()
     menu_wanted = Signal(QPoint)
 

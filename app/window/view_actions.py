@@ -19,6 +19,8 @@ _ZOOM = 1.4
 
 
 class ViewActions:
+    """Carries out the actions of the View menu."""
+
     def __init__(
         self,
         document: Document,

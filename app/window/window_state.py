@@ -13,6 +13,8 @@ _TITLE_BAR = 60  # pixels, at most
 
 
 class WindowState:
+    """Saves and restores the window's layout."""
+
     def __init__(self, window: QMainWindow, splitters: Mapping[str, Splitter]) -> None:
         self._window, self._splitters, kept = window, splitters, preferences()
         geometry = kept.value("geometry")

@@ -11,7 +11,13 @@ from simcore.scene.schema import Scene
 
 
 def write_lemons(scene: Scene, path: str | PathLike[str], frame: Frame | None = None) -> None:
-    """Write a scene's start, or a frame of its run, as LEMONS files: a folder, or a zip if the name ends so."""
+    """Write people and walls as a LEMONS case.
+
+    Args:
+        scene: Its walls and materials are written.
+        path: A folder, or a zip if the name ends so.
+        frame: The moment of its run to write. By default, the start.
+    """
     if frame is None:
         prepared = PreparedScene(scene)
         pack_bodies(prepared)

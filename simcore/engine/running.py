@@ -27,6 +27,7 @@ _REPORT_EVERY = 0.1  # simulated seconds, when nothing is recorded
 
 
 def check_fps(fps: float) -> None:
+    """Raise InputError unless a run can be recorded at so many frames per second."""
     if not 0 <= fps <= _MOST_FPS:
         raise InputError(f"fps: {fps:g} is not allowed; give a number from 0 to {_MOST_FPS}")
 

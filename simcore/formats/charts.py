@@ -17,12 +17,16 @@ _MOST_POINTS, _MOST_DOTS = 800, 200
 
 
 class Curve(NamedTuple):
+    """A named line in a chart."""
+
     name: str
     x: Sequence[float]
     y: Sequence[float]
 
 
 class Interval(NamedTuple):
+    """The runs of one variant, with their mean and its confidence interval."""
+
     name: str
     values: Sequence[float]
     mean: float

@@ -23,6 +23,8 @@ def _rounded(values: Floats) -> Floats:
 
 
 class FieldWriter:
+    """Appends a fluid's frames to a file."""
+
     def __init__(self, path: Path, fps: float, like: FluidFrame) -> None:
         self._file = h5py.File(path, "w")
         self._file.attrs.update(format=FORMAT, version=VERSION, fps=float(fps))
@@ -48,6 +50,8 @@ class FieldWriter:
 
 
 class FieldReader:
+    """Reads the frames that FieldWriter wrote."""
+
     def __init__(self, path: Path) -> None:
         self._path = path
         with recording(path, VERSION) as file:

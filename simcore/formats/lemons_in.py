@@ -38,7 +38,11 @@ def compute_heading(disks: np.ndarray) -> float:
 
 
 def read_lemons(source: str | PathLike[str]) -> Scene:
-    """A scene from a folder or a zip of LEMONS XML files. Raises InputError."""
+    """Return the scene of a LEMONS case. Raises InputError.
+
+    Args:
+        source: A folder or a zip of its XML files.
+    """
     files = CaseFiles(Path(source))
     agents, geometry = files.root("Agents.xml", "Agents"), files.root("Geometry.xml", "Geometry")
     materials = _materials(files.root("Materials.xml", "Materials"))

@@ -93,5 +93,9 @@ def open_recording(folder: Path) -> TrajectoryReader | FieldReader:
 
 
 def read_frames(folder: str | PathLike[str]) -> Iterator[Frame]:
-    """The frames that a run recorded in its folder, in order of time. Raises InputError."""
+    """Iterate over the frames that a run recorded, in order of time. Raises InputError.
+
+    Args:
+        folder: Of the run.
+    """
     return open_recording(Path(folder)).frames()

@@ -11,6 +11,8 @@ VARIANTS = {
 
 
 class TrainingConfig(Settings):
+    """The settings of one training run."""
+
     # fmt: off
     rounds: int = parameter(
         120, "Rounds", "Steps of the optimiser. More fit better, and take longer.",

@@ -30,6 +30,8 @@ from simcore.space.floor import Floor
 
 
 class TorchAlgebra(Algebra):
+    """The array operations of the shared step, implemented in PyTorch."""
+
     xp = torch
 
     def __init__(self, dtype: torch.dtype = torch.float32) -> None:
@@ -62,6 +64,8 @@ class TorchAlgebra(Algebra):
 
 
 class Learnable(NamedTuple):
+    """The weights and parameters that training changes."""
+
     layers: Mapping[str, Tensor]
     walking_speed: Tensor
     relaxation_time: Tensor

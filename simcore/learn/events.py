@@ -13,6 +13,8 @@ from simcore.models.crowd_mpm.trained import Trained
 
 
 class ReadingProgress(NamedTuple):
+    """The share of a video that has been read, from 0 to 1."""
+
     share: float
 
 

@@ -17,6 +17,8 @@ MEMBERS = 10  # of an ensemble
 
 
 class Prediction(NamedTuple):
+    """The positions in metres, velocities in m/s and velocity field that a forecast ends with."""
+
     positions: Floats
     velocities: Floats
     field: Floats

@@ -20,6 +20,8 @@ _STILL = 0.01  # m/s
 
 
 class ObservedFrame(NamedTuple):
+    """The people and the flow that were observed at one time."""
+
     time: float
     positions: Floats
     velocities: Floats
@@ -36,6 +38,8 @@ class ObservedFrame(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Observation:
+    """A sequence of observed frames, with the scene that they belong to."""
+
     scene: Scene
     region: Geometry
     """What the footage covers."""

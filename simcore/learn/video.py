@@ -41,6 +41,8 @@ def opencv() -> Any:
 
 
 class Video:
+    """An open video file."""
+
     def __init__(self, path: Path) -> None:
         """Raises InputError if it cannot be read, or has a single frame."""
         self._cv = cv = opencv()

@@ -25,6 +25,8 @@ class PreviousState(NamedTuple):
 
 
 class CrossingDetector:
+    """Tests people's movements against a set of lines."""
+
     def __init__(self, shapes: Sequence[Geometry], reach: float = 2 * LONGEST_MOVE) -> None:
         """For moves no longer than `reach`."""
         pieces = [get_segments(shape) for shape in shapes]

@@ -46,6 +46,8 @@ class PeopleMotion(NamedTuple):
 
 
 class FlowValues(NamedTuple):
+    """The measures of unsteadiness at a set of points. Crowd pressure is in 1/s²."""
+
     pressure_in_time: Floats
     """1/s²: the density times the variance of the local mean velocity over the last seconds."""
     pressure_in_space: Floats
@@ -70,6 +72,8 @@ class _Past(NamedTuple):
 
 
 class CrowdPressureField(Stateful):
+    """Follows a crowd's velocity field through time to give its crowd pressure."""
+
     STATE = ("_sums", "_spare", "_past", "_fields")
 
     def __init__(self, floor: Floor, spacing: float = 0.0) -> None:

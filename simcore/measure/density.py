@@ -29,6 +29,8 @@ def mean_and_peak(densities: Floats, people: Floats) -> tuple[float, float]:
 
 
 class DensityMap(NamedTuple):
+    """Densities on a regular grid, in people per m². Its bounds are in metres."""
+
     values: Floats
     """People per m², by row from the bottom and column from the left."""
     bounds: tuple[float, float, float, float]

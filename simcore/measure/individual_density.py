@@ -34,6 +34,8 @@ class Densities(NamedTuple):
 
 
 class IndividualVoronoiDensity(Stateful):
+    """Computes each person's Voronoi density, in people per m²."""
+
     STATE = ("_sorter",)
 
     def __init__(self, floor: Floor) -> None:

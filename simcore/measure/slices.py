@@ -33,6 +33,7 @@ def select_bodies(frame: Frame, rows: Ints | slice = slice(None)) -> Bodies:
 
 
 def slice_at(*, frame: Frame, height: float) -> Slice:
+    """Return the cross-sections of everyone's body at a height in metres."""
     rows, ellipses = cross_sections(select_bodies(frame), height)
     headings = frame.headings[rows].astype(float)
     return Slice(rows, placed(ellipses[:, None], frame.positions[rows], headings)[:, 0], ellipses[:, 2:], headings)

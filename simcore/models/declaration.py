@@ -11,6 +11,8 @@ from simcore.parameters import Settings, declared
 
 
 class BodySize(NamedTuple):
+    """The mean radius of a model's people and its spread, in metres."""
+
     radius: float
     """The mean, in metres. People are placed no nearer to each other than twice this."""
     spread: float

@@ -33,6 +33,8 @@ _DRIVE = "drive_x", "drive_y", "drive_torque"
 
 
 class GroupSettings(NamedTuple, Generic[P]):
+    """One group's model parameters, and its own desired speed in m/s if it has one."""
+
     parameters: P
     """The model's parameters with the group's own values in place."""
     speed: float | None

@@ -97,6 +97,7 @@ def plain_bodies(disks: Doubles, **given: Any) -> Bodies:
 
 
 def joined(parts: Sequence[Bodies]) -> Bodies:
+    """Concatenate several sets of bodies."""
     width = max(part.disks.shape[1] for part in parts)
     tables = [part.padded(width).arrays() for part in parts]
     return Bodies(**{name: np.concatenate([table[name] for table in tables]) for name in tables[0]})

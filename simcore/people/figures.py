@@ -20,6 +20,8 @@ _WHEEL = 0.34  # m, its radius
 
 
 class Limb(NamedTuple):
+    """One part of a figure, as a stack of elliptical rings."""
+
     name: str
     rings: Doubles
     """(rings, 6), upwards: height, forward, left, half depth, half breadth, and how fully it follows the torso."""

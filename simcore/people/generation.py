@@ -14,10 +14,12 @@ _STRIDES = np.sqrt([5, 2, 3, 7]) % 1  # steps round a circle that never fall int
 
 
 def generate(population: Population, count: int, seed: Sequence[int]) -> Bodies:
+    """Draw `count` bodies from a population. The same seed gives the same bodies."""
     return build_bodies(draw_measures(population, count, seed), round=population.shape == "disc")
 
 
 def draw_measures(population: Population, count: int, seed: Sequence[int]) -> Measures:
+    """Draw the body measures of `count` people from a population."""
     rng = np.random.default_rng([*seed, 1])
     # Evenly spread lots, not random ones, so that even a small crowd has the shares asked for.
     lots = (rng.random(4)[:, None] + _STRIDES[:, None] * np.arange(count)) % 1

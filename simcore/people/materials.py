@@ -15,6 +15,8 @@ NORMAL_STIFFNESS, TANGENTIAL_STIFFNESS, NORMAL_DAMPING, TANGENTIAL_DAMPING, FRIC
 
 
 class Material(Settings):
+    """A named material, with its elastic moduli."""
+
     name: str
 
     # fmt: off
@@ -68,6 +70,8 @@ def _usual_pairs() -> tuple[Pair, ...]:
 
 
 class Materials(Settings):
+    """The materials of a scene, and the contact law of each pair of them."""
+
     people: str = "human_naked"
     """Of everyone who has none of their own."""
     walls: str = "concrete"

@@ -14,6 +14,8 @@ _OWN_SPREAD = 0.12  # of the speed, among people of one age
 
 
 class Mobility(NamedTuple):
+    """The mean and the spread of a kind of person's desired speed, in m/s."""
+
     label: str
     mean: float
     spread: float
@@ -21,6 +23,7 @@ class Mobility(NamedTuple):
 
 
 def speed_at_age(ages: ArrayLike) -> Doubles:
+    """Return the mean desired speed in m/s at each age in years."""
     return np.interp(ages, _AGES, _SPEEDS)  # type: ignore[arg-type]
 
 

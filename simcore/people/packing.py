@@ -27,6 +27,8 @@ _ROUND = 150  # steps between looks at whether the overlaps still shrink
 
 
 class PlacedBodies(NamedTuple):
+    """Bodies with their positions in metres and headings in radians."""
+
     bodies: Bodies
     positions: Doubles
     headings: Doubles
@@ -88,6 +90,7 @@ def on_grid(order: PackingProblem, area: Geometry) -> Iterator[PlacedBodies]:
 
 
 def deepest_overlap(order: PackingProblem, standing: PlacedBodies) -> float:
+    """Return the largest overlap that is left, in metres."""
     work = _among_others(order, standing.positions, standing.headings, order.floor)
     work.confine(get_segments(order.floor))
     work.relax(0, margin=0.0)

@@ -14,6 +14,8 @@ _MOST_SITES = 2_000_000  # in one trial lattice
 
 
 class NoRoomError(ValueError):
+    """Raised when an area cannot hold as many people as were asked for."""
+
     def __init__(self, fits: int) -> None:
         super().__init__(f"only {fits} fit")
         self.fits = fits

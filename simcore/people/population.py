@@ -89,6 +89,8 @@ class MeasureDistributions(Settings):
 
 
 class Build(MeasureDistributions):
+    """The distributions of the body measures of one sex, and their correlations."""
+
     ALLOWED: ClassVar = {
         name: (each.label, each.unit, each.limits[0], each.limits[1])
         for name, each in declared(Person).items()
@@ -115,6 +117,8 @@ class Build(MeasureDistributions):
 
 
 class Backpack(MeasureDistributions):
+    """The distributions of a backpack's size and mass."""
+
     ALLOWED: ClassVar = {
         "width": ("Width", "m", 0.1, 0.7),
         "depth": ("Depth", "m", 0.05, 0.5),
@@ -127,6 +131,8 @@ class Backpack(MeasureDistributions):
 
 
 class Bicycle(MeasureDistributions):
+    """The distributions of a bicycle's size and mass."""
+
     ALLOWED: ClassVar = {
         "length": ("Length", "m", 1, 3),
         "wheel_width": ("Wheel width", "m", 0.02, 0.4),

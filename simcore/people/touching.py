@@ -47,6 +47,7 @@ class Pairs(NamedTuple):
 
 
 def list_parts(bodies: Bodies, rows: Ints) -> Parts:
+    """Return the disks of the given bodies as flat arrays."""
     start = np.zeros(len(rows) + 1, np.int32)
     np.cumsum(bodies.disk_counts.take(rows), out=start[1:])
     owner, material = np.empty((2, start[-1]), np.int32)
@@ -112,12 +113,14 @@ class Neighbourhood(Stateful):
 
 @inline
 def on_floor(poses: Doubles, i: int, forward: float, left: float) -> tuple[float, float]:
+    """Convert a point from a body's own axes to the floor's, in metres."""
     x, y, cos, sin = poses[i, X], poses[i, Y], poses[i, COS], poses[i, SIN]
     return x + forward * cos - left * sin, y + forward * sin + left * cos
 
 
 @inline
 def velocity_at(poses: Doubles, i: int, x: float, y: float) -> tuple[float, float]:
+    """Return the velocity of a point of a turning body, in m/s."""
     return poses[i, VX] - poses[i, SPIN] * (y - poses[i, Y]), poses[i, VY] + poses[i, SPIN] * (x - poses[i, X])
 
 

@@ -77,6 +77,8 @@ def _decode_frame(notes: Mapping[str, Any], arrays: Arrays, origin: np.ndarray, 
 
 
 class FrameCache(FrameSequence):
+    """Stores a live run's frames on disk so that the user can go back to them."""
+
     def __init__(self, file: BinaryIO, scene: Scene) -> None:
         super().__init__()
         self._file, self.scene, self._origin = file, scene, np.array(scene.walkable.bounds[:2])

@@ -35,6 +35,8 @@ def is_recording(path: Path) -> bool:
 
 
 class RecordingFile(NamedTuple):
+    """A path to a recording, with the frame rate and unit that the user gave for it."""
+
     path: Path
     fps: float | None = None
     unit: str | None = None

@@ -22,6 +22,8 @@ _RADIUS = 0.18  # m at which measured people are drawn
 
 
 class Recording:
+    """The protocol of anything that can be played back."""
+
     fps: float = 10.0
 
     @property

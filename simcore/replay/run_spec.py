@@ -20,6 +20,8 @@ from simcore.scene.schema import PLAN_LISTS, Scene
 
 
 class RunSpec(NamedTuple):
+    """A scene with its log of commands, or the recording to read instead."""
+
     scene: Scene
     """As it was at the start. Its view is the one that is shown throughout."""
     log: Sequence[Intervention] = ()

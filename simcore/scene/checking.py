@@ -26,6 +26,7 @@ _WANTED = {
 
 
 def checked_scene(data: Mapping[str, Any]) -> Scene:
+    """Build a scene from plain data. Raises InputError."""
     return checked(Scene, data)
 
 

@@ -30,11 +30,12 @@ _ONLY_SHOWN = (
 
 
 def edit_scene(scene: Scene, changes: Mapping[str, Any]) -> Scene:
-    """A checked copy with the values at some paths replaced. Raises InputError.
+    """Return a checked copy of a scene with some values replaced. Raises InputError.
 
-    A path is such as `model.gas_constant`, `groups.0.count` or `groups.audience.count`; a door also has a `width`.
-    Another `model.kind`
-    starts from that model's defaults.
+    Args:
+        scene: It is left as it is.
+        changes: New values by their paths, such as `model.gas_constant`, `groups.0.count` or `groups.audience.count`.
+            A door also has a `width`. Another `model.kind` starts from that model's defaults.
     """
     data: Any = scene
     switched = str(changes.get("model.kind", scene.model.kind)).strip().lower() != scene.model.kind

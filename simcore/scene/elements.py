@@ -24,6 +24,8 @@ def _unless_set() -> Any:
 
 
 class Element(Settings):
+    """The base of everything that is drawn in a scene."""
+
     name: str = ""
     hidden: bool = _unless_set()
     """It is not drawn, but acts in a run all the same."""
@@ -64,6 +66,8 @@ class Room(Element):
 
 
 class Branching(Element):
+    """An element at which people are divided between several routes."""
+
     branches: dict[str, Annotated[float, Field(ge=0, le=1e9)]] = Field(default_factory=dict)
     """Names of waypoints, doors and exits, with weights. Each person goes on to one of them, by lot."""
 
@@ -76,6 +80,7 @@ class Branching(Element):
 
 
 def two_points(line: Geometry, where: str) -> Geometry:
+    """Return a line unchanged, or raise InputError unless it is one straight segment."""
     if len(line.coords) != 2 or line.length < 0.01:
         raise ValueError(f"give a LINESTRING of two points, one {where}, at least 0.01 m apart")
     return line

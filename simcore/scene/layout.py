@@ -49,6 +49,7 @@ def across(door: Door, near: float, far: float) -> Geometry:
 
 
 def opening(door: Door) -> Geometry:
+    """Return the area that a door cuts out of its wall."""
     return across(door, -door.depth / 2, door.depth / 2)
 
 
@@ -182,6 +183,7 @@ _recent: deque[tuple[Scene, Layout]] = deque(maxlen=4)
 
 
 def get_layout(scene: Scene) -> Layout:
+    """Return the scene's floor and walls, with its doors cut in."""
     for known, layout in list(_recent):
         if known is scene:
             return layout
@@ -190,6 +192,7 @@ def get_layout(scene: Scene) -> Layout:
 
 
 def closed_doors(scene: Scene, time: float) -> frozenset[str]:
+    """Return the names of the doors that are closed at a time in seconds."""
     return frozenset(door.name for door in scene.doors if not door.is_open(time))
 
 

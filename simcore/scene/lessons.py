@@ -16,6 +16,8 @@ class LessonAction(Settings):
 
 
 class Lesson(Settings):
+    """The buttons and sliders of a scene's lesson."""
+
     tries: tuple[LessonAction, ...] = ()
     sliders: tuple[str, ...] = Field(default=(), max_length=4)
     """The paths of the settings that are shown in presenting. With none, the model's first few."""

@@ -14,6 +14,7 @@ MIGRATIONS: dict[int, Callable[[Data], Data]] = {}
 
 
 def migrated(data: Any) -> Data:
+    """Bring the data of a scene file of any released version up to the current one."""
     if not isinstance(data, dict) or data.get("format") != FORMAT:
         raise InputError(f'this is not a Jostle scene: it must be a JSON object with "format": "{FORMAT}"')
     version = data.get("version")

@@ -65,7 +65,10 @@ def _unless_empty() -> Any:
 
 
 class Scene(Settings):
-    """Immutable. `simcore.edit_scene` makes a changed copy."""
+    """A place, its people and the model that moves them. It has the keys of a scene file as attributes.
+
+    It is immutable: `edit_scene` makes a changed copy.
+    """
 
     format: Literal["jostle-scene"]
     version: Literal[1]

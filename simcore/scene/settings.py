@@ -36,6 +36,7 @@ def list_settings(scene: Scene) -> dict[str, Parameter]:
 
 
 def list_sliders(scene: Scene) -> dict[str, Parameter]:
+    """Return the parameters that a lesson may offer as sliders, by their paths."""
     settings = list_settings(scene)
     primary = [path for path, each in settings.items() if each.primary and each.limits and each.live]
     chosen = [path for path in (scene.lesson.sliders if scene.lesson else ()) if path in settings]

@@ -21,7 +21,7 @@ _TELLING = ("positions", "bodies", "ids", "table")  # lists that are not the sam
 
 
 def builtin_scenes() -> list[str]:
-    """The names of the built-in scenes."""
+    """Return the names of the built-in scenes."""
     return sorted(path.stem for path in resource("scenes").glob(f"*{SUFFIX}"))
 
 
@@ -35,7 +35,12 @@ def is_builtin(source: str | PathLike[str]) -> bool:
 
 
 def load_scene(source: str | PathLike[str] | Mapping[str, Any]) -> Scene:
-    """Load a built-in scene by name, a scene file, or a mapping laid out like one. Raises InputError."""
+    """Return a checked scene. Raises InputError.
+
+    Args:
+        source: The name of a built-in scene, the path of a file, or a mapping that is laid out like a scene file.
+            Shapes in a mapping may be Shapely geometry.
+    """
     if isinstance(source, Mapping):
         return checked_scene(migrated(dict(source)))
     path = builtin_path(str(source)) if is_builtin(source) else Path(source)
@@ -49,7 +54,12 @@ def load_scene(source: str | PathLike[str] | Mapping[str, Any]) -> Scene:
 
 
 def save_scene(scene: Scene, path: str | PathLike[str]) -> None:
-    """Write a scene with its model and all of its parameters. A failed save leaves the old file as it was."""
+    """Write a scene to a file. If that fails, the old file is left as it was.
+
+    Args:
+        scene: What to save.
+        path: Of the file, which by convention ends in `.jostle`.
+    """
     write_atomically(Path(path), scene_text(scene).encode())
 
 

@@ -32,6 +32,8 @@ FLOW_LINES = {"none": "None", "streamlines": "Streamlines", "tracers": "Tracers"
 
 
 class View(Settings):
+    """The view settings of a scene."""
+
     # fmt: off
     colour_by: str = parameter(
         "density", "Colour by", "What a person's colour stands for.",

@@ -18,6 +18,8 @@ _SLACK = 1e-3  # m
 
 
 class WallExit(NamedTuple):
+    """The line on which an exit meets a wall, and whether the exit is an opening in it."""
+
     line: Geometry
     """From jamb to jamb, with the floor on its left."""
     narrows: bool

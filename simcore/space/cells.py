@@ -244,4 +244,5 @@ def _rebase(values: Floats, shifts: Floats) -> None:
 
 @pasted
 def spare_row(nearby: Nearby, chunk: int, quantity: int, length: int) -> Floats:
+    """Return a scratch row of one thread's neighbourhood."""
     return nearby.values[chunk, quantity][:length]

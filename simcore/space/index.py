@@ -12,6 +12,8 @@ _MOST_BUCKETS = 250_000
 
 
 class Index(NamedTuple):
+    """The buckets and their items as flat arrays. Lengths are in metres."""
+
     corners: Doubles
     """(shapes, 2 or 3, 2)"""
     start: Ints
@@ -42,6 +44,7 @@ def build_index(corners: Doubles, reach: float) -> Index:
 
 
 def fullest_bucket(index: Index) -> int:
+    """Return the largest number of items in any bucket."""
     return int(np.diff(index.start).max())
 
 
@@ -65,6 +68,7 @@ def bucket(index: Index, x: float, y: float) -> tuple[int, int]:
 
 @inline
 def ends(index: Index, segment: int) -> tuple[float, float, float, float]:
+    """Return the coordinates of a segment's two ends, in metres."""
     c = index.corners
     return c[segment, 0, 0], c[segment, 0, 1], c[segment, 1, 0], c[segment, 1, 1]
 

@@ -17,6 +17,8 @@ _DETAIL = 0.001  # m: corners nearer to each other than this would only cut beam
 
 
 class Mesh(NamedTuple):
+    """A navigation mesh: its points in metres, its triangles, and which of them are adjacent."""
+
     points: Doubles
     triangles: Ints
     """Three points each, anticlockwise."""

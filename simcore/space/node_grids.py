@@ -21,6 +21,8 @@ _LEAST_FLOOR = 0.1  # of a square, so that one person in a nook is no crush
 
 
 class NodeGrids(NamedTuple):
+    """Several grids of different spacings, stored in shared arrays."""
+
     places: Floats
     """(nets, 3): x and y of the first node, and the nodes to a metre."""
     sizes: Ints
@@ -131,12 +133,14 @@ def bilinear_weights(spot: GridPoint) -> tuple[float, float, float, float]:
 
 @inline
 def corner_values(values: Floats, spot: GridPoint) -> tuple[float, float, float, float]:
+    """Return the values at the four nodes around a point."""
     below, above = spot.below, spot.above
     return values[unsigned(below)], values[unsigned(below + 1)], values[unsigned(above)], values[unsigned(above + 1)]
 
 
 @inline
 def add_at(values: Floats, spot: GridPoint, amount: float) -> None:
+    """Spread an amount over the four nodes around a point, by bilinear weights."""
     a, b, c, d = bilinear_weights(spot)
     values[unsigned(spot.below)] += a * amount
     values[unsigned(spot.below + 1)] += b * amount

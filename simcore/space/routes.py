@@ -42,6 +42,7 @@ def locate(triangles: Index, walls: Index, x: float, y: float) -> tuple[int, flo
 def shortest_path_direction(
     mesh: Mesh, triangles: Index, field: DistanceField, walls: Index, x: float, y: float
 ) -> Direction:
+    """Return the direction in which the shortest path leaves a point."""
     t, px, py = locate(triangles, walls, x, y)
     direction_x, direction_y, least, distance_to_bend = 0.0, 0.0, math.inf, 0.0
     if t < 0:

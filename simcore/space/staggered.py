@@ -17,6 +17,7 @@ THREADED_FROM = 12_000
 
 @inline
 def in_cells(mapping: Floats, x: float, y: float, z: float) -> Vector:
+    """Convert a position from metres to grid coordinates."""
     return (x - mapping[0]) * mapping[3], (y - mapping[1]) * mapping[3], (z - mapping[2]) * mapping[3]
 
 
@@ -31,6 +32,7 @@ def bracket(x: float, count: int) -> tuple[int, float]:
 
 @inline
 def nearest(x: float, count: int) -> int:
+    """Return the index of the node nearest to a grid coordinate."""
     before, share = bracket(x, count)
     return before + unsigned(share >= f32(0.5))
 
@@ -45,6 +47,7 @@ def _in_layer(fields: Floats, c: int, k: int, j: int, i: int, s: float, t: float
 
 @inline
 def value_at(fields: Floats, component: int, x: float, y: float, z: float) -> float:
+    """Interpolate one component of a field at a position."""
     c, (i, s), (j, t) = unsigned(component), bracket(x, fields.shape[3]), bracket(y, fields.shape[2])
     if fields.shape[1] == 1:
         return _in_layer(fields, c, unsigned(0), j, i, s, t)

@@ -128,6 +128,7 @@ def gather_faces(walls: Index, x: float, y: float, reach: float, faces: Faces, c
 
 @inline
 def face_ends(faces: Faces, chunk: int, face: int) -> tuple[float, float, float, float]:
+    """Return the coordinates of a wall face's two ends, in metres."""
     return faces.ax[chunk, face], faces.ay[chunk, face], faces.bx[chunk, face], faces.by[chunk, face]
 
 

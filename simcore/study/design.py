@@ -14,6 +14,8 @@ from simcore.scene.schema import Scene
 
 
 class Case(NamedTuple):
+    """One run of a study: a seed, and a value for each varied setting."""
+
     seed: int
     values: Mapping[str, Any]
 
@@ -24,6 +26,8 @@ class Case(NamedTuple):
 
 
 class Study(NamedTuple):
+    """A scene, the settings to vary in it, and the seeds to run."""
+
     scene: Scene
     seeds: int
     """They count up from the scene's own."""

@@ -33,6 +33,7 @@ def find_study_folder(path: Path) -> Path | None:
 
 
 def open_study(folder: Path) -> StudyResults:
+    """Read a study and the runs that it has finished. Raises InputError."""
     path = folder / STUDY
     text, scene = read_text(path), load_scene(folder / SCENE)
     try:
@@ -68,6 +69,7 @@ def begin_study(folder: Path, study: Study) -> dict[str, RunOutcome]:
 
 
 def keep_outcome(folder: Path, case: Case, outcome: RunOutcome) -> None:
+    """Save one finished run in the study's folder."""
     notes = {"jostle": __version__, **case._asdict(), **outcome._asdict()}
     write_atomically(folder / RUNS / f"{case.key}.json", json.dumps(notes, ensure_ascii=False).encode())
 

@@ -33,6 +33,8 @@ _OF_GAUGES = {
 
 
 class RunOutcome(NamedTuple):
+    """Whether a run finished, and its figures."""
+
     status: str
     figures: Mapping[str, float] = {}
     message: str = ""

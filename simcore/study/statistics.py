@@ -30,6 +30,7 @@ def student_95(freedom: int) -> float:
 
 
 def summarise(values: Sequence[float]) -> SampleStatistics:
+    """Return the mean, the spread and the confidence interval of a sample."""
     if not values:
         return SampleStatistics((), *[math.nan] * 4)
     mean, count = math.fsum(values) / len(values), len(values)
@@ -38,10 +39,13 @@ def summarise(values: Sequence[float]) -> SampleStatistics:
 
 
 def shown(value: Any) -> str:
+    """Format a varied value for a table or a label."""
     return str(value).lower() if isinstance(value, bool) else f"{value:g}" if isinstance(value, float) else str(value)
 
 
 class StudyResults(NamedTuple):
+    """A study with the outcomes of its runs so far."""
+
     study: Study
     outcomes: Mapping[str, RunOutcome]
     """By the key of the case."""

@@ -132,6 +132,7 @@ def packed(group: Mapping[str, Any]) -> tuple[float, float]:
 
 
 def validate(context: ValidationContext) -> Iterator[Row]:
+    """Run the topic's cases, and yield one row for each check."""
     yield from closed_forms()
     for done, (name, limit) in enumerate(CASES.items()):
         check, folder = f"Case {name}: farthest from the equations", context.find("lemons", "cases", name)

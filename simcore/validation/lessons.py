@@ -144,6 +144,7 @@ def measure(case: Mapping[str, Any]) -> float:
 
 
 def validate(context: ValidationContext, names: Sequence[str] = tuple(CLAIMS)) -> Iterator[Row]:
+    """Run the topic's cases, and yield one row for each check."""
     claims = [(name, claim) for name in names for claim in CLAIMS[name]]
     cases = [{"name": name, "claim": claim, "changed": changed} for name, claim in claims for changed in (False, True)]
     values = context.run_all(measure, cases)

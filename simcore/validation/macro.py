@@ -112,6 +112,7 @@ def run(changes: Mapping[str, Any]) -> _Figures:
 
 
 def validate(context: ValidationContext) -> Iterator[Row]:
+    """Run the topic's cases, and yield one row for each check."""
     cases: list[dict[str, Any]] = []
     for kind in (SPH, GRID):
         cases += [

@@ -13,6 +13,8 @@ Result = TypeVar("Result")
 
 
 class Row(NamedTuple):
+    """One check: what was expected, what was measured, and the verdict."""
+
     check: str
     reference: str
     ours: str
@@ -21,6 +23,8 @@ class Row(NamedTuple):
 
 @dataclass(frozen=True)
 class ValidationContext:
+    """Gives a topic the data folder and a way to run its cases in parallel."""
+
     data: Path | None = None
     """A folder of experiments' data, for the topics that need it."""
     progress: Callable[[int, int], None] = lambda done, total: None
@@ -64,11 +68,13 @@ def rising(check: str, reference: Sequence[float] | None, values: Sequence[float
 
 
 def at_most(check: str, value: float, limit: float, unit: str, digits: int = 2) -> Row:
+    """Return a check that passes if the value does not exceed the limit."""
     verdict: Literal["pass", "MISS"] = "pass" if value <= limit else "MISS"
     return Row(check, f"at most {limit:g} {unit}".rstrip(), f"{value:.{digits}f} {unit}".rstrip(), verdict)
 
 
 def at_least(check: str, value: float, limit: float, unit: str, digits: int = 2) -> Row:
+    """Return a check that passes if the value reaches the limit."""
     verdict: Literal["pass", "MISS"] = "pass" if value >= limit else "MISS"
     return Row(check, f"at least {limit:g} {unit}".rstrip(), f"{value:.{digits}f} {unit}".rstrip(), verdict)
 

@@ -16,11 +16,15 @@ SEEDS = range(1, 6)
 
 
 class EvacuationResult(NamedTuple):
+    """The density in people per m² and the flow in people per second of one evacuation."""
+
     density: float
     flow: float
 
 
 class ProfileCase(NamedTuple):
+    """One row of the paper's tables, and the changes to the scene that reproduce it."""
+
     profile: str
     setting: float | None = None
     """The contact stiffness of a profile without SPH, or the maximum rest density of one with it."""
@@ -162,6 +166,7 @@ def _table(
 
 
 def validate(context: ValidationContext) -> Iterator[Row]:
+    """Run the topic's cases, and yield one row for each check."""
     yield from _table(context, "Table 1", evacuate, TABLE_1, ORDERINGS_1)
     yield from _table(context, "Table 2", cross, TABLE_2, ORDERINGS_2)
     cases = [{"model.gas_constant": k} for k in (100, 200, 400)] + [{"model.max_rest_density": r} for r in (4, 6)]

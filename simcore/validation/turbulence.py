@@ -124,6 +124,7 @@ def _stage(spells: Sequence[WindowStatistics], low: float, high: float) -> Windo
 
 
 def validate(context: ValidationContext) -> Iterator[Row]:
+    """Run the topic's cases, and yield one row for each check."""
     smooth = {"model.friction": False}
     crammed = smooth | {"sources.0.every": 0.05, "sources.1.every": 0.05}
     kinds: list[tuple[str, Mapping[str, Any]]] = [("pilgrimage", {}), ("pilgrimage", smooth), ("parade-ramp", {})]

@@ -45,6 +45,8 @@ def first_orbit(scene: Scene, camera: Camera) -> Orbit:
 
 
 class FluidPainter:
+    """Paints a fluid, and keeps its tracers from one frame to the next."""
+
     def __init__(self, most_rays: float = math.inf) -> None:
         """With fewer rays than pixels, a picture in space is softer and quicker."""
         self._space, self._tracers = SpacePainter(most_rays), Tracers()

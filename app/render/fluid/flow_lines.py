@@ -55,6 +55,8 @@ def streamlines(fluid: FluidFrame, usual_speed: float) -> Doubles:
 
 
 class Tracers:
+    """Massless particles that drift with the fluid to show its motion."""
+
     def __init__(self) -> None:
         self._rng, self._time = np.random.default_rng(0), np.inf
         self._points = np.zeros((0, 3))

@@ -46,6 +46,7 @@ def _water_shades(water: Floats) -> Floats:
 
 
 def field_rectangle(camera: Camera, fluid: FluidFrame, field: GridField) -> QRectF:
+    """Return the pixels that a field covers."""
     (x, y), (high, wide) = fluid.origin[:2], np.multiply(field.values.shape[1:], field.cell)
     return QRectF(QPointF(*camera.pixel_at(x, y + high)), QPointF(*camera.pixel_at(x + wide, y)))
 

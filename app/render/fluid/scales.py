@@ -64,6 +64,7 @@ def _sizes(scene: Scene) -> tuple[float, float]:
 
 
 def usual_speed(scene: Scene) -> float:
+    """Return a typical speed of the scene's flow in m/s, which sets the colour scale."""
     return _sizes(scene)[0]
 
 

@@ -40,6 +40,7 @@ class PeopleState(NamedTuple):
     """Where everyone is and how they move. The arrays are copies, with a row to each person in no particular order."""
 
     ids: Ints
+    """The same for a person throughout a run."""
     positions: Doubles
     """(n, 2), in metres, in the scene's coordinates."""
     velocities: Floats

@@ -9,6 +9,7 @@ from simcore.layers import Layer
 
 
 def compile_and_report(kind: str, gently: str = "") -> None:
+    """Compile a model's kernels, printing the progress for the parent process to read."""
     if gently and hasattr(os, "nice"):
         os.nice(19)
 

@@ -18,10 +18,13 @@ IN_A_BUNDLE = "--compile-kernels"
 
 
 def compiled_marker(kind: str) -> Path:
+    """Return the file whose presence says that a model's kernels are in the cache."""
     return cache_folder() / f"{kind}.compiled"
 
 
 class Compilation:
+    """Compiles one model's kernels into the cache, and can be cancelled."""
+
     def __init__(self, kind: str, *, gently: bool = False) -> None:
         """`gently`, it only takes the time that nothing else wants."""
         self.kind, self.gently = kind, gently

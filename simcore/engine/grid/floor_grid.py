@@ -22,6 +22,8 @@ _NUDGE = 1.3e-4, 0.7e-4  # m: a line that runs through centres counts as running
 
 
 class FloorGrid:
+    """The cells of a floor, and how far each face between two cells is open."""
+
     def __init__(self, floor: Floor, spacing: float, before: "FloorGrid | None" = None) -> None:
         """Cells line up with the floor's lower left corner, or with those `before`."""
         low, high = np.reshape(floor.area.bounds, (2, 2))

@@ -20,6 +20,8 @@ _MOST_VALUES = 20_000_000  # cells times streams
 
 
 class Leg(NamedTuple):
+    """The part of a group's route between two waypoints."""
+
     group: int
     passed: int
     """Stops of the group's route, and one more once its branch is taken; -1 before they react."""
@@ -32,6 +34,8 @@ Split = list[tuple[int, float]]
 
 
 class StreamNetwork(Stateful):
+    """The streams of a crowd on a grid, and the shares in which each feeds the next."""
+
     STATE = ("streams",)
 
     def __init__(self, prepared: PreparedScene, grid: FloorGrid) -> None:

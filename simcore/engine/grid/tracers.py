@@ -11,6 +11,8 @@ from simcore.state import Stateful
 
 
 class GridTracers(Stateful):
+    """Massless particles that follow the flow on a grid."""
+
     STATE = ("_places",)
 
     def __init__(self, axis: Axis, cells: People) -> None:

@@ -37,6 +37,8 @@ INSIDE, DELETED = -1, -2
 
 
 class AgentStatistics(Stateful):
+    """A table with one row for each person who has ever been in the run."""
+
     STATE = ("_table", "_names", "_level_seconds", "_bin_seconds", "_bin_metres")
 
     def __init__(self) -> None:

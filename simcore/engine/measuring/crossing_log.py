@@ -17,6 +17,8 @@ def _with_room(values: np.ndarray, count: int) -> np.ndarray:
 
 
 class CrossingLog(Stateful):
+    """The time, person and direction of every crossing of a line gauge."""
+
     STATE = ("_log", "_numbers", "_nets", "counts")
 
     def __init__(self, lines: Sequence[str]) -> None:

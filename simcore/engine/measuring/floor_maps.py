@@ -29,6 +29,8 @@ class _Layers(NamedTuple):
 
 
 class FloorMaps(Stateful):
+    """Accumulates maps of the floor, such as the mean and the peak density."""
+
     STATE = ("_layers",)
 
     def __init__(self, floor: Floor, spacing: float = 0.0) -> None:

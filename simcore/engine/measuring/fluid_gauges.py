@@ -46,6 +46,8 @@ def _along(line: Geometry, part: Lattice) -> Floats:
 
 
 class FluidGauges(Stateful):
+    """Reads a fluid's gauges and keeps their time series."""
+
     STATE = ("_history",)
 
     def __init__(self) -> None:

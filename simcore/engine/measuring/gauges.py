@@ -20,6 +20,7 @@ _NEAR = 0.05  # m
 
 
 def line_figures(forward: float, backward: float, flow: float | None) -> dict[str, Any]:
+    """Return a line gauge's entry in the summary. The flow is in people per second."""
     counts = {"forward": round(forward), "backward": round(backward)}
     return {"kind": "line", "count": sum(counts.values()), **counts, "flow": flow}
 

@@ -61,6 +61,7 @@ def pack_bodies_stepwise(prepared: PreparedScene) -> Iterator[int]:
 
 
 def pack_bodies(prepared: PreparedScene) -> None:
+    """Place the bodies of every group so that none overlaps another."""
     for _ in pack_bodies_stepwise(prepared):
         pass
 

@@ -26,6 +26,8 @@ _LOOKED_AT = 1.0  # m from a wall
 
 
 class GroupIndex(NamedTuple):
+    """Each person's number within their group."""
+
     rank: Ints
     """Counts through a group's positions."""
 

@@ -22,6 +22,8 @@ _DENSEST = 80  # people per m²: more than fit of the smallest bodies allowed
 
 
 class AgentBatch(NamedTuple):
+    """People who are about to enter a run, with one row each. Lengths are in metres."""
+
     positions: Doubles
     """In the local frame."""
     radii: Floats
@@ -36,6 +38,7 @@ class AgentBatch(NamedTuple):
 def build_discs(
     scene: Scene, group: int, positions: Doubles, rng: np.random.Generator, shares: Floats | None = None
 ) -> AgentBatch:
+    """Return a batch of round people of one group at the given positions."""
     (radius, leeway), count = scene.model.body_size(), len(positions)
     if spacing := scene.model.parcel_spacing():
         radius = DRAWN * spacing

@@ -21,6 +21,8 @@ _NAMED = re.compile(r'(\w+)\[(\d+)\] \("(.*?)"\)[\w.\[\]]*:? ')
 
 
 class Problem(NamedTuple):
+    """A fault in a drawing, with the element and the point that it concerns."""
+
     text: str
     ref: ElementRef | None = None
     spot: Geometry | None = None

@@ -45,6 +45,8 @@ _BELIEVABLE = (2.0, 3000.0)  # m across
 
 
 class Imported(NamedTuple):
+    """A scene made from a file, with notes on what was assumed or left out."""
+
     scene: Scene
     notes: list[str]
     """What was guessed, mended or left out."""
@@ -65,6 +67,8 @@ def check_coordinates(layer: str, points: np.ndarray) -> None:
 
 @dataclass
 class Drawing:
+    """The shapes of a plan by layer, in the file's own unit."""
+
     title: str
     layers: dict[str, list[Shape]] = field(default_factory=dict)
     declared: str | None = None

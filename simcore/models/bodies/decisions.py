@@ -33,6 +33,7 @@ class GroupParameters(NamedTuple):
 
 
 def group_parameters(groups: Sequence[GroupSettings[BodyParameters]]) -> GroupParameters:
+    """Collect each group's parameters into the arrays that the kernels read."""
     return GroupParameters(
         np.array([list(DECISIONS).index(own.decision) for own, _ in groups], np.int32),
         np.array([own.walking_speed if speed is None else speed for own, speed in groups], float),
@@ -84,6 +85,7 @@ def decide(
     time: float,
     dt: float,
 ) -> None:
+    """Set the force and the torque with which each person drives themselves."""
     for i in range(len(people.x)):
         state.felt[i] += (max(state.compression[i], 0.0) - state.felt[i]) * dt / _FEELING
         group, body = people.group[i], body_state.body[i]

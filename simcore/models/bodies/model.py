@@ -48,6 +48,8 @@ def briefest_contact(bodies: Bodies, wall_materials: Ints, laws: Doubles) -> flo
 
 
 class RigidBodies(Mechanical[BodyParameters]):
+    """People as rigid bodies of several disks that touch with friction (Dufour et al.)."""
+
     STATE = ("_body_table", "_near", "_poses", "_stretches", "_short", "_motion")
 
     time_step = 0.01

@@ -21,6 +21,8 @@ _SERVE = {
 
 
 class BodyParameters(ModelParameters):
+    """The settings of the `bodies` model in a scene."""
+
     kind: Literal["bodies"] = "bodies"
 
     # fmt: off

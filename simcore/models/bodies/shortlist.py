@@ -16,6 +16,8 @@ FIRST, SECOND, LAW, PAIR = range(4)
 
 
 class Shortlist(NamedTuple):
+    """The pairs of disks that are tested for contact in the coming step."""
+
     start: Ints
     """By the first body."""
     earliest: Ints
@@ -27,6 +29,7 @@ class Shortlist(NamedTuple):
 
 
 def room_for(pairs: Pairs) -> Shortlist:
+    """Return an empty shortlist that is large enough for all the pairs."""
     count = len(pairs.first)
     return Shortlist(
         pairs.start.copy(), pairs.earliest, np.empty((count, 4), np.int32), np.empty((count, 6), np.float32)

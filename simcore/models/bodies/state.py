@@ -57,6 +57,7 @@ class Motion(NamedTuple):
 
 
 def tabulate_bodies(bodies: Bodies, parameters: BodyParameters) -> Doubles:
+    """Return the table of each body's constants, in the form that the kernels read."""
     usual = [1 / parameters.stopping_time, 1 / parameters.turning_time]
     damping = np.where(np.isnan(bodies.damping), usual, bodies.damping)
     return np.column_stack([bodies.mass, bodies.inertia, damping, bodies.drive])
@@ -64,6 +65,7 @@ def tabulate_bodies(bodies: Bodies, parameters: BodyParameters) -> Doubles:
 
 @kernel
 def load_poses(people: People, body_state: BodyState, state: AgentState, poses: Doubles) -> None:
+    """Copy everyone's position, heading and velocity into the table of poses."""
     for i in range(len(poses)):
         poses[i, X], poses[i, Y], poses[i, HEADING] = people.x[i], people.y[i], body_state.heading[i]
         poses[i, X] += state.fine_x[i]

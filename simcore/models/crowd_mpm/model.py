@@ -48,6 +48,8 @@ def draws_for(seed: int, ids: Ints, ages: Ints, time_step: float, count: int) ->
 
 
 class CrowdMpm(Model[MpmParameters]):
+    """A crowd as an active material, solved by the material point method (He et al. 2025)."""
+
     STATE = ("_searches", "grid")
 
     def __init__(self, context: ModelContext, crowd: ColumnTable, parameters: MpmParameters) -> None:

@@ -13,6 +13,8 @@ _MOST = 64  # neighbours of one person; only a heap has more
 
 
 class Neighbours(Stateful):
+    """Builds each person's list of neighbours."""
+
     STATE = ("_sorter",)
 
     def __init__(self, sorter: CellSorter, walls: Index, reach: float) -> None:

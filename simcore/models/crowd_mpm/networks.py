@@ -36,6 +36,8 @@ class Features(NamedTuple):
 
 
 class MaterialProperties(NamedTuple):
+    """What the networks predict for each person."""
+
     modulus: Array
     repulsion: Array
     alignment: Array

@@ -16,6 +16,8 @@ _DIFFUSIONS = {"bulk_diffusion", "shear_diffusion", "streamwise_diffusion"}
 
 
 class MpmParameters(ModelParameters):
+    """The settings of the `crowd_mpm` model in a scene."""
+
     kind: str = "crowd_mpm"
 
     # fmt: off

@@ -32,6 +32,8 @@ class Points(NamedTuple):
 
 
 class Scratch(NamedTuple):
+    """Per-person arrays that are overwritten in every step."""
+
     density: Floats
     virial: Floats
     """The pressure that the forces between people come to, over the density, in m²/s²."""
@@ -44,6 +46,8 @@ class Scratch(NamedTuple):
 
 
 class KernelParameters(NamedTuple):
+    """The model's parameters as single-precision numbers in SI units."""
+
     cell: float
     core: float
     comfort: float
@@ -68,6 +72,7 @@ class GroupParameters(NamedTuple):
 
 
 def kernel_parameters(p: MpmParameters) -> KernelParameters:
+    """Convert the scene's parameters to the form that the kernels read."""
     saturation = 0 if p.trained else p.saturation
     sizes = p.cell_size, p.core_radius, p.comfort_zone, p.rest_density
     return KernelParameters(
@@ -76,6 +81,7 @@ def kernel_parameters(p: MpmParameters) -> KernelParameters:
 
 
 def group_parameters(groups: Sequence[GroupSettings[MpmParameters]]) -> GroupParameters:
+    """Collect each group's parameters into the arrays that the kernels read."""
     rows = []
     for parameters, own_speed in groups:
         p = parameters.in_effect()

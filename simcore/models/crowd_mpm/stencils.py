@@ -23,6 +23,8 @@ _PAST = 1.01  # a look at a node goes a little beyond it, so that one on a wall 
 
 
 class Stencils(NamedTuple):
+    """Each person's nine grid nodes and their weights."""
+
     corner: Ints
     """(n, 2): the column and row of the first of each person's 3 × 3 nodes. Node (0, 0) is at the origin."""
     nodes: Ints
@@ -43,6 +45,8 @@ class _Table(NamedTuple):
 
 
 class Nodes(Stateful):
+    """The grid over the floor, which finds each person's stencil."""
+
     STATE = ("_table",)
 
     def __init__(self, cell: float, walls: Index) -> None:

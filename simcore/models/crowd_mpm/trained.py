@@ -51,6 +51,8 @@ _LARGEST_WEIGHT = 1e4
 
 @dataclass(frozen=True, eq=False)
 class Trained:
+    """The settings and the network weights of a trained crowd."""
+
     settings: Mapping[str, float]
     layers: Mapping[str, Floats]
     """By "network.layer". Any network but `modulus` may be missing, and its force is then 0."""
@@ -69,6 +71,7 @@ class Trained:
 
 
 def read_trained(path: Path) -> Trained:
+    """Read a trained crowd from its file. Raises InputError."""
     data = read_bytes(path)
     try:
         return _parsed(data)

@@ -33,6 +33,7 @@ def _to_first_node(people: People, stencils: Stencils, params: KernelParameters,
 
 @kernel
 def weigh_nodes(stencils: Stencils, grid: Floats) -> None:
+    """Add each person's share of mass to the nodes of their stencil."""
     for i in range(len(stencils.nodes)):
         for k in range(9):
             grid[unsigned(max(stencils.nodes[i, k], 0)), MASS] += stencils.weights[i, k]

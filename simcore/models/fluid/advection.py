@@ -89,6 +89,8 @@ def _pass(
 
 
 class Advection:
+    """Carries a field along the flow for one step."""
+
     def __init__(self, velocity: Floats) -> None:
         self._paths = np.empty((2 * len(velocity), *velocity.shape[1:]), np.float32)
         """From each cell's centre, in cells: a step backwards, and then a step forwards."""

@@ -9,6 +9,8 @@ from simcore.jit import f32, kernel, unsigned
 
 
 class Boxes(NamedTuple):
+    """The tree as flat arrays: each box's range of points, centre and half size."""
+
     places: Floats
     """(3, n): the points, with those of each box together."""
     order: Ints

@@ -77,6 +77,8 @@ class Domain(Stateful):
 
 
 class FullGrid(Domain):
+    """A domain that one grid covers entirely."""
+
     STATE = ("grid",)
 
     def __init__(self, setup: Setup, parameters: FluidParameters) -> None:

@@ -9,6 +9,8 @@ from simcore.space.lattice import Lattice, sides
 
 
 class FaceInterpolation:
+    """Interpolates velocities from cell centres to the faces between them."""
+
     def __init__(self, lattice: Lattice, chosen: Flags, kept: Flags | None = None) -> None:
         """The faces of those that are `kept` stay as they are, and the nearest others are shifted to join them."""
         self._lattice, self._chosen = lattice, np.flatnonzero(chosen)

@@ -41,6 +41,7 @@ def impose_walls(kinds: np.ndarray, motion: Floats, strides: Triple, velocity: F
 
 @kernel
 def impose_outside(kinds: np.ndarray, wind: Floats, strides: Triple, velocity: Floats) -> None:
+    """Set the faces on the open sides of the grid to the wind's velocity."""
     for c in range(len(velocity)):
         for cell in range(len(kinds)):
             n, m = unsigned(cell), unsigned(max(cell - strides[c], 0))
@@ -49,6 +50,7 @@ def impose_outside(kinds: np.ndarray, wind: Floats, strides: Triple, velocity: F
 
 @kernel
 def push(pressure: Floats, gains: Floats, factor: float, strides: Triple, velocity: Floats) -> None:
+    """Subtract the pressure gradient from the velocity on each face."""
     for c in range(len(velocity)):
         for cell in range(strides[c], len(pressure)):
             n, m = unsigned(cell), unsigned(cell - strides[c])

@@ -11,6 +11,8 @@ from simcore.space.lattice import Lattice
 
 
 class Gas(Medium):
+    """The medium that fills the whole domain and carries smoke."""
+
     STATE = ("_smoke", "_impulses")
 
     field = "smoke"

@@ -21,6 +21,8 @@ _NO_FILL = np.zeros(0, np.float32)
 
 
 class Grid(Stateful):
+    """Holds velocity and pressure on a staggered grid, and applies each term to them."""
+
     STATE = ("velocity", "motion", "gains", "pressure", "earlier", "poisson")
 
     def __init__(self, inner: Lattice) -> None:

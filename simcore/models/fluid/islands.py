@@ -34,6 +34,8 @@ def _apart(boxes: list[Lattice]) -> list[Lattice]:
 
 
 class Islands(Domain):
+    """A domain with a small grid around each obstacle and vortex particles everywhere else."""
+
     STATE = ("_still",)
 
     coupling: Coupling

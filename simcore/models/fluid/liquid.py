@@ -28,6 +28,8 @@ _WAVE_STEP = 0.9  # √(cell / gravity): with longer steps the shortest waves gr
 
 
 class Liquid(Medium):
+    """The medium with a free surface, solved by FLIP."""
+
     STATE = ("_grid", "drops", "_weights", "fill")
 
     field = "water"

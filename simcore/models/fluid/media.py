@@ -9,6 +9,8 @@ from simcore.state import Stateful
 
 
 class Medium(Stateful):
+    """The base of the gas and the liquid."""
+
     STATE: tuple[str, ...] = ("domain", "rng")
 
     field = ""

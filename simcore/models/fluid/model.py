@@ -22,6 +22,8 @@ _FASTEST_HAND = 150  # cells a second
 
 
 class Fluid(Stateful):
+    """An incompressible gas or liquid (Golas 2015, chapter 2)."""
+
     STATE = ("domain", "medium", "_blown")
 
     def __init__(self, setup: Setup, parameters: FluidParameters) -> None:

@@ -18,6 +18,8 @@ BAND = DEEPEST + 2
 
 
 class OverlapFaces(NamedTuple):
+    """Some faces of a grid, with their positions in metres and their normals."""
+
     numbers: np.ndarray
     """In a flattened staggered field."""
     points: Floats
@@ -39,6 +41,8 @@ def _faces_round(inner: Flags, lattice: Lattice) -> OverlapFaces:
 
 
 class Overlap:
+    """The cells and faces at which a grid and the vortex region exchange velocity."""
+
     def __init__(self, lattice: Lattice, given: Flags) -> None:
         self.lattice, self.given, self.depth = lattice, given, layers_from(given, BAND + 1)
         self.rim, self.sheet = _faces_round(~given, lattice), _faces_round(self.depth > SHEET_AFTER, lattice)

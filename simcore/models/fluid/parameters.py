@@ -12,6 +12,8 @@ _OF_HYBRID = {"margin", "vortex_radius", "kernel", "faintest_vortex", "most_vort
 
 
 class FluidParameters(ModelParameters):
+    """The settings of the `fluid` model in a scene."""
+
     kind: Literal["fluid"] = "fluid"
 
     # fmt: off

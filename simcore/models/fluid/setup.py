@@ -83,6 +83,7 @@ class Prism:
 
 
 def cover(lattice: Lattice, prisms: Sequence[Prism]) -> Flags:
+    """Return which cells lie inside any of the prisms."""
     covered = np.zeros(lattice.shape, bool)
     for prism in prisms:
         part, inside = prism.cells_in(lattice)
@@ -126,6 +127,8 @@ class Touch(NamedTuple):
 
 @dataclass(frozen=True)
 class Setup:
+    """The grid, solids, openings and initial contents of a fluid scene."""
+
     lattice: Lattice
     """Over the whole scene."""
     seed: int = 1

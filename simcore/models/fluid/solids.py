@@ -28,6 +28,8 @@ def _dragged_by(old: SolidBody, new: SolidBody) -> Doubles | None:
 
 
 class Solids(Stateful):
+    """Moves the obstacles and marks the cells that they cover."""
+
     STATE = ("_lags", "_stamped", "still")
 
     def __init__(self, bodies: Sequence[SolidBody], scene: Lattice) -> None:

@@ -14,6 +14,8 @@ _RESCUE = 3  # cells within which one that a solid has run over is put back
 
 
 class LiquidParticles(NamedTuple):
+    """The positions in metres and velocities in m/s of a liquid's particles."""
+
     points: Floats
     velocities: Floats
 

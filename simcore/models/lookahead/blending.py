@@ -11,6 +11,8 @@ from simcore.space.node_grids import NodeGrids, add_at, clear, locate_point, sel
 
 
 class Blend(NamedTuple):
+    """The thresholds between which the continuum takes over from discrete avoidance."""
+
     blend_from: float
     blend_to: float
     ordered_spread: float
@@ -33,6 +35,7 @@ def continuum_weight(blend: Blend, density: float, speed: float, spread: float) 
 
 @kernel
 def weigh(grids: NodeGrids, counts: Floats, sums: Floats, blend: Blend, people: People, scratch: Scratch) -> None:
+    """Set the weight that each person gives to the continuum's velocity."""
     grid, of_x, of_y, of_squares = select_grid(grids, 0), sums[0], sums[1], sums[2]
     for values in (of_x, of_y, of_squares):
         clear(values, grid)

@@ -27,6 +27,8 @@ _STRIDE = 0.7
 
 
 class Pyramid(NamedTuple):
+    """The predicted density fields and their gradients, one for each time ahead."""
+
     times: Floats
     """Seconds ahead, by level. Level 0 is the present."""
     counts: Floats
@@ -40,6 +42,7 @@ class Pyramid(NamedTuple):
 
 @inline
 def foreseen_spot(grid: NodeGrid, pyramid: Pyramid, people: People, state: AgentState, i: int, level: int) -> GridPoint:
+    """Return the point of the grid that a person will have reached at one level's time."""
     ahead = pyramid.times[level]
     return locate_point(grid, people.x[i] + ahead * state.drift_x[i], people.y[i] + ahead * state.drift_y[i])
 
@@ -60,6 +63,7 @@ def _fill_level(
 
 @kernel
 def fill_present(grids: NodeGrids, pyramid: Pyramid, people: People, state: AgentState, scratch: Scratch) -> None:
+    """Compute the density field of the present moment."""
     _fill_level(grids, pyramid, people, state, scratch, signed(0))
     grid = select_grid(grids, 0)
     for i in range(len(people.x)):
@@ -68,6 +72,7 @@ def fill_present(grids: NodeGrids, pyramid: Pyramid, people: People, state: Agen
 
 @parallel
 def fill_future(grids: NodeGrids, pyramid: Pyramid, people: People, state: AgentState, scratch: Scratch) -> None:
+    """Compute the predicted density fields of the later times."""
     for level in prange(len(pyramid.times) - 1):
         _fill_level(grids, pyramid, people, state, scratch, signed(level) + 1)
 

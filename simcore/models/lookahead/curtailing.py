@@ -107,6 +107,7 @@ def _curtail_range(
 def curtail_by_walls(
     walls: Index, clearances: Floats, times: Floats, people: People, state: AgentState, scratch: Scratch, chunks: int
 ) -> None:
+    """Shorten each person's lookahead so that it does not reach through a wall."""
     for chunk in prange(chunks):
         first, last = chunk_range(len(people.x), chunk, chunks)
         _curtail_range(walls, clearances, times, people, state, scratch, first, last)

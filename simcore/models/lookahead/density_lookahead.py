@@ -23,6 +23,8 @@ P = TypeVar("P", bound=DensityLookaheadParameters)
 
 
 class DensityLookaheadModel(Model[P]):
+    """The base of the models that steer by predicted density."""
+
     STATE: tuple[str, ...] = ("_sorter", "_fields", "_pyramid", "_sums")
 
     def __init__(self, context: ModelContext, crowd: ColumnTable, parameters: P) -> None:

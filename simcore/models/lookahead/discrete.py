@@ -24,6 +24,8 @@ _BATCH = 64  # people, dealt to the chunks in turn, since a crowd's cost is unev
 
 
 class KernelParameters(NamedTuple):
+    """The model's parameters as single-precision numbers in SI units."""
+
     sight: float
     neighbours: int
     time_horizon: float

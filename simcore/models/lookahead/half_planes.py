@@ -13,12 +13,14 @@ _PARALLEL = 1e-5
 
 @inline
 def put(planes: Floats, row: int, nx: float, ny: float, offset: float) -> None:
+    """Store a half-plane of allowed velocities by its normal and offset."""
     at = unsigned(row)
     planes[at, 0], planes[at, 1], planes[at, 2] = nx, ny, offset
 
 
 @inline
 def violation(planes: Floats, row: int, vx: float, vy: float) -> float:
+    """Return how far a velocity lies outside a half-plane, in m/s. It is negative inside."""
     at = unsigned(row)
     return planes[at, 2] - planes[at, 0] * vx - planes[at, 1] * vy
 

@@ -20,6 +20,8 @@ _BETWEEN_LOOKS = 0.3  # s
 
 
 class Lookahead(DensityLookaheadModel[LookaheadParameters]):
+    """Long-range collision avoidance, discrete, continuum or hybrid (Golas 2015, chapter 3)."""
+
     _wall_reach = 0.0
 
     def __init__(self, context: ModelContext, crowd: ColumnTable, parameters: LookaheadParameters) -> None:

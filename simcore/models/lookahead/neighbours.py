@@ -35,6 +35,7 @@ class Search(NamedTuple):
 
 @inline
 def first_search() -> Search:
+    """Return the state of a neighbour search that has found nothing yet."""
     return Search(-1, f32(0), 0, f32(1))
 
 

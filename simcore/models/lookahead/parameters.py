@@ -8,6 +8,8 @@ _METHODS = {"hybrid": "Hybrid", "discrete": "Discrete (ORCA)", "continuum": "Con
 
 
 class DensityLookaheadParameters(ModelParameters):
+    """The settings that `lookahead` and `turbulence` share."""
+
     # fmt: off
     depth: int = parameter(
         6, "Lookahead depth", "Levels of lookahead; each sees twice as far as the last. 0 avoids only what is near.",
@@ -67,6 +69,8 @@ class _Method(ModelParameters):
 
 
 class LookaheadParameters(DensityLookaheadParameters, _Method):
+    """The settings of the `lookahead` model in a scene."""
+
     kind: str = "lookahead"
 
     # fmt: off

@@ -58,5 +58,6 @@ class GroupParameters(NamedTuple):
 
 
 def group_parameters(groups: Sequence[GroupSettings[Any]]) -> GroupParameters:
+    """Collect each group's parameters into the arrays that the kernels read."""
     speeds = np.array([own.walking_speed if speed is None else speed for own, speed in groups], np.float32)
     return GroupParameters(speeds, np.maximum(speeds, [own.max_speed for own, _ in groups], dtype=np.float32))

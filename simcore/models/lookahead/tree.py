@@ -34,6 +34,7 @@ class KdTree(NamedTuple):
 
 
 def tree_for(count: int) -> KdTree:
+    """Allocate an empty k-d tree for `count` people."""
     nodes, (who, leaves), (x, y) = 2 * count + 1, np.zeros((2, count), np.int32), np.zeros((2, count), np.float32)
     boxes, clusters = np.zeros((nodes, 4), np.float32), np.zeros((nodes, 8), np.float32)
     return KdTree(who, leaves, x, y, np.zeros((nodes, 3), np.int32), boxes, clusters)

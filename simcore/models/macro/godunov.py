@@ -29,6 +29,8 @@ class GridCells(NamedTuple):
 
 
 class Streams(NamedTuple):
+    """The densities of a crowd's streams on the grid, and their directions."""
+
     densities: Doubles
     """(streams, cells)"""
     free: Floats
@@ -38,6 +40,8 @@ class Streams(NamedTuple):
 
 
 class Godunov(Stateful):
+    """Moves density between neighbouring cells for one step."""
+
     STATE = ("_streams",)
 
     def __init__(self, cells: GridCells, streams: Streams) -> None:

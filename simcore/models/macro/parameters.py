@@ -50,6 +50,8 @@ class WalkingParameters(ModelParameters):
 
 
 class MacroGridParameters(WalkingParameters):
+    """The settings of the `macro_grid` model in a scene."""
+
     kind: str = "macro_grid"
 
     def narrowest_door(self) -> float:
@@ -58,6 +60,8 @@ class MacroGridParameters(WalkingParameters):
 
 
 class MacroSphParameters(WalkingParameters):
+    """The settings of the `macro_sph` model in a scene."""
+
     kind: str = "macro_sph"
 
     # fmt: off

@@ -29,6 +29,8 @@ def stable_step(p: MacroSphParameters) -> float:
 
 
 class MacroSph(Model[MacroSphParameters]):
+    """A macroscopic crowd model, solved by smoothed particle hydrodynamics."""
+
     STATE = ("_sorter",)
 
     def __init__(self, context: ModelContext, crowd: ColumnTable, parameters: MacroSphParameters) -> None:

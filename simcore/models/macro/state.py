@@ -8,6 +8,8 @@ from simcore.models.macro.parameters import MacroSphParameters
 
 
 class AgentState(NamedTuple):
+    """What each parcel keeps from one step to the next."""
+
     density: Floats
     """By the continuity equation; 0 for a newcomer."""
 
@@ -30,6 +32,8 @@ class Scratch(NamedTuple):
 
 
 class KernelParameters(NamedTuple):
+    """The model's parameters as single-precision numbers in SI units."""
+
     h: float
     fullest_wall: float
     """The most that a wall ahead counts for: at the jam density, a crowd before a door would never enter it."""
@@ -46,6 +50,7 @@ class KernelParameters(NamedTuple):
 
 
 def kernel_parameters(p: MacroSphParameters) -> KernelParameters:
+    """Convert the scene's parameters to the form that the kernels read."""
     _, critical, jam = p.diagram()
     own = (getattr(p, name) for name in KernelParameters._fields[2:])
     return KernelParameters(*map(f32, (p.smoothing * p.spacing, (critical + jam) / 2, *own)))

@@ -102,5 +102,6 @@ def sum_up(
     walls: Index,
     faces: Faces,
 ) -> None:
+    """Compute the SPH sums over each parcel's neighbours and walls."""
     for chunk in prange(len(nearby.values)):
         _sum_chunk(people, state, scratch, params, speeds, cells, nearby, walls, faces, signed(chunk))

@@ -38,6 +38,8 @@ def stable_step(parameters: SphParameters, lightest: float = 1.0) -> float:
 
 
 class SphCrowd(Model[SphParameters]):
+    """Agents that also feel SPH pressure and viscosity where it is dense (van Toll et al. 2021)."""
+
     STATE = ("_sorter",)
 
     def __init__(self, context: ModelContext, crowd: ColumnTable, parameters: SphParameters) -> None:

@@ -19,6 +19,8 @@ _PROFILES = {
 
 
 class SphParameters(ModelParameters):
+    """The settings of the `sph_crowd` model in a scene."""
+
     kind: str = "sph_crowd"
 
     # fmt: off

@@ -27,6 +27,8 @@ PRESETS = {name: f"{name}@0" for name in PURE} | {"sf>sph": "sf@2 > sph@4", "rvo
 
 
 class BlendPoint(NamedTuple):
+    """The behaviour that applies in full at one density, in people per m²."""
+
     density: float
     terms: Terms
 

@@ -173,5 +173,6 @@ def choose_velocities(
     walls: Index,
     faces: Faces,
 ) -> None:
+    """Give each person the sampled velocity that has the lowest RVO cost."""
     for chunk in prange(len(nearby.values)):
         _decide_chunk(people, state, work, params, group_params, trials, cells, nearby, walls, faces, signed(chunk))

@@ -100,5 +100,6 @@ def add_social_forces(
     walls: Index,
     faces: Faces,
 ) -> None:
+    """Add the avoidance of neighbours and walls to each person's acceleration."""
     for chunk in prange(len(nearby.values)):
         _avoid_chunk(people, scratch, params, group_params, cells, nearby, walls, faces, signed(chunk))

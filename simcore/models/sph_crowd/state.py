@@ -74,10 +74,12 @@ class GroupParameters(NamedTuple):
 
 
 def kernel_parameters(parameters: SphParameters) -> KernelParameters:
+    """Convert the scene's parameters to the form that the kernels read."""
     return KernelParameters(*(f32(getattr(parameters, name)) for name in KernelParameters._fields))
 
 
 def group_parameters(groups: Sequence[GroupSettings[SphParameters]]) -> GroupParameters:
+    """Collect each group's parameters into the arrays that the kernels read."""
     blends = [group.parameters.stages() for group in groups]
     longest = max(map(len, blends))
     blends = [blend + blend[-1:] * (longest - len(blend)) for blend in blends]

@@ -59,6 +59,7 @@ def drive(
 
 @kernel
 def bound(scratch: Scratch, velocities: StepVelocities, most: float, dt: float) -> None:
+    """Limit each person's acceleration to `most`, in m/s²."""
     for i in range(len(scratch.ax)):
         ax, ay = (velocities.end_x[i] - velocities.start_x[i]) / dt, (velocities.end_y[i] - velocities.start_y[i]) / dt
         scale = most / math.sqrt(max(ax * ax + ay * ay, most * most))

@@ -9,6 +9,8 @@ from simcore.models.turbulence.parameters import TurbulenceParameters
 
 
 class StressLaw(NamedTuple):
+    """The constants that turn a density into a normal stress and a friction limit."""
+
     onset_density: float
     yield_density: float
     margin: float

@@ -25,6 +25,8 @@ class _Places(NamedTuple):
 
 
 class Turbulence(DensityLookaheadModel[TurbulenceParameters]):
+    """A dense crowd with discomfort and friction between people (Golas 2015, chapter 4)."""
+
     STATE = ("_friction",)
 
     def __init__(self, context: ModelContext, crowd: ColumnTable, parameters: TurbulenceParameters) -> None:

@@ -5,6 +5,8 @@ from simcore.parameters import parameter
 
 
 class TurbulenceParameters(DensityLookaheadParameters):
+    """The settings of the `turbulence` model in a scene."""
+
     kind: str = "turbulence"
 
     # fmt: off

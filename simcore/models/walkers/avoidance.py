@@ -16,6 +16,8 @@ _SHARPNESS = 7.0  # of the choice between passing a stranger on the left and on 
 
 
 class NeighbourSummary(NamedTuple):
+    """The combined effect of a person's neighbours on their steering."""
+
     turn: float
     """The tangent of the angle to the left of the desired direction, before it is limited."""
     step_x: float

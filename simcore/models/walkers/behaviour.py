@@ -56,6 +56,7 @@ class EffectiveParameters(NamedTuple):
 
 @inline
 def clamped(value: float) -> float:
+    """Limit a value to the range from 0 to 1."""
     return min(max(value, f32(0)), f32(1))
 
 
@@ -86,6 +87,7 @@ def effective_parameters(
     fit: Calibration,
     i: int,
 ) -> EffectiveParameters:
+    """Return the parameters by which one person walks at this moment."""
     group, closing, one = people.group[i], state.closing[i], f32(1)
     urgency, moving = groups.urgency[group], math.sqrt(people.vx[i] ** 2 + people.vy[i] ** 2)
     room = max(groups.standing_room[group] - fit.queue_room * (one - state.waiting[i]), f32(0)) * (one - closing)

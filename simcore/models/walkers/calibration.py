@@ -4,6 +4,8 @@ from typing import NamedTuple
 
 
 class Calibration(NamedTuple):
+    """The fitted constants, in the form that the kernels read."""
+
     # Corners
     corner_distance: float = 1.8
     """Metres at which people would like to pass a corner."""

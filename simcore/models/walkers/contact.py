@@ -41,6 +41,8 @@ _FEWEST_SUBSTEPS, _MOST_SUBSTEPS = 4, 400
 
 
 class ContactLaw(NamedTuple):
+    """The stiffness and the friction of contact between bodies."""
+
     stiffness: float
     friction: float
 
@@ -158,6 +160,7 @@ def _compression(now: Touching, i: int) -> float:
 
 @kernel
 def load_poses(people: People, body_state: BodyState, poses: Doubles) -> None:
+    """Copy everyone's position, heading and velocity into the table of poses."""
     for i in range(len(poses)):
         poses[i, X], poses[i, Y], poses[i, HEADING] = people.x[i], people.y[i], body_state.heading[i]
         poses[i, VX], poses[i, VY], poses[i, SPIN] = people.vx[i], people.vy[i], body_state.spin[i]
@@ -176,6 +179,7 @@ def advance(
     law: ContactLaw,
     dt: float,
 ) -> None:
+    """Move everyone for one step under their own drive and the contact forces."""
     _sum_forces(now, parts, pairs, law)
     substeps, poses = _substeps_for(now, body_state, law, dt), now.poses
     for substep in range(substeps):

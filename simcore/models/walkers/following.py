@@ -20,6 +20,8 @@ _EDGING = 0.3  # m/s at which an impatient person edges past a stranger
 
 
 class PathAhead(NamedTuple):
+    """The speed in m/s that the path ahead allows, and what is in the way."""
+
     speed: float
     left: float
     """Metres to that side of the path that are free of strangers."""

@@ -32,6 +32,8 @@ _SKIN = 0.06  # m within which pairs are listed for a step. Who comes from farth
 
 
 class Walkers(Mechanical[WalkerParameters]):
+    """The model of everyday walking and queuing, fitted to experiments."""
+
     STATE = ("_body_table", "_near", "_now")
 
     time_step = 0.05

@@ -15,6 +15,8 @@ def _retired(default: float, label: str, limits: tuple[float, float], instead: s
 
 
 class WalkerParameters(ModelParameters):
+    """The settings of the `walkers` model in a scene."""
+
     kind: Literal["walkers"] = "walkers"
 
     # fmt: off

@@ -86,6 +86,8 @@ class PerceivedState(NamedTuple):
 
 
 class GroupParameters(NamedTuple):
+    """Arrays of the walking parameters, with one entry for each group."""
+
     speed: Floats
     urgency: Floats
     time_gap: Floats
@@ -119,10 +121,12 @@ class Ellipse(NamedTuple):
 
 @inline
 def extent(shape: Ellipse, x: float, y: float) -> float:
+    """Return how far a body's ellipse reaches along a unit direction, in metres."""
     return math.sqrt(shape.xx * x * x + f32(2) * shape.xy * x * y + shape.yy * y * y)
 
 
 def group_parameters(groups: Sequence[GroupSettings[WalkerParameters]], fit: Calibration) -> GroupParameters:
+    """Collect each group's parameters into the arrays that the kernels read."""
     rows = [
         (
             own.walking_speed if speed is None else speed,

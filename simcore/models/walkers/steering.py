@@ -45,6 +45,8 @@ _TURNING = 0.7  # the share of the turn to a new direction that is made in one d
 
 
 class Tables(NamedTuple):
+    """The lookup tables that steering reads."""
+
     traits: Doubles
     """By body."""
     corner_widths: Floats

@@ -19,6 +19,8 @@ _MOST_TWIST = 1.35  # rad
 
 
 class WallSummary(NamedTuple):
+    """The combined effect of nearby walls on a person, and the room at each side in metres."""
+
     step_x: float
     """A velocity away from walls that are too near."""
     step_y: float

@@ -14,6 +14,7 @@ def _measure(case: Mapping[str, Any]) -> Any:
 
 
 def validate(context: ValidationContext) -> Iterator[Row]:
+    """Run the topic's cases, and yield one row for each check."""
     from simcore.validation.crowd_mpm import material
 
     yield from material.rows()

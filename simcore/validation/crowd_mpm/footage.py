@@ -47,6 +47,8 @@ _BARRIERS = (
 
 
 class Trial(NamedTuple):
+    """One method, trained and tested on one piece of footage."""
+
     folder: Path
     method: str
 

@@ -82,6 +82,7 @@ def _of_water(found: dict[object, Figures], folder: Path | None, method: str) ->
 
 
 def validate(context: ValidationContext) -> Iterator[Row]:
+    """Run the topic's cases, and yield one row for each check."""
     folder = context.find("fluid")
     cases = _cases(with_data=folder is not None)
     found = dict(zip(cases, context.run_all(measure, list(cases.values())), strict=True))

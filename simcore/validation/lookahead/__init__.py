@@ -29,6 +29,8 @@ _SAME = 1e-3  # m/s
 
 
 class LookaheadResult(NamedTuple):
+    """The figures of one run."""
+
     seconds: float
     """Until all have arrived, or the scene's time limit."""
     arrived: bool
@@ -63,6 +65,7 @@ def _against_rvo2() -> Iterator[Row]:
 
 
 def validate(context: ValidationContext) -> Iterator[Row]:
+    """Run the topic's cases, and yield one row for each check."""
     yield from _against_rvo2()
     wanted = [(name, variant) for name in GAINS for variant in ("none", "as it is", "uncurtailed")]
     wanted += [("two-groups", "unbiased"), ("circle", "unbiased"), ("circle", "hybrid")]

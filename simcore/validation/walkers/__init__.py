@@ -17,6 +17,8 @@ _COMPARED = *known.BOTTLENECKS, known.CALM_ENTRANCE
 
 
 class WalkerResults(NamedTuple):
+    """The figures of every run that the checks of `walkers` are made from."""
+
     ours: dict[str, BySeed]
     """By the experiment's label."""
     jupedsim: dict[str, BySeed]
@@ -133,4 +135,5 @@ def _of_jupedsim(theirs: Mapping[str, BySeed]) -> Iterator[Row]:
 
 
 def validate(context: ValidationContext) -> Iterator[Row]:
+    """Run the topic's cases, and yield one row for each check."""
     return build_rows(run_all(context))

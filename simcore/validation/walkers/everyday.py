@@ -137,6 +137,7 @@ _RUNS: dict[str, Callable[[Case], Figures]] = {
 
 
 def measure(case: Case) -> Figures:
+    """Run one case and return its figures."""
     return _RUNS[case["run"]](case)
 
 

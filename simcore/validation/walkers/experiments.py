@@ -24,6 +24,8 @@ _LANE = 0.25  # m to either side of someone
 
 
 class Experiment(NamedTuple):
+    """A published experiment: the case that rebuilds it, and the figures that were measured."""
+
     label: str
     case: Case
     measured: dict[str, tuple[float, float]]
@@ -83,6 +85,7 @@ URGENT_ENTRANCE = Experiment(
 
 
 def inside(frame: Frame, left: float, bottom: float, right: float, top: float) -> np.ndarray:
+    """Return which people of a frame are inside a rectangle."""
     x, y = frame.positions.T
     return (x > left) & (x < right) & (y > bottom) & (y < top)
 
@@ -166,6 +169,7 @@ _RUNS: dict[str, Callable[[Case], Figures]] = {
 
 
 def measure(case: Case) -> Figures:
+    """Run one case and return its figures."""
     return _RUNS[case["run"]](case)
 
 

@@ -123,6 +123,7 @@ def random_scene(case: Case) -> Scene:
 
 
 def measure(case: Case) -> Figures:
+    """Run one generated scene and return its figures."""
     simulation = Simulation(random_scene(case), threads=1)
     simulation.run()
     return {

@@ -22,6 +22,8 @@ _HEAD_START = 0.25  # s by which people are let in early, for a model that start
 
 
 class Arrival(NamedTuple):
+    """When and where a filmed person came in, and by which exit they left."""
+
     time: float
     """0 for someone who is there from the start."""
     place: Geometry
@@ -30,6 +32,8 @@ class Arrival(NamedTuple):
 
 
 class Replica(NamedTuple):
+    """A filmed experiment as a scene, with the areas and lines that are measured."""
+
     floor: Geometry
     exits: dict[str, Geometry]
     entries: list[Arrival]

@@ -151,6 +151,7 @@ def scene_for(case: Case) -> Scene:
 
 
 def measure(case: Case) -> Figures:
+    """Run one of RiMEA's tests and return its figures."""
     return _MEASURES.get(case["test"], _timed)(Simulation(scene_for(case), threads=1))
 
 

@@ -21,6 +21,7 @@ def build_scene(case: Case, floor: Geometry, **keys: Any) -> Scene:
 
 
 def named(**shapes: Geometry) -> list[dict[str, Any]]:
+    """Return a list of scene elements, one for each named shape."""
     return [{"name": name, "shape": shape} for name, shape in shapes.items()]
 
 

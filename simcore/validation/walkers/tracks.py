@@ -45,6 +45,8 @@ class FirstCrossings(NamedTuple):
 
 
 class AreaFigures(NamedTuple):
+    """The density in people per m², speed in m/s and acceleration in m/s² within an area."""
+
     density: float
     """People per m², by head count."""
     speed: float
@@ -53,6 +55,8 @@ class AreaFigures(NamedTuple):
 
 
 class Tracks:
+    """The trajectories of a crowd, in metres."""
+
     def __init__(self, positions: Doubles) -> None:
         """`positions` has the shape (frames, people, 2), and is NaN where someone is not in view."""
         self.positions = positions
