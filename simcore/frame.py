@@ -67,7 +67,7 @@ class LookaheadDiagnostics(NamedTuple):
     times: Doubles
     """Seconds ahead, of each level that they use."""
     patches: Doubles
-    """A row to each level of the continuum: the time, the width of its net, and the density that they expect."""
+    """A row to each level of the continuum: the time, the width of its grid, and the density that they expect."""
     bands: Doubles
     """Metres to the edge of the discrete neighbourhood, and of each level's band."""
     clusters: Doubles

@@ -124,8 +124,8 @@ def render(
     from app.cli import rendering
     from app.cli.scenes import build_run_spec
 
-    look = rendering.build_picture_style(output, size, dark)
-    rendering.render(source, build_run_spec(source, seed, settings, fps, unit), output, look, (at, until), speed)
+    style = rendering.build_picture_style(output, size, dark)
+    rendering.render(source, build_run_spec(source, seed, settings, fps, unit), output, style, (at, until), speed)
 
 
 @application.command()
@@ -259,9 +259,9 @@ def learn(
     from app.cli import learning
     from app.cli.scenes import changes_from
 
-    recipe = learning.build_training_config(rounds=rounds, horizon=horizon, variant=variant, seed=seed)
+    config = learning.build_training_config(rounds=rounds, horizon=horizon, variant=variant, seed=seed)
     changes = changes_from(settings) | learning.given("footage.", start=start, end=end, fps=fps, unit=unit)
-    learning.learn_to_file(learning.set_up(source, scene, width, changes, output), recipe, credit, output)
+    learning.learn_to_file(learning.set_up(source, scene, width, changes, output), config, credit, output)
 
 
 @application.command()

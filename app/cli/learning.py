@@ -63,7 +63,7 @@ def _note(text: str) -> None:
     print(f"note: {text}", file=sys.stderr)
 
 
-def learn_to_file(scene: Scene, recipe: TrainingConfig, credit: str, output: Path) -> None:
+def learn_to_file(scene: Scene, config: TrainingConfig, credit: str, output: Path) -> None:
     from simcore.learn.events import ForecastErrors, TrainingProgress
     from simcore.learn.jobs import learning, observe
 
@@ -73,12 +73,12 @@ def learn_to_file(scene: Scene, recipe: TrainingConfig, credit: str, output: Pat
         _note("There is no exit, so people follow the footage's mean flow. --scene gives walls and exits.")
     verdict, note = None, ""
     with progress_bar("Training") as report:
-        for news in learning(scene, recipe, credit):
+        for news in learning(scene, config, credit):
             if isinstance(news, TrainingProgress):
                 if news.best is not None:  # an interrupted training leaves its best so far
                     write_atomically(output, news.best.to_bytes())
                     note = f"validation error {news.validation_error:.0%} of standing still's"
-                report(news.round / recipe.rounds, note)
+                report(news.round / config.rounds, note)
             elif isinstance(news, ForecastErrors):
                 verdict = news
     assert verdict is not None

@@ -27,7 +27,7 @@ def build_picture_style(output: Path, size: str, dark: bool) -> PictureStyle:
 
 
 def render(
-    source: str, spec: RunSpec, output: Path, look: PictureStyle, span: tuple[float, float | None], speed: float
+    source: str, spec: RunSpec, output: Path, style: PictureStyle, span: tuple[float, float | None], speed: float
 ) -> None:
     at, until = span[0], math.inf if span[1] is None else span[1]
     if not until > at:
@@ -35,11 +35,11 @@ def render(
     prepare(source, spec, at)
     with progress_bar("Drawing") as report:
         if output.suffix.lower() in video.SUFFIXES:
-            made = jobs.save_film(spec, (min(at, spec.end), until), speed, look, output, report)
+            made = jobs.save_video(spec, (min(at, spec.end), until), speed, style, output, report)
         else:
             if spec.source is not None and find_run_folder(spec.source.path):  # its nearest frame
                 at = round(min(at, spec.end) * (fps := spec.source.open().fps)) / fps
-            made = jobs.save_picture(spec, at, look, output, report)
+            made = jobs.save_picture(spec, at, style, output, report)
     print(made)
 
 

@@ -79,9 +79,9 @@ def build_run_spec(
 def prepare(source: str, spec: RunSpec, at: float) -> None:
     """Refuse a time that it does not have, and compile what it needs."""
     if spec.source is not None:
-        reel = spec.source.open()
-        if not at < reel.end + 1 / reel.fps:
-            raise InputError(f"--at {at:g}: {source} was recorded from 0 to {reel.end:g} s")
+        recording = spec.source.open()
+        if not at < recording.end + 1 / recording.fps:
+            raise InputError(f"--at {at:g}: {source} was recorded from 0 to {recording.end:g} s")
     elif not at <= spec.scene.duration:
         raise InputError(f"--at {at:g}: the scene runs from 0 to {spec.scene.duration:g} s")
     else:

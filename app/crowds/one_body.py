@@ -43,9 +43,9 @@ class OneBody(QWidget):
         super().__init__()
         self._design, self._number, self._riding = design, 0, None
         studio = Document(load_scene(_STUDIO))
-        self.above, self.is_3d = (Viewport(studio, theme, legend=False) for _ in range(2))
-        self.is_3d.set_3d(True)
-        for viewport in (self.above, self.is_3d):
+        self.above, self.view_3d = (Viewport(studio, theme, legend=False) for _ in range(2))
+        self.view_3d.set_3d(True)
+        for viewport in (self.above, self.view_3d):
             viewport.tool = viewport.other_buttons = Navigate(viewport, studio, selecting=False)
         self.fields = {name: field_for(replace(each, live=True), False) for name, each in declared(Person).items()}
         for name, field in self.fields.items():
@@ -55,14 +55,14 @@ class OneBody(QWidget):
         self.restore = push_button("Restore", "Give this person the measures that were drawn for them", self._restore)
         page = ScrollPage()
         page.fill(*self.fields.values(), self.facts, build_row(self.restore))
-        views = Splitter(Qt.Orientation.Horizontal, {page: 290, self.above.widget: 0, self.is_3d.widget: 380})
+        views = Splitter(Qt.Orientation.Horizontal, {page: 290, self.above.widget: 0, self.view_3d.widget: 380})
         column(self).addWidget(views)
         self._commit = QTimer(self, interval=_PAUSE, singleShot=True)
         self._commit.timeout.connect(self._hand_over)
         design.subscribe(self._follow)
 
     def set_theme(self, theme: Theme) -> None:
-        for viewport in (self.above, self.is_3d):
+        for viewport in (self.above, self.view_3d):
             viewport.set_theme(theme)
 
     def showEvent(self, event: QShowEvent) -> None:
@@ -125,12 +125,12 @@ class OneBody(QWidget):
         self.facts.setText(
             f"Moment of inertia {body.inertia[0]:.2f} kg·m²\nFloor covered {area_and_gyration(body.disks)[0][0]:.3f} m²"
         )
-        for viewport in (self.above, self.is_3d):
+        for viewport in (self.above, self.view_3d):
             viewport.show_frame(_alone(body))
         if (riding := body.carries[0] == BICYCLE) != self._riding:
             self._riding = riding
-            self.above.look(Camera(1, 1, scale=190 if riding else 400))
-            self.is_3d.look(Orbit(Camera(1, 1, scale=160 if riding else 220), yaw=2.6, pitch=0.2))
+            self.above.set_camera(Camera(1, 1, scale=190 if riding else 400))
+            self.view_3d.set_camera(Orbit(Camera(1, 1, scale=160 if riding else 220), yaw=2.6, pitch=0.2))
 
 
 def _alone(body: Bodies) -> Frame:

@@ -12,7 +12,7 @@ from app.crowds.settings import source_name
 from app.document import Change
 from app.panels.fields import ChoiceField
 from app.panels.widgets import build_row, column, label
-from app.plots.plot import dress_plot, quiet_plot
+from app.plots.plot import apply_plot_theme, quiet_plot
 from app.render.theme import SERIES, Theme, translucent
 from simcore.arrays import Doubles, Ints
 from simcore.parameters import Parameter
@@ -108,7 +108,7 @@ class Statistics(QWidget):
             plot.setRange(
                 xRange=(everyone[:, 0].min(), everyone[:, 0].max()), yRange=(everyone[:, 1].min(), everyone[:, 1].max())
             )
-            dress_plot(plot, theme)
+            apply_plot_theme(plot, theme)
         keys = [(theme.obstacle, "■", "source"), (theme.accent, "—", "crowd")]
         keys += [(colour, "●", build) for colour, build in zip(SERIES, BUILDS, strict=False)]
         self.key.setText(" &nbsp; ".join(f'<b style="color:{colour}">{sign}</b> {text}' for colour, sign, text in keys))
@@ -117,6 +117,6 @@ class Statistics(QWidget):
         edges = np.histogram_bin_edges(np.concatenate([source, crowd]), _BINS)
         plot.clear()
         filled = {"fillLevel": 0, "brush": translucent(self._theme.obstacle, 0.7), "pen": None}
-        for values, look in ((source, filled), (crowd, {"pen": pyqtgraph.mkPen(self._theme.accent, width=2)})):
-            plot.plot(edges, np.histogram(values, edges, density=True)[0], stepMode="center", **look)
-        dress_plot(plot, self._theme)
+        for values, style in ((source, filled), (crowd, {"pen": pyqtgraph.mkPen(self._theme.accent, width=2)})):
+            plot.plot(edges, np.histogram(values, edges, density=True)[0], stepMode="center", **style)
+        apply_plot_theme(plot, self._theme)

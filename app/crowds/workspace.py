@@ -75,7 +75,7 @@ class Workspace(QWidget):
         self._show_view()
         self._show_status()
 
-    def take_up(self, group: Group) -> None:
+    def load_group(self, group: Group) -> None:
         """Start from a group's population, if it has one."""
         if group.population is not None:
             self.design.edit({f"{GROUP}population": group.population})

@@ -49,7 +49,7 @@ class Reader(QTextBrowser):
         self._refit.timeout.connect(self._show_again)
         self.anchorClicked.connect(self._follow)
         self.sourceChanged.connect(lambda: self.setExtraSelections([]))
-        self.dress()
+        self.apply_theme()
 
     def open(self, path: Path, anchor: str = "") -> None:
         url, top = QUrl.fromLocalFile(path), page_at(path).sections[0].anchor
@@ -75,7 +75,7 @@ class Reader(QTextBrowser):
         if first > 0.8 * self.viewport().height():
             bar.setValue(bar.value() + first - self.viewport().height() // 3)
 
-    def dress(self) -> None:
+    def apply_theme(self) -> None:
         """In the application's colours."""
         palette, size = QApplication.palette(), self.font().pointSizeF()
         shade = palette.window().color()

@@ -78,7 +78,7 @@ class ManualWindow(QWidget):
         colour = QApplication.palette().text().color().name()
         self.back.setIcon(icon("arrow-left", colour))
         self.forward.setIcon(icon("arrow-right", colour))
-        self.reader.dress()
+        self.reader.apply_theme()
         self._list()
 
     def _list(self) -> None:

@@ -47,7 +47,7 @@ class FrameView(QWidget):
         self.wanted, self._clicks = wanted, []
         self.update()
 
-    def place_of(self, pixel: Doubles) -> QPointF:
+    def pixel_to_widget(self, pixel: Doubles) -> QPointF:
         zoom, corner = self._fit
         return QPointF(*(corner + zoom * np.asarray(pixel)))
 
@@ -98,7 +98,7 @@ class FrameView(QWidget):
             painter.setRenderHints(QPainter.RenderHint.Antialiasing | QPainter.RenderHint.SmoothPixmapTransform)
             painter.fillRect(self.rect(), QColor(DARK.outside))
             whole = shapely.box(0, 0, self.image.width(), self.image.height())
-            painter.drawImage(QRectF(*map(self.place_of, np.reshape(whole.bounds, (2, 2)))), self.image)
+            painter.drawImage(QRectF(*map(self.pixel_to_widget, np.reshape(whole.bounds, (2, 2)))), self.image)
             if (footage := self.footage) is not None:
                 self._paint_grid(painter, footage)
                 self._paint_shape(painter, whole.difference(footage.region or whole), DARK.outside)
@@ -132,7 +132,7 @@ class FrameView(QWidget):
         self.marked.emit(np.array(pixels))
 
     def _paint_shape(self, painter: QPainter, shape: Geometry, colour: str) -> None:
-        path = to_painter_path(shape, lambda x, y: self.place_of(np.array([x, y])).toTuple())
+        path = to_painter_path(shape, lambda x, y: self.pixel_to_widget(np.array([x, y])).toTuple())
         painter.fillPath(path, translucent(colour, 0.7))
         painter.strokePath(path, QPen(QColor(DARK.text), 1))
 
@@ -149,13 +149,15 @@ class FrameView(QWidget):
         painter.setPen(QPen(translucent("#ffffff", 0.45), 1))
         for part in shapely.get_parts(shapely.intersection(shapely.linestrings(lines), seen)):
             if part.length:
-                painter.drawLine(QLineF(*map(self.place_of, projected(shapely.get_coordinates(part)[[0, -1]], back))))
+                painter.drawLine(
+                    QLineF(*map(self.pixel_to_widget, projected(shapely.get_coordinates(part)[[0, -1]], back)))
+                )
         self._paint_tag(
             painter, QRectF(8, self.height() - 30, 120, 22), f"Squares of {step:g} m", DARK.panel, DARK.text
         )
 
     def _paint_points(self, painter: QPainter, pixels: list[Doubles], colour: str, *, numbered: bool) -> None:
-        places = [self.place_of(pixel) for pixel in pixels]
+        places = [self.pixel_to_widget(pixel) for pixel in pixels]
         painter.setPen(QPen(QColor(colour), 2))
         painter.drawPolyline(QPolygonF(places + places[:1] * (numbered and len(places) == 4)))
         for number, place in enumerate(places if numbered else (), 1):

@@ -43,7 +43,7 @@ class LearnPanel(ScrollPage):
 
     def __init__(self, document: Document, theme: Theme) -> None:
         super().__init__()
-        self._document, self.job_runner, self.recipe = document, JobRunner(self), TrainingConfig()
+        self._document, self.job_runner, self.config = document, JobRunner(self), TrainingConfig()
         self._rounds: list[TrainingProgress] = []
         self._training = False
         self.source, self.plan, self.status = label(wrap=True), label(role="muted", wrap=True), label(wrap=True)
@@ -130,7 +130,7 @@ class LearnPanel(ScrollPage):
             self._document.apply(Edit(kept if plan is None else _carried_along(kept, footage)))
 
     def _set(self, name: str, value: Any) -> None:
-        self.recipe = self.recipe.model_copy(update={name: value})
+        self.config = self.config.model_copy(update={name: value})
         self._refresh()
 
     def _follow(self, change: Change) -> None:
@@ -153,7 +153,7 @@ class LearnPanel(ScrollPage):
             else "Draw the walls and the exit on the picture. With no exit, people follow the mean flow."
         )
         for name, field in self.fields.items():
-            field.show_value(getattr(self.recipe, name))
+            field.show_value(getattr(self.config, name))
             field.setEnabled(not self._training)
         self.train.setText("Cancel" if busy else "Train")
         self.train.setEnabled(extra.is_installed() or busy)
@@ -178,7 +178,7 @@ class LearnPanel(ScrollPage):
         else:
             self._rounds, self._training = [], True
             self._plot()
-            self._start("learning", self.recipe)
+            self._start("learning", self.config)
 
     def _hear(self, news: Any) -> None:
         from simcore.learn.events import ForecastErrors, ReadingProgress, TrainingProgress
@@ -188,9 +188,9 @@ class LearnPanel(ScrollPage):
             self.bar.setValue(round(100 * news.share))
         elif isinstance(news, TrainingProgress):
             self._rounds.append(news)
-            last = news.round == self.recipe.rounds
-            self.status.setText("Testing…" if last else f"Round {news.round} of {self.recipe.rounds}")
-            self.bar.setValue(100 * news.round // self.recipe.rounds)
+            last = news.round == self.config.rounds
+            self.status.setText("Testing…" if last else f"Round {news.round} of {self.config.rounds}")
+            self.bar.setValue(100 * news.round // self.config.rounds)
             self._plot()
         elif isinstance(news, ForecastErrors):
             self.status.setText(news.in_words())
@@ -203,7 +203,7 @@ class LearnPanel(ScrollPage):
         checks = np.array([(each.round, each.validation_error) for each in self._rounds if each.validation_error])
         checked = np.interp(numbers, checks[:, 0], checks[:, 1], right=np.nan) if len(checks) else numbers
         self.loss.show_curves(
-            numbers, [("training", smooth.clip(max=2)), ("validation", checked.clip(max=2))], self.recipe.rounds
+            numbers, [("training", smooth.clip(max=2)), ("validation", checked.clip(max=2))], self.config.rounds
         )
 
     def _ended(self, failure: str) -> None:

@@ -29,8 +29,8 @@ _LEAD_FPS = 5
 _REPORT_FPS = 2
 
 
-def save_picture(spec: RunSpec, time: float, look: PictureStyle, path: Path, progress: Progress) -> str:
-    _application, renderer = start_qt_without_display(), look.renderer()
+def save_picture(spec: RunSpec, time: float, style: PictureStyle, path: Path, progress: Progress) -> str:
+    _application, renderer = start_qt_without_display(), style.renderer()
     lead = 0 if Layer.FLUID in spec.scene.layers else min(round(trails.LENGTH * _LEAD_FPS), int(time * _LEAD_FPS))
     *earlier, last = spec.frames([time - n / _LEAD_FPS for n in range(lead, -1, -1)], lambda now: progress(now / time))
     for each in earlier:
@@ -39,11 +39,11 @@ def save_picture(spec: RunSpec, time: float, look: PictureStyle, path: Path, pro
     return f"{path} shows {last[1].time:g} s"
 
 
-def save_film(
-    spec: RunSpec, span: tuple[float, float], speed: float, look: PictureStyle, path: Path, progress: Progress
+def save_video(
+    spec: RunSpec, span: tuple[float, float], speed: float, style: PictureStyle, path: Path, progress: Progress
 ) -> str:
     """`speed` is in simulated seconds to one of the video."""
-    _application, renderer = start_qt_without_display(), look.renderer()
+    _application, renderer = start_qt_without_display(), style.renderer()
     start, end, fps = span[0], min(span[1], spec.end), RATES[path.suffix.lower()]
     times = itertools.takewhile(lambda time: time <= end + 1e-9, (start + n * speed / fps for n in itertools.count()))
 

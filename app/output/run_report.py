@@ -80,8 +80,8 @@ def _results(summary: Mapping[str, Any]) -> Iterator[Part]:
     yield Rows([], rows)
 
 
-def _flows(findings: RunResults) -> Iterator[Part]:
-    summary, counts = findings.summary, findings.tables.get("counts", {})
+def _flows(results: RunResults) -> Iterator[Part]:
+    summary, counts = results.summary, results.tables.get("counts", {})
     exits, lines = (_curves(counts, "name", "count", kind) for kind in ("exit", "line"))
     if exits:
         yield Heading("Egress")
@@ -119,12 +119,12 @@ def _highest(name: str, scene: Scene, patch: float, points: np.ndarray, values: 
     return FloorMap(name, most, (*low, *(low + patch * np.array([columns, rows]))))
 
 
-def _maps(findings: RunResults) -> Iterator[Part]:
+def _maps(results: RunResults) -> Iterator[Part]:
     scene, table, recording, model = (
-        findings.scene,
-        findings.tables.get("map", {}),
-        findings.recording,
-        MODELS[findings.scene.model.kind],
+        results.scene,
+        results.tables.get("map", {}),
+        results.recording,
+        MODELS[results.scene.model.kind],
     )
     patch = max(_PATCH, np.ptp(np.reshape(get_layout(scene).ground.bounds, (2, 2)), axis=0).max() / _MOST_PATCHES)
     yield Heading("Density and force")
@@ -136,13 +136,13 @@ def _maps(findings: RunResults) -> Iterator[Part]:
         peaks = _highest("peak_density", scene, own, points, np.array(table["peak_density"]))
         yield picture(
             scene,
-            empty_frame(findings.summary["simulated_seconds"], floor_map=peaks),
+            empty_frame(results.summary["simulated_seconds"], floor_map=peaks),
             "The highest density at each place.",
             floor_map=peaks.name,
             force_chains=False,
             wall_loads=False,
         )
-    if areas := _curves(findings.tables.get("densities", {}), "area", "voronoi_density"):
+    if areas := _curves(results.tables.get("densities", {}), "area", "voronoi_density"):
         yield Figure(line_chart("Density (people/m²)", "seconds", areas), "In each area gauge, by Voronoi cells.")
     if recording is None or model.continuum or model.load_channel not in recording.at(0).channels:
         yield Text(
@@ -172,8 +172,8 @@ def _maps(findings: RunResults) -> Iterator[Part]:
     )
 
 
-def _fluid(findings: RunResults) -> Iterator[Part]:
-    scene, recording, gauges = findings.scene, findings.recording, findings.tables.get("gauges", {})
+def _fluid(results: RunResults) -> Iterator[Part]:
+    scene, recording, gauges = results.scene, results.recording, results.tables.get("gauges", {})
     yield Heading("Flow")
     for share in (1 / 3, 1) if recording else ():
         assert recording is not None
@@ -192,16 +192,16 @@ def _fluid(findings: RunResults) -> Iterator[Part]:
             yield Figure(line_chart(title, "seconds", curves), "At each gauge.")
     rows = [
         [name, quantity.replace("_", " "), *(f"{each[key]:,.4g}" for key in ("mean", "least", "greatest"))]
-        for name, quantities in findings.summary["gauges"].items()
+        for name, quantities in results.summary["gauges"].items()
         for quantity, each in quantities.items()
     ]
     yield from capped(["Gauge", "Reading, in SI units", "Mean", "Least", "Greatest"], rows)
 
 
-def _interventions(findings: RunResults) -> Iterator[Part]:
+def _interventions(results: RunResults) -> Iterator[Part]:
     """Those of one kind that follow each other are one row."""
-    rows, scene, summary = list[list[str]](), findings.scene, findings.summary
-    for step, act in findings.log:
+    rows, scene, summary = list[list[str]](), results.scene, results.summary
+    for step, act in results.log:
         what = "a hand in the fluid" if isinstance(act, StirFluid) else "a push by hand"
         if isinstance(act, Scene):
             what, scene = "changed: " + ", ".join(acting_changes(scene, act)[:4]), act
@@ -212,10 +212,10 @@ def _interventions(findings: RunResults) -> Iterator[Part]:
         yield from capped(["From", "Intervention"], rows)
 
 
-def run_report(findings: RunResults) -> Iterator[Part]:
+def run_report(results: RunResults) -> Iterator[Part]:
     """Yield the parts of a run's report, in order."""
-    scene, summary, recording = findings.scene, findings.summary, findings.recording
-    made = f"One run with the seed {scene.seed}" if findings.simulated else "Recorded trajectories, measured"
+    scene, summary, recording = results.scene, results.summary, results.recording
+    made = f"One run with the seed {scene.seed}" if results.simulated else "Recorded trajectories, measured"
     yield Text(f"{made}, by Jostle {summary['jostle']}. {NOT_CERTIFIED}", "note")
     yield Heading("Results")
     if Layer.FLUID in scene.layers:
@@ -225,9 +225,9 @@ def run_report(findings: RunResults) -> Iterator[Part]:
         yield from _results(summary)
         yield from [
             Text("Another seed gives other figures. A study says how much they vary.", "note")
-        ] * findings.simulated
+        ] * results.simulated
     yield Heading("Warnings")
     yield from [Text(each, "warning") for each in summary["warnings"]] or [Text("None.")]
-    yield from assumptions(scene, recording.at(0) if recording else empty_frame(), simulated=findings.simulated)
-    yield from _interventions(findings)
-    yield from _fluid(findings) if Layer.FLUID in scene.layers else (*_flows(findings), *_maps(findings))
+    yield from assumptions(scene, recording.at(0) if recording else empty_frame(), simulated=results.simulated)
+    yield from _interventions(results)
+    yield from _fluid(results) if Layer.FLUID in scene.layers else (*_flows(results), *_maps(results))

@@ -15,7 +15,7 @@ from simcore.scene.storage import builtin_path, builtin_scenes, load_scene
 FIRST_SCENE = "evacuation"
 THUMBNAIL = QSize(288, 162)
 _SHOWN = QSize(240, 135)
-_MOST_COLUMNS, _LONG_SHELF = 4, 6
+_MOST_COLUMNS, _LONG_SECTION = 4, 6
 
 
 def blurb(scene: Scene) -> str:
@@ -30,7 +30,7 @@ def scenes_by_topic() -> dict[str, dict[str, Scene]]:
     for name in sorted(builtin_scenes(), key=lambda name: name != FIRST_SCENE):
         scene = load_scene(builtin_path(name))
         topics.setdefault(scene.topic, {})[name] = scene
-    return dict(sorted(topics.items(), key=lambda shelf: len(shelf[1]) > _LONG_SHELF))
+    return dict(sorted(topics.items(), key=lambda section: len(section[1]) > _LONG_SECTION))
 
 
 class Gallery(QDialog):
@@ -42,7 +42,7 @@ class Gallery(QDialog):
         super().__init__(parent)
         self.setWindowTitle("Gallery")
         self.cards: dict[str, QToolButton] = {}
-        self._plot_panels: list[tuple[QWidget, QGridLayout, dict[QWidget, str]]] = []
+        self._sections: list[tuple[QWidget, QGridLayout, dict[QWidget, str]]] = []
         """Each with its cards, and the words that find them."""
         room = self.screen().availableSize()
         self._columns = min(max((room.width() - 120) // (_SHOWN.width() + 24), 1), _MOST_COLUMNS)
@@ -84,19 +84,19 @@ class Gallery(QDialog):
         }
         for card in cards:
             card.setParent(row)
-        self._plot_panels.append((shelf := build_stack(label(topic, "heading"), row), grid, cards))
-        return shelf
+        self._sections.append((section := build_stack(label(topic, "heading"), row), grid, cards))
+        return section
 
     def _filter(self, text: str) -> None:
-        for shelf, grid, cards in self._plot_panels:
+        for section, grid, cards in self._sections:
             found = [card for card, words in cards.items() if all(map(words.lower().count, text.lower().split()))]
             for card in cards:
                 grid.removeWidget(card)
                 card.setVisible(card in found)
             for number, card in enumerate(found):
                 grid.addWidget(card, *divmod(number, self._columns), Qt.AlignmentFlag.AlignTop)
-            shelf.setVisible(bool(found))
-        self._none.setVisible(all(shelf.isHidden() for shelf, *_ in self._plot_panels))
+            section.setVisible(bool(found))
+        self._none.setVisible(all(section.isHidden() for section, *_ in self._sections))
 
     def _choose_first(self) -> None:
         if (name := next((name for name, card in self.cards.items() if card.isVisible()), None)) is not None:

@@ -106,14 +106,14 @@ class LessonPanel(QTextBrowser):
         self.verticalScrollBar().setValue(scrolled)
 
     def _add_buttons(self, cursor: QTextCursor, pressed: list[bool]) -> None:
-        palette, look = self.palette(), QTextTableFormat()
-        look.setWidth(QTextLength(QTextLength.Type.PercentageLength, 100))
-        look.setBorderCollapse(False)
-        look.setBorder(0)
-        look.setCellSpacing(3)
-        look.setCellPadding(6)
+        palette, table_format = self.palette(), QTextTableFormat()
+        table_format.setWidth(QTextLength(QTextLength.Type.PercentageLength, 100))
+        table_format.setBorderCollapse(False)
+        table_format.setBorder(0)
+        table_format.setCellSpacing(3)
+        table_format.setCellPadding(6)
         cursor.movePosition(QTextCursor.MoveOperation.EndOfBlock)
-        table = cursor.insertTable(len(pressed), 1, look)
+        table = cursor.insertTable(len(pressed), 1, table_format)
         for number, (each, on) in enumerate(zip(self._tries, pressed, strict=True)):
             cell, words = table.cellAt(number, 0), QTextCharFormat()
             ground = cell.format()

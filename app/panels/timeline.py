@@ -54,12 +54,12 @@ class TimelineBar(QWidget):
         if self._grip is None:
             ahead = next((span for span in _SPANS if span > 1.1 * reach.end), 3600 * math.ceil(1.1 * reach.end / 3600))
             self.span = max(reach.end, 1e-9 if reach.complete else min(ahead, self._document.scene.duration), 1e-9)
-        state = int(self.x_of(reach.time)), int(self.x_of(reach.end)), reach.loop, len(reach.marks), self.span
+        state = int(self.time_to_x(reach.time)), int(self.time_to_x(reach.end)), reach.loop, len(reach.marks), self.span
         if state != self._drawn:
             self._drawn = state
             self.update()
 
-    def x_of(self, time: float) -> float:
+    def time_to_x(self, time: float) -> float:
         return _EDGE + (self.width() - 2 * _EDGE) * min(time / self.span, 1)
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
@@ -91,7 +91,7 @@ class TimelineBar(QWidget):
             painter.setRenderHint(QPainter.RenderHint.Antialiasing)
             painter.setPen(Qt.PenStyle.NoPen)
             if reach.loop is not None:
-                start, end = map(self.x_of, reach.loop)
+                start, end = map(self.time_to_x, reach.loop)
                 painter.setBrush(translucent(theme.exit, 0.35))
                 painter.drawRoundedRect(QRectF(start, middle - 9, end - start, 18), 3, 3)
             bars = (
@@ -101,14 +101,14 @@ class TimelineBar(QWidget):
             )
             for until, colour in bars:
                 painter.setBrush(colour)
-                painter.drawRoundedRect(QRectF(_EDGE, middle - 3, self.x_of(until) - _EDGE, 6), 3, 3)
-            for x in {int(self.x_of(time)) for time in reach.marks}:
+                painter.drawRoundedRect(QRectF(_EDGE, middle - 3, self.time_to_x(until) - _EDGE, 6), 3, 3)
+            for x in {int(self.time_to_x(time)) for time in reach.marks}:
                 painter.fillRect(QRectF(x, middle + 5, 1.5, 6), QColor(theme.text))
             painter.setBrush(QColor(theme.event))
             for time in self._event_times():
-                painter.drawEllipse(QPointF(self.x_of(time), middle - 8), 2.2, 2.2)
+                painter.drawEllipse(QPointF(self.time_to_x(time), middle - 8), 2.2, 2.2)
             painter.setBrush(QColor(theme.text if self.hasFocus() else theme.accent))
-            painter.drawEllipse(QPointF(self.x_of(reach.time), middle), 7, 7)
+            painter.drawEllipse(QPointF(self.time_to_x(reach.time), middle), 7, 7)
 
     def _time_at(self, event: QMouseEvent) -> float:
         return self.span * min(max((event.position().x() - _EDGE) / (self.width() - 2 * _EDGE), 0), 1)

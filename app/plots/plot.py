@@ -29,7 +29,7 @@ def quiet_plot() -> pyqtgraph.PlotWidget:
     return plot
 
 
-def dress_plot(plot: pyqtgraph.PlotWidget, theme: Theme) -> None:
+def apply_plot_theme(plot: pyqtgraph.PlotWidget, theme: Theme) -> None:
     """Apply a theme's colours to a plot's axes."""
     plot.setBackground(theme.panel)
     for side in ("left", "bottom"):
@@ -81,7 +81,7 @@ class Plot(QWidget):
         view.addItem(self.cursor_line, ignoreBounds=True)
         view.setContextMenuPolicy(Qt.ContextMenuPolicy.NoContextMenu)
         if self._theme is not None:
-            dress_plot(view, self._theme)
+            apply_plot_theme(view, self._theme)
         self._column.addWidget(view, 1)
         return view
 
@@ -95,7 +95,7 @@ class Plot(QWidget):
     def set_theme(self, theme: Theme) -> None:
         self._theme = theme
         if "_view" in vars(self):
-            dress_plot(self._view, theme)
+            apply_plot_theme(self._view, theme)
         self.cursor_line.setPen(pyqtgraph.mkPen(theme.text))
 
     def show_cursor(self, time: float | None) -> None:

@@ -19,7 +19,7 @@ _SIZE, _SHARPNESS = (640, 360), 2
 
 
 def save_plot(plot: Plot, path: Path) -> None:
-    """A picture is larger than the plot on its shelf."""
+    """A picture is larger than the plot on its panel."""
     if (suffix := path.suffix.lower()) == ".csv":
         write_atomically(path, table_text(plot.table()).encode())
         return

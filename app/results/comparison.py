@@ -84,11 +84,11 @@ class Comparison(QWidget):
         self._row.addWidget(self.other.widget, 1)
         for each in (viewport, self._viewport):
             each.widget.setMinimumWidth(self._least_width // 2)
-        for head, shelf in zip(self._heads, self._plot_panels, strict=True):
+        for head, panel in zip(self._heads, self._plot_panels, strict=True):
             head.show()
-            shelf.compare(True)
-            playback.sampled.connect(shelf.extend_rival)
-            playback.restarted.connect(lambda shelf=shelf: shelf.compare(True))
+            panel.compare(True)
+            playback.sampled.connect(panel.extend_rival)
+            playback.restarted.connect(lambda panel=panel: panel.compare(True))
         playback.changed.connect(self._show_status)
         self._playback.lead(playback)
         self._viewport.fit()
@@ -101,9 +101,9 @@ class Comparison(QWidget):
         self._playback.lead(None)
         other.playback.close()
         self._heads[1].setParent(self)
-        for head, shelf in zip(self._heads, self._plot_panels, strict=True):
+        for head, panel in zip(self._heads, self._plot_panels, strict=True):
             head.hide()
-            shelf.compare(False)
+            panel.compare(False)
         other.viewport.close()
         for each in (other.widget, other.playback):
             each.deleteLater()

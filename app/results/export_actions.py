@@ -61,8 +61,8 @@ class ExportActions:
         self.study.present(folder)
 
     def stop(self) -> None:
-        for chore in self._window.findChildren(JobDialog):
-            chore.job_runner.stop()
+        for dialog in self._window.findChildren(JobDialog):
+            dialog.job_runner.stop()
         if self.study is not None:
             self.study.job_runner.stop()
 
@@ -131,7 +131,7 @@ class ExportActions:
             tell(self._window, "The video was not saved.", "It must end later than it starts.")
         elif path := self._where("Save the video", ".mp4", "Video (*.mp4);;Animation (*.gif)"):
             span = values["start"], values["end"]
-            self._start("Making the video", _JOBS + "save_film", span, values["speed"], self._look(values), path)
+            self._start("Making the video", _JOBS + "save_video", span, values["speed"], self._look(values), path)
 
     def _save_run(self) -> None:
         self._playback.play(False)

@@ -30,7 +30,7 @@ _NEAR = 1e-6  # s
 
 
 class Player:
-    """The past is shown from the tape where that will do, and else is simulated again."""
+    """The past is shown from the frame cache where that will do, and else is simulated again."""
 
     def __init__(
         self,

@@ -58,7 +58,7 @@ class ToolContext:
     def step(self) -> float:
         return snap_step(self.viewport.camera.scale)
 
-    def place_of(self, pointer: Pointer) -> Doubles:
+    def pointer_position(self, pointer: Pointer) -> Doubles:
         return np.array(self.viewport.projection.place_at(*pointer.pixel))
 
     def snapper(self, without: Collection[ElementRef] = ()) -> Snapper:
@@ -68,8 +68,10 @@ class ToolContext:
 
     def snap(self, pointer: Pointer, anchor: Doubles | None = None, snapper: Snapper | None = None) -> Snap:
         if pointer.free:
-            return Snap(self.place_of(pointer).round(3))
-        return (snapper or self.snapper()).snap(self.place_of(pointer), _SNAP_REACH * self.pixel, self.step, anchor)
+            return Snap(self.pointer_position(pointer).round(3))
+        return (snapper or self.snapper()).snap(
+            self.pointer_position(pointer), _SNAP_REACH * self.pixel, self.step, anchor
+        )
 
     def apply(self, make: Callable[[], Edit], gesture: object = None) -> bool:
         """What the scene cannot hold is listed among the problems instead."""

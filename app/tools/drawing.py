@@ -205,7 +205,7 @@ class CutDoor(EditingTool):
             0.01 if pointer.free else min(self.context.step, 0.1),
         )
         start, along = ends.mean(axis=0), (ends[1] - ends[0]) / math.dist(*ends)
-        if width := stepped((self.context.place_of(pointer) - start) @ along, step):
+        if width := stepped((self.context.pointer_position(pointer) - start) @ along, step):
             self._door = self._first[1] | {"shape": shapely.LineString(np.round([start, start + width * along], 4))}
 
     def release(self, pointer: Pointer) -> None:
@@ -234,7 +234,7 @@ class CutDoor(EditingTool):
         if self._walls is None or self._walls[0] is not context.viewport.plan:
             self._walls = context.viewport.plan, Walls(self.document.scene)
         return self._walls[1].door_at(
-            context.place_of(pointer), width, _WALL_REACH * context.pixel, context.step * (not pointer.free)
+            context.pointer_position(pointer), width, _WALL_REACH * context.pixel, context.step * (not pointer.free)
         )
 
 

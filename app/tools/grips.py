@@ -29,7 +29,7 @@ class Grip(ABC):
 
     def __init__(self, context: ToolContext, refs: Sequence[ElementRef], pointer: Pointer) -> None:
         self.context, self.places, self.scene = context, refs, context.document.scene
-        self.start = context.place_of(pointer)
+        self.start = context.pointer_position(pointer)
         self.shapes = np.array([self.scene.element(ref).footprint for ref in refs], object)
         self.corners = shapely.get_coordinates(self.shapes)
         many = len(self.corners) > _MOST_SKETCHED
@@ -62,7 +62,7 @@ class Move(_Transform):
     """By whole steps, or so that the corner nearest to the hand meets another."""
 
     def pull(self, pointer: Pointer) -> None:
-        by, corners = self.context.place_of(pointer) - self.start, self.corners
+        by, corners = self.context.pointer_position(pointer) - self.start, self.corners
         held = corners[np.hypot(*(corners - self.start).T).argmin()]
         met = None if pointer.free else self.snapper.corner_near(held + by, 8 * self.context.pixel)
         self.take(shift(*(stepped(by, 0.001 if pointer.free else self.context.step) if met is None else met - held)))
@@ -104,7 +104,9 @@ class Turn(_Transform):
         self._centre, self._angle = bounds.mean(axis=0), 0.0
 
     def pull(self, pointer: Pointer) -> None:
-        first, now = (math.atan2(*(each - self._centre)[::-1]) for each in (self.start, self.context.place_of(pointer)))
+        first, now = (
+            math.atan2(*(each - self._centre)[::-1]) for each in (self.start, self.context.pointer_position(pointer))
+        )
         step = math.radians(0.1) if pointer.free else ANGLE
         self._angle = round(math.remainder(now - first, math.tau) / step) * step
         self.take(turn(self._angle, self._centre))
@@ -128,7 +130,9 @@ class MoveCorner(Grip):
     def pull(self, pointer: Pointer) -> None:
         if self.places[0].key == "doors":
             along = (self._from - self._anchor) / math.dist(self._from, self._anchor)
-            width = stepped((self.context.place_of(pointer) - self._anchor) @ along, 0.01 if pointer.free else 0.1)
+            width = stepped(
+                (self.context.pointer_position(pointer) - self._anchor) @ along, 0.01 if pointer.free else 0.1
+            )
             self._to = (self._anchor + max(float(width), 0.1) * along).round(6)
         else:
             self._to = self.context.snap(pointer, self._anchor, self.snapper).point
@@ -152,7 +156,7 @@ class SlideDoor(Grip):
 
     def pull(self, pointer: Pointer) -> None:
         context, line = self.context, self.shapes[0]
-        middle = context.place_of(pointer) + line.centroid.coords[0] - self.start
+        middle = context.pointer_position(pointer) + line.centroid.coords[0] - self.start
         self._keys = (
             self._walls.door_at(middle, line.length, 60 * context.pixel, context.step * (not pointer.free))
             or self._keys

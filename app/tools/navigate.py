@@ -34,7 +34,7 @@ class Navigate(Tool):
             projection, (dx, dy) = self._lens, np.subtract(pointer.pixel, self._start.pixel).tolist()
             turning = self._start.main_button and not self._start.adding
             self._viewport.widget.setCursor(Qt.CursorShape.ClosedHandCursor)
-            self._viewport.look(
+            self._viewport.set_camera(
                 projection.turned(dx, dy) if turning and isinstance(projection, Orbit) else projection.panned(dx, dy)
             )
 

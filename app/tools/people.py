@@ -31,7 +31,7 @@ class Brush(EditingTool):
         self._new = np.zeros((0, 2))
 
     def hover(self, pointer: Pointer | None) -> None:
-        self._at = pointer and self.context.place_of(pointer).round(2)
+        self._at = pointer and self.context.pointer_position(pointer).round(2)
 
     def press(self, pointer: Pointer) -> None:
         frame, self._scene, self._group = self.context.viewport.frame, self.document.scene, self.document.selection
@@ -118,7 +118,7 @@ class PointRoute(EditingTool):
         return ref if ref is not None and ref.key in ("groups", "sources") else None
 
     def hover(self, pointer: Pointer | None) -> None:
-        self._at = pointer and self.context.place_of(pointer)
+        self._at = pointer and self.context.pointer_position(pointer)
 
     def release(self, pointer: Pointer) -> None:
         scene, viewport, group = self.document.scene, self.context.viewport, self._group
@@ -129,7 +129,8 @@ class PointRoute(EditingTool):
         if other is not None and (group is None or (target is None and self._begun != group)):
             self.document.select(other)
         elif group is not None and (
-            target is not None or get_layout(scene).ground.intersects(shapely.Point(self.context.place_of(pointer)))
+            target is not None
+            or get_layout(scene).ground.intersects(shapely.Point(self.context.pointer_position(pointer)))
         ):
             self.context.apply(lambda: self._extended(scene, group, target, pointer))
 

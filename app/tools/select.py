@@ -76,7 +76,7 @@ class Select(EditingTool):
             self._elsewhere.drag(pointer)
         elif self._pressed and (self._grip or self._path or math.dist(pointer.pixel, self._pressed.pixel) > REACH):
             if self._take is None:
-                start, here = self.context.place_of(self._pressed), self.context.place_of(pointer)
+                start, here = self.context.pointer_position(self._pressed), self.context.pointer_position(pointer)
                 self._path = [*(self._path or [start]), here] if self._lasso else [start, here]
                 return
             self._grip = self._grip or (self._take(self._pressed), Gesture(self.context))
@@ -210,7 +210,7 @@ class Select(EditingTool):
         """Counts through the corners and then the others."""
         corners, others, _ = self._handles()
         distances = np.nan_to_num(
-            np.hypot(*(np.vstack([corners, others]) - self.context.place_of(pointer)).T), nan=np.inf
+            np.hypot(*(np.vstack([corners, others]) - self.context.pointer_position(pointer)).T), nan=np.inf
         )
         return (
             int(distances.argmin()) if len(distances) and distances.min() <= (REACH + 1) * self.context.pixel else None

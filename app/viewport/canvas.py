@@ -23,7 +23,7 @@ from app.render.plan import FOOTER, Plan
 from app.render.theme import Theme
 from app.render.trails import LONGEST_STRIDE
 from app.viewport.input import InputDispatcher
-from app.viewport.layers import VISUALS, Drawing, Overlay
+from app.viewport.layers import VISUALS, DrawRequest, Overlay
 from app.viewport.render_data import RenderContext
 from app.viewport.tool import Tool
 from app.viewport.view_2d import View2D
@@ -106,7 +106,7 @@ class Viewport:
     def time(self) -> float:
         return 0.0 if self.frame is None else self.frame.time
 
-    def look(self, projection: Camera | Orbit) -> None:
+    def set_camera(self, projection: Camera | Orbit) -> None:
         if isinstance(projection, Orbit):
             self._orbit, projection = projection, projection.flat
         self._fitting &= projection == self.camera
@@ -142,12 +142,12 @@ class Viewport:
         self.on_look()
 
     def zoom(self, factor: float) -> None:
-        self.look(self.camera.zoomed(factor))
+        self.set_camera(self.camera.zoomed(factor))
 
     def zoom_to(self, bounds: Bounds) -> None:
         """With some of what lies round them."""
         left, bottom, right, top = bounds
-        self.look(self.camera.fitted((left - 1.5, bottom - 1.5, right + 1.5, top + 1.5), FOOTER).zoomed(0.7))
+        self.set_camera(self.camera.fitted((left - 1.5, bottom - 1.5, right + 1.5, top + 1.5), FOOTER).zoomed(0.7))
 
     def show_frame(self, frame: Frame | None) -> None:
         if frame is not self.frame:
@@ -192,10 +192,10 @@ class Viewport:
             corners = np.reshape(self.plan.bounds, (2, 2))
             if self._path and math.dist(here, self._path[-1]) > LONGEST_STRIDE and frame.time - before.time < 0.5:
                 self._path = deque([here], _PATH)  # a link has carried them to another floor
-                self.look(replace(self.camera, x=here[0], y=here[1]) if not self._fitting else self.camera)
+                self.set_camera(replace(self.camera, x=here[0], y=here[1]) if not self._fitting else self.camera)
             if self._path and self._input.in_hand is None and not ((corners >= low) & (corners <= high)).all():
                 x, y = here - self._path[-1]
-                self.look(self.camera.panned(-x * self.camera.scale, y * self.camera.scale))
+                self.set_camera(self.camera.panned(-x * self.camera.scale, y * self.camera.scale))
             if len(self._path) > 1 and math.dist(self._path[-1], self._path[-2]) < 0.1:
                 self._path.pop()
             self._path.append(here)
@@ -208,7 +208,7 @@ class Viewport:
         view: Any = self._view_3d if self.is_3d else self._view_2d
         layers = frozenset() if frame is None else frame.layers & document.scene.layers
         visuals = [visual for layer, visual in self._visuals.items() if layer in layers]
-        drawing = Drawing(
+        drawing = DrawRequest(
             context, empty_frame() if frame is None else frame, projection, view, tuple(document.picked), self._path
         )
         gloo.set_viewport(0, 0, *camera.device_size(ratio))
@@ -252,7 +252,7 @@ class Viewport:
     def _draw_footer(self, context: RenderContext, camera: Camera) -> None:
         top = getattr(floor_colouring(context.scene, self.frame), "top", None)
         if (
-            state := (camera, self.is_3d, context.look, context.scene.model, top, self.magnified)
+            state := (camera, self.is_3d, context.appearance, context.scene.model, top, self.magnified)
         ) != self._footer_state:
             more, self._footer_state = self.magnified, state
             strip = replace(camera, width=camera.width / more, height=FOOTER_HEIGHT, scale=camera.scale / more)

@@ -89,7 +89,7 @@ class InputDispatcher(QObject):
     def _wheel(self, event: Any) -> None:
         viewport = self._viewport
         about = None if viewport.is_3d else (float(event.pos[0]), float(event.pos[1]))
-        viewport.look(viewport.camera.zoomed(_ZOOM_PER_NOTCH ** event.delta[1], about))
+        viewport.set_camera(viewport.camera.zoomed(_ZOOM_PER_NOTCH ** event.delta[1], about))
 
     def _mouse(self, event: Any) -> None:
         if self.in_hand is not None and self._button == "Enter":
@@ -117,7 +117,7 @@ class InputDispatcher(QObject):
         elif name:
             if name in ARROWS and not self._document.selected:
                 projection, dx, dy = viewport.projection, -_PAN * ARROWS[name][0], _PAN * ARROWS[name][1]
-                viewport.look(
+                viewport.set_camera(
                     projection.turned(dx, dy)
                     if isinstance(projection, Orbit) and not event.modifiers
                     else projection.panned(dx, dy)
@@ -145,5 +145,5 @@ class InputDispatcher(QObject):
         self._cross = stepped(cross + way * step * (_STRIDE if "Shift" in event.modifiers else 1), step)
         self._clicked_here, margin = False, _EDGE / camera.scale
         if (beyond := (self._cross - self._cross.clip(low + margin, high - margin)) * camera.scale * way**2).any():
-            self._viewport.look(camera.panned(-float(beyond[0]), float(beyond[1])))
+            self._viewport.set_camera(camera.panned(-float(beyond[0]), float(beyond[1])))
         self._move(self._at_cross(self._cross, event)._replace(adding=False))

@@ -28,7 +28,7 @@ from simcore.layers import Layer
 _MOST_RAYS = 130_000
 
 
-class Drawing(NamedTuple):
+class DrawRequest(NamedTuple):
     """One draw of the viewport."""
 
     context: RenderContext
@@ -57,10 +57,10 @@ class LayerVisual:
     def clear(self, *, opened: bool) -> None:
         """Forget what was worked out from the scene, which has been edited or opened."""
 
-    def draw(self, drawing: Drawing) -> None:
+    def draw(self, request: DrawRequest) -> None:
         """Draw what lies between the floor and the walls."""
 
-    def draw_over_walls(self, drawing: Drawing) -> Overlay:
+    def draw_over_walls(self, request: DrawRequest) -> Overlay:
         """Draw what lies on the walls, and return what goes on top of that."""
         return Overlay()
 
@@ -77,21 +77,21 @@ class PeopleVisual(LayerVisual):
         if opened:
             self._trails = Trails()
 
-    def draw(self, drawing: Drawing) -> None:
-        context, scene, projection = drawing.context, drawing.context.scene, drawing.projection
-        if self._data is None or self._data.frame is not drawing.frame:
-            self._data = self._upload(context, drawing.frame)
+    def draw(self, request: DrawRequest) -> None:
+        context, scene, projection = request.context, request.context.scene, request.projection
+        if self._data is None or self._data.frame is not request.frame:
+            self._data = self._upload(context, request.frame)
         if shades_floor(scene):
             self._shades.draw(projection)
         if scene.view.trails:
             self._lines.draw(projection, context.theme.muted)
         if drawn_size(scene):
-            drawing.view.draw_people(context, self._data, projection)
+            request.view.draw_people(context, self._data, projection)
 
-    def draw_over_walls(self, drawing: Drawing) -> Overlay:
+    def draw_over_walls(self, request: DrawRequest) -> Overlay:
         if self._data is None or (covered := self._data.covered) is None:
             return Overlay()
-        return Overlay(caption=slice_caption(drawing.context.scene, covered, len(drawing.frame)))
+        return Overlay(caption=slice_caption(request.context.scene, covered, len(request.frame)))
 
     def _upload(self, context: RenderContext, frame: Frame) -> FrameRenderData:
         if shades_floor(context.scene):
@@ -110,10 +110,10 @@ class FluidVisual(LayerVisual):
         self._image, self._painter = ImageVisual("nearest"), FluidPainter(_MOST_RAYS)
         self._painted: object = None
 
-    def draw(self, drawing: Drawing) -> None:
-        context, frame, projection = drawing[:3]
+    def draw(self, request: DrawRequest) -> None:
+        context, frame, projection = request[:3]
         camera = flat_camera(projection)
-        if (state := (frame, projection, context.look, context.scene.model)) != self._painted:
+        if (state := (frame, projection, context.appearance, context.scene.model)) != self._painted:
             self._painted, image = state, blank_image(camera, context.ratio)
             with painting(image) as painter:
                 self._painter.paint(painter, projection, context.theme, context.scene, frame)
@@ -132,8 +132,8 @@ class DiagnosticsVisual(LayerVisual):
     def clear(self, *, opened: bool) -> None:
         self._followed = None
 
-    def draw_over_walls(self, drawing: Drawing) -> Overlay:
-        (scene, plan, theme), frame, projection = drawing.context[:3], drawing.frame, drawing.projection
+    def draw_over_walls(self, request: DrawRequest) -> Overlay:
+        (scene, plan, theme), frame, projection = request.context[:3], request.frame, request.projection
         if self._annotations is None or self._annotations[0] is not plan:
             self._annotations, self._followed = (plan, Annotations(plan, scene)), None
         annotations, camera, is_3d = self._annotations[1], flat_camera(projection), isinstance(projection, Orbit)
@@ -147,8 +147,8 @@ class DiagnosticsVisual(LayerVisual):
         self._loads.draw(projection, WALL_HEIGHT + 0.01)
         gloo.set_state(depth_test=False)
         # In 3D, chains of contacts would hang in front of the people.
-        shapes, tags = annotations.marks(scene, frame, wide, theme, drawing.picked, chains=not is_3d)
-        path = np.reshape(drawing.path, (-1, 2))
+        shapes, tags = annotations.marks(scene, frame, wide, theme, request.picked, chains=not is_3d)
+        path = np.reshape(request.path, (-1, 2))
         return Overlay((strokes(path[:-1], path[1:], 2 / camera.scale, theme.accent), shapes), (*load_tags,), (*tags,))
 
 

@@ -23,7 +23,7 @@ class RenderContext(NamedTuple):
     """Device pixels to a logical one."""
 
     @property
-    def look(self) -> object:
+    def appearance(self) -> object:
         """Differs whenever the still layers would."""
         return self.plan, self.theme, self.scene.view, self.scene.model.kind, self.selected, self.drawing, self.ratio
 

@@ -24,9 +24,9 @@ class View2D:
         self._sent: object = None
 
     def draw_ground(self, context: RenderContext, camera: Camera) -> None:
-        if self.moving and context.plan.heavy and self._painted and self._painted[1] == context.look:
+        if self.moving and context.plan.heavy and self._painted and self._painted[1] == context.appearance:
             gloo.clear(color=context.theme.outside)
-        elif (state := (camera, context.look)) != self._painted:
+        elif (state := (camera, context.appearance)) != self._painted:
             self._painted = state
             ground, overlay = blank_image(camera, context.ratio), blank_image(camera, context.ratio)
             with painting(ground) as painter:

@@ -27,8 +27,8 @@ class View3D:
         self._sent: object = None
 
     def draw_ground(self, context: RenderContext, orbit: Orbit) -> None:
-        if context.look != self._painted:
-            self._painted, plan, theme = context.look, context.plan, context.theme
+        if context.appearance != self._painted:
+            self._painted, plan, theme = context.appearance, context.plan, context.theme
             left, bottom, right, top = plan.bounds
             scale = min(_FLOOR_PIXELS / 2 / max(right - left, top - bottom), 100)
             camera = Camera(round((right - left) * scale) + 4, round((top - bottom) * scale) + 4, *plan.origin, scale)

@@ -42,8 +42,8 @@ class TimelineController:
         )
         self._commands["loop"].setChecked(playback.loop is not None)
         self._viewport.show_past(status.scene if status.looking_back or (status.spec and status.spec.source) else None)
-        for shelf in self._plot_panels:
-            shelf.look_at(playback.time if playback.time < playback.end - 0.11 else None)
+        for panel in self._plot_panels:
+            panel.look_at(playback.time if playback.time < playback.end - 0.11 else None)
 
     def _toggle_loop(self) -> None:
         playback = self._playback

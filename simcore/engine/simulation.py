@@ -141,7 +141,7 @@ class Simulation(Scripting, Stateful):
             self.follow_script()
             if self.finished:
                 return
-            self._backend.step()
+            self.step()
 
     def frames(self, fps: float = 10) -> Iterator[Frame]:
         """Run to the end, and yield frames on the way.

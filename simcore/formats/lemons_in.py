@@ -159,11 +159,11 @@ def _shapes(agent: Node, materials: Materials) -> dict[str, Any]:
     shapes = list(agent.all("Shape"))
     kinds = [shape.text("Type").lower() if "Type" in shape else "disk" for shape in shapes]
     names = [_material(shape, materials) if "MaterialId" in shape else materials.people for shape in shapes]
-    made_of = {"materials": names[:1] if len(set(names)) == 1 else names}
+    with_material = {"materials": names[:1] if len(set(names)) == 1 else names}
     if kinds == ["rectangle"] * 2:
         sides = np.array([[shape.number(side) for side in ("min_x", "min_y", "max_x", "max_y")] for shape in shapes])
         boxes = np.hstack([sides[:, 2:] + sides[:, :2], sides[:, 2:] - sides[:, :2]]) / 2
-        return {"boxes": boxes[np.argsort(-boxes[:, 2], kind="stable")].round(12).tolist(), **made_of}
+        return {"boxes": boxes[np.argsort(-boxes[:, 2], kind="stable")].round(12).tolist(), **with_material}
     if set(kinds) != {"disk"}:
         found = ", ".join(map(quoted, kinds)) or "missing"
         raise agent.error(f"its shapes are {found}; give disks, or the two rectangles of a cyclist")
@@ -172,7 +172,7 @@ def _shapes(agent: Node, materials: Materials) -> dict[str, Any]:
         raise agent.error(f"its disks measure {np.abs(disks).max():g} m; give them in metres")
     cos, sin = math.cos(compute_heading(disks)), math.sin(compute_heading(disks))
     disks[:, :2] = disks[:, :2] @ np.array([[cos, -sin], [sin, cos]])
-    return {"disks": (disks.round(12) + 0.0).tolist(), **made_of}
+    return {"disks": (disks.round(12) + 0.0).tolist(), **with_material}
 
 
 def _walls(geometry: Node, materials: Materials) -> list[_Wall]:

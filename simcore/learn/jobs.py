@@ -52,7 +52,7 @@ def observe(scene: Scene) -> Observation:
 
 
 def learning(
-    scene: Scene, recipe: TrainingConfig, credit: str = ""
+    scene: Scene, config: TrainingConfig, credit: str = ""
 ) -> Iterator[ReadingProgress | TrainingProgress | ForecastErrors]:
     extra.require()
     observation = yield from observing(scene)
@@ -61,7 +61,7 @@ def learning(
     assert scene.footage is not None
     ground, (training, validation, test), best = Ground(observation), observation.split(), None
     about = f"Trained on {Path(scene.footage.source).name}. {credit}".strip()
-    for progress in train(ground, training, validation, recipe, about):
+    for progress in train(ground, training, validation, config, about):
         best = progress.best or best
         yield progress
     starts, learned = forecast.spread_starts(test, _TEST_STARTS), MpmParameters.model_validate({"trained": best})

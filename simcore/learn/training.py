@@ -84,9 +84,9 @@ def usable_starts(observation: Observation, horizon: float) -> list[ObservedFram
 
 
 def train(
-    ground: Ground, training: Observation, validation: Observation, recipe: TrainingConfig, about: str = ""
+    ground: Ground, training: Observation, validation: Observation, config: TrainingConfig, about: str = ""
 ) -> Iterator[TrainingProgress]:
-    starts, checks = (usable_starts(part, recipe.horizon) for part in (training, validation))
+    starts, checks = (usable_starts(part, config.horizon) for part in (training, validation))
     if not starts or not checks:
         raise InputError(
             "the footage is too short to learn from: its first 60% and its next 20% must each show a moving crowd "
@@ -96,21 +96,21 @@ def train(
     batch = int(np.clip(_BATCH_PEOPLE / np.mean([len(start.positions) for start in starts]), 1, _BATCH))
     checks = checks[:: math.ceil(len(checks) / (batch * _VALIDATION_STARTS / _BATCH))]
     weights, chance = (
-        Weights(VARIANTS[recipe.variant], MpmParameters(), recipe.seed),
-        np.random.default_rng(recipe.seed),
+        Weights(VARIANTS[config.variant], MpmParameters(), config.seed),
+        np.random.default_rng(config.seed),
     )
     tensors = [*weights.layers.values(), *weights.encoder]
     optimiser = torch.optim.Adam([{"params": tensors, "lr": _RATE}, {"params": [weights.walking], "lr": _WALKING_RATE}])
-    schedule = torch.optim.lr_scheduler.CosineAnnealingLR(optimiser, recipe.rounds, _RATE / 20)
+    schedule = torch.optim.lr_scheduler.CosineAnnealingLR(optimiser, config.rounds, _RATE / 20)
     still = (
         np.mean([np.square(each.field[each.seen]).sum() / max(each.seen.sum(), 1) for each in training.moments]) + 1e-9
     )
     least = math.inf
-    for number in range(1, recipe.rounds + 1):
+    for number in range(1, config.rounds + 1):
         drawn = [starts[n] for n in ((np.arange(batch) + chance.random(batch)) * len(starts) / batch).astype(int)]
         with threads_for(0, 1):
             error, encoded, own = forecast_error(
-                ground, training, drawn, recipe.horizon, runs_from(ground, drawn, weights, number), weights
+                ground, training, drawn, config.horizon, runs_from(ground, drawn, weights, number), weights
             )
             optimiser.zero_grad()
             if (loss := error / still + _AUTOENCODER_WEIGHT * encoded).requires_grad:
@@ -119,10 +119,10 @@ def train(
                 optimiser.step()
             schedule.step()
             checked, best = None, None
-            if number % _BETWEEN_VALIDATIONS == 0 or number in (1, recipe.rounds):
+            if number % _BETWEEN_VALIDATIONS == 0 or number in (1, config.rounds):
                 with torch.no_grad():
                     found = forecast_error(
-                        ground, validation, checks, recipe.horizon, runs_from(ground, checks, weights, 0), weights
+                        ground, validation, checks, config.horizon, runs_from(ground, checks, weights, 0), weights
                     )
                 if (checked := found[0].item() / max(found[2], 1e-9)) < least:
                     least, best = checked, weights.trained(about)

@@ -1,6 +1,6 @@
 """How unsteady a crowd is: crowd pressure (Helbing et al. 2007), strain rate, and inconsistency (Golas 2015).
 
-With curl and divergence, all are fields on a net of 1 m. People are spread over it
+With curl and divergence, all are fields on a grid of 1 m. People are spread over it
 about as widely as by Helbing's Gaussian of radius 1 m.
 """
 

@@ -46,28 +46,35 @@ def _over(seen: tuple[float, ...], colour: Vector, shade: float, opacity: float)
 
 
 @inline
-def _surface(seen: tuple[float, ...], n: Vector, way: Vector, look: VolumeStyle) -> tuple[float, ...]:
+def _surface(seen: tuple[float, ...], n: Vector, direction: Vector, style: VolumeStyle) -> tuple[float, ...]:
     """Of water: the sky's reflection, which is strong at a slant, the sun's glint, and a tint by its slope."""
-    facing = n[0] * way[0] + n[1] * way[1] + n[2] * way[2]
+    facing = n[0] * direction[0] + n[1] * direction[1] + n[2] * direction[2]
     sunny = n[0] * f32(_SUN[0]) + n[1] * f32(_SUN[1]) + n[2] * f32(_SUN[2])
-    towards = way[0] * f32(_SUN[0]) + way[1] * f32(_SUN[1]) + way[2] * f32(_SUN[2]) - f32(2) * facing * sunny
+    towards = (
+        direction[0] * f32(_SUN[0])
+        + direction[1] * f32(_SUN[1])
+        + direction[2] * f32(_SUN[2])
+        - f32(2) * facing * sunny
+    )
     glint = f32(0.04) + f32(0.6) * (f32(1) - abs(facing)) ** 3 + f32(0.7) * max(towards, f32(0)) ** 24
     seen = _over(seen, (f32(0.9), f32(0.96), f32(1)), f32(1), min(glint, f32(0.9)))
-    return _over(seen, look.water, f32(0.55) + f32(0.75) * max(sunny, f32(0)), f32(0.45))
+    return _over(seen, style.water, f32(0.55) + f32(0.75) * max(sunny, f32(0)), f32(0.45))
 
 
 @inline
-def _along(volumes: Floats, clear: np.ndarray, look: VolumeStyle, start: Vector, way: Vector) -> tuple[float, ...]:
+def _along(
+    volumes: Floats, clear: np.ndarray, style: VolumeStyle, start: Vector, direction: Vector
+) -> tuple[float, ...]:
     half, t, end = f32(0.5), f32(0), f32(1e9)
     for axis in range(3):
-        step = way[axis] if abs(way[axis]) > f32(1e-6) else f32(1e-6)
+        step = direction[axis] if abs(direction[axis]) > f32(1e-6) else f32(1e-6)
         a, b = (-half - start[axis]) / step, (f32(volumes.shape[3 - axis]) - half - start[axis]) / step
         t, end = max(t, min(a, b)), min(end, max(a, b))
     seen: tuple[float, ...] = (f32(0), f32(0), f32(0), f32(0))
     solid = water = f32(-1)
     stride = f32(_STRIDE)
     while t < end and seen[3] < _OPAQUE:
-        x, y, z = start[0] + t * way[0], start[1] + t * way[1], start[2] + t * way[2]
+        x, y, z = start[0] + t * direction[0], start[1] + t * direction[1], start[2] + t * direction[2]
         nz, ny, nx = clear.shape
         scale = f32(1 / _BLOCK)
         free = clear[nearest((z - 1) * scale, nz), nearest((y - 1) * scale, ny), nearest((x - 1) * scale, nx)]
@@ -77,27 +84,27 @@ def _along(volumes: Floats, clear: np.ndarray, look: VolumeStyle, start: Vector,
         before, solid = solid, value_at(volumes, _SOLID, x, y, z)
         if solid > half:
             back = stride * (solid - half) / (solid - before) if before >= 0 else f32(0)
-            n = _normal(volumes, _SOLID, x - back * way[0], y - back * way[1], z - back * way[2])
+            n = _normal(volumes, _SOLID, x - back * direction[0], y - back * direction[1], z - back * direction[2])
             sunny = n[0] * f32(_SUN[0]) + n[1] * f32(_SUN[1]) + n[2] * f32(_SUN[2])
-            return _over(seen, look.solid, f32(0.72) + f32(0.38) * sunny, f32(1))
-        if look.murk > 0:
+            return _over(seen, style.solid, f32(0.72) + f32(0.38) * sunny, f32(1))
+        if style.murk > 0:
             before, water = water, value_at(volumes, _WATER, x, y, z)
             if water > half and 0 <= before <= half:
                 back = stride * (water - half) / (water - before)
-                n = _normal(volumes, _WATER, x - back * way[0], y - back * way[1], z - back * way[2])
-                seen = _surface(seen, n, way, look)
+                n = _normal(volumes, _WATER, x - back * direction[0], y - back * direction[1], z - back * direction[2])
+                seen = _surface(seen, n, direction, style)
             depth = min(stride, end - t) * min(max(f32(4) * water - f32(1.5), f32(0)), f32(1))
-            seen = _over(seen, look.water, f32(0.8), min(look.murk * depth, f32(1)))
+            seen = _over(seen, style.water, f32(0.8), min(style.murk * depth, f32(1)))
         row = int(nearest(f32(255) * value_at(volumes, _HAZE, x, y, z), 256))
-        if look.haze[row, 3] > 0:
-            colour = look.haze[row, 0], look.haze[row, 1], look.haze[row, 2]
-            seen = _over(seen, colour, value_at(volumes, _LIGHT, x, y, z), min(look.haze[row, 3] * stride, f32(1)))
+        if style.haze[row, 3] > 0:
+            colour = style.haze[row, 0], style.haze[row, 1], style.haze[row, 2]
+            seen = _over(seen, colour, value_at(volumes, _LIGHT, x, y, z), min(style.haze[row, 3] * stride, f32(1)))
         t += stride
     return seen
 
 
 @kernel
-def _march(volumes: Floats, clear: np.ndarray, look: VolumeStyle, rays: Floats, image: NDArray[np.uint8]) -> None:
+def _march(volumes: Floats, clear: np.ndarray, style: VolumeStyle, rays: Floats, image: NDArray[np.uint8]) -> None:
     for row in range(image.shape[0]):
         for column in range(image.shape[1]):
             u, v = f32(column + 0.5) / f32(image.shape[1]), f32(row + 0.5) / f32(image.shape[0])
@@ -109,7 +116,7 @@ def _march(volumes: Floats, clear: np.ndarray, look: VolumeStyle, rays: Floats, 
             a, b = rays[3, 0] + u * rays[4, 0] + v * rays[5, 0], rays[3, 1] + u * rays[4, 1] + v * rays[5, 1]
             c = rays[3, 2] + u * rays[4, 2] + v * rays[5, 2]
             size = np.sqrt(a * a + b * b + c * c)
-            seen = _along(volumes, clear, look, start, (a / size, b / size, c / size))
+            seen = _along(volumes, clear, style, start, (a / size, b / size, c / size))
             for part in range(4):
                 image[row, column, part] = int(f32(255) * min(seen[part], seen[3]))
 
@@ -117,13 +124,13 @@ def _march(volumes: Floats, clear: np.ndarray, look: VolumeStyle, rays: Floats, 
 class Volume:
     """Fields by z, y and x, from 0 to 1. Solids and water have their surface at a half; haze is lit from above."""
 
-    def __init__(self, solid: Floats, water: Floats | None, haze: Floats | None, look: VolumeStyle) -> None:
-        self._volumes, self._look = np.zeros((4, *solid.shape), np.float32), look
+    def __init__(self, solid: Floats, water: Floats | None, haze: Floats | None, style: VolumeStyle) -> None:
+        self._volumes, self._look = np.zeros((4, *solid.shape), np.float32), style
         self._volumes[_SOLID], busy = solid, solid > 0.2
         if water is not None:
             self._volumes[_WATER], busy = water, busy | (water > 0.2)
         if haze is not None:
-            taken = look.haze[:, 3].take((255 * haze + 0.5).astype(np.uint8))
+            taken = style.haze[:, 3].take((255 * haze + 0.5).astype(np.uint8))
             self._volumes[_HAZE], busy = haze, busy | (taken > 0.002)
             self._volumes[_LIGHT] = 0.5 + 0.5 * np.exp(0.6 * (taken / 2 - np.cumsum(taken[::-1], axis=0)[::-1]))
         for axis in range(3):
@@ -146,5 +153,5 @@ def build_volume_style(haze: Floats, solid: Vector, water: Vector, murk: float) 
 
 
 def warm_up_rays() -> None:
-    look = build_volume_style(np.zeros((256, 4), np.float32), (0, 0, 0), (0, 0, 0), 0)
-    Volume(np.zeros((4, 4, 4), np.float32), None, None, look).picture(np.ones((6, 3), np.float32), 1, 1)
+    style = build_volume_style(np.zeros((256, 4), np.float32), (0, 0, 0), (0, 0, 0), 0)
+    Volume(np.zeros((4, 4, 4), np.float32), None, None, style).picture(np.ones((6, 3), np.float32), 1, 1)

@@ -66,7 +66,7 @@ class Bodies:
     def disk_counts(self) -> Ints:
         return (self.disks[..., 2] > 0).sum(axis=1, dtype=np.int32)
 
-    def made_of(self, material: int) -> Self:
+    def with_material(self, material: int) -> Self:
         return replace(self, materials=np.full_like(self.materials, material))
 
     def scaled(self, sizes: Doubles) -> Self:

@@ -21,11 +21,11 @@ def generate(population: Population, count: int, seed: Sequence[int]) -> Bodies:
 def draw_measures(population: Population, count: int, seed: Sequence[int]) -> Measures:
     """Draw the body measures of `count` people from a population."""
     rng = np.random.default_rng([*seed, 1])
-    # Evenly spread lots, not random ones, so that even a small crowd has the shares asked for.
-    lots = (rng.random(4)[:, None] + _STRIDES[:, None] * np.arange(count)) % 1
-    child = lots[0] < population.share_of_children
-    build = np.select([child, lots[1] < population.share_of_women], [CHILD, WOMAN], MAN).astype(np.int32)
-    loads = [~child & (lots[2] < population.share_of_cyclists), lots[3] < population.share_of_backpacks]
+    # Evenly spread draws, not random ones, so that even a small crowd has the shares asked for.
+    draws = (rng.random(4)[:, None] + _STRIDES[:, None] * np.arange(count)) % 1
+    child = draws[0] < population.share_of_children
+    build = np.select([child, draws[1] < population.share_of_women], [CHILD, WOMAN], MAN).astype(np.int32)
+    loads = [~child & (draws[2] < population.share_of_cyclists), draws[3] < population.share_of_backpacks]
     carries = np.select(loads, [BICYCLE, BACKPACK], NOTHING).astype(np.int32)
 
     scores, body = rng.standard_normal((count, 12)), np.zeros((count, 4))

@@ -1,4 +1,4 @@
-"""Decides which frames of a run go on its tape, and where that lies."""
+"""Decides which frames of a run go into its frame cache, and where that lies."""
 
 import math
 import shutil
@@ -10,7 +10,7 @@ from pathlib import Path
 from simcore.engine.simulation import Simulation
 from simcore.replay.frame_cache import SUFFIX, FrameCache
 
-DISK_BUDGET = 4_000_000_000  # bytes of one tape, or a quarter of what is free
+DISK_BUDGET = 4_000_000_000  # bytes of one cache, or a quarter of what is free
 _BYTES_A_SECOND = 2_000_000
 _GAPS = 0.05, 0.5  # simulated seconds between frames: the least, and the most that is left for want of time
 _COST = 0.03  # of the time that passes

@@ -1,4 +1,4 @@
-"""Where recordings come from: a run's folder, a tape, or other people's trajectories."""
+"""Where recordings come from: a run's folder, a frame cache, or other people's trajectories."""
 
 from functools import lru_cache
 from pathlib import Path

@@ -26,7 +26,7 @@ class Timeline:
     """The `head` is the run as far as it has come. An earlier moment is had by a copy that follows the log."""
 
     def __init__(self, start: Callable[[Listener], Simulation], on_sample: Listener, cache_folder: Path) -> None:
-        """`start` makes the run afresh, reporting to a listener. A recording needs no tape."""
+        """`start` makes the run afresh, reporting to a listener. A recording needs no frame cache."""
         self._start, self._on_sample = start, on_sample
         self.head = start(on_sample)
         self._replay: Simulation | None = None

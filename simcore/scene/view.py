@@ -44,7 +44,7 @@ class View(Settings):
         None, "Colour scale maximum", "The value at which the colour scale ends, instead of the usual one.",
         limits=(0.01, 100_000))
     flow_lines: str = parameter(
-        "none", "Flow", "Draw lines along a fluid's velocity, or specks that drift with it.", choices=FLOW_LINES)
+        "none", "Flow", "Draw lines along a fluid's velocity, or tracers that drift with it.", choices=FLOW_LINES)
     workings: bool = parameter(
         False, "Grids and vortices", "Draw a fluid solver's grids, vortex sheets and vortex particles.")
     trails: bool = parameter(False, "Trails", "Show where people were in the last three seconds.")

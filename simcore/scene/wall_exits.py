@@ -18,7 +18,7 @@ _SLACK = 1e-3  # m
 
 
 class WallExit(NamedTuple):
-    """The line on which an exit meets a wall, and whether the exit is an opening in it."""
+    """The opening in a wall that an exit stands for."""
 
     line: Geometry
     """From jamb to jamb, with the floor on its left."""

@@ -44,9 +44,9 @@ class Lattice(NamedTuple):
 
     def centres(self, chosen: Flags | None = None) -> Floats:
         """(n, 3), of all cells or of some. On a flat lattice z is 0."""
-        return self.centres_of(np.arange(self.size) if chosen is None else np.flatnonzero(chosen))
+        return self.cell_centres(np.arange(self.size) if chosen is None else np.flatnonzero(chosen))
 
-    def centres_of(self, numbers: np.ndarray) -> Floats:
+    def cell_centres(self, numbers: np.ndarray) -> Floats:
         points, places = np.zeros((len(numbers), 3), np.float32), np.unravel_index(numbers, self.shape)
         for axis in range(self.dimensions):
             points[:, axis] = self.axis(axis)[places[2 - axis]]

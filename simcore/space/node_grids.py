@@ -1,6 +1,6 @@
-"""Square nets of nodes over a floor, which turn people into fields and back (Golas 2015, Eqs. 4.1 and 4.2).
+"""Square grids of nodes over a floor, which turn people into fields and back (Golas 2015, Eqs. 4.1 and 4.2).
 
-Each person is shared among the four nodes round them by the bilinear hat. Several nets of different widths lie one
+Each person is shared among the four nodes round them by the bilinear hat. Several grids of different widths lie one
 after the other in the same flat arrays.
 """
 
@@ -24,9 +24,9 @@ class NodeGrids(NamedTuple):
     """Several grids of different spacings, stored in shared arrays."""
 
     places: Floats
-    """(nets, 3): x and y of the first node, and the nodes to a metre."""
+    """(grids, 3): x and y of the first node, and the nodes to a metre."""
     sizes: Ints
-    """(nets, 3): the number of the first node, the columns and the rows."""
+    """(grids, 3): the number of the first node, the columns and the rows."""
     floor: Floats
     """The m² of floor under each node's hat."""
     per_area: Floats
@@ -52,7 +52,7 @@ class NodeGrid(NamedTuple):
 
 
 class GridPoint(NamedTuple):
-    """A place on a net: the nodes at the left below and above it, and how far it is across their square."""
+    """A place on a grid: the nodes at the left below and above it, and how far it is across their square."""
 
     below: int
     above: int
@@ -115,7 +115,7 @@ def _within(value: float, count: int) -> float:
 
 @inline
 def locate_point(grid: NodeGrid, x: float, y: float) -> GridPoint:
-    """A place off the net is taken to its edge."""
+    """A place off the grid is taken to its edge."""
     u, v = (
         _within((x - grid.left) * grid.per_metre, grid.columns),
         _within((y - grid.bottom) * grid.per_metre, grid.rows),
@@ -155,7 +155,7 @@ def value_at(values: Floats, spot: GridPoint) -> float:
 
 
 def interpolate_densities(grids: NodeGrids, x: Floats, y: Floats) -> Floats:
-    """Of some people, on the first net."""
+    """Of some people, on the first grid."""
     counts, spare, densities = grids.zeros(3)
     _count(grids, x, y, counts, spare, densities)
     return densities
@@ -170,7 +170,7 @@ def _count(grids: NodeGrids, x: Floats, y: Floats, counts: Floats, spare: Floats
 
 
 def values_at(grids: NodeGrids, values: Floats, x: Floats, y: Floats) -> Floats:
-    """Of a field on the first net."""
+    """Of a field on the first grid."""
     found = np.empty(len(x), np.float32)
     _read(grids, values, x, y, found)
     return found

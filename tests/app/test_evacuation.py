@@ -19,7 +19,7 @@ CROWD, FORK, EAST = ElementRef("groups", 0), ElementRef("waypoints", 0), Element
 HALL = scene(
     doors=[{"name": "east", "shape": "LINESTRING (20 4, 20 6)"}, {"name": "west", "shape": "LINESTRING (0 4, 0 6)"}],
     waypoints=[{"name": "fork", "shape": box(9, 8, 10, 9), "branches": {"east": 2, "west": 1}}],
-    groups=[{"name": "crowd", "area": box(11, 1, 15, 9), "count": 40}],
+    groups=[{"name": "crowd", "area": box(11, 1, 15, 9), "count": 40, "queue_weight": 0}],
     sources=[{"name": "train", "area": box(2, 1, 4, 3), "count": 0}],
     gauges=[{"name": "front", "shape": box(17, 3, 20, 7)}],
 )

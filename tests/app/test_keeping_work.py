@@ -22,14 +22,16 @@ KILLED = """
 import os, sys
 from PySide6.QtCore import QTimer
 from app.cli import main
+from app.window.main_window import MainWindow
 from tests.app.window import Window
 
 def work(window):
     window.document.add("obstacles", {"name": "new", "shape": "LINESTRING (1 8, 2 9)"})
     QTimer.singleShot(3500, lambda: os._exit(9))
 
-show = Window.show
-Window.show = lambda window: (show(window), work(window))
+show = MainWindow.show
+MainWindow.__getattr__ = Window.__getattr__
+MainWindow.show = lambda window: (show(window), work(window))
 main(sys.argv[1:])
 """
 

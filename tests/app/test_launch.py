@@ -17,6 +17,7 @@ from PySide6.QtCore import QPoint, Qt, QTimer
 from PySide6.QtTest import QTest
 from app.cli import main
 from app.runner.compiler import COMPILER
+from app.window.main_window import MainWindow
 from tests.app.window import Window
 from tests.pixels import as_array
 
@@ -36,8 +37,9 @@ def look(window):
     )))
     window.close()
 
-show = Window.show
-Window.show = lambda window: (show(window), look(window))
+show = MainWindow.show
+MainWindow.__getattr__ = Window.__getattr__
+MainWindow.show = lambda window: (show(window), look(window))
 main(sys.argv[1:])
 """
 

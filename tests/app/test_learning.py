@@ -23,12 +23,12 @@ LONG = 90_000  # ms, for a child process that loads PyTorch
 
 def click(dialog, *pixels):
     for pixel in pixels:
-        QTest.mouseClick(dialog.view, LEFT, pos=dialog.view.place_of(pixel).toPoint())
+        QTest.mouseClick(dialog.view, LEFT, pos=dialog.view.pixel_to_widget(pixel).toPoint())
 
 
 def drag(dialog, start, end):
-    QTest.mousePress(dialog.view, LEFT, pos=dialog.view.place_of(start).toPoint())
-    QTest.mouseRelease(dialog.view, LEFT, pos=dialog.view.place_of(end).toPoint())
+    QTest.mousePress(dialog.view, LEFT, pos=dialog.view.pixel_to_widget(start).toPoint())
+    QTest.mouseRelease(dialog.view, LEFT, pos=dialog.view.pixel_to_widget(end).toPoint())
 
 
 def message_of(action):

@@ -24,7 +24,7 @@ PATIENCE = 90_000
 
 def click_timeline(qtbot, window, time):
     line = window.transport.timeline
-    qtbot.mouseClick(line, LEFT, pos=QPoint(round(line.x_of(time)), 12))
+    qtbot.mouseClick(line, LEFT, pos=QPoint(round(line.time_to_x(time)), 12))
     qtbot.waitUntil(lambda: abs(time_of(window) - time) < 0.3, timeout=PATIENCE)
     qtbot.wait(500)
 
@@ -45,10 +45,10 @@ def fill_in(then=lambda: None, **values):
 
 
 def made(qtbot, window):
-    chore = window.findChildren(JobDialog)[-1]
-    qtbot.waitUntil(lambda: chore.button.text() == "Close", timeout=PATIENCE)
-    assert "not saved" not in chore.text.text()
-    qtbot.mouseClick(chore.button, LEFT)
+    dialog = window.findChildren(JobDialog)[-1]
+    qtbot.waitUntil(lambda: dialog.button.text() == "Close", timeout=PATIENCE)
+    assert "not saved" not in dialog.text.text()
+    qtbot.mouseClick(dialog.button, LEFT)
 
 
 @pytest.fixture
@@ -91,9 +91,9 @@ def test_a_fluid_is_scrubbed_too(qtbot, open_window):
 
 def test_a_shift_drag_loops_a_stretch(qtbot, window):
     line, times = window.transport.timeline, []
-    qtbot.mousePress(line, LEFT, SHIFT, QPoint(round(line.x_of(3)), 12))
-    qtbot.mouseMove(line, QPoint(round(line.x_of(5)), 12))
-    qtbot.mouseRelease(line, LEFT, SHIFT, QPoint(round(line.x_of(5)), 12))
+    qtbot.mousePress(line, LEFT, SHIFT, QPoint(round(line.time_to_x(3)), 12))
+    qtbot.mouseMove(line, QPoint(round(line.time_to_x(5)), 12))
+    qtbot.mouseRelease(line, LEFT, SHIFT, QPoint(round(line.time_to_x(5)), 12))
     qtbot.waitUntil(lambda: time_of(window) < 4)
     window.playback.changed.connect(lambda: times.append(time_of(window)))
     play_until(qtbot, window, 3)

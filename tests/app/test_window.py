@@ -214,7 +214,7 @@ def test_a_person_at_survey_coordinates_is_drawn_round_and_in_place_at_close_ran
         walkable=affinity.translate(box(0, 0, 20, 10), 395_000, 5_268_000), groups=[{"positions": [[x, y]]}]
     )
     window = open_window(saved(tmp_path, far))
-    window.viewport.look(replace(window.viewport.camera, x=x + 0.1, y=y, scale=300))
+    window.viewport.set_camera(replace(window.viewport.camera, x=x + 0.1, y=y, scale=300))
     rows, columns = np.nonzero(picture(window)[:-45].min(axis=2) < 150)
     camera, radius = window.viewport.camera, window.playback.status.frame.radii[0]
     assert (columns.mean(), rows.mean()) == pytest.approx(camera.pixel_at(x, y), abs=1.5)

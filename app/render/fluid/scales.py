@@ -20,9 +20,9 @@ _COLD, _WARM = "#2f7fe0", "#f0661c"
 
 
 @cache
-def _table_of(look: str, smoke: str) -> Colours:
+def _colour_table(shown: str, smoke: str) -> Colours:
     shares, table = np.linspace(0, 1, 256), np.empty((256, 4))
-    if look == "smoke":
+    if shown == "smoke":
         table[:], table[:, 3] = rgba(smoke), 255 * -np.expm1(-2.6 * shares)
     else:
         table[:128], table[128:] = rgba(_COLD), rgba(_WARM)
@@ -42,7 +42,7 @@ class FluidRamp(Ramp):
 
     @property
     def table(self) -> Colours:
-        return _table_of(self.colour_map, self.smoke) if self.colour_map in ("smoke", "signed") else super().table
+        return _colour_table(self.colour_map, self.smoke) if self.colour_map in ("smoke", "signed") else super().table
 
     def shares(self, values: Floats) -> Floats:
         return np.clip((np.nan_to_num(values) - self.low) / (self.top - self.low), 0, 1)

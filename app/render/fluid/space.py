@@ -96,8 +96,8 @@ class SpacePainter:
             haze, table = ramp.shares(shown.values), _haze_table(ramp, cells)
             haze = haze if water is None else haze * (water.values > 0.5)
         murk = 0 if water is None else (9 if ramp is None else 0.3) / cells
-        look = build_volume_style(table, QColor(theme.solid).getRgbF()[:3], _WATER, murk)  # type: ignore[index]
-        self._volume = Volume(solids, water and water.values, haze, look)
+        style = build_volume_style(table, QColor(theme.solid).getRgbF()[:3], _WATER, murk)  # type: ignore[index]
+        self._volume = Volume(solids, water and water.values, haze, style)
 
     def _solids_on(self, scene: Scene, time: float, like: GridField) -> Floats:
         if (state := (scene, time if scene.movers else 0, like.values.shape)) != self._solids_of:

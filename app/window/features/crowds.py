@@ -32,7 +32,7 @@ class CrowdPage:
         self.show()
         document = self._context.document
         if document.selection and isinstance(group := document.scene.element(document.selection), Group):
-            self._open().take_up(group)
+            self._open().load_group(group)
 
     def _open(self) -> Workspace:
         if self.workspace is None:

@@ -37,7 +37,7 @@ class AgentBackend(AgentRun):
         self.prepared, self.geometry, population = prepared, prepared.geometry, prepared.population
         self._weight_created = self._weight_exited = 0.0
         self._next_id, self._must_steer = 0, False
-        self.crowd = ColumnTable()
+        self.crowd, self._displaced = ColumnTable(), False
         self.body_table = None if population.bodies is None else BodyTable(population.bodies)
         for columns in (PreviousState, GroupIndex, *(each for kind in table.SYSTEMS for each in kind.columns)):
             self.crowd.add_columns(columns)
@@ -87,6 +87,9 @@ class AgentBackend(AgentRun):
                     system.on_tick(tick)
             if self._must_steer:
                 self.steer()
+            if self._displaced:
+                self._displaced = False
+                self.model.update_neighbours()
             for system in self.systems:
                 system.before_move()
             self._move()
@@ -129,6 +132,9 @@ class AgentBackend(AgentRun):
 
     def request_steering(self) -> None:
         self._must_steer = True
+
+    def note_displacement(self) -> None:
+        self._must_steer = self._displaced = True
 
     def apply(self, command: Command) -> None:
         with threads_for(self.crowd.count, self.threads):

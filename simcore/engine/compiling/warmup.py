@@ -20,6 +20,11 @@ _CROWD_SCENE = {
     "exits": [{"shape": "POLYGON ((3 0, 4 0, 4 4, 3 4, 3 0))"}],
     "groups": [{"positions": [[1, 1], [1, 2]]}],
 }
+_ROUTED_SCENE = _CROWD_SCENE | {
+    "obstacles": [{"shape": "LINESTRING (2 0, 2 4)"}],
+    "doors": [{"shape": "LINESTRING (2 1, 2 3)"}],
+    "zones": [{"shape": "POLYGON ((0 3, 1 3, 1 4, 0 4, 0 3))", "speed_factor": 0.5}],
+}
 _FLUID_SCENE = _CROWD_SCENE | {
     "groups": [],
     "obstacles": [{"shape": "LINESTRING (0.2 0.2, 0.2 0.6)"}],
@@ -41,7 +46,7 @@ def warm_up(kind: str) -> None:
     for values in MODELS[kind].warm_up_cases if kind in MODELS else ():
         simulation = Simulation(
             load_scene(
-                (_FLUID_SCENE if Layer.FLUID in MODELS[kind].layers else _CROWD_SCENE)
+                (_FLUID_SCENE if Layer.FLUID in MODELS[kind].layers else _ROUTED_SCENE)
                 | {"model": {"kind": kind, **values}}
             )
         )

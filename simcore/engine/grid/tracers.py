@@ -1,4 +1,4 @@
-"""A grid has no particles, so its trajectories are those of specks that drift with it."""
+"""A grid has no particles, so its trajectories are those of tracers that drift with it."""
 
 import numpy as np
 

@@ -18,7 +18,7 @@ class AgentRecord(NamedTuple):
     """By id."""
 
     group: Ints
-    """Counts through the names that the ledger has seen, as `exit` does."""
+    """Counts through the names that this table has seen, as `exit` does."""
     exit: Ints
     """-1 while they are inside, and -2 if an edit took them out of the scene."""
     entered_step: Ints

@@ -22,10 +22,10 @@ def assign_bodies(scene: Scene, number: int, count: int, occasion: int = 0) -> B
         given = (group.bodies * count)[:count] if occasion else group.bodies
         return _as_given(given, scene.materials.names, material)
     if group.population is not None or MODELS[scene.model.kind].mechanical:
-        return generate(group.population or Population(), count, seed).made_of(material)
+        return generate(group.population or Population(), count, seed).with_material(material)
     radius, spread = scene.model.body_size()
     radii = np.random.default_rng([*seed, 1]).uniform(radius - spread, radius + spread, count)
-    return plain_discs(radii).made_of(material)
+    return plain_discs(radii).with_material(material)
 
 
 def _as_given(given: tuple[Body, ...], names: list[str], material: int) -> Bodies:

@@ -53,7 +53,7 @@ def build_packing_problem(
 
 
 def pack_bodies_stepwise(prepared: PreparedScene) -> Iterator[int]:
-    """Yields the group at work, each time the site's `first_frame` has changed. Raises InputError for no room."""
+    """Yield the group being packed each time that `first_frame` has changed. Raises InputError if there is no room."""
     while prepared.population.unpacked:
         number = prepared.population.unpacked[0]
         yield from _pack_group(prepared, number)

@@ -45,7 +45,7 @@ def only_newcomers(old: Scene, new: Scene, group_numbers: list[int | None]) -> S
 def register_newcomers(
     prepared: PreparedScene, old: Scene, group_numbers: list[int | None], body_table: BodyTable | None
 ) -> tuple[AgentBatch, Ints]:
-    """A site's newcomers with their bodies enrolled, and their ranks after those who were there before."""
+    """A scene's newcomers with their bodies enrolled, and their ranks after those who were there before."""
     newcomers, ranks = prepared.population.people, rank_by_value(prepared.population.people.groups)
     for group, number in zip(old.groups, group_numbers, strict=False):
         ranks[newcomers.groups == number] += group.size

@@ -30,7 +30,7 @@ class AgentBatch(NamedTuple):
     groups: Ints
     headings: Doubles
     rows: Ints
-    """In the roster, if the run has one."""
+    """In the table of bodies, if the run has one."""
     weights: Floats
     """The people that each stands for."""
 

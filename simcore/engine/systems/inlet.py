@@ -122,7 +122,7 @@ class Inlet(Stateful):
             self._next_rows(self._body_table, min(self._expected, _FIRST_BODIES))
 
     def _next_rows(self, body_table: BodyTable, count: int) -> Ints:
-        """Bodies are drawn well ahead of need, so that the roster seldom changes."""
+        """Bodies are drawn well ahead of need, so that the table of bodies seldom changes."""
         if len(self._rows) < (needed := self._admitted + count):
             ahead = 2 * needed if needed > self._expected else min(2 * needed, self._expected)
             more = assign_bodies(self._prepared.scene, self.group, ahead)[len(self._rows) :]

@@ -51,7 +51,7 @@ class LinkSystem(System):
                     carried.append(row)
         if carried:
             self._carried = carried
-            self.run.request_steering()
+            self.run.note_displacement()
 
     def geometry_changed(self, edit: SceneEdit) -> None:
         self._find_landings()

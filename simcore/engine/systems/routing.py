@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 import shapely
 
-from simcore.arrays import Doubles, Floats, Ints, Rows
+from simcore.arrays import Doubles, Flags, Floats, Ints, Rows
 from simcore.engine.routing.choice import RouteChoice, Travellers
 from simcore.engine.routing.journeys import Journeys
 from simcore.engine.routing.kernels import Directions
@@ -137,8 +137,12 @@ class RoutingSystem(System):
         """Return everyone, with their desired speeds and whether they are following their route just now."""
         run, people = self.run, self.run.crowd.people
         speeds: Doubles = run.system(SpeedSystem).desired_speeds().astype(float)
-        walking = run.follows_route[people.group] & ~self.journeys.resting(run.time, people.id) & (speeds > 0)
-        return Travellers(people, speeds.clip(min=_SLOWEST), walking)
+        return Travellers(people, speeds.clip(min=_SLOWEST), self.is_under_way() & (speeds > 0))
+
+    def is_under_way(self) -> Flags:
+        """Return who follows a route and is neither reacting, waiting nor held."""
+        run, people = self.run, self.run.crowd.people
+        return run.follows_route[people.group] & ~self.journeys.resting(run.time, people.id)
 
     def may_leave(self, person: int, exit: int) -> bool:
         """Return whether someone, by id, leaves by an exit when they step into it."""

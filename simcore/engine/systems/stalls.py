@@ -4,10 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from simcore.arrays import Floats, Ints, Rows
+from simcore.arrays import Doubles, Floats, Ints, Rows
 from simcore.engine.routing.router import CLOSED
 from simcore.engine.setup.warnings import PATIENCE, describe_stall
 from simcore.engine.systems.routing import Progress, RoutingSystem
+from simcore.engine.systems.speeds import OwnSpeed
 from simcore.engine.systems.system import AgentRun, SceneEdit, System
 from simcore.people.crowd import by_value
 
@@ -58,7 +59,9 @@ class StallSystem(System):
         choice, record, distances = routing.choice, run.crowd.columns(_Record), run.crowd.columns(Progress).to_target
         paths = choice.paths[run.crowd.people.id]
         targets, door_waits = choice.router.paths.columns.last_stage[paths], choice.longest_door_wait(paths)
-        trying = routing.travellers().walking & (targets >= 0) & (distances < np.inf)
+        door_waits = np.maximum(door_waits, self._target_waits()[targets])
+        commanded_to_stand = run.crowd.columns(OwnSpeed).commanded_speed == 0
+        trying = routing.is_under_way() & ~commanded_to_stand & (targets >= 0) & (distances < np.inf)
         trying &= (door_waits == 0) | (door_waits >= CLOSED)
         rerouted = record.record_path != paths
         nearer = ~trying | (distances < record.record_distance - _STRIDE) | (record.record_path == 0)
@@ -81,6 +84,12 @@ class StallSystem(System):
 
     def warnings(self) -> list[str]:
         return [describe_stall(self.run.scene, *stall) for stall in self._stalls[:_MOST_REPORTED]]
+
+    def _target_waits(self) -> Doubles:
+        """The seconds until each stage is open if it is a door that a route names, and a last 0 for no stage."""
+        stages, doors = self.run.system(RoutingSystem).choice.router.graph.stages, self.run.scene.doors
+        waits = {door.name: min(door.opens_in(self.run.time), CLOSED) for door in doors}
+        return np.array([*(waits.get(stage.name, 0.0) for stage in stages), 0.0])
 
     def _note_stall(self, front: int, stuck: Rows) -> None:
         run, people = self.run, self.run.crowd.people

@@ -99,6 +99,10 @@ class AgentRun(Backend):
     def request_steering(self) -> None:
         """Have everyone steered anew before they next move, even between two ticks."""
 
+    @abstractmethod
+    def note_displacement(self) -> None:
+        """Say that `on_tick` has put people somewhere else, so that the model finds their new neighbours."""
+
 
 class System(Stateful):
     """Overrides the hooks that it needs, and lives as long as the run. Hooks are called in the order of the table.

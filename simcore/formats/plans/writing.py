@@ -42,7 +42,7 @@ def svg_text(scene: Scene) -> str:
     )
     SubElement(root, "title").text = _printable(scene.title)
 
-    def path_of(shape: Geometry) -> str:
+    def svg_path(shape: Geometry) -> str:
         runs = (" L".join(f"{x - left:.3f} {top - y:.3f}" for x, y in run) for run in get_polylines(shape))
         return " ".join(f"M{run}{' Z' * bool(shape.area)}" for run in runs)
 
@@ -63,7 +63,7 @@ def svg_text(scene: Scene) -> str:
         style = {"stroke-width": f"{1.5 * pixel:.4f}", "fill-rule": "evenodd", "fill-opacity": f"{opacity:g}"}
         group = SubElement(root, "g", style, id=key, stroke=stroke)
         for name, shape in shapes:
-            path = SubElement(group, "path", d=path_of(shape), fill=fill if shape.area else "none")
+            path = SubElement(group, "path", d=svg_path(shape), fill=fill if shape.area else "none")
             SubElement(path, "title").text = _printable(name)
     indent(root)
     return '<?xml version="1.0" encoding="utf-8"?>\n' + tostring(root, "unicode") + "\n"

@@ -98,9 +98,9 @@ class Networks:
         )
         return MOST_RANDOM * xp.tanh(total / (MOST_RANDOM * votes.sum(1)[:, None]))
 
-    def _turned(self, vectors: Array, update_neighbours: int) -> Array:
+    def _turned(self, vectors: Array, sense: int) -> Array:
         ahead = self._ahead.reshape(len(vectors), *[1] * (vectors.ndim - 2), 2)
-        cos, sin, x, y = ahead[..., 0], update_neighbours * ahead[..., 1], vectors[..., 0], vectors[..., 1]
+        cos, sin, x, y = ahead[..., 0], sense * ahead[..., 1], vectors[..., 0], vectors[..., 1]
         return self._algebra.xp.stack([cos * x - sin * y, sin * x + cos * y], axis=-1)
 
     def _dense(self, name: str, inputs: Array) -> Array:

@@ -84,7 +84,7 @@ class Islands(Domain):
     def _boxes_round(self, bodies: list[SolidBody]) -> list[Lattice]:
         wind = np.array(self.parameters.wind_velocity)
         lee = np.round(_LEE * wind / max(self.parameters.wind, 1e-9)).astype(int)
-        boxes = (self.solids.cells_of(body).shared(self._followed) for body in bodies)
+        boxes = (self.solids.covered_cells(body).shared(self._followed) for body in bodies)
         grown = (box.grown(self.parameters.margin) for box in boxes if box.size)
         return [box.joined(box._replace(first=tuple((box.first + lee).tolist()))) for box in grown]
 

@@ -162,7 +162,7 @@ class Liquid(Medium):
                 jets[:, : lattice.dimensions] = grid.motion.reshape(lattice.dimensions, -1)[:, cells].T
                 due = np.abs(jets[:, axis]) * dt / lattice.cell * len(self._spots)
                 counts = np.floor(due + self.rng.random(len(cells))).astype(int)
-                points, jets = lattice.centres_of(cells).repeat(counts, axis=0), jets.repeat(counts, axis=0)
+                points, jets = lattice.cell_centres(cells).repeat(counts, axis=0), jets.repeat(counts, axis=0)
                 offsets = self.rng.random((len(points), lattice.dimensions)) - 0.5
                 offsets[:, axis] = sign * 0.501 + (offsets[:, axis] + 0.5) * jets[:, axis] * dt / lattice.cell
                 points[:, : lattice.dimensions] += lattice.cell * offsets

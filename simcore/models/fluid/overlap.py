@@ -33,7 +33,7 @@ def _faces_round(inner: Flags, lattice: Lattice) -> OverlapFaces:
         (before, after), signs = sides(axis), np.zeros(lattice.shape, np.int8)
         signs[after] = inner[before].view(np.int8) - inner[after].view(np.int8)
         cells = np.flatnonzero(signs)
-        points, normals = lattice.centres_of(cells), np.zeros((len(cells), 3), np.float32)
+        points, normals = lattice.cell_centres(cells), np.zeros((len(cells), 3), np.float32)
         points[:, axis] -= lattice.cell / 2
         normals[:, axis] = signs.ravel()[cells]
         parts.append((cells + axis * lattice.size, points, normals))

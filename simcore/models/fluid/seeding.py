@@ -62,4 +62,4 @@ def seed(vortices: Vortices, grid: Grid, zone: Flags, least: float) -> None:
     seeds, (nx, ny, _) = np.zeros((len(nodes), 3), np.float32), lattice.counts
     _seed_greedily(residual.reshape(len(curl), -1), nodes, nx, nx * ny * (count == 3), f32(least), seeds)
     made = seeds.any(axis=1)
-    vortices.add(lattice.centres_of(nodes[made]), seeds[made])
+    vortices.add(lattice.cell_centres(nodes[made]), seeds[made])

@@ -84,7 +84,7 @@ class Puffs(Stateful):
         near = np.flatnonzero(np.isin(held, wanted, kind="table"))
         held = np.bincount(np.searchsorted(wanted, held[near]), self._thickness[near], len(wanted))
         counts = np.maximum(self._per_cell + 0.3 - held, 0).astype(int)
-        points = lattice.centres_of(wanted).repeat(counts, axis=0)
+        points = lattice.cell_centres(wanted).repeat(counts, axis=0)
         points[:, : lattice.dimensions] += lattice.cell * (self._rng.random((len(points), lattice.dimensions)) - 0.5)
         self._points = np.concatenate([self._points, points])
         self._thickness = np.concatenate([self._thickness, np.ones(len(points), np.float32)])

@@ -67,7 +67,7 @@ class Solids(Stateful):
         pose = body.pose(self.time)
         return pose - lag, (body.pose(self.time + _INSTANT) - pose) / _INSTANT + self._catching_up(lag)
 
-    def cells_of(self, body: SolidBody) -> Lattice:
+    def covered_cells(self, body: SolidBody) -> Lattice:
         """Those that cover its box, wherever that is."""
         return self._scene.round(body.prism.corners(self.body_state(body)[0]))
 

@@ -1,4 +1,4 @@
-"""Avoiding congestion on a pyramid of density fields, each of a later time and a wider net (section 3.3.1)."""
+"""Avoiding congestion on a pyramid of density fields, each of a later time and a coarser grid (section 3.3.1)."""
 
 import math
 from typing import NamedTuple

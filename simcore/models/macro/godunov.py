@@ -29,7 +29,7 @@ class GridCells(NamedTuple):
 
 
 class Streams(NamedTuple):
-    """The densities of a crowd's streams on the grid, and their directions."""
+    """The densities of a crowd's streams on the grid, and their free velocities."""
 
     densities: Doubles
     """(streams, cells)"""

@@ -1,6 +1,6 @@
 """Frictional stress by maximum dissipation (section 4.4, after Narain et al. 2010).
 
-Each square of the net has a trace-free stress [[a, b], [b, -a]]. The solve seeks those that leave the least kinetic
+Each square of the grid has a trace-free stress [[a, b], [b, -a]]. The solve seeks those that leave the least kinetic
 energy, while none has a Frobenius norm above its limit. For one square that is a projection onto a disc, so they are
 relaxed in turn: every iterate is within the limits, and has less energy than the one before.
 """
@@ -44,7 +44,7 @@ class _Nodes(NamedTuple):
 
 
 class Friction(Stateful):
-    """On the first of some nets."""
+    """On the first of some grids."""
 
     STATE = ("_squares", "_nodes")
 

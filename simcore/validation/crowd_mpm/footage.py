@@ -119,14 +119,14 @@ def compute_errors(trial: Trial) -> Doubles:
     elif method == "plain":
         forecaster = forecast.simulating(tested, _tuned(ground, source.only(source.times <= validation.times[-1])))
     else:
-        recipe = TrainingConfig(variant="full" if method in _SPOILT else method)
+        config = TrainingConfig(variant="full" if method in _SPOILT else method)
         *_, best = (
             each.best
-            for each in train(ground, _spoilt(training, method), _spoilt(validation, method), recipe)
+            for each in train(ground, _spoilt(training, method), _spoilt(validation, method), config)
             if each.best
         )
         forecaster = forecast.simulating(tested, MpmParameters.model_validate({"trained": best}))
-        members = forecast.MEMBERS if recipe.variant == "full" else 1
+        members = forecast.MEMBERS if config.variant == "full" else 1
     return forecast.errors_by_horizon(test, forecaster, forecast.spread_starts(test, _STARTS, 2), members)
 
 

@@ -146,7 +146,7 @@ def test_a_door_closed_and_opened_by_hand_holds_people_and_lets_them_go():
     assert simulation.remaining == 3 and "stuck" in simulation.warnings[0]
     simulation.remodel(edit_scene(simulation.scene, {"doors.east.state": "open"}))
     simulation.run()
-    assert (simulation.exited, simulation.warnings) == (3, [])
+    assert simulation.exited == 3 and "to 45 s" in simulation.warnings[0]
 
 
 @every_model
@@ -172,6 +172,13 @@ def three_floors(**keys):
     links = [{"shape": "LINESTRING (7 21, 1 11)"}, {"shape": "LINESTRING (7 13, 1 1)", **keys}]
     floors = MultiPolygon([box(0, y, 8, y + 4) for y in (0, 10, 20)])
     return {"walkable": floors, "links": links, "doors": [{"name": "out", "shape": "LINESTRING (8 1, 8 3)"}]}
+
+
+@every_model
+def test_nobody_is_flung_about_on_coming_off_a_link(model):
+    simulation = Simulation(scene(model=model, groups=[{"positions": [[4, 21]], "speed": 1}], **three_floors()))
+    assert max(frame.speeds.max(initial=0) for frame in simulation.frames()) < 1.2
+    assert simulation.exited == 1
 
 
 @every_model

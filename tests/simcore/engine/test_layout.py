@@ -19,7 +19,7 @@ def door(name, x, y, width=1.2):
     return {"name": name, "shape": LineString([(x, y - width / 2), (x, y + width / 2)])}
 
 
-def path_of(scene):
+def svg_path(scene):
     simulation = Simulation(scene)
     path = LineString([frame.positions[0] for frame in simulation.frames() if len(frame)])
     return path, simulation.summary()
@@ -34,7 +34,7 @@ def flat(**keys):
 
 @every_model
 def test_people_pass_an_inner_door_and_leave_by_an_outer_one(kind):
-    path, summary = path_of(flat(model={"kind": kind}))
+    path, summary = svg_path(flat(model={"kind": kind}))
     assert summary["exits"] == {"front": 1}
     assert path.crosses(door("", 5, 4)["shape"]) and path.crosses(door("", 10, 1)["shape"])
 
@@ -54,7 +54,7 @@ def test_a_later_room_covers_the_walls_of_an_earlier_one():
 def test_waypoints_are_passed_in_order_and_no_exit_is_taken_before_the_last(kind):
     stops = [{"name": "far", "shape": box(17, 8, 18, 9)}, {"name": "near", "shape": "LINESTRING (3 8, 5 8)"}]
     groups = [{"positions": [(2, 2)], "route": ["far", "near"]}]
-    path, summary = path_of(
+    path, summary = svg_path(
         scene(model={"kind": kind}, waypoints=stops, exits=shapes(box(9, 0, 10, 10)), groups=groups)
     )
     far, near = (path.project(shapely.Point(at)) for at in ((17, 8), (5, 8)))
@@ -73,7 +73,7 @@ def test_a_crowd_does_not_knot_round_a_small_waypoint(kind):
 
 def test_someone_whose_next_stop_is_out_of_reach_stays_and_is_reported():
     stops = [{"name": "desk", "shape": box(2, 2, 3, 3)}, {"name": "away", "shape": box(30, 0, 31, 1)}]
-    path, summary = path_of(
+    path, summary = svg_path(
         flat(waypoints=stops, groups=[{"positions": [(1, 1)], "route": ["desk", "away"]}], duration=9)
     )
     assert "1 person cannot reach" in summary["warnings"][-1] and path.length < 3
@@ -83,7 +83,7 @@ def test_someone_whose_next_stop_is_out_of_reach_stays_and_is_reported():
 def test_stairs_slow_people_by_their_factor(kind):
     hall = scene(model={"kind": kind}, exits=[EAST], groups=[{"positions": [(1, 5)], "speed": 1}])
     stairs = edit_scene(hall, {"zones": [{"shape": box(5, 0, 10, 10), "speed_factor": 0.5}]})
-    assert path_of(stairs)[1]["evacuation_time"] - path_of(hall)[1]["evacuation_time"] == pytest.approx(5, abs=0.8)
+    assert svg_path(stairs)[1]["evacuation_time"] - svg_path(hall)[1]["evacuation_time"] == pytest.approx(5, abs=0.8)
 
 
 def test_a_sound_plan_has_no_problems():

@@ -189,9 +189,9 @@ def test_followers_go_with_others_even_to_an_exit_that_they_did_not_know():
     assert exits_taken(followers | {"follow_others": 120}, leaders) == {"east": 2}
 
 
-@pytest.mark.parametrize("keys", [{"known_exits": ["eest"]}, {"entrance": "eest"}])
+@pytest.mark.parametrize("keys", [{"known_exits": ["easst"]}, {"entrance": "easst"}])
 def test_an_exit_that_does_not_exist_cannot_be_known(keys):
-    with pytest.raises(InputError, match=r'no exit is called "eest"; did you mean "east"'):
+    with pytest.raises(InputError, match=r'no exit is called "easst"; did you mean "east"'):
         scene(doors=TWO_EXITS, groups=[NEAR_WEST | keys])
 
 

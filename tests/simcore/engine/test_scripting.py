@@ -93,10 +93,12 @@ def test_a_speed_can_be_set_and_given_back(kind):
     simulation.set_route([0, 1, 2], "east")
     simulation.set_speed([1], 0.6)
     simulation.run(until=3)
-    assert by_id(frame := simulation.frame(), frame.speeds) == pytest.approx([1.2, 0.6, 1.2], rel=0.05)
+    frame = simulation.frame()
+    assert by_id(frame, frame.speeds) == pytest.approx([1.2, 0.6, 1.2], rel=0.05)
     simulation.set_speed([1], None)
     simulation.run(until=6)
-    assert by_id(frame := simulation.frame(), frame.speeds)[1] == pytest.approx(1.2, rel=0.05)
+    frame = simulation.frame()
+    assert by_id(frame, frame.speeds)[1] == pytest.approx(1.2, rel=0.05)
 
 
 def test_who_is_held_stands_and_is_not_called_stuck():

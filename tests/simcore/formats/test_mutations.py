@@ -60,9 +60,9 @@ def finite(read):
     return check
 
 
-def played(reel):
-    for time in (*reel.times[:2], reel.end * 0.55, reel.end):
-        frame = reel.at(time)
+def played(recording):
+    for time in (*recording.times[:2], recording.end * 0.55, recording.end):
+        frame = recording.at(time)
         assert frame.positions.shape == (len(frame.speeds), 2) and np.isfinite(frame.positions).all()
         assert frame.bodies is None or len(frame.bodies.reach) == len(frame)
         assert frame.fluid is None or frame.fluid.dimensions in (2, 3)
@@ -80,8 +80,8 @@ def summary(path):
 
 
 def frame_cache(path):
-    with closing(FrameCache.open(path)) as reel:
-        played(reel)
+    with closing(FrameCache.open(path)) as recording:
+        played(recording)
 
 
 def log(path):

@@ -124,13 +124,11 @@ def test_the_random_force_has_its_deviation_and_follows_the_seed():
 
 
 @pytest.mark.parametrize("sense", [1, -1])
-def test_someone_who_circles_keeps_their_distance(update_neighbours):
+def test_someone_who_circles_keeps_their_distance(sense):
     one = [{"positions": [[14, 5]], "goal": [10, 5]}]
-    frame = frame_at(mpm(model={"circling": update_neighbours, "walking_speed": 1}, groups=one), 12)
+    frame = frame_at(mpm(model={"circling": sense, "walking_speed": 1}, groups=one), 12)
     (x, y), (vx, vy) = frame.positions[0] - (10, 5), frame.velocities[0]
-    assert math.hypot(x, y) == pytest.approx(4, abs=0.25) and (x * vy - y * vx) / 4 == pytest.approx(
-        update_neighbours, rel=0.08
-    )
+    assert math.hypot(x, y) == pytest.approx(4, abs=0.25) and (x * vy - y * vx) / 4 == pytest.approx(sense, rel=0.08)
 
 
 @pytest.mark.parametrize("damping", [0, 0.4, 1])

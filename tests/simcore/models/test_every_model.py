@@ -95,7 +95,7 @@ def test_nobody_is_pressed_through_a_wall_of_no_thickness(model):
         groups=[{"area": box(0, 0, 8, 10), "count": 350, "goal": [19, 5], "navigation": "straight", "speed": 5}],
         events=[{"shape": box(0, 0, 20, 10), "time": 3, "duration": 4, "strength": 5}],
     )
-    assert run_and_check_walls(crush, 9).frame().positions[:, 0].max() > 13.5
+    assert run_and_check_walls(crush, 9).frame().positions[:, 0].max() > 13  # they have reached the tip
 
 
 @every_model

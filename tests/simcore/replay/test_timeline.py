@@ -160,9 +160,9 @@ def test_checkpoints_stay_within_their_budget_and_spread_over_the_run(monkeypatc
     for _ in range(100):
         run.step()
         kept.note(run, 1e6)
-    assert sum(each.on_disk if on_disk else each.in_memory for each in kept._kept) <= budget
+    assert sum(each.on_disk if on_disk else each.snapshot.memory for each in kept._kept) <= budget
     assert max(step - kept.before(step).steps for step in range(25, 100)) < 25
-    assert {each.shelf is not None for each in kept._kept} == {on_disk}
+    assert {each.file is not None for each in kept._kept} == {on_disk}
 
 
 def test_a_tape_thins_out_within_its_budget(timeline_of, monkeypatch):
