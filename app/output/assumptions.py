@@ -55,16 +55,29 @@ def _delay(delay: Delay | None) -> str:
     return f"{delay.mean:g} ± {delay.spread:g} s, {delay.distribution}"
 
 
+def _describe_route(scene: Scene, group: Group) -> str:
+    stops = list(group.route)
+    if group.branches:
+        stops.append("one of " + ", ".join(group.branches))
+    if group.goal:
+        stops.append("a goal")
+    parts = [", ".join(stops) or "any exit"]
+    if group.known_exits:
+        parts.append("they know only " + ", ".join(group.known_exits))
+    if group.entrance:
+        parts.append(f"they prefer {group.entrance} by {group.entrance_preference:g} s")
+    if group.follow_others:
+        parts.append(f"they follow others at a cost of {group.follow_others:g} s")
+    if (weight := scene.queue_weight(group)) != 1:
+        parts.append(f"queueing time counts {weight:g} times" if weight else "they ignore queues")
+    return "; ".join(parts)
+
+
 def _group_row(scene: Scene, group: Group) -> list[str]:
     count = f"{group.due_by(scene.duration):,} arriving" if isinstance(group, Source) else f"{group.size:,}"
-    way = [
-        *group.route,
-        *["one of " + ", ".join(group.branches)] * bool(group.branches),
-        *["a goal"] * bool(group.goal),
-    ]
     own = "".join(f"; {name} {shown(value)}" for name, value in group.model.items())
     speed = "{:g} ± {:g} m/s".format(*scene.speed_distribution(group))
-    return [group.name, count, speed + own, _delay(group.delay), ", ".join(way) or "any exit"]
+    return [group.name, count, speed + own, _delay(group.delay), _describe_route(scene, group)]
 
 
 def _settings(element: Settings) -> str:

@@ -52,7 +52,7 @@ class Gallery(QDialog):
         self.search.returnPressed.connect(self._choose_first)
         self._none = label("No scene has those words.", "muted")
         page = ScrollPage()
-        page.fill(*(self._plot_pages(topic, scenes) for topic, scenes in scenes_by_topic().items()), self._none)
+        page.fill(*(self._build_section(topic, scenes) for topic, scenes in scenes_by_topic().items()), self._none)
         page.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Close)
         buttons.rejected.connect(self.reject)
@@ -74,7 +74,7 @@ class Gallery(QDialog):
         elif isinstance(focused := self.focusWidget(), QAbstractButton):
             focused.click()
 
-    def _plot_pages(self, topic: str, scenes: dict[str, Scene]) -> QWidget:
+    def _build_section(self, topic: str, scenes: dict[str, Scene]) -> QWidget:
         grid = QGridLayout(row := QWidget())
         grid.setContentsMargins(0, 6, 0, 0)
         grid.setColumnStretch(self._columns, 1)

@@ -72,7 +72,7 @@ CLAIMS = {
     "rimea-11": [Claim(0, "exits.farther", 500, 0, 0.1)],
     "rimea-12": [Claim(0, "time", 300, 1.15)],
     "rimea-13": [Claim(0, "time", 300, 0, 0.97)],
-    "rimea-14": [Claim(0, "gauges.by the stairs.count", 200, 1, 1)],
+    "rimea-14": [Claim(0, "gauges.by the stairs.count", 200, 0, 0.2)],
     "rimea-16": [Claim(0, "speed", 25, 1.4, 3)],
     "smoke-plume": [Claim(0, "smoke's x", 6, 1.1)],
     "stadium-stand": [Claim(1, "compression.sustained", 50, 1.15)],

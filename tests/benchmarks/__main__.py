@@ -128,6 +128,9 @@ def routes():
     site = measure("site")
     yield at_most("Preparing a 700 m site of 10,000 walls with a 0.5 m door", site["seconds"], 10, "s")
     yield at_most("Peak memory for it", site["memory"], 1000, "MB")
+    doors = measure("doors")
+    name = f"100 doors that open one by one, over the {doors['open']:.2g} s with all of them open"
+    yield at_most(name, doors["scheduled"] / doors["open"], 10, "×")
 
 
 def window():
