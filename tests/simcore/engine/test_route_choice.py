@@ -203,9 +203,10 @@ def test_a_stall_is_dated_and_placed_though_other_doors_keep_changing():
         groups=[{"area": box(14, 0, 19, 5), "count": 40}],
         duration=100,
     )
-    (warning,) = finished(place).warnings
+    simulation = finished(place)
+    (warning,) = simulation.warnings
     began, until, people, x, y = map(float, re.findall(r"\d+\.?\d*", warning))
-    assert began == pytest.approx(7, abs=3) and until == pytest.approx(100, abs=1) and people > 10
+    assert began == pytest.approx(7, abs=3) and until == pytest.approx(100, abs=1) and people == simulation.remaining
     assert (x, y) == pytest.approx((20, 2), abs=1.5) and '"out"' in warning
 
 
