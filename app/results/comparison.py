@@ -63,7 +63,7 @@ class Comparison(QWidget):
         self._row.addWidget(build_stack(self._heads[0], viewport.widget), 1)
         for head in self._heads:
             head.hide()
-        viewport.on_look = self._match_camera
+        viewport.on_camera_moved = self._match_camera
         viewport.widget.installEventFilter(self)
         self._least_width = viewport.widget.minimumWidth()
         document.subscribe(self._follow)
@@ -77,7 +77,7 @@ class Comparison(QWidget):
         self.end()
         playback, viewport = Playback(document, self, self._cache_folder), Viewport(document, self._theme)
         viewport.tool = viewport.other_buttons = Navigate(viewport, document, selecting=False)
-        viewport.on_look = lambda: self._viewport.look_as(viewport)
+        viewport.on_camera_moved = lambda: self._viewport.look_as(viewport)
         self.other = Side(
             document, playback, viewport, Banner(viewport.widget), build_stack(self._heads[1], viewport.widget)
         )

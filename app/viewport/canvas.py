@@ -57,7 +57,7 @@ class Viewport:
         """Whether to show what only matters while editing."""
         self.snapping = True
         self.on_hover: Callable[[float, float], None] = lambda x, y: None
-        self.on_look: Callable[[], None] = lambda: None
+        self.on_camera_moved: Callable[[], None] = lambda: None
         """Called when the camera has been moved."""
         self.frame: Frame | None = None
         self.magnified = 1.0
@@ -113,7 +113,7 @@ class Viewport:
         self._camera = projection
         self._rest.start()
         self.widget.update()
-        self.on_look()
+        self.on_camera_moved()
 
     def look_as(self, other: "Viewport") -> None:
         self._camera, self._orbit, self._fitting, self.is_3d = other.camera, other._orbit, False, other.is_3d
@@ -133,13 +133,13 @@ class Viewport:
             self._orbit = first_orbit(self._document.scene, self._camera)
         self.is_3d = is_3d
         self.widget.update()
-        self.on_look()
+        self.on_camera_moved()
 
     def fit(self) -> None:
         """Show the whole scene, and keep doing so through resizes until the user pans or zooms."""
         self._fitting = True
         self.widget.update()
-        self.on_look()
+        self.on_camera_moved()
 
     def zoom(self, factor: float) -> None:
         self.set_camera(self.camera.zoomed(factor))

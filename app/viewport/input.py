@@ -1,12 +1,15 @@
 """Hands the mouse and the keys to the viewport's tools."""
 
-from typing import TYPE_CHECKING, Any
+from collections.abc import Callable
+from typing import Any, Protocol
 
 import numpy as np
 from PySide6.QtCore import QEvent, QObject
+from PySide6.QtOpenGLWidgets import QOpenGLWidget
 
 from app.document import Document
 from app.document.snapping import stepped
+from app.render.camera import Camera
 from app.render.marks import Tag, strokes, together
 from app.render.orbit import Orbit
 from app.render.plan import snap_step
@@ -14,19 +17,36 @@ from app.render.theme import Theme
 from app.viewport.tool import Overlay, Pointer, Tool
 from simcore.arrays import Doubles
 
-if TYPE_CHECKING:
-    from app.viewport.canvas import Viewport
-
 ARROWS = {"Left": (-1, 0), "Right": (1, 0), "Up": (0, 1), "Down": (0, -1)}
 _ZOOM_PER_NOTCH = 1.2
 _PAN, _EDGE, _CROSS = 40, 40, 11  # pixels
 _STRIDE = 4  # steps of the cross with Shift
 
 
+class _Viewport(Protocol):
+    """What the dispatcher needs of the viewport that owns it."""
+
+    widget: QOpenGLWidget
+    tool: Tool
+    other_buttons: Tool
+    drawing: bool
+    snapping: bool
+    is_3d: bool
+    on_hover: Callable[[float, float], None]
+
+    @property
+    def camera(self) -> Camera: ...
+
+    @property
+    def projection(self) -> Camera | Orbit: ...
+
+    def set_camera(self, projection: Camera | Orbit) -> None: ...
+
+
 class InputDispatcher(QObject):
     """With a tool that is `aimed`, the arrow keys move a cross, and Enter is the mouse's button."""
 
-    def __init__(self, viewport: "Viewport", document: Document, events: Any) -> None:
+    def __init__(self, viewport: _Viewport, document: Document, events: Any) -> None:
         super().__init__(viewport.widget)
         self._viewport, self._document = viewport, document
         self.in_hand: Tool | None = None
