@@ -66,7 +66,7 @@ def describe(scene: Scene, element: Element) -> str:
     if element.goal is not None:
         return f"{where}\nThey make for ({element.goal[0]:.10g}, {element.goal[1]:.10g}) and stay."
     exits = " or ".join(name for name in element.route if name not in stops)
-    return f"{where}\nThey leave by: {exits or 'the nearest exit'}."
+    return f"{where}\nThey leave by: {exits or 'the quickest exit'}."
 
 
 def describe_person(scene: Scene, frame: Frame | None, person: int) -> str:

@@ -81,7 +81,7 @@ class RecordedFluid(RecordedRun):
 class RecordedCrowd(RecordedRun):
     """Whoever vanishes before the end has left."""
 
-    STATE = ("_records",)
+    STATE = ("_measurements",)
 
     def __init__(self, scene: Scene, recording: Recording, on_sample: Callable[[Any], None] | None) -> None:
         super().__init__(scene, recording, on_sample)

@@ -64,7 +64,7 @@ class Group(Branching):
         None, "Own material", "What they are made of, instead of the scene's material for people.")
     navigation: str = parameter(
         "shortest", "Way-finding", "Whether they walk round obstacles or head straight for their target.",
-        choices={"shortest": "Shortest route", "straight": "Straight line"})
+        choices={"shortest": "Quickest route", "straight": "Straight line"})
     queue_weight: float | None = parameter(
         None, "Weight of queueing time",
         "What a second of queueing counts for against one of walking, when they choose a route. 0 ignores queues.",

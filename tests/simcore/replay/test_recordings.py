@@ -36,6 +36,16 @@ def test_a_recording_measures_as_its_run_did(own):
     assert again["gauges"]["door"]["flow"] == pytest.approx(summary["gauges"]["door"]["flow"], rel=0.02)
 
 
+def test_going_back_in_a_recording_counts_nobody_twice(own):
+    source = RecordingFile(own[0])
+    run = RunSpec(source.scene(), (), source).start()
+    checkpoint = run.snapshot()
+    run.run()
+    again = checkpoint.restore()
+    again.run()
+    assert again.exited == run.exited == own[1]["people"]["exited"]
+
+
 @pytest.mark.parametrize("name", ["out.txt", "out.csv"])
 def test_exported_trajectories_open_again(own, tmp_path, name):
     source = RecordingFile(own[0])
