@@ -9,11 +9,11 @@ class InputError(ValueError):
 
     @property
     def reason(self) -> str:
-        """Without the path that leads it, for where the field at fault is in plain sight."""
+        """The message without its leading path, for use beside the field that is at fault."""
         return str(self).partition(": ")[2] or str(self)
 
     def within(self, source: object) -> "InputError":
-        """The same error with each of its lines led by the file it is about."""
+        """Return the same error with each of its lines led by the file it is about."""
         return InputError("\n".join(f"{source}: {line}" for line in str(self).splitlines()))
 
 
@@ -22,7 +22,7 @@ class SimulationError(RuntimeError):
 
 
 def suggestion(wrong: str, known: Iterable[str]) -> str:
-    """The end of a message about an unknown name: the nearest known one, or else all of them."""
+    """Return the end of a message about an unknown name: the nearest known one, or else all of them."""
     by_folded = {name.casefold(): name for name in known}
     nearest = get_close_matches(wrong.casefold(), by_folded, n=1)
     if nearest:

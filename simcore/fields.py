@@ -69,7 +69,7 @@ class FluidFrame:
 
     @property
     def vorticity(self) -> GridField:
-        """In a plane, about z; in space, its size."""
+        """The curl of the velocity in 1/s: its component about z in 2D, and its magnitude in 3D."""
         values, cell = self.fields["velocity"]
         curl = compute_curl(values, cell)
         return GridField(curl[0] if len(curl) == 1 else np.sqrt(np.square(curl).sum(axis=0)), cell)

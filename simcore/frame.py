@@ -189,7 +189,7 @@ class Frame:
 
     @property
     def speeds(self) -> Floats:
-        """In m/s."""
+        """Everyone's speed, in m/s."""
         return np.hypot(self.velocities[:, 0], self.velocities[:, 1])
 
 

@@ -82,13 +82,13 @@ def threads_for(people: int, limit: int | None) -> Iterator[None]:
 
 
 def chunk_count() -> int:
-    """How many shares to cut a parallel loop into."""
+    """Return how many shares to cut a parallel loop into."""
     return numba.get_num_threads()
 
 
 @inline
 def chunk_range(count: int, chunk: int, chunks: int) -> tuple[int, int]:
-    """The share of `count` items that one chunk takes."""
+    """Return the share of `count` items that one chunk takes."""
     return count * signed(chunk) // chunks, count * (signed(chunk) + 1) // chunks
 
 

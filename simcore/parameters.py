@@ -20,7 +20,7 @@ from simcore.errors import suggestion
 
 
 class Embedding(NamedTuple):
-    """Of a parameter that is given a file, and then holds its content."""
+    """Says how a parameter that is given a file comes to hold its content."""
 
     title: str
     suffix: str
@@ -106,7 +106,7 @@ class Settings(BaseModel):
 
 @cache
 def declared(settings: type[Settings]) -> dict[str, Parameter]:
-    """The declared parameters of a class, in order."""
+    """Return the declared parameters of a class, in order."""
     return {
         name: note
         for name, info in settings.model_fields.items()
@@ -116,7 +116,7 @@ def declared(settings: type[Settings]) -> dict[str, Parameter]:
 
 
 def quoted(value: Any) -> str:
-    """A value as a message shows it: as JSON would spell it, and short."""
+    """Return a value as a message shows it: as JSON would spell it, and short."""
     if value is None or isinstance(value, bool):
         return {None: "null", True: "true", False: "false"}[value]
     text = str(value)

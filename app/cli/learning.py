@@ -33,7 +33,10 @@ def build_training_config(**flags: object) -> TrainingConfig:
 
 
 def set_up(source: Path, plan: str | None, width: float | None, changes: Mapping[str, Any], output: Path) -> Scene:
-    """A `plan` that has footage lends its scale, region and masks to another video from the same camera."""
+    """Return the scene to learn in.
+
+    A `plan` that has footage lends its scale, region and masks to another video from the same camera.
+    """
     extra.require()
     check_writable_file(output)
     is_scene = source.suffix.lower() == storage.SUFFIX

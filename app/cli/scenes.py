@@ -62,7 +62,7 @@ def build_run_spec(
     *,
     bare: bool = False,
 ) -> RunSpec:
-    """Of a scene or of a recording. A `bare` run's folder needs no frames."""
+    """Return the run that a scene or a recording stands for. With `bare`, a run's folder needs no frames."""
     from simcore.replay.run_spec import RunSpec
 
     changes = changes_from(settings, seed=seed)

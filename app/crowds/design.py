@@ -15,7 +15,7 @@ GROUP, POPULATION = "groups.0.", "groups.0.population."
 
 
 class Design(Document):
-    """After every edit the floor is made to suit the crowd again."""
+    """The scene in which a crowd is designed. After every edit its floor is resized to suit the crowd."""
 
     def __init__(self) -> None:
         self.floor: Geometry | str = "square"

@@ -34,7 +34,7 @@ def _rebuilt(shape: Geometry, runs: list[Doubles]) -> Geometry:
 
 
 def sides_and_points(shapes: Any) -> tuple[Doubles, Doubles]:
-    """Of any number of shapes: all their straight pieces, (n, 2 ends, 2), and their lone points."""
+    """Return the straight pieces of some shapes, as (n, 2 ends, 2), and their lone points."""
     parts = shapely.get_parts(shapely.get_parts(shapes))
     dimensions = shapely.get_dimensions(parts)
     corners, line = shapely.get_coordinates([*shapely.get_rings(parts), *parts[dimensions == 1]], return_index=True)
@@ -56,7 +56,7 @@ def get_sides(shape: Geometry) -> Doubles:
 
 
 def spliced(shape: Geometry, corner: int, points: list[Any]) -> Geometry:
-    """With one corner replaced by none, one or more. The result may be invalid, or empty."""
+    """Return a shape with one corner replaced by any number of points. The result may be invalid or empty."""
     runs = _runs(shape)
     for number, run in enumerate(runs):
         if 0 <= corner < len(run):

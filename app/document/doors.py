@@ -18,7 +18,7 @@ _SPARE = 0.1  # m that the cut reaches beyond each face
 
 
 def nearest_side(sides: Doubles, point: Any) -> tuple[int, float, float]:
-    """Which of some sides is nearest to a point, the share of the way along it, and the distance."""
+    """Return which of some sides is nearest to a point, the share of the way along it, and the distance."""
     along, offset = sides[:, 1] - sides[:, 0], point - sides[:, 0]
     shares = ((offset * along).sum(axis=1) / np.maximum((along**2).sum(axis=1), 1e-18)).clip(0, 1)
     distances = np.hypot(*(offset - shares[:, None] * along).T)
@@ -31,7 +31,7 @@ def _line(centre: Doubles, along: Doubles, width: float) -> Geometry:
 
 
 class Walls:
-    """All that a door could be cut into."""
+    """The walls of a scene that a door could be cut into."""
 
     def __init__(self, scene: Scene) -> None:
         self._indoors = shapely.union_all([scene.walkable, *(room.shape for room in scene.rooms)])
@@ -43,7 +43,7 @@ class Walls:
         self._tree, self._obstacles = shapely.STRtree(self._shapes), standing
 
     def near(self, shape: Geometry, reach: float) -> list[int]:
-        """Which of `places` have a wall within reach."""
+        """Return which of `places` have a wall within reach."""
         found = self._tree.query(shape, "dwithin", distance=reach)
         return [
             n
@@ -52,7 +52,7 @@ class Walls:
         ]
 
     def door_at(self, point: Any, width: float, reach: float, step: float = 0.0) -> dict[str, Any] | None:
-        """The keys of a door in the wall nearest to a point, with its middle a whole number of steps along it."""
+        """Return the keys of a door in the wall nearest to a point, centred a whole number of steps along it."""
         if not (near := self.near(shapely.Point(point), reach)):
             return None
         sides = np.concatenate([get_segments(self._shapes[number]) for number in near])

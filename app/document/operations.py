@@ -58,7 +58,7 @@ def added(scene: Scene, key: str, element: Mapping[str, Any]) -> Edit:
 
 
 def changed(scene: Scene, changes: Mapping[ElementRef, Mapping[str, Any]]) -> Scene:
-    """With some keys of some elements replaced. All at once, as a plan may have thousands."""
+    """Return the scene with some keys of some elements replaced, all in one step."""
     lists: dict[str, Any] = {}
     for ref, keys in changes.items():
         if ref == FLOOR:
@@ -72,7 +72,10 @@ def changed(scene: Scene, changes: Mapping[ElementRef, Mapping[str, Any]]) -> Sc
 
 
 def removed(scene: Scene, refs: Iterable[ElementRef]) -> Edit:
-    """What referred to them goes too. Without its floor a scene stands on its first room, or on open ground."""
+    """Return the scene without some elements.
+
+    What referred to them goes too. Without its floor a scene stands on its first room, or on open ground.
+    """
     gone = set(refs)
     lists: dict[str, Any] = {key: [] for key in ELEMENT_LISTS}
     for ref, element in scene.elements():
@@ -140,7 +143,7 @@ def door_switched(scene: Scene, ref: ElementRef, time: float) -> Edit:
 
 
 def holes_as_obstacles(scene: Scene) -> Edit:
-    """So that each can be moved and deleted by itself. Floor that lies within a hole stays floor."""
+    """Turn the floor's holes into obstacles, which can be moved and deleted. Floor within a hole stays floor."""
     parts = shapely.get_parts(scene.walkable)
     filled = shapely.union_all(shapely.polygons(shapely.get_exterior_ring(parts)))
     names, solids = _names(scene), list[dict[str, Any]]()
@@ -152,7 +155,7 @@ def holes_as_obstacles(scene: Scene) -> Edit:
 
 
 def clipping(scene: Scene, refs: Iterable[ElementRef]) -> str:
-    """Some elements as text for the clipboard. The floor is copied as a room."""
+    """Return some elements as text for the clipboard. The floor is copied as a room."""
     lists: dict[str, list[Any]] = {}
     for ref in sorted(refs):
         keys = scene.element(ref).model_dump(mode="json", exclude_none=True)
@@ -201,7 +204,7 @@ def _with_copies(scene: Scene, copies: dict[str, list[dict[str, Any]]]) -> Edit:
 
 
 def rewritten(scene: Scene, ref: ElementRef | None, text: str) -> Edit:
-    """With an element, or with no place the whole scene, as some JSON says."""
+    """Return the scene with one element, or else all of it, replaced by what some JSON says."""
     data = parse_json(text)
     if not isinstance(data, dict):
         raise InputError("give an object in { }")

@@ -21,7 +21,7 @@ _DIGITS = 6
 
 
 def shift(dx: float, dy: float) -> Doubles:
-    """Like the others, a 2 by 3 matrix."""
+    """Return the 2 by 3 affine matrix of a translation, in metres."""
     return np.array([[1.0, 0, dx], [0, 1, dy]])
 
 
@@ -50,7 +50,7 @@ def mapped_shape(shape: Geometry, matrix: Doubles) -> Geometry:
 
 
 def compute_bounds(scene: Scene, refs: Sequence[ElementRef]) -> Doubles | None:
-    """(2 corners, 2), or None if they have no place on the plan."""
+    """Return the two corners of the box round some elements, or None if they have no place on the plan."""
     shapes = [scene.element(ref).footprint for ref in refs]
     return None if all(shape.is_empty for shape in shapes) else shapely.total_bounds(shapes).reshape(2, 2)
 

@@ -42,7 +42,7 @@ class Snapper:
         return self._corners[distances.argmin()] if len(distances) and distances.min() <= reach else None
 
     def snap(self, point: Doubles, reach: float, step: float, anchor: Doubles | None = None) -> Snap:
-        """With an `anchor`, the line from it prefers multiples of 15°, and a length of whole steps."""
+        """Snap a point. With an `anchor`, the line from there prefers multiples of 15° and a length of whole steps."""
         if (corner := self.corner_near(point, reach)) is not None:
             return Snap(corner, "corner")
         snap = Snap(stepped(point, step), "grid")

@@ -19,7 +19,7 @@ if TYPE_CHECKING:
 
 
 def model_page(kind: str) -> Path:
-    """A model that has no page yet gets the comparison of them all."""
+    """Return the manual's page for a model. A model that has no page yet gets the comparison of them all."""
     own = manual("docs", "models", f"{MODELS[kind].page or kind}.md")
     return own if own.is_file() else manual("docs", "choosing-a-model.md")
 

@@ -42,7 +42,7 @@ def all_pages() -> list[Path]:
 
 @cache
 def page_at(path: Path) -> ManualPage:
-    """Its headings have the anchors that GitHub gives them, so the same links work in both places."""
+    """Read a page. Its headings get the anchors that GitHub gives them, so the same links work in both places."""
     tokens = _MARKDOWN.parse(path.read_text(encoding="utf-8"))
     starts = [place for place, token in enumerate(tokens) if token.type == "heading_open"]
     sections: list[Section] = []
@@ -58,7 +58,7 @@ def page_at(path: Path) -> ManualPage:
 
 
 def contents() -> dict[str, dict[Path, str]]:
-    """The title of each page by topic, as the README lists them."""
+    """Return the title of each page by topic, as the README lists them."""
     listing = manual("README.md").read_text(encoding="utf-8").partition(f"\n## {_CONTENTS}\n")[2]
     topics = re.split(r"^### (.*)$", listing, flags=re.MULTILINE)[1:]
     return {
@@ -68,7 +68,7 @@ def contents() -> dict[str, dict[Path, str]]:
 
 
 def search(words: list[str]) -> list[tuple[ManualPage, Section]]:
-    """The sections that hold all of some lower-case words: first those that have them together, or as a heading."""
+    """Return the sections that hold all of some lower-case words, first those with them together or as a heading."""
 
     def merit(found: tuple[ManualPage, Section]) -> tuple[bool, int, int]:
         heading, text, phrase = found[1].heading.lower(), found[1].text.lower(), " ".join(words)

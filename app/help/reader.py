@@ -76,7 +76,7 @@ class Reader(QTextBrowser):
             bar.setValue(bar.value() + first - self.viewport().height() // 3)
 
     def apply_theme(self) -> None:
-        """In the application's colours."""
+        """Show the page in the application's colours."""
         palette, size = QApplication.palette(), self.font().pointSizeF()
         shade = palette.window().color()
         self.document().setDefaultStyleSheet(

@@ -49,7 +49,7 @@ class ManualWindow(QWidget):
         self._dress()
 
     def open(self, path: Path | None = None) -> None:
-        """With no page, it is as it was left."""
+        """Show the window at a page or, with none, as it was left."""
         self.setWindowState(self.windowState() & ~Qt.WindowState.WindowMinimized)
         self.show()
         self.raise_()

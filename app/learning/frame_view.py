@@ -43,7 +43,7 @@ class FrameView(QWidget):
         self.setAccessibleName("The video's frame")
 
     def ask_for(self, wanted: int) -> None:
-        """So many points; 0 for an outline."""
+        """Let the user mark so many points, or an outline if that is 0."""
         self.wanted, self._clicks = wanted, []
         self.update()
 

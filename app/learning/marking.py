@@ -24,7 +24,10 @@ class Lengths(Settings):
 
 
 def points_for(pixels: Doubles, lengths: Lengths, height: int) -> list[tuple[float, ...]]:
-    """Two pixels leave the picture as it is turned. Four are the corners of a rectangle, in order round it."""
+    """Return the points that tie marked pixels to the floor.
+
+    Two pixels leave the picture as it is turned. Four are the corners of a rectangle, in order round it.
+    """
     if len(pixels) == 2:
         places = (pixels - (0, height)) * (1, -1) * lengths.across / max(math.dist(*pixels), 1e-9)
     else:

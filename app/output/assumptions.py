@@ -28,7 +28,7 @@ def number(value: Any, digits: int = 1) -> str:
 
 
 def picture(scene: Scene, frame: Frame, caption: str, **view: Any) -> Figure:
-    """As high as suits the floor."""
+    """Return a picture of a frame, whose height suits the shape of the floor."""
     left, bottom, right, top = get_layout(scene).ground.bounds
     height = (
         800 if "3d" in scene.model.traits() else int(min(max(_WIDTH * (top - bottom) / (right - left) + 130, 420), 820))

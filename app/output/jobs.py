@@ -56,7 +56,7 @@ def save_video(
 
 
 def save_run(spec: RunSpec, until: float, folder: Path, progress: Progress, fps: float = 10) -> str:
-    """It is run again, with what was done to it."""
+    """Run the scene again with its commands, and write its folder."""
     try:
         run_scene(
             spec.scene,

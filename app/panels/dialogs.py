@@ -34,7 +34,7 @@ class FormDialog(QDialog):
 
 
 def fit_within(dialog: QDialog, parent: QWidget, width: int, height: int) -> None:
-    """So large, if the window has room."""
+    """Resize a dialog to so many pixels, or as far as its parent has room."""
     dialog.resize(min(width, parent.window().width() - 40), min(height, parent.window().height() - 30))
 
 
@@ -72,7 +72,10 @@ def attempt(parent: QWidget, headline: str, job: Callable[[], object]) -> bool:
 
 
 def ask_where_to_save(parent: QWidget, title: str, usual: str | Path, kinds: str) -> Path | None:
-    """A name without an ending gets that of the usual one, unless another kind of file, or a folder, is chosen."""
+    """Ask for the path of a new file, or return None.
+
+    A name without an ending gets that of the usual one, unless another kind of file, or a folder, is chosen.
+    """
     dialog, suffix = QFileDialog(parent, title, str(usual), kinds), Path(usual).suffix
     dialog.setAcceptMode(QFileDialog.AcceptMode.AcceptSave)
     dialog.setDefaultSuffix(suffix)
@@ -84,7 +87,7 @@ def ask_where_to_save(parent: QWidget, title: str, usual: str | Path, kinds: str
 
 
 def ask_for(parent: QWidget, title: str, parameters: Mapping[str, Parameter], note: str = "") -> dict[str, Any] | None:
-    """Some values, which start from their defaults."""
+    """Return some values, which start from their defaults."""
     dialog, values = QDialog(parent), {name: each.default for name, each in parameters.items()}
     dialog.setWindowTitle(title)
     dialog.setMinimumWidth(380)

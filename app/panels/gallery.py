@@ -19,13 +19,13 @@ _MOST_COLUMNS, _LONG_SECTION = 4, 6
 
 
 def blurb(scene: Scene) -> str:
-    """The first sentence of a scene's notes."""
+    """Return the first sentence of a scene's notes."""
     return scene.notes.partition("\n")[0].partition(". ")[0].rstrip(".") + "."
 
 
 @cache
 def scenes_by_topic() -> dict[str, dict[str, Scene]]:
-    """The built-in scenes by topic and name. Long shelves come last."""
+    """Return the built-in scenes by topic and name. Long shelves come last."""
     topics: dict[str, dict[str, Scene]] = {}
     for name in sorted(builtin_scenes(), key=lambda name: name != FIRST_SCENE):
         scene = load_scene(builtin_path(name))

@@ -171,7 +171,7 @@ class TimetableEditor(KeyEditor):
 
 
 def build_editors(document: Document, ref: ElementRef, element: Element) -> dict[str, KeyEditor]:
-    """By the key that each edits."""
+    """Return the special editors of an element, by the key that each edits."""
     makers: dict[str, Callable[[], KeyEditor]] = {
         "known_exits": lambda: KnownExitsEditor(document, ref),
         "timetable": lambda: TimetableEditor(document, ref),

@@ -54,7 +54,7 @@ class Banner(QFrame):
 
 
 def next_step(scene: Scene, *, guided: bool) -> str:
-    """What to do in a scene that cannot run yet. One who is `guided` is also told when it can."""
+    """Return what to do in a scene that cannot run yet. One who is `guided` is also told when it can."""
     if Layer.FLUID in scene.layers:
         return "Draw Smoke, Water or an Inflow, and press Play." * (not any(scene.elements(FLUID_LISTS)))
     if scene.footage is not None:

@@ -13,7 +13,7 @@ def preferences() -> QSettings:
 
 
 def recent_files() -> list[Path]:
-    """The newest first."""
+    """Return the newest first."""
     return [Path(name) for name in str(preferences().value("recent", "")).split("\n") if name]
 
 
@@ -30,6 +30,6 @@ def note_folder(folder: Path) -> None:
 
 
 def usual_folder() -> Path:
-    """Where file dialogs start. A double-click starts Jostle in a folder that may not be the user's."""
+    """Return where file dialogs start. A double-click starts Jostle in a folder that may not be the user's."""
     folders = Path(str(preferences().value("folder", Path.cwd()))), Path.cwd()
     return next((each for each in folders if os.path.isdir(each) and os.access(each, os.W_OK)), Path.home())  # noqa: PTH112

@@ -16,7 +16,7 @@ _USUAL = {"fps": 25.0, "unit": "m"}
 
 
 def ask_about(parent: QWidget, path: Path) -> RecordingFile | None:
-    """None if it cannot be read, or the user gives up."""
+    """Ask for what a recording does not say. Return None if it cannot be read, or if the user cancels."""
     try:
         RecordingFile(path).scene()
     except MissingUnitError as error:

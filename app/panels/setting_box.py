@@ -10,7 +10,7 @@ from simcore.parameters import Parameter
 
 
 class SettingBox(QComboBox):
-    """Its data is the path, and empty for `nothing`."""
+    """A list of a scene's settings. Its data is the chosen setting's path, which is empty for `nothing`."""
 
     def __init__(self, settings: Mapping[str, Parameter], path: str, nothing: str) -> None:
         super().__init__()

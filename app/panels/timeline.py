@@ -49,7 +49,7 @@ class TimelineBar(QWidget):
         document.subscribe(lambda _: self.update())
 
     def show_run(self, reach: TimelineState) -> None:
-        """It spans no more than the run needs, but holds still under the mouse."""
+        """Show a run's progress. The bar spans no more than the run needs, but holds still under the mouse."""
         self._reach = reach
         if self._grip is None:
             ahead = next((span for span in _SPANS if span > 1.1 * reach.end), 3600 * math.ceil(1.1 * reach.end / 3600))

@@ -17,7 +17,10 @@ _OF_FLUIDS, _OF_BOTH = {"show", "flow_lines", "workings"}, {"colour_limit", "gri
 
 
 def view_change(name: str, value: object) -> dict[str, object]:
-    """A top of scale for one quantity means nothing for the next, and the floor shows one map at a time."""
+    """Return the changes that setting one view parameter brings.
+
+    A top of scale for one quantity means nothing for the next, and the floor shows one map at a time.
+    """
     others: dict[str, dict[str, object]] = {
         "colour_by": {"view.colour_limit": None},
         "show": {"view.colour_limit": None},

@@ -24,7 +24,7 @@ from PySide6.QtWidgets import (
 
 
 def icon(name: str, colour: str) -> QIcon:
-    """One of the Material Design icons."""
+    """Return one of the Material Design icons."""
     return qtawesome.icon(f"mdi6.{name}", color=colour)
 
 
@@ -67,7 +67,10 @@ def thin_bar() -> QProgressBar:
 
 
 def build_row(*widgets: QWidget | None, margin: int = 0, growing: int | None = None) -> QWidget:
-    """The spare width goes to the `growing` one, or where a None stands, or else to the end."""
+    """Return some widgets side by side.
+
+    The spare width goes to the `growing` one, or where a None stands, or else to the end.
+    """
     row = QWidget()
     layout = QHBoxLayout(row)
     layout.setContentsMargins(margin, margin, margin, margin)
@@ -77,7 +80,7 @@ def build_row(*widgets: QWidget | None, margin: int = 0, growing: int | None = N
 
 
 def build_stack(*parts: QWidget, growing: int = -1, spacing: int = 0) -> QWidget:
-    """One above the other. One of them takes the spare height."""
+    """Return some widgets in a column. One of them takes the spare height."""
     stack = QWidget()
     layout = column(stack, spacing=spacing)
     for part in parts:
@@ -114,7 +117,7 @@ class ScrollPage(QScrollArea):
 
 
 class Splitter(QSplitter):
-    """Each part starts at its size in pixels, but for the one of size 0, which takes the rest."""
+    """A splitter whose parts start at given sizes in pixels. The part of size 0 takes the rest."""
 
     def __init__(self, orientation: Qt.Orientation, parts: dict[QWidget, int]) -> None:
         super().__init__(orientation, handleWidth=1, childrenCollapsible=False)
@@ -127,7 +130,7 @@ class Splitter(QSplitter):
         self.splitterMoved.connect(self._note)
 
     def arrange(self, sizes: list[int] | None = None) -> None:
-        """With none, as at the first start."""
+        """Set the sizes of the parts or, with none, go back to those of the first start."""
         self.saved_sizes = [usual and size for usual, size in zip(self._usual, sizes or self._usual, strict=True)]
         self._arranged = self.isVisible()
         if self._arranged:

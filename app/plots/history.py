@@ -43,7 +43,7 @@ def _readings(sample: Sample | FluidSample) -> dict[_Key, float]:
 
 
 class History:
-    """Each method gives the times, thinned to what a plot can show, and some named curves."""
+    """The time series of a run. Each method returns the times, thinned for plotting, and some named curves."""
 
     def __init__(self) -> None:
         self._table = np.zeros((0, 0))
@@ -97,7 +97,7 @@ class History:
         )
 
     def levels(self) -> tuple[Doubles, Curves]:
-        """How many are at each level or a worse one, so that the curves stack."""
+        """Return how many are at each level or a worse one, so that the curves stack."""
         curves = self._of("level")
         return self._thinned([(name, sum(each for _, each in curves[n:])) for n, (name, _) in enumerate(curves)])  # type: ignore[misc]
 
@@ -113,7 +113,10 @@ class History:
         return self._thinned([(name, values) for name, (_, values) in named])
 
     def of_fluid(self, quantity: str) -> tuple[Doubles, Curves]:
-        """A vector has a curve to each component. Too many of velocity give way to the speeds."""
+        """Return the times and curves of one quantity at a fluid's gauges.
+
+        A vector has a curve to each component. Too many of velocity give way to the speeds.
+        """
         parts = [
             (f"{name[:14]} {axis}" if len(self._of("speed")) > 1 else axis, each)
             for axis in "xyz"
@@ -124,7 +127,7 @@ class History:
         return self._thinned((parts or self._of(quantity))[:_MOST_CURVES])
 
     def area_states(self) -> tuple[Doubles, Doubles]:
-        """The Voronoi density and the speed of each reading of an area gauge."""
+        """Return the Voronoi density and the speed of each reading of an area gauge."""
         densities, speeds = (
             np.array([each[::10] for _, each in self._of(kind)]).ravel() for kind in ("voronoi", "speed")
         )

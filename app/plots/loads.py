@@ -41,7 +41,7 @@ class LoadHistory:
         return np.array([step.time for step in steps]), [("along x", vx), ("along y", vy)]
 
     def curves(self, picked: Sequence[int]) -> tuple[Doubles, Curves]:
-        """Of the picked people or, with none, of the crowd. A point for several steps is their peak."""
+        """Return the loads on the picked people or else the crowd. A point that covers several steps is their peak."""
         self._people = {
             person: self._people.get(person) or deque((step.of(person) for step in self._steps), _REMEMBERED)
             for person in picked[-_MOST_PEOPLE:]

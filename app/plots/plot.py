@@ -19,7 +19,7 @@ from simcore.measure.levels import diagram_densities, weidmann_speed
 
 
 def quiet_plot() -> pyqtgraph.PlotWidget:
-    """One that takes no mouse and no keys."""
+    """Return one that takes no mouse and no keys."""
     plot = pyqtgraph.PlotWidget(enableMenu=False)
     plot.setMouseEnabled(False, False)
     plot.hideButtons()
@@ -89,7 +89,7 @@ class Plot(QWidget):
         self._view.show()
 
     def count_in(self, unit: str) -> None:
-        """Along the bottom."""
+        """Set the unit of the horizontal axis."""
         _count_in(self._view, unit)
 
     def set_theme(self, theme: Theme) -> None:
@@ -103,7 +103,7 @@ class Plot(QWidget):
         self.cursor_line.setValue(time or 0)
 
     def table(self) -> Table:
-        """What it shows, a row to each point."""
+        """Return what it shows, a row to each point."""
         rows = [(name, *point) for name, *points in self._points() for point in zip(*points, strict=True)]
         return build_table(("curve", *self.axes), [(name, float(x), float(y)) for name, x, y in rows])
 

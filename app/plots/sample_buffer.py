@@ -30,7 +30,7 @@ class SampleBuffer:
         self._all = [sample for sample in self._all if sample.time <= time + 1e-6]
 
     def minute_to(self, time: float | None) -> list[Sample]:
-        """Without a time, the last."""
+        """Return the samples of the minute before a time or, without one, of the last minute."""
         if time is None:
             return list(self._recent)
         return [sample for sample in self._all if time - _MINUTE <= sample.time <= time + 1e-6]

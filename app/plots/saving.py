@@ -47,7 +47,7 @@ def ask_and_save(plot: Plot) -> None:
 
 
 def offer_saving(plot: Plot) -> None:
-    """On a right click."""
+    """Make a right click on a plot offer to save it."""
     action = QAction("Save this plot…", plot)
     action.triggered.connect(lambda: ask_and_save(plot))
     plot.addAction(action)

@@ -22,7 +22,7 @@ _RECENT = 20  # samples
 
 
 class PressurePlot(Plot):
-    """On a logarithmic scale, so that the threshold shows beside values far above it."""
+    """Plots crowd pressure on a logarithmic scale, so that the threshold shows beside values far above it."""
 
     def __init__(self) -> None:
         super().__init__(

@@ -24,7 +24,7 @@ def page_count(path: Path) -> int:
 
 
 def read_picture(path: Path, page: int = 1) -> QImage:
-    """An image, or a page of a PDF, on white. Raises InputError."""
+    """Return an image, or a page of a PDF, on white. Raises InputError."""
     if path.suffix.lower() == ".pdf":
         pages = _pdf(path)
         if not 1 <= page <= len(pages):
@@ -59,7 +59,7 @@ def _pdf(path: Path) -> Any:
 
 
 def backdrop_keys(name: str, image: QImage, width: float, corner: tuple[float, float] = (0.0, 0.0)) -> dict[str, Any]:
-    """Those of a scene's backdrop, some metres wide."""
+    """Return the keys of a backdrop that is `width` metres wide."""
     for kind in ("PNG", "JPEG"):
         buffer = QBuffer()
         image.save(buffer, kind, -1 if kind == "PNG" else 88)  # type: ignore[call-overload]

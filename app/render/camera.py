@@ -35,11 +35,11 @@ class Camera:
         return replace(self, x=(left + right) / 2, y=(bottom + top - footer / scale) / 2, scale=scale)
 
     def device_size(self, ratio: float) -> tuple[int, int]:
-        """In the screen's own pixels. Halves are rounded up, as Qt rounds them."""
+        """Return the size in the screen's own pixels. Halves are rounded up, as Qt rounds them."""
         return max(1, int(self.width * ratio + 0.5)), max(1, int(self.height * ratio + 0.5))
 
     def panned(self, dx: float, dy: float) -> Self:
-        """With the scene dragged by some pixels."""
+        """Return the camera after the scene has been dragged by some pixels."""
         return replace(self, x=self.x - dx / self.scale, y=self.y + dy / self.scale)
 
     def zoomed(self, factor: float, about: tuple[float, float] | None = None) -> Self:
@@ -60,14 +60,14 @@ class Camera:
         return (*self.place_at(0, self.height), *self.place_at(self.width, 0))
 
     def matrix(self, origin: tuple[float, float]) -> Doubles:
-        """To OpenGL's clip space, from metres measured from an origin."""
+        """Return the matrix from metres, measured from an origin, to OpenGL's clip space."""
         across, up = 2 * self.scale / self.width, 2 * self.scale / self.height
         matrix = np.diag([across, up, 0, 1])
         matrix[:2, 3] = (origin[0] - self.x) * across, (origin[1] - self.y) * up
         return matrix
 
     def transform_from(self, origin: tuple[float, float]) -> QTransform:
-        """To pixels, from metres measured from an origin."""
+        """Return the transform from metres, measured from an origin, to pixels."""
         return QTransform(self.scale, 0, 0, -self.scale, *self.pixel_at(*origin))
 
 

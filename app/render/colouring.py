@@ -142,7 +142,7 @@ def _pick(table: Colours, rows: NDArray[np.integer]) -> Colours:
 
 
 def colour_choices(scene: Scene) -> dict[str, str]:
-    """What this scene's model can be coloured by, with labels."""
+    """Return what this scene's model can be coloured by, with labels."""
     choices = {channel.name: channel.label for channel in MODELS[scene.model.kind].channels} | OF_EVERY_MODEL
     choices |= OF_A_RUN | (OF_CONTACTS if MODELS[scene.model.kind].mechanical else {})
     return choices | (OF_BODIES if any(scene.is_shaped(group) for group in scene.all_groups) else {})
@@ -183,7 +183,7 @@ def get_colouring(scene: Scene) -> Colouring:
 
 
 def drawn_size(scene: Scene) -> float:
-    """The share of their radius at which people are drawn, so that a map just where they stand shows."""
+    """Return the share of their radius at which people are drawn, so that a map just where they stand shows."""
     if "overlay" in scene.model.traits() or scene.view.floor_map in FLOW_MEASURES:
         return _DOT
     return (0 if scene.is_continuum else _DOT) if scene.view.density_map else 1
@@ -201,7 +201,10 @@ def shades_floor(scene: Scene) -> bool:
 
 
 def floor_colouring(scene: Scene, frame: Frame | None) -> Ramp | Swatches:
-    """A map of the run takes the place of the density map. A scale of time grows with the run."""
+    """Return the colouring of the map on the floor.
+
+    A map of the run takes the place of the density map. A scale of time grows with the run.
+    """
     name = scene.view.floor_map
     if name == "level":
         return replace(LEVEL_SWATCHES, title="Floor: level of service")
@@ -227,7 +230,10 @@ def floor_colouring(scene: Scene, frame: Frame | None) -> Ramp | Swatches:
 
 
 def shaded_floor(scene: Scene, frame: Frame, floor: Geometry) -> tuple[Colours, tuple[float, float, float, float]]:
-    """An image with its first row at the bottom, and where it lies. Floor that is empty or unused stays clear."""
+    """Return an image with its first row at the bottom, and where it lies.
+
+    Floor that is empty or unused stays clear.
+    """
     colouring, clear = floor_colouring(scene, frame), (np.zeros((1, 1, 4), np.uint8), (0, 0, 1, 1))
     if scene.view.floor_map == "none" and frame.grid is None and "overlay" in scene.model.traits():
         return clear  # a recording has no grid, and the particles' density must not pass for it

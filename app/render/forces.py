@@ -20,7 +20,7 @@ _LOAD_MEMORY = 0.25  # s over which loads are smoothed, or their figures could n
 
 
 def chain_marks(frame: Frame, camera: Camera, theme: Theme) -> Marks:
-    """A line from each body's centre to its contact, as thick as the root of the force."""
+    """Return a line from each body's centre to its contact, as thick as the root of the force."""
     if (contacts := frame.contacts) is None:
         return together([])
     shown = np.flatnonzero((contacts.normal_forces > 20) & in_view(camera, contacts.points, 1))
@@ -33,7 +33,7 @@ def chain_marks(frame: Frame, camera: Camera, theme: Theme) -> Marks:
 
 
 def push_marks(frame: Frame, camera: Camera, theme: Theme) -> tuple[Marks, list[Tag]]:
-    """An arrow into the back of each person who is pushed; figures too, if they are few."""
+    """Return an arrow into the back of each person who is pushed; figures too, if they are few."""
     if frame.pushes is None:
         return together([]), []
     sizes = np.hypot(*frame.pushes.T)

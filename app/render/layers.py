@@ -24,7 +24,7 @@ def blank_image(camera: Camera, pixel_ratio: float = 1.0) -> QImage:
 
 
 def to_image(pixels: np.ndarray) -> QImage:
-    """Of premultiplied rows, from the top down. It does not copy them: keep them while it is in use."""
+    """Wrap premultiplied rows, top first, as an image. They are not copied: keep them while it is in use."""
     return QImage(pixels.data, pixels.shape[1], len(pixels), QImage.Format.Format_RGBA8888_Premultiplied)
 
 

@@ -210,7 +210,7 @@ def tag_image(
     text: str,
     colour: str,
 ) -> tuple[QImage, tuple[int, int]]:
-    """Some words on a plate, and its top left corner: beside a pixel, but within the view."""
+    """Return some words on a plate, and its top left corner: beside a pixel, but within the view."""
     font = QFont()
     font.setPixelSize(12)
     font.setBold(True)

@@ -15,7 +15,7 @@ from simcore.arrays import Doubles, Flags
 
 
 class Marks(NamedTuple):
-    """In metres. Later ones lie on top."""
+    """A batch of capsules to draw, in metres. Later ones lie on top."""
 
     centres: Doubles
     halves: Doubles
@@ -35,7 +35,7 @@ class Tag(NamedTuple):
 
 
 def marks(centres: Doubles, halves: Any, angles: Any, colours: Colours | str, *, square: bool = False) -> Marks:
-    """One value of anything serves for all."""
+    """Build marks from their centres, half sizes, angles and colours. One value of anything serves for all."""
     count = len(centres)
     rows = rgba(colours) if isinstance(colours, str) else colours
     return Marks(

@@ -49,7 +49,7 @@ class OffscreenRenderer:
         self._trails, self._fluid = Trails(), FluidPainter()
 
     def follow(self, scene: Scene, frame: Frame) -> Plan:
-        """Of a frame that leads up to the one that is painted."""
+        """Take in a frame that leads up to the one that is painted."""
         if self._plan is None or not self._plan.shows(scene, frame.time):
             self._plan = Plan(scene, self._plan, frame.time)
             self._annotations = Annotations(self._plan, scene)
@@ -122,7 +122,7 @@ class OffscreenRenderer:
 def draw_still(
     scene: Scene, frames: Sequence[Frame], size: tuple[int, int], theme: Theme, *, bare: bool = False
 ) -> QImage:
-    """The last of some frames; the earlier ones give the trails."""
+    """Return the last of some frames; the earlier ones give the trails."""
     renderer = OffscreenRenderer(size, theme, bare=bare)
     for frame in frames[:-1]:
         renderer.follow(scene, frame)

@@ -26,7 +26,7 @@ class Orbit:
     """That it looks at, and at which the mouse points."""
 
     def turned(self, dx: float, dy: float) -> Self:
-        """By a drag of some pixels."""
+        """Return the camera after a drag of some pixels."""
         pitch = min(max(self.pitch + dy * 0.006, _PITCHES[0]), _PITCHES[1])
         return replace(self, yaw=self.yaw - dx * 0.006, pitch=pitch)
 
@@ -49,7 +49,7 @@ class Orbit:
         return np.array([self.flat.x, self.flat.y, self.height]) + self.distance * self.axes[2]
 
     def matrix(self, origin: tuple[float, float]) -> Doubles:
-        """To OpenGL's clip space, from metres measured from an origin."""
+        """Return the matrix from metres, measured from an origin, to OpenGL's clip space."""
         near, far = self.distance / 30, self.distance * 300
         view = np.vstack([np.column_stack([self.axes, -self.axes @ (self.eye - [*origin, 0])]), [0, 0, 0, 1]])
         projection = np.diag([_LENS * self.flat.height / self.flat.width, _LENS, (far + near) / (near - far), 0])
@@ -57,7 +57,7 @@ class Orbit:
         return projection @ view
 
     def seen(self, points: Doubles, height: float | Doubles) -> tuple[Doubles, Doubles]:
-        """The pixels of some places, and the pixels per metre there: 0 or less behind the camera."""
+        """Return the pixels of some places, and the pixels per metre there: 0 or less behind the camera."""
         right, up, back = (self.axes[:, :2] @ (points - self.eye[:2]).T) + self.axes[:, 2:] * (height - self.eye[2])
         scales = _LENS * self.flat.height / 2 / np.where(np.abs(back) < 1e-6, 1e-6, -back)
         return np.column_stack([self.flat.width / 2 + right * scales, self.flat.height / 2 - up * scales]), scales

@@ -54,7 +54,7 @@ class _Figure(NamedTuple):
 
 
 def round_length(least: float) -> float:
-    """The next of 1, 2, 5, 10, 20 and so on."""
+    """Return the next of 1, 2, 5, 10, 20 and so on."""
     decade = 10.0 ** math.floor(math.log10(least))
     return next(step * decade for step in (1, 2, 5, 10) if step * decade >= least)
 
@@ -65,7 +65,7 @@ def snap_step(scale: float) -> float:
 
 
 def get_outline(element: Element) -> Geometry:
-    """What stands for an element on the plan. Given positions get a line round them."""
+    """Return what stands for an element on the plan. Given positions get a line round them."""
     shape = element.footprint
     return shape if shapely.get_dimensions(shape) > 0 else shape.convex_hull.buffer(0.4)
 
@@ -170,7 +170,7 @@ class Plan:
         return self.floor.in_scene(self.floor.area)
 
     def shows(self, scene: Scene, time: float) -> bool:
-        """Whether another scene has the same plan."""
+        """Return whether another scene has the same plan."""
         own = self.scene
         if closed_doors(scene, time) != self.closed or scene.model.traits() != own.model.traits():
             return False
@@ -199,7 +199,7 @@ class Plan:
         self._paint(painter, camera, "landings", _pen(theme.source, 1.5), translucent(theme.source, 0.18))
 
     def paint_walls(self, painter: QPainter, camera: Camera, theme: Theme, *, drawing: bool = False) -> None:
-        """Also covers all that is not floor, which trims the grid and the density map. While `drawing`, only thinly."""
+        """Paint the walls, and cover all that is not floor to trim the maps. While `drawing`, the cover is thin."""
         floor = camera.transform_from(self.origin).map(self._floor.path)
         outside = QPainterPath(floor)
         outside.addRect(floor.boundingRect().united(QRectF(0, 0, camera.width, camera.height)).adjusted(-9, -9, 9, 9))
@@ -248,7 +248,7 @@ class Plan:
         self._paint(painter, camera, "closed", _pen(theme.error, 1), QColor(theme.error))  # shows when selected too
 
     def paint_names(self, painter: QPainter, camera: Camera, theme: Theme, *, on_floor: bool) -> None:
-        """Each name goes beside its element, over no other name or small marking and, if it can, no wall.
+        """Paint each name beside its element, clear of other names, small markings and, if possible, walls.
 
         From close up, those on the floor are painted apart from the rest, so that people can walk over them.
         """

@@ -18,7 +18,7 @@ _HEAD = 11  # pixels
 
 
 def route_arrows(scene: Scene, start: Branching) -> list[tuple[Point, Point]]:
-    """They say in which order places are passed, not by which way. With no exit named, the last is left out."""
+    """Return arrows that show the order of a route's stops. With no exit named, the last is left out."""
     route, goal = (start.route, start.goal) if isinstance(start, Group) else ((), None)
     if start.footprint.is_empty or not (route or goal or start.branches):
         return []

@@ -43,7 +43,7 @@ def arrow_in(shape: Geometry, angle: float) -> Geometry:
 
 
 def link_line(link: Link) -> Geometry:
-    """With a head at each end that it leads to."""
+    """Return a link's line, with an arrowhead at each end that it leads to."""
     start, end = shapely.get_coordinates(link.shape)
     along, size = (end - start) / link.shape.length, link.width / 4
     return shapely.MultiLineString(
@@ -52,7 +52,7 @@ def link_line(link: Link) -> Geometry:
 
 
 def ring_line(ring: VortexRing) -> Geometry:
-    """With an arrow the way that it sets off."""
+    """Return a smoke ring's line, with an arrow in the direction in which it sets off."""
     start, end = shapely.get_coordinates(ring.shape)
     way = np.array([start[1] - end[1], end[0] - start[0]]) * math.copysign(0.3, ring.circulation)
     middle = (start + end) / 2

@@ -57,5 +57,5 @@ def translucent(colour: str, opacity: float) -> QColor:
 
 
 def rgba(*colours: str) -> np.ndarray:
-    """A row of red, green, blue and opacity to each, from 0 to 255."""
+    """Return a row of red, green, blue and opacity to each, from 0 to 255."""
     return np.array([QColor(colour).getRgb() for colour in colours], np.uint8)

@@ -15,7 +15,7 @@ _MOST_TRAILS = 2500
 
 
 class Trails:
-    """In a large crowd only every so many people leave a trail."""
+    """The recent paths of people. In a large crowd only a sample of them leave a trail."""
 
     def __init__(self) -> None:
         self._past: deque[tuple[float, Ints, Doubles]] = deque()

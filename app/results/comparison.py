@@ -69,7 +69,7 @@ class Comparison(QWidget):
         document.subscribe(self._follow)
 
     def begin(self, source: Document | Path | RecordingFile) -> None:
-        """With a copy of a document, or with a file. Raises InputError."""
+        """Start comparing with a copy of a document, or with a file. Raises InputError."""
         document = Document(self._document.scene)
         document.stand_in_for(source) if isinstance(source, Document) else document.open(
             source, plan=self._document.scene

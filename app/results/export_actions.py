@@ -36,7 +36,7 @@ _SPEED = Parameter(1.0, "Speed", "Against real time. Below 1 it is slow motion."
 
 
 class ExportActions:
-    """Each runs the scene again in another process, with all that was done to it."""
+    """Carries out the exports. Each runs the scene again in another process, with all its commands."""
 
     def __init__(
         self, window: QWidget, document: Document, playback: Playback, viewport: Viewport, theme: Callable[[], Theme]

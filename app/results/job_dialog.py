@@ -10,7 +10,7 @@ from app.runner.job_runner import JobRunner
 
 
 class JobDialog(QDialog):
-    """It stays to say what was made, or why nothing was."""
+    """Shows the progress of a job, and stays open to say what was made or why nothing was."""
 
     def __init__(self, parent: QWidget, title: str, job: str, *arguments: Any) -> None:
         super().__init__(parent)

@@ -97,7 +97,7 @@ class StudyWindow(FormDialog):
         self._take_up(Study(document.scene, 10, {}))
 
     def present(self, folder: Path | None) -> None:
-        """With a folder's study, or else ready for the scene that is open."""
+        """Show the window with a folder's study, or else ready to study the open scene."""
         if folder is not None and not self.job_runner.busy:
             attempt(self.parentWidget() or self, "The study cannot be opened.", lambda: self._open(folder))
         elif not self.job_runner.busy and acting_changes(self.form.scene, self._document.scene):

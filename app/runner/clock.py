@@ -21,7 +21,7 @@ class Clock:
         self._history = deque([(self._read_at, simulated)])
 
     def due(self, simulated: float) -> float:
-        """The simulated time that should be on show now, given how far the simulation has come."""
+        """Return the simulated time that should be on show now, given how far the simulation has come."""
         if self.speed == math.inf:
             return math.inf
         now = time.perf_counter()
@@ -30,7 +30,7 @@ class Clock:
         return self._due
 
     def real_time_factor(self, shown: float) -> float | None:
-        """The speed really achieved of late, once there is enough to go on."""
+        """Return the speed really achieved of late, once there is enough to go on."""
         now = time.perf_counter()
         self._history.append((now, shown))
         while len(self._history) > 2 and now - self._history[1][0] > _PACE_WINDOW:

@@ -7,7 +7,7 @@ from simcore.engine.compiling.compilation import Compilation
 
 
 class Compiler:
-    """Its methods may be called from any thread."""
+    """Compiles the models' kernels in the background. Its methods may be called from any thread."""
 
     def __init__(self) -> None:
         self._lock = threading.Lock()
@@ -18,7 +18,7 @@ class Compiler:
         self._thread: threading.Thread | None = None
 
     def progress(self, kind: str) -> float | None:
-        """The share that is done of a model that is needed now; None once there is nothing to wait for."""
+        """Return the share that is done of a model that is needed now; None once there is nothing to wait for."""
         with self._lock:
             if kind in self._tried or not Compilation(kind).needed:
                 return None

@@ -48,7 +48,7 @@ class Playback(QObject):
 
     @property
     def time(self) -> float:
-        """Of two runs, the later: one may have ended."""
+        """The time on show in seconds. Of two compared runs it is the later, since one may have ended."""
         return max(each.status.time for each in self._both)
 
     @property

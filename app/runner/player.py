@@ -101,7 +101,7 @@ class Player:
             self.timeline.intervene(act)
 
     def go_on_from_here(self) -> None:
-        """In the scene as it now is. What followed is forgotten."""
+        """Continue from the moment on show, in the scene as it now is. What followed that moment is forgotten."""
         line, self._refusal = self.timeline, ()
         if line.is_recording:
             return

@@ -14,7 +14,7 @@ from simcore.errors import InputError, SimulationError
 
 
 def serve(pipe: Any) -> None:
-    """Until the window's end of the pipe closes."""
+    """Serve requests until the window's end of the pipe closes."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     signal.signal(signal.SIGTERM, lambda *_: sys.exit(1))
     multiprocessing.current_process().daemon = False  # a study has processes of its own

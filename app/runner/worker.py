@@ -115,7 +115,7 @@ class Worker:
         self._ask(lambda player: player.refresh())
 
     def measurements(self) -> Future[dict[str, Table]]:
-        """The tables of the run so far; none if there is no run."""
+        """Return the tables of the run so far; none if there is no run."""
         future: Future[dict[str, Table]] = Future()
 
         def tabulate() -> None:
@@ -129,14 +129,14 @@ class Worker:
         return future
 
     def take(self) -> tuple[Status, list[Any]]:
-        """The newest status of the newest run, and every sample of it since the last call."""
+        """Return the newest status of the newest run, and every sample of it since the last call."""
         status, self._frame_wanted = self._status, True
         samples = [self._samples.popleft() for _ in range(len(self._samples))]
         current = status if status.run == self._newest_run else Status(self._newest_run)
         return current, [sample for run, sample in samples if run == self._newest_run]
 
     def is_current(self, status: Status) -> bool:
-        """Whether it is from after the last seek."""
+        """Return whether it is from after the last seek."""
         return status.seeks == self._newest_seek or status.phase not in (Phase.READY, Phase.FINISHED)
 
     def close(self) -> None:

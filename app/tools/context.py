@@ -51,7 +51,7 @@ class ToolContext:
 
     @property
     def pixel(self) -> float:
-        """In metres."""
+        """The size of one pixel, in metres."""
         return 1 / self.viewport.camera.scale
 
     @property
@@ -74,7 +74,10 @@ class ToolContext:
         )
 
     def apply(self, make: Callable[[], Edit], gesture: object = None) -> bool:
-        """What the scene cannot hold is listed among the problems instead."""
+        """Make an edit, and return whether the scene took it.
+
+        What the scene cannot hold is listed among the problems instead.
+        """
         try:
             self.document.apply(make(), gesture)
         except InputError as error:

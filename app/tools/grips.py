@@ -59,7 +59,7 @@ class _Transform(Grip):
 
 
 class Move(_Transform):
-    """By whole steps, or so that the corner nearest to the hand meets another."""
+    """Moves the selection by whole steps, or so that the corner nearest to the pointer meets another."""
 
     def pull(self, pointer: Pointer) -> None:
         by, corners = self.context.pointer_position(pointer) - self.start, self.corners
@@ -116,7 +116,7 @@ class Turn(_Transform):
 
 
 class MoveCorner(Grip):
-    """With `new`, of a corner that is put in after this one. A door's jamb slides along its wall."""
+    """Moves a corner or, with `new`, one that is inserted after it. A door's jamb slides along its wall."""
 
     def __init__(
         self, context: ToolContext, ref: ElementRef, pointer: Pointer, corner: int, *, new: bool = False
@@ -148,7 +148,7 @@ class MoveCorner(Grip):
 
 
 class SlideDoor(Grip):
-    """To the wall nearest to the pointer."""
+    """Moves a door to the wall that is nearest to the pointer."""
 
     def __init__(self, context: ToolContext, ref: ElementRef, pointer: Pointer) -> None:
         super().__init__(context, [ref], pointer)

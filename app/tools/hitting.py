@@ -23,7 +23,7 @@ def _size(ref: ElementRef, shape: Geometry) -> float:
 def element_at(
     viewport: Viewport, pixel: Pixel, keys: Collection[str] = (), *, locked: bool = False
 ) -> ElementRef | None:
-    """The smallest element there, so that a line wins over the area that it lies in, and a door over its wall."""
+    """Return the smallest element there, so that a line wins over the area round it, and a door over its wall."""
     plan, point = viewport.plan, shapely.Point(viewport.projection.place_at(*pixel))
     near = [
         (ref.key != "doors", _size(ref, shape), shape.distance(point), ref)
@@ -41,7 +41,7 @@ def elements_within(viewport: Viewport, outline: Geometry) -> list[ElementRef]:
 
 
 def person_at(viewport: Viewport, pixel: Pixel, slack: float = 0.0) -> int | None:
-    """The id of whoever is under a pixel, or within `slack` metres of it: in 3D, the nearest of them."""
+    """Return the id of whoever is under a pixel, or within `slack` metres of it: in 3D, the nearest of them."""
     frame, projection = viewport.frame, viewport.projection
     if frame is None or not len(frame):
         return None

@@ -145,7 +145,7 @@ class Viewport:
         self.set_camera(self.camera.zoomed(factor))
 
     def zoom_to(self, bounds: Bounds) -> None:
-        """With some of what lies round them."""
+        """Fit the view to some bounds, with a margin round them."""
         left, bottom, right, top = bounds
         self.set_camera(self.camera.fitted((left - 1.5, bottom - 1.5, right + 1.5, top + 1.5), FOOTER).zoomed(0.7))
 

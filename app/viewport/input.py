@@ -44,7 +44,7 @@ class _Viewport(Protocol):
 
 
 class InputDispatcher(QObject):
-    """With a tool that is `aimed`, the arrow keys move a cross, and Enter is the mouse's button."""
+    """Passes input to the tools. With an `aimed` tool, the arrow keys move a cross and Enter clicks."""
 
     def __init__(self, viewport: _Viewport, document: Document, events: Any) -> None:
         super().__init__(viewport.widget)

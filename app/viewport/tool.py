@@ -43,7 +43,7 @@ class Tool:
         """Called for each new frame."""
 
     def overlay(self, theme: Theme) -> Overlay:
-        """What it draws over the scene."""
+        """Return what it draws over the scene."""
         return together([]), []
 
 

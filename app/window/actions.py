@@ -61,7 +61,7 @@ _SHORT_TEXT = {
 
 
 def by_menu() -> dict[str, list[ActionSpec]]:
-    """For the manual's table of keys."""
+    """Return the actions of each menu, for the manual's table of keys."""
     return {title: [ACTIONS[name] for name in names if name in ACTIONS] for title, names in _MENUS.items()}
 
 

@@ -38,7 +38,7 @@ _GEOMETRY = "Well-known text (*.wkt);;SVG drawing (*.svg)"
 
 
 class Files(QObject):
-    """Each method returns whether it went through."""
+    """Opens, saves and imports files. Each method returns whether it succeeded."""
 
     backdrop_added = Signal()
     footage_chosen = Signal(Path)
@@ -100,7 +100,7 @@ class Files(QObject):
         ) is not None and self.take(path)
 
     def choose_other(self) -> Path | recordings.RecordingFile | None:
-        """A scene or a recording, which is not opened."""
+        """Return a scene or a recording, which is not opened."""
         path = self._choose("Compare with", _kinds("Scenes and recordings", SUFFIX, *recordings.SUFFIXES, ".json"))
         return ask_about(self._window, path) if path is not None and recordings.is_recording(path) else path
 
@@ -116,7 +116,7 @@ class Files(QObject):
         )
 
     def choose_and_add_force(self) -> bool:
-        """On the picked people, or the selected group."""
+        """Ask for a force table, and apply it to the picked people or the selected group."""
         document, ref = self._document, self._document.selection
         if not document.picked and (ref is None or ref.key != "groups"):
             tell(self._window, "On whom should the force act?", "Click a person, or select a group, and try again.")

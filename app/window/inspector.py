@@ -8,7 +8,7 @@ from app.document import Change, Document
 
 
 class Inspector(QTabWidget):
-    """Each tab says when it applies to the open scene, and which changes bring it to the front."""
+    """The tabs beside the scene. Each says when it applies, and which changes bring it to the front."""
 
     def __init__(self, document: Document) -> None:
         super().__init__()

@@ -30,7 +30,7 @@ def has_opengl() -> bool:
 
 
 def start_qt(no_display: str) -> QApplication:
-    """Where Qt finds no display it aborts the process; say `no_display` and exit instead."""
+    """Start Qt. Without a display it would abort the process, so this prints `no_display` and exits instead."""
 
     def report(kind: QtMsgType, _: QMessageLogContext, text: str) -> None:
         print(no_display if kind == QtMsgType.QtFatalMsg else text, file=sys.stderr, flush=True)

@@ -23,7 +23,7 @@ _SHARE, _LEGEND = 0.36, 1.4
 
 
 def find_adjacent_scene(document: Document, by: int) -> str | Path | None:
-    """In the gallery or, for a file, in its folder."""
+    """Return the next or the previous scene in the gallery or, for a file, in its folder."""
     order: list[str | Path] = [name for names in scenes_by_topic().values() for name in names]
     if document.path is not None:
         order = [*sorted(document.path.parent.glob(f"*{SUFFIX}"), key=lambda path: path.name.casefold())]

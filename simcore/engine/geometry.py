@@ -28,7 +28,7 @@ def door_states(scene: Scene, time: float) -> tuple[frozenset[str], frozenset[st
 
 
 class SceneGeometry:
-    """Where people can walk and where they leave. It never changes, and raises InputError for what does not fit.
+    """The floor on which people walk, and its exits. It never changes. Raises InputError for what does not fit.
 
     Args:
         origin: Of the local frame, in the scene's coordinates. By default it is the middle of the floor.
@@ -49,7 +49,7 @@ class SceneGeometry:
 
     @cached_property
     def standing_room(self) -> Geometry:
-        """Where a person's centre can be."""
+        """The area in which a person's centre can be."""
         return shrunk(self.floor.area, self.clearance) if self.closed else self.open_standing_room
 
     def with_doors(self, closed: frozenset[str], reopening: frozenset[str]) -> "SceneGeometry":

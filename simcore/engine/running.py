@@ -41,7 +41,7 @@ def _writer_for(prepared: Prepared, folder: Path, fps: float, like: Frame) -> Tr
 
 
 def fraction_done(run: Simulation, until: float = math.inf) -> float:
-    """By the clock or by how many have left, whichever is further."""
+    """Return how far a run has come, from 0 to 1: by the clock or by who has left, whichever is further."""
     emptied = 0 if run.scene.sources else run.exited / max(run.created, 1)
     return max(run.time / max(min(until, run.scene.duration), 1e-9), emptied)
 

@@ -226,7 +226,7 @@ class Simulation(Scripting, Stateful):
         return self._backend
 
     def apply_or_warn(self, command: Command) -> None:
-        """Like `apply`, but pushing a fluid or stirring a crowd only gives a warning."""
+        """Apply a command, but only warn if it pushes a fluid or stirs a crowd."""
         try:
             self.apply(command)
         except UnsupportedCommandError as error:

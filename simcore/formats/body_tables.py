@@ -47,7 +47,7 @@ def read_body_table(path: Path) -> list[Row]:
 
 
 def population_changes(paths: Sequence[Path]) -> dict[str, Any]:
-    """The keys of a population that draws from some tables, with women and children as common as they are there."""
+    """Return the keys of a population drawn from some tables, with their shares of women and children."""
     rows = [row for path in paths for row in read_body_table(path)]
     men, women, children = ([row[0] for row in rows].count(build) for build in BUILDS)
     shares = {"share_of_women": round(women / (men + women), 4)} if men + women else {}

@@ -32,7 +32,7 @@ class _Wall(NamedTuple):
 
 
 def compute_heading(disks: np.ndarray) -> float:
-    """The angle of the normal to the line from the first disk, the left shoulder, to the last."""
+    """Return the angle of the normal to the line from the first disk, the left shoulder, to the last."""
     dx, dy = disks[0, :2] - disks[-1, :2]
     return math.atan2(-dx, dy) if dx or dy else 0.0
 

@@ -35,7 +35,7 @@ class _Wall(NamedTuple):
 
 
 def write_case(scene: Scene, frame: Frame, path: Path, *, as_zip: bool = True) -> None:
-    """As a folder or, if its name ends in .zip, a zip. A frame without contacts takes those of the scene."""
+    """Write a case as a folder or, if its name ends in .zip, a zip. A frame without contacts takes the scene's."""
     if Layer.PEOPLE not in scene.layers:
         raise InputError(
             f"{path}: LEMONS files hold people, and this scene is of a fluid; its geometry can go to a .wkt or .svg"

@@ -79,7 +79,7 @@ def _tag_of(element: Element) -> str:
 
 
 def is_case(path: Path) -> bool:
-    """Whether a path looks like LEMONS files rather than a scene."""
+    """Return whether a path looks like LEMONS files rather than a scene."""
     return path.suffix.lower() in (".zip", ".xml") or (len(path.name) < 200 and path.is_dir())
 
 

@@ -53,7 +53,7 @@ class MeasuredTrajectories(NamedTuple):
 
 
 def is_measured(path: Path) -> bool:
-    """By its ending. A .txt file may also be a plan in WKT."""
+    """Tell by its suffix whether a file may hold trajectories. A .txt file may also be a plan in WKT."""
     if path.suffix.lower() == ".txt":
         with suppress(InputError):
             return not re.search(r"POLYGON|LINESTRING", read_text(path), re.IGNORECASE)

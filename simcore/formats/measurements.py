@@ -45,7 +45,7 @@ def table_text(table: Table) -> str:
 
 
 def files_in(folder: Path) -> list[Path]:
-    """Those that `write_measurements` would replace."""
+    """Return the files that `write_measurements` would replace."""
     return [path for name in TABLES if (path := folder / f"{name}.csv").exists()]
 
 
@@ -56,7 +56,7 @@ def write_measurements(folder: Path, tables: Mapping[str, Table]) -> None:
 
 
 def read_table(path: Path, texts: Collection[str]) -> Table:
-    """One that `table_text` wrote. The columns that are not `texts` are numbers."""
+    """Return one that `table_text` wrote. The columns that are not `texts` are numbers."""
     try:
         names, *rows = csv.reader(io.StringIO(read_text(path), newline=""))
         table = build_table(names, list(filter(None, rows)))

@@ -37,7 +37,7 @@ def recording(path: Path, newest: int, fault: str = "is not a readable Jostle re
 
 
 def member(group: h5py.Group, name: str) -> Any:
-    """A dataset or a group that lies in this very file."""
+    """Return a dataset or a group that lies in this very file."""
     if not isinstance(group.get(name, getlink=True), h5py.HardLink | None):
         raise InputError(f"{name}: it is a link; the data must be in the file itself")
     found = group[name]
@@ -50,7 +50,10 @@ def member(group: h5py.Group, name: str) -> Any:
 
 
 def rows_in(dataset: h5py.Dataset, start: int = 0, end: int | None = None, column: str | None = None) -> Any:
-    """A small file can declare any size, and what it does not hold is read as zeros."""
+    """Read some rows of a dataset, within the limits.
+
+    A small file can declare any size, and what it does not hold is read as zeros.
+    """
     count = len(range(dataset.shape[0])[start:end]) * math.prod(dataset.shape[1:])
     _check_size(dataset, count * (dataset.dtype[column] if column else dataset.dtype).itemsize)
     return (dataset.fields(column) if column else dataset)[start:end]
@@ -67,7 +70,7 @@ def _check_columns(dataset: h5py.Dataset) -> None:
 
 
 def check_heaps(path: Path) -> None:
-    """Before any text is read: HDF5 loops for ever over a heap of texts in which an entry takes up no room."""
+    """Refuse a file with an empty entry in a heap of texts, over which HDF5 would loop for ever."""
     with path.open("rb") as file, mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ) as data:
         start = data.find(_HEAP)
         while start >= 0:
@@ -93,7 +96,7 @@ def frame_rate(given: Any) -> float:
 
 
 def checked_frame(frame: Frame) -> Frame:
-    """One that was read. Kernels index its arrays unchecked, so they must agree."""
+    """Return a frame after checking its arrays. Kernels index them unchecked, so they must agree."""
     people, roster = len(frame), frame.roster
     _check(frame.ids, "ids", "i", people)
     _check(frame.groups, "groups", "i", people)

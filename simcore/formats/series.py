@@ -24,7 +24,10 @@ _TRACK_COLUMNS = {"time": _TIME, "id": ("id", "person", "agent"), "x": ("x",), "
 
 
 def read_force_table(path: Path, direction: float = 0.0) -> dict[str, Any]:
-    """The keys of a scene's force, but for whom it acts on. A single column acts along `direction`, in radians."""
+    """Return the keys of a scene's force, but for whom it acts on.
+
+    A single column acts along `direction`, in radians.
+    """
     table = TableReader(path, _FORCE_COLUMNS, ["time"], (*TIMES, *_FORCES))
     given = [name for name in ("fx", "fy") if name in table] or [n for n in ("force", "force_per_mass") if n in table]
     times, values = table.numbers("time", TIMES), {name: table.numbers(name, _FORCES) for name in given}
@@ -43,7 +46,7 @@ def read_force_table(path: Path, direction: float = 0.0) -> dict[str, Any]:
 
 
 def read_tracks(path: Path) -> dict[str, Any]:
-    """The keys of a scene's tracks."""
+    """Return the keys of a scene's tracks."""
     table = TableReader(path, _TRACK_COLUMNS, list(_TRACK_COLUMNS), (*TIMES, *LENGTHS))
     ids, times = table.numbers("id"), table.numbers("time", TIMES)
     table.refuse("id", (ids < 0) | (ids > LARGEST_ID) | (ids % 1 > 0), "give a whole number from 0 up")

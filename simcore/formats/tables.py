@@ -108,7 +108,7 @@ class TableReader:
         return [unicodedata.normalize("NFKC", cell).replace("−", "-").strip("\u200b\ufeff' \t") for cell in cells]
 
     def numbers(self, name: str, units: Mapping[str, float] | None = None) -> Doubles:
-        """In the unit whose factor is 1, which is also taken where the heading names none."""
+        """Return a column in the unit whose factor is 1, which is also assumed if the heading names none."""
         unit, values = self.unit(name), np.array([self._number(text) for text in self.texts(name)])
         if unit and unit not in (units or {}):
             raise InputError(f'{self.path}: {name} cannot be in "{unit}"; give it in {" or ".join(units or ["none"])}')

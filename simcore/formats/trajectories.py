@@ -48,7 +48,7 @@ _FLUSH_EVERY = 1.0  # s, which is all that a run loses when it is killed
 
 
 def one_polygon(floor: Geometry) -> Geometry:
-    """A floor as the single polygon that the layout asks for: separate parts are joined by 1 mm threads."""
+    """Return a floor as the single polygon that the layout asks for: separate parts are joined by 1 mm threads."""
     joined, *others = sorted(get_polygons(floor), key=lambda part: -part.area)
     while others:
         nearest = others.pop(int(np.argmin(shapely.distance(joined, others))))

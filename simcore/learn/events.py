@@ -38,7 +38,7 @@ class ForecastErrors(NamedTuple):
     """Of holding the first frame."""
 
     def in_words(self) -> str:
-        """Of whole seconds from 1."""
+        """Describe the errors at each whole second of the forecast."""
         known = np.isfinite(self.model[:, 0]) & (np.arange(len(self.model)) >= 1)
         if not known.any():
             return "The held-out end is too short or too empty for a test at 2 s."

@@ -60,7 +60,7 @@ class Raster(NamedTuple):
     def field(
         self, algebra: Algebra, positions: Array, velocities: Array, layers: Ints | int = 0, count: int = 1
     ) -> Array:
-        """Of people: (count × size, 2)."""
+        """Spread people's velocities over the raster, and return them as (count × size, 2)."""
         amounts = algebra.xp.concatenate([algebra.xp.ones_like(velocities[:, :1]), velocities], axis=1)
         return faded(algebra.scatter(*self.stencils(algebra, positions, layers), amounts, count * self.size))
 
@@ -70,5 +70,5 @@ class Raster(NamedTuple):
 
 
 def faded(sums: Array) -> Array:
-    """The velocity of nodes with some mass and momentum. Empty floor is still, as it is in a video."""
+    """Return the velocity of nodes with some mass and momentum. Empty floor is still, as it is in a video."""
     return sums[:, 1:] / (sums[:, :1] ** 2 + (_THIN * CELL**2) ** 2) ** 0.5

@@ -34,7 +34,10 @@ class _Still(NamedTuple):
 
 
 def observe_video(scene: Scene, path: Path) -> Generator[ReadingProgress, None, Observation]:
-    """A moment has the flow since the frame before it. A frame that repeats the last counts as dropped."""
+    """Read the optical flow of a video.
+
+    A moment has the flow since the frame before it. A frame that repeats the last counts as dropped.
+    """
     assert scene.footage is not None
     video, footage, cv = Video(path), scene.footage, opencv()
     camera, before, moments, frames = _Camera(scene, video), None, list[ObservedFrame](), 0

@@ -37,7 +37,7 @@ class Ground:
         return positions
 
     def ways(self, positions: Floats) -> tuple[Floats, Flags]:
-        """And who is still there."""
+        """Return the desired direction at each position, and who has not yet left."""
         there = shapely.intersects_xy(self._watched, positions)
         if self._drift is not None:
             mean = self.raster.at(NUMPY, self._drift, positions)

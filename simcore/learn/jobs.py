@@ -26,7 +26,7 @@ _last: dict[str, Any] = {}
 
 
 def observing(scene: Scene) -> Generator[ReadingProgress, None, Observation]:
-    """The last one is kept, since a video takes a while."""
+    """Read the observation of a scene's footage. The last one is kept, since a video takes a while."""
     if (footage := scene.footage) is None:
         raise InputError('the scene has no "footage" to learn from')
     path = Path(footage.source)
@@ -86,7 +86,7 @@ def _parameters_of(scene: Scene) -> MpmParameters:
 
 
 def forecasting(scene: Scene, time: float | None) -> Iterator[ReadingProgress | Ensemble]:
-    """By the scene's own material, from the frame nearest to a time."""
+    """Forecast with the scene's own material, from the frame that is nearest to a time."""
     parameters = _parameters_of(scene)
     observation = yield from observing(scene)
     ground, start = Ground(observation), _start_near(observation, time)
@@ -117,7 +117,7 @@ def forecasting(scene: Scene, time: float | None) -> Iterator[ReadingProgress | 
 
 
 def what_if(scene: Scene, time: float) -> Iterator[ReadingProgress | Scene]:
-    """A scene of its own, to be edited, with the people of one frame."""
+    """Yield a scene of its own, to be edited, with the people of one frame."""
     observation = yield from observing(scene)
     ground = Ground(observation)
     positions = ground.placed(_start_near(observation, time).positions) + ground.floor.origin

@@ -54,7 +54,7 @@ class Observation:
         return replace(self, moments=[moment for moment, keep in zip(self.moments, kept, strict=True) if keep])
 
     def split(self) -> tuple[Self, Self, Self]:
-        """For training, validation and test, one after the other."""
+        """Cut the observation into consecutive parts for training, validation and test."""
         times = self.times
         part = np.searchsorted(times[0] + np.array(SHARES) * np.ptp(times), times)
         return self.only(part == 0), self.only(part == 1), self.only(part == 2)

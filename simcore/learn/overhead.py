@@ -18,7 +18,7 @@ _NEAREST_HORIZON = 0.05  # of the points' own distance from it
 
 
 def floor_seen(footage: Footage, width: int, height: int) -> Geometry:
-    """In metres."""
+    """Return the part of the floor that the video shows, in metres."""
     picture, matrix = shapely.box(0, 0, width, height), footage.to_metres()
     region = picture if footage.region is None else picture.intersection(footage.region)
     if not region.area:
@@ -66,7 +66,7 @@ class Overhead:
         return cv.warpPerspective(image, self._matrix, self.size, borderValue=(outside,) * 3)
 
     def usable(self, image: Image) -> Flags:
-        """The pixels of its view that show neither an overlay nor anything outside the region."""
+        """Return the pixels of its view that show neither an overlay nor anything outside the region."""
         masked = self._masked
         if (colour := self._footage.mask_colour) is not None:
             apart = image.astype(np.float32) - np.array(list(bytes.fromhex(colour[1:]))[::-1], np.float32)

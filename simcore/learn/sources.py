@@ -48,7 +48,7 @@ def points_across(clip: video.Video, metres: float) -> list[tuple[float, ...]]:
 
 
 def scene_with(footage: Footage | Mapping[str, Any], plan: Scene | None = None) -> Scene:
-    """A plan with footage laid under it. Without one, the floor is all that the footage covers."""
+    """Return a plan with footage laid under it. Without one, the floor is all that the footage covers."""
     keys: dict[str, Any] = {"format": FORMAT, "version": VERSION, "walkable": shapely.box(0, 0, 1, 1)}
     own = checked_scene(keys | {"footage": footage}).footage
     assert own is not None
@@ -91,7 +91,7 @@ def _png(greys: Doubles) -> bytes:
 
 
 def bare_plan(scene: Scene, title: str) -> Scene:
-    """Its walls and exits alone."""
+    """Return a scene with only the walls and exits of another."""
     plan = {key: getattr(scene, key) for key in ("format", "version", "walkable", *PLAN_LISTS)}
     return checked_scene(plan | {"title": title, "model": {"kind": _KIND}})
 
@@ -105,7 +105,7 @@ def with_material(scene: Scene, material: Trained) -> Scene:
 
 
 def found_again(scene: Scene, home: Path | None) -> Scene:
-    """With footage that has moved looked for beside the scene's file."""
+    """Return the scene with footage that has moved found again beside the scene's file."""
     if scene.footage is None or home is None:
         return scene
     given = Path(scene.footage.source.replace("\\", "/"))

@@ -33,7 +33,9 @@ def forecast_error(
     runs: Runs,
     weights: Weights,
 ) -> tuple[Tensor, Tensor, float]:
-    """The mean squared error of forecasts from some starts, the autoencoder's loss, and the error of standing still."""
+    """Return the mean squared error of forecasts from some starts, the autoencoder's loss, and the error of standing
+    still.
+    """
     algebra, raster, dt = runs.algebra, ground.raster, MpmParameters().time_step
     due = [
         (round((moment.time - start.time) / dt), layer, moment)
@@ -77,7 +79,7 @@ def runs_from(ground: Ground, starts: Sequence[ObservedFrame], weights: Weights,
 
 
 def usable_starts(observation: Observation, horizon: float) -> list[ObservedFrame]:
-    """Those with somebody in them, and with a frame to compare within the horizon."""
+    """Return the frames that have somebody in them, and a frame to compare with inside the horizon."""
     gaps = np.diff(observation.times, append=np.inf)
     ahead = observation.only((gaps <= horizon) & (observation.times <= observation.times.max(initial=0) - _SHORTEST))
     return [moment for moment in ahead.moments if len(moment.positions)]

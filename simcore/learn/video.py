@@ -67,7 +67,7 @@ class Video:
         self._first = first
 
     def frames(self, start: float = 0.0, end: float | None = None, every: float = 0.0) -> Iterator[tuple[float, Image]]:
-        """Those that are at least `every` so many seconds apart. Each keeps its own time stamp."""
+        """Yield frames that are at least `every` seconds apart, each with its own time stamp."""
         cv, capture = self._cv, self._opened()
         if start > _RUN_UP:
             capture.set(cv.CAP_PROP_POS_MSEC, 1000 * (start - _RUN_UP))

@@ -45,7 +45,7 @@ class Weights:
         return Trained(settings, {name: layer.detach().numpy().copy() for name, layer in self.layers.items()}, about)
 
     def autoencoder_loss(self, networks: Networks, forces: Tensor, known: Tensor) -> Tensor:
-        """Of the random force that would have explained what was observed, for those of whom it is `known`."""
+        """Return the loss on the random force that would have explained the observation, where that is `known`."""
         condition, truth = networks.condition(), networks.seen(forces)
         hidden = torch.cat([condition, truth / _SCATTER], 1) @ self.encoder[0][:-1] + self.encoder[0][-1]
         mean, log_variance = (hidden.tanh() @ self.encoder[1][:-1] + self.encoder[1][-1]).chunk(2, 1)

@@ -35,11 +35,11 @@ class CrossingDetector:
         self._found = np.zeros((64, 3), np.int32)
 
     def crossed(self, people: People, before: PreviousState) -> Ints:
-        """A row a crossing: the person's place, the shape, and +1 from its left to its right or else -1."""
+        """Return a row a crossing: the person's place, the shape, and +1 from its left to its right or else -1."""
         return self.between(before.last_x, before.last_y, people.x, people.y)
 
     def between(self, from_x: Floats, from_y: Floats, to_x: Floats, to_y: Floats) -> Ints:
-        """The same of any moves. The rows hold until the next call."""
+        """Return the crossings of any moves, like `crossed`. The rows hold until the next call."""
         moves = tuple(map(np.ascontiguousarray, (from_x, from_y, to_x, to_y)))
         if not len(self._owner):
             return self._found[:0]

@@ -33,7 +33,7 @@ _COUNT, _VX, _VY, _SQUARES, _XX, _XY, _YY = range(7)
 
 
 class PeopleMotion(NamedTuple):
-    """Of each person, in the floor's frame. The last three are the mean products of their recent accelerations."""
+    """Each person's motion in the floor's frame. The last three are mean products of their recent accelerations."""
 
     x: Floats
     y: Floats
@@ -107,7 +107,7 @@ class CrowdPressureField(Stateful):
         return FlowValues(*(values_at(self._grids, field, x, y) for field in self._fields))
 
     def build_map(self, name: str) -> tuple[Floats, tuple[float, float, float, float]]:
-        """By row from the bottom, NaN where nobody is; and its bounds in the scene."""
+        """Return a map by row from the bottom, with NaN where nobody is, and its bounds in the scene."""
         _, columns, rows = self._grids.sizes[0].tolist()
         there = (self._sums[_COUNT] > _SOMEBODY) & (self._grids.floor > 0.3 * self._cell**2)
         left, bottom = self._origin + self._grids.places[0, :2] - self._cell / 2

@@ -16,7 +16,7 @@ _BLOCK = 16  # cells: a map's edges move in such steps, so that its floor is sel
 
 
 def within(*, area: Geometry, x: NDArray[Any], y: NDArray[Any]) -> NDArray[np.intp]:
-    """The indices of the points that lie in an area."""
+    """Return the indices of the points that lie in an area."""
     left, bottom, right, top = area.bounds
     near = np.flatnonzero((x >= left) & (x <= right) & (y >= bottom) & (y <= top))
     shapely.prepare(area)
@@ -24,7 +24,7 @@ def within(*, area: Geometry, x: NDArray[Any], y: NDArray[Any]) -> NDArray[np.in
 
 
 def mean_and_peak(densities: Floats, people: Floats) -> tuple[float, float]:
-    """Of what some rows feel, each of which stands for so many people; 0 for nobody."""
+    """Return the weighted mean and the peak of some densities, in people per m². Both are 0 for nobody."""
     return (float(np.average(densities, weights=people)), float(densities.max())) if len(people) else (0.0, 0.0)
 
 
@@ -69,7 +69,7 @@ def density_map(
 
 
 def density_felt(*, positions: Doubles, floor: Geometry) -> Floats:
-    """The density map, read where each person stands."""
+    """Return the density map, read where each person stands."""
     from scipy.ndimage import map_coordinates
 
     values, (left, bottom, right, _) = density_map(positions=positions, floor=floor)

@@ -9,7 +9,7 @@ WINDOW = 0.4  # s over which changes of velocity are remembered
 
 @inline
 def inconsistency(xx: float, xy: float, yy: float) -> float:
-    """In m/s², from the mean products of the accelerations' components: the sum of their two principal RMS values.
+    """Return the sum of the two principal RMS accelerations in m/s², from the mean products of their components.
 
     Those are the roots of the eigenvalues of the matrix of the means (Eqs. 3.7 to 3.9).
     """

@@ -23,5 +23,5 @@ def weidmann_speed(*, density: ArrayLike) -> Doubles:
 
 
 def diagram_densities() -> Doubles:
-    """The middle of each bin."""
+    """Return the middle of each bin."""
     return (np.arange(DIAGRAM_BINS) + 0.5) * DIAGRAM_STEP

@@ -24,7 +24,7 @@ def inner_density(*, positions: Doubles) -> float:
 
 
 def deepest_overlap(*, frame: Frame, floor: Geometry) -> float:
-    """In metres, of any two people's disks or of a disk and a wall; 0 if nothing touches."""
+    """Return the largest overlap of two people, or of a person and a wall, in metres. It is 0 if nothing touches."""
     assert frame.bodies is not None
     disks = frame.bodies.disks
     owners, real = np.nonzero(disks[..., 2])[0], disks[..., 2] > 0

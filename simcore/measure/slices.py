@@ -26,7 +26,7 @@ class Slice(NamedTuple):
 
 
 def select_bodies(frame: Frame, rows: Ints | slice = slice(None)) -> Bodies:
-    """The bodies of some people. Plain discs stand for average adults."""
+    """Return the bodies of some people. Plain discs stand for average adults."""
     if frame.roster is None or frame.roster_rows is None:
         return plain_discs(frame.radii[rows].astype(float))
     return frame.roster[frame.roster_rows[rows]]
@@ -40,7 +40,7 @@ def slice_at(*, frame: Frame, height: float) -> Slice:
 
 
 def covered_area(*, cut: Slice) -> float:
-    """The m² that a slice covers, with overlaps counted once: the length covered along many parallel lines."""
+    """Return the m² that a slice covers, with overlaps counted once: the length covered along many parallel lines."""
     if not len(cut.rows):
         return 0.0
     (x, y), (a, b) = (cut.centres - cut.centres.min(axis=0)).T, np.maximum(cut.halves, 1e-6).T

@@ -15,7 +15,7 @@ _MOST_SLICES = 100
 
 
 class Axis(NamedTuple):
-    """From the middle of one end."""
+    """The long axis of an area, starting from the middle of one end."""
 
     x: float
     y: float
@@ -26,7 +26,10 @@ class Axis(NamedTuple):
 
 
 def fit_strip(*, shape: Geometry) -> Axis:
-    """The least rectangle round a shape, upright unless a slanting one is far smaller. It runs rightwards or up."""
+    """Return the least rectangle round a shape, upright unless a slanting one is far smaller.
+
+    It runs rightwards or up.
+    """
     box = shapely.oriented_envelope(shape)
     corners = shapely.get_coordinates(box if box.area < 0.75 * shape.envelope.area else shape.envelope)[:4]
     across, onward = sorted(np.diff(corners[:3], axis=0), key=lambda side: (round(math.hypot(*side), 3), abs(side[0])))
@@ -45,7 +48,7 @@ def along(axis: Axis, x: Floats, y: Floats) -> tuple[Floats, Floats]:
 def speeds_along(
     *, axis: Axis, least: float = _SLICE, x: Floats, y: Floats, vx: Floats, vy: Floats, people: Floats
 ) -> Floats:
-    """The mean speed in m/s in each of some even slices; NaN where there is nobody."""
+    """Return the mean speed in m/s in each of some even slices; NaN where there is nobody."""
     sums = np.zeros((2, min(math.ceil(axis.length / max(least, _SLICE) - 1e-6), _MOST_SLICES)), np.float32)
     _add_up(axis, x, y, vx, vy, people, sums)
     return sums[0] / np.where(sums[1] > 0, sums[1], np.float32(np.nan))

@@ -12,7 +12,10 @@ _BAND = 3.0  # m
 
 
 def voronoi_cells(*, positions: Doubles, floor: Geometry, touching: Geometry) -> np.ndarray:
-    """The cells that reach into an area. Of a cell that walls cut apart, only the piece with its person counts."""
+    """Return the cells that reach into an area.
+
+    Of a cell that walls cut apart, only the piece with its person counts.
+    """
     positions = np.unique(positions, axis=0)
     points = shapely.points(positions)
     frame = floor.envelope.buffer(1, join_style="mitre")

@@ -9,7 +9,7 @@ from simcore.frame import Frame
 
 
 def wave_speed(*, frames: Sequence[Frame], start: ArrayLike, end: ArrayLike, width: float) -> float:
-    """The speed in m/s of a pulse that runs down a strip from one point to another.
+    """Return the speed in m/s of a pulse that runs down a strip from one point to another.
 
     The strip is cut into slices of about 1 m. In each, the pulse arrives when the mean forward velocity first
     reaches half of its peak; the speed is the inverse slope of those times against distance, by least squares.

@@ -30,7 +30,7 @@ _FIRST_DEFAULT = "sph_crowd"
 
 
 def kind_for(names: Collection[str]) -> str:
-    """The model that some parameters mean when no kind is given.
+    """Return the model that some parameters mean when no kind is given.
 
     Scenes and commands that were written when `sph_crowd` was the default name its parameters without its kind.
     """

@@ -28,7 +28,7 @@ class FundamentalDiagram(NamedTuple):
 
     @property
     def wave_speed(self) -> float:
-        """In m/s along the flow, of any wave between two congested states."""
+        """The speed along the flow of any wave between two congested states, in m/s."""
         return -self.free_speed * self.critical / (self.jam - self.critical)
 
 
@@ -41,44 +41,48 @@ class ModelParameters(Settings):
         return BodySize(0.24, 0.0)
 
     def stands_for(self) -> str:
-        """The kind of people to whom these parameters were fitted, for the window to show; empty if to none."""
+        """Return the kind of people to whom these parameters were fitted, for the window to show; empty if to none."""
         return ""
 
     def follows_route(self) -> bool:
-        """Whether people with these parameters try to get anywhere."""
+        """Return whether people with these parameters try to get anywhere."""
         return True
 
     def usual_speed(self) -> tuple[float, float]:
-        """The mean and the standard deviation of the speeds of groups that give none, in m/s."""
+        """Return the mean and the standard deviation of the speeds of groups that give none, in m/s."""
         return float(dict(self).get("walking_speed", 1.0)), 0.0
 
     def usual_queue_weight(self) -> float:
-        """The weight of queueing time in the route choice of groups that give none. A continuum ignores queues."""
+        """Return the weight of queueing time in the route choice of groups that give none.
+
+        A continuum ignores queues.
+        """
         return 0.0 if self.parcel_spacing() else 1.0
 
     def traits(self) -> set[str]:
-        """What the scene holds, by which tools and settings are offered: `crowd`, perhaps with the `overlay` of a
+        """Return what the scene holds, by which tools and settings are offered: `crowd`, perhaps with the `overlay` of
+        a
         grid; or `fluid`, its medium, its space and perhaps `open`."""
         return {"crowd"}
 
     def parcel_spacing(self) -> float | None:
-        """Of a continuum, whose crowd is cut into parcels so many metres apart."""
+        """Return the distance in metres between the parcels of a continuum, or None for individuals."""
         return None
 
     def narrowest_door(self) -> float:
-        """The width in metres of the narrowest door whose flow a continuum can be trusted with."""
+        """Return the width in metres of the narrowest door whose flow a continuum can be trusted with."""
         return self.parcel_spacing() or 0.0
 
     def diagram(self) -> FundamentalDiagram | None:
-        """The one that the model prescribes."""
+        """Return the one that the model prescribes."""
         return None
 
     def companion(self) -> ModelParameters | None:
-        """Of a model on a grid that is run beside this one, for comparison."""
+        """Return the parameters of a model on a grid that is run beside this one for comparison, if any."""
         return None
 
     def switched_to(self, kind: str) -> dict[str, Any]:
-        """What the window starts another model with."""
+        """Return what the window starts another model with."""
         return {"kind": kind}
 
     def suited_to(self, key: str) -> Self:
@@ -86,11 +90,11 @@ class ModelParameters(Settings):
         return self
 
     def effective_defaults(self) -> dict[str, Any]:
-        """What applies for each optional parameter while it is left out."""
+        """Return what applies for each optional parameter while it is left out."""
         return {}
 
     def inactive(self) -> set[str]:
-        """The parameters that have no effect at these values of the others. Panels hide them."""
+        """Return the parameters that have no effect at these values of the others. Panels hide them."""
         return {name for name, each in declared(type(self)).items() if each.retired}
 
     def overridden(self, values: Mapping[str, Any]) -> Self:

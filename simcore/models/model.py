@@ -53,7 +53,7 @@ class ModelContext(NamedTuple):
 
 
 class Model(Stateful, ABC, Generic[P]):
-    """In each step the engine calls `step`, removes and adds people, and calls `update_neighbours`."""
+    """The base of models. Each step, the engine calls `step`, removes and adds people, and updates neighbours."""
 
     STATE: tuple[str, ...] = ("context", "crowd")
 
@@ -77,7 +77,7 @@ class Model(Stateful, ABC, Generic[P]):
 
     @abstractmethod
     def channel(self, name: str) -> Floats:
-        """One of the declared channels, in the crowd's order. Asking must not change the run."""
+        """Return one of the declared channels, in the crowd's order. Asking must not change the run."""
 
     def set_floor(self, floor: Floor, wall_materials: Callable[[], Ints]) -> None:
         """Go on with other doors closed. The engine then calls `update_neighbours`."""
@@ -89,12 +89,12 @@ class Model(Stateful, ABC, Generic[P]):
         """Work out all that depends on the walls of `context.floor`, and keep all else. Call it in `__init__` too."""
 
     def headings(self) -> Floats:
-        """Where people face: along their movement or, when nearly still, along their route."""
+        """Return where people face, in radians: along their movement or, when nearly still, along their route."""
         people = self.crowd.people
         return np.arctan2(people.vy + people.desired_y / 2, people.vx + people.desired_x / 2)
 
     def diagnose_lookahead(self, row: int) -> LookaheadDiagnostics:
-        """Of a model whose declaration says that it `has_lookahead`. Asking must not change the run."""
+        """Return what one person foresees, if the model `has_lookahead`. Asking must not change the run."""
         raise NotImplementedError
 
 
@@ -117,7 +117,7 @@ class Mechanical(Model[P]):
 
     @abstractmethod
     def contacts(self) -> Contacts:
-        """In the floor's frame, and with places in the crowd's order for ids."""
+        """Return the contacts in the floor's frame, with rows of the crowd in place of ids."""
 
     @abstractmethod
     def set_contact_stretches(self, contacts: Contacts) -> None:
@@ -137,7 +137,7 @@ class Mechanical(Model[P]):
 def listed_contacts(
     parts: Parts, pairs: Pairs, touching: NDArray[np.integer], found: Doubles, stretches: Doubles
 ) -> Contacts:
-    """Of the pairs that touch, from a row to each: the overlap, the normal, the point, and the two forces."""
+    """Return the pairs that touch, from rows of the overlap, the normal, the point and the two forces."""
     disks = np.column_stack([pairs.first[touching], pairs.second[touching]])
     owners = parts.owner[np.maximum(disks, 0)]
     return Contacts(

@@ -70,7 +70,7 @@ class Bodies:
         return replace(self, materials=np.full_like(self.materials, material))
 
     def scaled(self, sizes: Doubles) -> Self:
-        """The same bodies at other sizes, as they are shown while they are being packed."""
+        """Return the same bodies at other sizes, as they are shown while they are being packed."""
         names = "disks", "boxes", "breadth", "depth", "height"
         return replace(self, **{name: (getattr(self, name).T * sizes).T for name in names})
 
@@ -111,7 +111,7 @@ def placed(points: Doubles, positions: Doubles, headings: Any) -> Doubles:
 
 
 class BodyTable(Stateful):
-    """All the bodies of a run, present or not. It only grows, so a frame can keep the table that it was given."""
+    """The table of all of a run's bodies, present or not. It only grows, so a frame can keep the one it was given."""
 
     def __init__(self, bodies: Bodies) -> None:
         self.bodies = bodies

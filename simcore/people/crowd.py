@@ -45,7 +45,7 @@ class BodyState(NamedTuple):
 
 
 class RouteState(NamedTuple):
-    """Where people are heading. The engine fills these columns in for a model that adds them."""
+    """The columns that say where people are heading. The engine fills them in for a model that adds them."""
 
     field_id: Ints
     """The same for all who make for the same place; -1 for none."""

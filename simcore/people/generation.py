@@ -44,7 +44,7 @@ def draw_measures(population: Population, count: int, seed: Sequence[int]) -> Me
 
 
 def table_columns(table: Sequence[Row]) -> tuple[Ints, Doubles]:
-    """Each row's build, or -1, and its measures."""
+    """Return each row's build, or -1, and its measures."""
     builds = [BUILDS.index(row[0]) if row[0] else -1 for row in table]
     return np.array(builds, np.int32), np.array([row[1:] for row in table], float)
 

@@ -34,14 +34,17 @@ class Measures(NamedTuple):
 
 
 def torso_disks(breadth: Doubles, depth: Doubles) -> Doubles:
-    """The middle disk is as wide as the chest is deep, and the shoulders span the breadth."""
+    """Return the disks of each torso, in metres.
+
+    The middle disk is as wide as the chest is deep, and the shoulders span the breadth.
+    """
     half = np.minimum(depth, breadth)[:, None] / 2
     shoulder = breadth[:, None] / 2 - _RADII[0] * half
     return np.stack([_FORWARD * half, _LEFT * shoulder, _RADII * half], axis=-1)
 
 
 def area_and_gyration(disks: Doubles) -> tuple[Doubles, Doubles]:
-    """The area of each union of disks, and its mean squared distance from the origin (appendix A.2).
+    """Return the area of each union of disks, and its mean squared distance from the origin (appendix A.2).
 
     It is summed in strips from back to front, taking each strip to have no gap.
     """
@@ -76,7 +79,7 @@ def covering_disks(boxes: Doubles) -> Doubles:
 
 
 def box_gyration(boxes: Doubles) -> Doubles:
-    """The mean squared distance from the origin over a cyclist's rectangles."""
+    """Return the mean squared distance from the origin over a cyclist's rectangles."""
     areas = boxes[..., 2] * boxes[..., 3]
     squares = boxes[..., 0] ** 2 + boxes[..., 1] ** 2 + (boxes[..., 2] ** 2 + boxes[..., 3] ** 2) / 3
     return (areas * squares).sum(axis=1) / areas.sum(axis=1)
@@ -143,6 +146,6 @@ def _cyclists(measures: Measures) -> Bodies:
 
 
 def room_taken(bodies: Bodies) -> Doubles:
-    """The m² of floor that each body covers. A cyclist also takes the corners between rider and wheels."""
+    """Return the m² of floor that each body covers. A cyclist also takes the corners between rider and wheels."""
     wheels, rider = bodies.boxes[:, 0], bodies.boxes[:, 1]
     return np.maximum(area_and_gyration(bodies.disks)[0], 2.1 * (wheels[:, 2] + rider[:, 2]) * rider[:, 3])

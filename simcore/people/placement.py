@@ -22,7 +22,7 @@ class NoRoomError(ValueError):
 
 
 def apart_from(points: Doubles, others: Doubles, distance: float) -> Flags:
-    """Which points have none of the others within a distance."""
+    """Return which points have none of the others within a distance."""
     apart = np.ones(len(points), bool)
     if len(points):
         low, high = points.min(axis=0) - distance, points.max(axis=0) + distance
@@ -36,7 +36,7 @@ def apart_from(points: Doubles, others: Doubles, distance: float) -> Flags:
 
 
 def lattice(region: Geometry, spacing: float, *, square: bool = False) -> Doubles:
-    """The sites of a honeycomb or square lattice, centred on a region, that lie in it."""
+    """Return the sites of a honeycomb or square lattice, centred on a region, that lie in it."""
     if region.is_empty:
         return np.zeros((0, 2))
     left, bottom, right, top = region.bounds
@@ -65,7 +65,7 @@ def sites(region: Geometry, spacing: float, *, square: bool = False) -> Doubles:
 
 
 def tightest_spacing(region: Geometry, diameter: float) -> float:
-    """A body's width; or more on a site so large that such a lattice would not fit in memory."""
+    """Return a body's width; or more on a site so large that such a lattice would not fit in memory."""
     boxes = sum(part.envelope.area for part in get_polygons(region))
     return max(diameter, math.sqrt(boxes / (_MOST_SITES * _ROW_HEIGHT)))
 
@@ -102,13 +102,16 @@ def spread(
 
 
 def nearest_within(region: Geometry, points: Doubles) -> Doubles:
-    """The nearest point of a region to each of some points."""
+    """Return the nearest point of a region to each of some points."""
     lines = shapely.shortest_line(region, shapely.points(points))
     return shapely.get_coordinates(lines)[::2]
 
 
 def middle_part(region: Geometry, area: float) -> Geometry:
-    """The part of a region that lies in a square about its roomiest point, and has some area. All of it, if less."""
+    """Return the part of a region that lies in a square about its roomiest point, and has some area.
+
+    All of it, if less.
+    """
     if area >= region.area:
         return region
     centre = region.centroid

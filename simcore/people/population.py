@@ -18,7 +18,7 @@ MEASURES = ("breadth", "depth", "height", "mass")
 
 @cache
 def ansur() -> dict[str, Any]:
-    """What packaging/fit_ansur.py found in ANSUR II."""
+    """Return what packaging/fit_ansur.py found in ANSUR II."""
     return json.loads(resource("bodies", "ansur2.json").read_text(encoding="utf-8"))
 
 
@@ -238,5 +238,5 @@ class Population(Settings):
 
     @property
     def builds(self) -> tuple[Build, Build, Build]:
-        """In the order of `BUILDS`."""
+        """The builds, in the order of `BUILDS`."""
         return self.men, self.women, self.children

@@ -30,7 +30,7 @@ class Purpose(IntEnum):
 
 
 def uniform(*keys: ArrayLike) -> Doubles:
-    """A number between 0 and 1 for each row of some whole numbers (the SplitMix64 mixer)."""
+    """Return a number between 0 and 1 for each row of some whole numbers (the SplitMix64 mixer)."""
     bits = np.zeros(1, np.uint64)
     for key in keys:
         bits = (bits + np.asarray(key).astype(np.uint64) + np.uint64(1)) * np.uint64(0x9E3779B97F4A7C15)
@@ -40,18 +40,18 @@ def uniform(*keys: ArrayLike) -> Doubles:
 
 
 def standard_normal(*keys: ArrayLike) -> Doubles:
-    """The same of the standard normal distribution (Box and Muller)."""
+    """Return a standard normal number for each row (Box and Muller)."""
     shares = uniform(*keys)
     return np.sqrt(-2 * np.log(shares)) * np.cos(2 * np.pi * (shares * 2**26 % 1).astype(np.float32))
 
 
 def pick(weights: Sequence[float], shares: Doubles) -> Ints:
-    """Which of some weighted choices each lot falls on."""
+    """Return which of some weighted choices each lot falls on."""
     return np.searchsorted(np.cumsum(weights), shares * sum(weights)).clip(max=len(weights) - 1).astype(np.int32)
 
 
 def quantiles(distribution: str, shares: Doubles, mean: float, spread: float, least: float, most: float) -> Doubles:
-    """The values below which some shares of a distribution lie, once it is cut off at two limits.
+    """Return the values below which some shares of a distribution lie, once it is cut off at two limits.
 
     `mean` and `spread` are its mean and standard deviation before the cut, for a lognormal one too.
     """
@@ -104,7 +104,7 @@ class Delay(Settings):
         return self
 
     def inactive(self) -> set[str]:
-        """The keys that its distribution does not use."""
+        """Return the keys that its distribution does not use."""
         return {"fixed": {"spread", "least", "most"}, "uniform": {"mean", "spread"}}.get(self.distribution, set())
 
     def draw(self, shares: Doubles) -> Doubles:

@@ -72,7 +72,7 @@ class Relaxation:
         return float(self._fire[_ENERGY])
 
     def relax(self, steps: int, scale: float = 1.0, tolerance: float = MARGIN, margin: float = MARGIN) -> bool:
-        """Whether, within some steps, the bodies came apart when drawn to a scale."""
+        """Return whether, within some steps, the bodies came apart when drawn to a scale."""
         while True:
             order = self._near.order(self.poses[:, X], self.poses[:, Y])
             poses, parts = self.poses[order], list_parts(self.bodies, order)

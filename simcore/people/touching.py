@@ -35,7 +35,7 @@ class Parts(NamedTuple):
 
 
 class Pairs(NamedTuple):
-    """Each disk with those of later bodies, and the walls, that are within the skin of it."""
+    """The pairs of a disk and a later body's disk, or a wall, that are within the skin of each other."""
 
     start: Ints
     """By the body of the first disk."""
@@ -95,11 +95,11 @@ class Neighbourhood(Stateful):
         self._room = 1024
 
     def order(self, x: np.ndarray, y: np.ndarray) -> Ints:
-        """The order in which `pairs` needs the bodies."""
+        """Return the order in which `pairs` needs the bodies."""
         return self.sorter.sort(np.ascontiguousarray(x, np.float32), np.ascontiguousarray(y, np.float32))
 
     def pairs(self, poses: Doubles, parts: Parts, spots: Doubles) -> Pairs:
-        """They hold every contact until some disk has moved by half the skin."""
+        """Return pairs that include every contact until some disk has moved by half the skin."""
         nearby = self.sorter.nearby(self._size, 0)
         while True:
             start, earliest = np.empty((2, len(poses) + 1), np.int32)
@@ -135,7 +135,7 @@ def place_disks(poses: Doubles, parts: Parts, spots: Doubles, i: int, scale: flo
 
 @inline
 def drift(poses: Doubles, anchors: Doubles, parts: Parts, i: int) -> float:
-    """At most how far any disk of a body has moved since it had the pose of its anchor."""
+    """Return a bound, in metres, on how far any disk of a body has moved since it had its anchor's pose."""
     body = unsigned(i)
     dx, dy = poses[body, X] - anchors[body, X], poses[body, Y] - anchors[body, Y]
     return math.sqrt(dx * dx + dy * dy) + parts.reach[body] * abs(poses[body, HEADING] - anchors[body, HEADING])
@@ -194,7 +194,10 @@ def _list_pairs(
 def wall_overlap(
     borders: Doubles, wall: int, x: float, y: float, radius: float, centre_x: float, centre_y: float
 ) -> tuple[float, float, float]:
-    """A wall answers for its face and for a corner that juts out at its end, so no contact counts twice."""
+    """Return a disk's overlap with a wall.
+
+    A wall answers for its face and for a corner that juts out at its end, so no contact counts twice.
+    """
     tx, ty, length = borders[wall, _ALONG_X], borders[wall, _ALONG_Y], borders[wall, _LENGTH]
     dx, dy, radius = x - borders[wall, X], y - borders[wall, Y], radius - borders[wall, _SETBACK]
     along, away = dx * tx + dy * ty, cross(tx, ty, dx, dy)
@@ -215,7 +218,7 @@ def wall_overlap(
 def compute_overlap(
     poses: Doubles, parts: Parts, spots: Doubles, borders: Doubles, first: int, second: int
 ) -> tuple[float, float, float]:
-    """The depth, positive if a pair touches, and then the normal towards the first disk."""
+    """Return the depth, positive if a pair touches, and then the normal towards the first disk."""
     a = unsigned(first)
     if second < 0:
         i = unsigned(parts.owner[a])
@@ -226,7 +229,7 @@ def compute_overlap(
 
 @inline
 def disk_overlap(dx: float, dy: float, touching: float) -> tuple[float, float, float]:
-    """Of two disks whose centres lie so far apart, and would touch at some distance."""
+    """Return the overlap of two disks whose centres are (dx, dy) apart, and would touch at `touching`."""
     squared = dx * dx + dy * dy
     if not squared < touching * touching:
         return 0.0, 0.0, 0.0
@@ -244,7 +247,7 @@ def _place_all(poses: Doubles, parts: Parts, spots: Doubles, scale: float) -> No
 
 
 def compute_disk_positions(poses: Doubles, parts: Parts, scale: float = 1.0, margin: float = 0.0) -> Doubles:
-    """Where the disks lie, with bodies drawn to a scale and widened by a margin. Fills in the poses' COS and SIN."""
+    """Return where the disks lie, with bodies scaled and widened by a margin. This fills in the poses' COS and SIN."""
     spots = np.empty((len(parts.owner), 3))
     spots[:, RADIUS] = parts.local[:, 2] * scale + margin
     _place_all(poses, parts, spots, scale)

@@ -28,7 +28,7 @@ class Checkpoint(NamedTuple):
 
 
 class Checkpoints:
-    """They stay evenly spread over the run, so the longer it is, the further apart they are."""
+    """The checkpoints of a run. They stay evenly spread, so the longer it is, the further apart they are."""
 
     def __init__(self, folder: Path) -> None:
         self._folder, self._disk_budget = folder, 0.0
@@ -50,7 +50,7 @@ class Checkpoints:
         self._wait = max(_LEAST_GAP, (time.perf_counter() - started) / _COST) if self._kept else math.inf
 
     def before(self, step: int) -> Checkpoint | None:
-        """The last that is not past it."""
+        """Return the last that is not past it."""
         return next((each for each in reversed(self._kept) if each.steps <= step), None)
 
     def cut(self, step: int) -> None:

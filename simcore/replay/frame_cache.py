@@ -96,7 +96,7 @@ class FrameCache(FrameSequence):
 
     @classmethod
     def open(cls, path: Path) -> "FrameCache":
-        """As far as it is whole. Raises InputError."""
+        """Open a cache as far as it is whole. Raises InputError."""
         try:
             with ExitStack() as on_failure:
                 frame_cache = cls._indexed(on_failure.enter_context(path.open("rb")), path.stat().st_size)

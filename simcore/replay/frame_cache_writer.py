@@ -17,7 +17,7 @@ _COST = 0.03  # of the time that passes
 
 
 class FrameCacheWriter:
-    """When half of the budget that is left is used, frames come half as often."""
+    """Writes frames to a cache. Each time that half of the remaining budget is used, it halves their rate."""
 
     def __init__(self, run: Simulation, folder: Path) -> None:
         self.path = folder / f"{uuid.uuid4().hex}{SUFFIX}"

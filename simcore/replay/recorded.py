@@ -48,7 +48,7 @@ class RecordedRun(Backend):
 
 
 class RecordedFluid(RecordedRun):
-    """Its gauges are those that were read when it ran."""
+    """Plays a fluid's recording. Its gauges are those that were read when it ran."""
 
     def __init__(
         self, scene: Scene, recording: Recording, on_sample: Callable[[Any], None] | None, gauges: Table

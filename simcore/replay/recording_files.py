@@ -25,7 +25,7 @@ _ON_FLOOR = 0.95  # of the sightings, for a plan to be theirs
 
 
 def find_run_folder(path: Path) -> Path | None:
-    """If this is one, or one of the files that only a run has."""
+    """Return the run's folder if the path is one, or is one of the files that only a run has."""
     folder = path.parent if path.name in _OF_A_RUN else path
     return folder if (folder / run_folder.SCENE).is_file() else None
 
@@ -48,7 +48,7 @@ class RecordingFile(NamedTuple):
 
     @property
     def is_simulated(self) -> bool:
-        """By Jostle."""
+        """Whether Jostle made the recording."""
         return find_run_folder(self.path) is not None or self.path.suffix.lower() == SUFFIX
 
     def open(self) -> Recording:

@@ -35,7 +35,7 @@ class Recording:
 
 
 def has_view_data(frame: Frame, scene: Scene) -> bool:
-    """Whether a recorded frame has all that a scene's view is of."""
+    """Return whether a recorded frame has all that a scene's view is of."""
     view = scene.view
     if frame.fluid is not None:
         return all(name in frame.fluid.fields for name in view.fields_needed)
@@ -45,7 +45,7 @@ def has_view_data(frame: Frame, scene: Scene) -> bool:
 
 
 class FrameSequence(Recording):
-    """Between two frames, people are interpolated."""
+    """A recording made of frames, between which people are interpolated."""
 
     times: Sequence[float]
 
@@ -85,7 +85,7 @@ class FrameSequence(Recording):
 
 
 class RunFolderRecording(FrameSequence):
-    """Of a run."""
+    """The recording in a run's folder."""
 
     def __init__(self, folder: Path) -> None:
         super().__init__()
@@ -109,7 +109,7 @@ class RunFolderRecording(FrameSequence):
 
 
 class TrajectoryRecording(Recording):
-    """Each person is there from their first sighting to their last. Time counts from the first of all."""
+    """A recording of tracks. Each person is there from first to last sighting; time starts at the earliest."""
 
     def __init__(self, measured: MeasuredTrajectories) -> None:
         times, self._places = measured.times - measured.times.min(), measured.positions

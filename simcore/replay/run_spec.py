@@ -42,7 +42,7 @@ class RunSpec(NamedTuple):
     def frames(
         self, times: Iterable[float], passing: Callable[[float], None] = lambda time: None, *, as_recorded: bool = False
     ) -> Iterator[tuple[Scene, Frame]]:
-        """At some rising times, each with the scene as it then is, until the run ends. Its last moment comes too.
+        """Yield the frame and the scene at each of some rising times, and at the run's last moment.
 
         A recording is measured on the way if the view needs that, unless it is wanted `as_recorded`.
         """
@@ -71,7 +71,7 @@ class RunSpec(NamedTuple):
 
     @property
     def end(self) -> float:
-        """At the latest."""
+        """The latest time at which the run can end, in seconds."""
         if self.source is not None:
             return self.source.open().end
         return max(scene.duration for scene in (self.scene, *(act for _, act in self.log)) if isinstance(scene, Scene))

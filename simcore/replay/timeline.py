@@ -53,11 +53,11 @@ class Timeline:
 
     @property
     def end(self) -> float:
-        """Of what can be seen without running on."""
+        """The latest time in seconds that can be shown without simulating further."""
         return self.head.scene.duration if self.is_recording else self.head.time
 
     def step(self) -> None:
-        """Of the head."""
+        """Advance the head of the run by one step."""
         started = clock.perf_counter()
         self.head.step()
         self._checkpoints.note(self.head, clock.perf_counter() - started)
@@ -68,11 +68,11 @@ class Timeline:
             self.cache_writer.note(self.head)
 
     def step_at(self, time: float) -> int:
-        """The one within which a time lies."""
+        """Return the one within which a time lies."""
         return math.ceil(time / self.head.time_step - _NEAR) if time < math.inf else 2**62
 
     def run_for(self, time: float) -> Simulation:
-        """The one that is nearest to a time without being past it."""
+        """Return the one that is nearest to a time without being past it."""
         if (step := self.step_at(time)) >= self.head.steps:
             return self.head
         saved, replay = self._checkpoints.before(step), self._replay
@@ -83,11 +83,11 @@ class Timeline:
         return replay
 
     def advance(self, run: Simulation) -> None:
-        """By a step, one that `run_for` gave."""
+        """Advance a run that `run_for` gave by one step."""
         self.step() if run is self.head else run.run(until=run.time + run.time_step / 2)
 
     def glimpse(self, time: float) -> Frame | None:
-        """From what was recorded, if that reaches so far."""
+        """Return a recorded frame for a time, or None if the recording does not reach so far."""
         return self.recording.at(time) if self.recording is not None and time <= self.recording.end + 0.5 else None
 
     def scene_at(self, time: float) -> Scene:
@@ -99,7 +99,7 @@ class Timeline:
         return self._exited[max(bisect_right(self._exit_times, time + _NEAR) - 1, 0)]
 
     def intervene(self, command: Command) -> None:
-        """At the head. Raises InputError, and then changes nothing."""
+        """Apply a command at the head of the run. If it raises InputError, nothing has changed."""
         self.head.apply_or_warn(command)
 
     def go_back(self, time: float) -> bool:

@@ -52,7 +52,7 @@ def crowd_scene(group: Mapping[str, Any], seed: int = 1, floor: Geometry | str =
 
 
 def closed_in(scene: Scene, frame: Frame) -> tuple[Scene, Frame]:
-    """A packed crowd in a box that just holds it, with a corner at the origin."""
+    """Return a packed crowd in a box that just holds it, with a corner at the origin."""
     if frame.bodies is None or scene.groups[0].layout != "packed" or not len(frame):
         return scene, frame
     real = frame.bodies.disks[..., 2] > 0

@@ -92,7 +92,7 @@ def _widened(door: Door, width: Any, path: str) -> Geometry:
 
 
 def value_from(text: str) -> Any:
-    """As typed. Numbers stay text here: the scene's checks convert them, and a title may be "2026"."""
+    """Parse a typed value. Numbers stay text: the scene's checks convert them, and a title may be "2026"."""
     text = text.strip()
     if text in ("null", "true", "false") or text.startswith(("[", "{", '"')):
         try:
@@ -103,7 +103,7 @@ def value_from(text: str) -> Any:
 
 
 def value_at(scene: Scene, path: str) -> Any:
-    """What `edit_scene` would replace. Raises InputError."""
+    """Return what `edit_scene` would replace. Raises InputError."""
     node: Any = scene
     for step in _split_path(path):
         if isinstance(node, Door) and step == "width":
@@ -120,7 +120,7 @@ def value_at(scene: Scene, path: str) -> Any:
 
 
 def free_name(wanted: str, taken: Container[str]) -> str:
-    """The name itself or, if that is taken, the same with the next free number."""
+    """Return the name itself or, if that is taken, the same with the next free number."""
     stem, _, digits = wanted.rpartition(" ")
     stem, number = (stem, int(digits)) if stem and digits.isdecimal() and len(digits) < 9 else (wanted, 1)
     while wanted in taken:
@@ -130,12 +130,12 @@ def free_name(wanted: str, taken: Container[str]) -> str:
 
 
 def fixed_changes(old: Scene, new: Scene) -> list[str]:
-    """The paths at which two scenes differ in something that cannot change during a run."""
+    """Return the paths at which two scenes differ in something that cannot change during a run."""
     return _differences(old, new, lambda kind: {name for name, each in declared(kind).items() if each.live})
 
 
 def acting_changes(old: Scene, new: Scene) -> list[str]:
-    """The paths at which they differ in anything that has an effect on a run."""
+    """Return the paths at which they differ in anything that has an effect on a run."""
     return _differences(old, new, lambda kind: set())
 
 

@@ -34,7 +34,7 @@ class Element(Settings):
 
     @property
     def footprint(self) -> Geometry:
-        """Where it is."""
+        """The shape that the element covers on the plan."""
         return vars(self)["shape"]
 
 

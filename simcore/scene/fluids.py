@@ -67,7 +67,7 @@ class MovingObstacle(ExtrudedElement):
     # fmt: on
 
     def pose_at(self, time: float) -> Doubles:
-        """Its shift along x and y, and its turn about its centroid."""
+        """Return its shift along x and y in metres, and its turn about its centroid in radians."""
         phase = math.tau * time / self.period
         size = math.sin(math.pi / 2 * min(time / self.period / _WARMING_UP, 1)) ** 2
         gone, swung = self.speed * time, size * self.stroke * math.sin(phase)

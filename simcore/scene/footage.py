@@ -16,7 +16,7 @@ _NOT_IN_A_PLANE = "the points fix no view of a floor; no two may coincide, and n
 
 
 def projected(points: Doubles, matrix: Doubles) -> Doubles:
-    """By a homography."""
+    """Transform points by a homography."""
     moved = np.reshape(points, (-1, 2)) @ matrix[:, :2].T + matrix[:, 2]
     return moved[:, :2] / moved[:, 2:]
 
@@ -60,7 +60,7 @@ class Footage(Settings):
         return self
 
     def to_metres(self) -> Doubles:
-        """The homography from pixels. Its last row is positive on the floor's side of the horizon."""
+        """Return the homography from pixels. Its last row is positive on the floor's side of the horizon."""
         if len(self.points) < 2:
             raise ValueError('a video needs at least two "points", to give it a scale')
         given = np.array(self.points, float)

@@ -136,7 +136,7 @@ class Group(Branching):
 
     @property
     def given_positions(self) -> tuple[Point, ...]:
-        """Those that are given one by one."""
+        """The positions that are given one by one."""
         return self.positions or tuple(body.position for body in self.bodies or ())
 
     @property
@@ -190,7 +190,7 @@ class Source(Group):
         return max((count for _, count in self.timetable), default=self.size)
 
     def due_by(self, time: float) -> int:
-        """How many have been due from the start of the run up to a time."""
+        """Return how many have been due from the start of the run up to a time."""
         if self.timetable:
             due = sum(count for at, count in self.timetable if at <= time + 1e-9)
         else:

@@ -35,14 +35,14 @@ class LayoutPart(NamedTuple):
 
 
 def thicken(obstacle: Obstacle) -> Geometry:
-    """Its shape, with a line's thickness."""
+    """Return an obstacle's shape, with a line widened to its thickness."""
     if obstacle.thickness and not obstacle.shape.area:
         return obstacle.shape.buffer(obstacle.thickness / 2, cap_style="square", join_style="mitre", mitre_limit=2)
     return obstacle.shape
 
 
 def across(door: Door, near: float, far: float) -> Geometry:
-    """The rectangle as wide as a door, between two distances to its left."""
+    """Return the rectangle as wide as a door, between two distances to its left."""
     a, b = shapely.get_coordinates(door.shape)
     left = np.array([a[1] - b[1], b[0] - a[0]]) / door.shape.length
     return shapely.Polygon([a + near * left, b + near * left, b + far * left, a + far * left])
@@ -138,7 +138,7 @@ class Layout:
         return [stop for stop in stops if stop.ref not in out]
 
     def leaves(self, doors: Collection[str]) -> list[LayoutPart]:
-        """The walls that some doors make when they are closed."""
+        """Return the walls that some doors make when they are closed."""
         return [
             LayoutPart(ElementRef("doors", n), d.name, d.shape)
             for n, d in enumerate(self._scene.doors)

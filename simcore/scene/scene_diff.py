@@ -10,7 +10,7 @@ _WHO = ("area", "bodies", "population", "layout", "density", "facing", "heading"
 
 
 def match_groups(old: Scene, new: Scene) -> list[int | None]:
-    """For each of the old `all_groups`, its number among the new. They are matched by name or, if renamed, by place."""
+    """Return the new number of each of the old `all_groups`, matched by name or, if renamed, by position."""
     found: list[int | None] = []
     for before, after, first in ((old.groups, new.groups, 0), (old.sources, new.sources, len(new.groups))):
         free = dict(enumerate(after))
@@ -52,7 +52,7 @@ def _fluid_reason(old: Scene, new: Scene) -> str | None:
 
 
 def restart_reason(old: Scene, new: Scene) -> str | None:
-    """What keeps a run of one scene from going on in another, or None."""
+    """Return what keeps a run of one scene from going on in another, or None."""
     for path in fixed_changes(old, new):
         if path.partition(".")[0] not in (*ELEMENT_LISTS, "walkable"):
             return path

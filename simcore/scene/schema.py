@@ -47,7 +47,7 @@ ROUTE_LISTS = ("exits", "doors", "waypoints")
 
 
 class ElementRef(NamedTuple):
-    """Where an element stands in its scene."""
+    """The list of a scene in which an element stands, and its number there."""
 
     key: str
     number: int
@@ -244,7 +244,7 @@ class Scene(Settings):
         return self.groups + self.sources
 
     def is_shaped(self, group: Group) -> bool:
-        """Whether a group is placed by its bodies' outlines, rather than as points some way apart."""
+        """Return whether a group is placed by its bodies' outlines, rather than as points some way apart."""
         own = group.population is not None or group.bodies is not None or group.layout == "packed"
         return (own and not self.is_continuum) or MODELS[self.model.kind].mechanical
 
@@ -254,7 +254,7 @@ class Scene(Settings):
         return MODELS[self.model.kind].mechanical or any(map(self.is_shaped, self.all_groups))
 
     def speed_distribution(self, group: Group) -> tuple[float, float]:
-        """The mean and the standard deviation, in m/s."""
+        """Return the mean and the standard deviation, in m/s."""
         mean, spread = self.model.usual_speed()
         if group.own_speed is not None:
             mean, spread = group.own_speed, MOBILITIES[group.mobility].spread if group.mobility else 0.0
@@ -265,7 +265,7 @@ class Scene(Settings):
         return self.model.usual_queue_weight() if group.queue_weight is None else group.queue_weight
 
     def group_ref(self, number: int) -> ElementRef:
-        """Of one of `all_groups`."""
+        """Return the reference of one of `all_groups`."""
         return (
             ElementRef("groups", number)
             if number < len(self.groups)
@@ -273,5 +273,5 @@ class Scene(Settings):
         )
 
     def describe_group(self, number: int) -> str:
-        """How a message names one of `all_groups`."""
+        """Return how a message names one of `all_groups`."""
         return self.group_ref(number).describe(self.all_groups[number].name)

@@ -15,7 +15,7 @@ _SLIDERS = 3
 
 
 def list_settings(scene: Scene) -> dict[str, Parameter]:
-    """Each label says whose it is. Doors and head counts come first."""
+    """Return a scene's settings by path, with labels that say whose they are. Doors and head counts come first."""
     same = {kind: model.title for kind, model in MODELS.items() if model.layers == scene.layers}
     found = {"model.kind": Parameter(scene.model.kind, "Model", "Another starts from its defaults.", choices=same)}
     inactive, parameters = scene.model.inactive(), declared(type(scene.model)).items()
@@ -44,7 +44,7 @@ def list_sliders(scene: Scene) -> dict[str, Parameter]:
 
 
 def taken_back(scene: Scene, base: Scene, attempt: LessonAction) -> Scene:
-    """With all that a try changes as it is in the `base`."""
+    """Return the scene with everything that a lesson's button changes set back to its value in `base`."""
     paths = ["model" if path == "model.kind" else path for path in attempt.changes]
     paths = [path for path in paths if not (path.startswith("model.") and "model" in paths)]
     return edit_scene(scene, {path: value_at(base, path) for path in paths})

@@ -37,7 +37,7 @@ def from_wkt(text: str, on_invalid: str = "raise") -> Geometry:
 
 
 def segments_in(shapes: Sequence[Geometry]) -> int:
-    """The step from one part of a shape to its next counts as one."""
+    """Count the segments of some shapes. The step from one part of a shape to its next counts as one."""
     return int(shapely.get_num_coordinates(shapes).sum()) - len(shapes)
 
 

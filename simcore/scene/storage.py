@@ -30,7 +30,7 @@ def builtin_path(name: str) -> Path:
 
 
 def is_builtin(source: str | PathLike[str]) -> bool:
-    """Whether this means a built-in scene. A file of the same name comes first."""
+    """Return whether this means a built-in scene. A file of the same name comes first."""
     return isinstance(source, str) and source.lower() in builtin_scenes() and not Path(source).is_file()
 
 

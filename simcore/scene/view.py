@@ -64,6 +64,6 @@ class View(Settings):
 
     @property
     def fields_needed(self) -> tuple[str, ...]:
-        """Of a fluid, besides its smoke or water."""
+        """The fields of a fluid that this view needs, besides its smoke or water."""
         moving = self.show in ("speed", "vorticity") or self.flow_lines != "none"
         return ("velocity",) * moving + ("pressure",) * (self.show == "pressure")

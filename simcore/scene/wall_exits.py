@@ -27,7 +27,7 @@ class WallExit(NamedTuple):
 
 
 def wall_exit(shape: Geometry, floor: Geometry, reach: float) -> WallExit | None:
-    """The opening that a line or a thin area on a wall stands for. The floor need only be given round it.
+    """Return the opening that a line or a thin area on a wall stands for. The floor need only be given round it.
 
     An area is also thin if a body with some `reach`, such as a cyclist's, could not get its centre into it.
     """

@@ -61,7 +61,7 @@ class CellSorter(Stateful):
         self.cells = Cells(self._size, column, row, next_cell, self._row_start)
 
     def sort(self, x: Floats, y: Floats) -> Ints:
-        """The order that sorts the points. `cells` describes them once they are put in it."""
+        """Return the order that sorts the points. `cells` describes them once they are put in it."""
         count = len(x)
         if self._work.shape[1] < count:
             self._work, self._known = np.zeros((8, 2 * count), np.int32), 0
@@ -215,7 +215,7 @@ def _copy_stretches(source: Floats, nearby: Nearby, chunk: int, row: Floats, pad
 
 @pasted
 def gather(source: Floats, nearby: Nearby, chunk: int, quantity: int) -> Floats:
-    """One quantity of the points found, padded with zeros."""
+    """Return one quantity of the points found, padded with zeros."""
     row = nearby.values[chunk, quantity]
     return row[: _copy_stretches(source, nearby, chunk, row, f32(0))]
 

@@ -48,7 +48,7 @@ class Extension:
         return self.known.nbytes + self._cells.nbytes + self._ways.nbytes
 
     def fill(self, values: Floats) -> Flags:
-        """In place. Returns `known`."""
+        """Extend the values in place, and return `known`."""
         assert values.flags.c_contiguous
         _take_means(values.ravel(), self._cells, self._ways, values.shape[2], values.shape[1] * values.shape[2])
         return self.known

@@ -15,26 +15,26 @@ _DIGITS = 6  # local coordinates are rounded to a micrometre, which hides where 
 
 
 def get_polygons(shape: Geometry) -> list[Geometry]:
-    """The polygons in any geometry, without its stray lines and points."""
+    """Return the polygons in any geometry, without its stray lines and points."""
     parts = shapely.get_parts(shapely.get_parts(shape))
     return [part for part in parts if part.geom_type == "Polygon" and not part.is_empty]
 
 
 def get_lines(shape: Geometry) -> list[Geometry]:
-    """The lines in any geometry, joined where they meet end to end."""
+    """Return the lines in any geometry, joined where they meet end to end."""
     parts = [part for part in shapely.get_parts(shapely.get_parts(shape)) if part.length and not part.area]
     return list(shapely.get_parts(shapely.line_merge(shapely.multilinestrings(parts)))) if parts else []
 
 
 def get_polylines(shape: Geometry) -> list[Doubles]:
-    """The points of each ring of an area, with its first again at its end, or of each of some lines."""
+    """Return the points of each ring of an area, with its first again at its end, or of each of some lines."""
     parts = shapely.get_parts(shape)
     lines = shapely.get_rings(parts) if shapely.get_dimensions(shape) == 2 else parts
     return [shapely.get_coordinates(line) for line in lines]
 
 
 def get_segments(shape: Geometry) -> Doubles:
-    """The straight pieces of a line, or of an outline with the inside on their left: (n, 2 ends, 2)."""
+    """Return the straight pieces of a line, or of an outline with the inside on their left: (n, 2 ends, 2)."""
     if shapely.get_dimensions(shape) == 2:
         lines = shapely.get_rings(shapely.orient_polygons(np.array(get_polygons(shape), object)))
     else:
@@ -45,18 +45,18 @@ def get_segments(shape: Geometry) -> Doubles:
 
 
 def shrunk(area: Geometry, margin: float) -> Geometry:
-    """The part of an area that lies at least about `margin` from its edge."""
+    """Return the part of an area that lies at least about `margin` from its edge."""
     return area.buffer(-margin, quad_segs=2)
 
 
 def box_round(shape: Geometry, margin: float) -> Geometry:
-    """Its bounding box with a margin. The envelope of a line along an axis would buffer to a wrong shape."""
+    """Return a shape's bounding box with a margin. A buffered envelope would be wrong for a line along an axis."""
     left, bottom, right, top = shape.bounds
     return shapely.box(left - margin, bottom - margin, right + margin, top + margin)
 
 
 def as_solid(obstacle: Geometry) -> Geometry:
-    """An area as it is, and a line as a slit."""
+    """Return an area as it is, and a line as a slit."""
     if shapely.get_dimensions(obstacle) == 2:
         return obstacle
     return obstacle.buffer(LINE_WALL / 2, cap_style="square", join_style="mitre")
@@ -98,7 +98,7 @@ class Floor:
 
     @cached_property
     def owners(self) -> Ints:
-        """For each wall, the obstacle whose side it is, or -1 for the outline."""
+        """The obstacle whose side each wall is, or -1 for the outline."""
         owners, middles = np.full(len(self.walls), -1, np.int32), shapely.points(self.walls.mean(axis=1))
         wall, obstacle = shapely.STRtree(self._solids).query(middles, "dwithin", distance=1e-5)
         np.maximum.at(owners, wall, obstacle)
@@ -106,7 +106,7 @@ class Floor:
 
     @property
     def setbacks(self) -> Doubles:
-        """For each wall, how far in front of the true wall it stands: half of a slit."""
+        """How far each wall stands in front of the true wall, in metres. That is half of a slit."""
         return np.append(LINE_WALL / 2 * (shapely.area(self._obstacles) == 0), 0.0)[self.owners]
 
     def local_points(self, points: Doubles) -> Doubles:
@@ -119,5 +119,5 @@ class Floor:
         return shapely.normalize(moved)
 
     def in_scene(self, shape: Geometry) -> Geometry:
-        """A local shape in the scene's coordinates."""
+        """Return a local shape in the scene's coordinates."""
         return shapely.transform(shape, lambda points: points + self.origin)

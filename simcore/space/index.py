@@ -59,7 +59,7 @@ def bucket_number(index: Index, x: float, y: float) -> int:
 
 @inline
 def bucket(index: Index, x: float, y: float) -> tuple[int, int]:
-    """The stretch of `index.items` that lists the shapes near a point."""
+    """Return the stretch of `index.items` that lists the shapes near a point."""
     b = bucket_number(index, x, y)
     if b < 0:
         return 0, 0

@@ -12,7 +12,7 @@ Window = tuple[Any, ...]
 
 
 class Lattice(NamedTuple):
-    """Those of one cell size line up: the corner of cell (0, 0, 0) is the origin."""
+    """A block of cells. Lattices of one cell size line up, since the corner of cell (0, 0, 0) is the origin."""
 
     first: Triple
     counts: Triple
@@ -30,16 +30,16 @@ class Lattice(NamedTuple):
 
     @property
     def corners(self) -> Doubles:
-        """(2, 3): the lowest and the highest."""
+        """The lowest and the highest corner, as (2, 3)."""
         return np.array([self.first, np.add(self.first, self.counts)]) * self.cell
 
     @property
     def mapping(self) -> Floats:
-        """For kernels: the centre of the first cell, and the cells to a metre."""
+        """The centre of the first cell and the cells to a metre, as kernels take them."""
         return np.array([*(np.add(self.first, 0.5) * self.cell), 1 / self.cell], np.float32)
 
     def axis(self, number: int) -> Doubles:
-        """The cells' centres along x, y or z."""
+        """Return the cells' centres along x, y or z."""
         return (self.first[number] + 0.5 + np.arange(self.counts[number])) * self.cell
 
     def centres(self, chosen: Flags | None = None) -> Floats:
@@ -60,7 +60,7 @@ class Lattice(NamedTuple):
         return self._replace(first=tuple(low.tolist()), counts=tuple(np.maximum(high - low, 0).tolist()))
 
     def round(self, corners: Doubles) -> Self:
-        """The cells that cover a box, wherever it lies."""
+        """Return the cells that cover a box, wherever it lies."""
         low, high = np.floor(corners[0] / self.cell + 1e-6), np.ceil(corners[1] / self.cell - 1e-6)
         if self.dimensions == 2:
             low[2], high[2] = 0, 1
@@ -75,7 +75,7 @@ class Lattice(NamedTuple):
         return self.between(np.minimum(self.first, other.first), ends)
 
     def window(self, part: "Lattice") -> Window:
-        """Where a lattice that lies within this one is in its arrays."""
+        """Return the slices of this lattice's arrays that a lattice within it covers."""
         starts = (inner - outer for inner, outer in zip(part.first, self.first, strict=True))
         return tuple(slice(start, start + count) for start, count in zip(starts, part.counts, strict=True))[::-1]
 
@@ -84,7 +84,7 @@ class Lattice(NamedTuple):
         return self._replace(cell=cell).round(self.corners)
 
     def within(self, most: int) -> Self:
-        """With its cells as many times larger as brings their number under a limit."""
+        """Return the lattice with cells that are enough times larger to number at most `most`."""
         return self.respaced(self.cell * math.ceil((self.size / most) ** (1 / self.dimensions)))
 
     def zeros(self, *leading: int) -> Floats:
@@ -101,7 +101,7 @@ def sides(axis: int) -> tuple[Window, Window]:
 
 
 def dilated(chosen: Flags) -> Flags:
-    """With every cell that touches one of them, also by a corner."""
+    """Return the chosen cells and every cell that touches one, also by a corner."""
     for axis in range(3):
         (before, after), grown = sides(axis), chosen.copy()
         grown[before] |= chosen[after]
@@ -111,7 +111,7 @@ def dilated(chosen: Flags) -> Flags:
 
 
 def layers_from(chosen: Flags, most: int) -> np.ndarray:
-    """For each cell, how many steps it is from the nearest of some, by sides or corners; no more than `most`."""
+    """Return each cell's distance in steps, by sides or corners, from the nearest chosen one, up to `most`."""
     layers = np.zeros(chosen.shape, np.uint8)
     for _ in range(most):
         layers += ~chosen
@@ -120,7 +120,7 @@ def layers_from(chosen: Flags, most: int) -> np.ndarray:
 
 
 def blurred(values: Floats) -> Floats:
-    """By 1/8, 3/4, 1/8 along each axis. The sum is kept."""
+    """Smooth values by 1/8, 3/4, 1/8 along each axis. Their sum is kept."""
     for axis in range(3):
         (before, after), values = sides(axis), values.copy()
         passed = (values[after] - values[before]) / 8
@@ -130,7 +130,7 @@ def blurred(values: Floats) -> Floats:
 
 
 def compute_curl(velocity: Floats, cell: float) -> Floats:
-    """Of velocities at the cells' centres: (1, …) if flat, and else (3, …)."""
+    """Return the curl of velocities at the cells' centres, in 1/s: (1, …) in 2D, and (3, …) in 3D."""
 
     def turning(a: int, b: int) -> Floats:
         return np.gradient(velocity[b], cell, axis=2 - a) - np.gradient(velocity[a], cell, axis=2 - b)

@@ -32,7 +32,7 @@ class Mesh(NamedTuple):
 
 
 class RouteSpace(NamedTuple):
-    """Where a body's centre can go."""
+    """The area in which a body's centre can go."""
 
     area: Geometry
     mesh: Mesh

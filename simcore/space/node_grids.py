@@ -69,7 +69,7 @@ def affordable_cell(bounds: tuple[float, float, float, float], cell: float) -> f
 
 
 def build_node_grids(floor: Floor, cells: Sequence[float]) -> NodeGrids:
-    """Each has a node at the floor's origin, so an edit of the scene does not shift it."""
+    """Build grids that each have a node at the floor's origin, so that an edit of the scene does not shift them."""
     (left, bottom, right, top), places, sizes, parts = floor.area.bounds, [], [], []
     first = 0
     for cell in cells:
@@ -115,7 +115,7 @@ def _within(value: float, count: int) -> float:
 
 @inline
 def locate_point(grid: NodeGrid, x: float, y: float) -> GridPoint:
-    """A place off the grid is taken to its edge."""
+    """Return where a point lies on a grid. A place off the grid is taken to its edge."""
     u, v = (
         _within((x - grid.left) * grid.per_metre, grid.columns),
         _within((y - grid.bottom) * grid.per_metre, grid.rows),
@@ -126,7 +126,7 @@ def locate_point(grid: NodeGrid, x: float, y: float) -> GridPoint:
 
 @inline
 def bilinear_weights(spot: GridPoint) -> tuple[float, float, float, float]:
-    """Of the nodes below left, below right, above left and above right."""
+    """Return the weights of the nodes below left, below right, above left and above right."""
     across, up, one = spot.across, spot.up, f32(1)
     return (one - across) * (one - up), across * (one - up), (one - across) * up, across * up
 
@@ -155,7 +155,7 @@ def value_at(values: Floats, spot: GridPoint) -> float:
 
 
 def interpolate_densities(grids: NodeGrids, x: Floats, y: Floats) -> Floats:
-    """Of some people, on the first grid."""
+    """Return the density at each of some people on the first grid, in people per m²."""
     counts, spare, densities = grids.zeros(3)
     _count(grids, x, y, counts, spare, densities)
     return densities
@@ -170,7 +170,7 @@ def _count(grids: NodeGrids, x: Floats, y: Floats, counts: Floats, spare: Floats
 
 
 def values_at(grids: NodeGrids, values: Floats, x: Floats, y: Floats) -> Floats:
-    """Of a field on the first grid."""
+    """Interpolate a field of the first grid at some points."""
     found = np.empty(len(x), np.float32)
     _read(grids, values, x, y, found)
     return found
@@ -191,7 +191,7 @@ def clear(values: Floats, grid: NodeGrid) -> None:
 
 @kernel
 def spread(columns: int, values: Floats, spare: Floats, target: Floats, first: int, last: int) -> None:
-    """By 1/4, 1/2, 1/4 along both axes, between two nodes that begin rows. The target may be the values."""
+    """Smooth by 1/4, 1/2, 1/4 along both axes, between two nodes that begin rows. The target may be the values."""
     for node in range(first + 1, last - 1):
         spare[unsigned(node)] = (
             values[unsigned(node - 1)] + f32(2) * values[unsigned(node)] + values[unsigned(node + 1)]
@@ -212,7 +212,7 @@ def per_floor(grids: NodeGrids, grid: NodeGrid, amounts: Floats, spare: Floats, 
 
 @kernel
 def find_slopes(grid: NodeGrid, values: Floats, slope_x: Floats, slope_y: Floats) -> None:
-    """By central differences, with which nobody feels a slope of their own making."""
+    """Compute the gradient by central differences, with which nobody feels a slope of their own making."""
     half = grid.per_metre / f32(2)
     for node in range(grid.first + grid.columns + 1, grid.first + grid.columns * (grid.rows - 1) - 1):
         slope_x[unsigned(node)] = half * (values[unsigned(node + 1)] - values[unsigned(node - 1)])

@@ -11,7 +11,7 @@ def cross(ax: float, ay: float, bx: float, by: float) -> float:
 
 @inline
 def nearest_on_segment(ax: float, ay: float, bx: float, by: float, x: float, y: float) -> tuple[float, float]:
-    """The point of segment a–b nearest to (x, y); exactly an end, where it is one."""
+    """Return the point of segment a–b nearest to (x, y); exactly an end, where it is one."""
     dx, dy = bx - ax, by - ay
     along, length2 = (x - ax) * dx + (y - ay) * dy, dx * dx + dy * dy
     if along <= 0:

@@ -237,7 +237,7 @@ def _centre(values: Floats, cells: np.ndarray, ends: np.ndarray) -> None:
 
 
 class Poisson(Stateful):
-    """On a lattice whose outermost cells hold no fluid."""
+    """Solves Poisson's equation on a lattice whose outermost cells hold no fluid."""
 
     STATE = ("_levels", "_way")
 
@@ -269,7 +269,7 @@ class Poisson(Stateful):
         self._sealed = cells[: ends[-1] if len(ends) else 0].copy(), ends
 
     def solve(self, source: Floats, tolerance: float) -> Floats:
-        """The p with Σ gain × (p - its neighbour) = source, to an RMS residual.
+        """Return the p with Σ gain × (p - its neighbour) = source, to an RMS residual.
 
         A sealed body of fluid has none unless its sources sum to 0: there the means of both are taken off.
         """

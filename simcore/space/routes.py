@@ -18,7 +18,7 @@ _AT_CORNER = 0.01  # m
 
 @inline
 def locate(triangles: Index, walls: Index, x: float, y: float) -> tuple[int, float, float]:
-    """The triangle under a point, or else the nearest in sight with its nearest point; -1 if none."""
+    """Return the triangle under a point, or else the nearest in sight with its nearest point; -1 if none."""
     first, last = bucket(triangles, x, y)
     c = triangles.corners
     for item in range(first, last):
@@ -74,7 +74,7 @@ def shortest_path_direction(
 
 @inline
 def straight_direction(outline: Doubles, x: float, y: float) -> Direction:
-    """Towards the nearest point of some segments, whatever lies between."""
+    """Return the direction to the nearest point of some segments, whatever lies between."""
     direction_x, direction_y, least = 0.0, 0.0, math.inf
     for s in range(len(outline)):
         px, py = nearest_on_segment(outline[s, 0, 0], outline[s, 0, 1], outline[s, 1, 0], outline[s, 1, 1], x, y)

@@ -13,7 +13,7 @@ _OVERLAP = 0.02  # m
 
 
 def without_slits(area: Geometry, floor: Geometry, clearance: float, needed: Geometry) -> Geometry:
-    """The `area` that keeps a clearance from a floor's walls, less the slits that touch nothing `needed`."""
+    """Return the `area` that keeps a clearance from a floor's walls, less the slits that touch nothing `needed`."""
     roomy = shrunk(floor, _ROOMY).buffer(_ROOMY - clearance + _OVERLAP, quad_segs=2).intersection(area)
     roomy = shapely.MultiPolygon(get_polygons(roomy))
     necks = np.array(get_polygons(area.difference(roomy.buffer(1e-6, join_style="mitre"))), object)

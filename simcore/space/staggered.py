@@ -23,7 +23,7 @@ def in_cells(mapping: Floats, x: float, y: float, z: float) -> Vector:
 
 @inline
 def bracket(x: float, count: int) -> tuple[int, float]:
-    """The sample before a place, and the share of the way to the next. Held within the lattice, even if NaN."""
+    """Return the sample before a place, and the share of the way to the next. Held within the lattice, even if NaN."""
     x = x if x > f32(0) else f32(0)
     x = x if x < f32(count - 1) else f32(count - 1)
     before = min(int(x), max(count - 2, 0))
@@ -93,7 +93,7 @@ def velocities_at(velocity: Floats, lattice: Lattice, points: Floats) -> Floats:
 
 
 def values_at(field: Floats, lattice: Lattice, points: Floats) -> Floats:
-    """Of one number at each cell's centre."""
+    """Interpolate a field that has one number at each cell's centre."""
     return _sampled(field[None], lattice, 0, points)[:, 0]
 
 
@@ -106,7 +106,7 @@ def _number(mapping: Floats, nx: int, ny: int, nz: int, points: Floats, out: np.
 
 
 def find_cells(lattice: Lattice, points: Floats) -> np.ndarray:
-    """The number of each point's cell in a flattened array; -1 outside."""
+    """Return the number of each point's cell in a flattened array; -1 outside."""
     out = np.empty(len(points), np.int64)
     _number(lattice.mapping, *lattice.counts, points, out)
     return out
@@ -114,7 +114,7 @@ def find_cells(lattice: Lattice, points: Floats) -> np.ndarray:
 
 @inline
 def spline_weight(offset: float, node: int, variance: float) -> float:
-    """Of node -1, 0 or 1, for a point `offset` from node 0. They sum to 1, keep the centroid, and add a variance.
+    """Return the weight of node -1, 0 or 1 at `offset` from node 0. They sum to 1, keep the centroid, add a variance.
 
     At a variance of 1/4 this is the quadratic B-spline.
     """
@@ -151,7 +151,7 @@ def splatted(lattice: Lattice, points: Floats, amounts: Floats) -> Floats:
 
 
 def splatted_cells(lattice: Lattice, own: Lattice, fields: Floats) -> Floats:
-    """The same for what the cells of another lattice carry, one axis after the other."""
+    """Spread what the cells of another lattice carry, one axis after the other."""
     for axis in range(lattice.dimensions):
         apart = np.abs(lattice.axis(axis)[:, None] - own.axis(axis)) / lattice.cell
         weights = np.where(apart < 0.5, 0.75 - apart**2, np.maximum(1.5 - apart, 0) ** 2 / 2).astype(np.float32)

@@ -53,7 +53,7 @@ class WallSearch:
 
 
 def following_walls(walls: Doubles) -> Ints:
-    """For each of some walls that close into rings, the number of the one that starts at its end."""
+    """Return, for each of some walls that close into rings, the number of the one that starts at its end."""
     following = np.arange(1, len(walls) + 1, dtype=np.int32)
     last = np.flatnonzero((walls[:, 1] != np.roll(walls[:, 0], -1, axis=0)).any(axis=1) | (following == len(walls)))
     following[last] = np.concatenate([[0], last[:-1] + 1])  # each ring closes on its first wall
@@ -71,7 +71,7 @@ def _room_towards(walls: Index, wall: int, x: float, y: float) -> tuple[float, f
 
 @kernel
 def slide(walls: Index, x: float, y: float, dx: float, dy: float) -> tuple[float, float, bool]:
-    """Where a move ends if it slides along the walls in its way, and whether any was.
+    """Return where a move ends if it slides along the walls in its way, and whether there were any.
 
     A segment lies wholly beyond the line through its nearest point, so a move that stays on this side of
     each such line crosses no wall, however thin.
@@ -99,7 +99,7 @@ def slide(walls: Index, x: float, y: float, dx: float, dy: float) -> tuple[float
 
 @inline
 def in_sight(walls: Index, x0: float, y0: float, x1: float, y1: float) -> bool:
-    """Whether no wall lies between two points that are within the index's reach of each other."""
+    """Return whether no wall lies between two points that are within the index's reach of each other."""
     first, last = bucket(walls, x0, y0)
     blocked = False
     for item in range(first, last):
@@ -134,7 +134,7 @@ def face_ends(faces: Faces, chunk: int, face: int) -> tuple[float, float, float,
 
 @inline
 def wall_weight(faces: Faces, chunk: int, count: int, face: int) -> float:
-    """How much a face counts in a sum of forces over walls.
+    """Return how much a face counts in a sum of forces over walls.
 
     Where its nearest point is a corner that the adjoining face answers for, it counts by how sharp the
     corner is: in full from a right angle, and hardly at all on a finely cut pillar, which would otherwise
@@ -171,7 +171,7 @@ def mark_seen(
 
 @inline
 def is_hidden(faces: Faces, chunk: int, count: int, x: float, y: float) -> bool:
-    """Whether a face hides a point, which is given relative to the person."""
+    """Return whether a face hides a point, which is given relative to the person."""
     hidden = False
     for face in range(count):
         ax, ay, bx, by = face_ends(faces, chunk, face)
@@ -199,7 +199,7 @@ def _list_shadows(faces: Faces, chunk: int, count: int, face: int) -> int:
 
 @kernel
 def hidden_area(faces: Faces, chunk: int, count: int, face: int, radius: float) -> float:
-    """The area of a disc round the person that this face, and no nearer one, hides: sector less triangle."""
+    """Return the area of a disc round the person that this face, and no nearer one, hides: sector less triangle."""
     ax, ay, bx, by = face_ends(faces, chunk, face)
     dx, dy = bx - ax, by - ay
     length2 = dx * dx + dy * dy

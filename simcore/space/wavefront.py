@@ -102,7 +102,7 @@ def _seed_beams(space: RouteSpace, target: Geometry) -> Doubles:
 
 @inline
 def ray(beams: Doubles, b: int, x: float, y: float) -> tuple[float, float, float]:
-    """The direction in which a beam passes a point, and the distance it has come from its source."""
+    """Return the direction in which a beam passes a point, and the distance it has come from its source."""
     dx, dy = x - beams[b, X], y - beams[b, Y]
     nx, ny = beams[b, NX], beams[b, NY]
     if nx != 0 or ny != 0:
@@ -118,7 +118,10 @@ def _inside(beams: Doubles, b: int, line: int, x: float, y: float) -> float:
 
 @inline
 def lights(beams: Doubles, b: int, x: float, y: float) -> bool:
-    """One test, which nearly always fails, and not two that a processor cannot foresee."""
+    """Tell whether a beam reaches a point.
+
+    One test, which nearly always fails, and not two that a processor cannot foresee.
+    """
     return min(_inside(beams, b, LEFT, x, y), _inside(beams, b, RIGHT, x, y)) >= 0
 
 

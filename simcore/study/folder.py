@@ -28,7 +28,7 @@ def is_study(folder: Path) -> bool:
 
 
 def find_study_folder(path: Path) -> Path | None:
-    """A study is opened by its folder, or by its design."""
+    """Return the folder of a study, or None. A study is opened by its folder, or by its design."""
     return folder if is_study(folder := path.parent if path.name == STUDY else path) else None
 
 
@@ -49,7 +49,7 @@ def open_study(folder: Path) -> StudyResults:
 
 
 def versions_in(folder: Path) -> set[str]:
-    """The releases that made its runs."""
+    """Return the releases that made its runs."""
     return {str(_read_notes(path).get("jostle")) for path in (folder / RUNS).glob("*.json")} - {"None"}
 
 

@@ -46,7 +46,7 @@ def figure_label(figure: str) -> str:
 
 
 def extract_figures(summary: Mapping[str, Any]) -> dict[str, float]:
-    """What a run does not have is left out."""
+    """Return the figures of a run's summary. What a run does not have is left out."""
     found: dict[str, Any] = {}
     for name, (_, *keys) in FIGURES.items():
         found[name] = summary.get(keys[0]) if len(keys) == 1 else summary.get(keys[0], {}).get(keys[1])
@@ -67,7 +67,7 @@ def _should_empty(scene: Scene) -> bool:
 
 
 def run_case(scene_text: str, changes: Mapping[str, Any], version: str) -> tuple[Any, ...]:
-    """An `RunOutcome`, on one core."""
+    """Run one case on one core, and return the fields of its `RunOutcome`."""
     from simcore.engine.simulation import Simulation
 
     if version != __version__:

@@ -67,7 +67,7 @@ class StudyResults(NamedTuple):
 
     @property
     def names(self) -> list[str]:
-        """Of the variants."""
+        """The names of the variants."""
         return [", ".join(map(shown, variant.values())) or "as it is" for variant in self.study.variants]
 
     def spreads(self, figure: str) -> list[SampleStatistics]:
@@ -77,7 +77,7 @@ class StudyResults(NamedTuple):
         ]
 
     def table(self, figure: str) -> tuple[list[str], list[list[str]]]:
-        """Its head, and a row to each variant."""
+        """Return the head of one figure's table, and a row for each variant."""
         rows = []
         for name, outcomes, spread in zip(self.names, self.by_variant, self.spreads(figure), strict=True):
             counts = Counter(each.status for each in outcomes)
@@ -92,7 +92,7 @@ def _short(value: float) -> str:
 
 
 def describe_best(results: StudyResults, figure: str) -> str:
-    """Which variant has the lowest mean, and whether it stands clear of the next by Welch's test."""
+    """Return which variant has the lowest mean, and whether it stands clear of the next by Welch's test."""
     label, pairs = figure_label(figure), list(zip(results.spreads(figure), results.names, strict=True))
     ranked = sorted((pair for pair in pairs if len(pair[0].values) > 1), key=lambda pair: pair[0].mean)
     lacking = sum(len(spread.values) < results.study.seeds for spread, _ in pairs)

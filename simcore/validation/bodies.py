@@ -54,12 +54,12 @@ def errors_along(scene: Scene, tracks: Path, until: float, *, from_start: bool =
 
 
 def case_error(folder: Path) -> float:
-    """The farthest, in cm, that anyone strays in 3 s from where the equations put them."""
+    """Return the farthest, in cm, that anyone strays in 3 s from where the equations put them."""
     return 100 * float(np.hypot(*errors_along(read_lemons(folder), folder / "expected.csv", 3).T).max())
 
 
 def push_error(folder: Path) -> float:
-    """The RMS error, in cm, of displacement along the row over 4.5 s. People stand, at the model's defaults."""
+    """Return the RMS error, in cm, of displacement along the row over 4.5 s. People stand, at the model's defaults."""
     force = read_force_table(folder / "push_force.csv") | {"ids": [0]}
     scene = edit_scene(read_lemons(folder), {"model.decision": "stand", "forces": [force]})
     return 100 * math.sqrt((errors_along(scene, folder / "measured_heads.csv", 4.5, from_start=True)[:, 0] ** 2).mean())
@@ -80,7 +80,7 @@ def _alone(seconds: float, pull: Sequence[tuple[float, float]] = (), **body: Any
 
 
 def closed_forms() -> Iterator[Row]:
-    """With Table 1's materials."""
+    """Yield the checks against closed forms, with the materials of Table 1."""
     coasted = _STOPPING * (1 - math.exp(-0.5 / _STOPPING))
     end = _alone(0.5, position=(0, 1), velocity=(1.5, 0), spin=3)[-1]
     yield near("Free relaxation: cm in 0.5 s from 1.5 m/s", 150 * coasted, [100 * end.positions[0, 0]], 0.01)
@@ -103,7 +103,7 @@ def closed_forms() -> Iterator[Row]:
 
 
 def survey(people: Doubles, generated: Doubles, who: str) -> Iterator[Row]:
-    """The worst of the four means, the four spreads and the six correlations."""
+    """Yield the worst of the four means, the four spreads and the six correlations."""
     means, spreads = (100 * np.abs(f(generated, axis=0) / f(people, axis=0) - 1).max() for f in (np.mean, np.std))
     apart = np.abs(np.corrcoef(generated.T) - np.corrcoef(people.T))
     yield at_most(f"ANSUR II, {who}: worst mean", means, 1, "%")
@@ -124,7 +124,7 @@ def _surveys(folder: Path) -> Iterator[Row]:
 
 
 def packed(group: Mapping[str, Any]) -> tuple[float, float]:
-    """The density away from the edge, and the deepest overlap in mm, of a tight packing."""
+    """Return the density away from the edge, and the deepest overlap in mm, of a tight packing."""
     prepared = PreparedScene(crowd_scene({"count": 1000, "layout": "packed", **group}))
     pack_bodies(prepared)
     frame = prepared.first_frame()

@@ -130,7 +130,7 @@ _FIGURES: dict[str, Callable[[Sequence[Frame], Mapping[str, Any]], float]] = {
 
 
 def measure(case: Mapping[str, Any]) -> float:
-    """Of a claim, with its button's change or without."""
+    """Return the figure of a claim, with or without its button's change."""
     scene, claim = load_scene(case["name"]), case["claim"]
     assert scene.lesson is not None
     changes = scene.lesson.tries[claim.button].changes if case["changed"] else {}

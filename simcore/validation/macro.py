@@ -44,7 +44,7 @@ def _wave_front(frame: Frame, diagram: FundamentalDiagram) -> float:
 
 
 def queue(scene: Scene) -> _Figures:
-    """The wave's speed from 5 to 20 s, and how far the states in it are from the congested branch."""
+    """Return the wave's speed from 5 to 20 s, and how far the states in it are from the congested branch."""
     diagram, simulation, fronts, errors = scene.model.diagram(), Simulation(scene, threads=1), [], []
     assert diagram is not None
     simulation.run(until=5)
@@ -76,7 +76,7 @@ def _quantiles(values: Doubles, weights: Doubles, *shares: float) -> Doubles:
 
 
 def wide_space(scene: Scene) -> _Figures:
-    """At 25 s: the stream's width over the corridor's, and how far its front and its sides are smeared.
+    """Return the stream's width over the corridor's at 25 s, and how far its front and its sides are smeared.
 
     An edge's smear is the distance between the points beyond which 2% and 0.1% of the people are.
     """
@@ -96,7 +96,7 @@ def wide_space(scene: Scene) -> _Figures:
 
 
 def lanes(scene: Scene) -> _Figures:
-    """The share that get through, and the lane order of those who meet, also with directions shuffled."""
+    """Return the share that get through, and the lane order of those who meet, also with directions shuffled."""
     simulation = Simulation(scene, threads=1)
     meeting = [frame for frame in simulation.frames(1) if 10 <= frame.time <= 16]
     order, shuffled = (lane_order(meeting, (-4, -7, 4, 7), shuffled=each) for each in (False, True))

@@ -23,7 +23,7 @@ _Wall = tuple[float, float, float, float]
 
 
 def two_doors(case: Case) -> Scene:
-    """A narrow door on the straight way to the exit, and a wide one five metres aside."""
+    """Return a narrow door on the straight way to the exit, and a wide one five metres aside."""
     lines = named(narrow=LineString([(11, 1.6), (11, 2.5)]), wide=LineString([(11, 6), (11, 8)]))
     kept = [each for each in lines if each["name"] in case["open"]]
     return build_scene(
@@ -37,7 +37,7 @@ def two_doors(case: Case) -> Scene:
 
 
 def two_exits(case: Case) -> Scene:
-    """The room of ISO 20414's tests 15 and 16. One person starts about as far from each exit."""
+    """Return the room of ISO 20414's tests 15 and 16. One person starts about as far from each exit."""
     x = 5 + np.random.default_rng(case["seed"]).uniform(-0.1, 0.1)
     person = {"name": "person", "positions": [(x, 1)], **case.get("person", {})}
     others = [{"positions": [(5, 2.5)], "route": ["exit 2"]}] if case.get("other") else []
@@ -53,7 +53,10 @@ def _door_in(wall: _Wall, rng: np.random.Generator, taken: list[Geometry]) -> Ge
 
 
 def generated_plan(case: Case) -> Scene:
-    """Two to six rooms that doors just connect, with one or two ways out. With `added`, one more door in any wall."""
+    """Return two to six rooms that doors just connect, with one or two ways out.
+
+    With `added`, one more door in any wall.
+    """
     rng = np.random.default_rng([case["plan"], 19])
     xs, ys = (np.cumsum([0, *rng.uniform(5, 10, count)]) for count in (rng.integers(2, 4), rng.integers(1, 3)))
     cells = list(product(range(len(xs) - 1), range(len(ys) - 1)))

@@ -30,7 +30,7 @@ class ValidationContext:
     progress: Callable[[int, int], None] = lambda done, total: None
 
     def find(self, *parts: str) -> Path | None:
-        """A folder of the data, if it is there."""
+        """Return a folder of the data, if it is there."""
         return folder if self.data and (folder := self.data.joinpath(*parts)).is_dir() else None
 
     def run_all(self, measure: Callable[..., Result], cases: Sequence[Mapping[str, Any]]) -> list[Result]:
@@ -50,7 +50,7 @@ Topic = Callable[[ValidationContext], Iterator[Row]]
 
 
 def near(check: str, reference: float, values: Sequence[float], tolerance: float) -> Row:
-    """Whether the mean of some runs is within a share of the reference. Their range is shown too."""
+    """Return whether the mean of some runs is within a share of the reference. Their range is shown too."""
     error = fmean(values) / reference - 1
     spread = f" [{min(values):.2f} to {max(values):.2f}]" if len(values) > 1 else ""
     verdict: Literal["pass", "MISS"] = "pass" if abs(error) <= tolerance else "MISS"
@@ -58,7 +58,7 @@ def near(check: str, reference: float, values: Sequence[float], tolerance: float
 
 
 def rising(check: str, reference: Sequence[float] | None, values: Sequence[float]) -> Row:
-    """Whether each value is above the one before."""
+    """Return whether each value is above the one before."""
 
     def chain(numbers: Sequence[float]) -> str:
         return f"{numbers[0]:.2f}" + "".join(f" {'<' if a < b else '>='} {b:.2f}" for a, b in pairwise(numbers))
@@ -84,7 +84,7 @@ def between(check: str, value: float, low: float, high: float, digits: int = 2) 
 
 
 def reported(check: str, ours: str, reference: str = "") -> Row:
-    """A figure that is shown, but has no mark to meet."""
+    """Return a figure that is shown, but has no mark to meet."""
     return Row(check, reference, ours, "reported")
 
 

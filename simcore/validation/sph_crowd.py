@@ -134,7 +134,7 @@ def cross(changes: Mapping[str, Any]) -> EvacuationResult:
 
 
 def concert_wave(changes: Mapping[str, Any], settle: float = 150) -> float:
-    """The wave's speed on its way to the stage, after the crowd has had time to settle."""
+    """Return the wave's speed on its way to the stage, after the crowd has had time to settle."""
     scene = edit_scene(load_scene("concert"), {**changes, "events.push.time": settle})
     simulation = Simulation(scene, threads=1)
     simulation.run(until=settle)

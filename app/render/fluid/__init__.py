@@ -39,7 +39,7 @@ def orbit_round(scene: Scene, orbit: Orbit, *, fitted: bool) -> Orbit:
 
 
 def first_orbit(scene: Scene, camera: Camera) -> Orbit:
-    """From the front, with the scene's longer side across the view."""
+    """Return a view from the front, with the scene's longer side across it."""
     left, bottom, right, top = get_layout(scene).ground.bounds
     return orbit_round(scene, Orbit(camera, _YAW + math.pi / 2 * (top - bottom > right - left)), fitted=True)
 

@@ -21,7 +21,7 @@ def flat_camera(projection: Lens) -> Camera:
 
 
 def project_points(projection: Lens, fluid: FluidFrame, points: Doubles | Floats) -> Doubles:
-    """(..., 2), of (..., 3). NaN for what lies behind the camera or far out of view."""
+    """Project points, (..., 3), to pixels, (..., 2). What lies behind the camera or far out of view is NaN."""
     places = points.reshape(-1, 3) + fluid.origin
     if isinstance(projection, Orbit):
         pixels, scales = projection.seen(places[:, :2], places[:, 2])
@@ -36,7 +36,7 @@ def project_points(projection: Lens, fluid: FluidFrame, points: Doubles | Floats
 
 
 def box_edges(boxes: Doubles | Floats) -> Doubles:
-    """(12 n, 2, 3), of (n, 2, 3)."""
+    """Return the edges, (12 n, 2, 3), of some boxes, (n, 2, 3)."""
     corners = boxes[:, None, 0] + _CORNERS * (boxes[:, None, 1] - boxes[:, None, 0])
     return corners[:, _EDGES].reshape(-1, 2, 3)
 

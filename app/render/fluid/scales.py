@@ -69,7 +69,7 @@ def usual_speed(scene: Scene) -> float:
 
 
 def get_ramp(scene: Scene, theme: Theme) -> FluidRamp | None:
-    """None for water that is shown as water."""
+    """Return the colour scale of a fluid, or None for water that is shown as water."""
     model: Any = scene.model
     (speed, cell), show, limit = _sizes(scene), scene.view.show, scene.view.colour_limit
     if show == "fluid":
@@ -85,7 +85,7 @@ def get_ramp(scene: Scene, theme: Theme) -> FluidRamp | None:
 
 
 def get_field(fluid: FluidFrame, ramp: FluidRamp) -> GridField | None:
-    """None until a frame comes that has it."""
+    """Return the field that a scale shows, or None if the frame lacks it."""
     name = ramp.channel.name
     if name in ("speed", "vorticity"):
         return getattr(fluid, name) if "velocity" in fluid.fields else None

@@ -78,7 +78,7 @@ class FluidBackend(Backend):
             self._take_sample()
 
     def frame(self, at: float | None = None) -> Frame:
-        """The fields are those at the end of the step that `at` lies in."""
+        """Return a frame. The fields are those at the end of the step that `at` lies in."""
         frame = self._frame(FIELDS)
         return fluid_frame(at, frame.fluid) if at is not None and self._fraction_back(at) and frame.fluid else frame
 
@@ -86,7 +86,7 @@ class FluidBackend(Backend):
         return self._frame(self.scene.view.fields_needed)
 
     def apply(self, command: Command) -> None:
-        """In space the hand is at half of the scene's height; water is added at three quarters."""
+        """Carry out a command. In 3D, stirring is at half height, and water is added at three quarters."""
         if not isinstance(command, StirFluid):
             super().apply(command)
         elif command.place is None:

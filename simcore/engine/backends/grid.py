@@ -104,7 +104,7 @@ class GridBackend(Backend):
                 self._take_sample()
 
     def frame(self, at: float | None = None) -> Frame:
-        """Within a step, it is that of the step's end."""
+        """Return a frame. For a time within a step, it shows the end of that step."""
         self._fraction_back(at)
         cells, densities = self._rows()
         return Frame(

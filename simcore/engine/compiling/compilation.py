@@ -65,7 +65,7 @@ class Compilation:
                 raise
 
     def cancel(self) -> None:
-        """From any thread. Numba writes each cache entry whole or not at all."""
+        """Stop compiling, from any thread. Numba writes each cache entry whole or not at all."""
         with self._starting:
             self.cancelled = True
             if self._child is not None:

@@ -55,7 +55,7 @@ class FloorGrid:
 
     @property
     def bounds(self) -> tuple[float, float, float, float]:
-        """In the scene."""
+        """The grid's bounds in the scene's coordinates, in metres."""
         left, bottom = self.floor.origin + self.corner
         return left, bottom, left + self.shape[1] * self.spacing, bottom + self.shape[0] * self.spacing
 
@@ -63,7 +63,7 @@ class FloorGrid:
         return np.column_stack([self.x[cells], self.y[cells]]).astype(float)
 
     def within(self, area: Geometry) -> Numbers:
-        """The cells whose centres lie in an area; of a small one, those that it touches."""
+        """Return the cells whose centres lie in an area; of a small one, those that it touches."""
         x, y = self.x[self.active], self.y[self.active]
         if len(rows := within(area=area, x=x, y=y)):
             return self.active[rows]
@@ -78,7 +78,7 @@ class FloorGrid:
         return ((y - self.corner[1]) // self.spacing).clip(1, rows - 2).astype(int) * columns + column
 
     def cells_at(self, x: Floats, y: Floats) -> Numbers:
-        """The nearest cell in sight of each place or, failing that, the nearest."""
+        """Return the nearest cell in sight of each place or, failing that, the nearest."""
         columns, own, found, least = (
             self.shape[1],
             self.numbers_under(x, y),

@@ -66,7 +66,7 @@ class GridGauges(Stateful):
         self.speeds: dict[str, float] = {}
 
     def count_crossings(self, time: float, passed: Doubles) -> None:
-        """Each stream counts by what has crossed on balance."""
+        """Count what has crossed each line. Each stream counts by its net crossings."""
         for name, (axes, cells, signs) in self._faces.items():
             nets, (forward, backward) = self._nets[name], self._earlier[name]
             nets += (passed[:, axes, cells] * signs).sum(axis=1) * self._grid.spacing**2

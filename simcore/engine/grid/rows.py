@@ -13,7 +13,7 @@ _FULL_DISC = 0.5  # people per m² from which a row has its whole radius
 
 
 def cell_rows(grid: FloorGrid, network: StreamNetwork, dt: float, critical: float) -> tuple[People, Floats]:
-    """A row to each stream in each cell, and the density of all streams there.
+    """Return a row to each stream in each cell, and the density of all streams there.
 
     A velocity is that of what has left the cell. In congestion the next cell decides that, so what came in counts too.
     """

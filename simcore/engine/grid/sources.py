@@ -48,7 +48,7 @@ class GridSources(Stateful):
         ]
 
     def admit(self, time: float, critical: float) -> float:
-        """A source fills its cells up to the critical density. Returns how many came in."""
+        """Let in those who are due. A source fills its cells up to the critical density. Returns how many came in."""
         densities, admitted = self._network.streams.densities, 0.0
         for group, cells in self._cells.items():
             due = self._sources[group].due_by(time)
@@ -61,7 +61,7 @@ class GridSources(Stateful):
         return admitted
 
     def react(self, time: float, dt: float) -> None:
-        """Of those who have yet to set off, the share does so that the distribution of their delays calls for."""
+        """Set off the share of those still waiting that the distribution of their delays calls for."""
         for group, delays in self._delays.items():
             since, resting = time - self._begun[group], self._network.streams.densities[self._network.resting[group]]
             before, after = len(delays) - np.searchsorted(delays, np.array([since - dt, since]) + 1e-9)

@@ -75,7 +75,7 @@ class StreamNetwork(Stateful):
             np.add.at(self.streams.densities[stream], cells, share * densities)
 
     def find_streams(self, leg: Leg) -> Split:
-        """A leg that the route does not have begins it."""
+        """Return the streams of a leg, with their shares. A leg that the route does not have begins it."""
         return [(self.legs.index(leg), 1.0)] if leg in self.legs else self.starts[leg.group]
 
     def pass_on(self) -> dict[str, float]:
@@ -90,7 +90,7 @@ class StreamNetwork(Stateful):
         return gone
 
     def stranded(self) -> Doubles:
-        """The people of each group who have no way to their target."""
+        """Return the people of each group who have no way to their target."""
         lost = (self.streams.densities * np.isinf(self.remaining_distance)).sum(axis=1) * self._grid.spacing**2
         return np.bincount(np.array([leg.group for leg in self.legs], int), lost, len(self._groups)).astype(float)
 

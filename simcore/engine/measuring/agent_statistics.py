@@ -15,7 +15,7 @@ from simcore.state import Stateful
 
 
 class AgentRecord(NamedTuple):
-    """By id."""
+    """The columns that are kept of each person, by id."""
 
     group: Ints
     """Counts through the names that this table has seen, as `exit` does."""
@@ -53,7 +53,7 @@ class AgentStatistics(Stateful):
         return self._table.columns(AgentRecord)
 
     def enter(self, step: int, people: People) -> None:
-        """Of newcomers, who have the next ids."""
+        """Add rows for newcomers, who have the next ids."""
         self._table.add(
             len(people.id), exit=INSIDE, entered_step=step, start_x=people.x, start_y=people.y, weight=people.weight
         )
@@ -65,7 +65,7 @@ class AgentStatistics(Stateful):
         self.all.exit[ids], self.all.left_step[ids] = self._numbers(exits), step
 
     def keep_only(self, ids: Ints) -> None:
-        """Of those inside."""
+        """Forget those inside whose ids are not given."""
         self.all.exit[self.all.exit == INSIDE] = DELETED
         self.all.exit[ids] = INSIDE
 
@@ -84,7 +84,7 @@ class AgentStatistics(Stateful):
     def note_states(
         self, dt: float, people: People, densities: Densities, critical: float, walking: Flags
     ) -> DensitySummary:
-        """Only those who are `walking`, or trying to, go into the fundamental diagram."""
+        """Record everyone's density. Only those who are `walking`, or trying to, enter the fundamental diagram."""
         levels = np.bincount(level_of_service(density=densities.own), people.weight, len(LEVELS))
         self._level_seconds += dt * levels
         bins, weights = (
@@ -101,7 +101,7 @@ class AgentStatistics(Stateful):
         return dict(zip(LEVELS, (self._level_seconds / max(self._level_seconds.sum(), 1e-9)).tolist(), strict=True))
 
     def diagram(self) -> tuple[Doubles, Doubles]:
-        """For each bin of density: the mean speed, NaN if nobody has been in it, and the time spent there."""
+        """The mean speed in m/s and the time spent in each bin of density. The speed is NaN for an empty bin."""
         return self._bin_metres / np.where(self._bin_seconds > 0, self._bin_seconds, np.nan), self._bin_seconds.copy()
 
     def names(self, numbers: Ints) -> list[Any]:

@@ -31,7 +31,7 @@ class CrossingLog(Stateful):
         self.count_at(lines)
 
     def count_at(self, lines: Sequence[str]) -> None:
-        """From now on. Those that were there before count on."""
+        """Set the lines that are counted from now on. Those that were there before keep their counts."""
         self._nets = {name: self._nets.get(name, np.zeros(0, np.int32)) for name in lines}
         self.counts = {name: self.counts.get(name, 0.0) for name in lines}
         for name in lines:
@@ -46,7 +46,7 @@ class CrossingLog(Stateful):
         self.counts[line] += share * (bool(nets[person]) - bool(nets[person] - sign))
 
     def across(self, line: str) -> tuple[np.ndarray, Doubles, Doubles]:
-        """Of everyone who now is: their net crossings, when they last crossed, and their share."""
+        """Return the net crossings, last crossing time and weight of everyone who is now across a line."""
         log, ids = self._log[: self._logged], np.flatnonzero(self._nets[line])
         newest_first = log[log["line"] == self._numbers[line]][::-1]
         crossers, rows = np.unique(newest_first["id"], return_index=True)
@@ -54,6 +54,6 @@ class CrossingLog(Stateful):
         return self._nets[line][ids], last["time"], last["share"]
 
     def rows(self) -> list[tuple[float, str, int, int]]:
-        """The time, the line, the id and the direction of each."""
+        """Return the time, the line, the id and the direction of each."""
         names = list(self._numbers)
         return [(time, names[line], id, sign) for time, line, id, sign, _ in self._log[: self._logged].tolist()]

@@ -62,7 +62,7 @@ class FloorMaps(Stateful):
         _note(people, densities, self._layers, corner, self._cell, self._covered, time, dt, critical)
 
     def show(self, name: str) -> FloorMap:
-        """One of the view's `FLOOR_MAPS`. That of the level of service holds the mean density while in use."""
+        """Return one of the view's `FLOOR_MAPS`. That of the level of service holds the mean density while in use."""
         layers = self._layers
         used = layers.time_used > 0
         values = layers.density_sum / np.maximum(layers.time_used, 1e-9) if name == "level" else getattr(layers, name)
@@ -71,7 +71,7 @@ class FloorMaps(Stateful):
         return FloorMap(name, np.where(used, values, np.float32(np.nan)), (left, bottom, left + width, bottom + height))
 
     def table(self) -> dict[str, np.ndarray]:
-        """A row to each patch of floor that has been used."""
+        """Return a row to each patch of floor that has been used."""
         rows, columns = np.nonzero(self._layers.time_used)
         x, y = (columns + self._column + 0.5) * self._cell, (rows + self._row + 0.5) * self._cell
         on_floor = shapely.intersects_xy(self._floor.area, x, y)

@@ -26,7 +26,7 @@ def line_figures(forward: float, backward: float, flow: float | None) -> dict[st
 
 
 def area_figures(area: float, by_count: tuple[float, float], by_cells: tuple[float, float]) -> dict[str, Any]:
-    """From the mean and the peak of each kind of density."""
+    """Return an area gauge's entry in the summary, from the mean and the peak of each kind of density."""
     names = "mean_density", "peak_density", "mean_voronoi_density", "peak_voronoi_density"
     return {"kind": "area", "area": area, **dict(zip(names, (*by_count, *by_cells), strict=True))}
 

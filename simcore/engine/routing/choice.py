@@ -27,7 +27,7 @@ _PAST_A_FREE_DOOR = 0.6  # m within which someone beyond its line has come throu
 
 
 class Chosen(NamedTuple):
-    """By id."""
+    """The columns of each person's choice of path, by id."""
 
     path: Ints
     changes: Ints

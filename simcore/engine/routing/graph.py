@@ -46,7 +46,7 @@ class Crossing(NamedTuple):
 
 
 class RouteGraph:
-    """Its nodes are the crossings of forks and links. Between two of them there is only one way.
+    """The choices that a floor offers. Nodes are crossings of forks and links, with only one way between two.
 
     Args:
         bottlenecks: Whether narrow places that are not doors become stages too.

@@ -24,7 +24,7 @@ _BRANCHED = ""  # stands in a route for the taking of its branch
 
 
 class Journey(NamedTuple):
-    """By id. The rows of those who have left stay."""
+    """The columns of each person's progress along their route, by id. The rows of those who have left stay."""
 
     route: Ints
     """Counts through the routes of the groups, and then those that commands have given."""

@@ -19,7 +19,7 @@ SLOW_UP, SLOW_DOWN, RISE_X, RISE_Y = range(6, 10)  # the columns of a zone's tri
 
 
 class Directions(NamedTuple):
-    """Where the route leads from each of some places."""
+    """The direction in which the route leads from each of some places."""
 
     x: Doubles
     """A unit vector; zero where there is no way."""

@@ -18,7 +18,7 @@ _JOINED = 0.05  # m between the ends of two doors that stand side by side
 
 
 class Opening(NamedTuple):
-    """Where a passage joins two rooms. A door that is drawn across a pier has several."""
+    """The line at which a passage joins two rooms. A door that is drawn across a pier has several."""
 
     passage: int
     face: int

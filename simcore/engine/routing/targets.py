@@ -9,7 +9,7 @@ from simcore.scene.shapes import Point
 
 
 class Target(NamedTuple):
-    """Where someone is going for now."""
+    """The place that someone is going to for now."""
 
     areas: frozenset[int]
     """Counts through the layout's exits, and then its waypoints and inner doors. Any one of them will do."""

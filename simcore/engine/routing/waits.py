@@ -31,7 +31,7 @@ class WaitEstimator(Stateful):
 
     @property
     def capacities(self) -> Doubles:
-        """Of each stage, in people a second."""
+        """The flow that each stage can pass, in people a second."""
         return (_TRUST * self._nominal + self._seen_passing) / (_TRUST + self._seen_seconds)
 
     def set_stages(self, stages: list[Stage]) -> None:

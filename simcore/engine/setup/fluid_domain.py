@@ -68,7 +68,7 @@ class FluidDomain:
         return Prism(shape, base, max(top, base + 2 * half), element.rounded)
 
     def first_frame(self) -> Frame:
-        """The smoke or the water at the start."""
+        """Return the smoke or the water at the start."""
         raster, liquid = self.lattice.within(_SHOWN_CELLS), self.parameters.liquid
         filled = blurred(
             cover(raster, self.setup.pools if liquid else [each for each, _ in self.setup.smoke]).astype(np.float32)
@@ -77,7 +77,7 @@ class FluidDomain:
         return fluid_frame(0.0, FluidFrame(self.origin, self.size, self.lattice.cell, fields))
 
     def solids_on(self, raster: Lattice, time: float) -> Floats:
-        """The share of each cell of a lattice in space that obstacles and inflows take."""
+        """Return the share of each cell of a lattice in space that obstacles and inflows take."""
         solid = raster.zeros()
         for body in self.setup.bodies:
             pose = body.pose(time) if body.pose else np.zeros(3)

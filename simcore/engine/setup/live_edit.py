@@ -33,7 +33,7 @@ class GroupIndex(NamedTuple):
 
 
 def only_newcomers(old: Scene, new: Scene, group_numbers: list[int | None]) -> Scene:
-    """The new scene with its groups cut down to those who are not in the run yet."""
+    """Return the new scene with its groups cut down to those who are not in the run yet."""
     groups: list[Group] = list(new.groups)
     for group, number in zip(old.groups, group_numbers, strict=False):
         if number is not None:
@@ -45,7 +45,7 @@ def only_newcomers(old: Scene, new: Scene, group_numbers: list[int | None]) -> S
 def register_newcomers(
     prepared: PreparedScene, old: Scene, group_numbers: list[int | None], body_table: BodyTable | None
 ) -> tuple[AgentBatch, Ints]:
-    """A scene's newcomers with their bodies enrolled, and their ranks after those who were there before."""
+    """Return a scene's newcomers with their bodies enrolled, and their ranks after those who were there before."""
     newcomers, ranks = prepared.population.people, rank_by_value(prepared.population.people.groups)
     for group, number in zip(old.groups, group_numbers, strict=False):
         ranks[newcomers.groups == number] += group.size

@@ -17,7 +17,7 @@ _ARRIVING = 1.0  # people per m² at which a source's parcels are cut
 
 
 def lattice_in(region: Geometry, spacing: float) -> Doubles:
-    """The centres of the squares that best fill each part of a region; at least one to a part."""
+    """Return the centres of the squares that best fill each part of a region; at least one to a part."""
     found = [np.zeros((0, 2))]
     for part in get_polygons(region):
         low, high = np.reshape(part.bounds, (2, 2))
@@ -31,7 +31,7 @@ def lattice_in(region: Geometry, spacing: float) -> Doubles:
 
 
 def parcels_in(scene: Scene, number: int, region: Geometry, spacing: float) -> tuple[Doubles, Floats]:
-    """The places of a group's parcels, and the people in each: the square of the spacing times the density."""
+    """Return the places of a group's parcels, and the people in each: the square of the spacing times the density."""
     if not (size := scene.groups[number].size):
         return np.zeros((0, 2)), np.zeros(0, np.float32)
     if sum(part.envelope.area for part in get_polygons(region)) > MOST_PARCELS * spacing**2:
@@ -44,7 +44,7 @@ def parcels_in(scene: Scene, number: int, region: Geometry, spacing: float) -> t
 
 
 def cut_arrivals(waiting: int, places: int, spacing: float, *, last: bool) -> tuple[int, Floats]:
-    """How many whole people come in at so many free places, and their parcels. A large one waits to be full."""
+    """Return how many whole people come in at so many free places, and their parcels. A large one waits to be full."""
     mass = _ARRIVING * spacing**2
     if mass < 1:
         each = round(1 / mass)
@@ -57,7 +57,7 @@ def cut_arrivals(waiting: int, places: int, spacing: float, *, last: bool) -> tu
 
 
 def narrow_places(scene: Scene, floor: Geometry, standing_room: Geometry, exits: list[Geometry]) -> list[str]:
-    """A warning of the narrowest door, or else of any passage, that the spacing cannot resolve."""
+    """Return a warning of the narrowest door, or else of any passage, that the spacing cannot resolve."""
     least = scene.model.narrowest_door()
     doors = sorted((door.shape.length, number) for number, door in enumerate(scene.doors))
     if doors and doors[0][0] < least - 1e-6:

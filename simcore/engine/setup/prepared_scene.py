@@ -87,7 +87,7 @@ class PreparedScene:
             yield from narrow_places(scene, floor.area, standing_room, self.geometry.exits)
 
     def first_frame(self) -> Frame:
-        """The people at the start, without what only the model can say of them."""
+        """Return the people at the start, without what only the model can say of them."""
         return self.population.frame(self.geometry.floor.origin)
 
     @property

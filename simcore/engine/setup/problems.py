@@ -30,14 +30,14 @@ class Problem(NamedTuple):
 
 
 def problem_in(scene: Scene, message: str) -> Problem:
-    """A message of the engine, with the element that it begins with."""
+    """Return a message of the engine, with the element that it begins with."""
     if (found := _NAMED.match(message)) and found[1] in ELEMENT_LISTS and int(found[2]) < len(getattr(scene, found[1])):
         return Problem(f"{found[3]}: {message[found.end() :]}", ElementRef(found[1], int(found[2])))
     return Problem(message)
 
 
 def find_problems(scene: Scene) -> list[Problem]:
-    """Whether a crowd fits is left to placing it."""
+    """Return the faults of a drawing. Whether a crowd fits is left to placing it."""
     return [] if Layer.PEOPLE not in scene.layers else [*_of_doors(scene), *_of_routes(scene)]
 
 

@@ -76,7 +76,7 @@ class Inlet(Stateful):
         return self.waiting > 0 or self._source.due_by(until - 1e-6) > self._due
 
     def admit(self, time: float, people: People) -> AgentBatch | None:
-        """Those who are due and for whom there is room."""
+        """Return those who are due and for whom there is room, or None."""
         if (due := self._source.due_by(time)) > self._due:
             self.waiting, self._due, self._next_try = self.waiting + due - self._due, due, time
         if not self.waiting:

@@ -17,7 +17,7 @@ _EDGE = 0.1  # m before a landing at which people are on it
 
 
 class LinkSystem(System):
-    """Each keeps their place on the landing if that is free on the other floor, and else takes the nearest that is.
+    """Sets people down at the same place on the other landing or, if that is taken, at the nearest free one.
 
     While there is none, they wait. Landings are numbered so that n and n ^ 1 are twins.
     """

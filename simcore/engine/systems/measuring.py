@@ -20,7 +20,7 @@ class MeasurementSystem(System):
 
     @cached_property
     def measurements(self) -> AgentMeasurements:
-        """They are made on first use, when the model and so the time step are known."""
+        """The measurements. They are made on first use, when the model and its time step are known."""
         return AgentMeasurements(self.run.geometry, self.run.time_step)
 
     def after_move(self) -> None:

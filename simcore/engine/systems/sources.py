@@ -23,7 +23,7 @@ _NOT_LISTED = -1  # the index in their group of people whom the scene does not l
 
 
 class SourceSystem(System):
-    """Those who find no room at their source wait until there is some."""
+    """Lets people in at the sources. Those who find no room wait until there is some."""
 
     STATE = ("_inlets",)
 

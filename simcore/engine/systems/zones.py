@@ -7,7 +7,7 @@ from simcore.people.crowd import RouteState
 
 
 class ZoneSystem(System):
-    """Also tells a model that asks for it who is on stairs."""
+    """Slows people down in zones, and tells a model that asks for it who is on stairs."""
 
     def __init__(self, run: AgentRun) -> None:
         super().__init__(run)

@@ -18,7 +18,7 @@ PICTURES = (".png", ".jpg", ".jpeg", ".bmp", ".gif", ".tif", ".tiff", ".webp", "
 
 
 def is_plan(path: Path) -> bool:
-    """By its ending. A .json file may also be a scene."""
+    """Tell by its suffix whether a file may be a plan. A .json file may also be a scene."""
     if path.suffix.lower() == ".json" and path.is_file():
         with suppress(InputError):
             return FORMAT not in read_text(path)
@@ -26,7 +26,7 @@ def is_plan(path: Path) -> bool:
 
 
 def read_plan(path: Path) -> Drawing | Imported:
-    """A drawing, whose layers still need roles; or, from a Vadere scenario, a whole scene. Raises InputError."""
+    """Return a drawing, whose layers still need roles; or, from a Vadere scenario, a whole scene. Raises InputError."""
     if path.suffix.lower() == ".dxf":
         from simcore.formats.plans.dxf import read_dxf
 

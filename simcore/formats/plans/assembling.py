@@ -24,7 +24,7 @@ _COUNT = re.compile(r"\b(?:number|count|people)\W{0,3}[=:]\s*(\d{1,7})(?:\.0+)?"
 
 
 def mended(geometry: Geometry) -> Geometry:
-    """An outline that crosses itself is taken as all that it encloses."""
+    """Return a valid version of a shape. An outline that crosses itself is taken as all that it encloses."""
     if geometry.is_valid:
         return geometry
     _check_crossings(geometry)

@@ -60,7 +60,7 @@ class Shape(NamedTuple):
 
 
 def check_coordinates(layer: str, points: np.ndarray) -> None:
-    """They may be in millimetres."""
+    """Raise InputError for coordinates that no plan could have, even in millimetres."""
     if not (np.abs(points) <= 1000 * FARTHEST).all():
         raise InputError(f'layer "{layer}" has a coordinate that is not a number within ±{1000 * FARTHEST:.0e}')
 
@@ -89,7 +89,7 @@ class Drawing:
             self.layers.setdefault(layer, []).append(Shape(shapely.force_2d(geometry), text))
 
     def usual_roles(self) -> dict[str, str]:
-        """By each layer's name. Where none is called a floor or walls, all the unknown ones are taken for walls."""
+        """Guess each layer's role from its name. If none is called a floor or walls, the unknown ones are walls."""
         known = {
             name: next((role for role, words in _WORDS.items() if re.search(words, name.casefold())), None)
             for name in self.layers
@@ -99,7 +99,7 @@ class Drawing:
         return {name: role or rest for name, role in known.items()}
 
     def size(self, roles: dict[str, str]) -> tuple[float, float]:
-        """In the file's own unit."""
+        """Return the width and the depth of the plan, in the file's own unit."""
         for wanted in (("floor",), ("walls", "obstacles"), ROLES):
             shapes = [each.geometry for name, layer in self.layers.items() if roles[name] in wanted for each in layer]
             if shapes:
@@ -108,7 +108,7 @@ class Drawing:
         return 0.0, 0.0
 
     def likely_unit(self, roles: dict[str, str]) -> str:
-        """The declared one, or metres, unless that would make the place tiny or vast."""
+        """Return the declared one, or metres, unless that would make the place tiny or vast."""
         across, usual = max(self.size(roles)), self.declared or "m"
         if usual == "m" and self.declared is None and 0.5 <= across <= WIDEST_SITE / 2:
             return usual

@@ -25,7 +25,7 @@ _BY_DIMENSION = ("points", "walls", "floor")
 
 
 def read_wkt(text: str, title: str) -> Drawing:
-    """One or more geometries. Areas are floor, and lines are walls."""
+    """Return one or more geometries. Areas are floor, and lines are walls."""
     drawing = Drawing(title)
     if curve := _CURVED.search(text):
         raise InputError(f"a {curve[0].upper()} cannot be read; have its curves saved as straight pieces")
@@ -71,7 +71,10 @@ def _add_parts(drawing: Drawing, layer: str | None, geometry: Geometry, text: st
 
 
 def read_geojson(data: Any, title: str) -> Drawing:
-    """A feature's layer is its property "role" or the like. Without one, areas are floor and lines are walls."""
+    """Read GeoJSON as a drawing.
+
+    A feature's layer is its property "role" or the like. Without one, areas are floor and lines are walls.
+    """
     if not isinstance(data, dict) or not isinstance(data.get("type"), str):
         what = "a scene already; open it instead" if isinstance(data, dict) and "walkable" in data else None
         raise InputError(f"it is {what or 'JSON, but neither GeoJSON nor a Vadere scenario'}")

@@ -20,19 +20,22 @@ _SIDE = 1000  # pixels along the longer side
 
 
 def write_geometry(scene: Scene, path: Path) -> None:
-    """By the name's ending. Raises OSError."""
+    """Write the plan in the format that the suffix names. Raises OSError."""
     write_atomically(path, (svg_text(scene) if path.suffix.lower() == ".svg" else wkt_text(scene)).encode())
 
 
 def wkt_text(scene: Scene) -> str:
-    """The free floor, which is what JuPedSim and PedPy take. A wall of no thickness is a slit in it."""
+    """Return the free floor, which is what JuPedSim and PedPy take. A wall of no thickness is a slit in it."""
     floor = build_floor(scene)
     parts = get_polygons(shapely.transform(floor.in_scene(floor.area), lambda points: points.round(6)))
     return to_wkt(parts[0] if len(parts) == 1 else shapely.MultiPolygon(parts)) + "\n"
 
 
 def svg_text(scene: Scene) -> str:
-    """One unit is a metre. Each kind of element is a group, and each element a path with its name as title."""
+    """Return the plan as SVG.
+
+    One unit is a metre. Each kind of element is a group, and each element a path with its name as title.
+    """
     layout = get_layout(scene)
     left, bottom, right, top = np.add(layout.ground.bounds, [-_MARGIN, -_MARGIN, _MARGIN, _MARGIN])
     pixel = max(right - left, top - bottom) / _SIDE

@@ -26,7 +26,7 @@ _LEAST_LEEWAY = 0.0004  # m
 
 
 def briefest_contact(bodies: Bodies, wall_materials: Ints, laws: Doubles) -> float:
-    """In seconds: π over the fastest rate at which any two of these can ring, √(k/m), or be damped, γ/m.
+    """Return π over the fastest rate at which any pair can ring, √(k/m), or be damped, γ/m, in seconds.
 
     The mass that a contact feels is least where it also turns the body.
     """

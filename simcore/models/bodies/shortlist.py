@@ -38,7 +38,7 @@ def room_for(pairs: Pairs) -> Shortlist:
 
 @kernel
 def fastest_and_farthest(poses: Doubles, anchors: Doubles, parts: Parts) -> tuple[float, float]:
-    """The top speed of any disk, and how far any has moved since the pairs were listed, at most."""
+    """Return the top speed of any disk, and how far any has moved since the pairs were listed, at most."""
     fastest = farthest = 0.0
     for i in range(len(poses)):
         speed = math.sqrt(poses[i, VX] ** 2 + poses[i, VY] ** 2) + parts.reach[i] * abs(poses[i, SPIN])

@@ -48,7 +48,10 @@ def _look_up(old_keys: Keys, old: Doubles, new_keys: Keys, new: Doubles, table: 
 
 
 def carried_over(old_keys: Keys, stretches: Doubles, new_keys: Keys) -> Doubles:
-    """A stretch has the same sign whichever disk comes first: both the tangent and the shear turn round."""
+    """Return the tangential displacements of the contacts that persist.
+
+    A stretch has the same sign whichever disk comes first: both the tangent and the shear turn round.
+    """
     size, carried = 4 << int(np.count_nonzero(stretches)).bit_length(), np.empty(len(new_keys))
     _look_up(old_keys, stretches, new_keys, carried, np.zeros(size, np.uint64), np.zeros(size))
     return carried

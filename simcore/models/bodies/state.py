@@ -46,7 +46,7 @@ class Generation(NamedTuple):
 
 
 class Motion(NamedTuple):
-    """By body, for one step."""
+    """The motion of each body during one step."""
 
     drive: Doubles
     """The force and torque that come from no contact; then the share of velocity that the floor leaves after a

@@ -20,7 +20,7 @@ class Algebra:
         return np.asarray(values, np.float32)
 
     def plain(self, values: Array) -> Any:
-        """As NumPy's, with no gradient."""
+        """Return the values as a NumPy array, with no gradient."""
         return values
 
     def take(self, table: Ints, values: Array) -> Array:
@@ -34,13 +34,16 @@ class Algebra:
         return sums
 
     def scatter(self, table: Ints, weights: Array, values: Array, count: int) -> Array:
-        """The other way: (n, k), (n, k) and (n, c) to (count, c)."""
+        """Add weighted values to the rows that a table names.
+
+        The shapes are (n, k), (n, k) and (n, c) to (count, c).
+        """
         sums = np.zeros((count, values.shape[1]), np.float32)
         _scatter(table, _packed(weights), _packed(values), sums)
         return sums
 
     def dense(self, inputs: Array, layer: Array) -> Array:
-        """The layer's last row is its bias. BLAS would start threads of its own."""
+        """Apply a dense layer. The layer's last row is its bias. BLAS would start threads of its own."""
         outputs = np.empty((len(inputs), layer.shape[1]), np.float32)
         _dense(_packed(inputs), _packed(layer[:-1].T), _packed(layer[-1]), outputs)
         return outputs

@@ -70,7 +70,7 @@ def repel(
     away: Floats,
     chunks: int,
 ) -> None:
-    """Eq. 11 but for its first term. A pair takes the mean of their two k, so that momentum is conserved."""
+    """Apply Eq. 11 without its first term. A pair takes the mean of their two k, so that momentum is conserved."""
     for chunk in prange(chunks):
         first, last = chunk_range(len(people.x), chunk, chunks)
         _repel_range(people, points, scratch, params, group_params, table, away, first, last)

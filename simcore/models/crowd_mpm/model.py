@@ -42,7 +42,7 @@ class Searches(Stateful):
 
 
 def draws_for(seed: int, ids: Ints, ages: Ints, time_step: float, count: int) -> Floats:
-    """So many numbers of the standard normal distribution to each person, which change at every `INTERVAL`."""
+    """Return `count` standard normal numbers for each person, which change at every `INTERVAL`."""
     occasions = ages // round(networks.INTERVAL / time_step)
     return standard_normal(seed, ids[:, None], occasions[:, None], np.arange(count)).astype(np.float32)
 
@@ -170,7 +170,7 @@ class CrowdMpm(Model[MpmParameters]):
 
 
 def lone_model(floor: Floor, parameters: MpmParameters, positions: Array, velocities: Array, seed: int) -> CrowdMpm:
-    """With no engine round it. Its ways are the caller's to set, and it is stepped within `threads_for`."""
+    """Return a model with no engine. The caller sets its desired directions, and steps it within `threads_for`."""
     crowd, radius, (x, y), (vx, vy) = ColumnTable(), parameters.body_size().radius, positions.T, velocities.T
     model = CrowdMpm(
         ModelContext(floor, seed, (radius, radius), None, lambda: np.zeros(0, np.int32)), crowd, parameters

@@ -21,7 +21,7 @@ class Neighbours(Stateful):
         self._sorter, self._walls, self._reach, self._width = sorter, walls, reach, 8
 
     def table(self, x: Floats, y: Floats, room: Floats, order: Ints | None = None) -> Ints:
-        """A row to each person, padded with -1. `room` is their distance from a wall.
+        """Return a row to each person, padded with -1. `room` is their distance from a wall.
 
         They are those whom the sorter has last sorted: in its order already, unless that is given.
         """

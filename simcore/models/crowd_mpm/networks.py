@@ -45,7 +45,7 @@ class MaterialProperties(NamedTuple):
 
 
 class Networks:
-    """Of one moment."""
+    """Evaluates the networks for one moment."""
 
     def __init__(self, layers: Mapping[str, Array], grid: NodeDifferences, features: Features) -> None:
         self._layers, self._grid, self._senses = layers, grid, features
@@ -81,12 +81,12 @@ class Networks:
         return self._turned(vectors, 1)
 
     def condition(self) -> Array:
-        """The embedding of the four terms of Eq. 14."""
+        """Return the embedding of the four terms of Eq. 14."""
         xp, terms = self._algebra.xp, self.seen(toner_tu_terms(self._grid, self._senses.velocities))
         return xp.tanh(self._dense("random.embed", xp.arcsinh(terms.reshape(-1, 8))))
 
     def decoded(self, condition: Array, latent: Array) -> Array:
-        """The random active force, as `seen`: a weighted sum of several decoders."""
+        """Return the random active force, as `seen`: a weighted sum of several decoders."""
         xp = self._algebra.xp
         inputs, votes = (
             xp.concatenate([condition, latent], axis=1),

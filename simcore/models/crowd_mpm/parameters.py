@@ -94,12 +94,12 @@ class MpmParameters(ModelParameters):
         return trained_from(self.trained) if self.trained else None
 
     def in_effect(self) -> Self:
-        """A trained material comes with the settings that it was trained at."""
+        """Return the parameters that apply. A trained material comes with the settings that it was trained at."""
         return self if self.material is None else self.model_copy(update={"plain": False, **self.material.settings})
 
     @property
     def rest_density(self) -> float:
-        """Of a honeycomb of comfort zones."""
+        """The density at which comfort zones just touch in a honeycomb, in people per m²."""
         return 1 / (2 * math.sqrt(3) * (self.core_radius + self.comfort_zone) ** 2)
 
     def body_size(self) -> BodySize:

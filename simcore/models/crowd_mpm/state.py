@@ -60,7 +60,7 @@ class KernelParameters(NamedTuple):
 
 
 class GroupParameters(NamedTuple):
-    """By group."""
+    """Arrays of the model's parameters, with one entry for each group."""
 
     speed: Floats
     top_speed: Floats
@@ -93,5 +93,8 @@ def group_parameters(groups: Sequence[GroupSettings[MpmParameters]]) -> GroupPar
 
 
 def stable_step(p: MpmParameters, modulus: float, repulsion: float) -> float:
-    """A wave must cross well under a cell in a step. Its speed grows as the comfort zone narrows."""
+    """Return the longest stable time step, in seconds.
+
+    A wave must cross well under a cell in a step. Its speed grows as the comfort zone narrows.
+    """
     return 0.6 * p.cell_size / math.sqrt(modulus + repulsion * 0.24 / p.comfort_zone + 1)

@@ -81,7 +81,7 @@ class Nodes(Stateful):
 
 @inline
 def splines(across: float) -> tuple[float, float, float]:
-    """The weights of three nodes in a line, for someone 0.5 to 1.5 cells past the first."""
+    """Return the weights of three nodes in a line, for someone 0.5 to 1.5 cells past the first."""
     half = f32(0.5)
     return half * (f32(1.5) - across) ** 2, f32(0.75) - (across - f32(1)) ** 2, half * (across - half) ** 2
 

@@ -24,7 +24,7 @@ class NodeDifferences(NamedTuple):
     around: Ints
 
     def means(self, values: Array) -> tuple[Array, Array]:
-        """The mass of each node, and its mean of some values of the people."""
+        """Return the mass of each node, and its mean of some values of the people."""
         xp = self.algebra.xp
         amounts = xp.concatenate([xp.ones_like(values[:, :1]), values], axis=1)
         sums = self.algebra.scatter(self.nodes, self.weights, amounts, len(self.around))
@@ -36,7 +36,7 @@ class NodeDifferences(NamedTuple):
 
 
 def presence(mass: Array) -> Array:
-    """From 0 to 1, so that a node comes into a sum without a jump."""
+    """Return a weight from 0 to 1 by which a node enters a sum without a jump."""
     return mass / (mass + _HALF_THERE)
 
 

@@ -60,7 +60,7 @@ class Trained:
     """What it was trained on, and whom to credit."""
 
     def to_bytes(self) -> bytes:
-        """The same for the same material."""
+        """Return the content of its file, which is the same for the same material."""
         arrays = {"format": FORMAT, "version": VERSION, "about": self.about, **self.settings, **self.layers}
         buffer = io.BytesIO()
         with zipfile.ZipFile(buffer, "w") as archive:
@@ -80,7 +80,7 @@ def read_trained(path: Path) -> Trained:
 
 
 def embedded(given: "str | PathLike[str] | Trained") -> str:
-    """What a scene keeps: nothing, a shipped material's name, or a file's content in Base64."""
+    """Return what a scene keeps: nothing, a shipped material's name, or a file's content in Base64."""
     if isinstance(given, str):
         if given.strip().lower() in ("", *SHIPPED):
             return given.strip().lower()
@@ -95,7 +95,7 @@ def embedded(given: "str | PathLike[str] | Trained") -> str:
 
 @lru_cache(maxsize=16)
 def trained_from(text: str) -> Trained:
-    """Of what `embedded` returns."""
+    """Read a trained crowd from the text that `embedded` returns."""
     if text in SHIPPED:
         return read_trained(resource("trained", text + SUFFIX))
     try:

@@ -109,7 +109,7 @@ class Advection:
             _trace(velocity, f32(ratio), self._paths, chunk_count())
 
     def carry(self, values: Floats, kinds: np.ndarray, axis: int = -1) -> None:
-        """Along the paths that were traced: values at the centres, or on the faces across an axis."""
+        """Advect values along the traced paths. They lie at the centres, or on the faces across an axis."""
         field, (first, second) = values[None], self._spare
         for stage, (read, out) in enumerate(((field, first), (first, second), (second, first))):
             if self._small:

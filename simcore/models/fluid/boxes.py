@@ -51,7 +51,7 @@ def _split(boxes: Boxes, most: int) -> int:
 
 
 def build_boxes(points: Floats, most: int) -> Boxes:
-    """With no more than `most` in a leaf, unless they lie so unevenly that the boxes run out."""
+    """Build a tree with at most `most` points in a leaf, unless they lie so unevenly that the boxes run out."""
     room = 16 + 8 * len(points) // most
     centres, halves = np.empty((2, room, 3), np.float32)
     order = np.arange(len(points), dtype=np.int32)

@@ -16,5 +16,5 @@ RING = 2
 
 @inline
 def cell_before(axis: int, k: int, j: int, i: int) -> tuple[int, int, int]:
-    """The cell on the other side of a cell's low face; at the edge, or for an axis of -1, itself."""
+    """Return the cell on the other side of a cell's low face; at the edge, or for an axis of -1, itself."""
     return max(k - (axis == 2), 0), max(j - (axis == 1), 0), max(i - (axis == 0), 0)

@@ -31,7 +31,7 @@ def open_faces(kinds: np.ndarray, fill: Floats, strides: Triple, gains: Floats) 
 
 @kernel
 def impose_walls(kinds: np.ndarray, motion: Floats, strides: Triple, velocity: Floats) -> None:
-    """Each face of a solid or an inflow moves with it."""
+    """Give each face of a solid or an inflow that body's velocity."""
     for c in range(len(velocity)):
         for cell in range(len(kinds)):
             n, m = unsigned(cell), unsigned(max(cell - strides[c], 0))

@@ -57,7 +57,7 @@ def _merge(points: Floats, strengths: Floats, radius: float, deep: bool, hosts: 
 
 
 def merged(points: Floats, strengths: Floats, radius: float, dimensions: int, hosts: int = 0) -> tuple[Floats, Floats]:
-    """Each joins the nearest earlier one within a radius: strengths add up, at their centroid.
+    """Merge each particle into the nearest earlier one within a radius. Strengths add up, at their centroid.
 
     If the first few are `hosts`, just those are kept, and the others join them or are lost.
     """
@@ -180,7 +180,8 @@ def shared_out(
     *,
     curl: bool = False,
 ) -> tuple[Floats, Floats]:
-    """The centres of those cells of a lattice that get a share of some vectors, or of their curl, and their sums.
+    """Return the centres of those cells of a lattice that get a share of some vectors, or of their curl, and their
+    sums.
 
     The sum and the centroid are kept, and the spread along each axis grows by their `variances` × spacing².
     """

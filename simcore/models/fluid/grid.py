@@ -46,12 +46,12 @@ class Grid(Stateful):
 
     @property
     def nbytes(self) -> int:
-        """Of its arrays and those of its parts."""
+        """The bytes of its arrays and those of its parts."""
         return sum(getattr(each, "nbytes", 0) for each in (*vars(self).values(), *(self.earlier or ()), *self._rims))
 
     @property
     def fastest(self) -> float:
-        """Along any axis. NaN once the run has blown up."""
+        """The highest speed along any axis, in m/s. It is NaN once the run has blown up."""
         return float(np.maximum(self.velocity.max(), -self.velocity.min()))
 
     def classify(self, kinds: np.ndarray, fill: Floats = _NO_FILL) -> None:
@@ -110,19 +110,19 @@ class Grid(Stateful):
                 faces.rub(self.kinds.ravel(), component.copy(), c, *rates, self.strides, component)
 
     def accelerate_along(self, axis: int, change: Floats) -> None:
-        """By changes of velocity at the cells' centres."""
+        """Add changes of velocity that are given at the cells' centres."""
         before, after = sides(axis)
         self.velocity[axis][after] += 0.5 * (change[before] + change[after])
 
     def impel(self, points: Floats, impulses: Floats) -> None:
-        """Each is a velocity times a volume."""
+        """Apply impulses at some points. Each is a velocity times a volume."""
         count = len(self.velocity)
         changes = splatted(self.lattice, points, impulses[:, :count]) / f32(self.lattice.cell**count)
         for axis, change in enumerate(changes):
             self.accelerate_along(axis, change)
 
     def inflow(self) -> Floats:
-        """The sum of the speeds into each cell."""
+        """Return the sum of the speeds into each cell."""
         inflow = self.lattice.zeros()
         faces.add_inflow(_flat(self.velocity), self.strides, inflow.ravel())
         return inflow
@@ -137,7 +137,7 @@ class Grid(Stateful):
             self.earlier = None
 
     def swelling(self, excess: Floats, tolerance: float) -> Floats:
-        """The staggered displacement, in cells, that makes room for an excess in each cell."""
+        """Return the staggered displacement, in cells, that makes room for an excess in each cell."""
         displacement = np.zeros_like(self.velocity)
         self._push(self.poisson.solve(excess, tolerance), 1.0, displacement)
         return displacement
@@ -146,7 +146,7 @@ class Grid(Stateful):
         return velocities_at(self.velocity, self.lattice, points)
 
     def centred(self) -> Floats:
-        """The velocity at each cell's centre."""
+        """Return the velocity at each cell's centre."""
         centred = self.velocity.copy()
         for axis, (component, own) in enumerate(zip(centred, self.velocity, strict=True)):
             before, after = sides(axis)

@@ -13,7 +13,7 @@ _GRIP = 0.05  # s in which the fluid in the middle of a hand takes on its speed
 
 
 def centres_near(lattice: Lattice, place: Doubles, radius: float) -> tuple[Floats, Floats]:
-    """Those of the scene's cells within a radius, and the way to each."""
+    """Return the centres of the cells within a radius of a place, and the offset to each."""
     points = lattice.shared(lattice.round(np.array([place - radius, place + radius]))).centres()
     ways = (points - place).astype(np.float32)
     near = magnitudes(ways) <= radius
@@ -21,7 +21,9 @@ def centres_near(lattice: Lattice, place: Doubles, radius: float) -> tuple[Float
 
 
 def ring_impulses(ring: RingImpulse, lattice: Lattice) -> tuple[Floats, Floats, Floats]:
-    """A ring is what a blow on its disc leaves behind. Its vorticity falls as exp(-(distance / core)²).
+    """Return the impulses that start a smoke ring.
+
+    A ring is what a blow on its disc leaves behind. Its vorticity falls as exp(-(distance / core)²).
 
     The third array holds the centres of the cells in its core.
     """

@@ -61,7 +61,7 @@ class Liquid(Medium):
         return values_at(self.fill, self._grid.lattice, points) >= SURFACE
 
     def heights_at(self, points: Floats) -> Floats:
-        """Of all the water that stands below and above each."""
+        """Return the total height of the water that stands below and above each point, in metres."""
         lattice = self._grid.lattice
         heights = (self.fill * ~self._walls).sum(axis=3 - lattice.dimensions, keepdims=True) * lattice.cell
         return np.broadcast_to(heights, lattice.shape)[np.unravel_index(find_cells(lattice, points), lattice.shape)]
@@ -97,7 +97,7 @@ class Liquid(Medium):
         self._gather()
 
     def add(self, centres: Floats) -> None:
-        """It is falling already, as from a tap, or it would thin out into drops at once."""
+        """Add water. It is falling already, as from a tap, or it would thin out into drops at once."""
         if len(centres):
             self._put(centres, math.sqrt(4 * self.domain.parameters.gravity * np.ptp(centres[:, 0])))
 
@@ -108,7 +108,10 @@ class Liquid(Medium):
         self._gather()
 
     def shown(self) -> tuple[Floats, float]:
-        """The share of each place's surroundings that is liquid. It reaches a little into solids, to meet them."""
+        """Return the share of each place's surroundings that is liquid.
+
+        It reaches a little into solids, to meet them.
+        """
         grid, known = self._grid, ~self._walls
         fill = self.fill * known
         Extension(known, self._walls, 2).fill(fill)

@@ -9,7 +9,7 @@ from simcore.models.fluid.setup import Prism
 
 
 def force_on(grid: Grid, region: Prism, viscosity: float) -> Doubles:
-    """Over the density, on the solid cells within a region: by pressure, drawn on to the wall, and by shear."""
+    """Return the force of pressure and shear on the solid cells within a region, over the fluid's density."""
     force, lattice = np.zeros(3), grid.lattice
     part, inside = region.cells_in(lattice)
     if not part.size:

@@ -29,7 +29,7 @@ class Medium(Stateful):
 
     @property
     def volume(self) -> float | None:
-        """Within a liquid's surface."""
+        """The volume within a liquid's surface, or None for a gas."""
         return None
 
     def longest_step(self) -> float:
@@ -48,9 +48,9 @@ class Medium(Stateful):
         raise NotImplementedError
 
     def impel(self, points: Floats, impulses: Floats, *, blow: bool = False) -> None:
-        """Each is a velocity times a volume. A `blow` comes all at once, between two steps."""
+        """Apply impulses, each a velocity times a volume. A `blow` comes all at once, between two steps."""
         raise NotImplementedError
 
     def shown(self) -> tuple[Floats, float]:
-        """The smoke or the water over the whole scene, and the size of those cells."""
+        """Return the smoke or the water over the whole scene, and the size of those cells."""
         raise NotImplementedError

@@ -115,7 +115,7 @@ class FluidParameters(ModelParameters):
 
     @property
     def density(self) -> float:
-        """In kg/m³."""
+        """The density of the medium, in kg/m³."""
         return 1000.0 if self.liquid else 1.2
 
     @property

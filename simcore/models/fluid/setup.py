@@ -43,13 +43,13 @@ class Prism:
         return shapely.maximum_inscribed_circle(self.shape).length
 
     def corners(self, pose: Doubles) -> Doubles:
-        """Of its box: (2, 3)."""
+        """Return the two corners of its bounding box, as (2, 3)."""
         cos, sin = math.cos(pose[2]), math.sin(pose[2])
         hull = (self.hull - self.pivot) @ np.array([[cos, sin], [-sin, cos]]) + self.pivot + pose[:2]
         return np.array([[*hull.min(axis=0), self.base], [*hull.max(axis=0), self.top]])
 
     def heights(self, x: Doubles, y: Doubles, pose: Doubles) -> tuple[Doubles, Doubles]:
-        """Of its underside and its top over some places; the wrong way round where it is not."""
+        """Return the heights of its underside and its top at some places. Where it is absent, they are swapped."""
         cos, sin = math.cos(pose[2]), math.sin(pose[2])
         dx, dy = x - self.pivot[0] - pose[0], y - self.pivot[1] - pose[1]
         if pose.any():
@@ -64,7 +64,7 @@ class Prism:
         return low, high
 
     def cells_in(self, lattice: Lattice, pose: Doubles | None = None) -> tuple[Lattice, Flags]:
-        """The part of a lattice that it reaches, and which centres of that lie in it."""
+        """Return the part of a lattice that it reaches, and which centres of that lie in it."""
         pose = np.zeros(3) if pose is None else pose
         part = lattice.shared(lattice.round(self.corners(pose)))
         if not part.size:
@@ -74,7 +74,7 @@ class Prism:
         return part, (low <= high)[None] if lattice.dimensions == 2 else (low <= z) & (z <= high)
 
     def shares_in(self, part: Lattice, pose: Doubles) -> Doubles:
-        """How much of each cell of a lattice in space it takes."""
+        """Return how much of each cell of a lattice in space it takes."""
         floors, shares = part.axis(2)[:, None, None] - part.cell / 2, np.zeros(part.shape)
         for dx, dy in itertools.product(part.cell * np.array([-1, 0, 1]) / 3, repeat=2):
             low, high = self.heights(part.axis(0)[None] + dx, part.axis(1)[:, None] + dy, pose)

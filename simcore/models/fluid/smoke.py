@@ -18,7 +18,7 @@ _FAINTEST = 0.03
 
 
 class Dye(Stateful):
-    """From 0 to 1 in each cell."""
+    """Smoke as a concentration from 0 to 1 in each cell."""
 
     STATE = ("_grid", "_values")
 
@@ -34,7 +34,7 @@ class Dye(Stateful):
         self._values.ravel()[cells[cells >= 0]] = 1
 
     def drift(self, dt: float) -> None:
-        """Before the flow moves on."""
+        """Carry the smoke along. This is called before the flow moves on."""
 
     def follow(self, dt: float, lasts: float, buoyancy: float) -> None:
         """Once the flow has been advected."""
@@ -90,7 +90,7 @@ class Puffs(Stateful):
         self._thickness = np.concatenate([self._thickness, np.ones(len(points), np.float32)])
 
     def drift(self, dt: float) -> None:
-        """By Adams and Bashforth's rule, which is of second order for one look at the flow.
+        """Move the puffs by Adams and Bashforth's rule, which is of second order with one sample of the flow.
 
         Puffs that stand for several cells take as many of the solver's steps at once, within a time step.
         """

@@ -60,7 +60,7 @@ class Solids(Stateful):
             self._sort()
 
     def body_state(self, body: SolidBody) -> tuple[Doubles, Doubles]:
-        """Its pose, and how fast that changes."""
+        """Return a body's pose, and how fast that changes."""
         lag = self._lags.get(body.key, np.zeros(3))
         if body.pose is None:
             return -lag, self._catching_up(lag)
@@ -68,7 +68,7 @@ class Solids(Stateful):
         return pose - lag, (body.pose(self.time + _INSTANT) - pose) / _INSTANT + self._catching_up(lag)
 
     def covered_cells(self, body: SolidBody) -> Lattice:
-        """Those that cover its box, wherever that is."""
+        """Return the cells that cover a body's bounding box."""
         return self._scene.round(body.prism.corners(self.body_state(body)[0]))
 
     @property
@@ -80,7 +80,7 @@ class Solids(Stateful):
         return float(max(speeds, default=0))
 
     def stamp(self, grid: Grid, blank: np.ndarray) -> np.ndarray:
-        """The kinds of a grid's cells, from what they are without any body. Sets their `motion` too."""
+        """Return the kinds of a grid's cells, from what they are without any body. Sets their `motion` too."""
         if grid not in self._stamped:
             self._stamped[grid] = kinds = blank.copy()
             for body in self.still:

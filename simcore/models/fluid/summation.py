@@ -36,7 +36,10 @@ class Blob(NamedTuple):
 
 
 def build_blob(radius: float, dimensions: int, *, sharp: bool) -> Blob:
-    """A `sharp` one is the second-order kernel of Winckelmans and Leonard 1993."""
+    """Return the smoothing kernel of a vortex particle.
+
+    A `sharp` one is the second-order kernel of Winckelmans and Leonard 1993.
+    """
     return Blob(f32(radius**2), f32(sharp * dimensions / 2 * radius**2), dimensions)
 
 

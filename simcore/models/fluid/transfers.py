@@ -60,7 +60,7 @@ def _gather_one(drops: LiquidParticles, mapping: Floats, c: int, sums: Floats, w
 
 @parallel
 def gather(drops: LiquidParticles, mapping: Floats, sums: Floats, weights: Floats) -> None:
-    """Each thread takes whole components, so no two add to one place."""
+    """Add the particles' velocities to the grid. Each thread takes whole components, so none collide."""
     for c in prange(len(weights)):
         _gather_one(drops, mapping, signed(c), sums, weights)
 

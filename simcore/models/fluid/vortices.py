@@ -66,7 +66,7 @@ class Vortices(Stateful):
         self.add(*shared_out(points, impulses, self.radius, self.dimensions, curl=True))
 
     def convect(self, dt: float, flow: Flow) -> None:
-        """By the midpoint rule. `flow` must take in these particles as they stand when it is called."""
+        """Move the particles by the midpoint rule. `flow` must read them as they stand when it is called."""
         points, strengths = self.points, self.strengths
         for share in (f32(dt / 2), f32(dt)):
             velocities, stretching = self._rates(flow)

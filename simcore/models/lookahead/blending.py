@@ -26,7 +26,7 @@ def _ramp(value: float, width: float) -> float:
 
 @inline
 def continuum_weight(blend: Blend, density: float, speed: float, spread: float) -> float:
-    """Eqs. 3.12 and 3.13, of the speed of the local mean velocity and the standard deviation about it."""
+    """Return the weight of Eqs. 3.12 and 3.13, from the local mean speed and the standard deviation about it."""
     dense = _ramp(density - blend.blend_from, blend.blend_to - blend.blend_from)
     return dense * _ramp(
         blend.disordered_spread * speed - spread, (blend.disordered_spread - blend.ordered_spread) * speed

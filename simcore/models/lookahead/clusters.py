@@ -33,7 +33,7 @@ _LEAST_PROGRESS = 0.3  # of the preferred velocity, which is not given up for an
 
 
 class Bands(NamedTuple):
-    """By level."""
+    """The distance bands of the clusters, with one entry for each level."""
 
     far: Floats
     """Metres to its outer edge."""

@@ -86,7 +86,7 @@ def foreseen_density(
 
 @inline
 def best_heading(px: float, py: float, gx: float, gy: float, now_x: float, now_y: float) -> tuple[float, float]:
-    """The unit vector v with the most progress (p·v)(1 + g·v), by projected gradient ascent (Eq. 3.2).
+    """Return the unit vector v with the most progress (p·v)(1 + g·v), by projected gradient ascent (Eq. 3.2).
 
     It starts between p and the present velocity, so that whoever has begun to go round a crowd keeps to that side.
     1 + g·v is the mean speed on the way over the present one. It cannot be negative, so g is cut to length 1.

@@ -20,7 +20,7 @@ _LONGEST_LEAP = 16  # buckets
 
 @kernel
 def remember(people: People, state: AgentState, scratch: Scratch, dt: float) -> None:
-    """After a step with the accelerations in `scratch`. To set off is no sign of chaos."""
+    """Update the memory of accelerations from those in `scratch`. Setting off does not count as disorder."""
     share = f32(1 - math.exp(-dt / WINDOW))
     for i in range(len(people.x)):
         under_way = f32((state.drift_x[i] != 0) | (state.drift_y[i] != 0))
@@ -60,7 +60,7 @@ def curtail_by_chaos(
 
 
 def compute_clearances(walls: Index) -> Floats:
-    """For each bucket, a distance within which no point of it has a wall, beyond the index's reach."""
+    """Return, for each bucket, a distance beyond the index's reach within which it has no wall."""
     walled = (np.diff(walls.start) > 0).reshape(1, walls.rows, walls.columns)
     return walls.size * (layers_from(walled, _LONGEST_LEAP).ravel().astype(np.float32) - 1).clip(min=0)
 

@@ -29,7 +29,7 @@ def violation(planes: Floats, row: int, vx: float, vy: float) -> float:
 def best_on_edge(
     planes: Floats, row: int, top: float, preferred_x: float, preferred_y: float
 ) -> tuple[float, float, bool]:
-    """On the edge of one half-plane, and within all before it. The flag says whether there is any such velocity."""
+    """Return the best velocity on one half-plane's edge and within all earlier ones, and whether there is any."""
     nx, ny, offset = planes[unsigned(row), 0], planes[unsigned(row), 1], planes[unsigned(row), 2]
     possible = offset * offset <= top * top
     high = math.sqrt(max(top * top - offset * offset, f32(0)))
@@ -48,7 +48,7 @@ def best_on_edge(
 def nearest_allowed(
     planes: Floats, count: int, top: float, preferred_x: float, preferred_y: float
 ) -> tuple[float, float, int]:
-    """Also returns how many of the half-planes, from the first, could be met."""
+    """Return the allowed velocity nearest to the preferred one, and how many half-planes could be met."""
     scale = top / max(math.sqrt(preferred_x * preferred_x + preferred_y * preferred_y), top)
     vx, vy = preferred_x * scale, preferred_y * scale
     for row in range(count):
@@ -64,7 +64,7 @@ def nearest_allowed(
 def least_violating(
     planes: Floats, hard: int, met: int, count: int, top: float, vx: float, vy: float, spare: Floats
 ) -> tuple[float, float]:
-    """Where there is no room for all: within the `hard` ones, the velocity whose worst violation is least."""
+    """Return the velocity within the `hard` half-planes whose worst violation of the others is least."""
     worst = f32(0)
     for row in range(met, count):
         if violation(planes, row, vx, vy) <= worst:

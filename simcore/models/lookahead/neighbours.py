@@ -66,7 +66,7 @@ def _gather(tree: KdTree, leaf: int, reach: float, stack: Ints, pool: CandidateB
 def find_neighbours(
     tree: KdTree, k: int, sight: float, most: int, last: Search, stack: Ints, pool: CandidateBuffer, found: Ints
 ) -> tuple[int, Search]:
-    """Of the tree's `k`th person. Returns how many."""
+    """Find the neighbours of the tree's `k`th person, and return how many there are."""
     (leaf, reach, pooled, radius), x, y, i = last, tree.x[k], tree.y[k], tree.who[k]
     while True:
         radius = min(radius, sight)

@@ -15,7 +15,7 @@ _COVERED = 1e-5  # m/s
 
 @inline
 def tangent(x: float, y: float, radius: float, side: float) -> tuple[float, float]:
-    """The direction from the origin that grazes a disc: on its left for a `side` of 1, and on its right for -1."""
+    """Return the direction from the origin that grazes a disc: on its left for a `side` of 1, on its right for -1."""
     distance2 = x * x + y * y
     leg = math.sqrt(max(distance2 - radius * radius, f32(0)))
     return (x * leg - side * y * radius) / distance2, (y * leg + side * x * radius) / distance2
@@ -23,7 +23,9 @@ def tangent(x: float, y: float, radius: float, side: float) -> tuple[float, floa
 
 @inline
 def past_leg(x: float, y: float, vx: float, vy: float, radius: float, side: float) -> tuple[float, float, float]:
-    """The outward normal of one side of the cone of velocities that hit a disc, and how far within that side one is."""
+    """Return the outward normal of one side of the cone of velocities that hit a disc, and how far within that side one
+    is.
+    """
     tx, ty = tangent(x, y, radius, side)
     return -side * ty, side * tx, side * cross(vx, vy, tx, ty)
 
@@ -32,7 +34,8 @@ def past_leg(x: float, y: float, vx: float, vy: float, radius: float, side: floa
 def way_out(
     x: float, y: float, vx: float, vy: float, radius: float, horizon: float, dt: float
 ) -> tuple[float, float, float]:
-    """The outward normal of a disc's velocity obstacle nearest to a relative velocity, and how deep that is in it.
+    """Return the outward normal of a disc's velocity obstacle nearest to a relative velocity, and how deep that is in
+    it.
 
     Discs that overlap already must part within `dt`.
     """

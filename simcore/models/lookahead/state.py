@@ -51,7 +51,7 @@ class Scratch(NamedTuple):
 
 
 class GroupParameters(NamedTuple):
-    """By group."""
+    """Arrays of the model's parameters, with one entry for each group."""
 
     speed: Floats
     max_speed: Floats

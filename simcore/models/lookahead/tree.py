@@ -85,7 +85,7 @@ def grow(tree: KdTree, people: People) -> int:
 
 @inline
 def nearest_squared(tree: KdTree, node: int, x: float, y: float) -> float:
-    """From a point to a node's box."""
+    """Return the squared distance from a point to a node's box, in m²."""
     box = unsigned(node)
     dx = max(max(tree.boxes[box, LEFT] - x, x - tree.boxes[box, RIGHT]), f32(0))
     dy = max(max(tree.boxes[box, BOTTOM] - y, y - tree.boxes[box, TOP]), f32(0))
@@ -112,7 +112,7 @@ def _widest_gap(tree: KdTree, node: int) -> float:
 
 @kernel
 def describe_clusters(tree: KdTree, count: int, people: People, state: AgentState, scratch: Scratch) -> None:
-    """Eqs. 3.3 to 3.5, for each of so many nodes."""
+    """Evaluate Eqs. 3.3 to 3.5 for each of the first `count` nodes."""
     for node in range(count - 1, -1, -1):
         first, last = unsigned(tree.nodes[node, FIRST]), unsigned(tree.nodes[node, LAST])
         x = y = vx = vy = body = depth = spread = f32(0)

@@ -13,7 +13,7 @@ _LEAST_OPEN = 0.2  # of a kernel
 
 
 class WallSums(NamedTuple):
-    """All but the push are for walls of unit density."""
+    """The SPH sums over the walls. All but the push are for walls of unit density."""
 
     density: float
     ahead: float
@@ -25,13 +25,13 @@ class WallSums(NamedTuple):
 
 @inline
 def facing(params: KernelParameters, offset: float) -> float:
-    """The weight in Eq. 31 of something so far ahead: 2 in front, 1 abreast and 0 behind, without a jump."""
+    """Return the weight in Eq. 31 of something so far ahead: 2 in front, 1 abreast and 0 behind, without a jump."""
     return f32(1) + min(max(offset * f32(10) / params.spacing, f32(-1)), f32(1))
 
 
 @inline
 def density_of_walls(params: KernelParameters, crowd: float, walled: float, most: float) -> float:
-    """It follows that of the crowd in the open part of the kernel, or a narrow door would never seem full."""
+    """Return the walls' density. It follows the crowd's, or a narrow door would never seem full."""
     return max(params.wall_density, min(crowd / max(f32(1) - walled, f32(_LEAST_OPEN)), most))
 
 
@@ -49,7 +49,10 @@ def _is_hidden(faces: Faces, chunk: int, count: int, face: int, x: float, y: flo
 def wall_sums(
     params: KernelParameters, faces: Faces, chunk: int, count: int, ahead_x: float, ahead_y: float
 ) -> WallSums:
-    """The first row stands half a spacing behind the wall, where a lattice of the crowd would go on, and repels."""
+    """Return the SPH sums over the walls near a parcel.
+
+    The first row stands half a spacing behind the wall, where a lattice of the crowd would go on, and repels.
+    """
     spacing, reach = params.spacing, f32(2) * params.h
     density = ahead = slope_x = slope_y = push_x = push_y = f32(0)
     for face in range(count):

@@ -39,7 +39,7 @@ class WalkingParameters(ModelParameters):
         return self.spacing
 
     def switched_to(self, kind: str) -> dict[str, Any]:
-        """The other method keeps the behaviour."""
+        """Return the parameters with which another model starts. The other method keeps the behaviour."""
         shared = {name: getattr(self, name) for name in WalkingParameters.model_fields}
         return (shared if kind.startswith("macro_") else {}) | {"kind": kind}
 
@@ -55,7 +55,7 @@ class MacroGridParameters(WalkingParameters):
     kind: str = "macro_grid"
 
     def narrowest_door(self) -> float:
-        """A cell's centre must fall within it."""
+        """Return the narrowest door that the grid resolves, in metres. A cell's centre must fall within it."""
         return 1.1 * self.spacing
 
 

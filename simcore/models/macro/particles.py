@@ -66,7 +66,7 @@ class MacroSph(Model[MacroSphParameters]):
             self._sum_up()
 
     def step(self) -> None:
-        """By leapfrog: a kick from the forces at the present places, and a drift."""
+        """Advance by leapfrog: a kick from the forces at the present positions, and then a drift."""
         dt = f32(self.time_step / self._substeps)
         for substep in range(self._substeps):
             if substep:

@@ -14,13 +14,13 @@ QUANTITIES = 4
 
 @inline
 def poly6_scale(h: float) -> float:
-    """Eq. 13 is this times (h² - r²)³."""
+    """Return the factor by which (h² - r²)³ is multiplied in Eq. 13."""
     return f32(4 / math.pi) / (h * h * h * h * h * h * h * h)
 
 
 @inline
 def spiky_scale(h: float) -> float:
-    """The size of Eq. 14 is this times (h - r)²."""
+    """Return the factor of the spiky kernel's gradient. The size of Eq. 14 is this times (h - r)²."""
     return f32(30 / math.pi) / (h * h * h * h * h)
 
 
@@ -105,7 +105,7 @@ def measure_density(
     walls: Index,
     faces: Faces,
 ) -> None:
-    """Eq. 9, over the people in sight and the person themself."""
+    """Compute Eq. 9 over each person and those in their sight, in people per m²."""
     for chunk in prange(len(nearby.values)):
         _measure_chunk(people, state, scratch, params, group_params, cells, nearby, walls, faces, signed(chunk))
 

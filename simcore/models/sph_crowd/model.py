@@ -20,7 +20,7 @@ from simcore.space.walls import Faces, WallSearch
 
 
 def stable_step(parameters: SphParameters, lightest: float = 1.0) -> float:
-    """The longest step that one group's stiffest term allows. The paper's settings allow its 0.02 s."""
+    """Return the longest step that one group's stiffest term allows. The paper's settings allow its 0.02 s."""
     p, h = parameters, parameters.kernel_radius
     terms = np.array([stage.terms for stage in p.stages()])
     stiffness = [1.0]

@@ -100,7 +100,7 @@ def group_parameters(groups: Sequence[GroupSettings[SphParameters]]) -> GroupPar
 
 @inline
 def weight(group_params: GroupParameters, group: int, density: float, term: int) -> float:
-    """How much of a term acts at a density: linear between the two nearest stages (section 4.4)."""
+    """Return how much of a term acts at a density: linear between the two nearest stages (section 4.4)."""
     value = group_params.stage_terms[group, 0, term]
     for stage in range(1, group_params.stage_density.shape[1]):
         low, high = group_params.stage_density[group, stage - 1], group_params.stage_density[group, stage]

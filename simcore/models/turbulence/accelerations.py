@@ -31,7 +31,7 @@ def drive(
     tau: float,
     dt: float,
 ) -> None:
-    """Towards the collision-free velocity, and down the slope of discomfort. Someone who pushes heeds neither.
+    """Accelerate people towards the collision-free velocity and away from discomfort, unless they push.
 
     Discomfort is spread as the density was, so that its force does the work that it stores, and no more.
     """

@@ -30,7 +30,7 @@ def build_stress_law(p: TurbulenceParameters) -> StressLaw:
 
 @inline
 def discomfort(material: StressLaw, density: float) -> float:
-    """Eq. 4.10, in 1/s²."""
+    """Return the discomfort of Eq. 4.10, in 1/s²."""
     if density >= material.yield_density:
         return material.c3 * density - material.c2
     rising = material.c1 * density / math.sqrt(material.yield_density - density + material.margin) - material.c2
@@ -39,7 +39,7 @@ def discomfort(material: StressLaw, density: float) -> float:
 
 @kernel
 def find_stresses(material: StressLaw, densities: Floats, pressures: Floats, limits: Floats) -> None:
-    """At each node: the discomfort, and the Drucker–Prager limit to the frictional stress's norm (Eq. 4.11)."""
+    """Compute each node's discomfort, and the Drucker–Prager limit to its frictional stress (Eq. 4.11)."""
     for node in range(len(pressures)):
         share = (densities[node] - material.onset_density) / (material.yield_density - material.onset_density)
         pressures[node] = discomfort(material, densities[node])

@@ -44,7 +44,7 @@ class _Nodes(NamedTuple):
 
 
 class Friction(Stateful):
-    """On the first of some grids."""
+    """Solves for the frictional stress on the first of some grids."""
 
     STATE = ("_squares", "_nodes")
 

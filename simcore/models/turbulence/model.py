@@ -39,7 +39,7 @@ class Turbulence(DensityLookaheadModel[TurbulenceParameters]):
         self._friction.grids = self._grids
 
     def step(self) -> None:
-        """By the midpoint rule. People move once, at the velocity of the step's middle, so walls are heeded once."""
+        """Advance by the midpoint rule. People move once, at the mid-step velocity, so walls are heeded once."""
         (people, state, scratch), dt = self._arrays(), f32(self.time_step)
         velocities, middle = self.crowd.scratch(StepVelocities), self.crowd.scratch(_Places)
         self._update_preferred_velocities()

@@ -79,7 +79,7 @@ def summarise_neighbours(
     shared: KernelParameters,
     fit: Calibration,
 ) -> NeighbourSummary:
-    """For someone with the desired direction (x, y)."""
+    """Sum up how the neighbours turn and displace someone whose desired direction is (x, y)."""
     zero, one = f32(0), f32(1)
     turn = sidestep = step_x = step_y = behind = converging = opposed = emerging = leaders = waiting = zero
     own_width = extent(shape, -y, x)

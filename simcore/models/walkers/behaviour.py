@@ -25,7 +25,7 @@ _NOISE_TIME = 2.0  # s
 
 
 class EffectiveParameters(NamedTuple):
-    """Of one person, for one decision."""
+    """The parameters of one person for one decision."""
 
     speed: float
     """The desired one."""
@@ -67,13 +67,13 @@ def _between(share: float, at_zero: float, at_one: float) -> float:
 
 @inline
 def relaxed(value: float, target: float, rise: float, decay: float) -> float:
-    """A value one decision later, as it follows a target with one time constant upwards and another downwards."""
+    """Return a value one decision later, as it follows a target with one time constant up and another down."""
     return value + (target - value) * f32(INTERVAL) / (f32(rise) if target > value else f32(decay))
 
 
 @inline
 def eased_off(effort: float, felt: float, bearable: float) -> float:
-    """An effort, halved when someone feels as much compression as they can bear."""
+    """Return an effort, halved when someone feels as much compression as they can bear."""
     return effort / (f32(1) + (felt / (bearable + f32(1))) ** 2)
 
 

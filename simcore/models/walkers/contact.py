@@ -59,7 +59,9 @@ class Touching(NamedTuple):
 
 @inline
 def normal_force(stiffness: float, overlap: float, parting_speed: float) -> float:
-    """A spring that hardens, as clothes and then flesh do, damped in proportion to its force (Hunt and Crossley)."""
+    """Return a spring that hardens, as clothes and then flesh do, damped in proportion to its force (Hunt and
+    Crossley).
+    """
     return stiffness * overlap * (1 + overlap / _HARDENING) * min(max(1 - _DAMPING * parting_speed, 0.0), 2.0)
 
 

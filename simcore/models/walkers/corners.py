@@ -22,7 +22,7 @@ _BEYOND_BEND = 0.5  # m past the route's next bend within which a corner still c
 
 
 def corner_widths(walls: Index) -> Floats:
-    """For the start and the end of each wall, how wide the passage is there; 0 unless it is a corner that juts out.
+    """Return the passage's width in metres at both ends of each wall. It is 0 except at a corner that juts out.
 
     Two more columns repeat that for wide corners alone, leaving out the jambs of an opening.
     """
@@ -86,7 +86,9 @@ def _turn_for(wall: Segment, end: int, x: float, y: float, wanted: float, parall
 def near_corners(
     faces: Faces, chunk: int, count: int, widths: Floats, fit: Calibration, x: float, y: float, distance_to_bend: float
 ) -> tuple[float, float]:
-    """The sines of the turns to the left and to the right from the route (x, y) that the corners in sight ask for."""
+    """Return the sines of the turns to the left and to the right from the route (x, y) that the corners in sight ask
+    for.
+    """
     leftward, rightward = 0.0, 0.0
     for face in range(count):
         wall = face_ends(faces, chunk, face)
@@ -114,7 +116,7 @@ def wide_corner(
     distance_to_bend: float,
     spread: float,
 ) -> tuple[float, float]:
-    """The same for the corner at the route's next bend, however far off, if it is a wide one.
+    """Return the turns for the corner at the route's next bend, however far off, if it is a wide one.
 
     Those who are held up `spread` out over its width, or a whole crowd would queue for the corner's tip.
     """
@@ -142,7 +144,7 @@ def carried_on(swerve: float, wide: tuple[float, float], spread: float, fit: Cal
 
 @inline
 def turned(x: float, y: float, near: tuple[float, float], swerve: float) -> tuple[float, float]:
-    """The desired direction. Corners on both sides balance each other."""
+    """Return the desired direction. Corners on both sides balance each other."""
     leftward, rightward = max(near[0], swerve), max(near[1], -swerve)
     sin = f32((leftward - rightward) * max(leftward, rightward) / (leftward + rightward + 1e-9))
     cos = math.sqrt(f32(1) - sin * sin)

@@ -60,7 +60,7 @@ def look_ahead(
     shared: KernelParameters,
     fit: Calibration,
 ) -> PathAhead:
-    """Along the direction (x, y). The more another stands to one side, the larger the gap to them counts."""
+    """Return the speed that is possible along (x, y). The gap to someone counts as larger the more they are aside."""
     zero, one, free = f32(0), f32(1), f32(FREE)
     own_width, own_depth, blockers = extent(shape, -y, x), extent(shape, x, y), zero
     zipper = (shared.zipper - one) * fit.zipper_share

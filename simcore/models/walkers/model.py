@@ -98,7 +98,7 @@ class Walkers(Mechanical[WalkerParameters]):
         return listed_contacts(self._parts, self._pairs, touching, found[touching], np.zeros(len(touching)))
 
     def set_contact_stretches(self, contacts: Contacts) -> None:
-        """Its contacts have no memory."""
+        """Do nothing, since these contacts have no memory."""
 
     def _columns(self) -> tuple[People, BodyState, AgentState]:
         return self.crowd.people, self.crowd.columns(BodyState), self.crowd.columns(AgentState)

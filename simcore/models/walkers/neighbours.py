@@ -88,7 +88,7 @@ def list_neighbours(
     y: float,
     speed: float,
 ) -> int:
-    """Those who matter to someone with the desired direction (x, y). Returns their count, padded with people far off.
+    """List who matters to someone who wants to walk along (x, y). Return the count, padded with people far off.
 
     Of two who make for one place, the nearer to it has priority, so they always agree on who goes first.
     """

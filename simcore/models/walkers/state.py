@@ -141,7 +141,10 @@ def group_parameters(groups: Sequence[GroupSettings[WalkerParameters]], fit: Cal
 
 
 def kernel_parameters(parameters: WalkerParameters, fit: Calibration) -> KernelParameters:
-    """The figures for stairs come from ordinary adults already, so a drill does not lengthen the gap there again."""
+    """Convert the scene's parameters for the kernels.
+
+    The figures for stairs come from ordinary adults already, so a drill does not lengthen the gap there again.
+    """
     closing, stairs = (
         (0, fit.stair_time_gap / fit.drill_time_gap) if parameters.crowd == "drill" else (1, fit.stair_time_gap)
     )

@@ -213,7 +213,7 @@ def decide(
     faces: Faces,
     chunks: int,
 ) -> None:
-    """Each person reads what they perceive of the others, and writes only their own state."""
+    """Choose everyone's direction, speed and heading. Each reads the others, and writes only their own state."""
     for chunk in prange(chunks):
         first, last = chunk_range(len(people.x), chunk, chunks)
         _decide_range(

@@ -42,7 +42,7 @@ def _towards(faces: Faces, chunk: int, face: int, shape: Ellipse) -> tuple[float
 def summarise_walls(
     faces: Faces, chunk: int, count: int, shape: Ellipse, space: float, x: float, y: float
 ) -> WallSummary:
-    """For someone with the desired direction (x, y)."""
+    """Sum up how the nearby walls displace someone whose desired direction is (x, y)."""
     step_x, step_y, left, right = f32(0), f32(0), f32(FREE), f32(FREE)
     for face in range(count):
         nx, ny, gap = _towards(faces, chunk, face, shape)
@@ -94,7 +94,7 @@ def brake_for_walls(
 def twist_to_fit(
     traits: Doubles, body: int, path: PathAhead, walls: WallSummary, state: AgentState, i: int, fit: Calibration
 ) -> float:
-    """The least turn of the shoulders that fits between both sides. Once begun, it stays to the same side.
+    """Return the least turn of the shoulders that fits between both sides. Once begun, it stays to the same side.
 
     People also turn to pass a stranger on one side and, if they are impatient, a wall.
     """

@@ -63,7 +63,7 @@ def trials(context: ValidationContext) -> list[Trial]:
 
 
 def entrance_video(folder: Path) -> Scene:
-    """The clip, with its counter and its red boxes masked, and its barriers traced."""
+    """Return the clip, with its counter and its red boxes masked, and its barriers traced."""
     points = [(0, 0, 0, 0), (_PER_METRE, 0, 1, 0)]
     masks = {"masks": [shapely.box(0, 0, 215, 34)], "mask_colour": "#ff0000"}
     scene = scene_with({"source": str(folder / "entrance-overhead.mp4"), "points": points, **masks})

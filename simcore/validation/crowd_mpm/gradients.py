@@ -61,7 +61,7 @@ def _stepped(learnable: Learnable) -> Tensor:
 
 
 def disagreement(material: Trained) -> float:
-    """The most that any place or velocity differs by, in metres and m/s."""
+    """Return the most that any place or velocity differs by, in metres and m/s."""
     places, velocities, ways = _pressing()
     with threads_for(0, 1):
         model = lone_model(_FLOOR, MpmParameters.model_validate({"trained": material}), places, velocities, 1)
@@ -75,7 +75,7 @@ def disagreement(material: Trained) -> float:
 
 
 def gradient_errors(material: Trained) -> dict[str, float]:
-    """As shares, along a random direction in each network's weights, and in those of walking."""
+    """Return the gradient's relative error along a random direction in each network's weights, and in walking's."""
     learnable, chance, errors = _learnable(material, torch.float64), torch.Generator().manual_seed(1), {}
     groups = {part: [each for name, each in learnable.layers.items() if name.startswith(part)] for part in PARTS}
     _stepped(learnable).square().sum().backward()
@@ -93,7 +93,7 @@ def gradient_errors(material: Trained) -> dict[str, float]:
 
 
 def recovered(modulus: float, repulsion: float, rounds: int = 80) -> tuple[float, float]:
-    """From nothing but the places of a simulated run, with one ε and one k for everyone."""
+    """Return the one ε and k that training recovers from nothing but the positions of a simulated run."""
     truth = MpmParameters(youngs_modulus=modulus, repulsion=repulsion)
     scene = load_scene(
         {"format": FORMAT, "version": VERSION, "model": truth, "duration": 10}

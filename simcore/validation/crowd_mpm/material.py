@@ -28,7 +28,7 @@ def _momentum(model: CrowdMpm) -> Doubles:
 
 
 def conservation_errors() -> tuple[float, float]:
-    """Of the grid's mass and of the people's momentum, as shares, for a heap that bursts on open floor."""
+    """Return the relative errors of the grid's mass and the people's momentum, for a heap that bursts on open floor."""
     chance, parameters = np.random.default_rng(1), MpmParameters(relaxation_time=5, max_speed=8)
     positions, velocities = chance.uniform(-4, 4, (400, 2)), chance.normal((0.5, -0.3), 0.5, (400, 2))
     with threads_for(0, 1):
@@ -58,7 +58,7 @@ def _stiffening(frame: Frame, group: int) -> float:
 
 
 def shear_share(frame: Frame, group: int, parameters: MpmParameters) -> float:
-    """The shear stress that the forces between a group's people come to, over its pressure."""
+    """Return the shear stress that the forces between a group's people come to, over its pressure."""
     places = frame.positions[frame.groups == group]
     apart = places[:, None] - places
     distance = np.linalg.norm(apart, axis=2) + 1e3 * np.eye(len(places))

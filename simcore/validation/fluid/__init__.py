@@ -45,7 +45,7 @@ def _columns(path: Path, names: Sequence[str]) -> list[Doubles]:
 
 
 def cavity_error(figures: Figures, folder: Path, reynolds: int) -> float:
-    """The largest, over both centre lines, as a share of the lid's speed."""
+    """Return the largest, over both centre lines, as a share of the lid's speed."""
     errors = []
     for name, across in (("u", "y"), ("v", "x")):
         places, known = _columns(folder / f"ghia_1982_{name}.csv", (across, f"{name}re{reynolds}"))
@@ -54,7 +54,7 @@ def cavity_error(figures: Figures, folder: Path, reynolds: int) -> float:
 
 
 def front_errors(figures: Figures, folder: Path, inches: float) -> tuple[Doubles, Doubles]:
-    """The T of each measured point, and by how many per cent our front is ahead of it."""
+    """Return the T of each measured point, and by how many per cent our front is ahead of it."""
     widths, times, fronts = _columns(folder / "martin_moyce_1952.csv", ("ainch", "t", "z"))
     times, fronts = times[widths == inches], fronts[widths == inches]
     return times, 100 * (np.interp(times, figures["times"], figures["fronts"]) / fronts - 1)

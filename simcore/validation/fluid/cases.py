@@ -40,7 +40,7 @@ def _iterations(simulation: Simulation) -> float:
 
 
 def cavity(reynolds: float, seconds: float, cells: int = 128, method: str = "grid") -> Figures:
-    """A unit square under a lid that slides at 1 m/s: u up its middle and v across it, from wall to wall."""
+    """Return a unit square under a lid that slides at 1 m/s: u up its middle and v across it, from wall to wall."""
     lid = box(0, 1, 1, 1 + 2 / cells)
     model = {"cells": cells + 2, "viscosity": 1 / reynolds, "time_step": 1 / cells, "method": method}
     simulation = _started(build_scene(box(0, 0, *lid.bounds[2:]), model, inflows=[{"shape": lid}], duration=seconds))
@@ -70,7 +70,10 @@ def dam_break(width: float, last: float, method: str, across: int = 24) -> Figur
 
 
 def pool(method: str, seconds: float = 5.0) -> Figures:
-    """A metre of water over a step: the fastest that any of it moves, and how far its surface shifts."""
+    """Run a pool at rest.
+
+    A metre of water over a step: the fastest that any of it moves, and how far its surface shifts.
+    """
     model = {"medium": "liquid", "method": method, "cells": 96}
     elements = {"pools": [{"shape": box(0, 0, 2, 1)}], "obstacles": [{"shape": box(1.5, 0, 2, 0.25)}]}
     simulation, fastest = _started(build_scene(box(0, 0, 2, 1.5), model, duration=seconds, **elements)), 0.0
@@ -83,7 +86,10 @@ def pool(method: str, seconds: float = 5.0) -> Figures:
 
 
 def cylinder(method: str, across: int = 20, seconds: float = 100.0) -> Figures:
-    """A metre across, in a wind of 1 m/s at Re 100. A faint pair of vortices upsets the symmetry at the start."""
+    """Run the flow past a cylinder.
+
+    A metre across, in a wind of 1 m/s at Re 100. A faint pair of vortices upsets the symmetry at the start.
+    """
     model = {
         "method": method,
         "sides": "open",
@@ -124,7 +130,10 @@ def _upper_vortex(vorticity: GridField) -> tuple[float, float]:
 
 
 def pair() -> Figures:
-    """A vortex pair passes through the wide grid of a speck that lies well to the side of its path."""
+    """Run a vortex pair through a grid.
+
+    A vortex pair passes through the wide grid of a speck that lies well to the side of its path.
+    """
     model = {"method": "hybrid", "sides": "open", "cells": 280, "margin": 56, "time_step": 0.05}
     ring = {"shape": LineString([(1, 3.5), (1, 2.5)]), "circulation": 2.0, "smoky": False}
     simulation = _started(
@@ -145,7 +154,7 @@ def pair() -> Figures:
 
 
 def ring(seconds: float = 1.5) -> Figures:
-    """Of radius 0.5 m with a Gaussian core of 0.1 m, beside Saffman's (1970) speed."""
+    """Run a ring of radius 0.5 m with a Gaussian core of 0.1 m, and return its speed beside Saffman's (1970)."""
     model = {"method": "hybrid", "sides": "open", "space": "3d", "height": 2.4, "cells_3d": 200, "time_step": 0.025}
     blown = {"shape": LineString([(0.8, 1.7), (0.8, 0.7)]), "circulation": 1.0, "core": 0.2, "smoky": False}
     simulation, places = _started(build_scene(box(0, 0, 3.2, 2.4), model, rings=[blown], duration=seconds)), []

@@ -27,7 +27,7 @@ def is_installed() -> bool:
 
 
 def in_rvo2(scene: Scene, frame: Frame, wishes: Doubles, walls: Geometry | None = None) -> Any:
-    """The same people with the same settings, ready for `do_step`."""
+    """Return the same people with the same settings, ready for `do_step`."""
     import pyrvo
 
     p = scene.model
@@ -71,7 +71,7 @@ def _random_case(setting: str, rng: np.random.Generator) -> tuple[Scene, Geometr
 
 
 def differences(setting: str, seed: int) -> Doubles:
-    """In m/s, for each person and step of one random run, where both are given the same state.
+    """Return the difference in m/s for each person and step of a random run, with both given the same state.
 
     Jostle's people ignore those behind a wall, and RVO2's do not: whoever has such a neighbour is left out.
     """

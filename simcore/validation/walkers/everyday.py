@@ -40,7 +40,9 @@ def laboratory_flow(width: float) -> float:
 
 
 def room(case: Case) -> Scene:
-    """A square room at 1.5 people per m², with an opening in the middle of its east wall and a gauge across that."""
+    """Return a square room at 1.5 people per m², with an opening in the middle of its east wall and a gauge across
+    that.
+    """
     half, count = case["width"] / 2, round(100 * max(case["width"], 1))
     side = math.sqrt(count / 1.5)
     floor, line = box(-side, -side / 2, 0, side / 2), LineString([(0, -half), (0, half)])
@@ -65,7 +67,7 @@ def _stair_zone(shape: shapely.Geometry, way: str) -> list[dict[str, Any]]:
 
 
 def stair(case: Case) -> Scene:
-    """A hundred people leave a room by a flight 6 m long."""
+    """Build the scene of a stair. A hundred people leave a room by a flight 6 m long."""
     half, hall = STAIR_WIDTH / 2, box(-8, -4, 0, 4)
     return build_scene(
         case,

@@ -91,7 +91,7 @@ def inside(frame: Frame, left: float, bottom: float, right: float, top: float) -
 
 
 def density_and_speed(frames: Sequence[Frame], bounds: tuple[float, float, float, float], axis: int) -> Figures:
-    """By head count, and the mean of the velocity along an axis, either way."""
+    """Return the density by head count, and the mean speed along an axis in either direction."""
     rows = [inside(frame, *bounds) for frame in frames]
     speeds = np.concatenate([np.abs(frame.velocities[own, axis]) for frame, own in zip(frames, rows, strict=True)])
     area = (bounds[2] - bounds[0]) * (bounds[3] - bounds[1])
@@ -99,7 +99,9 @@ def density_and_speed(frames: Sequence[Frame], bounds: tuple[float, float, float
 
 
 def lane_order(frames: Sequence[Frame], bounds: tuple[float, float, float, float], *, shuffled: bool = False) -> float:
-    """The mean of ((same - opposed) / all)² among those in each person's lane (Rex and Löwen 2007): 1 in pure lanes."""
+    """Return the mean of ((same - opposed) / all)² among those in each person's lane (Rex and Löwen 2007): 1 in pure
+    lanes.
+    """
     orders, rng = [], np.random.default_rng(0)
     for frame in frames:
         own = inside(frame, *bounds)
@@ -174,5 +176,5 @@ def measure(case: Case) -> Figures:
 
 
 def error_from(value: float, published: tuple[float, float]) -> float:
-    """As a share of the nearer end of a range; 0 within it."""
+    """Return the error as a share of the nearer end of a range. It is 0 within the range."""
     return value / min(max(value, published[0]), published[1]) - 1

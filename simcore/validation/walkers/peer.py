@@ -27,7 +27,7 @@ def is_installed() -> bool:
 
 
 def in_jupedsim(scene: Scene) -> Any:
-    """The same floor and exits, and as many people in the same areas. Each takes the nearest exit."""
+    """Return the same floor and exits, and as many people in the same areas. Each takes the nearest exit."""
     import jupedsim as jps
 
     prepared, rng = PreparedScene(scene), np.random.default_rng(scene.seed)
@@ -45,7 +45,7 @@ def in_jupedsim(scene: Scene) -> Any:
 
 
 def replay(replica: Replica, seed: int) -> tuple[Tracks, int]:
-    """The tracks, and how many never got out.
+    """Return the tracks, and how many never got out.
 
     JuPedSim's own exits draw everyone to their centre, so each is steered to the nearest point of theirs, as in Jostle.
     """
@@ -80,7 +80,7 @@ def replay(replica: Replica, seed: int) -> tuple[Tracks, int]:
 
 
 def measure(case: Case) -> Figures:
-    """The flow over the scene's line until all are through or it has clogged, and the entrance's density."""
+    """Return the flow over the scene's line until all are through or it has clogged, and the entrance's density."""
     scene = getattr(setups, case["run"])(case)
     simulation, line, area = in_jupedsim(scene), scene.gauges[0].shape, shapely.box(*ENTRANCE_AREA)
     (ax, ay), (bx, by) = line.coords

@@ -56,7 +56,7 @@ def office(rng: Rng) -> Keys:
 
 
 def two_way(rng: Rng) -> Keys:
-    """Two crowds change rooms through a door or a passage."""
+    """Draw a two-way scene at random. Two crowds change rooms through a door or a passage."""
     side, length, half = rng.uniform(6, 9), rng.choice([0.1, 0.3, 2, 5]) / 2, rng.uniform(0.42, 0.9)
     west, east = (box(sign * length, -side / 2, sign * (length + side), side / 2) for sign in (-1, 1))
     y = rng.uniform(-1, 1) * (side / 2 - 1)
@@ -70,7 +70,10 @@ def two_way(rng: Rng) -> Keys:
 
 
 def dead_end(rng: Rng) -> Keys:
-    """Some walk to the end of a blind corridor and back, against those who follow them or who leave from it."""
+    """Draw a dead end at random.
+
+    Some walk to the end of a blind corridor and back, against those who follow them or who leave from it.
+    """
     length, width, at = rng.uniform(4, 10), rng.uniform(1.0, 2.0), rng.uniform(2, 8)
     hall, blind = box(0, -3, 14, 0), box(at, -0.1, at + width, length)
     end = box(at, length - 1.5, at + width, length)
@@ -116,7 +119,7 @@ def _turned(value: Any, angle: float) -> Any:
 
 
 def random_scene(case: Case) -> Scene:
-    """The kinds take turns with the seed. Half of the scenes are drawn at a slant."""
+    """Build the random scene of a case. The kinds take turns with the seed. Half of the scenes are drawn at a slant."""
     rng = np.random.default_rng(case["seed"])
     keys = _turned(KINDS[case["seed"] % len(KINDS)](rng), rng.uniform(0, 360) * (rng.random() < 0.5))
     return build_scene(case, keys.pop("floor"), duration=_DURATION, **keys)

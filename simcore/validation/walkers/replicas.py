@@ -22,7 +22,7 @@ _HEAD_START = 0.25  # s by which people are let in early, for a model that start
 
 
 class Arrival(NamedTuple):
-    """When and where a filmed person came in, and by which exit they left."""
+    """The time and place at which a filmed person came in, and the exit by which they left."""
 
     time: float
     """0 for someone who is there from the start."""
@@ -41,7 +41,7 @@ class Replica(NamedTuple):
     measure: Callable[[Tracks], Figures]
 
     def placed_entries(self) -> list[Arrival]:
-        """The entries, with each point moved clear of the walls."""
+        """Return the entries, with each point moved clear of the walls."""
         room = self.floor.buffer(-_FROM_WALLS)
         return [
             each
@@ -108,7 +108,7 @@ def corner(real: Tracks, width: float, entrance: float, _: float) -> Replica:
 
 
 def t_junction(real: Tracks, width: float, entrance: float, _: float) -> Replica:
-    """Two streams come along the x axis, and leave together towards +y."""
+    """Rebuild a T-junction. Two streams come along the x axis, and leave together towards +y."""
     floor = box(-8.3, -width, 7.5, 0).union(box(-width, -width, 0, 7))
     east, west = box(4.2, -width, 7.2, 0), box(-8, -width, -5, 0)
     entries = _as_filmed(real) if entrance <= 0.5 else _through_strips(real, lambda x: east if x > -width / 2 else west)
@@ -145,7 +145,10 @@ def corridor(real: Tracks, entrance: float, width: float, _: float) -> Replica:
 
 
 def narrowed_corridor(real: Tracks, _: float, width: float, gap: float) -> Replica:
-    """The wall across its end is taken as 0.2 m thick, with the gap centred on the filmed tracks."""
+    """Rebuild a corridor with a narrowed exit.
+
+    The wall across its end is taken as 0.2 m thick, with the gap centred on the filmed tracks.
+    """
     centre = float(np.nanpercentile(real.crossings(Y, -4.1).places, [2, 98]).mean())
     parts = box(0, -4, width, 11.5), box(centre - gap / 2, -4.2, centre + gap / 2, -4), box(-1, -8, width + 1, -4.2)
 
@@ -159,7 +162,7 @@ def narrowed_corridor(real: Tracks, _: float, width: float, gap: float) -> Repli
 
 
 def counterflow(real: Tracks, width: float, *_: float) -> Replica:
-    """Each person leaves the far hall on the side where they were last filmed."""
+    """Rebuild a two-way corridor. Each person leaves the far hall on the side where they were last filmed."""
     parts = box(0, -4, width, 4), box(-2.5, 4, width + 2.5, 8.5), box(-2.5, -8.5, width + 2.5, -4)
     exits = {
         f"{end} {side}": box(left, bottom, left + 1.3, bottom + 2.5)
@@ -184,7 +187,7 @@ def counterflow(real: Tracks, width: float, *_: float) -> Replica:
 
 
 def bottleneck(real: Tracks, width: float) -> Replica:
-    """Those in view start where they stood. The rest fill the half circle in which they waited, outside the view."""
+    """Rebuild a bottleneck. Those in view start where they stood; the rest fill a half circle outside the view."""
     left, right, face = 0.9 - width / 2, 0.9 + width / 2, -0.53
     parts = box(-9, -10.5, 11, face), box(left, face, right, -face), box(-5, -face, 7, 8)
     times, places, _ = real.ends()

@@ -32,7 +32,7 @@ _SETTLING, _SINGLE_FILE_END, _STRAIGHT = 30, 90, 2.5  # s, s, and m to either si
 
 
 def tolerance_for(figure: str) -> float:
-    """The relative error that is allowed."""
+    """Return the relative error that is allowed."""
     return _MARKS.get(figure, _USUAL_MARK)
 
 
@@ -61,7 +61,7 @@ def _of_speeds(speeds: np.ndarray) -> Figures:
 
 
 def real_figures(path: Path) -> Figures:
-    """A single-file run is given as rows of the inverse headway and the speed."""
+    """Return the figures of a filmed run. A single-file run is given as rows of the inverse headway and the speed."""
     return _of_speeds(np.loadtxt(path, usecols=1)) if is_single_file(path) else _replica(path)[1]
 
 
@@ -77,7 +77,7 @@ def _single_file(case: Case) -> Figures:
 
 
 def measure(case: Case) -> Figures:
-    """The figures of the run at `path` as Jostle simulates it or, if `peer` is set, as JuPedSim does."""
+    """Return the figures of the run at `path` as Jostle simulates it or, if `peer` is set, as JuPedSim does."""
     if is_single_file(case["path"]):
         return _single_file(case)
     replica, _ = _replica(case["path"])
@@ -107,7 +107,10 @@ def _flow_error(results: Mapping[Path, BySeed]) -> str:
 
 
 def build_rows(part: str, ours: Mapping[Path, BySeed], theirs: Mapping[Path, BySeed]) -> Iterator[Row]:
-    """The mark is the share of figures met, so each figure is only reported, with a word if it is outside its own."""
+    """Yield the rows of one part of the scoreboard.
+
+    The mark is the share of figures met, so each figure is only reported, with a word if it is outside its own.
+    """
     for path, figures in ours.items():
         for row in _rows_of_run(path, figures):
             yield reported(f"{part}, {row.check}", row.ours + ", OUTSIDE" * (row.verdict == "MISS"), row.reference)

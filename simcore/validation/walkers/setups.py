@@ -26,7 +26,7 @@ def named(**shapes: Geometry) -> list[dict[str, Any]]:
 
 
 def bottleneck(case: Case) -> Scene:
-    """A passage between two halls. The crowd starts at 3 /m², a little way before it."""
+    """Return a passage between two halls. The crowd starts at 3 /m², a little way before it."""
     width, length, count = case["width"], case["length"], case["count"]
     side = max(4, count**0.5 * 0.75) / 2
     back = -1.5 - count / 3 / (2 * side)
@@ -90,7 +90,7 @@ def two_way(case: Case) -> Scene:
 
 
 def entrance(case: Case) -> Scene:
-    """The gallery's concert entrance, at the model's defaults but for `urgency`."""
+    """Return the gallery's concert entrance, at the model's defaults but for `urgency`."""
     scene = load_scene(builtin_path("concert-entrance"))
     keys = {"obstacles": scene.obstacles, "exits": scene.exits, "groups": scene.groups}
     model = {**case.get("model", {}), "urgency": case["urgency"]}

@@ -33,7 +33,7 @@ class FirstCrossings(NamedTuple):
 
     @property
     def steady_frames(self) -> range:
-        """Those in which the middle half of the people cross."""
+        """The frames in which the middle half of the people cross."""
         if not np.isfinite(self.times).any():
             return range(1)
         start, end = np.nanpercentile(self.times, [25, 75]) * FPS
@@ -63,7 +63,7 @@ class Tracks:
 
     @classmethod
     def of_frames(cls, frames: Iterable[Frame]) -> Self:
-        """The frames must come at `FPS`, from the start of the run."""
+        """Collect the tracks of a simulated run. The frames must come at `FPS`, from the start of the run."""
         seen = [(frame.ids, frame.positions) for frame in frames]
         positions = np.full((len(seen), max(ids.max(initial=0) for ids, _ in seen) + 1, 2), np.nan)
         for row, (ids, places) in zip(positions, seen, strict=True):
@@ -72,7 +72,7 @@ class Tracks:
 
     @classmethod
     def read(cls, path: Path, fps: float) -> Self:
-        """From rows of id, frame, x and y. A file that spans over 100 units is taken to be in centimetres."""
+        """Read rows of id, frame, x and y. A file that spans over 100 units is taken to be in centimetres."""
         rows = np.loadtxt(path, usecols=range(4))
         rows = rows[np.lexsort((rows[:, 1], rows[:, 0]))]
         times, scale = (rows[:, 1] - rows[:, 1].min()) / fps, 0.01 if np.ptp(rows[:, 2:]) > 100 else 1.0
@@ -88,13 +88,13 @@ class Tracks:
         return int(self.positions.shape[1])
 
     def ends(self) -> tuple[Doubles, Doubles, Doubles]:
-        """When each person is first seen, where that is, and where they are last seen."""
+        """Return when and where each person is first seen, and where they are last seen."""
         seen, people = np.isfinite(self.positions[..., X]), np.arange(len(self))
         first, last = seen.argmax(axis=0), len(seen) - 1 - seen[::-1].argmax(axis=0)
         return first / FPS, self.positions[first, people], self.positions[last, people]
 
     def crossings(self, axis: int, at: float) -> FirstCrossings:
-        """Of the line on which one coordinate has a value."""
+        """Return the first crossings of the line on which one coordinate has a given value."""
         side = self.positions[..., axis] - at
         crossed = ((side[:-1] < 0) & (side[1:] >= 0)) | ((side[:-1] >= 0) & (side[1:] < 0))
         people = np.flatnonzero(crossed.any(axis=0))
