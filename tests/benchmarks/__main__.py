@@ -48,10 +48,10 @@ def scaling():
 
 
 def jupedsim():
-    peer = measure("room", "jupedsim", 10_000)["pace"]
+    peer = measure("room", "jupedsim", 10_000)["real_time_factor"]
     yield "JuPedSim's social force model, 10,000 people", f"{peer:.3g} × real time", "", ""
     for profile, target in (("sph", 50), ("sf", 10)):
-        ours = measure("room", "jostle", 10_000, profile)["pace"]
+        ours = measure("room", "jostle", 10_000, profile)["real_time_factor"]
         yield at_least(f"Profile {profile} ({ours:.3g} × real time) over JuPedSim", ours / peer, target, "×")
 
 
@@ -79,24 +79,30 @@ def lookahead():
     )
     name = f"A hybrid step of four-way (the slowest 10 s: {crossing['slowest']:.2g} ms; the dissertation: 16.3)"
     yield at_most(name, crossing["step"], 5, "ms")
-    yield at_least("Continuum lookahead, 100,000 people", measure("lookahead", "continuum")["pace"], 1, "× real time")
+    yield at_least(
+        "Continuum lookahead, 100,000 people", measure("lookahead", "continuum")["real_time_factor"], 1, "× real time"
+    )
     run = measure("lookahead", "pilgrimage")
-    yield at_least(f"Pilgrimage, {run['people']:,} people", run["pace"], 2, "× real time")
+    yield at_least(f"Pilgrimage, {run['people']:,} people", run["real_time_factor"], 2, "× real time")
 
 
 def macro():
     for name in ("queue-release", "wide-space", "lanes"):
         for kind in ("macro_sph", "macro_grid"):
-            yield at_least(f"{name} by {kind}", measure("macro", kind, name)["pace"], 1, "× real time")
+            yield at_least(f"{name} by {kind}", measure("macro", kind, name)["real_time_factor"], 1, "× real time")
     for kind in ("macro_sph", "macro_grid"):
         run = measure("macro", kind, "million")
-        yield at_least(f"A million people by {kind}, as {run['rows']:,} rows", run["pace"], 1, "× real time")
+        yield at_least(
+            f"A million people by {kind}, as {run['rows']:,} rows", run["real_time_factor"], 1, "× real time"
+        )
 
 
 def crowd_mpm():
     for count, trained, what in ((50_000, "", "the sliders' material"), (1000, "entrance", "a trained one")):
         run = measure("crowd_mpm", count, trained)
-        yield at_least(f"{count:,} people of {what}, at {run['density']:.1f} /m²", run["pace"], 1, "× real time")
+        yield at_least(
+            f"{count:,} people of {what}, at {run['density']:.1f} /m²", run["real_time_factor"], 1, "× real time"
+        )
 
 
 def learning():
@@ -141,7 +147,12 @@ def window():
     yield at_most(
         f"Longest stall outside drawing, festival (400: {room['stall']:.0f} ms)", festival["stall"], 100, "ms"
     )
-    yield "Festival in the window", f"{festival['fps']:.0f} frames/s at {festival['pace']:.2f} × real time", "", ""
+    yield (
+        "Festival in the window",
+        f"{festival['fps']:.0f} frames/s at {festival['real_time_factor']:.2f} × real time",
+        "",
+        "",
+    )
 
 
 def editor():
@@ -161,7 +172,9 @@ def answers():
     for kind in ("sph_crowd", "walkers"):
         yield at_most(f"Recording 10,000 people of {kind} adds", measure("answers", "recording", kind)["cost"], 10, "%")
     run = measure("answers", "seeking", repeats=1)
-    yield at_most(f"The slowest of 40 seeks in ten minutes of them, {run['tape']:.0f} MB", run["read"], 100, "ms")
+    yield at_most(
+        f"The slowest of 40 seeks in ten minutes of them, {run['frame_cache']:.0f} MB", run["read"], 100, "ms"
+    )
     name = f"The same through the window, with its drawing (the median: {run['median']:.0f} ms)"
     yield at_most(name, run["slowest"], 100, "ms")
     run = measure("answers", "hour", repeats=1)

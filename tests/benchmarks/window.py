@@ -52,8 +52,10 @@ class Watcher:
 
 if __name__ == "__main__":
     from app.cli import main
+    from app.window.main_window import MainWindow
     from tests.app.window import Window
 
-    show, watchers = Window.show, []
-    Window.show = lambda window: (watchers.append(Watcher(window)), show(window))
+    show, watchers = MainWindow.show, []
+    MainWindow.__getattr__ = Window.__getattr__
+    MainWindow.show = lambda window: (watchers.append(Watcher(window)), show(window))
     main(sys.argv[1:])

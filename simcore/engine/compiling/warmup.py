@@ -2,6 +2,7 @@
 
 from contextlib import suppress
 from functools import cache
+from importlib import import_module
 
 from simcore.engine.compiling.compilation import compiled_marker
 from simcore.engine.setup.initial_packing import pack_bodies
@@ -55,6 +56,7 @@ def warm_up(kind: str) -> None:
         simulation.frame()
     if kind in MODELS and Layer.FLUID in MODELS[kind].layers:
         warm_up_rays()
+    import_module("scipy.spatial")  # or the first choice of route would hold the run up for it
     with suppress(OSError):
         compiled_marker(kind).touch()
         if kind in MODELS and MODELS[kind].mechanical:

@@ -60,6 +60,13 @@ class RouteChoice(Stateful):
         """The id of each person's path, by their id."""
         return self._table.columns(Chosen).path
 
+    @property
+    def anyone_can_choose(self) -> bool:
+        """Whether comparing paths could change anything. It cannot if each target is one place with one way."""
+        several_places = any(len(target.areas) > 1 for target in self.journeys.targets)
+        may_differ = self.router.graph.nodes or several_places or self.conditions.opens_in.any()
+        return bool(self.router.has_choices and may_differ)
+
     def add(self, count: int) -> None:
         """Make room for newcomers, who have no path yet."""
         self._table.add(count, changed_at=-_COMMITTED)

@@ -80,7 +80,7 @@ class RoutingSystem(System):
     def on_tick(self, tick: int) -> None:
         run, choice, people = self.run, self.choice, self.run.crowd.people
         router, distances = choice.router, run.crowd.columns(Progress).to_target.astype(float)
-        is_look = tick % _TICKS_PER_LOOK == 0 and router.has_choices
+        is_look = tick % _TICKS_PER_LOOK == 0 and choice.anyone_can_choose
         travellers = self.travellers() if is_look or router.graph.rooms.openings else None
         if travellers is not None and is_look:
             if router.minds_queues:
