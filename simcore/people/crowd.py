@@ -14,6 +14,8 @@ from simcore.state import Stateful
 
 Columns = TypeVar("Columns", bound=tuple[Any, ...])
 
+_FEW_VALUES = 8  # up to which one pass for each value is quicker than sorting
+
 
 class People(NamedTuple):
     """What the engine and every model of individuals share. Positions are in the floor's local frame."""
@@ -74,13 +76,15 @@ def select_rows(columns: Columns, rows: slice | Rows | Flags) -> Columns:
 def by_value(values: Ints, rows: Rows | None = None) -> Iterator[tuple[int, Rows]]:
     """Yield each distinct value in rising order, with the rows that have it. By default all rows are looked at."""
     own = values if rows is None else values[rows]
-    rows = np.arange(len(values)) if rows is None else rows
     if not len(own):
         return
     low, high = int(own.min()), int(own.max())
-    if low == high:
-        yield low, rows
+    if high - low < _FEW_VALUES:
+        for value in range(low, high + 1):
+            if len(found := np.flatnonzero(own == value)):
+                yield value, found if rows is None else rows[found]
         return
+    rows = np.arange(len(values)) if rows is None else rows
     order = np.argsort((own - low).astype(np.uint16) if high - low < 2**16 else own, kind="stable")
     own, rows = own[order], rows[order]
     for start, end in pairwise([0, *(np.flatnonzero(np.diff(own)) + 1).tolist(), len(own)]):

@@ -82,6 +82,8 @@ class Paths:
 
     def prepare_steering(self, path_ids: Ints) -> None:
         """Work out the fields that steer people along some paths. Most paths are only compared, and need none."""
+        if not len(path_ids) or self._steered.issuperset(range(path_ids.min(), path_ids.max() + 1)):
+            return
         for path_id in set(np.flatnonzero(np.bincount(path_ids)).tolist()) - self._steered:
             self._steered.add(path_id)
             self.columns.field_id[path_id], self.columns.beyond_field[path_id] = self._steering_field(self[path_id])
