@@ -71,9 +71,9 @@ def test_one_body_is_previewed_as_it_is_edited_and_joins_the_crowd(qtbot, worksp
     editor = workspace.one_body
     workspace.tabs.setCurrentWidget(editor)
     editor.fields["breadth"].box.setValue(0.7)
-    above, is_3d = (as_array(each.widget.grabFramebuffer())[:-45] for each in (editor.above, editor.is_3d))
+    above, in_3d = (as_array(each.widget.grabFramebuffer())[:-45] for each in (editor.above, editor.view_3d))
     assert np.ptp(np.nonzero(colourful(above))[1]) / editor.above.camera.scale == pytest.approx(0.7, abs=0.02)
-    rows, columns = np.nonzero(colourful(is_3d))
+    rows, columns = np.nonzero(colourful(in_3d))
     assert np.ptp(rows) > 2 * np.ptp(columns) > 100
     qtbot.waitUntil(lambda: bool(workspace.design.population.own))
     assert placed(qtbot, workspace).bodies.breadth.max() == 0.7
