@@ -8,6 +8,11 @@ if __name__ == "__main__":
     for stream in ("stdout", "stderr"):
         if getattr(sys, stream) is None:  # a windowed program has none on Windows
             setattr(sys, stream, open(os.devnull, "w"))  # noqa: PTH123, SIM115
+
+    from simcore.kernel_cache import processor_variables
+
+    if "NUMBA_CPU_NAME" not in os.environ:
+        os.environ.update(processor_variables())  # so that Numba takes the kernels that the bundle ships
     multiprocessing.freeze_support()
 
     from simcore.engine.compiling.child import compile_and_report

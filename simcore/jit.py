@@ -1,6 +1,7 @@
 """The Numba options, in one place.
 
 - `kernel`: a loop that allocates nothing. It counts no references, which threads would fight over.
+- `subroutine`: the same, if only kernels call it. It compiles faster, since Python needs no way in.
 - `inline`: a small function that only kernels call.
 - `pasted`: the same, for one that returns a view of an array, which needs its text pasted into the kernel.
 - `parallel`: a thin `prange` over chunks. It cannot take a tuple inside a tuple.
@@ -18,7 +19,7 @@ from numba.core import cgutils
 from numba.extending import intrinsic
 
 from simcore.arrays import Floats
-from simcore.kernel_cache import cache_folder
+from simcore.numba_internals import KernelCache, LeanCompiler
 
 if TYPE_CHECKING:
     prange = range
@@ -44,20 +45,17 @@ _one_caller = threading.RLock()
 
 def _decorator(*, cache: bool, **options: Any) -> Callable[[Function], Function]:
     def decorate(function: Function) -> Function:
-        # Numba reads its cache folder on decoration; the host program's own choice is put back.
-        usual, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(cache_folder())
-        try:
-            compiled = numba.njit(
-                function,
-                cache=cache,
-                nogil=True,
-                error_model="numpy",
-                fastmath=_FAST_MATH,
-                no_cfunc_wrapper=True,
-                **options,
-            )
-        finally:
-            numba.config.CACHE_DIR = usual
+        compiled = numba.njit(
+            function,
+            nogil=True,
+            error_model="numpy",
+            fastmath=_FAST_MATH,
+            no_cfunc_wrapper=True,
+            pipeline_class=LeanCompiler,
+            **options,
+        )
+        if cache and not numba.config.DISABLE_JIT:
+            compiled._cache = KernelCache(function)
         KERNELS.append(compiled)
         return cast(Function, compiled)
 
@@ -66,6 +64,7 @@ def _decorator(*, cache: bool, **options: Any) -> Callable[[Function], Function]
 
 inline = _decorator(cache=False, _nrt=False, forceinline=True, no_cpython_wrapper=True)
 pasted = _decorator(cache=False, inline="always")
+subroutine = _decorator(cache=False, _nrt=False, no_cpython_wrapper=True)
 kernel = _decorator(cache=True, _nrt=False)
 parallel = _decorator(cache=True, parallel=True)
 

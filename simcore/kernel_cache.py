@@ -6,6 +6,7 @@ is named by a hash of all such sources. Files that only call kernels are left ou
 
 import hashlib
 import os
+import platform
 import re
 import shutil
 import sys
@@ -22,8 +23,11 @@ PACKING = "packing"
 """The kernels that place real shapes are compiled like a model, under this name."""
 FIRE = "fire"
 """So are those of a live fire."""
+SHIPPED = "_kernels"
+"""The folder in which a bundle's `simcore` holds its compiled kernels."""
+_X86_64_V3 = "avx", "avx2", "bmi", "bmi2", "cx16", "f16c", "fma", "lzcnt", "movbe", "popcnt", "sse4.2", "xsave"
 _STALE_AFTER = 30 * 24 * 3600  # s without use
-_DEFINES_KERNELS = re.compile(rb"^@(kernel|inline|pasted|parallel)\b", re.MULTILINE)
+_DEFINES_KERNELS = re.compile(rb"^@(kernel|subroutine|inline|pasted|parallel)\b", re.MULTILINE)
 _READ_BY_KERNELS = (
     "bit_masks.py",
     "jit.py",
@@ -32,6 +36,7 @@ _READ_BY_KERNELS = (
     "models/lookahead/state.py",
     "models/macro/state.py",
     "models/walkers/calibration.py",
+    "numba_internals.py",
     "people/bodies.py",
     "people/materials.py",
     "space/mesh.py",
@@ -49,14 +54,40 @@ def kernel_sources() -> list[Path]:
     ]
 
 
+@cache
 def _fingerprint() -> str:
     digest = hashlib.sha256(f"{sys.version} {version('numba')}".encode())
-    # Numba also discards an entry whose source has moved or, in a bundle, whose program has changed.
-    if getattr(sys, "frozen", False):
-        digest.update(Path(sys.executable).read_bytes())
     for path in kernel_sources():
-        digest.update(os.fsencode(path) + path.read_bytes())
+        digest.update(path.read_bytes())
     return digest.hexdigest()[:16]
+
+
+def processor_variables() -> dict[str, str]:
+    """Return the environment variables that make Numba compile for a bundle's processor level.
+
+    They are empty if this processor is too old for that level.
+    """
+    from llvmlite.binding import get_host_cpu_features
+
+    if platform.machine().lower() not in ("x86_64", "amd64"):
+        return {"NUMBA_CPU_NAME": "generic", "NUMBA_CPU_FEATURES": ""}
+    try:
+        features = get_host_cpu_features()
+    except RuntimeError:
+        return {}
+    if not all(features.get(name) for name in _X86_64_V3):
+        return {}
+    return {"NUMBA_CPU_NAME": "x86-64-v3", "NUMBA_CPU_FEATURES": ""}
+
+
+@cache
+def shipped_folder() -> Path | None:
+    """Return the folder of the kernels that came with a bundle, or None if there are none that this process can use."""
+    folder = Path(__file__).resolve().parent / SHIPPED / _fingerprint()
+    if not folder.is_dir():
+        return None
+    level = processor_variables()
+    return folder if level and level.items() <= os.environ.items() else None
 
 
 @cache

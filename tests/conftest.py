@@ -1,12 +1,10 @@
 import gc
 import os
 import tempfile
-from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 from hypothesis import HealthCheck, settings
 
-from simcore.layers import Layer
 from tests.display import start_xvfb
 
 settings.register_profile(
@@ -25,13 +23,10 @@ def pytest_configure(config):
 
 @pytest.hookimpl(optionalhook=True)
 def pytest_xdist_setupnodes():
-    """Compile once for all the test processes, two models at a time."""
-    from simcore.engine.compiling.compilation import Compilation
-    from simcore.models import MODELS
+    """Compile once for all the test processes."""
+    from simcore.engine.compiling.compilation import compile_all
 
-    compilations = [Compilation(kind) for kind in sorted(MODELS, key=lambda kind: Layer.PEOPLE in MODELS[kind].layers)]
-    with ThreadPoolExecutor(2) as pool:
-        list(pool.map(Compilation.run, [each for each in compilations if each.needed]))
+    compile_all()
 
 
 @pytest.fixture(scope="session", autouse=True)

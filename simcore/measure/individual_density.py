@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from simcore.arrays import Floats
-from simcore.jit import chunk_count, chunk_range, f32, inline, kernel, parallel, prange, signed, unsigned
+from simcore.jit import chunk_count, chunk_range, f32, inline, parallel, prange, signed, subroutine, unsigned
 from simcore.space.cells import Cells, CellSorter, Nearby, find_nearby, gather, gather_positions, spare_row
 from simcore.space.floor import Floor
 from simcore.space.index import Index
@@ -67,7 +67,7 @@ def _cut_by_wall(nearness: Floats, ax: float, ay: float, bx: float, by: float) -
         nearness[k] = max(nearness[k], cross(_COS[k], _SIN[k], bx - ax, by - ay) * scale if hits else f32(0))
 
 
-@kernel
+@subroutine
 def _measure_range(
     x: Floats,
     y: Floats,
@@ -131,7 +131,7 @@ def _measure(
         _measure_range(x, y, cells, adjacent, nearby, walls, faces, stars[chunk], found, signed(chunk), first, last)
 
 
-@kernel
+@subroutine
 def _average_range(
     x: Floats,
     y: Floats,

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from simcore.arrays import Flags, Floats, Ints, Rows
-from simcore.jit import kernel, parallel, prange, unsigned
+from simcore.jit import kernel, parallel, prange, subroutine, unsigned
 from simcore.state import Stateful
 
 Columns = TypeVar("Columns", bound=tuple[Any, ...])
@@ -224,7 +224,7 @@ class ColumnTable(Stateful):
         self._set_count(self.count)
 
 
-@kernel
+@subroutine
 def _take(source: Ints, order: Ints, target: Ints) -> None:
     for k in range(len(order)):
         target[k] = source[unsigned(order[k])]

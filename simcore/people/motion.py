@@ -3,13 +3,13 @@
 import math
 
 from simcore.arrays import Doubles, Floats, Ints
-from simcore.jit import chunk_range, kernel, parallel, prange
+from simcore.jit import chunk_range, kernel, parallel, prange, subroutine
 from simcore.people.crowd import People
 from simcore.space.index import Index, bucket
 from simcore.space.walls import LONGEST_MOVE, slide
 
 
-@kernel
+@subroutine
 def _move_range(
     people: People, ax: Floats, ay: Floats, max_speed: Floats, walls: Index, dt: float, first: int, last: int
 ) -> None:

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from simcore.arrays import Doubles, Ints
-from simcore.jit import chunk_count, chunk_range, inline, kernel, parallel, prange, signed, unsigned
+from simcore.jit import chunk_count, chunk_range, inline, kernel, parallel, prange, signed, subroutine, unsigned
 from simcore.people.bodies import Bodies
 from simcore.space.cells import Cells, CellSorter, Nearby, find_nearby
 from simcore.space.index import Index, bucket, build_index, ends
@@ -56,7 +56,7 @@ def list_parts(bodies: Bodies, rows: Ints) -> Parts:
     return parts
 
 
-@kernel
+@subroutine
 def _gather_range(disks: Doubles, materials: Ints, rows: Ints, parts: Parts, first: int, last: int) -> None:
     for i in range(first, last):
         row = unsigned(rows[i])
@@ -176,7 +176,7 @@ def _pair_bodies(
     return count
 
 
-@kernel
+@subroutine
 def _list_chunk(
     cells: Cells,
     nearby: Nearby,
@@ -296,7 +296,7 @@ def disk_overlap(dx: float, dy: float, touching: float) -> tuple[float, float, f
     return touching - distance, dx / distance, dy / distance
 
 
-@kernel
+@subroutine
 def _place_range(
     poses: Doubles, parts: Parts, spots: Doubles, scale: float, margin: float, first: int, last: int
 ) -> None:

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from simcore.arrays import Floats, Ints
-from simcore.jit import f32, inline, kernel, parallel, prange, signed, unsigned
+from simcore.jit import f32, inline, kernel, parallel, prange, signed, subroutine, unsigned
 
 _CHUNK = 4096  # cells: threads share out whole chunks, so their number cannot change the bits
 _THREADED_FROM = 40_000  # cells
@@ -77,7 +77,7 @@ def _listed_product(levels: Levels, x: Floats, n: int) -> float:
     return total
 
 
-@kernel
+@subroutine
 def _sweep_chunk(levels: Levels, level: int, x: Floats, out: Floats, damping: float, chunk: int) -> None:
     """A Jacobi sweep; with a damping of 0, the residual; with one below 0, the matrix times x."""
     start, end = span(levels, level)
@@ -139,7 +139,7 @@ def restrict(levels: Levels, level: int, fine: Floats, coarse: Floats, share: fl
                 coarse[b + nx // 2] += share * fine[a + nx - 1]
 
 
-@kernel
+@subroutine
 def _prolong(levels: Levels, level: int) -> None:
     x, nx = levels.solution, levels.table[level, 1]
     if len(levels.around):
@@ -157,7 +157,7 @@ def _prolong(levels: Levels, level: int) -> None:
                 x[a + nx - 1] += x[b + nx // 2]
 
 
-@kernel
+@subroutine
 def _cycle(levels: Levels, threads: int) -> None:
     """From the first level's source, an approximate solution."""
     x, spare, last = levels.solution, levels.spare, len(levels.table) - 1
@@ -175,7 +175,7 @@ def _cycle(levels: Levels, threads: int) -> None:
         _sweep(levels, level, spare, x, f32(_DAMPING[0]), threads)
 
 
-@kernel
+@subroutine
 def _dot(a: Floats, b: Floats, start: int, end: int) -> float:
     total = 0.0
     for n in range(start, end):
@@ -196,7 +196,7 @@ def centre(values: Floats, cells: np.ndarray, ends: np.ndarray) -> None:
         first = signed(last)
 
 
-@kernel
+@subroutine
 def _add_yielding(bodies: Yielding, pressure: Floats, image: Floats) -> None:
     for row in range(len(bodies.starts) - 1):
         force = f32(0)

@@ -13,7 +13,7 @@ import shapely
 from shapely import Geometry
 
 from simcore.arrays import Doubles, Ints
-from simcore.jit import inline, kernel, signed
+from simcore.jit import inline, kernel, signed, subroutine
 from simcore.space.floor import get_segments
 from simcore.space.mesh import Mesh, RouteSpace
 from simcore.space.plane import cross, keep_positive
@@ -125,7 +125,7 @@ def lights(beams: Doubles, b: int, x: float, y: float) -> bool:
     return min(_inside(beams, b, LEFT, x, y), _inside(beams, b, RIGHT, x, y)) >= 0
 
 
-@kernel
+@subroutine
 def _push(search: _Search, key: float, entry: int) -> None:
     search.sizes[1] += 1
     at = search.sizes[1]

@@ -12,6 +12,7 @@ from contextlib import closing, suppress
 from pathlib import Path
 from typing import Any
 
+from simcore.cores import count_workers
 from simcore.engine.compiling.compilation import Compilation
 from simcore.errors import InputError, SimulationError
 from simcore.files import explain_os_error
@@ -101,9 +102,10 @@ def _locally(study: Study, cases: Sequence[Case], processes: int | None) -> Fini
     for kind in {str(case.values.get("model.kind", study.scene.model.kind)).lower() for case in cases}:
         if (compilation := Compilation(kind)).needed:
             compilation.run()
-    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
     others, text = set(multiprocessing.active_children()), scene_text(study.scene)
-    pool = ProcessPoolExecutor(min(processes or cores, len(cases)), multiprocessing.get_context("spawn"), _serve_parent)
+    pool = ProcessPoolExecutor(
+        min(count_workers(processes), len(cases)), multiprocessing.get_context("spawn"), _serve_parent
+    )
     try:
         futures = {pool.submit(run_case, text, _changes(case), __version__): case for case in cases}
         for future in as_completed(futures):

@@ -13,6 +13,8 @@ from typing import Any, Literal, NamedTuple, TypeVar
 
 import numpy as np
 
+from simcore.cores import count_workers
+
 Result = TypeVar("Result")
 Verdict = Literal["pass", "MISS", "skipped", "reported"]
 
@@ -55,7 +57,7 @@ class ValidationContext:
     def run_all(self, measure: Callable[..., Result], cases: Sequence[Mapping[str, Any]]) -> list[Result]:
         """Measure each case, on all cores."""
         results = []
-        pool = ProcessPoolExecutor(mp_context=get_context("spawn"))
+        pool = ProcessPoolExecutor(count_workers(), mp_context=get_context("spawn"))
         try:
             for result in pool.map(measure, cases):
                 results.append(result)

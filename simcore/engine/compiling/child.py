@@ -1,56 +1,35 @@
-"""The child process that compiles a model's kernels, and prints how far it has come."""
+"""A child process that compiles its share of a model's kernels, and prints a line for each."""
 
+import gc
 import os
 import sys
-from typing import Any
+from pathlib import Path
 
-from simcore.kernel_cache import FIRE, PACKING
-from simcore.layers import Layer
-
-_OF_FIRE = "simcore.engine.fire"
+from simcore.engine.compiling.signatures import count_signatures, list_signatures
 
 
-def compile_and_report(kind: str, gently: str = "") -> None:
-    """Compile a model's kernels, printing the progress for the parent process to read."""
+def compile_and_report(kind: str, claims: str, gently: str = "") -> None:
+    """Compile those of a model's kernels that no other child has begun.
+
+    Args:
+        claims: A folder that the children share. Each puts a file in it for the kernel that it begins.
+        gently: If it is not empty, the process takes only the time that nothing else wants.
+    """
     if gently and hasattr(os, "nice"):
         os.nice(19)
+    gc.disable()  # Numba keeps nearly all that it makes, so collecting only costs time
+    for number, (kernel, types) in enumerate(list_signatures(kind)):
+        try:
+            Path(claims, str(number)).touch(exist_ok=False)
+        except FileExistsError:
+            continue
+        kernel.compile(types)
+        print("done", flush=True)
+    if not count_signatures(kind):  # a model that is not in the list compiles by being run
+        from simcore.engine.compiling.warmup import warm_up
 
-    from numba.core import event
-
-    from simcore.engine.compiling.warmup import warm_up
-    from simcore.jit import KERNELS
-    from simcore.models import MODELS
-
-    class Reporter(event.Listener):
-        def on_start(self, _: Any) -> None:
-            pass
-
-        def on_end(self, _: Any) -> None:
-            print("done", sum(bool(kernel.signatures) for kernel in kernels) / len(kernels), flush=True)
-
-    if kind in MODELS:
-        MODELS[kind].load()
-    unused: tuple[str, ...] = ("simcore.models", "simcore.engine", "simcore.space") if kind == PACKING else ()
-    if kind in MODELS and not MODELS[kind].mechanical:
-        unused = ("simcore.people.touching", "simcore.people.relaxing")
-    of_fluids = (
-        "simcore.measure.rays",
-        "simcore.space.extension",
-        "simcore.space.staggered",
-        "simcore.space.sparse_poisson",
-    )
-    if kind == FIRE or (kind in MODELS and Layer.FLUID in MODELS[kind].layers):
-        used = (
-            "simcore.space.poisson",
-            "simcore.space.multigrid",
-            *((_OF_FIRE,) if kind == FIRE else ("simcore.models.fluid", *of_fluids)),
-        )
-        unused = tuple({kernel.__module__ for kernel in KERNELS if not kernel.__module__.startswith(used)})
-    else:
-        unused += (*of_fluids, _OF_FIRE)
-    kernels = [kernel for kernel in KERNELS if not kernel.__module__.startswith(unused)]
-    with event.install_listener("numba:compile", Reporter()):
         warm_up(kind)
+    os._exit(0)  # freeing it all would take seconds
 
 
 if __name__ == "__main__":

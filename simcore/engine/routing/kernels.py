@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from simcore.arrays import Doubles, Floats, Ints
-from simcore.jit import array_at, chunk_range, inline, kernel, parallel, pasted, prange
+from simcore.jit import array_at, chunk_range, inline, kernel, parallel, pasted, prange, subroutine
 from simcore.space.index import Index
 from simcore.space.mesh import Mesh, RouteSpace
 from simcore.space.plane import cross, keep_positive
@@ -70,7 +70,7 @@ def _read_field(table: FieldTable, f: int) -> tuple[Mesh, Index, DistanceField, 
     return mesh, index, field, array_at(at[9, 0], (at[9, 1], 2, 2), np.float64)
 
 
-@kernel
+@subroutine
 def _look_up_range(
     x: Floats, y: Floats, field_ids: Ints, table: FieldTable, walls: Index, found: Directions, first: int, last: int
 ) -> None:

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from simcore.arrays import Doubles, Ints
-from simcore.jit import chunk_range, inline, kernel, parallel, prange, signed, unsigned
+from simcore.jit import chunk_range, inline, kernel, parallel, prange, signed, subroutine, unsigned
 from simcore.models.bodies.shortlist import FIRST, LAW, SECOND, Shortlist
 from simcore.models.bodies.state import (
     FORCE_X,
@@ -146,7 +146,7 @@ def _move(now: Doubles, then: Doubles, motion: Motion, i: int, dt: float) -> Non
     sums[i, TRAVELLED] += speed * dt + drive[i, REACH] * abs(turn)
 
 
-@kernel
+@subroutine
 def _substep(
     now: Generation,
     then: Generation,

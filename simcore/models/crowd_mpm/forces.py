@@ -3,7 +3,7 @@
 import math
 
 from simcore.arrays import Floats, Ints
-from simcore.jit import chunk_range, f32, inline, kernel, parallel, prange, unsigned
+from simcore.jit import chunk_range, f32, inline, kernel, parallel, prange, subroutine, unsigned
 from simcore.models.crowd_mpm.state import GroupParameters, KernelParameters, Points, Scratch
 from simcore.people.crowd import People
 
@@ -19,7 +19,7 @@ def resistance(gap: float) -> float:
     return -math.log(min(max(gap, f32(KNEE)), f32(1))) + max(f32(KNEE) - gap, f32(0)) / f32(KNEE)
 
 
-@kernel
+@subroutine
 def _repel_range(
     people: People,
     points: Points,

@@ -3,7 +3,7 @@
 import numpy as np
 
 from simcore.arrays import Floats, Ints
-from simcore.jit import chunk_count, chunk_range, f32, kernel, parallel, prange, signed, unsigned
+from simcore.jit import chunk_count, chunk_range, f32, parallel, prange, signed, subroutine, unsigned
 from simcore.space.cells import Cells, CellSorter, Nearby, find_nearby
 from simcore.space.index import Index
 from simcore.space.walls import in_sight
@@ -36,7 +36,7 @@ class Neighbours(Stateful):
                 return table
 
 
-@kernel
+@subroutine
 def _list_range(
     x: Floats,
     y: Floats,

@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from simcore.arrays import Floats, Ints
-from simcore.jit import chunk_count, chunk_range, f32, inline, kernel, parallel, prange, unsigned
+from simcore.jit import chunk_count, chunk_range, f32, inline, kernel, parallel, prange, subroutine, unsigned
 from simcore.space.index import Index, bucket, ends
 from simcore.space.plane import nearest_on_segment
 from simcore.space.walls import in_sight
@@ -114,7 +114,7 @@ def _note_nearest_wall(walls: Index, x: float, y: float, found: Stencils, i: int
     )
 
 
-@kernel
+@subroutine
 def _weigh_range(x: Floats, y: Floats, cell: float, walls: Index, found: Stencils, first: int, last: int) -> None:
     """All but the numbers of the nodes: those in sight are given 0."""
     for i in range(first, last):

@@ -7,7 +7,7 @@ act on that node is borne by the wall.
 import math
 
 from simcore.arrays import Floats
-from simcore.jit import chunk_range, f32, inline, kernel, parallel, prange, unsigned
+from simcore.jit import chunk_range, f32, inline, kernel, parallel, prange, subroutine, unsigned
 from simcore.models.crowd_mpm.state import KernelParameters, Points, Scratch
 from simcore.models.crowd_mpm.stencils import Stencils
 from simcore.people.crowd import People
@@ -39,7 +39,7 @@ def weigh_nodes(stencils: Stencils, grid: Floats) -> None:
             grid[unsigned(max(stencils.nodes[i, k], 0)), MASS] += stencils.weights[i, k]
 
 
-@kernel
+@subroutine
 def _feel_range(
     stencils: Stencils, grid: Floats, points: Points, scratch: Scratch, params: KernelParameters, first: int, last: int
 ) -> None:
@@ -95,7 +95,7 @@ def _damped(vx: float, vy: float, stencils: Stencils, params: KernelParameters, 
     return vx - lost * nx, vy - lost * ny
 
 
-@kernel
+@subroutine
 def _from_grid_range(
     people: People,
     points: Points,

@@ -10,7 +10,19 @@ from typing import NamedTuple
 import numpy as np
 
 from simcore.arrays import Floats
-from simcore.jit import BLOCK, chunk_count, copy_block, f32, inline, kernel, parallel, prange, signed, unsigned
+from simcore.jit import (
+    BLOCK,
+    chunk_count,
+    copy_block,
+    f32,
+    inline,
+    kernel,
+    parallel,
+    prange,
+    signed,
+    subroutine,
+    unsigned,
+)
 from simcore.models.fluid.boxes import Boxes, build_boxes
 from simcore.space.staggered import spline_weight
 from simcore.state import Stateful
@@ -104,7 +116,7 @@ def _in_space(
     return u, v, w
 
 
-@kernel
+@subroutine
 def _add_listed(listed: Floats, count: int, blob: Blob, targets: Boxes, leaf: int, out: Floats) -> None:
     padded, pitch = (count + 63) // 64 * 64, unsigned(_LIST + 64)
     for row in range(_ROWS):

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from simcore.arrays import Floats
-from simcore.jit import chunk_range, f32, inline, kernel, parallel, prange, signed, unsigned
+from simcore.jit import chunk_range, f32, inline, parallel, prange, signed, subroutine, unsigned
 from simcore.models.fluid.cells import GIVEN, INFLOW, RING, SOLID
 from simcore.space.staggered import Vector, bracket, in_cells, nearest, value_at, velocity_at
 
@@ -41,7 +41,7 @@ class Step(NamedTuple):
     flip: float
 
 
-@kernel
+@subroutine
 def _gather_one(drops: LiquidParticles, mapping: Floats, c: int, sums: Floats, weights: Floats) -> None:
     """Component c; or, for the one after the last, only the weights at the cells' centres."""
     count, nz, ny, nx = sums.shape
@@ -113,7 +113,7 @@ def _shaken(particle: int, axis: int, along: float) -> float:
     return f32(_SHAKING * (phase - 0.5))
 
 
-@kernel
+@subroutine
 def _carry_range(drops: LiquidParticles, step: Step, first: int, last: int) -> None:
     mapping, own, up = step.mapping, drops.velocities, len(step.velocity) - 1
     ratio, ceiling = step.dt * mapping[3], f32(step.kinds.shape[2 - up] - RING - 0.55)

@@ -4,7 +4,7 @@ import math
 from typing import NamedTuple
 
 from simcore.arrays import Floats
-from simcore.jit import f32, inline, kernel, parallel, prange, signed, unsigned
+from simcore.jit import f32, inline, kernel, parallel, prange, signed, subroutine, unsigned
 from simcore.models.lookahead.state import AgentState, Scratch
 from simcore.people.crowd import People
 from simcore.space.node_grids import (
@@ -47,7 +47,7 @@ def foreseen_spot(grid: NodeGrid, pyramid: Pyramid, people: People, state: Agent
     return locate_point(grid, people.x[i] + ahead * state.drift_x[i], people.y[i] + ahead * state.drift_y[i])
 
 
-@kernel
+@subroutine
 def _fill_level(
     grids: NodeGrids, pyramid: Pyramid, people: People, state: AgentState, scratch: Scratch, level: int
 ) -> None:
@@ -101,7 +101,7 @@ def best_heading(px: float, py: float, gx: float, gy: float, now_x: float, now_y
     return vx, vy
 
 
-@kernel
+@subroutine
 def _steer_range(
     grids: NodeGrids, pyramid: Pyramid, people: People, state: AgentState, scratch: Scratch, first: int, last: int
 ) -> None:

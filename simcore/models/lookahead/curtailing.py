@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from simcore.arrays import Floats
-from simcore.jit import chunk_range, f32, inline, kernel, parallel, prange
+from simcore.jit import chunk_range, f32, inline, kernel, parallel, prange, subroutine
 from simcore.measure.inconsistency import WINDOW, inconsistency
 from simcore.models.lookahead.state import AgentState, Scratch
 from simcore.people.crowd import People
@@ -87,7 +87,7 @@ def _levels_clear(
     return level
 
 
-@kernel
+@subroutine
 def _curtail_range(
     walls: Index,
     clearances: Floats,

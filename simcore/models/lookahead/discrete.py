@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from simcore.arrays import Floats, Ints
-from simcore.jit import f32, inline, kernel, parallel, prange, signed, unsigned
+from simcore.jit import f32, inline, parallel, prange, signed, subroutine, unsigned
 from simcore.models.lookahead.clusters import MOST_THREATS, Bands, find_threats, swerve
 from simcore.models.lookahead.half_planes import least_violating, nearest_allowed, put
 from simcore.models.lookahead.neighbours import CandidateBuffer, find_neighbours, first_search
@@ -152,7 +152,7 @@ def _keep_off_neighbours(
     return count
 
 
-@kernel
+@subroutine
 def _choose_chunk(
     people: People,
     state: AgentState,

@@ -7,7 +7,7 @@ import math
 from typing import NamedTuple
 
 from simcore.arrays import Floats, Ints
-from simcore.jit import f32, inline, kernel, signed, unsigned
+from simcore.jit import f32, inline, signed, subroutine, unsigned
 from simcore.models.lookahead.tree import BOTTOM, CHILD, FIRST, LAST, LEFT, RIGHT, TOP, KdTree
 
 _SPARE = 1.2
@@ -39,7 +39,7 @@ def first_search() -> Search:
     return Search(-1, f32(0), 0, f32(1))
 
 
-@kernel
+@subroutine
 def _gather(tree: KdTree, leaf: int, reach: float, stack: Ints, pool: CandidateBuffer) -> int:
     boxes, count, height = tree.boxes, 0, 1
     left, bottom = boxes[leaf, LEFT] - reach, boxes[leaf, BOTTOM] - reach

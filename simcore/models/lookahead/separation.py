@@ -2,7 +2,7 @@
 
 import math
 
-from simcore.jit import chunk_range, f32, kernel, parallel, prange, signed
+from simcore.jit import chunk_range, f32, parallel, prange, signed, subroutine
 from simcore.models.lookahead.state import Scratch
 from simcore.people.crowd import People
 from simcore.space.cells import Cells, Nearby, find_nearby, gather, gather_positions, spare_row
@@ -13,7 +13,7 @@ QUANTITIES = 4
 _RATE = 4.0  # m/s for each metre of overlap
 
 
-@kernel
+@subroutine
 def _separate_chunk(
     people: People, scratch: Scratch, least: float, cells: Cells, nearby: Nearby, walls: Index, faces: Faces, chunk: int
 ) -> None:

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from simcore.arrays import Doubles, Flags, Floats
-from simcore.jit import inline, kernel, parallel, prange, signed
+from simcore.jit import inline, parallel, prange, signed, subroutine
 from simcore.models.declaration import FundamentalDiagram
 from simcore.models.macro.equations import bent
 from simcore.models.macro.parameters import WalkingParameters
@@ -75,7 +75,7 @@ def _passing(diagram: FundamentalDiagram, here: float, there: float) -> float:
     return min(here, supply)
 
 
-@kernel
+@subroutine
 def _step_stream(
     cells: GridCells,
     streams: Streams,

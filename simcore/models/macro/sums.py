@@ -3,7 +3,7 @@
 import math
 
 from simcore.arrays import Floats
-from simcore.jit import chunk_range, f32, kernel, parallel, prange, signed
+from simcore.jit import chunk_range, f32, parallel, prange, signed, subroutine
 from simcore.models.macro.boundary import density_of_walls, facing, wall_sums
 from simcore.models.macro.equations import bent, spline
 from simcore.models.macro.state import AgentState, KernelParameters, Scratch
@@ -17,7 +17,7 @@ _STILL = 0.1  # m/s along their way that decide where people look while they sta
 _SOFTENING = 0.1  # of h: the viscosity's φ
 
 
-@kernel
+@subroutine
 def _sum_chunk(
     people: People,
     state: AgentState,

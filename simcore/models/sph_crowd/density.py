@@ -2,7 +2,7 @@
 
 import math
 
-from simcore.jit import chunk_range, f32, inline, kernel, parallel, prange, signed
+from simcore.jit import chunk_range, f32, inline, kernel, parallel, prange, signed, subroutine
 from simcore.models.sph_crowd.state import AgentState, GroupParameters, KernelParameters, Scratch
 from simcore.people.crowd import People
 from simcore.space.cells import Cells, Nearby, find_nearby, gather, gather_positions, spare_row
@@ -45,7 +45,7 @@ def _rest_density(group_params: GroupParameters, group: int, mean_density: float
     return min(max(mean_density, group_params.min_rest_density[group]), group_params.max_rest_density[group])
 
 
-@kernel
+@subroutine
 def _measure_chunk(
     people: People,
     state: AgentState,

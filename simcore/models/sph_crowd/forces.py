@@ -2,7 +2,7 @@
 
 import math
 
-from simcore.jit import chunk_range, f32, inline, kernel, parallel, prange, signed
+from simcore.jit import chunk_range, f32, inline, parallel, prange, signed, subroutine
 from simcore.models.sph_crowd.density import spiky_scale
 from simcore.models.sph_crowd.state import (
     GOAL,
@@ -51,7 +51,7 @@ def _goal_force(
     return rate * (speed * people.desired_x[i] - people.vx[i]), rate * (speed * people.desired_y[i] - people.vy[i])
 
 
-@kernel
+@subroutine
 def _accelerate_chunk(
     people: People,
     state: AgentState,

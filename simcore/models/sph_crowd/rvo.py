@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from simcore.arrays import Floats
-from simcore.jit import chunk_range, f32, inline, kernel, parallel, prange, signed, unsigned
+from simcore.jit import chunk_range, f32, inline, parallel, prange, signed, subroutine, unsigned
 from simcore.models.sph_crowd.state import RVO, AgentState, GroupParameters, KernelParameters, Scratch, weight
 from simcore.people.crowd import People
 from simcore.space.cells import PADDING, Cells, Nearby, find_nearby, gather, gather_positions, spare_row
@@ -79,7 +79,7 @@ def _meet_wall(ux: Floats, uy: Floats, urgency: Floats, wall: tuple[float, ...],
         urgency[s] = max(urgency[s], inverse_time if hits else f32(0))
 
 
-@kernel
+@subroutine
 def _decide_chunk(
     people: People,
     state: AgentState,

@@ -2,7 +2,7 @@
 
 import math
 
-from simcore.jit import chunk_range, decay, f32, inline, kernel, parallel, prange, signed
+from simcore.jit import chunk_range, decay, f32, inline, parallel, prange, signed, subroutine
 from simcore.models.sph_crowd.state import SOCIAL, GroupParameters, KernelParameters, Scratch, weight
 from simcore.people.crowd import People
 from simcore.space.cells import Cells, Nearby, find_nearby, gather, gather_positions, spare_row
@@ -48,7 +48,7 @@ def _from_walls(
     return f32(x), f32(y)
 
 
-@kernel
+@subroutine
 def _avoid_chunk(
     people: People,
     scratch: Scratch,

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from simcore.arrays import Doubles, Ints
-from simcore.jit import chunk_count, chunk_range, f32, inline, kernel, parallel, prange, signed, unsigned
+from simcore.jit import chunk_count, chunk_range, f32, inline, kernel, parallel, prange, signed, subroutine, unsigned
 from simcore.models.walkers.state import INERTIA, MASS, RELAXATION, TURNING, AgentState
 from simcore.people.crowd import BodyState, People
 from simcore.people.touching import (
@@ -99,7 +99,7 @@ def _apply(now: Touching, i: int, x: float, y: float, fx: float, fy: float, norm
     sums[i, STIFFNESS] += stiffness
 
 
-@kernel
+@subroutine
 def _sum_forces(now: Touching, parts: Parts, pairs: Pairs, law: ContactLaw, paired: Ints) -> None:
     for i in paired:
         for k in range(now.sums.shape[1]):
@@ -231,7 +231,7 @@ def _store_pose(people: People, body_state: BodyState, poses: Doubles, walls: In
     body_state.heading[i], body_state.spin[i] = poses[i, HEADING], poses[i, SPIN]
 
 
-@kernel
+@subroutine
 def _finish_range(
     people: People,
     body_state: BodyState,

@@ -4,7 +4,7 @@ import math
 from typing import NamedTuple
 
 from simcore.arrays import Doubles, Floats
-from simcore.jit import chunk_range, f32, inline, kernel, parallel, prange, signed
+from simcore.jit import chunk_range, f32, inline, parallel, prange, signed, subroutine
 from simcore.models.walkers import neighbours
 from simcore.models.walkers.avoidance import NeighbourSummary, summarise_neighbours
 from simcore.models.walkers.behaviour import (
@@ -118,7 +118,7 @@ def _shove(people: People, state: AgentState, me: EffectiveParameters, i: int, f
     state.want_x[i], state.want_y[i] = shove * x, shove * y
 
 
-@kernel
+@subroutine
 def _decide_range(
     people: People,
     body_state: BodyState,

@@ -7,13 +7,17 @@ from tests.support import ROOT
 
 AFTER_WARM_UP = """
 from simcore import Simulation, builtin_scenes, load_scene
+from simcore.engine.compiling.compilation import list_kinds
+from simcore.engine.compiling.signatures import list_signatures
 from simcore.engine.compiling.warmup import warm_up
 from simcore.jit import KERNELS
-from simcore.kernel_cache import FIRE
-from simcore.models import MODELS
 
-for kind in [*MODELS, FIRE]:
+for kind in list_kinds():
     warm_up(kind)
+    used = {(kernel, types) for kernel in KERNELS for types in kernel.overloads}
+    assert set(list_signatures(kind)) <= used, "run python -m simcore.engine.compiling.signatures"
+listed = {each for kind in list_kinds() for each in list_signatures(kind)}
+assert used == listed, "run python -m simcore.engine.compiling.signatures"
 assert not any(kernel.stats.cache_misses for kernel in KERNELS), "the cache was not used"
 ready = sum(len(kernel.signatures) for kernel in KERNELS)
 for name in builtin_scenes():
