@@ -39,6 +39,7 @@ def main() -> int:
         "export",
         "learn",
         "study",
+        "improve",
         "validate",
         "--help",
         "--version",

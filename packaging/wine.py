@@ -107,6 +107,7 @@ def run_python(arguments: Sequence[str]) -> int:
     """Run Python for Windows in the checkout, on a virtual screen unless there is a screen. Return its exit code."""
     variables = os.environ | wine_variables()
     variables |= {"PYTHONPATH": windows_path(ROOT), "PYTHONUTF8": "0", "PYTHONIOENCODING": "utf-8"}
+    variables.pop("PYTHONDONTWRITEBYTECODE", None)  # the libraries are installed without theirs
     variables["WINEPATH"] = ";".join(map(windows_path, (PYTHON, PYTHON / "Library" / "bin")))
     screen = [] if "DISPLAY" in os.environ else ["xvfb-run", "--auto-servernum", "--server-args=-screen 0 2600x1500x24"]
     command = [*screen, "wine", str(PYTHON / "python.exe"), *arguments]

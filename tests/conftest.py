@@ -1,10 +1,13 @@
 import gc
 import os
+import sys
 import tempfile
 
 import pytest
 from hypothesis import HealthCheck, settings
 
+from app.render.qt_platform import prepare_qt_for_wine
+from simcore.kernel_cache import cache_folder
 from tests.display import start_xvfb
 
 settings.register_profile(
@@ -17,6 +20,10 @@ def pytest_configure(config):
     preferences = tempfile.TemporaryDirectory(prefix="jostle-tests-")
     config.add_cleanup(preferences.cleanup)
     os.environ["XDG_CONFIG_HOME"] = os.environ["XDG_STATE_HOME"] = preferences.name
+    if sys.platform == "win32":  # where the kernels lie in the same folder as the rest, and must stay there
+        os.environ["JOSTLE_CACHE_DIR"] = str(cache_folder().parents[1])
+        os.environ["WIN_PD_OVERRIDE_LOCAL_APPDATA"] = preferences.name
+        prepare_qt_for_wine()
     os.environ.setdefault("OMP_WAIT_POLICY", "passive")  # threads that spin would starve the other test processes
     start_xvfb()
 

@@ -12,8 +12,12 @@ from simcore.version import __version__
 
 if TYPE_CHECKING:
     from app.document import Document
+    from simcore.scene.schema import Scene
 
-COMMANDS = ("open", "list", "run", "render", "crowd", "import", "export", "study", "report", "learn", "validate")
+COMMANDS = (
+    *("open", "list", "run", "render", "crowd", "import", "export"),
+    *("study", "improve", "report", "learn", "validate"),
+)
 _NO_DISPLAY = (
     "jostle: there is no display to open a window on. To run a scene without one:\n"
     "    python3 main.py run evacuation --out DIR      (or: jostle run evacuation --out DIR)"
@@ -36,6 +40,20 @@ Settings = Annotated[
     list[str] | None,
     typer.Option("--set", metavar="PATH=VALUE", help="Change the scene, as in model.gas_constant=100. Repeatable."),
 ]
+Limits = Annotated[
+    list[str] | None,
+    typer.Option(
+        "--limit",
+        metavar="NAME=VALUE",
+        help="A criterion, instead of the scene's: time, wait or margin in seconds, or density per m². Repeatable.",
+    ),
+]
+StudyFolder = Annotated[
+    Path, typer.Option(metavar="DIR", help="The folder. Runs that it has already are not repeated.")
+]
+Duration = Annotated[float | None, typer.Option(metavar="S", help="Instead of the scene's time limit.")]
+Processes = Annotated[int | None, typer.Option(metavar="N", min=1, help="One to each core by default.")]
+Scheduler = Annotated[str | None, typer.Option(metavar="ADDRESS", help="Run it on this Dask cluster.")]
 
 
 def _print_version(wanted: bool) -> None:
@@ -120,7 +138,7 @@ def run(
     scene: SceneName,
     out: Annotated[Path, typer.Option(metavar="DIR", help="The folder to write the run to.")],
     seed: Seed = None,
-    duration: Annotated[float | None, typer.Option(metavar="S", help="Instead of the scene's time limit.")] = None,
+    duration: Duration = None,
     fps: Annotated[float, typer.Option(metavar="N", help="Frames recorded a second; 0 records nothing.")] = 10,
     threads: Annotated[int | None, typer.Option(metavar="N", min=1, help="The most cores to use.")] = None,
     settings: Settings = None,
@@ -280,42 +298,102 @@ def export(
 @application.command()
 def study(
     scene: SceneName,
-    out: Annotated[Path, typer.Option(metavar="DIR", help="The folder. Runs that it has already are not repeated.")],
-    seeds: Annotated[int, typer.Option(metavar="N", min=1, help="Runs of each variant.")] = 10,
+    out: StudyFolder,
+    seeds: Annotated[
+        int | None,
+        typer.Option(metavar="N", min=1, help="Runs of each variant, 10 by default. In a search the most, 200."),
+    ] = None,
     vary: Annotated[
         list[str] | None, typer.Option(metavar="PATH=V1,V2", help="As in doors.main.width=1,1.5,2. Repeatable.")
     ] = None,
-    duration: Annotated[float | None, typer.Option(metavar="S", help="Instead of the scene's time limit.")] = None,
+    search: Annotated[
+        str | None,
+        typer.Option(
+            metavar="PATH[=LOW:HIGH[:STEP]]",
+            help="Find the narrowest door, the fewest servers or the most people that meet the limits.",
+        ),
+    ] = None,
+    goal: Annotated[
+        str | None, typer.Option(metavar="least|most", help="Which end a search wants, if not the obvious one.")
+    ] = None,
+    limits: Limits = None,
+    duration: Duration = None,
     settings: Settings = None,
-    processes: Annotated[int | None, typer.Option(metavar="N", min=1, help="One to each core by default.")] = None,
-    scheduler: Annotated[str | None, typer.Option(metavar="ADDRESS", help="Run it on this Dask cluster.")] = None,
+    processes: Processes = None,
+    scheduler: Scheduler = None,
 ) -> None:
-    """Run a scene with several seeds and values, and sum up the results."""
+    """Run a scene with several seeds and values, or search for a value that meets some limits."""
+    from app.cli import studying
+
+    if search and vary:
+        raise InputError("give either --search or --vary, not both")
+    if goal and not search:
+        raise InputError("--goal applies only to a --search")
+    base = _load_for_study(scene, out, settings, duration, limits)
+    design = (
+        studying.read_search(base, seeds, search, goal) if search else studying.design_sweep(base, seeds, vary or ())
+    )
+    raise typer.Exit(0 if studying.run_study(design, out, processes, scheduler) else 1)
+
+
+def _load_for_study(
+    scene: str, out: Path, settings: list[str] | None, duration: float | None, limits: list[str] | None
+) -> "Scene":
     from app.cli.outputs import check_outputs
     from app.cli.scenes import changed_scene, changes_from
-    from app.cli.studying import run_study
+    from app.cli.studying import read_limits
     from simcore.study.folder import SCENE
 
-    base = changed_scene(scene, changes_from(settings, duration=duration))
-    if settings or duration is not None:
+    changes = changes_from(settings, duration=duration) | read_limits(limits)
+    base = changed_scene(scene, changes)
+    if changes:
         check_outputs([out / SCENE], [scene], overwrite=True)
-    raise typer.Exit(0 if run_study(base, seeds, vary or (), out, processes, scheduler) else 1)
+    return base
+
+
+@application.command()
+def improve(
+    scene: SceneName,
+    out: StudyFolder,
+    bottleneck: Annotated[
+        int | None, typer.Option(metavar="N", min=1, help="Its number in the ranking. By default, the worst.")
+    ] = None,
+    seeds: Annotated[int, typer.Option(metavar="N", min=1, help="Runs of each remedy.")] = 8,
+    limits: Limits = None,
+    duration: Duration = None,
+    settings: Settings = None,
+    processes: Processes = None,
+    scheduler: Scheduler = None,
+) -> None:
+    """Rank a scene's bottlenecks, try the obvious remedies for the worst, and say what each gains."""
+    from app.cli import studying
+
+    design = studying.find_remedies(_load_for_study(scene, out, settings, duration, limits), bottleneck, seeds, out)
+    raise typer.Exit(0 if studying.run_study(design, out, processes, scheduler) else 1)
 
 
 @application.command()
 def report(
     source: Annotated[str, typer.Argument(metavar="RUN|STUDY", help="Its folder; or trajectories, or a scene to run.")],
-    output: Annotated[Path, typer.Option("--output", "-o", metavar="FILE", help="A .html or .pdf file.")],
+    output: Annotated[Path, typer.Option("--output", "-o", metavar="FILE", help="A .pdf, .html or .xlsx file.")],
+    project: Annotated[str | None, typer.Option(metavar="TEXT", help="The project's name, for the title page.")] = None,
+    client: Annotated[str | None, typer.Option(metavar="TEXT", help="For whom the report is.")] = None,
+    author: Annotated[str | None, typer.Option(metavar="TEXT", help="Who has made it.")] = None,
+    reference: Annotated[str | None, typer.Option(metavar="TEXT", help="Your own number for it.")] = None,
+    limits: Limits = None,
     fps: Rate = None,
     unit: Unit = None,
     columns: Columns = None,
     overwrite: Overwrite = False,
 ) -> None:
-    """Write a report that needs no other file."""
+    """Write a report that needs no other file, or its tables as a workbook."""
     from app.cli.rendering import write_report
     from app.cli.scenes import TableFlags
+    from app.cli.studying import read_limits
 
-    write_report(source, output, TableFlags(fps, unit, columns), overwrite=overwrite)
+    given = {"name": project, "client": client, "author": author, "reference": reference}
+    front = {f"project.{key}": text for key, text in given.items() if text is not None} | read_limits(limits)
+    write_report(source, output, front, TableFlags(fps, unit, columns), overwrite=overwrite)
 
 
 @application.command()

@@ -2,13 +2,16 @@
 
 import math
 import re
+from collections.abc import Mapping
 from pathlib import Path
+from typing import Any
 
 from app.cli.outputs import check_output
 from app.cli.progress import progress_bar
 from app.cli.scenes import TableFlags, build_run_spec, prepare
-from app.output import jobs, pages, video
+from app.output import jobs, video
 from app.output.picture_style import PictureStyle, Rival
+from app.output.report.files import check_report_name
 from app.render.person_camera import CameraMode
 from app.render.theme import DARK, LIGHT
 from app.results.differences import name_sides
@@ -85,18 +88,19 @@ def render(
     print(made)
 
 
-def write_report(source: str, output: Path, flags: TableFlags, *, overwrite: bool) -> None:
-    if output.suffix.lower() not in pages.SUFFIXES:
-        raise InputError(f"{output}: give a name that ends in .html or .pdf")
+def write_report(source: str, output: Path, front: Mapping[str, Any], flags: TableFlags, *, overwrite: bool) -> None:
+    """`front` holds changes of the scene's `project` and `criteria`, by their paths."""
+    check_report_name(output)
     check_output(output, [source], overwrite=overwrite)
     study = None if is_builtin(source) else find_study_folder(Path(source))
     spec = None if study else build_run_spec(source, None, None, flags, bare=True)
+    if spec is not None:
+        edit_scene(spec.scene, front)  # so that a bad limit is refused before the run
     if spec is not None and spec.source is None:
         prepare(source, spec, 0)
     with progress_bar("Reporting") as report:
-        made = (
-            jobs.save_report(spec, math.inf, output, report)
-            if spec
-            else jobs.save_study_report(study or Path(source), output, report)
-        )
+        if spec is None:
+            made = jobs.save_study_report(study or Path(source), output, front, report)
+        else:
+            made = jobs.save_report(spec, math.inf, output, front, report)
     print(made)

@@ -25,8 +25,10 @@ from simcore.replay.recording_files import find_run_folder
 from simcore.scene.commands import Intervention
 from simcore.scene.schema import Scene
 from simcore.scene.storage import is_builtin, load_scene
+from simcore.study.criteria import judge_run, list_limits
+from simcore.study.outcomes import extract_figures
 
-_MOST_PASSAGES = 10
+_MOST_PASSAGES, _MOST_BOTTLENECKS = 10, 3
 
 
 def run_to_folder(
@@ -60,6 +62,9 @@ def run_to_folder(
         f"{what} {summary['simulated_seconds']:g} "
         f"simulated seconds, which took {summary['step_seconds']:.1f} s. The run is in {out}"
     )
+    judgements = judge_run(list_limits(prepared.scene.criteria), extract_figures(summary))
+    for each in judgements:
+        print(f"{each.verdict}: {each.criterion.describe(each.limit)}. The run has: {each.shown_value}.")
     for line in describe_results(summary):
         print(line)
 
@@ -81,6 +86,8 @@ def describe_results(summary: Summary) -> Iterator[str]:
     if hand := result_tables.describe_hand_calculation(summary):
         yield f"SFPE hand calculation: {hand}."
     yield from filter(None, [describe_assistance(summary)])
+    for rank, place in enumerate(summary.get("bottlenecks", ())[:_MOST_BOTTLENECKS], 1):
+        yield f"Bottleneck {rank}: " + "".join(filter(str.isprintable, place["text"]))
     for tabulate in (tabulate_places, tabulate_refuges, tabulate_trains, tabulate_services):
         yield from _align(tabulate(summary))
     passages = result_tables.tabulate_passages(summary).without("Longest wait (s)", "Queueing (person-s)")

@@ -1,15 +1,15 @@
 """The long jobs of the window and the command line. Each reports the share that is done, and says what it has made."""
 
 import tempfile
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
-from app.output.pages import write_pages
 from app.output.picture_style import PictureStyle
 from app.output.pictures import draw_pictures
-from app.output.run_report import RunResults, run_report
-from app.output.study_report import study_report
+from app.output.report.files import write_report
+from app.output.report.run import RunResults, build_run_report
+from app.output.report.study import build_study_report
 from app.output.video import list_moments, write_video
 from app.render import trails
 from app.render.offscreen import png_bytes, start_qt_without_display
@@ -21,6 +21,7 @@ from simcore.formats.measurements import read_measurements
 from simcore.layers import Layer
 from simcore.replay.recording_files import RecordingFile, find_run_folder
 from simcore.replay.run_spec import RunSpec
+from simcore.scene.editing import edit_scene
 from simcore.study.folder import open_study, versions_in
 from simcore.version import __version__
 
@@ -94,7 +95,8 @@ def _findings(spec: RunSpec, progress: Progress) -> RunResults:
     return RunResults(spec.scene, summary, run.measurements(), spec.source.open(), log, simulated)
 
 
-def save_report(spec: RunSpec, until: float, path: Path, progress: Progress) -> str:
+def save_report(spec: RunSpec, until: float, path: Path, front: Mapping[str, Any], progress: Progress) -> str:
+    """`front` holds changes of the scene's `project` and `criteria`, by their paths."""
     _application = start_qt_without_display()
     with tempfile.TemporaryDirectory(prefix="jostle-", ignore_cleanup_errors=True) as folder:
         if spec.source is None:
@@ -105,13 +107,14 @@ def save_report(spec: RunSpec, until: float, path: Path, progress: Progress) -> 
             )
             save_run(spec, until, Path(folder), progress, fps)
             spec = RunSpec((source := RecordingFile(Path(folder))).scene(bare=True), (), source)
-        write_pages(path, spec.scene.title or "A run", list(run_report(_findings(spec, progress))))
+        results = _findings(spec, progress)
+        write_report(path, build_run_report(results._replace(scene=edit_scene(results.scene, front))))
     return f"{path} holds the report"
 
 
-def save_study_report(folder: Path, path: Path, progress: Progress) -> str:
+def save_study_report(folder: Path, path: Path, front: Mapping[str, Any], progress: Progress) -> str:
+    """`front` is as for `save_report`."""
     _application, results = start_qt_without_display(), open_study(folder)
-    write_pages(
-        path, f"{results.study.scene.title or 'A scene'}: a study", list(study_report(results, versions_in(folder)))
-    )
+    results = results._replace(study=results.study._replace(scene=edit_scene(results.study.scene, front)))
+    write_report(path, build_study_report(results, versions_in(folder)))
     return f"{path} holds the report"

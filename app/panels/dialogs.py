@@ -21,7 +21,7 @@ from simcore.parameters import Parameter
 from simcore.scene.schema import Scene
 
 TABLES = "Tables (*.csv *.CSV *.tsv *.txt);;All files (*)"
-FOLDER, REPORTS = "A folder (*)", "Web page (*.html);;PDF (*.pdf)"
+FOLDER, REPORTS = "A folder (*)", "PDF (*.pdf);;Web page (*.html);;Workbook of the tables (*.xlsx)"
 Button = QMessageBox.StandardButton
 _AS_ZIP, _AS_FOLDER = "A zip of LEMONS files (*.zip)", "A folder of LEMONS files (*)"
 

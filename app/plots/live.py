@@ -36,7 +36,7 @@ _PAGES = {
     "Gauges": "Counts and flows of each exit and line, and the density in each area",
     "Crowding": "The fundamental diagram, levels of service, and who is above the critical density",
     "Waves": "Crowd pressure, strain rate and inconsistency, a space–time diagram, and the velocity of whom you click",
-    "Results": "The waiting at every service point, door, stair and lift, and when each level and room was cleared",
+    "Results": "The bottlenecks, the waiting at each service point, door and stair, and when each room was cleared",
 }
 _RESULTS = list(_PAGES).index("Results")
 _RESULTS_HEIGHT = 215  # pixels
@@ -148,13 +148,16 @@ class LivePlots(PlotPanel):
         return self._by_subject[choose_subject(scene)] if Layer.PEOPLE in scene.layers else None
 
     def show_status(self, status: Status) -> None:
-        """When a building's run ends, its results take the place of the overview until it is run again."""
+        """When a run ends that has levels or bottlenecks, its results replace the overview until it is run again."""
         self.results.show_summary(status.summary)
         finished = status.complete and status.phase is not Phase.FAILED and status.summary is not None
         if finished != self._has_finished:
             self._has_finished = finished
-            if self._chosen == 0 and self._document.scene.levels and self._document.recording is None:
-                self.page_buttons.button(_RESULTS if finished else 0).setChecked(True)
+            scene, has_places = self._document.scene, bool((status.summary or {}).get("bottlenecks"))
+            has_results = finished and (scene.levels or (has_places and scene.lesson is None))
+            is_showing = self.page_buttons.checkedId() == _RESULTS
+            if self._chosen == 0 and self._document.recording is None and (has_results or is_showing):
+                self.page_buttons.button(_RESULTS if has_results else 0).setChecked(True)
                 self._arrange(Change.EDITED)
 
     def clear(self) -> None:
@@ -207,10 +210,8 @@ class LivePlots(PlotPanel):
             page = next(number for number, plots in enumerate(self._pages) if self.lead in plots)
             page = page or (list(_PAGES).index("Waves") if scene.is_continuum else self._chosen)
             self.page_buttons.button(page).setChecked(True)
-        self._offer_results(
-            bool(scene.doors or scene.stairs or scene.lifts or scene.services or scene.has_hazards)
-            and not scene.is_continuum
-        )
+        has_places = scene.doors or scene.exits or scene.stairs or scene.lifts or scene.services or scene.has_hazards
+        self._offer_results(bool(has_places) and not scene.is_continuum)
         model, lines = MODELS[scene.model.kind], any(not gauge.shape.area for gauge in scene.gauges)
         loads.title = next(f"{each.label} ({each.unit})" for each in model.channels if each.name == model.load_channel)
         self.above.title = f"People above {scene.critical_density:g} /m²"

@@ -6,6 +6,8 @@ Older runs and continuum runs lack these figures, and give no rows.
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
+from simcore.formats.figures import format_number
+
 Summary = Mapping[str, Any]
 
 
@@ -63,7 +65,7 @@ def format_value(value: Any, digits: int | None) -> str:
     """Return a number with some decimals, or a name on one line. What is missing is a dash."""
     if value is None or value != value:
         return "–"
-    return " ".join(str(value).split()) if digits is None else f"{value:,.{digits}f}"
+    return " ".join(str(value).split()) if digits is None else format_number(value, digits)
 
 
 def _describe_kind(key: str, figures: Summary) -> str:

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 
-from PySide6.QtCore import Qt
+from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QKeyEvent, QKeySequence
 from PySide6.QtWidgets import (
     QApplication,
@@ -17,8 +17,9 @@ from PySide6.QtWidgets import (
 )
 
 from app.document import Document
-from app.panels.widgets import column, label, tooltip
+from app.panels.widgets import column, label, push_button, tooltip
 from app.plots import result_tables
+from app.plots.bottleneck_tables import tabulate_bottlenecks
 from app.plots.fire_tables import tabulate_places
 from app.plots.help_tables import tabulate_refuges
 from app.plots.result_tables import Column, ResultRow, ResultTable, Summary
@@ -31,7 +32,9 @@ from simcore.scene.storeys import Connector
 
 _MOST_ROWS = 500
 _WIDEST_NAME = 190  # pixels
+BOTTLENECKS = "Bottlenecks"
 _TABLES: dict[str, Callable[[Summary], ResultTable]] = {
+    BOTTLENECKS: lambda summary: tabulate_bottlenecks(summary).without("Time lost (person-s)", "Longest wait (s)"),
     "Smoke": tabulate_places,
     "Service points": tabulate_services,
     "Servers": tabulate_servers,
@@ -88,12 +91,13 @@ class ResultList(QTreeWidget):
             for number, text in enumerate(table.texts(row)):
                 item.setText(number, text)
                 item.setTextAlignment(number, _align(table.columns[number]))
-            item.setToolTip(0, tooltip(item.text(0)))
+                item.setToolTip(number, tooltip(text) if table.columns[number].digits is None else "")
             item.setSelected(chosen is not None and (row.key, row.values[0]) == (chosen.key, chosen.values[0]))
         self.blockSignals(False)
         for number in range(len(table.columns)):
             heading = max(map(self.fontMetrics().horizontalAdvance, self.headerItem().text(number).split("\n"))) + 12
-            self.setColumnWidth(number, min(max(heading, self.sizeHintForColumn(number)), _WIDEST_NAME))
+            width = max(heading, self.sizeHintForColumn(number))
+            self.setColumnWidth(number, width if number == len(table.columns) - 1 else min(width, _WIDEST_NAME))
 
     def get_row(self, item: QTreeWidgetItem | None) -> ResultRow | None:
         return None if item is None else self.table.rows[self.indexOfTopLevelItem(item)]
@@ -129,6 +133,10 @@ class ResultList(QTreeWidget):
 class ResultsPage(QWidget):
     """The total beside SFPE's hand calculation, and one table at a time. A click on a row shows what it is of."""
 
+    remedies_wanted = Signal(object)
+    """With the rank of the bottleneck that is selected, or None."""
+    marks_changed = Signal()
+
     def __init__(self, document: Document) -> None:
         super().__init__()
         self._document, self._chosen = document, ""
@@ -144,6 +152,12 @@ class ResultsPage(QWidget):
         layout.addLayout(top)
         top.addWidget(self.tabs)
         top.addStretch()
+        self.remedies = push_button(
+            "Try remedies",
+            "Try a wider door, a second door or one more server over several seeds: at the selected place, or the worst",
+            lambda: self.remedies_wanted.emit(self._get_chosen_rank()),
+        )
+        top.addWidget(self.remedies)
         layout.addWidget(self.list, 1)
         self.tabs.currentChanged.connect(self._choose)
         self.list.currentItemChanged.connect(self._go_to)
@@ -155,6 +169,19 @@ class ResultsPage(QWidget):
             self._summary = summary
             self._fill()
 
+    @property
+    def shows_bottlenecks(self) -> bool:
+        """Whether their list is on screen, so that the plan should mark them."""
+        return self.isVisible() and self.tabs.tabText(self.tabs.currentIndex()) == BOTTLENECKS
+
+    def setVisible(self, visible: bool) -> None:
+        super().setVisible(visible)
+        self.marks_changed.emit()
+
+    def _get_chosen_rank(self) -> int | None:
+        row = self.list.get_row(self.list.currentItem()) if self.list.selectedItems() else None
+        return None if row is None else row.values[0]
+
     def _fill(self) -> None:
         summary = self._summary or {}
         tables = {title: tabulate(summary) for title, tabulate in _TABLES.items()}
@@ -163,6 +190,8 @@ class ResultsPage(QWidget):
         if titles != [self.tabs.tabText(number) for number in range(self.tabs.count())]:
             self._set_tabs(titles)
         self.list.show_table(tables[titles[self.tabs.currentIndex()]])
+        self.remedies.setVisible(titles[self.tabs.currentIndex()] == BOTTLENECKS)
+        self.marks_changed.emit()
         self.headline.setText(_describe_total(summary))
         self.headline.setToolTip(tooltip(self.headline.text()))
 
@@ -184,7 +213,13 @@ class ResultsPage(QWidget):
         if (row := self.list.get_row(item)) is None:
             return
         document, scene, name = self._document, self._document.scene, row.values[0]
-        keys = {"levels": (), "groups": ("groups", "sources")}.get(row.key, (row.key,))
+        if self.tabs.tabText(self.tabs.currentIndex()) == BOTTLENECKS:
+            place = (self._summary or {})["bottlenecks"][name - 1]
+            name = place["name"]
+            if place["level"] in scene.elevations and place["level"] != scene.shown_level:
+                document.edit({"view.level": place["level"]})
+                scene = document.scene
+        keys = {"": (), "levels": (), "groups": ("groups", "sources")}.get(row.key, (row.key,))
         ref, element = next((each for each in scene.elements(keys) if each[1].name == name), (None, None))
         level = name if row.key == "levels" else element.level if isinstance(element, LevelElement) else None
         if isinstance(element, Connector) and not element.is_on(scene.shown_level):

@@ -2,8 +2,9 @@
 
 import os
 import sys
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 from PySide6.QtCore import QBuffer, QLineF, QPointF, QRectF, Qt
@@ -13,6 +14,7 @@ from PySide6.QtWidgets import QApplication
 from app.render.annotations import Annotations
 from app.render.arrangement import Arrangement, PlanCache
 from app.render.bodies import body_marks, shows_outlines, slice_marks
+from app.render.bottlenecks import mark_bottlenecks
 from app.render.camera import Bounds, Camera
 from app.render.colouring import Colours, drawn_size, get_colouring, shaded_floor, shades_floor
 from app.render.fluid import FluidPainter, first_orbit
@@ -32,6 +34,7 @@ from app.render.offscreen_3d import Extras, StackPainter
 from app.render.orbit import Orbit
 from app.render.person_camera import PersonCamera, select_tags
 from app.render.plan import FOOTER
+from app.render.qt_platform import prepare_qt_for_wine
 from app.render.smoke import shade_smoke, shows_smoke
 from app.render.solids import CrowdBuilder
 from app.render.stacking import choose_pitch, select_own_floor
@@ -85,6 +88,8 @@ class OffscreenRenderer:
             projection,
         )
         self._plans, self._title = PlanCache(), title
+        self.bottlenecks: Sequence[Mapping[str, Any]] = ()
+        """Those of a summary, to be marked on the plan."""
         self._levels: Arrangement | None = None
         self._grid_size: tuple[float, float] | None = None
         self._has_forces, self._in_3d = False, in_3d
@@ -151,6 +156,10 @@ class OffscreenRenderer:
                 paint_above_people(painter, levels, camera, theme, scene, bare=self._bare)
             if Layer.DIAGNOSTICS in layers:
                 self._annotate(painter, camera, scene, self._placed)
+            if self.bottlenecks and flat:
+                rings, tags = mark_bottlenecks(self.bottlenecks, levels, camera, theme)
+                paint_marks(painter, camera, rings)
+                self._paint_tags(painter, camera, tags)
             if not self._bare:
                 paint_footer(painter, camera, theme, scene, self._placed, flat=flat, forces=self._has_forces)
                 paint_caption(painter, theme, *captions)
@@ -243,6 +252,7 @@ def start_qt_without_display(*, widgets: bool = False) -> object:
     """Text needs a Qt application, and plots one with `widgets`. Keep what this returns while drawing."""
     if sys.platform == "linux" and QGuiApplication.instance() is None:
         os.environ["QT_QPA_PLATFORM"] = "offscreen"
+    prepare_qt_for_wine()
     return QGuiApplication.instance() or (QApplication if widgets else QGuiApplication)(["jostle"])
 
 

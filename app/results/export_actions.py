@@ -12,7 +12,7 @@ from PySide6.QtWidgets import QMessageBox, QWidget
 from app.document import Document
 from app.output.picture_style import PictureStyle
 from app.output.video import list_moments, write_video
-from app.panels.dialogs import FOLDER, REPORTS, answer_to, ask_where_to_save, attempt, message_box, tell
+from app.panels.dialogs import FOLDER, answer_to, ask_where_to_save, attempt, message_box, tell
 from app.panels.preferences import usual_folder
 from app.panels.transport import clock_text
 from app.plots.plot import Plot
@@ -22,6 +22,7 @@ from app.render.person_camera import PersonView
 from app.render.theme import Theme
 from app.results.job_dialog import JobDialog, WindowJobDialog
 from app.results.picture_dialog import ON_SCREEN, ask_what_to_show
+from app.results.report_dialog import ask_for_report
 from app.results.screen_capture import ScreenCapture
 from app.results.study_window import StudyWindow
 from app.runner.playback import Playback
@@ -29,6 +30,7 @@ from app.viewport.canvas import Viewport
 from simcore.files import is_same_file, write_atomically
 from simcore.layers import Layer
 from simcore.parameters import Parameter
+from simcore.study.remedies import design_remedies
 
 _JOBS = "app.output.jobs:"
 _SPEED = Parameter(1.0, "Speed", "Against real time. Below 1 it is slow motion.", "×", (0.01, 50), live=True)
@@ -58,18 +60,32 @@ class ExportActions:
 
         commands.plots.aboutToShow.connect(list_plots)
         commands.connect(study=self.show_study, report=self._report, picture=self._picture, video=self._video)
-        commands.connect(save_run=self._save_run, trajectories=self._trajectories)
+        commands.connect(save_run=self._save_run, trajectories=self._trajectories, remedies=self.try_remedies)
 
     def show_study(self, folder: Path | None = None) -> None:
+        self._get_study_window().present(folder)
+
+    def try_remedies(self, rank: int | None = None) -> None:
+        """Try the remedies for one of the run's bottlenecks, counting from 1, or else for the worst that has any."""
+        self._playback.play(False)
+        scene, summary = self._document.scene, self._playback.status.summary or {}
+
+        def start() -> None:
+            study = design_remedies(scene, summary, rank)
+            self._get_study_window().try_remedies(study)
+
+        attempt(self._window, "No remedies were tried.", start)
+
+    def _get_study_window(self) -> StudyWindow:
         if self.study is None:
             self.study = StudyWindow(self._window, self._document, self._theme)
-        self.study.present(folder)
+        return self.study
 
     def stop(self) -> None:
         for dialog in self._window.findChildren(JobDialog):
             dialog.job_runner.stop()
         if self.study is not None:
-            self.study.job_runner.stop()
+            self.study.stop()
 
     def _where(self, title: str, suffix: str, kinds: str) -> Path | None:
         folder = self._document.path.parent if self._document.path else usual_folder()
@@ -110,8 +126,9 @@ class ExportActions:
             if box.clickedButton() not in (whole, so_far):
                 return
             until = status.end if box.clickedButton() is so_far else until
-        if path := self._where("Save the report", ".html", REPORTS):
-            self._start("Writing the report", _JOBS + "save_report", until, path)
+        folder = self._document.path.parent if self._document.path else usual_folder()
+        if asked := ask_for_report(self._window, self._document, folder / self._document.name):
+            JobDialog(self._window, "Writing the report", _JOBS + "save_report", status.spec, until, *asked)
 
     def _picture(self) -> None:
         self._playback.play(False)

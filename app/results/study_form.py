@@ -11,13 +11,12 @@ from app.panels.setting_box import SettingBox
 from app.panels.widgets import column, label
 from simcore.errors import InputError
 from simcore.parameters import Parameter
-from simcore.scene.editing import value_at
 from simcore.scene.schema import Scene
-from simcore.scene.settings import list_settings
-from simcore.study.design import Study, designed, values_in
+from simcore.study.design import Study, design_named, designed, values_in
 from simcore.study.statistics import shown, shown_in_units
+from simcore.study.variables import list_variables, read_variable
 
-_SEEDS = Parameter(
+SEEDS = Parameter(
     10,
     "Runs per variant",
     "Each run has another random seed, and so other people in other places.",
@@ -40,9 +39,9 @@ class StudyForm(QWidget):
 
     def __init__(self, scene: Scene, seeds: int = 10, vary: Mapping[str, Any] | None = None) -> None:
         super().__init__()
-        self.scene, self._settings, given = scene, list_settings(scene), list((vary or {}).items())
+        self.scene, self._settings, given = scene, list_variables(scene), list((vary or {}).items())
         self._settings |= {path: Parameter("", path, "") for path, _ in given if path not in self._settings}
-        self.seeds, self.rows = NumberField(_SEEDS, False), list[tuple[SettingBox, QLineEdit]]()
+        self.seeds, self.rows = NumberField(SEEDS, False), list[tuple[SettingBox, QLineEdit]]()
         self.seeds.show_value(seeds)
         self.seeds.explain(restarts=False)
         layout = column(self)
@@ -69,7 +68,7 @@ class StudyForm(QWidget):
     def _suggest(self, path: str, line: QLineEdit) -> None:
         line.setVisible(bool(path))
         if path:
-            line.setText(self._to_text(path, _suggested(self._settings[path], value_at(self.scene, path)), ", "))
+            line.setText(self._to_text(path, _suggested(self._settings[path], read_variable(self.scene, path)), ", "))
             line.setFocus()
 
     def _to_text(self, path: str, values: Iterable[Any], separator: str) -> str:
@@ -90,3 +89,24 @@ class StudyForm(QWidget):
                 raise InputError(f"{parameter.label}: {shown(typed)} is not allowed; give {as_typed.allowed}")
             values.append(parameter.from_display(number))
         return values
+
+
+class RemediesForm(QWidget):
+    """Lists the remedies that a study tries, and says with how many seeds."""
+
+    def __init__(self, study: Study) -> None:
+        super().__init__()
+        self.scene, self._study, self.seeds = study.scene, study, NumberField(SEEDS, False)
+        self.seeds.show_value(study.seeds)
+        self.seeds.explain(restarts=False)
+        layout = column(self)
+        for widget in (
+            self.seeds,
+            label("Remedies", "heading"),
+            *(label(name, wrap=True) for name in list(study.named)[1:]),
+        ):
+            layout.addWidget(widget)
+
+    def study(self) -> Study:
+        """Raises InputError."""
+        return design_named(self.scene, round(self.seeds.box.value()), self._study.named, self._study.figure)

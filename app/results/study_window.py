@@ -2,21 +2,13 @@
 
 from collections.abc import Callable
 from pathlib import Path
+from tempfile import TemporaryDirectory
 
-from PySide6.QtCore import QByteArray, Qt, QTimer
-from PySide6.QtSvgWidgets import QSvgWidget
-from PySide6.QtWidgets import (
-    QComboBox,
-    QFileDialog,
-    QHeaderView,
-    QLineEdit,
-    QTableWidget,
-    QTableWidgetItem,
-    QWidget,
-)
+from PySide6.QtCore import Qt, QTimer
+from PySide6.QtWidgets import QFileDialog, QLineEdit, QTabBar, QWidget
 
 from app.document import Document
-from app.panels.dialogs import FOLDER, REPORTS, FormDialog, ask_where_to_save, attempt, fit_within
+from app.panels.dialogs import FOLDER, FormDialog, ask_where_to_save, attempt, fit_within, tell
 from app.panels.preferences import usual_folder
 from app.panels.widgets import (
     ScrollPage,
@@ -31,17 +23,23 @@ from app.panels.widgets import (
 )
 from app.render.theme import Theme
 from app.results.job_dialog import JobDialog
-from app.results.study_form import StudyForm
+from app.results.report_dialog import ask_for_report
+from app.results.search_form import SearchForm
+from app.results.study_form import RemediesForm, StudyForm
+from app.results.study_view import StudyView
 from app.runner.job_runner import JobRunner
 from simcore.errors import InputError
+from simcore.layers import Layer
 from simcore.scene.editing import acting_changes
 from simcore.study.design import Study
 from simcore.study.folder import open_study
-from simcore.study.outcomes import DONE, figure_label
-from simcore.study.statistics import StudyResults, describe_best
-from simcore.study.tables import draw_chart
+from simcore.study.outcomes import DONE
+from simcore.study.statistics import StudyResults
+from simcore.study.variables import expand_values
 
-_REDRAW = 400  # ms
+_REDRAW = 700  # ms
+_USUAL_SEEDS = 10
+COMPARE, SEARCH, REMEDIES = range(3)
 
 
 class StudyWindow(FormDialog):
@@ -52,7 +50,11 @@ class StudyWindow(FormDialog):
         self._document, self._theme, self.job_runner = document, theme, JobRunner(self)
         self.folder: Path | None = None
         self.results: StudyResults | None = None
-        self._side, self.scheduler = ScrollPage(), QLineEdit()
+        self._scratch: TemporaryDirectory[str] | None = None
+        self._side, self.scheduler, self.kinds = ScrollPage(), QLineEdit(), QTabBar()
+        for title in ("Compare", "Search", "Remedies"):
+            self.kinds.addTab(title)
+        self.kinds.currentChanged.connect(self._change_kind)
         self.scheduler.setPlaceholderText("This computer, or tcp://scheduler:8786")
         self.scheduler.setToolTip(
             tooltip("The address of a Dask scheduler whose workers have Jostle. It needs the cluster extra.")
@@ -61,59 +63,77 @@ class StudyWindow(FormDialog):
             "Start…", "Choose a folder for the results, and do the runs that are not in it yet", self._start_or_cancel
         )
         self.open_button = push_button("Open…", "Open a saved study, to look at it or to continue it", self._choose)
-        self.report = push_button("Report…", "Write the study up as HTML or PDF", self._report)
-        self.bar, self.status, self.verdict = (
-            thin_bar(),
-            label(wrap=True),
-            label(role="heading", wrap=True),
+        self.apply = push_button("Apply to the scene", "Change the scene as in the row that is selected", self._apply)
+        self.report = push_button("Report…", "Write the study up as a PDF, a web page or a workbook", self._report)
+        self.bar, self.status, self.view = thin_bar(), label(wrap=True), StudyView(self.apply, self.report)
+        self.view.table.itemSelectionChanged.connect(
+            lambda: self.apply.setEnabled(self.view.chosen_variant is not None)
         )
-        self.figure, self.chart, self.table = QComboBox(), QSvgWidget(), QTableWidget()
-        self.figure.setAccessibleName("The figure to show")
-        self.figure.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToContents)
-        self.figure.activated.connect(lambda _: self._show())
-        self.table.verticalHeader().hide()
-        self.table.horizontalHeader().setSectionResizeMode(QHeaderView.ResizeMode.Stretch)
-        self.table.setEditTriggers(QTableWidget.EditTrigger.NoEditTriggers)
         self._later = QTimer(self, interval=_REDRAW, singleShot=True)
         self._later.timeout.connect(self._show)
-        parts = (
-            label("Run on", "heading"),
-            self.scheduler,
-            build_row(self.start, self.open_button),
-            self.bar,
-            self.status,
-        )
-        foot, right = build_stack(*parts, spacing=6), QWidget()
+        buttons = build_row(self.start, self.open_button)
+        foot = build_stack(label("Run on", "heading"), self.scheduler, buttons, self.bar, self.status, spacing=6)
         foot.setContentsMargins(10, 8, 10, 10)
-        layout = column(right, margin=10)
-        for widget, share in (
-            (build_row(self.figure, None, self.report), 0),
-            (self.chart, 5),
-            (self.verdict, 0),
-            (self.table, 2),
-        ):
-            layout.addWidget(widget, share)
-        column(self).addWidget(
-            Splitter(Qt.Orientation.Horizontal, {build_stack(self._side, foot, growing=0): 300, right: 0})
-        )
-        fit_within(self, parent, 1100, 640)
-        self._take_up(Study(document.scene, 10, {}))
+        left = build_stack(self.kinds, self._side, foot, growing=1)
+        column(self).addWidget(Splitter(Qt.Orientation.Horizontal, {left: 330, self.view: 0}))
+        fit_within(self, parent, 1150, 660)
+        self._take_up(Study(document.scene, _USUAL_SEEDS, {}))
 
     def present(self, folder: Path | None) -> None:
         """Show the window with a folder's study, or else ready to study the open scene."""
         if folder is not None and not self.job_runner.busy:
             attempt(self.parentWidget() or self, "The study cannot be opened.", lambda: self._open(folder))
         elif not self.job_runner.busy and acting_changes(self.form.scene, self._document.scene):
-            self.folder = self.results = None
-            self._take_up(Study(self._document.scene, round(self.form.seeds.box.value()), {}))
+            self._change_kind(
+                COMPARE if self.kinds.currentIndex() == REMEDIES else self.kinds.currentIndex(), anew=True
+            )
         self.show()
         self.activateWindow()
 
+    def try_remedies(self, study: Study) -> None:
+        """Show the window and start a study of remedies at once, in a folder that lasts until the next one."""
+        self.show()
+        self.activateWindow()
+        if self.job_runner.busy:
+            tell(self, "A study is still running.", "Wait for it to end, or cancel it, and then try again.")
+            return
+        self.stop()
+        self._scratch = TemporaryDirectory(prefix="jostle-", ignore_cleanup_errors=True)
+        self.folder, self.results = Path(self._scratch.name), StudyResults(study, {})
+        self._take_up(study)
+        self._start_or_cancel()
+
+    def stop(self) -> None:
+        """End any runs, and remove the folder of the last remedies."""
+        self.job_runner.stop()
+        if self._scratch is not None:
+            self._scratch.cleanup()
+
+    def _change_kind(self, kind: int, *, anew: bool = False) -> None:
+        if kind in (COMPARE, SEARCH) and (anew or kind != self._kind):
+            self.folder = self.results = None
+            scene = self._document.scene
+            self._fill(kind, StudyForm(scene, _USUAL_SEEDS) if kind == COMPARE else SearchForm(scene))
+
     def _take_up(self, study: Study) -> None:
-        self.form = StudyForm(*study)
-        self.setWindowTitle(f"Study: {study.scene.title or self._document.name}")
-        self._side.fill(self.form)
+        if study.search:
+            self._fill(SEARCH, SearchForm(study.scene, study.search, study.seeds))
+        elif study.named:
+            self._fill(REMEDIES, RemediesForm(study))
+        else:
+            self._fill(COMPARE, StudyForm(study.scene, study.seeds, study.vary))
+
+    def _fill(self, kind: int, form: StudyForm | SearchForm | RemediesForm) -> None:
+        self._kind, self.form = kind, form
+        self.kinds.blockSignals(True)
+        self.kinds.setTabVisible(SEARCH, Layer.PEOPLE in form.scene.layers)
+        self.kinds.setTabVisible(REMEDIES, kind == REMEDIES)
+        self.kinds.setCurrentIndex(kind)
+        self.kinds.blockSignals(False)
+        self.setWindowTitle(f"Study: {form.scene.title or self._document.name}")
+        self._side.fill(form)
         self.status.setText("")
+        self.view.table.clearSelection()
         self._show()
 
     def _choose(self) -> None:
@@ -123,6 +143,10 @@ class StudyWindow(FormDialog):
     def _open(self, folder: Path) -> None:
         self.results, self.folder = open_study(folder), folder
         self._take_up(self.results.study)
+
+    def _get_usual_path(self) -> Path:
+        folder = self._document.path.parent if self._document.path else usual_folder()
+        return folder / f"{self._document.name} {('study', 'search', 'remedies')[self._kind]}"
 
     def _start_or_cancel(self) -> None:
         if self.job_runner.busy:
@@ -134,18 +158,16 @@ class StudyWindow(FormDialog):
         except InputError as error:
             self.status.setText(str(error))
             return
-        usual = (self._document.path.parent if self._document.path else usual_folder()) / f"{self._document.name} study"
-        if folder := self.folder or ask_where_to_save(self, "A folder for the study", usual, FOLDER):
+        if folder := self.folder or ask_where_to_save(self, "A folder for the study", self._get_usual_path(), FOLDER):
             self._chosen, address = folder, self.scheduler.text().strip() or None
             self.job_runner.start(
                 "simcore.study.running:running", (study, folder, None, address), self._hear, self._ended
             )
-            self.status.setText("Starting…")
             self._show()
+            self.status.setText("Starting…")
 
     def _hear(self, results: StudyResults) -> None:
         self.results, self.folder = results, self._chosen
-        self.status.setText("")
         if not self._later.isActive():
             self._later.start()
 
@@ -155,50 +177,42 @@ class StudyWindow(FormDialog):
         self._show()
         self.status.setText(failure or self.status.text())
 
+    def _apply(self) -> None:
+        if self.results is None or (number := self.view.chosen_variant) is None:
+            return
+        study = self.results.study
+        if acting_changes(study.scene, self._document.scene):
+            tell(self, "It was not applied.", "The open scene is not the one that was studied. Undo its changes first.")
+        elif attempt(
+            self, "It was not applied.", lambda: self._document.edit(expand_values(study.scene, study.variants[number]))
+        ):
+            self.hide()
+
     def _report(self) -> None:
-        if self.folder and (path := ask_where_to_save(self, "Save the report", f"{self.folder}.html", REPORTS)):
-            JobDialog(self, "Writing the report", "app.output.jobs:save_study_report", self.folder, path)
+        if self.folder is None or self.results is None:
+            return
+        is_open = not acting_changes(self.results.study.scene, self._document.scene)
+        if asked := ask_for_report(
+            self, self._document if is_open else Document(self.form.scene), self._get_usual_path()
+        ):
+            JobDialog(self, "Writing the report", "app.output.jobs:save_study_report", self.folder, *asked)
 
     def _show(self) -> None:
-        results, busy = self.results or StudyResults(Study(self.form.scene, 0, {}), {}), self.job_runner.busy
+        results, busy = self.results, self.job_runner.busy
         self.start.setText("Cancel" if busy else "Go on" if self.folder else "Start…")
-        for widget, enabled in (
-            (self.form, not busy),
-            (self.open_button, not busy),
-            (self.report, self.folder is not None),
-        ):
-            widget.setEnabled(enabled)
+        for widget in (self.kinds, self.form, self.open_button):
+            widget.setEnabled(not busy)
+        self.report.setEnabled(self.folder is not None)
         self.bar.setVisible(busy)
-        self.bar.setValue(100 * len(results.outcomes) // max(len(results.rows), 1))
-        if self.results is not None:
+        self.bar.setValue(100 * len(results.outcomes) // max(len(results.rows), 1) if results else 0)
+        if results is not None:
             faults = [each for each in results.outcomes.values() if each.status != DONE]
-            more = (
-                f" {len(faults)} failed or did not finish, and are not counted. {faults[0].message[:160]}"
-                if faults
-                else ""
-            )
-            done = f"{len(results.outcomes):,} of {len(results.rows):,} runs.{more}"
-            self.status.setText(" ".join([done, *results.warnings]))
-        figures = results.figures
-        if figures != [self.figure.itemData(row) for row in range(self.figure.count())]:
-            chosen = self.figure.currentData()
-            self.figure.clear()
-            for figure in figures:
-                self.figure.addItem(figure_label(figure), figure)
-            self.figure.setCurrentIndex(max(self.figure.findData(chosen), 0))
-        figure = self.figure.currentData()
-        self.figure.setVisible(bool(figures))
-        self.chart.load(QByteArray((draw_chart(results, figure, self._theme().text) if figures else "<svg/>").encode()))
-        self.chart.renderer().setAspectRatioMode(Qt.AspectRatioMode.KeepAspectRatio)
-        self.verdict.setText(
-            describe_best(results, figure)
-            if figures
-            else "Choose what to vary, and start. Results come in as runs end."
-        )
-        head, rows = results.table(figure or "") if self.results else ([], [])
-        self.table.setColumnCount(len(head))
-        self.table.setRowCount(len(rows))
-        self.table.setHorizontalHeaderLabels(["Variant", *head[1:]])
-        for number, row in enumerate(rows):
-            for place, text in enumerate(row):
-                self.table.setItem(number, place, QTableWidgetItem(text))
+            texts = [f"{len(results.outcomes):,} of {len(results.rows):,} runs."]
+            if faults:
+                texts.append(f"{len(faults)} failed or did not finish, and are not counted. {faults[0].message[:160]}")
+            self.status.setText(" ".join([*texts, *results.warnings]))
+        self.view.show_results(results, self._theme().text)
+        state = results.study.state if results else None
+        if results and state and state.answer is not None and self.view.chosen_variant is None:
+            self.view.table.selectRow(sorted(state.seeds).index(state.answer))
+        self.apply.setEnabled(self.view.chosen_variant is not None)

@@ -2,7 +2,7 @@
 
 import math
 from collections import deque
-from collections.abc import Callable
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import nullcontext
 from dataclasses import replace
 from typing import Any
@@ -14,6 +14,7 @@ from vispy import app, gloo
 
 from app.document import Change, Document
 from app.render.arrangement import Arrangement, PlanCache
+from app.render.bottlenecks import mark_bottlenecks
 from app.render.camera import Bounds, Camera
 from app.render.colouring import floor_colouring
 from app.render.fluid import first_orbit, orbit_round
@@ -67,6 +68,7 @@ class Viewport:
         self.on_camera_moved: Callable[[], None] = lambda: None
         """Called when the camera has been moved."""
         self.frame: Frame | None = None
+        self._bottlenecks: Sequence[Mapping[str, Any]] = ()
         self.magnified = 1.0
         """The size of the legend."""
         self.is_being_filmed = False
@@ -260,6 +262,12 @@ class Viewport:
         if not self.is_being_filmed:
             self.show_filmed_frame(frame)
 
+    def show_bottlenecks(self, places: Sequence[Mapping[str, Any]]) -> None:
+        """Mark some of a summary's `bottlenecks` on the plan."""
+        if places != self._bottlenecks:
+            self._bottlenecks = places
+            self.widget.update()
+
     def show_filmed_frame(self, frame: Frame | None) -> None:
         """Show a frame even while it is being filmed."""
         if frame is not self.frame:
@@ -421,12 +429,13 @@ class Viewport:
             self.tool.overlay(self._theme),
             self._input.overlay(self._theme),
         )
+        rings, ranks = mark_bottlenecks(self._bottlenecks, self.levels, camera, self._theme)
         self._marks.show(
-            together([*(each for own in overlays for each in own.marks), of_tool, cross]), self.plan.origin
+            together([*(each for own in overlays for each in own.marks), rings, of_tool, cross]), self.plan.origin
         )
         self._marks.draw(projection, projection.height if isinstance(projection, Orbit) else 0)
         minor = tags or hints or [tag for own in overlays for tag in own.minor_tags]
-        tags = [*(tag for own in overlays for tag in own.tags), *minor]
+        tags = [*(tag for own in overlays for tag in own.tags), *ranks, *minor]
         tags = select_tags(tags, projection)
         labels = [(projection.pixel_at(*tag.place), tag.side, tag.text, tag.colour) for tag in tags]
         labels += [((8, 4), (1, -1), own.caption, self._theme.text) for own in overlays if own.caption]

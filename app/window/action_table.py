@@ -235,11 +235,23 @@ ACTIONS = (
             "&Study…",
             "chart-box-outline",
             ("F7",),
-            "Run many seeds and variants, and see which is better",
+            "Run many seeds and variants, or search for the narrowest door or the most people",
             enabled=_is_simulated,
         ),
+        "remedies": ActionSpec(
+            "&Try remedies",
+            "lightbulb-on-outline",
+            ("Shift+F7",),
+            "Try a wider door, a second door or one more server at the worst bottleneck of this run",
+            enabled=lambda state: _is_simulated(state) and bool((state.status.summary or {}).get("bottlenecks")),
+            needs="crowd",
+        ),
         "report": ActionSpec(
-            "&Report…", "file-document-outline", ("F8",), "Write this run up as HTML or PDF", enabled=_has_run
+            "&Report…",
+            "file-document-outline",
+            ("F8",),
+            "Write this run up as a PDF, a web page or a workbook",
+            enabled=_has_run,
         ),
         "picture": ActionSpec(
             "Save &picture…",

@@ -43,7 +43,7 @@ _MENUS = {
         *("repeat_floor", "level_above", "level_below", None, "edit_level", "delete_level"),
     ),
     "&Run": ("play", "step", "reset", None, *_GOING_BACK, None, "slower", "faster", None, "push", "alarm"),
-    "Re&sults": ("compare", "compare_with", "swap", None, "study", "report", None, *_SAVING, "plots"),
+    "Re&sults": ("compare", "compare_with", "swap", None, "remedies", "study", "report", None, *_SAVING, "plots"),
     "&View": (
         *("zoom_in", "zoom_out", "fit", "visit", None, *_LOOKS, *CAMERA_ACTIONS, None),
         *("crowds", None, "dark", "arrange"),

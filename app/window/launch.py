@@ -10,6 +10,7 @@ from PySide6.QtGui import QOffscreenSurface, QOpenGLContext
 from PySide6.QtWidgets import QApplication
 
 from app.document import Document
+from app.render.qt_platform import prepare_qt_for_wine
 from app.runner.compiler import COMPILER
 from simcore.kernel_cache import FIRE
 from simcore.models import MODELS
@@ -42,6 +43,7 @@ def start_qt(no_display: str) -> QApplication:
     os.environ.setdefault("OMP_WAIT_POLICY", "passive")
     sys.setswitchinterval(0.001)  # the worker gives the interpreter up at every call of Shapely, and needs it back soon
     QApplication.setAttribute(Qt.ApplicationAttribute.AA_ShareOpenGLContexts)
+    prepare_qt_for_wine()
     qInstallMessageHandler(report)
     application = QApplication(["jostle"])
     qInstallMessageHandler(None)

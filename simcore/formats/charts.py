@@ -1,22 +1,28 @@
-"""Charts as SVG, in the few elements that every viewer draws."""
+"""The charts of reports and studies, drawn by Matplotlib as SVG."""
 
+import io
 import math
 import re
-from collections.abc import Sequence
-from typing import NamedTuple
-from xml.sax.saxutils import escape
+import textwrap
+import warnings
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from typing import Any, NamedTuple
 
 import numpy as np
+
+from simcore.formats.figures import format_short
 
 SERIES = ("#1583cc", "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#d55e00", "#c9bd1e", "#8a8f98")
 """Okabe and Ito's palette, which stays distinct under the common kinds of colour blindness.
 
 Its first blue is a little lighter than theirs, so that it shows on a dark ground.
 """
-WIDTH, HEIGHT = 720, 320
-_LEFT, _RIGHT, _TOP, _BOTTOM = 58, WIDTH - 16, 58, HEIGHT - 56
-_LETTER = 6.8  # pixels of width, about
-_MOST_POINTS, _MOST_DOTS = 800, 200
+INK = "#1d2430"
+_SIZE = 7.2, 3.2  # inches
+_MOST_POINTS, _MOST_DOTS, _MOST_LABELS = 800, 200, 16
+_LETTERS_ACROSS = 95
+_LIMIT_COLOUR = SERIES[5]
 
 
 class Curve(NamedTuple):
@@ -39,95 +45,92 @@ class Interval(NamedTuple):
     note: str
 
 
-def _ticks(values: Sequence[float], count: int) -> list[float]:
-    """Round ones, from 0 or below to above all that are finite."""
-    known = [value for value in values if math.isfinite(value)]
-    low, high = min([0, *known]), max([0, *known])
-    rough = ((high - low) or 1) / count
-    power = 10 ** math.floor(math.log10(rough))
-    step = next(power * each for each in (1, 2, 5, 10) if power * each >= rough)
-    first = math.floor(low / step)
-    return [n * step for n in range(first, max(math.ceil(high / step), first + 1) + 1)]
+def _plain(text: str, letters: int = 80) -> str:
+    """Without the control characters that XML forbids, and cut to a length."""
+    text = re.sub(r"[\0-\x1f\ufffe\uffff]", " ", text)
+    return text if len(text) <= letters else text[: letters - 1] + "…"
 
 
-class _Canvas:
-    def __init__(self, title: str, along: str, heights: Sequence[float], ink: str) -> None:
-        self.parts: list[str] = []
-        self._ink, self._heights, self._key_at = ink, _ticks(heights, 5), float(_LEFT)
-        self.text(10, 20, title, 14, "start", 'font-weight="bold"')
-        self.text((_LEFT + _RIGHT) / 2, HEIGHT - 6, along)
-        for tick in self._heights:
-            self.line(_LEFT, self.y(tick), _RIGHT, self.y(tick), ink, f'stroke-opacity="{0.15 if tick else 0.6}"')
-            self.text(_LEFT - 7, self.y(tick) + 4, f"{tick:,.6g}", anchor="end")
+@contextmanager
+def _draw(x_label: str, y_label: str, ink: str, svg: io.StringIO) -> Iterator[Any]:
+    """Yield the axes of a new chart, and then write it. Text stays text, and is never read as a formula."""
+    from matplotlib import rc_context, rcParamsDefault
+    from matplotlib.figure import Figure
+    from matplotlib.ticker import StrMethodFormatter
 
-    def y(self, value: float) -> float:
-        low, high = self._heights[0], self._heights[-1]
-        return _BOTTOM - (_BOTTOM - _TOP) * (value - low) / (high - low)
-
-    def text(self, x: float, y: float, text: str, size: int = 12, anchor: str = "middle", more: str = "") -> None:
-        text = escape(re.sub(r"[\0-\x1f\ufffe\uffff]", " ", text))
-        place = f'x="{x:.1f}" y="{y:.1f}" font-size="{size}" text-anchor="{anchor}"'
-        self.parts.append(f'<text {place} fill="{self._ink}" {more}>{text}</text>')
-
-    def line(self, x1: float, y1: float, x2: float, y2: float, colour: str, more: str = 'stroke-width="2"') -> None:
-        self.parts.append(f'<line x1="{x1:.1f}" y1="{y1:.1f}" x2="{x2:.1f}" y2="{y2:.1f}" stroke="{colour}" {more}/>')
-
-    def dot(self, x: float, y: float, radius: float, colour: str) -> None:
-        self.parts.append(f'<circle cx="{x:.1f}" cy="{y:.1f}" r="{radius}" fill="{colour}"/>')
-
-    def key(self, name: str, colour: str) -> None:
-        if self._key_at + 18 + _LETTER * len(name) < WIDTH:
-            self.dot(self._key_at + 5, 39, 4.5, colour)
-            self.text(self._key_at + 14, 43, name, anchor="start")
-            self._key_at += 28 + _LETTER * len(name)
-
-    def svg(self) -> str:
-        size = f'width="{WIDTH}" height="{HEIGHT}" viewBox="0 0 {WIDTH} {HEIGHT}"'
-        return "\n".join(
-            [f'<svg xmlns="http://www.w3.org/2000/svg" {size} font-family="sans-serif">', *self.parts, "</svg>\n"]
+    style: dict[Any, Any] = {key: value for key, value in rcParamsDefault.items() if key != "backend"}
+    style |= {"svg.fonttype": "none", "svg.hashsalt": "jostle", "text.parse_math": False, "font.size": 9.5}
+    style |= dict.fromkeys(("text.color", "axes.labelcolor", "axes.edgecolor", "xtick.color", "ytick.color"), ink)
+    with rc_context(style), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph|Matplotlib currently does not support|constrained_layout not applied")
+        figure = Figure(_SIZE, layout="constrained")
+        axes = figure.subplots()
+        axes.set(xlabel=_plain(x_label), ylabel=textwrap.fill(_plain(y_label), 34))
+        axes.spines[["top", "right"]].set_visible(False)
+        axes.grid(axis="y", color=ink, alpha=0.12)
+        axes.yaxis.set_major_formatter(StrMethodFormatter("{x:,.6g}"))
+        yield axes
+        figure.savefig(
+            svg, format="svg", transparent=True, metadata=dict.fromkeys(("Creator", "Date", "Format", "Type"))
         )
 
 
-def _cut(text: str, letters: int) -> str:
-    return text if len(text) <= letters else text[: max(letters - 1, 1)] + "…"
+def _add_key(axes: Any, handles: Sequence[Any], names: Sequence[str]) -> None:
+    names = [_plain(name, 28) for name in names]
+    columns = max(1, min(len(names), _LETTERS_ACROSS // (max(map(len, names), default=0) + 7)))
+    axes.figure.legend(handles, names, loc="outside upper center", ncols=columns, frameon=False)
 
 
-def line_chart(title: str, along: str, curves: Sequence[Curve]) -> str:
-    curves = curves[: len(SERIES)]
-    canvas = _Canvas(title, along, [value for curve in curves for value in curve.y], "#1d2430")
-    ticks = _ticks([value for curve in curves for value in curve.x], 10)
-    scale = (_RIGHT - _LEFT) / (ticks[-1] - ticks[0])
-    for tick in ticks:
-        canvas.text(_LEFT + (tick - ticks[0]) * scale, _BOTTOM + 18, f"{tick:,.6g}")
-    for (name, x, y), colour in zip(curves, SERIES, strict=False):
-        shown = np.unique(np.linspace(0, len(x) - 1, min(len(x), _MOST_POINTS)).astype(int)).tolist()
-        points = " ".join(
-            f"{_LEFT + (x[n] - ticks[0]) * scale:.1f},{canvas.y(y[n]):.1f}" for n in shown if math.isfinite(y[n])
-        )
-        canvas.parts.append(f'<polyline points="{points}" fill="none" stroke="{colour}" stroke-width="2"/>')
-        canvas.key(_cut(name, 20), colour)
-    return canvas.svg()
+def line_chart(label: str, curves: Sequence[Curve]) -> str:
+    """Return a chart of some curves against time in seconds. `label` says what they show, with its unit."""
+    svg, curves = io.StringIO(), curves[: len(SERIES)]
+    with _draw("Time (s)", label, INK, svg) as axes:
+        for (_, x, y), colour in zip(curves, SERIES, strict=False):
+            shown = np.unique(np.linspace(0, len(x) - 1, min(len(x), _MOST_POINTS)).astype(int))
+            axes.plot(np.asarray(x, float)[shown], np.asarray(y, float)[shown], color=colour, linewidth=1.6)
+        if curves:
+            _add_key(axes, list(axes.lines), [curve.name for curve in curves])
+        axes.margins(x=0)
+        if axes.dataLim.y0 >= 0:
+            axes.set_ylim(bottom=0)
+    return svg.getvalue()
 
 
-def interval_chart(title: str, along: str, intervals: Sequence[Interval], ink: str) -> str:
-    heights = [value for each in intervals for value in (*each.values, each.high)]
-    canvas, room = _Canvas(title, along, heights, ink), (_RIGHT - _LEFT) / len(intervals)
-    runs, mean, p95, wide = SERIES[-1], SERIES[0], SERIES[1], min(room / 5, 14)
-    for name, colour in (("a run", runs), ("mean, with its 95% confidence interval", mean), ("95th percentile", p95)):
-        canvas.key(name, colour)
-    for number, each in enumerate(intervals):
-        x, letters = _LEFT + (number + 0.5) * room, int(room / _LETTER)
-        canvas.text(x, _BOTTOM + 18, _cut(each.name, letters))
-        canvas.text(x, _BOTTOM + 32, _cut(each.note, letters + 2), 10, more='font-style="italic"')
-        for rank, value in enumerate(each.values[:_MOST_DOTS]):
-            canvas.dot(x - wide * (1.2 + rank * 0.618 % 1), canvas.y(value), 2.5, runs)
-        if each.values:
-            canvas.line(x - wide, canvas.y(each.p95), x + wide, canvas.y(each.p95), p95)
-            canvas.dot(x, canvas.y(each.mean), 5, mean)
-            canvas.text(x + wide + 3, canvas.y(each.mean) + 4, f"{each.mean:,.4g}" * (room > 80), anchor="start")
-        if math.isfinite(each.low):
-            low, high = min(canvas.y(each.low), _BOTTOM + 4), canvas.y(each.high)
-            canvas.line(x, low, x, high, mean)
-            for end in (low, high):
-                canvas.line(x - wide / 2, end, x + wide / 2, end, mean)
-    return canvas.svg()
+def interval_chart(label: str, along: str, intervals: Sequence[Interval], limit: float | None, ink: str = INK) -> str:
+    """Return a chart of the runs of some variants, with each one's mean and 95th percentile.
+
+    Args:
+        label: What is shown, with its unit.
+        along: What sets the variants apart.
+        limit: A value to draw a line at.
+    """
+    svg, places = io.StringIO(), np.arange(len(intervals))
+    means, lows, highs, p95s = np.array([each[2:6] for each in intervals], float).reshape(-1, 4).T
+    dots = [
+        (place - 0.1 - 0.12 * (rank * 0.618 % 1), value)
+        for place, each in enumerate(intervals)
+        for rank, value in enumerate(each.values[:_MOST_DOTS])
+    ]
+    with _draw(along, label, ink, svg) as axes:
+        handles = {
+            "One run": axes.plot(*np.reshape(dots, (-1, 2)).T, "o", color=SERIES[-1], markersize=3)[0],
+            "Mean and its 95% interval": axes.errorbar(
+                places, means, [means - lows, highs - means], fmt="o", color=SERIES[0], capsize=4
+            ),
+            "95th percentile": axes.plot(places, p95s, "_", color=SERIES[1], markersize=18, markeredgewidth=2)[0],
+        }
+        if limit is not None:
+            handles["Limit"] = axes.axhline(limit, color=_LIMIT_COLOUR, linestyle="--", linewidth=1.2)
+        for place, mean in zip(places, means, strict=True):
+            if math.isfinite(mean) and len(intervals) <= 8:
+                axes.annotate(format_short(mean), (place, mean), (12, 0), textcoords="offset points", va="center")
+        every = math.ceil(len(intervals) / _MOST_LABELS) or 1
+        letters = max(_LETTERS_ACROSS * every // max(len(intervals), 1) - 2, 5)
+        names = [textwrap.wrap(_plain(each.name), letters, max_lines=3, placeholder="…") for each in intervals]
+        labels = ["\n".join([*name, each.note]).rstrip() for name, each in zip(names, intervals, strict=True)]
+        axes.set_xticks(places[::every], labels[::every])
+        axes.set_xlim(-0.6, len(intervals) - 0.4)
+        if axes.dataLim.y0 >= 0 and math.isfinite(axes.dataLim.y1):
+            axes.set_ylim(0, 1.08 * axes.dataLim.y1 or 1)
+        axes.figure.legend(handles.values(), list(handles), loc="outside upper center", ncols=4, frameon=False)
+    return svg.getvalue()

@@ -11,6 +11,8 @@ from simcore.errors import InputError
 from simcore.files import is_same_file
 
 _PIECE = 65_536  # bytes that are looked at,
+WORKBOOK_MARK = b"Written by Jostle"
+"""The comment that ends a workbook's zip file. A spreadsheet program that saves it again leaves that out."""
 _XML = rb'<\?xml version="1.0" encoding="utf-8"\?>\n'
 _LAYOUTS = {
     "scene": rb'\{\n  "format": "jostle-scene",\n  "version": \d+,\n  "title": "[^\n]*",\n  "topic": ',
@@ -26,6 +28,7 @@ _LAYOUTS = {
     "LEMONS zip": rb"PK.{28}Parameters\.xml.*?static/Geometry\.xml",
     "report as HTML": rb'<!DOCTYPE html>\n<html lang="en"><head><meta charset="utf-8"><title>.*?by Jostle \d',
     "report as PDF": rb"%PDF-1\.4.{0,2000}?/Creator \((\xfe\xff)?\)\s*/(Author \(\xfe\xff\)|Producer|Author \(\))",
+    "report as PDF, from 0.2 on": rb"%PDF-1\.4.{0,4000}?/Creator \((\xfe\xff)?\0?J\0?o\0?s\0?t\0?l\0?e\0? ",
     "PNG": rb"\x89PNG.{8}IHDR.{8}\x08\x02.{11}pHYs.{17}IDAT",
     "MP4": rb"....ftypisom.{0,100}?x264 - core.{0,1000}? rc_lookahead=30 rc=crf mbtree=1 crf=20\.0 ",
     "GIF": rb"GIF89a.{775}!\xff\x0bNETSCAPE2\.0\x03\x01\0\0\0!\xf9\x04.\x0a\0",
@@ -40,9 +43,11 @@ def is_written_by_jostle(path: Path) -> bool:
             return False
         with path.open("rb") as file:
             start = file.read(_PIECE)
+            file.seek(max(path.stat().st_size - len(WORKBOOK_MARK), 0))
+            is_workbook = start.startswith(b"PK") and file.read() == WORKBOOK_MARK
     except OSError:
         return False
-    return not start or _ANY_LAYOUT.match(start) is not None
+    return not start or is_workbook or _ANY_LAYOUT.match(start) is not None
 
 
 def check_not_input(outputs: Iterable[Path], inputs: Iterable[str | Path | None]) -> None:

@@ -8,6 +8,7 @@ from simcore.scene.checking import checked
 
 _Count = Annotated[int, Field(ge=0, lt=2**63)]
 _Seconds = Annotated[float, Field(ge=0, allow_inf_nan=False)]
+_Finite = Annotated[float, Field(allow_inf_nan=False)]
 
 
 class _Part(BaseModel):
@@ -121,6 +122,26 @@ class _Cleared(_Part):
     occupants_left: float | None = None
 
 
+class _Bottleneck(_Part):
+    kind: str
+    name: str
+    level: str
+    x: _Finite
+    y: _Finite
+    people: _Count
+    mean_wait: _Seconds
+    longest_wait: _Seconds
+    queue_seconds: _Seconds
+    peak_density: float | None
+    people_in_danger: _Count
+    text: str
+
+
+class _Queueing(_Part):
+    person_seconds: _Seconds
+    longest_wait: _Seconds
+
+
 class _HandCalculation(_Part):
     time: float | None
 
@@ -158,6 +179,8 @@ class _Summary(_Part):
     rooms: dict[str, _Cleared] = _optional()
     groups: dict[str, _Cleared] = _optional()
     hand_calculation: _HandCalculation | None = None
+    bottlenecks: list[_Bottleneck] = _optional()
+    queueing: _Queueing = _optional()
     notes: list[str] = _optional()
     levels_of_service: dict[str, float | None] = _optional()
     levels_of_service_on_stairs: dict[str, float | None] = _optional()

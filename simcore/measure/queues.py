@@ -53,12 +53,16 @@ class Visits:
             return round(float(measure(values)), 2) if len(values) else None
 
         return {
+            "joined": len(self.joined),
             "served": int(served.sum()),
             "gave_up": self._outcomes.count(GAVE_UP),
             "waiting": len(self.list_waits(time + 0.01)),
             "mean_wait": rounded(waits, np.mean),
             "p95_wait": rounded(waits, lambda values: np.percentile(values, 95)),
             "longest_wait": rounded(waits, np.max),
+            "longest_unfinished_wait": rounded(
+                np.append(np.minimum(self._out_of_line, time)[~called] - self.joined[~called], 0), np.max
+            ),
             "mean_length": round(float((np.minimum(self._out_of_line, time) - self.joined).sum()) / max(time, 1e-9), 2),
             "longest_line": int(lengths.max(initial=0)),
             "mean_service": rounded(self.ended[served] - self.began[served], np.mean),

@@ -22,6 +22,8 @@ ONLY_SHOWN = (
     "topic",
     "notes",
     "lesson",
+    "project",
+    "criteria",
     "view",
     "tracks",
     "backdrops",
@@ -31,6 +33,8 @@ ONLY_SHOWN = (
     "locked",
 )
 """The keys of a scene and of its elements that have no effect on a run."""
+ADDED = "+"
+"""In a path such as `doors.+`, it stands for a further element at the end of a list."""
 
 
 def edit_scene(scene: Scene, changes: Mapping[str, Any]) -> Scene:
@@ -40,6 +44,7 @@ def edit_scene(scene: Scene, changes: Mapping[str, Any]) -> Scene:
         scene: It is left as it is.
         changes: New values by their paths, such as `model.gas_constant`, `groups.0.count` or `groups.audience.count`.
             A door also has a `width`, and that of a dog-leg stair moves its flights apart.
+            A path such as `doors.+` adds an element, given as a dict.
             Another `model.kind` starts from that model's defaults.
     """
     data: Any = scene
@@ -82,6 +87,8 @@ def _replaced(node: Any, steps: Sequence[str], value: Any, path: str) -> Any:
         return fields | {step: _replaced(fields.get(step), rest, value, path)}
     if not isinstance(node, tuple | list):
         raise InputError(f'{path}: there is no "{step}" inside a single value')
+    if step == ADDED and not rest and isinstance(value, dict):
+        return [*node, value]
     number = _find_item(node, step, path)
     return [*node[:number], _replaced(node[number], rest, value, path), *node[number + 1 :]]
 

@@ -42,6 +42,7 @@ from simcore.scene.footage import Footage
 from simcore.scene.groups import Group, Source
 from simcore.scene.hazards import Detector, Fire, FireSettings, Hazard, Vent
 from simcore.scene.lessons import Lesson
+from simcore.scene.project import Criteria, Project
 from simcore.scene.services import Service
 from simcore.scene.shapes import Area, Many, segments_in
 from simcore.scene.storeys import Level, Lift, Stair
@@ -116,6 +117,8 @@ class Scene(Settings):
     topic: str = ""
     notes: str = ""
     lesson: Lesson | None = None
+    project: Project = Field(default_factory=Project, exclude_if=lambda settings: settings == Project())
+    criteria: Criteria = Field(default_factory=Criteria, exclude_if=lambda settings: settings == Criteria())
     seed: int = parameter(
         1,
         "Random seed",

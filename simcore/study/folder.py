@@ -9,13 +9,15 @@ from simcore.errors import InputError
 from simcore.files import check_writable, read_text, remove_stale_drafts, write_atomically
 from simcore.formats.ownership import check_not_foreign
 from simcore.scene.editing import acting_changes
+from simcore.scene.schema import Scene
 from simcore.scene.storage import load_scene, parse_json, save_scene
-from simcore.study.design import Case, Study, designed
+from simcore.study.design import Case, Study, design_named, design_search, designed
 from simcore.study.outcomes import DONE, FAILED, UNFINISHED, RunOutcome
+from simcore.study.search import Search
 from simcore.study.statistics import StudyResults
 from simcore.version import __version__
 
-FORMAT, VERSION = "jostle-study", 1
+FORMAT, VERSION = "jostle-study", 2
 STUDY, SCENE, RESULTS, SUMMARY, RUNS, PLOTS = "study.json", "base.jostle", "results.csv", "summary.csv", "runs", "plots"
 _LARGEST = 1e30  # of a figure
 
@@ -37,12 +39,32 @@ def open_study(folder: Path) -> StudyResults:
         notes = parse_json(text)
         if notes["format"] != FORMAT or notes["version"] > VERSION:
             raise InputError(f"version {notes['version']} needs a newer Jostle")
-        study = designed(scene, int(notes["seeds"]), [(key, list(values)) for key, values in notes["vary"].items()])
+        study = _read_design(scene, notes)
     except InputError as error:
         raise error.within(path) from None
     except (KeyError, TypeError, ValueError, AttributeError, OverflowError) as error:
         raise InputError(f"{path}: is not as Jostle wrote it ({error!r})") from None
-    return StudyResults(study, _outcomes_in(folder, study))
+    return read_results(folder, study)
+
+
+def _read_design(scene: Scene, notes: dict[str, Any]) -> Study:
+    seeds = int(notes["seeds"])
+    if "search" in notes:
+        return design_search(scene, seeds, Search(**notes["search"]))
+    if "variants" in notes:
+        named = {name: dict(changes) for name, changes in notes["variants"].items()}
+        return design_named(scene, seeds, named, str(notes.get("figure", "")))
+    return designed(scene, seeds, [(key, list(values)) for key, values in notes["vary"].items()])
+
+
+def _write_design(study: Study) -> dict[str, Any]:
+    """A study that version 1 can hold is written as that, so that the first release opens it too."""
+    notes = {"format": FORMAT, "version": VERSION, "seeds": study.seeds}
+    if study.search:
+        return notes | {"search": study.search._asdict()}
+    if study.named:
+        return notes | {"variants": study.named, "figure": study.figure}
+    return notes | {"version": 1, "vary": study.vary}
 
 
 def versions_in(folder: Path) -> set[str]:
@@ -63,17 +85,16 @@ def check_study_folder(folder: Path, study: Study) -> None:
         raise InputError(f"{folder}: holds a study of a scene that differs in {changes[0]}; choose another folder")
 
 
-def begin_study(folder: Path, study: Study) -> dict[str, RunOutcome]:
-    """Write a study's design, and return the runs that it has already: those of any earlier study of the scene."""
+def begin_study(folder: Path, study: Study) -> None:
+    """Write a study's design. The runs of any earlier study of the scene in that folder stay, and count for it."""
     check_study_folder(folder, study)
     for each in (folder, folder / RUNS, folder / PLOTS):
         remove_stale_drafts(each)
-    notes = {"format": FORMAT, "version": VERSION, "seeds": study.seeds, "vary": study.vary}
+    notes = _write_design(study)
     write_atomically(folder / STUDY, (json.dumps(notes, indent=2, ensure_ascii=False) + "\n").encode())
     if not (folder / SCENE).exists() or load_scene(folder / SCENE) != study.scene:
         save_scene(study.scene, folder / SCENE)
     (folder / RUNS).mkdir(exist_ok=True)
-    return _outcomes_in(folder, study)
 
 
 def keep_outcome(folder: Path, case: Case, outcome: RunOutcome) -> None:
@@ -88,16 +109,24 @@ def _read_notes(path: Path) -> dict[str, Any]:
     return {}
 
 
-def _outcomes_in(folder: Path, study: Study) -> dict[str, RunOutcome]:
+def read_results(folder: Path, study: Study) -> StudyResults:
+    """Return a study with the outcomes that a folder has for it. A search is taken as far as those lead."""
+    read: dict[str, RunOutcome | None] = {}
+
+    def outcome_of(case: Case) -> RunOutcome | None:
+        if case.key not in read:
+            read[case.key] = _read_outcome(folder, case)
+        return read[case.key]
+
+    study = study.advanced(outcome_of)
+    return StudyResults(study, {case.key: outcome for case in study.cases if (outcome := outcome_of(case))})
+
+
+def _read_outcome(folder: Path, case: Case) -> RunOutcome | None:
     """A file that cannot be read counts as a run that was not made."""
-    found = {}
-    for case in study.cases:
-        notes = _read_notes(folder / RUNS / f"{case.key}.json")
-        with suppress(KeyError, TypeError, AttributeError):
-            if notes["status"] in (DONE, UNFINISHED, FAILED) and all(
-                abs(v) < _LARGEST for v in notes["figures"].values()
-            ):
-                found[case.key] = RunOutcome(
-                    notes["status"], {k: v + 0 for k, v in notes["figures"].items()}, str(notes["message"])
-                )
-    return found
+    notes = _read_notes(folder / RUNS / f"{case.key}.json")
+    with suppress(KeyError, TypeError, AttributeError):
+        figures = {name: value + 0 for name, value in notes["figures"].items()}
+        if notes["status"] in (DONE, UNFINISHED, FAILED) and all(abs(each) < _LARGEST for each in figures.values()):
+            return RunOutcome(notes["status"], figures, str(notes["message"]))
+    return None

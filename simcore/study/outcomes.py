@@ -50,8 +50,12 @@ _OF_SERVICES = {
     "use": "Use of the servers at {} (%)",
 }
 _OF_TRAINS = {"left_behind": "People left behind by {}", "platform_wait": "Mean wait for {} (s)"}
+_OF_QUEUEING = {
+    "time_lost_s": ("Time lost in queues (person-seconds)", "person_seconds"),
+    "longest_wait_s": ("Longest wait at any one place (s)", "longest_wait"),
+}
 _BY_NAME = _OF_TRAINS | _OF_GAUGES | _OF_BUILDINGS | _OF_SERVICES
-FIGURE_KINDS = frozenset({*FIGURES, *_BY_NAME, "queue_seconds"})
+FIGURE_KINDS = frozenset({*FIGURES, *_BY_NAME, *_OF_QUEUEING, "queue_seconds"})
 """What the name of a figure can have before its colon."""
 _MOST_PASSAGES = 24  # doors, stairs and lifts, beyond which only their total queueing is a figure
 
@@ -68,8 +72,8 @@ def figure_label(figure: str) -> str:
     kind, _, name = figure.partition(":")
     if figure == "queue_seconds":
         return "Queueing at all doors, stairs and lifts (person-seconds)"
-    if figure in FIGURES:
-        return FIGURES[figure][0]
+    if figure in FIGURES or figure in _OF_QUEUEING:
+        return (FIGURES.get(figure) or _OF_QUEUEING[figure])[0]
     return _BY_NAME[kind].format(name) if kind in _BY_NAME else f"{kind} {name}"
 
 
@@ -90,6 +94,7 @@ def extract_figures(summary: Mapping[str, Any]) -> dict[str, float]:
             value = value["greatest" if kind == "water_height" else "mean"] if isinstance(value, dict) else value
             found[f"{kind}:{name}" + " (gauge)" * (f"{kind}:{name}" in found)] = value
     found |= {name: value for name, value in _extract_building_figures(summary).items() if name not in found}
+    found |= {name: summary.get("queueing", {}).get(key) for name, (_, key) in _OF_QUEUEING.items()}
     return {name: value for name, value in found.items() if value is not None}
 
 

@@ -8,8 +8,9 @@ from pathlib import Path
 from typing import Any
 
 from simcore.files import write_atomically
-from simcore.formats.charts import Interval, interval_chart
-from simcore.formats.measurements import build_table, table_text
+from simcore.formats.charts import INK, Interval, interval_chart
+from simcore.formats.measurements import Table, build_table, table_text
+from simcore.study.criteria import CRITERIA, list_limits
 from simcore.study.folder import PLOTS, RESULTS, SUMMARY
 from simcore.study.outcomes import COUNTS, FIGURE_KINDS, figure_label
 from simcore.study.statistics import StudyResults, shown
@@ -18,16 +19,15 @@ _MOST_PLOTS = 12
 _IN_USE = errno.EACCES, errno.EPERM, errno.EBUSY, errno.ETXTBSY, errno.EAGAIN, errno.EISDIR
 
 
-def draw_chart(results: StudyResults, figure: str, ink: str = "#1d2430") -> str:
-    intervals = [
-        Interval(
-            name,
-            *spread,
-            f"{len(spread.values)} of {results.study.seeds} runs" * (len(spread.values) < results.study.seeds),
-        )
-        for name, spread in zip(results.names, results.spreads(figure), strict=True)
-    ]
-    return interval_chart(figure_label(figure), ", ".join(results.study.vary), intervals, ink)
+def draw_chart(results: StudyResults, figure: str, ink: str = INK) -> str:
+    """Return the chart of one figure as SVG, with the limit on it if there is one."""
+    study, intervals = results.study, []
+    for name, outcomes, spread in zip(results.names, results.by_variant, results.spreads(figure), strict=True):
+        note = f"{len(spread.values)} of {len(outcomes)} runs" if len(spread.values) < len(outcomes) else ""
+        intervals.append(Interval(name, *spread, note))
+    limits = study.search.limits if study.search else list_limits(study.scene.criteria)
+    limit = next((limit for name, limit in limits.items() if CRITERIA[name].figure == figure), None)
+    return interval_chart(figure_label(figure), results.variant_label if study.vary else "", intervals, limit, ink)
 
 
 def get_stand_in(path: Path) -> Path:
@@ -35,16 +35,22 @@ def get_stand_in(path: Path) -> Path:
     return path.with_stem(f"{path.stem}.waiting")
 
 
-def write_results(folder: Path, results: StudyResults) -> list[Path]:
-    """Write the tables and the plots, and return the tables that another program holds open. Raises OSError."""
+def write_tables(folder: Path, results: StudyResults) -> list[Path]:
+    """Write the tables, and return those that another program holds open. Raises OSError."""
     held = []
-    for name, text in ((RESULTS, _format_runs(results)), (SUMMARY, _format_summary(results))):
+    for name, table in ((RESULTS, tabulate_runs(results)), (SUMMARY, tabulate_variants(results))):
+        text = table_text(table)
         if _write_unless_held(folder / name, text):
             with suppress(OSError):
                 get_stand_in(folder / name).unlink()
         else:
             _write_unless_held(get_stand_in(folder / name), text)
             held.append(folder / name)
+    return held
+
+
+def write_plots(folder: Path, results: StudyResults) -> None:
+    """Write a chart of each of the first figures. Raises OSError."""
     (folder / PLOTS).mkdir(exist_ok=True)
     plots = {
         folder / PLOTS / f"{number:02}-{figure.partition(':')[0]}.svg": figure
@@ -57,7 +63,6 @@ def write_results(folder: Path, results: StudyResults) -> list[Path]:
         if old not in plots and old.stem[3:] in FIGURE_KINDS:
             with suppress(OSError):
                 old.unlink()
-    return held
 
 
 def _write_unless_held(path: Path, text: str) -> bool:
@@ -74,29 +79,32 @@ def _to_cells(values: Iterable[Any]) -> list[Any]:
     return [each if isinstance(each, int | float) and not isinstance(each, bool) else shown(each) for each in values]
 
 
-def _format_runs(results: StudyResults) -> str:
+def _label_variants(results: StudyResults) -> tuple[list[str], list[list[Any]]]:
+    """The columns that say which variant a row is of, and each variant's cells in them."""
+    if results.study.named:
+        return ["variant"], [[name] for name in results.names]
+    return list(results.study.vary), [_to_cells(variant.values()) for variant in results.study.variants]
+
+
+def tabulate_runs(results: StudyResults) -> Table:
+    """Return the table of results.csv: a row for each run."""
     counts = [name for name in COUNTS if any(name in outcome.figures for _, outcome in results.rows)]
-    columns = counts + results.figures
+    columns, (names, variants) = counts + results.figures, _label_variants(results)
+    labels = [cells for cells, cases in zip(variants, results.study.cases_by_variant, strict=True) for _ in cases]
     rows = [
-        (
-            number,
-            case.seed,
-            *_to_cells(dict(case.values).values()),
-            outcome.status,
-            *(outcome.figures.get(name, math.nan) for name in columns),
-            outcome.message,
-        )
-        for number, (case, outcome) in enumerate(results.rows, 1)
+        (number, case.seed, *cells, outcome.status, *(outcome.figures.get(name, math.nan) for name in columns))
+        for number, (cells, (case, outcome)) in enumerate(zip(labels, results.rows, strict=True), 1)
     ]
-    return table_text(build_table(("run", "seed", *results.study.vary, "status", *columns, "message"), rows))
+    messages = [outcome.message for _, outcome in results.rows]
+    return build_table(("run", "seed", *names, "status", *columns), rows) | {"message": messages}
 
 
-def _format_summary(results: StudyResults) -> str:
-    study = results.study
+def tabulate_variants(results: StudyResults) -> Table:
+    """Return the table of summary.csv: a row for each figure and variant."""
+    (names, variants), sizes = _label_variants(results), list(map(len, results.study.cases_by_variant))
     rows = [
-        (*_to_cells(variant.values()), figure, study.seeds, len(spread.values), *spread[1:])
+        (*cells, figure, size, len(spread.values), *spread[1:])
         for figure in results.figures
-        for variant, spread in zip(study.variants, results.spreads(figure), strict=True)
+        for cells, size, spread in zip(variants, sizes, results.spreads(figure), strict=True)
     ]
-    names = (*study.vary, "figure", "runs", "runs_counted", "mean", "ci95_low", "ci95_high", "p95")
-    return table_text(build_table(names, rows))
+    return build_table((*names, "figure", "runs", "runs_counted", "mean", "ci95_low", "ci95_high", "p95"), rows)

@@ -22,6 +22,7 @@ FEATURES: list[Callable[[WindowContext], None]] = [
     editing.add_selection,
     results.add_comparison,
     results.add_exports,
+    results.add_bottlenecks,
     teaching.add_lessons,
     teaching.add_presentation,
     cameras.add_cameras,

@@ -5,9 +5,11 @@ from pathlib import Path
 from app.document import Document
 from app.output.single_level import extract_level
 from app.panels.dialogs import attempt, export_lemons, export_measurements
+from app.plots.live import LivePlots
 from app.results.comparison import Comparison
 from app.results.export_actions import ExportActions
 from app.results.screen_capture import Screen, ScreenCapture, ShownRun
+from app.runner.status import Phase
 from app.window.context import Slot, WindowContext
 from app.window.files import Files
 from app.window.plot_pages import PlotPages
@@ -73,3 +75,18 @@ def add_exports(context: WindowContext) -> None:
     context.commands.connect(export=save_for_lemons, measurements=save_measurements)
     context.find(Files).study_chosen.connect(actions.show_study)
     context.stopping.connect(actions.stop)
+
+
+def add_bottlenecks(context: WindowContext) -> None:
+    """Mark the bottlenecks on the plan when a run has ended, and whenever their list is shown."""
+    page, playback = context.find(LivePlots).results, context.playback
+
+    def mark() -> None:
+        status, is_simulated = playback.status, context.document.recording is None
+        has_ended = status.phase is Phase.FINISHED and not context.is_presenting and not context.is_comparing
+        is_wanted = is_simulated and (page.shows_bottlenecks or has_ended)
+        context.viewport.show_bottlenecks((status.summary or {}).get("bottlenecks", ()) if is_wanted else ())
+
+    page.remedies_wanted.connect(context.find(ExportActions).try_remedies)
+    page.marks_changed.connect(mark)
+    context.refreshed.connect(mark)

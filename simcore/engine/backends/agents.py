@@ -199,7 +199,8 @@ class AgentBackend(AgentRun):
         return self.system(RoutingSystem).name_stages(find_rows(self.shown_ids(), ids))
 
     def results(self) -> dict[str, Any]:
-        return {key: value for system in self.systems for key, value in system.results().items()}
+        results = {key: value for system in self.systems for key, value in system.results().items()}
+        return results | {key: value for system in self.systems for key, value in system.conclusions(results).items()}
 
     def tables(self) -> dict[str, Table]:
         return {name: rows for system in self.systems for name, rows in system.tables().items()}

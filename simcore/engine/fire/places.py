@@ -8,6 +8,7 @@ import shapely
 from simcore.arrays import Flags, Floats, Ints
 from simcore.engine.fire.floors import AirGrid, BuildingPoints
 from simcore.parameters import quoted
+from simcore.people.crowd import by_value
 from simcore.scene.editing import free_name
 from simcore.scene.elements import GROUND
 from simcore.scene.schema import Scene
@@ -25,6 +26,10 @@ class PlaceRecord(NamedTuple):
     exposed: int = 0
     """How many first met untenable air in it."""
     first_exposure: float | None = None
+    level: str | None = None
+    x: float | None = None
+    y: float | None = None
+    """Where the first of them was."""
 
 
 def _describe(kind: str, name: str) -> str:
@@ -93,12 +98,12 @@ class ReportedPlaces(Stateful):
 
     def note_exposed(self, time: float, people: BuildingPoints) -> None:
         """Take in where some people are who meet untenable air for the first time."""
-        for number, count in zip(
-            *(each.tolist() for each in np.unique(self.find(people), return_counts=True)), strict=True
-        ):
+        for number, rows in by_value(self.find(people)):
             record = self._get(number)
-            first = time if record.first_exposure is None else record.first_exposure
-            self.records[self.names[number]] = record._replace(exposed=record.exposed + count, first_exposure=first)
+            if record.first_exposure is None:
+                (x, y), level = people.positions[rows[0]].round(2).tolist(), people.levels[rows[0]]
+                record = record._replace(first_exposure=time, level=list(self._grid.levels)[level], x=x, y=y)
+            self.records[self.names[number]] = record._replace(exposed=record.exposed + len(rows))
 
     def summarise(self, aset: Floats, rset: Floats) -> dict[str, dict[str, Any]]:
         """Return the figures of each place that smoke has reached or will reach, given the maps of its grid."""
@@ -118,6 +123,7 @@ class ReportedPlaces(Stateful):
             own = [None if value != value else value for value in times.get(name, [np.nan] * 3)]
             if own[0] is not None or record != PlaceRecord():
                 found[name] = record._asdict() | dict(zip(("aset", "rset", "margin"), own, strict=True))
+                found[name]["where"] = self.phrases[name]
         return found
 
     def _get(self, number: int) -> PlaceRecord:

@@ -16,10 +16,12 @@ from simcore.engine.measuring.kinematic_waves import ParcelTracks, queue_front, 
 from simcore.engine.measuring.level_maps import split_map
 from simcore.engine.measuring.measurements import TICKS_PER_ROW, Measurements
 from simcore.engine.measuring.passages import PassageCounts
+from simcore.engine.measuring.queue_episodes import QueueEpisodes
 from simcore.engine.measuring.tables import counts_table
 from simcore.formats.measurements import Table, build_table
 from simcore.frame import ContinuumStates, FloorMap, Sample
 from simcore.measure.crossings import PreviousState
+from simcore.measure.danger import DANGEROUS_DENSITY, TOLERABLE_LOAD
 from simcore.measure.density import mean_and_peak
 from simcore.measure.flow import steady_flow
 from simcore.measure.individual_density import Densities, IndividualVoronoiDensity
@@ -52,7 +54,7 @@ class AgentMeasurements(Measurements):
         time_step: The seconds in a step, by which times of entry and exit are given.
     """
 
-    STATE = ("_density", "_tracks", "passages", "clearance", "crush")
+    STATE = ("_density", "_tracks", "passages", "clearance", "crush", "episodes")
 
     gauges: Gauges
 
@@ -62,14 +64,14 @@ class AgentMeasurements(Measurements):
         self.gauges, self._density = Gauges(geometry), IndividualVoronoiDensity(geometry.floor)
         self.passages, self.clearance = PassageCounts(geometry, time_step), ClearanceTimes(geometry)
         self._level_maps: tuple[FloorMap | None, dict[str, FloorMap]] = None, {}
-        self.crush = CrushExposure()
+        self.crush, self.episodes = CrushExposure(), QueueEpisodes(geometry)
         self._read_at = 0.0
         self._tracks: ParcelTracks | None = None
         self._front: tuple[float, float] | None = None
 
     def set_geometry(self, geometry: SceneGeometry) -> None:
         super().set_geometry(geometry)
-        for part in (self.gauges, self.passages, self.clearance):
+        for part in (self.gauges, self.passages, self.clearance, self.episodes):
             part.set_geometry(geometry)
         self.set_walls(geometry)
 
@@ -88,6 +90,7 @@ class AgentMeasurements(Measurements):
         self.passages.add_people(len(levels))
         self.clearance.add_people(levels)
         self.crush.add_people(len(levels))
+        self.episodes.add_people(len(levels))
 
     def note_compression(self, dt: float, people: People, compression: Floats) -> None:
         """Take in the newtons with which everyone has been pressed for `dt` seconds."""
@@ -113,6 +116,7 @@ class AgentMeasurements(Measurements):
         for name, weight in zip(exits, people.weight[rows].tolist(), strict=True):
             self.exit_counts[name] = self.exit_counts.get(name, 0.0) + weight
         self.gauges.count_leavers(step * self._time_step, people, rows)
+        self.episodes.end(people, rows)
         self.statistics.leave(step, people.id[rows], exits)
 
     def read(
@@ -148,6 +152,8 @@ class AgentMeasurements(Measurements):
         self.statistics.note_service(dt, people, densities.own, on_stairs, queueing)
         self.passages.read(round(time / self._time_step), dt, people, densities.own, queueing)
         self.clearance.read(time, people)
+        in_danger = (densities.local >= DANGEROUS_DENSITY) | (self.crush.loads[people.id] >= TOLERABLE_LOAD)
+        self.episodes.read(dt, people, speeds, queueing, in_danger, densities.local)
 
     def map_parts(self, name: str) -> dict[str, Any]:
         """Return a frame's `floor_map` and `level_maps` for one of the view's floor maps."""

@@ -38,6 +38,11 @@ class CrushExposure(Stateful):
         """Each person's share of a fatal exposure, by id."""
         return self._all.dose
 
+    @property
+    def loads(self) -> Floats:
+        """The newtons that each person bears now, over about a second, by id."""
+        return self._all.load
+
     def add_people(self, count: int) -> None:
         """Add rows for newcomers, who have the next ids."""
         self._table.add(count)

@@ -1,6 +1,6 @@
 """Feeds a run's measurements, and reports them."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property, partial
 from typing import Any, NamedTuple
@@ -9,6 +9,7 @@ import numpy as np
 
 from simcore.arrays import Floats, Ints, Rows
 from simcore.engine.measuring.agents import AgentMeasurements, Going, count_by_level
+from simcore.engine.measuring.bottlenecks import rank_bottlenecks
 from simcore.engine.measuring.conclusions import Outcomes, calculate_by_hand, describe_late_starter
 from simcore.engine.systems.contacts import ContactSystem
 from simcore.engine.systems.exposure import ExposureSystem
@@ -117,7 +118,11 @@ class MeasurementSystem(System):
         for name, figures in results["lifts"].items():
             figures["trips"] = trips.get(name, 0)
         crush = self.measurements.crush.summary() if self.run.declaration.mechanical else {}
-        return results | crush | self._conclude()
+        return results | crush | self._compare_by_hand()
+
+    def conclusions(self, results: Mapping[str, Any]) -> dict[str, Any]:
+        episodes = self.measurements.episodes.list_all(self.run.crowd.people)
+        return rank_bottlenecks(self.run.scene, episodes, results, self.run.time)
 
     def tables(self) -> dict[str, Table]:
         run, ids = self.run, self.measurements.statistics.listed_ids()
@@ -135,7 +140,7 @@ class MeasurementSystem(System):
         )
         return Going(speeds * under_way, on_stairs > 0)
 
-    def _conclude(self) -> dict[str, Any]:
+    def _compare_by_hand(self) -> dict[str, Any]:
         run, statistics, passages = self.run, self.measurements.statistics, self.measurements.passages
         if run.remaining or not run.created:
             return {"hand_calculation": None, "notes": []}

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from abc import abstractmethod
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any, ClassVar, NamedTuple, TypeVar
 
 from simcore.arrays import Flags, Floats, Ints, Rows
@@ -214,6 +214,10 @@ class System(Stateful):
 
     def results(self) -> dict[str, Any]:
         """Return its keys of summary.json."""
+        return {}
+
+    def conclusions(self, results: Mapping[str, Any]) -> dict[str, Any]:
+        """Return further keys of summary.json, which follow from the `results` of all systems."""
         return {}
 
     def tables(self) -> dict[str, Table]:

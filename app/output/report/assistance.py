@@ -2,8 +2,7 @@
 
 from collections.abc import Iterator
 
-from app.output.building_report import list_rows
-from app.output.pages import Heading, Part, Text
+from app.output.report.parts import Heading, Part, Text, list_rows
 from app.plots.help_tables import tabulate_refuges
 from app.plots.result_tables import Summary
 from app.plots.train_tables import tabulate_trains
@@ -17,14 +16,14 @@ def report_assistance(summary: Summary) -> Iterator[Part]:
     if text or refuges.rows:
         yield Heading("Assisted evacuation")
         yield Text(text or "Nobody needed help or a refuge.")
-        yield from list_rows(refuges)
+        yield from list_rows("Refuges", refuges)
 
 
 def report_trains(summary: Summary) -> Iterator[Part]:
     """Yield how many got off and on each train, and how many it left behind."""
     if (trains := tabulate_trains(summary)).rows:
         yield Heading("Trains")
-        yield from list_rows(trains)
+        yield from list_rows("Trains", trains)
         yield Text("Someone who is left behind by two trains counts twice.", "note")
 
 

@@ -4,63 +4,27 @@ import math
 from collections.abc import Collection, Iterable, Iterator
 from typing import Any
 
-from app.document.operations import list_levels
-from app.output.help_report import list_assumed
-from app.output.pages import Figure, Heading, Part, Rows, Text
-from app.render.layers import describe_elevation
-from app.render.offscreen import OffscreenRenderer
-from app.render.storeys import compute_ground_bounds, is_on_level
-from app.render.theme import LIGHT
-from simcore.frame import Frame
+from app.output.report.assistance import list_assumed
+from app.output.report.parts import Heading, Part, Points, Rows, Text, subheading
+from simcore.formats.figures import format_number
 from simcore.layers import Layer
 from simcore.measure.tenability import QUANTITIES, SPEED_LAWS
 from simcore.models import MODELS
-from simcore.parameters import Parameter, Settings, declared, quoted
+from simcore.parameters import Parameter, Settings, declared
+from simcore.people.mobility import MOBILITIES
 from simcore.people.random import Delay
+from simcore.scene.elements import Branching, Zone
 from simcore.scene.flights import get_stair_shape
 from simcore.scene.groups import Group, Source
 from simcore.scene.hazards import QUALITATIVE
 from simcore.scene.inactive.table import InactiveKeys
-from simcore.scene.layout import build_floor, get_layout
+from simcore.scene.layout import get_layout
 from simcore.scene.schema import FLOW_LIMITS, FLUID_LISTS, Scene
 from simcore.scene.services import Service
-from simcore.scene.view import View
+from simcore.scene.slope_speeds import compute_slope_speed
 from simcore.study.statistics import shown
 
-NOT_CERTIFIED = "Jostle is for teaching, research and early design. It is not certified for life-safety approval."
-_WIDTH = 1300  # pixels of a picture
-_BUILDING_TEXT = 1.5  # times the usual size, so that the names on a plan can be read in print
-_MOST_ROWS = 40
-_FEW_LEVELS = 8  # beyond which levels with the same walls share one plan
-
-
-def number(value: Any, digits: int = 1) -> str:
-    """Format a figure for a report. A missing one is a dash."""
-    return "–" if value is None or value != value else f"{value:,.{digits}f}"
-
-
-def picture(scene: Scene, frame: Frame, caption: str, **view: Any) -> Figure:
-    """Return a picture of a frame, whose height suits the shape of the floor."""
-    left, bottom, right, top = compute_ground_bounds(scene)
-    height = (
-        800
-        if "3d" in scene.model.traits()
-        else int(min(max(_WIDTH * (top - bottom) / (right - left) + (170 if scene.levels else 130), 420), 820))
-    )
-    plain = scene.model_copy(
-        update={"view": (scene.view if Layer.FLUID in scene.layers else View()).model_copy(update=view), "title": ""}
-    )
-    magnified = _BUILDING_TEXT if scene.levels else None
-    renderer = OffscreenRenderer((_WIDTH, height), LIGHT, magnified=magnified, names_doors="floor_map" not in view)
-    return Figure(renderer.paint(plain, frame), caption)
-
-
-def capped(head: list[str], rows: list[list[str]]) -> Iterator[Part]:
-    """Yield a table, cut short with a note if it has too many rows."""
-    if rows:
-        yield Rows(head, rows[:_MOST_ROWS])
-    if len(rows) > _MOST_ROWS:
-        yield Text(f"And {len(rows) - _MOST_ROWS:,} more.", "note")
+_MOST_NAMED = 12
 
 
 def _delay(delay: Delay | None) -> str:
@@ -70,7 +34,7 @@ def _delay(delay: Delay | None) -> str:
 def _describe_route(scene: Scene, group: Group) -> str:
     stops = list(group.route)
     if group.branches:
-        stops.append("one of " + ", ".join(group.branches))
+        stops.append(_describe_branches(group))
     if group.goal:
         stops.append("a goal")
     parts = [", ".join(stops) or "any exit"]
@@ -87,10 +51,30 @@ def _describe_route(scene: Scene, group: Group) -> str:
     return "; ".join(parts)
 
 
+def _describe_arrivals(scene: Scene, source: Source) -> str:
+    if source.timetable:
+        how = f"by a timetable of {len(source.timetable)} rows"
+    elif isinstance(source.rate, tuple):
+        how = f"at random, at up to {max(rate for _, rate in source.rate):g} a second"
+    elif source.rate is not None:
+        how = f"at random, at {source.rate:g} a second"
+    else:
+        how = f"{source.size:,} every {source.every:g} s"
+    return f"{source.due_by(scene.duration):,} arriving {how}"
+
+
+def _describe_branches(element: Branching) -> str:
+    total = sum(element.branches.values())
+    return ", ".join(f"{weight / total:.0%} go to {name}" for name, weight in element.branches.items())
+
+
 def _group_row(scene: Scene, group: Group) -> list[str]:
-    count = f"{group.due_by(scene.duration):,} arriving" if isinstance(group, Source) else f"{group.size:,}"
+    count = _describe_arrivals(scene, group) if isinstance(group, Source) else f"{group.size:,}"
+    if group.parties:
+        count += "; parties of " + ", ".join(f"{size} ({share:g})" for size, share in group.parties.items() if share)
     own = "".join(f"; {name} {shown(value)}" for name, value in group.model.items())
-    speed = "{:g} ± {:g} m/s".format(*scene.speed_distribution(group))
+    speed = "{:.3g} ± {:.2g} m/s".format(*scene.speed_distribution(group))
+    speed += f" ({MOBILITIES[group.mobility].label})" if group.mobility else ""
     return [
         f"{group.name} ({group.level})" if scene.levels else group.name,
         count,
@@ -102,13 +86,15 @@ def _group_row(scene: Scene, group: Group) -> list[str]:
 
 def _show_setting(parameter: Parameter, value: Any) -> str:
     is_number = isinstance(value, float | int) and not isinstance(value, bool)
+    if isinstance(value, bool):
+        return "yes" if value else "no"
     return f"{shown(parameter.to_display(value) if is_number else value)} {parameter.display_unit}".rstrip()
 
 
 def _settings(element: Settings, left_out: Collection[str] = (), *, every: bool = False) -> str:
     """Those that differ from their defaults, or `every` one that has a value."""
     return "; ".join(
-        f"{each.label.lower()} {_show_setting(each, getattr(element, name))}"
+        f"{each.label[0].lower() + each.label[1:] if each.label[1:2].islower() else each.label}: {_show_setting(each, getattr(element, name))}"
         for name, each in declared(type(element)).items()
         if getattr(element, name) != (None if every else each.default) and name not in left_out
     )
@@ -120,6 +106,7 @@ def _describe_service(service: Service) -> str:
         f"lines {len(service.lines) or 1}",
         f"service time {service.time.describe()}, {'with' if service.includes_walk else 'after'} the walk",
         _settings(service, {"servers", "includes_walk"}),
+        _describe_branches(service),
         f"patience {service.patience.describe()}" if service.patience else "",
         ", ".join(f"{count} open from {time:g} s" for time, count in service.staffing),
         ", ".join(f"server {number} held open" for number in service.held_open),
@@ -129,7 +116,9 @@ def _describe_service(service: Service) -> str:
 
 
 def _name_all(names: list[str]) -> str:
-    return ", ".join(names) if len(names) <= 4 else f"{names[0]}, {names[1]} … {names[-1]} ({len(names)} in all)"
+    return (
+        ", ".join(names) if len(names) <= _MOST_NAMED else f"{names[0]}, {names[1]} … {names[-1]} ({len(names)} in all)"
+    )
 
 
 def _merge_alike(rows: Iterable[list[str]]) -> list[list[str]]:
@@ -138,24 +127,6 @@ def _merge_alike(rows: Iterable[list[str]]) -> list[list[str]]:
     for kind, name, settings in rows:
         names.setdefault((kind, settings), []).append(name)
     return [[kind, _name_all(each), settings] for (kind, settings), each in names.items()]
-
-
-def _plans(scene: Scene, first: Frame) -> Iterator[Part]:
-    if not scene.levels:
-        area = build_floor(scene).area.area
-        yield picture(scene, first, f"At the start. The floor has {area:,.0f} m².", colour_by="group")
-        return
-    alike: dict[object, list[str]] = {}
-    for level in list_levels(scene):
-        layout = get_layout(scene, level)
-        walls = layout.ground.wkb, *(each.shape.wkb for each in (*layout.solids, *layout.exits))
-        alike.setdefault(walls if len(scene.levels) >= _FEW_LEVELS else level, []).append(level)
-    for level, *others in alike.values():
-        people = f", and {is_on_level(scene, first, level).sum():,} people at the start" if len(first) else ""
-        caption = f"Level {quoted(level)}, at {describe_elevation(scene.elevations[level])}. "
-        caption += f"It has {get_layout(scene, level).floor.area:,.0f} m²{people}."
-        caption += f" The plan is the same on {_name_all(others)}." if others else ""
-        yield picture(scene, first, caption, colour_by="group", level=level, wall_loads=False, force_chains=False)
 
 
 def _connector_rows(scene: Scene) -> Iterator[list[str]]:
@@ -203,53 +174,81 @@ def _hazard_rows(scene: Scene, inactive: InactiveKeys) -> Iterator[list[str]]:
     yield ["smoke", "all", f"{law}; {_settings(scene.fire, inactive.explain(scene.fire), every=True)}"]
 
 
-def assumptions(scene: Scene, first: Frame, *, simulated: bool = True) -> Iterator[Part]:
-    yield Heading("Plans" if scene.levels else "Plan")
-    yield from _plans(scene, first)
-    if not simulated:
-        return
-    yield Heading("Assumptions")
-    if scene.flow_limits != "none":
-        method = FLOW_LIMITS[scene.flow_limits]
-        yield Text(f"Flow limits: {method}. No door, exit or stair passes more than it allows for the effective width.")
-    elif Layer.PEOPLE in scene.layers:
-        yield Text("Flow limits: none. The flows through doors, exits and stairs come out of the model.")
-    groups = [_group_row(scene, group) for group in scene.all_groups if Layer.PEOPLE in scene.layers]
-    yield from capped(["Group", "People", "Free speed", "Reaction time", "Route"], groups)
-    keys = InactiveKeys(scene)
-    doors = [
-        [
-            "door",
-            door.name,
-            "; ".join(filter(None, [f"{door.shape.length:.2f} m wide", _settings(door, keys.explain(door))])),
-        ]
-        for door in scene.doors
-    ]
-    others = _merge_alike([*_connector_rows(scene), *doors]) if scene.levels else doors
-    for ref, element in scene.elements(("zones", "links", "events", "forces", *FLUID_LISTS)):
-        others.append(
-            [ref.key.removesuffix("s"), element.name, _settings(element, keys.explain(element)) or "as usual"]
+def _stair_speed_rows(scene: Scene) -> Iterator[list[str]]:
+    """The mean speeds along the slope, alone, for each slope and each kind of person."""
+    alike: dict[tuple[str, str, str, str], tuple[list[str], list[str]]] = {}
+    for stair in (each for each in scene.stairs if not each.is_running):
+        slope = get_stair_shape(scene, stair).slope
+        for group in (each for each in scene.all_groups if stair.kind not in each.avoids and not each.device):
+            down, up = (compute_slope_speed(scene, group, stair.kind, slope, upwards=way) for way in (False, True))
+            key = f"{math.degrees(slope):.0f}°", stair.kind, format_number(down, 2), format_number(up, 2)
+            stairs, groups = alike.setdefault(key, ([], []))
+            stairs.append(stair.name)
+            groups.append(group.name)
+    for (slope, _, down, up), (stairs, groups) in alike.items():
+        yield [_name_all(list(dict.fromkeys(stairs))), slope, _name_all(list(dict.fromkeys(groups))), down, up]
+
+
+def _describe_steps(zone: Zone) -> str:
+    if zone.rises is None:
+        return f"speed {zone.speed_factor:.0%} of the usual"
+    speeds = f"speed {zone.speed_factor:.0%} of the usual upwards, and {zone.down_factor:.0%} downwards"
+    return f"steps that rise towards {math.degrees(zone.rises):.0f}°; {speeds}"
+
+
+def _element_rows(scene: Scene, keys: InactiveKeys) -> Iterator[list[str]]:
+    yield from _connector_rows(scene)
+    for door in scene.doors:
+        settings = [f"{door.shape.length:.2f} m wide", _settings(door, {"depth", *keys.explain(door)})]
+        yield ["door", door.name, "; ".join(filter(None, settings))]
+    for level in scene.elevations:
+        yield from (
+            ["exit", name, f"{line.length:.2f} m wide"] for name, line in get_layout(scene, level).wall_exits.items()
         )
-    others += [["service point", each.name, _describe_service(each)] for each in scene.services]
-    others += [*list_assumed(scene), *_hazard_rows(scene, keys)]
-    if scene.alarm is not None:
-        yield Text(f"The alarm sounds at {scene.alarm:g} s. People react to it after {_delay(scene.alarm_delay)}.")
-    yield from capped(["Element", "Name", "Settings"], others)
+    yield from (["zone", zone.name, _describe_steps(zone)] for zone in scene.zones)
+    for waypoint in (each for each in scene.waypoints if each.wait or each.branches):
+        parts = [f"people stay {waypoint.wait.describe()}" if waypoint.wait else "", _describe_branches(waypoint)]
+        yield ["waypoint", waypoint.name, "; ".join(filter(None, parts))]
+    for ref, element in scene.elements(("links", "events", "forces", *FLUID_LISTS)):
+        yield [ref.key.removesuffix("s"), element.name, _settings(element, keys.explain(element)) or "as usual"]
+    yield from (["service point", each.name, _describe_service(each)] for each in scene.services)
+    yield from list_assumed(scene)
+    yield from _hazard_rows(scene, keys)
+
+
+def _report_model(scene: Scene, keys: InactiveKeys) -> Iterator[Part]:
     model, inactive = MODELS[scene.model.kind], keys.explain(scene.model)
-    yield Heading(f"Model: {model.title}")
+    yield subheading(f"Model: {model.title}")
     yield Text(f"{model.summary} ({model.credit})")
-    yield Text(f"Validation: {model.validation_status} The manual's page on validation has the figures.")
     if material := getattr(scene.model, "material", None):
         yield Text(material.about)
     settings = [
-        [
-            each.label,
-            each.choices.get(value) or _show_setting(each, value),
-            "" if value == each.default else "changed",
-        ]
+        [each.label, each.choices.get(value) or _show_setting(each, value), "no" if value == each.default else "yes"]
         for name, each in declared(model.parameters).items()
-        if (value := getattr(scene.model, name)) is not None and name not in inactive and not each.embeds
-        if each.primary or value != each.default
+        if (value := getattr(scene.model, name)) is not None
+        if name not in inactive and not each.embeds and not each.retired
     ]
-    yield Rows(["Parameter", "Value", ""], settings)
-    yield Text(f"All others have their defaults. The time limit is {scene.duration:g} s.", "note")
+    yield Rows("Parameters of the model", ["Parameter", "Value", "Changed from the default"], settings)
+
+
+def report_assumptions(scene: Scene) -> Iterator[Part]:
+    """Yield the section that lists all that a run was given."""
+    keys, points = InactiveKeys(scene), [f"A run ends after {scene.duration:,g} s at the latest."]
+    if scene.flow_limits != "none":
+        method = FLOW_LIMITS[scene.flow_limits]
+        points.append(f"No door, exit or stair passes more than the {method} allows for its effective width.")
+    elif Layer.PEOPLE in scene.layers:
+        points.append("There are no flow limits. The flows through doors, exits and stairs come out of the model.")
+    if scene.alarm is not None:
+        points.append(f"The alarm sounds at {scene.alarm:g} s. People react to it after {_delay(scene.alarm_delay)}.")
+    yield Heading("Assumptions")
+    yield Points(points)
+    if Layer.PEOPLE in scene.layers and scene.all_groups:
+        head = ["Group", "People", "Desired speed", "Pre-movement time", "Route"]
+        yield Rows("People", head, [_group_row(scene, group) for group in scene.all_groups])
+        if speeds := list(_stair_speed_rows(scene)):
+            head = ["Stairs and ramps", "Slope", "Groups", "Down (m/s)", "Up (m/s)"]
+            yield Rows("Desired speeds along slopes", head, speeds)
+    if elements := _merge_alike(_element_rows(scene, keys)):
+        yield Rows("Elements of the scene", ["Element", "Name", "Settings"], elements)
+    yield from _report_model(scene, keys)

@@ -1,25 +1,23 @@
 """The maps of density and force in the report of a run."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 
 import numpy as np
 
-from app.document.operations import list_levels
-from app.output.assumptions import picture
-from app.output.pages import Part, Text
+from app.output.report.parts import Figure
+from app.output.report.pictures import picture
 from app.render.storeys import compute_ground_bounds, is_on_level
 from simcore.arrays import Doubles, Floats
 from simcore.formats.measurements import Table
 from simcore.frame import FloorMap, empty_frame
 from simcore.models import MODELS
-from simcore.parameters import quoted
 from simcore.replay.recordings import Recording
 from simcore.scene.elements import GROUND
 from simcore.scene.schema import Scene
 
 _LOOKS = 200  # frames that the map of forces is made from, at most
+_NOTABLE = 200.0  # N, below which only the worst level has a map of forces
 _PATCH, _MOST_PATCHES = 0.4, 400  # m, and along a side
-_MOST_LEVELS = 6  # with a map of density each
 
 
 def _get_bounds(scene: Scene) -> Doubles:
@@ -40,23 +38,19 @@ def _highest(name: str, bounds: Doubles, patch: float, points: Doubles, values: 
     return FloorMap(name, most, (*low, *(low + patch * np.array([columns, rows]))))
 
 
-def _draw(scene: Scene, maps: Mapping[str, FloorMap], most: int, time: float, caption: str) -> Iterator[Part]:
-    """Yield the maps of the levels with the highest values, lowest level first."""
-    worst = sorted(maps, key=lambda level: -np.nanmax(maps[level].values))[:most]
-    for level in (each for each in list_levels(scene) if each in worst):
-        frame = empty_frame(time, floor_map=maps[level], level_maps={level: maps[level]} if scene.levels else {})
-        words = f"Level {quoted(level)}. {caption}" if scene.levels else caption
-        yield picture(
-            scene, frame, words, floor_map=maps[level].name, force_chains=False, wall_loads=False, level=level
-        )
-    if len(maps) > most:
-        yield Text(f"The other {len(maps) - most} levels reached no higher values.", "note")
+def _draw(scene: Scene, maps: Mapping[str, FloorMap], time: float, caption: str) -> dict[str, list[Figure]]:
+    found = {}
+    for level, own in maps.items():
+        frame = empty_frame(time, floor_map=own, level_maps={level: own} if scene.levels else {})
+        view = {"floor_map": own.name, "force_chains": False, "wall_loads": False, "level": level}
+        found[level] = [picture(scene, frame, caption, **view)]
+    return found
 
 
-def map_densities(scene: Scene, table: Table, time: float) -> Iterator[Part]:
-    """Yield the highest density at each place, from a run's table `map`."""
+def map_densities(scene: Scene, table: Table, time: float) -> dict[str, list[Figure]]:
+    """Return each level's map of the highest density at each place, from a run's table `map`."""
     if not table.get("x_m"):
-        return
+        return {}
     points, peaks, bounds = (
         np.column_stack([table["x_m"], table["y_m"]]),
         np.array(table["peak_density"]),
@@ -72,16 +66,14 @@ def map_densities(scene: Scene, table: Table, time: float) -> Iterator[Part]:
         for level in scene.elevations
         if (own := levels == level).any()
     }
-    yield from _draw(scene, maps, _MOST_LEVELS, time, "The highest density at each place.")
+    return _draw(scene, maps, time, "The highest density at each place.")
 
 
-def map_forces(scene: Scene, recording: Recording | None) -> Iterator[Part]:
-    """Yield the highest load on anyone at each place; in a building, on the level where it was highest."""
+def map_forces(scene: Scene, recording: Recording | None) -> dict[str, list[Figure]]:
+    """Return the map of the highest load on anyone, for each level on which people were pressed."""
     model, bounds = MODELS[scene.model.kind], _get_bounds(scene)
     if recording is None or model.continuum or model.load_channel not in recording.at(0).channels:
-        reason = "no frames were recorded." if recording is None else "none were computed."
-        yield Text(f"There is no map of forces: {reason}", "note")
-        return
+        return {}
     times = np.linspace(0, recording.end, min(_LOOKS, round(recording.end * recording.fps) + 1))
     maps: dict[str, FloorMap] = {}
     for frame in map(recording.at, times.tolist()):
@@ -90,4 +82,6 @@ def map_forces(scene: Scene, recording: Recording | None) -> Iterator[Part]:
             now = _highest(model.load_channel, bounds, _usual_patch(bounds), frame.positions[own], loads[own])
             np.maximum(maps.setdefault(level, now).values, now.values, out=maps[level].values)
     caption = "How hard people were pressed at each place, by the model's own measure: "
-    yield from _draw(scene, maps, 1, recording.end, caption + f"the highest in {len(times)} frames.")
+    worst = max(each.values.max() for each in maps.values())
+    maps = {level: each for level, each in maps.items() if each.values.max() >= min(worst, _NOTABLE) and worst > 0}
+    return _draw(scene, maps, recording.end, caption + f"the highest in {len(times)} frames.")

@@ -1,0 +1,27 @@
+"""Numbers as tables show them."""
+
+import math
+from typing import Any
+
+
+class FormattedNumber(str):
+    """The text of a number that remembers the number, so that a spreadsheet can be given that."""
+
+    value: float
+    digits: int
+
+
+def format_number(value: Any, digits: int = 1) -> str:
+    """Return a number with some decimals. What is missing is a dash."""
+    if value is None or value != value:
+        return "–"
+    text = FormattedNumber(f"{value:z,.{digits}f}")
+    text.value, text.digits = float(value), digits
+    return text
+
+
+def format_short(value: float) -> str:
+    """Return a number with three significant digits, or as a whole number if it has more before the point."""
+    if not value or not math.isfinite(value):
+        return format_number(value, 0)
+    return format_number(value, min(max(2 - math.floor(math.log10(abs(value))), 0), 6))
