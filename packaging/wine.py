@@ -17,6 +17,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 import environment
+import installer
 from environment import ROOT
 
 HOME = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache") / "jostle-wine"
@@ -47,8 +48,9 @@ def wine_variables(prefix: Path = PREFIX) -> dict[str, str]:
         "WINEPREFIX": str(prefix),
         "WINEDEBUG": "-all",
         "KMP_AFFINITY": "disabled",  # or PyTorch's threads ask for a function that Wine 8 lacks
-        # NumPy aborts with Wine's own C runtime. Nothing here needs Mono or Gecko, which Wine would offer to fetch.
-        "WINEDLLOVERRIDES": "ucrtbase=n,b;mscoree=;mshtml=",
+        # NumPy aborts with Wine's own C runtime. Nothing here needs Mono or Gecko, which Wine would offer to fetch,
+        # or its manager of drives, which makes every look at a file slow.
+        "WINEDLLOVERRIDES": "ucrtbase=n,b;mscoree=;mshtml=;mountmgr.sys=",
     }
 
 
@@ -112,9 +114,10 @@ def run_python(arguments: Sequence[str]) -> int:
     screen = [] if "DISPLAY" in os.environ else ["xvfb-run", "--auto-servernum", "--server-args=-screen 0 2600x1500x24"]
     command = [*screen, "wine", str(PYTHON / "python.exe"), *arguments]
     # Python under Wine cannot start with its output going to a file, so that passes through a pipe.
-    pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "stderr": subprocess.STDOUT}
-    with subprocess.Popen(command, cwd=ROOT, env=variables, bufsize=0, **pipes) as child:
-        while chunk := child.stdout.read(4096):
+    pipe = subprocess.PIPE
+    with subprocess.Popen(command, cwd=ROOT, env=variables, stdin=pipe, stdout=pipe, stderr=subprocess.STDOUT) as child:
+        assert child.stdout is not None
+        while chunk := os.read(child.stdout.fileno(), 4096):
             os.write(sys.stdout.fileno(), chunk)
     return child.returncode
 
@@ -126,7 +129,13 @@ def main(arguments: Sequence[str]) -> int:
     action, rest = arguments[0], arguments[1:]
     if action == "test":
         return run_python(["-m", "pytest", "--numprocesses=logical", "--maxprocesses=4", "--dist=worksteal", *rest])
-    return run_python(rest)
+    if action == "python":
+        return run_python(rest)
+    build = "import sys; sys.path.insert(0, 'packaging'); import bundle; print(bundle.build(bundle.DIST / 'windows'))"
+    if code := run_python(["-c", build]):
+        return code
+    print(installer.build(ROOT / "dist" / "windows" / "Jostle"))
+    return 0
 
 
 if __name__ == "__main__":

@@ -9,6 +9,7 @@ import shutil
 import struct
 import sys
 import tempfile
+import time
 import zipfile
 from collections.abc import Iterator, Mapping
 from contextlib import ExitStack, contextmanager, suppress
@@ -22,6 +23,7 @@ _STRAY = "[\udc80-\udcff]"
 _WESTERN = {0xDC00 + byte: bytes([byte]).decode("cp1252", "ignore") or "\0" for byte in range(128, 256)}
 _SIP = 64  # bytes
 _LARGEST_DICTIONARY = 2**28  # bytes, far more than archivers use by default
+_RETRIES, _RETRY_GAP = 4, 0.1  # s
 _LONGEST_STEM = 50  # characters of a file's name in that of its draft, which must not pass the system's limit
 
 
@@ -119,6 +121,8 @@ def check_writable_file(path: Path) -> None:
 def describe_os_error(error: OSError) -> str:
     """Return the file and the cause of a failure, in words for the user."""
     cause = "the disk is full" if error.errno == errno.ENOSPC else ""
+    if sys.platform == "win32" and error.errno == errno.EACCES:
+        cause = "it may be open in another program, or read-only"
     text = error.strerror or str(error)
     text = text if not cause or cause in text else f"{cause} ({text})"
     return f"{error.filename}: {text}" if error.filename else text
@@ -153,12 +157,22 @@ def replacing(path: Path) -> Iterator[Path]:
             os.fsync(file.fileno())
         if path.exists():
             shutil.copymode(path, draft)
-        draft.replace(path)
+        _replace(draft, path)
     except OSError as error:
         raise OSError(error.errno, error.strerror, str(path)) from None
     finally:
         with suppress(OSError):
             draft.unlink()
+
+
+def _replace(draft: Path, path: Path) -> None:
+    """Windows refuses while any program has either file open, as virus scanners and indexers do for a moment."""
+    for _ in range(_RETRIES if sys.platform == "win32" else 0):
+        with suppress(PermissionError):
+            draft.replace(path)
+            return
+        time.sleep(_RETRY_GAP)
+    draft.replace(path)
 
 
 def remove_stale_drafts(folder: Path, name: str | None = None) -> None:

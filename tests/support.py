@@ -44,6 +44,18 @@ def scene(**keys):
     return load_scene({"format": "jostle-scene", "version": 1, "walkable": box(0, 0, 20, 10)} | keys)
 
 
+def hall_with_a_lobby(people=60, **keys):
+    """The narrow door from the hall to the lobby is the bottleneck, and the wide one to the street is none."""
+    doors = {"hall door": "LINESTRING (8 4, 8 4.8)", "street": "LINESTRING (14 1, 14 3)"}
+    drawing = {
+        "walkable": box(0, 0, 14, 9),
+        "rooms": [{"name": "hall", "shape": box(0, 0, 8, 9)}],
+        "doors": [{"name": name, "shape": shape} for name, shape in doors.items()],
+        "groups": [{"name": "guests", "area": box(2, 1, 7.5, 8), "count": people}],
+    }
+    return scene(**drawing | keys)
+
+
 def scene_of_discs(**keys):
     """The same, with a model whose people are all alike and have no shape."""
     return scene(**{"model": {"kind": "sph_crowd"}} | keys)

@@ -28,8 +28,8 @@ def blocks(language):
 
 
 def test_the_reference_pages_match_the_declarations():
-    for page, written in runpy.run_path(str(ROOT / "packaging" / "make_reference.py"))["PAGES"].items():
-        assert text_of(f"docs/{page}") == written(), "run packaging/make_reference.py"
+    for page, written in runpy.run_path(str(ROOT / "docs" / "scripts" / "make_reference.py"))["PAGES"].items():
+        assert text_of(f"docs/{page}") == written(), "run docs/scripts/make_reference.py"
 
 
 @pytest.mark.parametrize("number", range(len(blocks("python"))))
@@ -100,7 +100,10 @@ def test_the_walk_through_runs_and_comes_to_its_figures(run_commands, tmp_path):
 
 
 def test_every_public_name_is_described():
-    page, members = text_of("docs/api-reference.md"), runpy.run_path(str(ROOT / "packaging" / "api_reference.py"))
+    page, members = (
+        text_of("docs/api-reference.md"),
+        runpy.run_path(str(ROOT / "docs" / "scripts" / "api_reference.py")),
+    )
     assert [name for name in simcore.__all__ if name not in page and name != "__version__"] == []
     for name, function in members["public_functions"]().items():
         arguments = set(inspect.signature(function).parameters) - {"self", "interventions"}

@@ -24,6 +24,8 @@ jobs:
       - uses: actions/checkout@v4
       - uses: actions/setup-python@v5
         with: {python-version: "3.11"}
+      - if: runner.os == 'Windows'
+        run: choco install nsis --yes
       - run: python packaging/bundle.py
       - run: ${{ matrix.program }} run evacuation --out build/run
       - run: ${{ matrix.program }} render build/run --until 2 -o build/run.mp4

@@ -2,6 +2,7 @@
 
 import os
 import signal
+import subprocess
 import sys
 from pathlib import Path
 
@@ -10,7 +11,7 @@ from PySide6.QtGui import QOffscreenSurface, QOpenGLContext
 from PySide6.QtWidgets import QApplication
 
 from app.document import Document
-from app.render.qt_platform import prepare_qt_for_wine
+from app.render.qt_platform import make_vispy_follow_qt, prepare_qt_for_wine
 from app.runner.compiler import COMPILER
 from simcore.kernel_cache import FIRE
 from simcore.models import MODELS
@@ -53,19 +54,28 @@ def start_qt(no_display: str) -> QApplication:
     return application
 
 
+def _start_again(variables: dict[str, str]) -> int:
+    """Run the same command with some more environment variables, and return its exit code."""
+    arguments = sys.argv if getattr(sys, "frozen", False) else sys.orig_argv
+    command = [sys.executable, *arguments[1:]]
+    if sys.platform != "win32":  # there, `execve` splits arguments at spaces and returns to the shell at once
+        os.execve(sys.executable, command, os.environ | variables)
+    return subprocess.call(command, env=os.environ | variables)
+
+
 def show_window(document: Document, no_display: str, plan: Path | None = None) -> int:
     """Runs until the window is closed, and returns the exit code. A `plan` is offered for import at once."""
     application = start_qt(no_display)
     if not has_opengl():
         if not _SOFTWARE_GL.items() <= os.environ.items():
-            arguments = sys.argv if getattr(sys, "frozen", False) else sys.orig_argv
-            os.execve(sys.executable, [sys.executable, *arguments[1:]], os.environ | _SOFTWARE_GL)
+            return _start_again(_SOFTWARE_GL)
         from app.panels.dialogs import tell
 
         print(_NO_OPENGL, file=sys.stderr)
         if application.platformName() not in ("offscreen", "minimal"):
             tell(None, "Jostle cannot draw on this screen.", _NO_OPENGL)
         return 1
+    make_vispy_follow_qt()
 
     from app.window.exception_handler import ExceptionHandler
     from app.window.files import Files

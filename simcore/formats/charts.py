@@ -114,11 +114,12 @@ def interval_chart(label: str, along: str, intervals: Sequence[Interval], limit:
     with _draw(along, label, ink, svg) as axes:
         handles = {
             "One run": axes.plot(*np.reshape(dots, (-1, 2)).T, "o", color=SERIES[-1], markersize=3)[0],
-            "Mean and its 95% interval": axes.errorbar(
-                places, means, [means - lows, highs - means], fmt="o", color=SERIES[0], capsize=4
-            ),
+            "Mean and its 95% interval": axes.plot(places, means, "o", color=SERIES[0])[0],
             "95th percentile": axes.plot(places, p95s, "_", color=SERIES[1], markersize=18, markeredgewidth=2)[0],
         }
+        if (known := np.isfinite(lows)).any():
+            halves = (highs - lows)[known] / 2
+            axes.errorbar(places[known], means[known], halves, fmt="none", color=SERIES[0], capsize=4)
         if limit is not None:
             handles["Limit"] = axes.axhline(limit, color=_LIMIT_COLOUR, linestyle="--", linewidth=1.2)
         for place, mean in zip(places, means, strict=True):

@@ -18,7 +18,7 @@ MEASURES = ("breadth", "depth", "height", "mass")
 
 @cache
 def ansur() -> dict[str, Any]:
-    """Return what packaging/fit_ansur.py found in ANSUR II."""
+    """Return what resources/scripts/fit_ansur.py found in ANSUR II."""
     return json.loads(resource("bodies", "ansur2.json").read_text(encoding="utf-8"))
 
 

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterator
 
-from simcore.formats.figures import format_short
+from simcore.formats.figures import format_number, format_short
 from simcore.measure.samples import compare_means
 from simcore.study.criteria import CRITERIA, Judgement, judge_runs, list_limits
 from simcore.study.outcomes import NOT_RUN, figure_label
@@ -24,6 +24,10 @@ def split_label(figure: str) -> tuple[str, str]:
 
 def _capitalise(text: str) -> str:
     return text[:1].upper() + text[1:]
+
+
+def _format_like(uncertainty: float, value: float) -> str:
+    return format_number(uncertainty, getattr(format_short(value), "digits", 0))
 
 
 def _lower(text: str) -> str:
@@ -64,7 +68,7 @@ def _describe_best(results: StudyResults, figure: str) -> str:
     return (
         f"{_capitalise(noun)} is {extreme} when {where}: {format_short(best.mean)}{unit} on average. "
         f"That is {format_short(gap)}{unit} {less} than with {results.names[other]}, "
-        f"give or take {format_short(half)}{unit}. {sure}"
+        f"give or take {_format_like(half, gap)}{unit}. {sure}"
     )
 
 
@@ -81,7 +85,7 @@ def _describe_changes(results: StudyResults, figure: str) -> Iterator[str]:
             share = f" ({abs(change.mean / before.mean):.0%})" if before.mean > 0 else ""
             yield (
                 f"{name}: {format_short(abs(change.mean))}{unit} {'less' if change.mean < 0 else 'more'}{share}, "
-                f"give or take {format_short(change.high - change.mean)}{unit}."
+                f"give or take {_format_like(change.high - change.mean, change.mean)}{unit}."
             )
 
 
@@ -130,6 +134,6 @@ def _describe_percentiles(judgements: list[Judgement]) -> str:
             parts.append("smoke reaches nobody's way" if each.is_met else "some runs failed or left people inside")
         else:
             percentile = f"the {'95th' if each.criterion.is_upper else '5th'} percentile of the {each.criterion.noun}"
-            spread = f"{format_short(each.uncertainty)} {each.criterion.unit}"
+            spread = f"{format_number(each.uncertainty, 1 if each.criterion.unit == 's' else 2)} {each.criterion.unit}"
             parts.append(f"{percentile} is {each.shown_value}, give or take {spread}")
     return ", and ".join(dict.fromkeys(parts)) + f" ({judgements[0].runs} runs)"

@@ -48,7 +48,9 @@ def describe_variable(scene: Scene, path: str) -> Parameter:
         return Parameter("", path, "")
     found = settings.get(path) or settings.get(f"{key}.{element.name}.{rest[1]}") or Parameter("", rest[1], "")
     whose = name_element(_NOUNS.get(key, key.removesuffix("s")), element.name)
-    return replace(found, label=f"{found.label.rpartition(': ')[2]} of {whose}")
+    label = found.label.rpartition(": ")[2]
+    label = {"People": "Number of people in", "Servers": "Number of servers at"}.get(label, f"{label} of")
+    return replace(found, label=f"{label} {whose}")
 
 
 def read_variable(scene: Scene, path: str) -> Any:

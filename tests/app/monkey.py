@@ -31,16 +31,20 @@ from tests.app.timing import PATIENCE
 from tests.app.window import Window
 
 SCENES = "evacuation", "rimea-06", "rimea-14", "rimea-16", "push-row", "crossing", "wide-space", "smoke-plume", "drill"
+SCENES += "classroom-wing", "airport-security", "night-club", "platform", "hospital-ward", "boat", "dam-break-3d"
 _TEXTS = "", "door", "<b>é&</b>", "=1+1", "exit 2", "x" * 300
 _KEYS = [getattr(Qt.Key, f"Key_{name}") for name in ("Return", "Backspace", "Left", "Up", "Tab", "Escape", "3")]
 _SLOW = "dark", "crowds", "present", "compare", "study", "manual", "first_steps", "model_page", "gallery"
 _WEIGHTS = {"command": 25, "draw": 20, "click": 10, "field": 16, "undo": 8, "play": 6, "seek": 3, "key": 3}
 _WEIGHTS |= {"storey": 6, "button": 4, "row": 3, "model": 1.5, "open": 1.2, "reopen": 0.1}
+_WEIGHTS |= {"results": 0.8, "study": 0.4}
 
 
 class Monkey:
     def __init__(self, seed, folder):
         self.chance, self.folder, self.errors = random.Random(seed), folder, []
+        self.used = set()
+        """The actions and tools that it has triggered."""
         self.done, self.lately, self.seconds = Counter(), deque(maxlen=12), Counter()
         QApplication.setAttribute(Qt.ApplicationAttribute.AA_DontUseNativeDialogs)
         self._catching = ExitStack()
@@ -116,8 +120,8 @@ class Monkey:
         elif isinstance(dialog, QDialog):
             self.chance.choice([dialog.accept, dialog.reject])()
 
-    def _one(self, *kinds):
-        widgets = (each for kind in kinds for each in self.window.findChildren(kind))
+    def _one(self, *kinds, within=None):
+        widgets = (each for kind in kinds for each in (within or self.window).findChildren(kind))
         usable = [each for each in widgets if each.isVisible() and each.isEnabled() and not each.size().isEmpty()]
         return self.chance.choice(usable) if usable else None
 
@@ -129,6 +133,7 @@ class Monkey:
     def _trigger(self, name):
         self.lately[-1] += f": {name}"
         if (action := self.window.commands[name]).isEnabled():
+            self.used.add(name)
             action.trigger()
 
     def _command(self):
@@ -138,7 +143,8 @@ class Monkey:
             self._trigger("crowds")
 
     def _draw(self):
-        self._trigger(self.chance.choice([name for name in TOOLS if self.window.commands[name].isVisible()]))
+        names = [name for name in TOOLS if self.window.commands[name].isVisible()]
+        self._trigger(self.chance.choice([name for name in names if name not in self.used] or names))
         self._click()
 
     def _storey(self):
@@ -159,8 +165,35 @@ class Monkey:
             if self.chance.random() < 0.3:
                 hand.double_click(*self._place())
 
-    def _field(self):
-        widget = self._one(QDoubleSpinBox, QSlider, QComboBox, QLineEdit, QTabBar)
+    def _results(self):
+        """Run on until there are results, and use their page."""
+        self.window.playback.seek(self.chance.uniform(5, 15))
+        QTest.qWait(600)
+        if (button := self.window.plots.page_buttons.buttons()[-1]).isVisible():
+            button.click()
+            QApplication.processEvents()
+            self._row(self.window.plots.results)
+            self._trigger("remedies")
+            self._use_study_window()
+
+    def _study(self):
+        self._trigger("study")
+        self._use_study_window()
+
+    def _use_study_window(self):
+        """Its runs are cancelled at once, since they take other processes."""
+        if (study := self.window.export_actions.study) is None or not study.isVisible():
+            return
+        if study.job_runner.busy:
+            study.start.click()
+        for _ in range(6):
+            study.scheduler.setEnabled(False)  # it names another computer
+            self.chance.choice([self._field, self._field, self._button, self._row])(study)
+            QApplication.processEvents()
+        study.stop()
+
+    def _field(self, within=None):
+        widget = self._one(QDoubleSpinBox, QSlider, QComboBox, QLineEdit, QTabBar, within=within)
         if isinstance(widget, QLineEdit) and isinstance(widget.parent(), QDoubleSpinBox):
             widget = widget.parent()
         self.lately[-1] += f": {widget and widget.accessibleName()}"
@@ -175,13 +208,13 @@ class Monkey:
             widget.setText(self.chance.choice(_TEXTS))
             QTest.keyClick(widget, Qt.Key.Key_Return)
 
-    def _button(self):
-        if (button := self._one(QAbstractButton)) is not None and not getattr(button, "menu", bool)():
+    def _button(self, within=None):
+        if (button := self._one(QAbstractButton, within=within)) is not None and not getattr(button, "menu", bool)():
             self.lately[-1] += f": {button.text()}"
             button.click()
 
-    def _row(self):
-        if (view := self._one(QAbstractItemView)) is not None:
+    def _row(self, within=None):
+        if (view := self._one(QAbstractItemView, within=within)) is not None:
             at = QPoint(self.chance.randrange(view.width()), self.chance.randrange(min(view.height(), 200)))
             QTest.mouseClick(view.viewport(), LEFT, pos=at)
             if self.chance.random() < 0.2:

@@ -2,6 +2,8 @@
 
 import csv
 import html
+import math
+import re
 import shutil
 
 import av
@@ -10,10 +12,11 @@ import pypdfium2
 import pytest
 from PySide6.QtCore import QPoint, Qt
 from PySide6.QtGui import QImage
-from PySide6.QtWidgets import QMessageBox
+from PySide6.QtWidgets import QLineEdit, QMessageBox
 
-from app.panels.fields import ParameterField
+from app.panels.fields import NumberField, ParameterField
 from app.results.job_dialog import JobDialog
+from app.runner.status import Phase
 from simcore import Simulation, read_frames
 from tests.app.driving import (
     LEFT,
@@ -28,7 +31,7 @@ from tests.app.driving import (
     time_of,
 )
 from tests.app.timing import act_during_job, settle
-from tests.support import by_id, one_door
+from tests.support import by_id, hall_with_a_lobby, one_door
 
 
 def click_timeline(qtbot, window, time):
@@ -44,6 +47,23 @@ def fill_in(then=lambda: None, **values):
             dialog.findChild(ParameterField, name).box.setValue(value)
         dialog.accept()
         then()
+
+    answer_dialog(respond)
+
+
+def answer_report(path, **values):
+    """Type texts into the fields of those labels, tick the limits of those names, and choose the file."""
+
+    def respond(dialog):
+        for name, value in values.items():
+            if isinstance(value, str):
+                next(each for each in dialog.findChildren(QLineEdit) if each.accessibleName() == name).setText(value)
+            else:
+                field = dialog.findChild(NumberField, name)
+                field.tick.click()
+                field.box.setValue(value)
+        dialog.accept()
+        choose_file(path)
 
     answer_dialog(respond)
 
@@ -182,11 +202,49 @@ def test_a_study_is_cancelled_goes_on_and_is_reported(qtbot, window, tmp_path):
     assert "Cancelled" in study.status.text()
     qtbot.mouseClick(study.start, LEFT)
     qtbot.waitUntil(lambda: "8 of 8" in study.status.text() and not study.job_runner.busy)
-    assert "lowest at 20" in study.verdict.text() and study.table.item(1, 1).text() == "4 done"
-    choose_file(tmp_path / "study.html")
+    assert "is 20:" in study.view.verdict.text() and study.view.table.item(1, 1).text() == "4 done"
+    answer_report(tmp_path / "study.html")
     qtbot.mouseClick(study.report, LEFT)
     made(qtbot, study)
-    assert html.escape(study.verdict.text()) in (tmp_path / "study.html").read_text("utf-8")
+    assert study.view.verdict.text() in html.unescape((tmp_path / "study.html").read_text("utf-8"))
+
+
+def test_the_worst_bottleneck_is_marked_and_one_click_tries_remedies_that_can_be_applied(qtbot, open_window, tmp_path):
+    window = open_window(saved(tmp_path, hall_with_a_lobby(40)))
+    window.transport.speed.setValue(7)
+    window.playback.play()
+    qtbot.waitUntil(lambda: window.playback.status.phase is Phase.FINISHED and window.plots.results.shows_bottlenecks)
+    assert "The hall door held" in window.banner.text.text()
+    marked = picture(window)
+    window.viewport.show_bottlenecks(())
+    rows, columns = np.nonzero((marked != picture(window)).any(axis=2))
+    assert math.dist((np.median(columns), rows.max()), window.viewport.camera.pixel_at(8, 4.4)) < 50
+    qtbot.mouseClick(window.plots.results.remedies, LEFT)
+    study = window.export_actions.study
+    qtbot.waitUntil(lambda: "32 of 32" in study.status.text() and not study.job_runner.busy)
+    assert re.search(r"Widen the hall door to 1.2 m: [\d.]+ s less", study.view.verdict.text())
+    study.view.table.selectRow(1)
+    qtbot.mouseClick(study.apply, LEFT)
+    assert window.document.scene.doors[0].shape.length == pytest.approx(1.2)
+    window.document.undo()
+    assert window.document.scene == hall_with_a_lobby(40)
+
+
+def test_a_search_is_set_up_in_the_study_window_and_its_answer_is_selected(qtbot, open_window, tmp_path):
+    window = open_window(saved(tmp_path, hall_with_a_lobby(20)))
+    press(qtbot, window, Qt.Key.Key_F7)
+    study = window.export_actions.study
+    study.kinds.setCurrentIndex(1)
+    assert study.form.variable.currentData() == "doors.hall door.width"
+    qtbot.mouseClick(study.start, LEFT)
+    assert "limit" in study.status.text() and not study.job_runner.busy
+    study.form.limits.fields["time"].tick.click()
+    study.form.low.setText("0,8")
+    study.form.high.setText("0.85")
+    choose_file(tmp_path / "search")
+    qtbot.mouseClick(study.start, LEFT)
+    qtbot.waitUntil(lambda: "is 0.8 m" in study.view.verdict.text() and not study.job_runner.busy)
+    assert study.view.chosen_variant == 0 and study.view.table.item(0, 5).text() == "Pass"
 
 
 def test_a_report_holds_the_run_and_keeps_text_as_text(qtbot, window, tmp_path, jostle):
@@ -195,7 +253,7 @@ def test_a_report_holds_the_run_and_keeps_text_as_text(qtbot, window, tmp_path, 
 
     def to_its_end(box):
         next(each for each in box.buttons() if box.buttonRole(each) == QMessageBox.ButtonRole.AcceptRole).click()
-        choose_file(tmp_path / "report.html")
+        answer_report(tmp_path / "report.html", Author="A & B", time=20)
 
     answer_dialog(to_its_end)
     press(qtbot, window, Qt.Key.Key_F8)
@@ -203,10 +261,12 @@ def test_a_report_holds_the_run_and_keeps_text_as_text(qtbot, window, tmp_path, 
     page, run = (tmp_path / "report.html").read_text("utf-8"), Simulation(one_door())
     run.run()
     assert f"{run.summary()['evacuation_time']:.1f} s" in page and html.escape(title) in page
-    assert "<script" not in page and "http" not in page and page.count('src="data:') == page.count("src=") == 5
+    assert "<script" not in page and "http" not in page and page.count('src="data:') == page.count("src=") == 6
+    assert "A &amp; B" in page and '"fail">Fail' in page
+    assert (window.document.scene.project.author, window.document.scene.criteria.time) == ("A & B", 20)
     assert jostle("report", window.document.path, "-o", "report.pdf")[0] == 0
     text = " ".join(each.get_textpage().get_text_range() for each in pypdfium2.PdfDocument(tmp_path / "report.pdf"))
-    for words in ("Plan", "Assumptions", "Validation", "Egress", "Flows", "Density and force", "Warnings", "seed 1"):
+    for words in ("Plan", "Assumptions", "Validation", "Egress", "Flows", "highest density", "seed 1"):
         assert words in text
 
 

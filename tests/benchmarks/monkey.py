@@ -1,6 +1,7 @@
 """Whether the window's memory grows under random use."""
 
 import os
+import sys
 import tempfile
 from pathlib import Path
 
@@ -18,4 +19,6 @@ if __name__ == "__main__":
                 monkey.act(3000)
                 monkey.start_afresh()
                 sizes.append(resident())
+            unused = sorted(set(monkey.window.commands) - monkey.used - {"quit"})
+        print(*monkey.errors, f"Never used: {', '.join(unused) or 'none'}", sep="\n", file=sys.stderr)
         report(early=sizes[0], late=sizes[1], errors=len(monkey.errors))

@@ -34,7 +34,7 @@ from simcore.scene.editing import edit_scene
 from simcore.scene.storage import parse_json, scene_text
 from simcore.study.design import values_in
 from simcore.study.folder import open_study
-from simcore.study.tables import write_results
+from simcore.study.tables import write_tables
 from tests import mutations as m
 from tests.fuzzing.samples import V1
 from tests.support import one_door
@@ -192,7 +192,7 @@ PARSERS = {
     "study": Parser(
         _read_study,
         _spoil(JSON, "study/study.json", "study/runs/68e357063efebb2e1d9d.json"),
-        lambda found: write_results(*found),
+        lambda found: write_tables(*found),
     ),
     "tape": Parser(_read_tape, [("killed.tape", (m.of_tape, m.of_tape, m.of_bytes))], in_suite=120),
     "trained": Parser(read_trained, [("footage/hall.crowd", (m.of_npz, m.of_a_member, m.of_bytes))]),

@@ -10,8 +10,9 @@ from simcore.formats.run_folder import read_log, read_summary
 from simcore.replay.recording_files import RecordingFile
 from simcore.replay.run_spec import RunSpec
 from simcore.scene.storage import scene_text
+from simcore.study.findings import describe_findings
 from simcore.study.folder import open_study
-from simcore.study.tables import write_results
+from simcore.study.tables import write_tables
 from tests.support import SAMPLES
 
 RELEASED_NAMES = {
@@ -57,6 +58,7 @@ def test_every_released_name_is_still_public():
         "footage/learning.jostle",
         "queue-run/scene.jostle",
         "fire-run/scene.jostle",
+        "bottleneck-run/scene.jostle",
     ],
 )
 def test_a_version_1_scene_opens_whole(name):
@@ -94,6 +96,7 @@ def test_a_version_1_run_of_bodies_opens_with_shapes_and_contacts():
         "grid-run",
         "queue-run",
         "fire-run",
+        "bottleneck-run",
     ],
 )
 def test_a_summary_still_has_every_key_of_version_1(tmp_path, run):
@@ -163,9 +166,18 @@ def test_a_version_1_trained_crowd_moves_people_as_it_did_when_it_was_saved():
 def test_a_version_1_study_opens_and_its_tables_keep_their_columns(tmp_path):
     results = open_study(SAMPLES / "v1" / "study")
     assert [outcome.status for _, outcome in results.rows] == ["unfinished", "unfinished", "done", "not run"]
-    write_results(tmp_path, results)
+    write_tables(tmp_path, results)
     for name in ("results.csv", "summary.csv"):
         assert (tmp_path / name).read_text("utf-8") == (SAMPLES / "v1" / "study" / name).read_text("utf-8")
+
+
+@pytest.mark.parametrize(("name", "words"), [("search", "in 95% of the runs is 1.2 m"), ("remedies", "to 1.6 m: ")])
+def test_a_version_2_study_opens_with_its_findings_and_its_tables_keep_their_columns(tmp_path, name, words):
+    results = open_study(SAMPLES / "v2" / name)
+    assert words in " ".join(describe_findings(results, results.figures[0]))
+    write_tables(tmp_path, results)
+    for table in ("results.csv", "summary.csv"):
+        assert (tmp_path / table).read_text("utf-8") == (SAMPLES / "v2" / name / table).read_text("utf-8")
 
 
 def test_a_version_1_log_replays_and_its_tape_opens():

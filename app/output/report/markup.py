@@ -58,7 +58,9 @@ def _share_width(table: Rows) -> list[float]:
         for head, *cells in columns
     ]
     least = np.array([min(max(each, default=0), 24) + 2 for each in words])
-    wanted = np.maximum(least, [min(max(len(head) / 1.5, min(len(head), 9), *map(len, cells), 0), 120) + 2 for head, *cells in columns])
+    wanted = np.maximum(
+        least, [min(max(len(head) / 1.5, min(len(head), 9), *map(len, cells), 0), 120) + 2 for head, *cells in columns]
+    )
     spare = _LETTERS_ACROSS[len(columns) > _WIDE] - least.sum()
     if (wanted - least).sum() > spare:
         wanted = least + max(spare, 0) * (wanted - least) / max((wanted - least).sum(), 1)

@@ -26,6 +26,7 @@ _CELL = 1.5  # m: spells in cells that touch belong together
 _MOST_GAPS, _MOST_LISTED = 8, 10
 _LEAST_QUEUEING, _LEAST_WAIT, _LEAST_SHARE = 20.0, 2.0, 0.03  # person-seconds; s each; of the worst place's queueing
 _LEAST_DANGER = 5.0  # s for which someone must be in danger to count
+_MANY_IN_DANGER = 5  # people, from which danger ranks a place before any loss of time
 _NOWHERE = -1
 
 
@@ -70,7 +71,8 @@ def rank_bottlenecks(scene: Scene, episodes: Episodes, results: Mapping[str, Any
         for each in entries
         if each["people_in_danger"] or (each["queue_seconds"] >= least and each["mean_wait"] >= _LEAST_WAIT)
     ]
-    entries.sort(key=lambda each: (-each["people_in_danger"], -each["queue_seconds"]))
+    entries.sort(key=lambda each: -each["queue_seconds"])
+    entries.sort(key=lambda each: -each["people_in_danger"] if each["people_in_danger"] >= _MANY_IN_DANGER else 0)
     entries = [*_list_smoky_places(results.get("fire", {}))[: _MOST_LISTED // 2], *entries][:_MOST_LISTED]
     return {
         "bottlenecks": [each | {"text": describe_bottleneck(scene, each)} for each in entries],

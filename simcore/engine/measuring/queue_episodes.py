@@ -14,6 +14,7 @@ from simcore.people.crowd import ColumnTable, People
 from simcore.state import Stateful
 
 _FREE_SPEED = 0.75  # the share of their unimpeded speed from which someone walks freely
+_FREE_DENSITY = 1.5  # per m², below which someone who is slower than that only follows a slow walker
 _FREE_DISTANCE = 3.0  # m of free walking that end a spell
 _AHEAD = 0.5  # m before someone, where whatever holds them up is taken to be
 _SHORTEST = 1.0  # s of queueing that are worth keeping
@@ -93,7 +94,8 @@ class QueueEpisodes(Stateful):
             own.x[ids], own.y[ids] = people.x[rows] + ahead * dx, people.y[rows] + ahead * dy
         if len(rows := np.flatnonzero((own.is_open[people.id] > 0) & ~is_held)):
             ids, speed = people.id[rows], np.hypot(people.vx[rows], people.vy[rows])
-            own.walked_freely[ids] += dt * speed * (speed >= _FREE_SPEED * speeds[rows])
+            is_free = (speed >= _FREE_SPEED * speeds[rows]) | (densities[rows] < _FREE_DENSITY)
+            own.walked_freely[ids] += dt * speed * is_free
             self.end(people, rows[own.walked_freely[ids] >= _FREE_DISTANCE])
 
     def end(self, people: People, rows: Rows) -> None:

@@ -1,4 +1,4 @@
-"""The constants of `walkers` that packaging/calibrate_walkers.py fits to experiments. A scene cannot change them."""
+"""The constants of `walkers` that `simcore.validation.walkers.calibrate` fits. A scene cannot change them."""
 
 from typing import NamedTuple
 

@@ -9,12 +9,14 @@ import time
 import pytest
 
 from simcore import InputError, Simulation, edit_scene, save_scene
+from simcore.measure.samples import student_95, summarise
 from simcore.study.design import designed, values_in
+from simcore.study.findings import describe_findings
 from simcore.study.folder import open_study
 from simcore.study.outcomes import RunOutcome, run_case
 from simcore.study.running import running
-from simcore.study.statistics import StudyResults, describe_best, student_95, summarise
-from simcore.study.tables import write_results
+from simcore.study.statistics import StudyResults
+from simcore.study.tables import write_tables
 from tests.support import ROOT, one_door
 
 VARY = [("groups.audience.count", [30, 60])]
@@ -121,9 +123,9 @@ def test_the_verdict_tells_a_difference_from_chance(gap, words):
     outcomes = {
         case.key: RunOutcome("done", {"evacuation_time_s": each}) for case, each in zip(study.cases, times, strict=True)
     }
-    assert f"lowest at 30: {gap} ± 2.27" in (
-        verdict := describe_best(StudyResults(study, outcomes), "evacuation_time_s")
-    )
+    (verdict,) = describe_findings(StudyResults(study, outcomes), "evacuation_time_s")
+    assert 'lowest when the number of people in the group "audience" is 30: 11.0 s on average' in verdict
+    assert f"{gap}.00 s less than with 60, give or take 2.27 s" in verdict
     assert words in verdict
 
 
@@ -158,5 +160,5 @@ def test_a_figure_with_an_odd_name_in_an_edited_run_does_not_stop_the_tables(loc
     folder = shutil.copytree(local, tmp_path / "study")
     for path in folder.glob("runs/*.json"):
         path.write_text(path.read_text().replace('"egress_mean_s"', '"a/}"'))
-    write_results(folder, open_study(folder))
+    write_tables(folder, open_study(folder))
     assert "a/}" in rows_in(folder)[0]

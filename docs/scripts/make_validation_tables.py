@@ -1,7 +1,7 @@
 """Writes the manual's tables of checks from the saved output of one whole run of `jostle validate`.
 
 jostle validate --data DIR > checks.txt
-python packaging/make_validation_tables.py checks.txt
+python docs/scripts/make_validation_tables.py checks.txt
 """
 
 import re
@@ -13,7 +13,7 @@ from simcore.validation import TOPICS
 from simcore.validation.rows import Kind, Row
 from simcore.validation.tables import COLUMNS, count_by_kind
 
-DOCS = Path(__file__).resolve().parents[1] / "docs"
+DOCS = Path(__file__).resolve().parents[1]
 INTRODUCTION = """# Other checks
 
 These are the rows of `jostle validate` that [Validation](validation.md) does not list: the checks that are met, other

@@ -1,4 +1,4 @@
-"""Draws the manual's maps of FDS beside the live solver: `python packaging/make_fire_maps.py DATA`."""
+"""Draws the manual's maps of FDS beside the live solver: `python docs/scripts/make_fire_maps.py DATA`."""
 
 import sys
 from pathlib import Path
@@ -28,7 +28,7 @@ def main() -> None:
                 image = OffscreenRenderer(SIZES[name], LIGHT, title=f"{name}: {title}").paint(shown, frame)
                 painter.drawImage(column * image.width(), top, image)
             top += SIZES[name][1]
-    (Path(__file__).resolve().parents[1] / "docs" / "fire-maps.png").write_bytes(png_bytes(sheet))
+    (Path(__file__).resolve().parents[1] / "fire-maps.png").write_bytes(png_bytes(sheet))
 
 
 if __name__ == "__main__":

@@ -1,4 +1,4 @@
-"""Draws the thumbnails of the gallery and of New: `python packaging/make_thumbnails.py [NAME...]`."""
+"""Draws the thumbnails of the gallery and of New: `python resources/scripts/make_thumbnails.py [NAME...]`."""
 
 import sys
 

@@ -1,6 +1,6 @@
 """Runs `jostle validate walkers`, prints its rows, and draws them for the manual. It needs the `bench` extra.
 
-python packaging/plot_walkers.py [DATA]
+python docs/scripts/plot_walkers.py [DATA]
 """
 
 import sys
@@ -11,14 +11,11 @@ from typing import Any
 import numpy as np
 from matplotlib.figure import Figure
 
-ROOT = Path(__file__).resolve().parents[1]
-sys.path.insert(0, str(ROOT))
-
-from simcore.engine.compiling.warmup import warm_up  # noqa: E402
-from simcore.measure.levels import weidmann_speed  # noqa: E402
-from simcore.validation.rows import ValidationContext  # noqa: E402
-from simcore.validation.walkers import WalkerResults, build_rows, rimea, run_all  # noqa: E402
-from simcore.validation.walkers import experiments as known  # noqa: E402
+from simcore.engine.compiling.warmup import warm_up
+from simcore.measure.levels import weidmann_speed
+from simcore.validation.rows import ValidationContext
+from simcore.validation.walkers import WalkerResults, build_rows, rimea, run_all
+from simcore.validation.walkers import experiments as known
 
 MEASURED = {
     "color": "black",
@@ -83,7 +80,7 @@ def main() -> None:
         draw(axes, results)
         axes.legend(frameon=False, loc="upper right" if draw is corridor else "lower left", fontsize=9)
         axes.spines[["top", "right"]].set_visible(False)
-    figure.savefig(ROOT / "docs" / "walkers.png", dpi=100, metadata={"Software": None})
+    figure.savefig(Path(__file__).resolve().parents[1] / "walkers.png", dpi=100, metadata={"Software": None})
 
 
 if __name__ == "__main__":

@@ -77,7 +77,7 @@ def api_reference() -> str:
 
     earlier = ", ".join(f"`{old}` for `{new}`" for old, new in _EARLIER_NAMES.items())
     lines = [
-        "# API reference\n\n`packaging/make_reference.py` writes this page from the code. "
+        "# API reference\n\n`docs/scripts/make_reference.py` writes this page from the code. "
         "[Python API](python-api.md) has examples.\n",
         "## Functions\n",
         *section(""),

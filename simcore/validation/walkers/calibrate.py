@@ -1,6 +1,6 @@
 """Fits the constants of `walkers` to experiments, and prints values for its calibration.py.
 
-    python packaging/calibrate_walkers.py DATA [ROUNDS]
+    python -m simcore.validation.walkers.calibrate DATA [ROUNDS]
 
 It reads DATA/experiments/fit, and never the runs that are kept for testing. It starts from the present values. Each
 round runs every experiment at some points round the best guess, fits a plane to each figure, and takes the damped
@@ -14,8 +14,6 @@ from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
-
-sys.path.insert(0, str(Path(__file__).resolve().parents[1]))
 
 from simcore.arrays import Doubles
 from simcore.engine.compiling.warmup import warm_up

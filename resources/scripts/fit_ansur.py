@@ -1,4 +1,4 @@
-"""Fits resources/bodies/ansur2.json: `python packaging/fit_ansur.py MALE.csv FEMALE.csv`, from ANSUR II."""
+"""Fits resources/bodies/ansur2.json: `python resources/scripts/fit_ansur.py MALE.csv FEMALE.csv`, from ANSUR II."""
 
 import json
 import sys

@@ -1,4 +1,4 @@
-"""Makes the manual's pictures: `python packaging/make_screenshot.py`. It needs a screen, or `xvfb-run`."""
+"""Makes the manual's pictures: `python docs/scripts/make_screenshot.py`. It needs a screen, or `xvfb-run`."""
 
 import os
 import subprocess
@@ -12,7 +12,7 @@ from PySide6.QtCore import QEventLoop, QTimer
 from app.document import Document
 from app.window.launch import start_qt
 
-DOCS = Path(__file__).resolve().parents[1] / "docs"
+DOCS = Path(__file__).resolve().parents[1]
 ANIMATION = "barrier-crush", "--view", "3d", "--at", "1", "--until", "9", "--speed", "2", "--size", "680x340"
 
 

@@ -1,4 +1,4 @@
-"""Writes the reference pages of the manual from the declarations: `python packaging/make_reference.py`."""
+"""Writes the reference pages of the manual from the declarations: `python docs/scripts/make_reference.py`."""
 
 import json
 import runpy
@@ -39,8 +39,8 @@ from simcore.scene.storeys import Level, Lift, Stair
 from simcore.scene.trains import Train
 from simcore.scene.view import View
 
-DOCS = Path(__file__).resolve().parents[1] / "docs"
-_WRITTEN = "`packaging/make_reference.py` writes this page from the code."
+DOCS = Path(__file__).resolve().parents[1]
+_WRITTEN = "`docs/scripts/make_reference.py` writes this page from the code."
 _PARAMETERS = f"""# Parameter reference
 
 {_WRITTEN} A *live* parameter may change during a run; a *group* may
