@@ -41,7 +41,7 @@ analysis = Analysis(
         (str(ROOT / "resources"), "simcore/_resources"),
         (str(KERNELS), f"simcore/{SHIPPED}/{KERNELS.name}"),
         (str(ROOT / "docs"), "simcore/_manual/docs"),
-        (str(ROOT / "README.md"), "simcore/_manual"),
+        *((str(ROOT / name), "simcore/_manual") for name in ("README.md", "CHANGELOG.md")),
         *collect_data_files("vispy", includes=["glsl/**", "io/_data/**"]),
         *collect_data_files("ifcopenshell", includes=["**/*.json"]),
         # With the libraries' licences.

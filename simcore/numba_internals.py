@@ -94,14 +94,17 @@ class _EntryFiles(caching.IndexDataCacheFile):
 
 
 class _Locator:
+    def __init__(self, source: str) -> None:
+        self._py_file = source
+
     def ensure_cache_path(self) -> None:
         with suppress(OSError):
             cache_folder().mkdir(parents=True, exist_ok=True)
 
 
 class _Serialiser(caching.CompileResultCacheImpl):
-    def __init__(self) -> None:
-        self._locator = _Locator()
+    def __init__(self, function: Callable[..., Any]) -> None:
+        self._locator, self._lineno = _Locator(function.__code__.co_filename), function.__code__.co_firstlineno
 
 
 class KernelCache(caching.FunctionCache):
@@ -109,6 +112,6 @@ class KernelCache(caching.FunctionCache):
 
     def __init__(self, function: Callable[..., Any]) -> None:
         self._name, self._py_func = function.__qualname__, function
-        self._impl, self._cache_path = _Serialiser(), str(cache_folder())
+        self._impl, self._cache_path = _Serialiser(function), str(cache_folder())
         self._cache_file = _EntryFiles(f"{function.__module__.removeprefix('simcore.')}.{function.__name__}")
         self.enable()

@@ -10,7 +10,7 @@ import pytest
 
 import simcore
 from app.cli import main
-from app.help.pages import all_pages, page_at
+from app.help.pages import all_pages, contents, page_at
 from tests.support import ROOT
 
 PAGES = all_pages()
@@ -87,6 +87,26 @@ def run_commands(qapp, tmp_path, monkeypatch):
 def test_each_example_command_runs(run_commands, tmp_path, page, made):
     run_commands(page, run="--duration 0.5", render="--at 0.5")
     assert (tmp_path / made).exists()
+
+
+@pytest.mark.parametrize(
+    ("page", "made"), [("bottlenecks", "remedies.pdf"), ("studies", "most/results.csv"), ("reports", "wing.xlsx")]
+)
+def test_each_command_that_gives_an_answer_runs(run_commands, tmp_path, page, made):
+    short = "--seeds 1 --processes 1 --set groups.0.count=24"
+    run_commands(f"docs/{page}.md", improve=short, study=short, run="--duration 1")
+    assert (tmp_path / made).exists()
+
+
+@pytest.mark.parametrize("path", sorted((ROOT / "docs" / "examples").glob("*.jostle")), ids=lambda path: path.stem)
+def test_each_scene_of_the_tutorials_runs_without_a_warning(path):
+    run = simcore.Simulation(simcore.load_scene(path))
+    run.run(until=5)
+    assert run.created and not run.warnings
+
+
+def test_every_page_is_in_the_contents():
+    assert {page for topic in contents().values() for page in topic} == set(PAGES[1:])
 
 
 def test_the_walk_through_runs_and_comes_to_its_figures(run_commands, tmp_path):

@@ -62,7 +62,7 @@ def read_search(scene: Scene, seeds: int | None, text: str, goal: str | None) ->
         raise InputError("--search needs a limit to meet: give one such as --limit time=120, or criteria in the scene")
     low, high = numbers[:2] or searching.suggest_range(scene, path)
     step = numbers[2] if numbers[2:] else searching.choose_step(scene, path, low, high)
-    search = searching.Search(path, low, high, step, (goal or searching.choose_goal(path)).lower(), limits)
+    search = searching.LimitSearch(path, low, high, step, (goal or searching.choose_goal(path)).lower(), limits)
     return design_search(scene, seeds or searching.USUAL_MOST_SEEDS, search)
 
 

@@ -37,7 +37,7 @@ class ManualPage(NamedTuple):
 
 
 def all_pages() -> list[Path]:
-    return [manual("README.md"), *sorted(manual("docs").rglob("*.md"))]
+    return [manual("README.md"), manual("CHANGELOG.md"), *sorted(manual("docs").rglob("*.md"))]
 
 
 @cache

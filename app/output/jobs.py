@@ -21,7 +21,7 @@ from simcore.formats.measurements import read_measurements
 from simcore.layers import Layer
 from simcore.replay.recording_files import RecordingFile, find_run_folder
 from simcore.replay.run_spec import RunSpec
-from simcore.scene.editing import edit_scene
+from simcore.scene.editing import acting_changes, edit_scene
 from simcore.study.folder import open_study, versions_in
 from simcore.version import __version__
 
@@ -82,7 +82,8 @@ def _findings(spec: RunSpec, progress: Progress) -> RunResults:
     assert spec.source is not None
     folder = find_run_folder(spec.source.path)
     log = run_folder.read_log(folder, spec.scene) if folder else []
-    if folder and (folder / run_folder.SUMMARY).is_file() and spec.scene == spec.source.scene(bare=True):
+    is_unchanged = not acting_changes(spec.scene, spec.source.scene(bare=True))
+    if folder and (folder / run_folder.SUMMARY).is_file() and is_unchanged:
         has_frames = any((folder / name).exists() for name in (run_folder.TRAJECTORIES, run_folder.FIELDS))
         summary, tables = run_folder.read_summary(folder), read_measurements(folder / run_folder.MEASUREMENTS)
         return RunResults(spec.scene, summary, tables, spec.source.open() if has_frames else None, log, True)

@@ -132,7 +132,6 @@ def announce(banner: Banner, status: Status, advice: str = "", *, recorded: bool
         banner.say("\n".join([total, *(status.summary or {}).get("notes", ())]))
     elif status.exited:
         total = f"Everyone is out: {count_people(status.exited)} in {status.frame.time:.1f} s."
-        worst = [place["text"] for place in (status.summary or {}).get("bottlenecks", ())[:1]]
-        banner.say("\n".join([total, *worst, *(status.summary or {}).get("notes", ())]))
+        banner.say("\n".join([total, *(status.summary or {}).get("notes", ())]))
     else:
         banner.say("There is nobody in this scene.")

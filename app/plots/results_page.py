@@ -141,7 +141,7 @@ class ResultsPage(QWidget):
         super().__init__()
         self._document, self._chosen = document, ""
         self._summary: Summary | None = None
-        self.headline, self.list, self.tabs = label(role="heading"), ResultList(), QTabBar()
+        self.headline, self.list, self.tabs = label(role="heading", wrap=True), ResultList(), QTabBar()
         self.headline.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
         self.headline.setIndent(4)
         self.tabs.setDrawBase(False)
@@ -154,7 +154,7 @@ class ResultsPage(QWidget):
         top.addStretch()
         self.remedies = push_button(
             "Try remedies",
-            "Try a wider door, a second door or one more server over several seeds: at the selected place, or the worst",
+            "Try a wider door, a second door or one more server: at the selected place, or else at the worst",
             lambda: self.remedies_wanted.emit(self._get_chosen_rank()),
         )
         top.addWidget(self.remedies)

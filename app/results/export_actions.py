@@ -30,7 +30,6 @@ from app.viewport.canvas import Viewport
 from simcore.files import is_same_file, write_atomically
 from simcore.layers import Layer
 from simcore.parameters import Parameter
-from simcore.study.remedies import design_remedies
 
 _JOBS = "app.output.jobs:"
 _SPEED = Parameter(1.0, "Speed", "Against real time. Below 1 it is slow motion.", "×", (0.01, 50), live=True)
@@ -68,13 +67,7 @@ class ExportActions:
     def try_remedies(self, rank: int | None = None) -> None:
         """Try the remedies for one of the run's bottlenecks, counting from 1, or else for the worst that has any."""
         self._playback.play(False)
-        scene, summary = self._document.scene, self._playback.status.summary or {}
-
-        def start() -> None:
-            study = design_remedies(scene, summary, rank)
-            self._get_study_window().try_remedies(study)
-
-        attempt(self._window, "No remedies were tried.", start)
+        self._get_study_window().try_remedies(self._playback.status.summary or {}, rank)
 
     def _get_study_window(self) -> StudyWindow:
         if self.study is None:

@@ -3,17 +3,16 @@
 from pathlib import Path
 from typing import Any
 
-from PySide6.QtWidgets import QWidget
+from PySide6.QtWidgets import QFormLayout, QLineEdit, QWidget
 
 from app.document import Document
-from app.output.report.files import SUFFIXES
-from app.panels.dialogs import REPORTS, FormDialog, answer_to, ask_where_to_save, ok_or_cancel, tell
-from app.panels.form import Form, at_path
-from app.panels.widgets import column, label
+from app.output.report.files import check_report_name
+from app.panels.dialogs import REPORTS, FormDialog, answer_to, ask_where_to_save, attempt, ok_or_cancel
+from app.panels.widgets import column, label, tooltip
 from app.results.limits_form import LimitsForm
 from simcore.layers import Layer
 from simcore.parameters import declared
-from simcore.scene.project import Project
+from simcore.scene.project import Criteria, Project
 
 
 def ask_for_report(parent: QWidget, document: Document, usual: Path) -> tuple[Path, dict[str, Any]] | None:
@@ -24,29 +23,26 @@ def ask_for_report(parent: QWidget, document: Document, usual: Path) -> tuple[Pa
     Args:
         usual: The name to offer for the file, without an ending.
     """
-    dialog, draft = FormDialog(parent), Document(document.scene)
+    dialog, scene, texts = FormDialog(parent), document.scene, QFormLayout()
     dialog.setWindowTitle("Report")
     dialog.setMinimumWidth(440)
-    project = Form(draft, declared(Project), at_path("project."), affects_run=False)
-    project.show_values(dict(draft.scene.project))
-    for field in project.fields.values():
-        field.editors[0].setFixedWidth(320)
-    limits, layout = LimitsForm(draft.scene), column(dialog, margin=14, spacing=8)
-    widgets: list[QWidget] = [label("Title page", "heading"), project]
-    if Layer.PEOPLE in draft.scene.layers:
-        widgets += [label("Criteria", "heading"), label("The report says whether each passes.", "muted"), limits]
-    for widget in (*widgets, ok_or_cancel(dialog)):
-        layout.addWidget(widget)
+    lines = {name: QLineEdit(text) for name, text in scene.project}
+    for name, parameter in declared(Project).items():
+        lines[name].setAccessibleName(parameter.label)
+        lines[name].setToolTip(tooltip(parameter.help))
+        texts.addRow(parameter.label, lines[name])
+    limits, layout = LimitsForm(scene), column(dialog, margin=14, spacing=8)
+    layout.addWidget(label("Title page", "heading"))
+    layout.addLayout(texts)
+    if Layer.PEOPLE in scene.layers:
+        for widget in (label("Criteria", "heading"), label("The report says whether each passes.", "muted"), limits):
+            layout.addWidget(widget)
+    layout.addWidget(ok_or_cancel(dialog))
     if not answer_to(dialog):
         return None
-    texts = {name: vars(field)["box"].text().strip() for name, field in project.fields.items()}
-    front = {"project": texts, "criteria": limits.limits}
-    if (path := ask_where_to_save(parent, "Save the report", f"{usual}.pdf", REPORTS)) is None:
-        return None
-    if path.suffix.lower() not in SUFFIXES:
-        tell(parent, "It was not saved.", f"{path.name}: give it one of the endings {', '.join(SUFFIXES)}.")
-        return None
-    draft.edit(front)
-    if (draft.scene.project, draft.scene.criteria) != (document.scene.project, document.scene.criteria):
+    project = Project(**{name: line.text().strip() for name, line in lines.items()})
+    front = {"project": project, "criteria": Criteria(**limits.limits)}
+    if front != {"project": scene.project, "criteria": scene.criteria}:
         document.edit(front)
-    return path, front
+    path = ask_where_to_save(parent, "Save the report", f"{usual}.pdf", REPORTS)
+    return (path, front) if path and attempt(parent, "It was not saved.", lambda: check_report_name(path)) else None

@@ -9,14 +9,16 @@ from simcore.errors import InputError
 from simcore.scene.schema import Scene
 from simcore.study import search as searching
 from simcore.study.design import Study, design_search
-from simcore.study.search import LEAST, MOST, Search
+from simcore.study.search import LEAST, MOST, LimitSearch
 from simcore.study.variables import list_variables
 
 
 class SearchForm(QWidget):
     """The form that sets up a search."""
 
-    def __init__(self, scene: Scene, search: Search | None = None, seeds: int = searching.USUAL_MOST_SEEDS) -> None:
+    def __init__(
+        self, scene: Scene, search: LimitSearch | None = None, seeds: int = searching.USUAL_MOST_SEEDS
+    ) -> None:
         super().__init__()
         self.scene, self._opened, self._seeds = scene, search, seeds
         self._variables = {path: each for path, each in list_variables(scene).items() if each.limits}
@@ -59,7 +61,7 @@ class SearchForm(QWidget):
             raise InputError("Give a number for each end of the range.") from None
         is_same = self._opened is not None and self._opened[:3] == (path, low, high)
         step = self._opened.step if self._opened and is_same else searching.choose_step(self.scene, path, low, high)
-        search = Search(path, low, high, step, self.goal.currentData(), dict(self.limits.limits))
+        search = LimitSearch(path, low, high, step, self.goal.currentData(), dict(self.limits.limits))
         return design_search(self.scene, self._seeds, search)
 
     def _suggest(self) -> None:

@@ -10,8 +10,6 @@ from simcore.study.outcomes import figure_label
 from simcore.study.statistics import StudyResults
 from simcore.study.tables import draw_chart
 
-_NOTHING_YET = "Choose what to vary or to search, and start. Results come in as runs end."
-
 
 class StudyView(QWidget):
     """One figure at a time. Some `buttons` go in its top right corner."""
@@ -59,13 +57,13 @@ class StudyView(QWidget):
         self.chart.load(QByteArray((draw_chart(results, figure, ink) if results and figures else "<svg/>").encode()))
         self.chart.renderer().setAspectRatioMode(Qt.AspectRatioMode.KeepAspectRatio)
         if results is None:
-            self.verdict.setText(_NOTHING_YET)
+            self.verdict.clear()
             self._fill([], [])
             return
         self.verdict.setText("\n".join(describe_findings(results, figure)) if figures or results.study.search else "")
         head, rows = results.table(figure)
         if any(judged := judge_variants(results)):
-            head.append("Limits")
+            head.append("Criteria")
             for row, own in zip(rows, judged, strict=True):
                 row.append("–" if not own[0].runs else "Pass" if all(each.is_met for each in own) else "Fail")
         self._fill(head, rows)

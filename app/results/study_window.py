@@ -1,8 +1,9 @@
 """Sets a study up, runs it in the background, and shows what it finds."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from pathlib import Path
 from tempfile import TemporaryDirectory
+from typing import Any
 
 from PySide6.QtCore import Qt, QTimer
 from PySide6.QtWidgets import QFileDialog, QLineEdit, QTabBar, QWidget
@@ -31,14 +32,17 @@ from app.runner.job_runner import JobRunner
 from simcore.errors import InputError
 from simcore.layers import Layer
 from simcore.scene.editing import acting_changes
+from simcore.scene.naming import upper_first
 from simcore.study.design import Study
 from simcore.study.folder import open_study
 from simcore.study.outcomes import DONE
+from simcore.study.remedies import USUAL_SEEDS
 from simcore.study.statistics import StudyResults
 from simcore.study.variables import expand_values
 
 _REDRAW = 700  # ms
-_USUAL_SEEDS = 10
+_SEEDS = 10
+_REMEDIES_JOB = "simcore.study.remedies:run_remedies"
 COMPARE, SEARCH, REMEDIES = range(3)
 
 
@@ -77,7 +81,7 @@ class StudyWindow(FormDialog):
         left = build_stack(self.kinds, self._side, foot, growing=1)
         column(self).addWidget(Splitter(Qt.Orientation.Horizontal, {left: 330, self.view: 0}))
         fit_within(self, parent, 1150, 660)
-        self._take_up(Study(document.scene, _USUAL_SEEDS, {}))
+        self._take_up(Study(document.scene, _SEEDS, {}))
 
     def present(self, folder: Path | None) -> None:
         """Show the window with a folder's study, or else ready to study the open scene."""
@@ -90,8 +94,8 @@ class StudyWindow(FormDialog):
         self.show()
         self.activateWindow()
 
-    def try_remedies(self, study: Study) -> None:
-        """Show the window and start a study of remedies at once, in a folder that lasts until the next one."""
+    def try_remedies(self, summary: Mapping[str, Any], rank: int | None) -> None:
+        """Show the window and try the remedies for a bottleneck at once, in a folder that lasts until the next time."""
         self.show()
         self.activateWindow()
         if self.job_runner.busy:
@@ -99,9 +103,11 @@ class StudyWindow(FormDialog):
             return
         self.stop()
         self._scratch = TemporaryDirectory(prefix="jostle-", ignore_cleanup_errors=True)
-        self.folder, self.results = Path(self._scratch.name), StudyResults(study, {})
-        self._take_up(study)
-        self._start_or_cancel()
+        self.folder, self.results, self._chosen = None, None, Path(self._scratch.name)
+        scene = self._document.scene
+        self.job_runner.start(_REMEDIES_JOB, (scene, summary, rank, self._chosen), self._hear, self._ended)
+        self._fill(REMEDIES, RemediesForm(Study(scene, USUAL_SEEDS, {})))
+        self.status.setText("Looking for remedies…")
 
     def stop(self) -> None:
         """End any runs, and remove the folder of the last remedies."""
@@ -113,7 +119,7 @@ class StudyWindow(FormDialog):
         if kind in (COMPARE, SEARCH) and (anew or kind != self._kind):
             self.folder = self.results = None
             scene = self._document.scene
-            self._fill(kind, StudyForm(scene, _USUAL_SEEDS) if kind == COMPARE else SearchForm(scene))
+            self._fill(kind, StudyForm(scene, _SEEDS) if kind == COMPARE else SearchForm(scene))
 
     def _take_up(self, study: Study) -> None:
         if study.search:
@@ -158,6 +164,8 @@ class StudyWindow(FormDialog):
         except InputError as error:
             self.status.setText(str(error))
             return
+        if not acting_changes(study.scene, self._document.scene):  # its criteria or its title may be newer
+            study = study._replace(scene=self._document.scene)
         if folder := self.folder or ask_where_to_save(self, "A folder for the study", self._get_usual_path(), FOLDER):
             self._chosen, address = folder, self.scheduler.text().strip() or None
             self.job_runner.start(
@@ -167,7 +175,10 @@ class StudyWindow(FormDialog):
             self.status.setText("Starting…")
 
     def _hear(self, results: StudyResults) -> None:
+        is_first = self.results is None
         self.results, self.folder = results, self._chosen
+        if is_first and self._kind == REMEDIES:
+            self._take_up(results.study)
         if not self._later.isActive():
             self._later.start()
 
@@ -176,6 +187,9 @@ class StudyWindow(FormDialog):
         self.status.setText("")
         self._show()
         self.status.setText(failure or self.status.text())
+        if self._kind == REMEDIES and self.results is None:
+            self.view.verdict.setText(f"No remedies were tried. {upper_first(failure).removesuffix('.')}.")
+            self.status.setText("")
 
     def _apply(self) -> None:
         if self.results is None or (number := self.view.chosen_variant) is None:
@@ -202,6 +216,7 @@ class StudyWindow(FormDialog):
         self.start.setText("Cancel" if busy else "Go on" if self.folder else "Start…")
         for widget in (self.kinds, self.form, self.open_button):
             widget.setEnabled(not busy)
+        self.start.setEnabled(busy or self._kind != REMEDIES or results is not None)
         self.report.setEnabled(self.folder is not None)
         self.bar.setVisible(busy)
         self.bar.setValue(100 * len(results.outcomes) // max(len(results.rows), 1) if results else 0)
@@ -212,6 +227,8 @@ class StudyWindow(FormDialog):
                 texts.append(f"{len(faults)} failed or did not finish, and are not counted. {faults[0].message[:160]}")
             self.status.setText(" ".join([*texts, *results.warnings]))
         self.view.show_results(results, self._theme().text)
+        if results is None and not busy:
+            self.view.verdict.setText("Choose what to vary or to search, and start. Results come in as runs end.")
         state = results.study.state if results else None
         if results and state and state.answer is not None and self.view.chosen_variant is None:
             self.view.table.selectRow(sorted(state.seeds).index(state.answer))

@@ -28,7 +28,7 @@ def main() -> None:
                 image = OffscreenRenderer(SIZES[name], LIGHT, title=f"{name}: {title}").paint(shown, frame)
                 painter.drawImage(column * image.width(), top, image)
             top += SIZES[name][1]
-    (Path(__file__).resolve().parents[1] / "fire-maps.png").write_bytes(png_bytes(sheet))
+    (Path(__file__).resolve().parents[1] / "pictures" / "fire-maps.png").write_bytes(png_bytes(sheet))
 
 
 if __name__ == "__main__":

@@ -80,7 +80,9 @@ def main() -> None:
         draw(axes, results)
         axes.legend(frameon=False, loc="upper right" if draw is corridor else "lower left", fontsize=9)
         axes.spines[["top", "right"]].set_visible(False)
-    figure.savefig(Path(__file__).resolve().parents[1] / "walkers.png", dpi=100, metadata={"Software": None})
+    figure.savefig(
+        Path(__file__).resolve().parents[1] / "pictures" / "walkers.png", dpi=100, metadata={"Software": None}
+    )
 
 
 if __name__ == "__main__":

@@ -1,4 +1,4 @@
-"""Published distributions of pre-movement time, as the keys of a delay. docs/editor.md gives the sources."""
+"""Published distributions of pre-movement time, as the keys of a delay. docs/pre-movement.md has the sources."""
 
 import math
 from typing import Any, NamedTuple

@@ -17,7 +17,7 @@ _THICKEST = 6.0  # m: the longest passage that is cut
 _HAIR = 0.01  # m
 
 
-class Opening:
+class WallOpening:
     """A door, an exit on a wall or a gap. Places are given in metres along its wall, from its middle.
 
     Args:
@@ -38,7 +38,7 @@ class Opening:
         self._drawn = drawn
 
     @classmethod
-    def through_gap(cls, scene: Scene, level: str, line: Geometry) -> "Opening | None":
+    def through_gap(cls, scene: Scene, level: str, line: Geometry) -> "WallOpening | None":
         """Return the opening that a gap makes, from the line across its mouth, or None if it is a long passage."""
         mouth, half = cls(scene, level, line, 0.0), line.length / 2
         distances = np.arange(0, _THICKEST, 0.05)

@@ -14,7 +14,7 @@ from simcore.scene.editing import edit_scene, value_at, value_from
 from simcore.scene.schema import Scene
 from simcore.study.criteria import CRITERIA
 from simcore.study.outcomes import RunOutcome
-from simcore.study.search import LEAST, MOST, Search, SearchState, follow_search
+from simcore.study.search import LEAST, MOST, LimitSearch, SearchState, follow_search
 from simcore.study.variables import ARRIVALS, PEOPLE, expand_values, read_whole_number
 
 
@@ -41,7 +41,7 @@ class Study(NamedTuple):
     """The changes of each variant, by a name that says what they are. The others are compared with the first."""
     figure: str = ""
     """The figure that matters most, if it is not the first."""
-    search: Search | None = None
+    search: LimitSearch | None = None
     state: SearchState | None = None
     """How far the search has come. `vary` holds the values that it has come to."""
 
@@ -130,7 +130,7 @@ def design_named(scene: Scene, seeds: int, named: Mapping[str, Mapping[str, Any]
     return Study(scene, seeds, {}, named, figure)
 
 
-def design_search(scene: Scene, most_seeds: int, search: Search) -> Study:
+def design_search(scene: Scene, most_seeds: int, search: LimitSearch) -> Study:
     """Return a search that has run nothing yet. Raises InputError if it cannot be made."""
     _check_size(most_seeds)
     if not search.limits:
@@ -144,7 +144,7 @@ def design_search(scene: Scene, most_seeds: int, search: Search) -> Study:
         raise InputError("a model of a continuum knows nobody's wait; choose a model of individuals, or another limit")
     if search.goal not in (LEAST, MOST) or search.path == "seed":
         raise InputError(f"{search.path}: search a setting of the scene for its {LEAST} or its {MOST}")
-    if not (search.low < search.high < math.inf and 1e-6 <= search.step <= search.high - search.low < 1e9):
+    if not (search.low < search.high < math.inf and 1e-6 <= search.step <= search.high - search.low + 1e-9 < 1e9):
         raise InputError(f"{search.path}: give a lower value, then a higher one, and a step that fits between them")
     for rank in {0, 1, search.size - 1}:
         build_variant(scene, {search.path: search.get_value(rank)})

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 
 from simcore.formats.figures import format_number, format_short
 from simcore.measure.samples import compare_means
+from simcore.scene.naming import lower_first, upper_first
 from simcore.study.criteria import CRITERIA, Judgement, judge_runs, list_limits
 from simcore.study.outcomes import NOT_RUN, figure_label
 from simcore.study.search import MOST
@@ -18,20 +19,12 @@ def split_label(figure: str) -> tuple[str, str]:
     noun, unit = figure_label(figure), ""
     if found := re.fullmatch(r"(.*) \((s|m|N|%|m/s|1/s²|people/[^()]*|person-seconds|N, or [^()]*)\)", noun, re.DOTALL):
         noun, unit = found[1], "%" if found[2] == "%" else f" {found[2].partition(',')[0]}"
-    noun = noun if noun[:2].isupper() else noun[:1].lower() + noun[1:]
+    noun = lower_first(noun)
     return f"the number of {noun}" if noun.startswith("people") else f"the {noun}", unit
-
-
-def _capitalise(text: str) -> str:
-    return text[:1].upper() + text[1:]
 
 
 def _format_like(uncertainty: float, value: float) -> str:
     return format_number(uncertainty, getattr(format_short(value), "digits", 0))
-
-
-def _lower(text: str) -> str:
-    return text[:1].lower() + text[1:]
 
 
 def describe_findings(results: StudyResults, figure: str) -> list[str]:
@@ -50,7 +43,7 @@ def _describe_best(results: StudyResults, figure: str) -> str:
     (noun, unit), spreads = split_label(figure), results.spreads(figure)
     if len(spreads) == 1 and spreads[0].values:
         mean, p95 = format_short(spreads[0].mean), format_short(spreads[0].p95)
-        return f"{_capitalise(noun)} is {mean}{unit} on average, and no more than {p95}{unit} in 95% of the runs."
+        return f"{upper_first(noun)} is {mean}{unit} on average, and no more than {p95}{unit} in 95% of the runs."
     sign = -1 if figure.partition(":")[0] in _BETTER_HIGH else 1
     counted = [(spread, number) for number, spread in enumerate(spreads) if len(spread.values) > 1]
     if len(counted) < 2:
@@ -59,14 +52,14 @@ def _describe_best(results: StudyResults, figure: str) -> str:
     gap, half = abs(second.mean - best.mean), compare_means(best.values, second.values)
     values = results.study.variants[number]
     where = " and ".join(
-        f"the {_lower(each.label)} is {name_value(values[path], each)}" for path, each in results.variables.items()
+        f"the {lower_first(each.label)} is {name_value(values[path], each)}" for path, each in results.variables.items()
     )
     extreme, less = ("lowest", "less") if sign > 0 else ("highest", "more")
     sure = (
         "The difference is more than chance." if gap > half else "Chance could account for that; more seeds may tell."
     )
     return (
-        f"{_capitalise(noun)} is {extreme} when {where}: {format_short(best.mean)}{unit} on average. "
+        f"{upper_first(noun)} is {extreme} when {where}: {format_short(best.mean)}{unit} on average. "
         f"That is {format_short(gap)}{unit} {less} than with {results.names[other]}, "
         f"give or take {_format_like(half, gap)}{unit}. {sure}"
     )
@@ -100,7 +93,7 @@ def _describe_search(results: StudyResults) -> Iterator[str]:
     search, state = results.study.search, results.study.state
     assert search is not None and state is not None
     variable, values = results.variables[search.path], results.study.vary[search.path]
-    what, extreme = _lower(variable.label), "highest" if search.goal == MOST else "lowest"
+    what, extreme = lower_first(variable.label), "highest" if search.goal == MOST else "lowest"
     extreme = "narrowest" if search.path.endswith(".width") and search.goal != MOST else extreme
     limits = " and ".join(_with_article(CRITERIA[name].describe(limit)) for name, limit in search.limits.items())
     ends = " to ".join(name_value(each, variable) for each in (search.low, search.high))

@@ -13,7 +13,7 @@ from simcore.scene.schema import Scene
 from simcore.scene.storage import load_scene, parse_json, save_scene
 from simcore.study.design import Case, Study, design_named, design_search, designed
 from simcore.study.outcomes import DONE, FAILED, UNFINISHED, RunOutcome
-from simcore.study.search import Search
+from simcore.study.search import LimitSearch
 from simcore.study.statistics import StudyResults
 from simcore.version import __version__
 
@@ -50,7 +50,7 @@ def open_study(folder: Path) -> StudyResults:
 def _read_design(scene: Scene, notes: dict[str, Any]) -> Study:
     seeds = int(notes["seeds"])
     if "search" in notes:
-        return design_search(scene, seeds, Search(**notes["search"]))
+        return design_search(scene, seeds, LimitSearch(**notes["search"]))
     if "variants" in notes:
         named = {name: dict(changes) for name, changes in notes["variants"].items()}
         return design_named(scene, seeds, named, str(notes.get("figure", "")))

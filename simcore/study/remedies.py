@@ -1,7 +1,8 @@
 """The obvious remedies for a bottleneck, as changes of the scene: wider, a second door, one more server."""
 
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Generator, Iterator, Mapping
+from pathlib import Path
 from typing import Any
 
 import shapely
@@ -15,11 +16,13 @@ from simcore.scene.editing import ADDED, free_name
 from simcore.scene.elements import Door
 from simcore.scene.layout import get_layout
 from simcore.scene.narrows import build_floor_round, find_gap
-from simcore.scene.openings import Opening
+from simcore.scene.openings import WallOpening
 from simcore.scene.schema import ROUTE_LISTS, Scene
 from simcore.scene.services import Service
 from simcore.scene.stair_runs import list_flights
 from simcore.study.design import Study, build_variant, design_named
+from simcore.study.running import running
+from simcore.study.statistics import StudyResults
 
 UNCHANGED = "As it is"
 USUAL_SEEDS = 8
@@ -71,6 +74,13 @@ def design_remedies(scene: Scene, summary: Mapping[str, Any], rank: int | None, 
     raise InputError(f"there is no obvious remedy for {name_bottleneck(scene, place)}: {why}")
 
 
+def run_remedies(
+    scene: Scene, summary: Mapping[str, Any], rank: int | None, folder: Path
+) -> Generator[StudyResults, None, None]:
+    """Design the study of a bottleneck's remedies, and yield its results as they come. Raises InputError."""
+    yield from running(design_remedies(scene, summary, rank), folder)
+
+
 def _fits(scene: Scene, changes: Mapping[str, Any], faults: int) -> bool:
     try:
         changed = build_variant(scene, changes)
@@ -89,7 +99,7 @@ def _add_door(scene: Scene, name: str, line: Geometry, settings: Mapping[str, An
     return {f"doors.{ADDED}": {**settings, "name": name, "shape": line.wkt}}
 
 
-def _add_second_door(scene: Scene, opening: Opening, beside: str, settings: Mapping[str, Any]) -> dict[str, Any]:
+def _add_second_door(scene: Scene, opening: WallOpening, beside: str, settings: Mapping[str, Any]) -> dict[str, Any]:
     """Those who know the first door as an exit, or are sent to it as one, may take the second too."""
     if (line := opening.find_room_beside()) is None:
         return {}
@@ -106,7 +116,7 @@ def _for_door(scene: Scene, place: Bottleneck) -> Remedies:
     for number, door in enumerate(scene.doors):
         if door.name != place["name"]:
             continue
-        opening, what = Opening(scene, door.level, door.shape, door.depth), name_bottleneck(scene, place)
+        opening, what = WallOpening(scene, door.level, door.shape, door.depth), name_bottleneck(scene, place)
         for width in _list_widths(door.shape.length) if door.rate is None else ():  # a turnstile stays as slow
             if (line := opening.widen(width)) is not None:
                 yield f"Widen {what} to {width:g} m", {f"doors.{number}.shape": line.wkt}
@@ -128,7 +138,7 @@ def _for_exit(scene: Scene, place: Bottleneck) -> Remedies:
                     {f"exits.{number}.shape": affinity.scale(exit.shape, 1.5, 1.5).wkt},
                 )
             continue
-        opening = Opening(scene, exit.level, line, Door(shape=line).depth)
+        opening = WallOpening(scene, exit.level, line, Door(shape=line).depth)
         for width in _list_widths(line.length):
             if (wider := opening.widen(width)) is not None:
                 yield f"Widen {what} to {width:g} m", {f"exits.{number}.shape": wider.wkt}
@@ -142,7 +152,7 @@ def _for_gap(scene: Scene, place: Bottleneck) -> Remedies:
     if (gap := find_gap(scene, level, place["x"], place["y"])) is None:
         return
     what = "the gap" if place["kind"] == "gap" else f"the gap before {name_bottleneck(scene, place)}"
-    if (opening := Opening.through_gap(scene, level, gap)) is None:
+    if (opening := WallOpening.through_gap(scene, level, gap)) is None:
         return
     settings = {"level": level, "depth": opening.depth}
     for width in _list_widths(gap.length):

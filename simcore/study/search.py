@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 from simcore.errors import InputError
 from simcore.scene.schema import Scene
+from simcore.scene.services import MOST_SERVERS
 from simcore.study.criteria import Judgement, judge_runs
 from simcore.study.outcomes import RunOutcome
 from simcore.study.variables import ARRIVALS, PEOPLE, describe_variable, read_variable
@@ -21,7 +22,7 @@ _OF_DEMAND = PEOPLE, ARRIVALS, ".count", ".total", ".rate", ".delay"
 _WIDTH_STEP = 0.05  # m
 
 
-class Search(NamedTuple):
+class LimitSearch(NamedTuple):
     """What is searched, between which values, and for which limits."""
 
     path: str
@@ -76,6 +77,9 @@ def suggest_range(scene: Scene, path: str) -> tuple[float, float]:
         raise InputError(f"{path}: is not a number with a range, so it cannot be searched")
     if not now:
         return variable.limits[0], min(variable.limits[1], variable.limits[0] + 10)
+    if path.endswith(".servers"):  # with a line to each, only those that are drawn have room
+        lines = read_variable(scene, path.removesuffix(".servers")).lines
+        return 1, now if len(lines) > 1 else min(2 * now, MOST_SERVERS)
     low, high = (0.6, round(2.5 * now, 1)) if path.endswith(".width") else (now / 4, 2 * now)
     low, high = max(min(low, now), variable.limits[0]), min(high, variable.limits[1])
     if not variable.whole:
@@ -85,7 +89,7 @@ def suggest_range(scene: Scene, path: str) -> tuple[float, float]:
 
 
 def follow_search(
-    search: Search, most_seeds: int, outcome_at: Callable[[float, int], RunOutcome | None]
+    search: LimitSearch, most_seeds: int, outcome_at: Callable[[float, int], RunOutcome | None]
 ) -> SearchState:
     """Go through a search as far as there are outcomes for it.
 

@@ -27,10 +27,10 @@ _NOUNS = {"services": "service point"}
 
 
 def list_variables(scene: Scene) -> dict[str, Parameter]:
-    """Return all that a study of a scene can vary, by path. Widths, head counts and servers come first."""
+    """Return all that a study of a scene can vary, by path. Servers, widths and head counts come first."""
     applies = {PEOPLE: any(group.area is not None for group in scene.groups), ARRIVALS: bool(scene.sources)}
     found = list_settings(scene) | {path: each for path, each in _OF_MANY.items() if applies[path]}
-    first = ".width", ".servers", PEOPLE, ARRIVALS, ".count"
+    first = ".servers", ".width", PEOPLE, ARRIVALS, ".count"
     ranks = {path: next((rank for rank, end in enumerate(first) if path.endswith(end)), len(first)) for path in found}
     return dict(sorted(found.items(), key=lambda item: ranks[item[0]]))
 

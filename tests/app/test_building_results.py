@@ -86,7 +86,12 @@ def test_a_report_has_a_plan_of_each_level_and_the_tables_with_names_as_text(jos
     assert jostle("report", "run", "-o", "report.html")[0] == 0
     text = (tmp_path / "report.html").read_text(encoding="utf-8")
     assert text.count("people at the start.</p>") == 2 and "<b>" not in text
-    for words in ("77 s, governed by east 1", "One &lt;late&gt; starter.", "Doors, stairs and lifts", "rises 3.50 m"):
+    for words in (
+        "77 s, governed by &#34;east 1",
+        "One &lt;late&gt; starter.",
+        "Doors, stairs and lifts",
+        "rises 3.50 m",
+    ):
         assert words in text
 
 
@@ -114,10 +119,12 @@ def test_the_window_shows_the_results_when_a_building_is_empty_and_a_row_leads_t
     window.playback.seek(600)
     qtbot.waitUntil(lambda: window.playback.status.phase is Phase.FINISHED and page.isVisible())
     assert page.headline.text().startswith(f"Everyone out in {window.playback.status.summary['evacuation_time']:.1f} s")
+    titles = [page.tabs.tabText(number) for number in range(page.tabs.count())]
+    page.tabs.setCurrentIndex(titles.index("Doors and stairs"))
     assert page.list.findItems("street", Qt.MatchFlag.MatchExactly)[0].text(2) == "8"
     assert [(name, each[0]) for name, each in plots.history.storeys(["ground", ODD])[1]] == [("ground", 0), (ODD, 8)]
 
-    page.tabs.setCurrentIndex(1)
+    page.tabs.setCurrentIndex(titles.index("Levels"))
     qtbot.mouseClick(page.list.viewport(), LEFT, pos=QPoint(20, 8))
     assert window.viewport.plan.level == ODD
 

@@ -29,7 +29,7 @@ def look(window):
     pixels = as_array(widget.grabFramebuffer())
     spots = [np.multiply(camera.pixel_at(x, y), ratio).astype(int) for x, y in status.frame.positions[:20]]
     QTest.mouseClick(widget, Qt.MouseButton.LeftButton, pos=QPoint(*map(round, camera.pixel_at(11.3, 0))))
-    children = [COMPILER.current._child.pid] if COMPILER.current else []
+    children = [each.pid for each in COMPILER.current._children] if COMPILER.current else []
     print(json.dumps(dict(
         people=max(int(pixels[row, column].min()) for column, row in spots), background=int(pixels[2, 2].min()),
         ratio=ratio, children=children,
@@ -72,9 +72,10 @@ def test_a_first_start_shows_people_and_progress_and_closing_it_leaves_no_compil
     assert 5 <= report["banner"] < 100
     assert report["people"] < 170 < report["background"]
     assert not list(tmp_path.rglob("*.compiled"))
-    if os.name == "posix":
+    assert report["children"]
+    for child in report["children"] if os.name == "posix" else ():
         with pytest.raises(ProcessLookupError):
-            os.kill(report["children"][0], 0)
+            os.kill(child, 0)
 
 
 def test_a_double_clicked_file_that_is_refused_is_handed_to_the_window(jostle, tmp_path, monkeypatch):

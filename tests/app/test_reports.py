@@ -114,7 +114,9 @@ def test_a_search_finds_the_narrowest_door_goes_on_from_its_folder_and_is_report
     save_scene(hall_with_a_lobby(), "hall.jostle")
     command = "study", "hall.jostle", "--search", "doors.hall door.width=0.6:1.8:0.6", "--out", "found", *SMALL
     code, output, _ = jostle(*command, "--limit", "time=26", "--seeds", "6")
-    answer = "The narrowest width of the hall door that gives an evacuation time of at most 26 s in 95% of the runs is 1.2 m."
+    answer = (
+        "narrowest width of the hall door that gives an evacuation time of at most 26 s in 95% of the runs is 1.2 m"
+    )
     assert code == 0 and answer in output and "has not settled" in output
     assert json.loads((tmp_path / "found" / "study.json").read_text())["version"] == 2
     assert jostle("report", "found", "-o", "found.html")[0] == 0

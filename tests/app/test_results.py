@@ -214,7 +214,7 @@ def test_the_worst_bottleneck_is_marked_and_one_click_tries_remedies_that_can_be
     window.transport.speed.setValue(7)
     window.playback.play()
     qtbot.waitUntil(lambda: window.playback.status.phase is Phase.FINISHED and window.plots.results.shows_bottlenecks)
-    assert "The hall door held" in window.banner.text.text()
+    assert "The hall door held" in window.plots.results.list.topLevelItem(0).text(1)
     marked = picture(window)
     window.viewport.show_bottlenecks(())
     rows, columns = np.nonzero((marked != picture(window)).any(axis=2))

@@ -102,7 +102,7 @@ def _read_counts(path):
 
 
 def _read_study(path):
-    folder = next(each for each in path.parents if each.name == "study")
+    folder = next(each for each in path.parents if each.name in ("study", "search", "remedies"))
     return folder, open_study(folder)
 
 
@@ -191,7 +191,8 @@ PARSERS = {
     "measurements": Parser(_read_counts, _spoil(TEXT, "steered-run/measurements/counts.csv")),
     "study": Parser(
         _read_study,
-        _spoil(JSON, "study/study.json", "study/runs/68e357063efebb2e1d9d.json"),
+        _spoil(JSON, "study/study.json", "study/runs/68e357063efebb2e1d9d.json")
+        + _spoil(JSON, "search/study.json", "remedies/study.json"),
         lambda found: write_tables(*found),
     ),
     "tape": Parser(_read_tape, [("killed.tape", (m.of_tape, m.of_tape, m.of_bytes))], in_suite=120),

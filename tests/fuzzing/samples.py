@@ -186,5 +186,6 @@ def lay_out(name, folder):
         (folder / each).parent.mkdir(exist_ok=True)
         (folder / each).write_bytes(content.encode() if isinstance(content, str) else content)
     if name not in MADE:
-        (shutil.copyfile if name == top else shutil.copytree)(V1 / top, folder / top)
+        sample = V1 / top if (V1 / top).exists() else SAMPLES / "v2" / top
+        (shutil.copyfile if name == top else shutil.copytree)(sample, folder / top)
     return folder / name

@@ -5,12 +5,12 @@ from collections.abc import Collection, Iterable, Iterator
 from typing import Any
 
 from app.output.report.assistance import list_assumed
-from app.output.report.parts import Heading, Part, Points, Rows, Text, subheading
+from app.output.report.parts import Bullets, Heading, Part, Rows, Text, subheading
 from simcore.formats.figures import format_number
 from simcore.layers import Layer
 from simcore.measure.tenability import QUANTITIES, SPEED_LAWS
 from simcore.models import MODELS
-from simcore.parameters import Parameter, Settings, declared
+from simcore.parameters import Parameter, Settings, declared, quoted
 from simcore.people.mobility import MOBILITIES
 from simcore.people.random import Delay
 from simcore.scene.elements import Branching, Zone
@@ -19,6 +19,7 @@ from simcore.scene.groups import Group, Source
 from simcore.scene.hazards import QUALITATIVE
 from simcore.scene.inactive.table import InactiveKeys
 from simcore.scene.layout import get_layout
+from simcore.scene.naming import lower_first
 from simcore.scene.schema import FLOW_LIMITS, FLUID_LISTS, Scene
 from simcore.scene.services import Service
 from simcore.scene.slope_speeds import compute_slope_speed
@@ -76,12 +77,28 @@ def _group_row(scene: Scene, group: Group) -> list[str]:
     speed = "{:.3g} ± {:.2g} m/s".format(*scene.speed_distribution(group))
     speed += f" ({MOBILITIES[group.mobility].label})" if group.mobility else ""
     return [
-        f"{group.name} ({group.level})" if scene.levels else group.name,
+        f"{group.short_name} ({group.level})" if scene.levels else group.name,
         count,
         speed + own,
         _delay(group.delay),
         _describe_route(scene, group),
     ]
+
+
+def _list_group_rows(scene: Scene) -> list[list[str]]:
+    """Of many groups, those on one level that differ only in their size share a row."""
+    if len(scene.groups) <= _MOST_NAMED:
+        return [_group_row(scene, group) for group in scene.all_groups]
+    alike: dict[object, list[Group]] = {}
+    for group in scene.groups:
+        alike.setdefault((group.level, *group.parties.items(), *_group_row(scene, group)[2:]), []).append(group)
+    rows = []
+    for first, *others in alike.values():
+        whole = first.model_copy(update={"area": first.footprint, "count": sum(each.size for each in (first, *others))})
+        rows.append(_group_row(scene, whole))
+        if others:
+            rows[-1][0] = f"{len(others) + 1} groups" + (f" on level {quoted(first.level)}" if scene.levels else "")
+    return [*rows, *(_group_row(scene, source) for source in scene.sources)]
 
 
 def _show_setting(parameter: Parameter, value: Any) -> str:
@@ -94,7 +111,7 @@ def _show_setting(parameter: Parameter, value: Any) -> str:
 def _settings(element: Settings, left_out: Collection[str] = (), *, every: bool = False) -> str:
     """Those that differ from their defaults, or `every` one that has a value."""
     return "; ".join(
-        f"{each.label[0].lower() + each.label[1:] if each.label[1:2].islower() else each.label}: {_show_setting(each, getattr(element, name))}"
+        f"{lower_first(each.label)}: {_show_setting(each, getattr(element, name))}"
         for name, each in declared(type(element)).items()
         if getattr(element, name) != (None if every else each.default) and name not in left_out
     )
@@ -185,8 +202,8 @@ def _stair_speed_rows(scene: Scene) -> Iterator[list[str]]:
             stairs, groups = alike.setdefault(key, ([], []))
             stairs.append(stair.name)
             groups.append(group.name)
-    for (slope, _, down, up), (stairs, groups) in alike.items():
-        yield [_name_all(list(dict.fromkeys(stairs))), slope, _name_all(list(dict.fromkeys(groups))), down, up]
+    for (angle, _, *speeds), (stairs, groups) in alike.items():
+        yield [_name_all(list(dict.fromkeys(stairs))), angle, _name_all(list(dict.fromkeys(groups))), *speeds]
 
 
 def _describe_steps(zone: Zone) -> str:
@@ -242,10 +259,10 @@ def report_assumptions(scene: Scene) -> Iterator[Part]:
     if scene.alarm is not None:
         points.append(f"The alarm sounds at {scene.alarm:g} s. People react to it after {_delay(scene.alarm_delay)}.")
     yield Heading("Assumptions")
-    yield Points(points)
+    yield Bullets(points)
     if Layer.PEOPLE in scene.layers and scene.all_groups:
         head = ["Group", "People", "Desired speed", "Pre-movement time", "Route"]
-        yield Rows("People", head, [_group_row(scene, group) for group in scene.all_groups])
+        yield Rows("People", head, _list_group_rows(scene))
         if speeds := list(_stair_speed_rows(scene)):
             head = ["Stairs and ramps", "Slope", "Groups", "Down (m/s)", "Up (m/s)"]
             yield Rows("Desired speeds along slopes", head, speeds)

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Mapping, Sequence
 from datetime import date
 
-from app.output.report.parts import Heading, Part, Points, Report
+from app.output.report.parts import Bullets, Heading, Part, Report
 from app.output.report.pictures import picture_cover
 from simcore.formats.measurements import Table
 from simcore.frame import Frame
@@ -58,4 +58,4 @@ def report_limits(scene: Scene, *of_the_runs: str) -> Iterator[Part]:
     if scene.has_live_fire:
         points.append(QUALITATIVE)
     yield Heading("Limits of the method")
-    yield Points(points)
+    yield Bullets(points)

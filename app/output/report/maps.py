@@ -1,6 +1,7 @@
 """The maps of density and force in the report of a run."""
 
 from collections.abc import Mapping
+from typing import Any
 
 import numpy as np
 
@@ -16,7 +17,7 @@ from simcore.scene.elements import GROUND
 from simcore.scene.schema import Scene
 
 _LOOKS = 200  # frames that the map of forces is made from, at most
-_NOTABLE = 200.0  # N, below which only the worst level has a map of forces
+_NOTABLE = 200.0  # N, below which a level gets no map of forces
 _PATCH, _MOST_PATCHES = 0.4, 400  # m, and along a side
 
 
@@ -42,7 +43,7 @@ def _draw(scene: Scene, maps: Mapping[str, FloorMap], time: float, caption: str)
     found = {}
     for level, own in maps.items():
         frame = empty_frame(time, floor_map=own, level_maps={level: own} if scene.levels else {})
-        view = {"floor_map": own.name, "force_chains": False, "wall_loads": False, "level": level}
+        view: dict[str, Any] = {"floor_map": own.name, "force_chains": False, "wall_loads": False, "level": level}
         found[level] = [picture(scene, frame, caption, **view)]
     return found
 
@@ -83,5 +84,6 @@ def map_forces(scene: Scene, recording: Recording | None) -> dict[str, list[Figu
             np.maximum(maps.setdefault(level, now).values, now.values, out=maps[level].values)
     caption = "How hard people were pressed at each place, by the model's own measure: "
     worst = max(each.values.max() for each in maps.values())
-    maps = {level: each for level, each in maps.items() if each.values.max() >= min(worst, _NOTABLE) and worst > 0}
+    least = _NOTABLE if model.mechanical else max(worst, 1e-9)  # other models have units of their own
+    maps = {level: each for level, each in maps.items() if each.values.max() >= least}
     return _draw(scene, maps, recording.end, caption + f"the highest in {len(times)} frames.")

@@ -20,6 +20,7 @@ TEXT_WIDTH = 660  # pixels of a page's text, at 96 to an inch
 _CHART_WIDTH = 2000  # pixels of a chart in a PDF
 _MOST_ROWS = 400
 _WIDE = 8  # columns, beyond which a table has smaller letters
+_BOLD = 1.2  # the width of a heading over that of other text
 _LETTERS_ACROSS = 102, 124  # of a table with the usual letters, and with smaller ones
 
 
@@ -50,17 +51,18 @@ def _list_number_columns(table: Rows) -> set[int]:
     return {n for n, cells in enumerate(columns) if all(isinstance(cell, FormattedNumber) for cell in cells)}
 
 
+def _count_letters(column: Sequence[str], *, is_wide: bool) -> tuple[float, float]:
+    """The letters that a column needs so that no word is broken, and those that it needs so that no line is."""
+    head, *cells = column
+    words = [_BOLD * len(word) for word in head.split()] + [len(word) for cell in cells for word in cell.split()]
+    least = min(max(words, default=0), 24)
+    return least + 2, min(max(least, 0 if is_wide else len(head) / 1.5, *map(len, cells)), 120) + 2
+
+
 def _share_width(table: Rows) -> list[float]:
     """Return each column's width in per cent. No word is broken if that can be helped, and long texts get the rest."""
     columns = list(zip(table.head, *table.rows[:_MOST_ROWS], strict=True))
-    words = [
-        [1.25 * len(word) for word in head.split()] + [len(word) for cell in cells for word in cell.split()]
-        for head, *cells in columns
-    ]
-    least = np.array([min(max(each, default=0), 24) + 2 for each in words])
-    wanted = np.maximum(
-        least, [min(max(len(head) / 1.5, min(len(head), 9), *map(len, cells), 0), 120) + 2 for head, *cells in columns]
-    )
+    least, wanted = np.transpose([_count_letters(each, is_wide=len(columns) > _WIDE) for each in columns])
     spare = _LETTERS_ACROSS[len(columns) > _WIDE] - least.sum()
     if (wanted - least).sum() > spare:
         wanted = least + max(spare, 0) * (wanted - least) / max((wanted - least).sum(), 1)

@@ -13,6 +13,7 @@ from simcore.engine.setup.warnings import count_people
 from simcore.formats.figures import format_number
 from simcore.measure.danger import DANGEROUS_DENSITY, TOLERABLE_LOAD
 from simcore.parameters import quoted
+from simcore.scene.naming import upper_first
 from simcore.study.criteria import Judgement
 
 NO_CRITERIA = "No criteria were set, so nothing is judged to pass or fail."
@@ -88,8 +89,7 @@ def report_criteria(judgements: Sequence[Judgement]) -> Iterator[Part]:
 
 def describe_limit(judgement: Judgement) -> str:
     """Return a criterion as a table has it."""
-    text = judgement.criterion.describe(judgement.limit)
-    return text[0].upper() + text[1:]
+    return upper_first(judgement.criterion.describe(judgement.limit))
 
 
 def report_bottlenecks(summary: Summary) -> Iterator[Part]:

@@ -24,7 +24,7 @@ class Text(NamedTuple):
     """Empty, "note", "warning" or "finding"."""
 
 
-class Points(NamedTuple):
+class Bullets(NamedTuple):
     """A list with bullets."""
 
     items: Sequence[str]
@@ -47,7 +47,7 @@ class Figure(NamedTuple):
     caption: str
 
 
-Part: TypeAlias = Heading | Text | Points | Rows | Figure
+Part: TypeAlias = Heading | Text | Bullets | Rows | Figure
 
 
 class Report(NamedTuple):

@@ -133,14 +133,14 @@ def _report_crowd(results: RunResults, last_scene: Scene, warnings: Sequence[str
     yield from _report_warnings(warnings)
     yield from report_fire(summary)
     yield from _report_egress(results)
+    densities = map_densities(scene, tables.get("map", {}), summary["simulated_seconds"])
+    maps = densities, map_forces(scene, recording), map_fire(last_scene, summary, tables, recording)
+    yield from report_levels(scene, first, maps, summary.get("bottlenecks", ()))
     yield from report_services(summary, tables)
     yield from report_passages(summary, scene.flow_limits)
     yield from report_clearing(summary)
     yield from report_assistance(summary)
     yield from report_trains(summary)
-    densities = map_densities(scene, tables.get("map", {}), summary["simulated_seconds"])
-    maps = densities, map_forces(scene, recording), map_fire(last_scene, summary, tables, recording)
-    yield from report_levels(scene, first, maps, summary.get("bottlenecks", ()))
 
 
 def _report_warnings(warnings: Sequence[str]) -> Iterator[Part]:

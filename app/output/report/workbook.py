@@ -10,7 +10,7 @@ from typing import Any
 
 import xlsxwriter
 
-from app.output.report.parts import Heading, Points, Report, Rows, Text
+from app.output.report.parts import Bullets, Heading, Report, Rows, Text
 from simcore.formats.figures import FormattedNumber
 from simcore.formats.ownership import WORKBOOK_MARK
 
@@ -61,8 +61,8 @@ def _list_sentences(report: Report) -> Iterable[tuple[str, str]]:
     for part in report.parts:
         if isinstance(part, Heading):
             heading = part.text
-        elif isinstance(part, Text | Points):
-            yield from ((heading, text) for text in (part.items if isinstance(part, Points) else [part.text]))
+        elif isinstance(part, Text | Bullets):
+            yield from ((heading, text) for text in (part.items if isinstance(part, Bullets) else [part.text]))
 
 
 def build_workbook(report: Report) -> bytes:

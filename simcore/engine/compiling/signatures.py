@@ -1,21 +1,18 @@
 """The kernels that each model calls, with the types of their arguments.
 
 Numba learns those types only when a run reaches a kernel, so it compiles one after another. With this list, all cores
-can compile at once. `python -m simcore.engine.compiling.signatures` writes it, and a test keeps it up to date.
+can compile at once. resources/scripts/make_signatures.py writes it, and a test keeps it up to date.
 """
 
 import json
-import subprocess
-import sys
 from collections.abc import Iterator
 from functools import reduce
 from importlib import import_module
-from pathlib import Path
 from typing import Any
 
 from simcore.resources import resource
 
-_FILE = "kernel-signatures.json"
+SIGNATURES = "kernel-signatures.json"
 
 
 def _find(name: str) -> Any:
@@ -23,28 +20,8 @@ def _find(name: str) -> Any:
     return reduce(getattr, path.split("."), import_module(f"simcore.{module}"))
 
 
-def _name(thing: Any) -> str:
-    return f"{thing.__module__.removeprefix('simcore.')}:{thing.__qualname__}"
-
-
-def _encode(kind: Any, tuples: dict[str, Any]) -> Any:
-    """A number is its type's name, an array is as in "float32 2 C", and a named tuple is a key of `tuples`."""
-    from numba import types
-
-    if isinstance(kind, types.Array):
-        return f"{kind.dtype} {kind.ndim} {kind.layout}" + ("" if kind.mutable else " readonly")
-    if not isinstance(kind, types.BaseTuple):
-        return str(kind)
-    members = [_encode(each, tuples) for each in kind]
-    if not isinstance(kind, types.BaseNamedTuple):
-        return members
-    name = _name(kind.instance_class)
-    while tuples.setdefault(name, members) != members:  # the same class with other types in it
-        name += "'"
-    return name
-
-
 def _decode(code: Any, tuples: dict[str, Any]) -> Any:
+    """A number is its type's name, an array is as in "float32 2 C", and a named tuple is a key of `tuples`."""
     from numba import types
 
     if isinstance(code, list):
@@ -57,7 +34,7 @@ def _decode(code: Any, tuples: dict[str, Any]) -> Any:
 
 
 def _read() -> dict[str, Any]:
-    return json.loads(resource(_FILE).read_text(encoding="utf-8"))
+    return json.loads(resource(SIGNATURES).read_text(encoding="utf-8"))
 
 
 def count_signatures(kind: str) -> int:
@@ -70,38 +47,3 @@ def list_signatures(kind: str) -> Iterator[tuple[Any, tuple[Any, ...]]]:
     listed = _read().get(kind, {})
     for name, *arguments in listed.get("kernels", ()):
         yield _find(name), tuple(_decode(each, listed["tuples"]) for each in arguments)
-
-
-def _print_used(kind: str) -> None:
-    """Print the part of the list for one model. Its kernels must be in the cache, so that no callee is loaded."""
-    from simcore.engine.compiling.warmup import warm_up
-    from simcore.jit import KERNELS
-
-    warm_up(kind)
-    used = [(each.py_func, types, code.library) for each in KERNELS for types, code in each.overloads.items()]
-    used.sort(key=lambda each: (-len(each[2]._get_module_for_linking().as_bitcode()), _name(each[0])))
-    tuples: dict[str, Any] = {}
-    kernels = [[_name(function), *(_encode(each, tuples) for each in types)] for function, types, _ in used]
-    print(json.dumps({"kernels": kernels, "tuples": dict(sorted(tuples.items()))}))
-
-
-def _write() -> Path:
-    from simcore.engine.compiling.compilation import Compilation, list_kinds
-
-    parts = []
-    for kind in list_kinds():
-        Compilation(kind).run()
-        subprocess.run([sys.executable, "-m", __spec__.name, kind], check=True, stdout=subprocess.DEVNULL)
-        found = json.loads(subprocess.check_output([sys.executable, "-m", __spec__.name, kind]))
-        kernels = ",\n".join(map(json.dumps, found["kernels"]))
-        tuples = ",\n".join(f"{json.dumps(name)}: {json.dumps(members)}" for name, members in found["tuples"].items())
-        parts.append(f'"{kind}": {{"kernels": [\n{kernels}\n], "tuples": {{\n{tuples}\n}}}}')
-    resource(_FILE).write_text("{" + ",\n".join(parts) + "}\n", encoding="utf-8")
-    return resource(_FILE)
-
-
-if __name__ == "__main__":
-    if sys.argv[1:]:
-        _print_used(sys.argv[1])
-    else:
-        print(_write())

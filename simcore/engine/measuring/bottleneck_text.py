@@ -7,7 +7,7 @@ import shapely
 
 from simcore.engine.setup.warnings import count_people
 from simcore.parameters import quoted
-from simcore.scene.naming import name_element
+from simcore.scene.naming import name_element, upper_first
 from simcore.scene.schema import Scene
 
 _NOUNS = {"service": "service point"}
@@ -50,7 +50,7 @@ def describe_bottleneck(scene: Scene, place: Mapping[str, Any]) -> str:
         if place["kind"] == "crowd":
             sentences.append(f"{who} {_were(place['people'])} held up for {wait} in {name}.")
         else:
-            sentences.append(f"{name[0].upper()}{name[1:]} held {who} for {wait}.")
+            sentences.append(f"{upper_first(name)} held {who} for {wait}.")
     if place["people_in_danger"]:
         where = "there" if sentences else f"in {name}" if place["kind"] == "crowd" else f"at {name}"
         crowded = f"{_were(place['people_in_danger'])} dangerously crowded {where}"

@@ -16,7 +16,6 @@ from simcore.scene.narrows import find_gap
 from simcore.scene.schema import Scene
 from simcore.scene.services import Service
 from simcore.scene.stair_runs import list_flights
-from simcore.scene.storeys import Stair
 
 _KINDS = {"doors": "door", "services": "service", "lifts": "lift", "stairs": "stair", "exits": "exit"}
 _KINDS |= {"trains": "train", "links": "link", "zones": "steps"}
@@ -43,7 +42,7 @@ def rank_bottlenecks(scene: Scene, episodes: Episodes, results: Mapping[str, Any
     Places with smoke come first, then those with a dangerous press, and then the others by the time lost at them.
 
     Args:
-        results: The run's other keys, for its service points and its smoke.
+        results: The run's other keys, for its stairs, its service points and its smoke.
         time: For how many seconds it has run.
     """
     found: dict[tuple[str, str, object], dict[str, Any]] = {}
@@ -59,7 +58,8 @@ def rank_bottlenecks(scene: Scene, episodes: Episodes, results: Mapping[str, Any
                 found.setdefault(key, {"rows": [], "parts": []})["rows"].append(rows[own])
                 found[key]["parts"].append((float(episodes.waited[rows[own]].sum()), place))
     places_rows = [(max(each["parts"], key=lambda part: part[0])[1], each["rows"]) for each in found.values()]
-    entries = [_sum_up(place, episodes, np.concatenate(rows)) for place, rows in _join_flights(scene, places_rows)]
+    places_rows = _join_flights(scene, places_rows, results["stairs"])
+    entries = [_sum_up(place, episodes, np.concatenate(rows)) for place, rows in places_rows]
     entries = _take_in_services(scene, entries, results.get("services", {}), time)
     queueing = {
         "person_seconds": round(sum(each["queue_seconds"] for each in entries), 1),
@@ -149,18 +149,23 @@ def _find_causes(scene: Scene, level: str, episodes: Episodes) -> tuple[list[_Pl
     return places, causes
 
 
-def _join_flights(scene: Scene, found: list[tuple[_Place, list[Rows]]]) -> list[tuple[_Place, list[Rows]]]:
-    """The flights of one stair through several storeys are one place, named after that at which most came free."""
+def _join_flights(
+    scene: Scene, found: list[tuple[_Place, list[Rows]]], stairs: Mapping[str, Any]
+) -> list[tuple[_Place, list[Rows]]]:
+    """The flights of one stair through several storeys are one place, named after the one that most people used."""
     joined: list[tuple[_Place, list[Rows]]] = []
-    stairs: dict[str, list[Rows]] = {}
+    rows_of_flights: dict[str, list[Rows]] = {}
     for place, rows in sorted(found, key=lambda each: -sum(map(len, each[1]))):
-        if place.kind == "stair" and place.name in stairs:
-            stairs[place.name] += rows
-            continue
-        joined.append((place, rows))
-        if place.kind == "stair":
-            own: Stair = next(stair for stair in scene.stairs if stair.name == place.name)
-            stairs |= {flight.name: rows for flight in list_flights(scene, own)}
+        if place.kind != "stair":
+            joined.append((place, rows))
+        elif place.name in rows_of_flights:
+            rows_of_flights[place.name] += rows
+        else:
+            flights = list_flights(scene, next(stair for stair in scene.stairs if stair.name == place.name))
+            rows_of_flights |= {flight.name: rows for flight in flights}
+            here = [flight for flight in flights if flight.is_on(place.level)]
+            busiest = max(here, key=lambda flight: stairs[flight.name]["count"])
+            joined.append((place._replace(name=busiest.name, shape=busiest.footprint), rows))
     return joined
 
 

@@ -29,7 +29,7 @@ VARIED = 0.1  # by which each value's logarithm is varied
 LONGEST_STEP = 1.3  # times that
 
 
-class Target(NamedTuple):
+class _Target(NamedTuple):
     label: str
     measure: Callable[[Case], known.Figures]
     case: Case
@@ -41,12 +41,12 @@ def _exactly(value: float, share: float) -> tuple[float, float, float]:
     return value, value, share * value
 
 
-def targets(context: ValidationContext) -> Iterator[Target]:
+def targets(context: ValidationContext) -> Iterator[_Target]:
     for path in scoreboard.runs_in(context, "fit"):
         real = {
             name: _exactly(each, scoreboard.tolerance_for(name)) for name, each in scoreboard.real_figures(path).items()
         }
-        yield Target(scoreboard.run_name(path), scoreboard.measure, {"path": path}, real)
+        yield _Target(scoreboard.run_name(path), scoreboard.measure, {"path": path}, real)
     entrances = known.CALM_ENTRANCE, known.URGENT_ENTRANCE
     for each in (*known.BOTTLENECKS, *known.CORRIDORS, *known.DENSITIES, known.TWO_WAY, *entrances):
         figures = {
@@ -54,14 +54,14 @@ def targets(context: ValidationContext) -> Iterator[Target]:
             for name, (low, high) in each.measured.items()
             if name != "density" or each is known.URGENT_ENTRANCE  # elsewhere it follows from the other two
         }
-        yield Target(each.label, known.measure, each.case, figures)
+        yield _Target(each.label, known.measure, each.case, figures)
     calm = {"force": (0.0, 150.0, 100.0), "pressed": (0.0, 0.3, 0.7)}
     wanted = {f"door {w}": calm | {"flow": _exactly(everyday.laboratory_flow(w), 0.15)} for w in (0.9, 1.2, 2.0)}
     wanted["drill"] = {"flow": _exactly(everyday.DRILL_FLOW, 0.1)}
     wanted["stair down"] = {"flow": _exactly(1.02 * everyday.STAIR_EFFECTIVE_WIDTH, 0.17)}
     wanted["two-way door"] = {"time": (0, 90, 40), "density": (0, 6, 1)}
     for label, figures in wanted.items():
-        yield Target(label, everyday.measure, everyday.CASES[label], figures)
+        yield _Target(label, everyday.measure, everyday.CASES[label], figures)
 
 
 def measure(job: Case) -> list[float]:

@@ -15,9 +15,9 @@ from simcore.jit import KERNELS
 for kind in list_kinds():
     warm_up(kind)
     used = {(kernel, types) for kernel in KERNELS for types in kernel.overloads}
-    assert set(list_signatures(kind)) <= used, "run python -m simcore.engine.compiling.signatures"
+    assert set(list_signatures(kind)) <= used, "run resources/scripts/make_signatures.py"
 listed = {each for kind in list_kinds() for each in list_signatures(kind)}
-assert used == listed, "run python -m simcore.engine.compiling.signatures"
+assert used == listed, "run resources/scripts/make_signatures.py"
 assert not any(kernel.stats.cache_misses for kernel in KERNELS), "the cache was not used"
 ready = sum(len(kernel.signatures) for kernel in KERNELS)
 for name in builtin_scenes():

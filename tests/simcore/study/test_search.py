@@ -11,10 +11,10 @@ from simcore import InputError
 from simcore.study.criteria import judge_run, judge_runs
 from simcore.study.design import build_variant, design_search
 from simcore.study.outcomes import RunOutcome
-from simcore.study.search import LEAST, MOST, Search, follow_search
+from simcore.study.search import LEAST, MOST, LimitSearch, follow_search
 from tests.support import hall_with_a_lobby, scene
 
-WIDTH = Search("doors.hall door.width", 0.6, 3.0, 0.05, LEAST, {"time": 80})
+WIDTH = LimitSearch("doors.hall door.width", 0.6, 3.0, 0.05, LEAST, {"time": 80})
 Z95 = NormalDist().inv_cdf(0.95)
 
 
@@ -35,7 +35,7 @@ def test_it_finds_the_width_whose_95th_percentile_meets_the_limit_with_more_seed
 
 
 def test_it_finds_the_most_people():
-    search = Search("people", 10, 500, 10, MOST, {"time": 80})
+    search = LimitSearch("people", 10, 500, 10, MOST, {"time": 80})
     state = follow_search(search, 200, timed(lambda people: people / 3.1, 0))
     assert (state.answer, state.neighbour) == (240, 250)
 
