@@ -9,16 +9,14 @@ from simcore.errors import InputError
 from simcore.scene.schema import Scene
 from simcore.study import search as searching
 from simcore.study.design import Study, design_search
-from simcore.study.search import LEAST, MOST, LimitSearch
+from simcore.study.search import LEAST, MOST, USUAL_MOST_SEEDS, LimitSearch
 from simcore.study.variables import list_variables
 
 
 class SearchForm(QWidget):
     """The form that sets up a search."""
 
-    def __init__(
-        self, scene: Scene, search: LimitSearch | None = None, seeds: int = searching.USUAL_MOST_SEEDS
-    ) -> None:
+    def __init__(self, scene: Scene, search: LimitSearch | None = None, seeds: int = USUAL_MOST_SEEDS) -> None:
         super().__init__()
         self.scene, self._opened, self._seeds = scene, search, seeds
         self._variables = {path: each for path, each in list_variables(scene).items() if each.limits}

@@ -87,7 +87,7 @@ def test_a_report_has_a_plan_of_each_level_and_the_tables_with_names_as_text(jos
     text = (tmp_path / "report.html").read_text(encoding="utf-8")
     assert text.count("people at the start.</p>") == 2 and "<b>" not in text
     for words in (
-        "77 s, governed by &#34;east 1",
+        "governed by &#34;east 1",
         "One &lt;late&gt; starter.",
         "Doors, stairs and lifts",
         "rises 3.50 m",

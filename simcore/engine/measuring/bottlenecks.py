@@ -172,7 +172,7 @@ def _join_flights(
 def _sum_up(place: _Place, episodes: Episodes, rows: Rows) -> dict[str, Any]:
     _, first, person = np.unique(episodes.id[rows], return_index=True, return_inverse=True)
     weights, waits = episodes.weight[rows][first].astype(float), np.bincount(person, episodes.waited[rows])
-    people, seconds = weights[waits > 0].sum(), float(waits @ weights)
+    people, seconds = float(weights[waits > 0].sum()), float(waits @ weights)
     x, y = (shapely.get_parts(place.shape)[0] if place.kind == "service" else place.shape).centroid.coords[0]
     if place.kind in ("exit", "train", "steps") and place.shape.area:  # it may be far larger than its way in
         x, y = _find_middle(episodes, rows[episodes.has_ended[rows]] if episodes.has_ended[rows].any() else rows)

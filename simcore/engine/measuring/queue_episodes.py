@@ -16,6 +16,8 @@ from simcore.state import Stateful
 _FREE_SPEED = 0.75  # the share of their unimpeded speed from which someone walks freely
 _FREE_DENSITY = 1.5  # per m², below which someone who is slower than that only follows a slow walker
 _FREE_DISTANCE = 3.0  # m of free walking that end a spell
+_GOT_AWAY, _A_MOMENT = 1.0, 1.5  # m and s
+_STANDING = 0.2  # m/s
 _AHEAD = 0.5  # m before someone, where whatever holds them up is taken to be
 _SHORTEST = 1.0  # s of queueing that are worth keeping
 
@@ -29,7 +31,11 @@ class _Spell(NamedTuple):
     peak_density: Floats
     x: Floats
     y: Floats
+    held_for: Floats
+    """Seconds without a break."""
+    walked: Floats
     walked_freely: Floats
+    """Metres since they were at that place."""
 
 
 class _Ended(NamedTuple):
@@ -85,16 +91,26 @@ class QueueEpisodes(Stateful):
         """Take in the last `dt` seconds. `speeds` are those at which everyone would walk alone, in m/s."""
         own, is_held = self._spells.columns(_Spell), queueing | in_danger
         if len(rows := np.flatnonzero(is_held)):
-            ids, dx, dy = people.id[rows], people.desired_x[rows], people.desired_y[rows]
-            ahead = _AHEAD / np.maximum(np.hypot(dx, dy), 1e-6)
-            own.is_open[ids], own.walked_freely[ids] = 1, 0
+            ids = people.id[rows]
+            own.is_open[ids] = 1
+            own.held_for[ids] += dt
             own.waited[ids] += dt * queueing[rows]
             own.in_danger[ids] += dt * in_danger[rows]
             own.peak_density[ids] = np.maximum(own.peak_density[ids], densities[rows])
+            # Someone who has got away, and is then checked for a moment or follows a slow walker, has not met the
+            # cause of their whole wait.
+            is_new = own.waited[ids] + own.in_danger[ids] <= _A_MOMENT + dt
+            is_in_queue = (densities[rows] >= _FREE_DENSITY) | (np.hypot(people.vx[rows], people.vy[rows]) < _STANDING)
+            rows = rows[is_new | (is_in_queue & ((own.walked[ids] < _GOT_AWAY) | (own.held_for[ids] >= _A_MOMENT)))]
+            ids, dx, dy = people.id[rows], people.desired_x[rows], people.desired_y[rows]
+            ahead = _AHEAD / np.maximum(np.hypot(dx, dy), 1e-6)
             own.x[ids], own.y[ids] = people.x[rows] + ahead * dx, people.y[rows] + ahead * dy
+            own.walked[ids] = own.walked_freely[ids] = 0
         if len(rows := np.flatnonzero((own.is_open[people.id] > 0) & ~is_held)):
             ids, speed = people.id[rows], np.hypot(people.vx[rows], people.vy[rows])
             is_free = (speed >= _FREE_SPEED * speeds[rows]) | (densities[rows] < _FREE_DENSITY)
+            own.held_for[ids] = 0
+            own.walked[ids] += dt * speed
             own.walked_freely[ids] += dt * speed * is_free
             self.end(people, rows[own.walked_freely[ids] >= _FREE_DISTANCE])
 
