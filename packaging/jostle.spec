@@ -33,7 +33,7 @@ analysis = Analysis(
     pathex=[str(ROOT)],
     # Models and long jobs are found by name.
     hiddenimports=[module_of(path) for top in ("simcore", "app") for path in (ROOT / top).rglob("*.py")]
-    + ["vispy.app.backends._pyside6", "vispy.gloo.gl.gl2", "matplotlib.backends.backend_svg"]
+    + ["vispy.app.backends._pyside6", "vispy.gloo.gl.gl2", "matplotlib.backends.backend_svg", "isal.igzip_lib"]
     + [f"ifcopenshell.express.rules.{schema}" for schema in ("IFC2X3", "IFC4", "IFC4X3_ADD2")],
     # IfcOpenShell loads its schemas and its geometry kernel as plug-ins, by their file names.
     binaries=collect_dynamic_libs("ifcopenshell", search_patterns=["*.so", "*.dll", "*.dylib"]),

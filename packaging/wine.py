@@ -59,8 +59,9 @@ def create_prefix(prefix: Path) -> None:
     variables = os.environ | wine_variables(prefix)
     for command in (["wine", "wineboot", "--init"], ["wine", "winecfg", "-v", "win10"], ["wineserver", "--wait"]):
         subprocess.run(command, env=variables, check=True)
-    library = prefix / "drive_c" / "windows" / "system32" / "bcryptprimitives.dll"
-    if not library.exists():
+    system = prefix / "drive_c" / "windows" / "system32"
+    shutil.copy(PYTHON / "ucrtbase.dll", system)  # Microsoft's C runtime, which a real Windows has there
+    if not (library := system / "bcryptprimitives.dll").exists():
         compiler = ["x86_64-w64-mingw32-gcc", "-shared", "-o", str(library), "-x", "c", "-", "-ladvapi32"]
         subprocess.run(compiler, input=_PROCESS_PRNG, text=True, check=True)
 
@@ -99,8 +100,8 @@ def set_up() -> None:
     if record.exists() and record.read_text() == wanted:
         return
     HOME.mkdir(parents=True, exist_ok=True)
-    create_prefix(PREFIX)
     _install_python()
+    create_prefix(PREFIX)
     _install_libraries()
     record.write_text(wanted)
 

@@ -127,7 +127,7 @@ MAKERS: Mapping[str, Callable[[], None]] = {
     "building": lambda: render("building.png", "office", "--at", 40, "--view", "3d"),
     "queue": lambda: render("queue.png", "airport-security", "--at", 240),
     "smoke": lambda: render("smoke.png", "night-club", "--at", 70),
-    "water": lambda: render("water.png", "breaking-wave", "--at", 1.6),
+    "water": lambda: render("water.png", "dam-break", "--at", 1.2),
     "crush": lambda: render(
         "crush.gif", "barrier-crush", "--view", "3d", "--at", 1, "--until", 9, "--speed", 2, "--size", "680x340"
     ),

@@ -100,7 +100,8 @@ def test_every_page_fits_the_window(shown):
 
 def test_a_picture_is_shown_and_follows_the_width(qtbot, shown):
     def width():
-        return shown.reader.document().resource(QTextDocument.ResourceType.ImageResource, QUrl("walkers.png")).width()
+        name = QUrl("pictures/walkers.png")
+        return shown.reader.document().resource(QTextDocument.ResourceType.ImageResource, name).width()
 
     shown.open(manual("docs", "models", "walkers.md"))
     click_text(qtbot, shown.reader, "its results")

@@ -52,6 +52,7 @@ def use_bundle(user):
     """What a bundle must do on any system."""
     started = time.perf_counter()
     with user.window() as shown:
+        user.press(MAIN, "space")  # the first scene waits on its question
         wait_for("the crowd to move", lambda: user.played() > 0.05, 300)
         yield f"first start: the window after {shown:.1f} s, a moving crowd after {time.perf_counter() - started:.1f} s"
         user.press(MAIN, "space")
@@ -151,6 +152,7 @@ def installed(folder, source):
     assert json.loads((user.home / "run/summary.json").read_text())["people"]["remaining"] == 0
     user.run("report", "run", "-o", "run.pdf")
     with user.window():
+        user.press(MAIN, "space")
         wait_for("the crowd to move", lambda: user.played() > 0.1)
         user.press(MAIN, "F1")
         user.press("[Mm]anual", "Escape")

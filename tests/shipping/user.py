@@ -38,7 +38,8 @@ class User:
 
     def run(self, *arguments, program=None, **environment):
         options = self._options | {"env": self._options["env"] | environment}
-        done = subprocess.run([program or self.program, *arguments], capture_output=True, text=True, **options)
+        options |= {"input": "", "capture_output": True, "text": True, "errors": "replace"}
+        done = subprocess.run([program or self.program, *arguments], **options)
         assert done.returncode == 0, done.stderr
         return done.stdout
 
@@ -112,7 +113,8 @@ class WindowsUser(User):
 
     def _start(self, *arguments):
         names = [self.name(each) if isinstance(each, Path) else each for each in arguments]
-        return subprocess.Popen(["wine", self.program, *names], stdout=subprocess.DEVNULL, **self._options)
+        pipes = dict.fromkeys(("stdin", "stdout", "stderr"), subprocess.PIPE)  # Python under Wine cannot take files
+        return subprocess.Popen(["wine", self.program, *names], **pipes, **self._options)
 
     def name(self, path):
         return self._wine["windows_path"](path)
