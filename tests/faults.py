@@ -6,10 +6,13 @@ is not ignored, the process is killed there and then. `python -m tests.faults` d
 
 import json
 import os
-import resource
 import signal
 import sys
 from contextlib import contextmanager, suppress
+
+import pytest
+
+resource = pytest.importorskip("resource", reason="Windows has no limit on the size of a file")
 
 
 @contextmanager

@@ -35,6 +35,12 @@ ONE_DOOR = {
 }
 
 
+def keep_state_in(folder, monkeypatch):
+    """Logs and copies for recovery go to this folder, on Linux and on Windows."""
+    for name in ("XDG_STATE_HOME", "WIN_PD_OVERRIDE_LOCAL_APPDATA"):
+        monkeypatch.setenv(name, str(folder))
+
+
 def one_door(**keys):
     return load_scene(ONE_DOOR | keys)
 

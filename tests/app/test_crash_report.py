@@ -11,7 +11,7 @@ from app.runner.status import Phase
 from app.window.exception_handler import CrashDialog, ExceptionHandler
 from simcore import Simulation, load_scene
 from tests.app.driving import LEFT, saved
-from tests.support import one_door
+from tests.support import keep_state_in, one_door
 
 
 def fail(*_):
@@ -20,7 +20,7 @@ def fail(*_):
 
 @pytest.fixture
 def window(open_window, tmp_path, monkeypatch):
-    monkeypatch.setenv("XDG_STATE_HOME", str(tmp_path / "state"))
+    keep_state_in(tmp_path / "state", monkeypatch)
     return open_window(saved(tmp_path, one_door()))
 
 
@@ -56,7 +56,7 @@ def test_one_in_the_simulation_stops_the_run_and_the_next_works(qtbot, window, m
 
 
 def test_one_in_another_thread_is_shown_where_nothing_can_be_written(qtbot, window, tmp_path, monkeypatch):
-    monkeypatch.setenv("XDG_STATE_HOME", str(window.document.path))
+    keep_state_in(window.document.path, monkeypatch)
     window.document.edit({"title": "Hours of work"})
     with ExceptionHandler(window, window.document).spread():
         threading.Thread(target=fail).start()
@@ -71,7 +71,7 @@ def test_one_in_another_process_comes_with_its_traceback(qtbot, window):
 
 
 def test_one_on_the_command_line_is_a_line_that_names_the_log(jostle, tmp_path, monkeypatch):
-    monkeypatch.setenv("XDG_STATE_HOME", str(tmp_path / "state"))
+    keep_state_in(tmp_path / "state", monkeypatch)
     monkeypatch.setattr(Simulation, "step", fail)
     code, _, said = jostle("run", "evacuation", "--out", "run")
     assert code == 1 and str(log_path()) in said and "Traceback" not in said

@@ -43,6 +43,7 @@ COMMANDS = {
     "video.gif": ("render", "run", *SMALL, "--until", "0.2", "-o"),
     "report.html": ("report", "run", "-o"),
     "report.pdf": ("report", "run", "-o"),
+    "report.xlsx": ("report", "run", "-o"),
 }
 
 

@@ -15,7 +15,7 @@ from app.panels.fields import NumberBox
 from simcore import load_scene
 from tests.app.driving import Hand, answer_dialog, colour_at, drop, saved
 from tests.pixels import colourful
-from tests.support import ROOT, SAMPLES, one_door
+from tests.support import ROOT, SAMPLES, keep_state_in, one_door
 
 PLANS = SAMPLES / "v1" / "plans"
 KILLED = """
@@ -47,7 +47,7 @@ def press_button(text):
 
 
 def test_work_is_recovered_after_a_kill_and_its_file_is_untouched(open_window, tmp_path, monkeypatch):
-    monkeypatch.setenv("XDG_STATE_HOME", str(tmp_path / "state"))
+    keep_state_in(tmp_path / "state", monkeypatch)
     path = saved(tmp_path, one_door())
     assert subprocess.run([sys.executable, "-c", KILLED, path], cwd=ROOT).returncode == 9
     assert load_scene(path) == one_door()

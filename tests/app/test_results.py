@@ -31,7 +31,7 @@ from tests.app.driving import (
     time_of,
 )
 from tests.app.timing import act_during_job, settle
-from tests.support import by_id, hall_with_a_lobby, one_door
+from tests.support import by_id, hall_with_a_lobby, keep_state_in, one_door
 
 
 def click_timeline(qtbot, window, time):
@@ -291,7 +291,7 @@ def test_pictures_videos_and_plots_are_saved(qtbot, window, tmp_path):
 
 
 def test_the_frames_of_a_killed_window_are_offered(qtbot, open_window, tmp_path, monkeypatch):
-    monkeypatch.setenv("XDG_STATE_HOME", str(tmp_path / "state"))
+    keep_state_in(tmp_path / "state", monkeypatch)
     window = open_window(saved(tmp_path, one_door()))
     seek(qtbot, window, 15)
     shutil.copytree(window.recovery.cache_folder, window.recovery.cache_folder.with_name("0" * 32))

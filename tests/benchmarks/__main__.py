@@ -200,6 +200,13 @@ def drawings():
     yield at_most(f"Importing a drawing of 500 rooms ({run['large']:.1f} s), over one of 50", run["ratio"], 15, "×")
 
 
+def compiling():
+    ours, plain = (measure("compiling", way, repeats=1) for way in ("jostle", "plain"))
+    name = f"Compiling walkers in {ours['first']:.0f} s, over plain Numba's {plain['first']:.0f} s in one process"
+    yield at_most(name, ours["first"] / plain["first"], 0.5, "×")
+    yield "Compiling all the kernels", f"{ours['all']:.0f} s", "", ""
+
+
 def window():
     start_xvfb()
     room, concert, festival = (measure("window", name) for name in ("evacuation", "concert", "festival"))
@@ -295,6 +302,7 @@ def main():
         parties,
         fire,
         drawings,
+        compiling,
         window,
         fluids_in_3d,
         walking_figures,
