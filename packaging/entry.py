@@ -9,10 +9,9 @@ if __name__ == "__main__":
         if getattr(sys, stream) is None:  # a windowed program has none on Windows
             setattr(sys, stream, open(os.devnull, "w"))  # noqa: PTH123, SIM115
 
-    from simcore.kernel_cache import processor_variables
+    from simcore.kernel_cache import use_shipped_kernels
 
-    if "NUMBA_CPU_NAME" not in os.environ:
-        os.environ.update(processor_variables())  # so that Numba takes the kernels that the bundle ships
+    use_shipped_kernels()
     multiprocessing.freeze_support()
 
     from simcore.engine.compiling.child import compile_and_report

@@ -80,6 +80,16 @@ def processor_variables() -> dict[str, str]:
     return {"NUMBA_CPU_NAME": "x86-64-v3", "NUMBA_CPU_FEATURES": ""}
 
 
+def use_shipped_kernels() -> None:
+    """Make Numba, which is yet to be imported, take a bundle's kernels, unless the user has named another processor.
+
+    Each process must do this for itself, because Windows does not pass an empty variable on to a child.
+    """
+    level = processor_variables()
+    if os.environ.get("NUMBA_CPU_NAME") in (None, level.get("NUMBA_CPU_NAME")):
+        os.environ.update(level)
+
+
 @cache
 def shipped_folder() -> Path | None:
     """Return the folder of the kernels that came with a bundle, or None if there are none that this process can use."""

@@ -2,6 +2,9 @@ import ast
 import subprocess
 import sys
 
+import pytest
+
+from simcore import kernel_cache
 from simcore.kernel_cache import kernel_sources
 from tests.support import ROOT
 
@@ -59,3 +62,19 @@ def test_the_cache_is_named_after_the_files_that_kernels_read_and_no_others():
     assert set().union(*map(files_read_by_kernels, with_kernels)) <= sources
     assert ROOT / "simcore/space/walls.py" in sources
     assert not {ROOT / "simcore/engine/simulation.py", ROOT / "simcore/models/walkers/model.py"} & sources
+
+
+LEVEL = {"NUMBA_CPU_NAME": "x86-64-v3", "NUMBA_CPU_FEATURES": ""}
+
+
+@pytest.mark.parametrize(
+    ("given", "wanted"),
+    [({}, LEVEL), ({"NUMBA_CPU_NAME": "x86-64-v3"}, LEVEL), ({"NUMBA_CPU_NAME": "k8"}, {"NUMBA_CPU_NAME": "k8"})],
+    ids=["first process", "its child on Windows", "the user's own choice"],
+)
+def test_each_process_of_a_bundle_takes_the_shipped_kernels(monkeypatch, given, wanted):
+    with monkeypatch.context() as patch:
+        patch.setattr(kernel_cache, "processor_variables", lambda: LEVEL)
+        patch.setattr("os.environ", variables := dict(given))
+        kernel_cache.use_shipped_kernels()
+    assert variables == wanted
