@@ -10,6 +10,7 @@ from PySide6.QtWidgets import QApplication, QFrame, QHBoxLayout, QLineEdit, QLis
 from app.help.pages import contents, page_at, search
 from app.help.reader import Reader
 from app.panels.widgets import Splitter, build_stack, button, column, icon
+from simcore.formats.figures import format_count
 from simcore.resources import manual
 
 _PLACE = Qt.ItemDataRole.UserRole
@@ -86,7 +87,7 @@ class ManualWindow(QWidget):
             self.listing.clear()
         if self._words:
             found = search(self._words)
-            self._add(f"Found in {len(found)} section{'s' * (len(found) != 1)}" if found else "Nothing found")
+            self._add(f"Found in {format_count(len(found), 'section')}" if found else "Nothing found")
             for page, section in found:
                 self._add("\n    ".join(dict.fromkeys([page.title, section.heading])), page.path, section.anchor)
             return

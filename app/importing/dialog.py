@@ -33,6 +33,7 @@ from simcore.engine.setup.filling import OCCUPANCIES
 from simcore.engine.setup.prepared_scene import PreparedScene
 from simcore.engine.setup.warnings import count_people
 from simcore.errors import InputError
+from simcore.formats.figures import format_count
 from simcore.formats.plans.corrections import Correction
 from simcore.formats.plans.units import COMMON_UNITS, UNITS
 from simcore.frame import empty_frame
@@ -277,4 +278,4 @@ def _sum_up(result: ImportResult) -> str:
     exits = sum(len(get_layout(scene, level).exits) for level in scene.elevations)
     people = count_people(sum(group.size for group in scene.groups))
     ending = f", of whom {lost:,} cannot get out" if lost else ""
-    return f"{describe_contents(scene)}, {exits:,} exit{'' if exits == 1 else 's'}. {people.capitalize()}{ending}."
+    return f"{describe_contents(scene)}, {format_count(exits, 'exit')}. {people.capitalize()}{ending}."

@@ -6,7 +6,7 @@ Older runs and continuum runs lack these figures, and give no rows.
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
-from simcore.formats.figures import format_number
+from simcore.formats.figures import format_count, format_number
 
 Summary = Mapping[str, Any]
 
@@ -71,7 +71,7 @@ def format_value(value: Any, digits: int | None) -> str:
 def _describe_kind(key: str, figures: Summary) -> str:
     kind = figures.get("kind", key.removesuffix("s"))
     if (trips := figures.get("trips")) is not None:
-        return f"{kind}, {trips:,} {'trip' if trips == 1 else 'trips'}"
+        return f"{kind}, {format_count(trips, 'trip')}"
     return kind if figures.get("width") is None else f"{kind}, {round(figures['width'], 2):g} m"
 
 

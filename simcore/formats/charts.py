@@ -91,6 +91,9 @@ def line_chart(label: str, curves: Sequence[Curve]) -> str:
         if curves:
             _add_key(axes, list(axes.lines), [curve.name for curve in curves])
         axes.margins(x=0)
+        if all((np.asarray(curve.y, float) % 1 == 0).all() for curve in curves):  # counts have no fractions
+            axes.locator_params(axis="y", integer=True)
+            axes.set_ylim(top=max(axes.get_ylim()[1], 1))
         if axes.dataLim.y0 >= 0:
             axes.set_ylim(bottom=0)
     return svg.getvalue()

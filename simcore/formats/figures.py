@@ -25,3 +25,8 @@ def format_short(value: float) -> str:
     if not value or not math.isfinite(value):
         return format_number(value, 0)
     return format_number(value, min(max(2 - math.floor(math.log10(abs(value))), 0), 6))
+
+
+def format_count(count: int, noun: str) -> str:
+    """Return a count with a noun whose plural takes an s, such as "1 door" and "1,200 rows"."""
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"

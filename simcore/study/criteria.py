@@ -12,7 +12,7 @@ from simcore.study.outcomes import DONE, RunOutcome
 
 _Z95 = 1.645
 _SETTLED = 0.05  # the share of a percentile within which it must be known
-_FEWEST_TO_SETTLE = 20  # runs
+FEWEST_TO_SETTLE = 20  # runs
 _HUGE = 1e12  # stands for infinity in a percentile
 
 
@@ -65,7 +65,7 @@ class Judgement(NamedTuple):
         """Whether there are enough runs to know the percentile within a twentieth of itself or of the limit."""
         if self.value is None:
             return True
-        return self.runs >= _FEWEST_TO_SETTLE and self.uncertainty <= _SETTLED * max(abs(self.value), self.limit)
+        return self.runs >= FEWEST_TO_SETTLE and self.uncertainty <= _SETTLED * max(abs(self.value), self.limit)
 
     @property
     def verdict(self) -> str:

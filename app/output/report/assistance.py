@@ -7,6 +7,7 @@ from app.plots.help_tables import tabulate_refuges
 from app.plots.result_tables import Summary
 from app.plots.train_tables import tabulate_trains
 from simcore.engine.measuring.assistance import describe_assistance
+from simcore.formats.figures import format_count
 from simcore.scene.schema import Scene
 
 
@@ -50,7 +51,7 @@ def list_assumed(scene: Scene) -> Iterator[list[str]]:
         parts = [
             "due at " + ", ".join([*(f"{time:g} s" for time in times if time < scene.duration), "…"]),
             f"dwell time {train.dwell:g} s",
-            f"{train.door_count} doors; flow per door {train.door_flow:g} /s",
+            f"{format_count(train.door_count, 'door')}; flow per door {train.door_flow:g} /s",
             "room for all" if train.room is None else f"room for {train.room:,}",
             f"brings {train.source or 'nobody'}",
         ]

@@ -6,7 +6,7 @@ from typing import Any
 
 from app.output.report.assistance import list_assumed
 from app.output.report.parts import Bullets, Heading, Part, Rows, Text, subheading
-from simcore.formats.figures import format_number
+from simcore.formats.figures import format_count, format_number
 from simcore.layers import Layer
 from simcore.measure.tenability import QUANTITIES, SPEED_LAWS
 from simcore.models import MODELS
@@ -54,7 +54,7 @@ def _describe_route(scene: Scene, group: Group) -> str:
 
 def _describe_arrivals(scene: Scene, source: Source) -> str:
     if source.timetable:
-        how = f"by a timetable of {len(source.timetable)} rows"
+        how = f"by a timetable of {format_count(len(source.timetable), 'row')}"
     elif isinstance(source.rate, tuple):
         how = f"at random, at up to {max(rate for _, rate in source.rate):g} a second"
     elif source.rate is not None:

@@ -36,7 +36,7 @@ def report_levels(
     for level in list_levels(scene):
         layout, is_marked = get_layout(scene, level), any(place["level"] == level for place in bottlenecks)
         walls = layout.ground.wkb, *(each.shape.wkb for each in (*layout.solids, *layout.exits))
-        facts = f"The floor has {layout.floor.area:,.0f} m²"
+        facts = f"The {'floor' if Layer.PEOPLE in scene.layers else 'domain'} has {layout.floor.area:,.0f} m²"
         if Layer.PEOPLE in scene.layers and len(first):
             people = is_on_level(scene, first, level).sum() if scene.levels else first.head_count
             facts += f", and {people:,} {'person' if people == 1 else 'people'} at the start"

@@ -61,8 +61,10 @@ def _count_letters(column: Sequence[str], *, is_wide: bool) -> tuple[float, floa
 
 def _share_width(table: Rows) -> list[float]:
     """Return each column's width in per cent. No word is broken if that can be helped, and long texts get the rest."""
-    columns = list(zip(table.head, *table.rows[:_MOST_ROWS], strict=True))
+    columns, numbers = list(zip(table.head, *table.rows[:_MOST_ROWS], strict=True)), _list_number_columns(table)
     least, wanted = np.transpose([_count_letters(each, is_wide=len(columns) > _WIDE) for each in columns])
+    after_numbers = 2 * np.array([n - 1 in numbers and n not in numbers for n in range(len(columns))])
+    least, wanted = least + after_numbers, wanted + after_numbers
     spare = _LETTERS_ACROSS[len(columns) > _WIDE] - least.sum()
     if (wanted - least).sum() > spare:
         wanted = least + max(spare, 0) * (wanted - least) / max((wanted - least).sum(), 1)

@@ -12,8 +12,9 @@ from app.output.report.overview import NO_CRITERIA, describe_limit
 from app.output.report.parts import Figure, Heading, Part, Report, Rows, Text, subheading
 from simcore.engine.setup.prepare import prepare_scene
 from simcore.errors import InputError
-from simcore.formats.figures import format_number
+from simcore.formats.figures import format_count, format_number
 from simcore.frame import empty_frame
+from simcore.study.criteria import FEWEST_TO_SETTLE
 from simcore.study.findings import describe_findings, judge_variants
 from simcore.study.outcomes import DONE, figure_label
 from simcore.study.statistics import StudyResults
@@ -36,8 +37,8 @@ _OF_SEARCHES = (
 def _describe_design(results: StudyResults) -> str:
     study, variants = results.study, len(results.names)
     if study.search:
-        return f"The search tried {variants} values, in {len(results.outcomes):,} runs."
-    seeds = f"{study.seeds:,} random {'seed' if study.seeds == 1 else 'seeds'}"
+        return f"The search tried {format_count(variants, 'value')}, in {format_count(len(results.outcomes), 'run')}."
+    seeds = format_count(study.seeds, "random seed")
     what = f"Each of {variants} variants was" if variants > 1 else "The scene was"
     return f"{what} run with {seeds}, counting from {study.scene.seed}."
 
@@ -69,6 +70,8 @@ def _report_criteria(results: StudyResults) -> Iterator[Part]:
         return
     yield Rows("Criteria", [results.variant_label, "Runs", "Criterion", "In 95% of the runs", "Verdict"], rows)
     yield Text("A run that failed, or that ended with people inside, counts as breaking every criterion.", "note")
+    if not results.study.search and results.study.seeds < FEWEST_TO_SETTLE:
+        yield Text(f"With fewer than {FEWEST_TO_SETTLE} runs, a 95th percentile is only a rough guide.", "note")
 
 
 def _report_figures(results: StudyResults) -> Iterator[Part]:

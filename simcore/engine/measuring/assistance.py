@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from simcore.engine.setup.warnings import count_people
+from simcore.formats.figures import format_count
 
 
 def describe_assistance(summary: Mapping[str, Any]) -> str:
@@ -19,7 +20,7 @@ def describe_assistance(summary: Mapping[str, Any]) -> str:
     if awaiting:
         sentences.append(f"{count_people(awaiting)} still {'needs' if awaiting == 1 else 'need'} help.")
     if trips:
-        sentences.append(f"Helpers have made {trips:,} {'trip' if trips == 1 else 'trips'}.")
+        sentences.append(f"Helpers have made {format_count(trips, 'trip')}.")
     return " ".join(sentences)
 
 
