@@ -66,6 +66,11 @@ class FluidFrame:
         return 3 if self.size[2] else 2
 
     @property
+    def substance(self) -> GridField | None:
+        """The field of the water or of the smoke, of which dyes are a part."""
+        return self.fields.get("water") or self.fields.get("smoke")
+
+    @property
     def speed(self) -> GridField:
         values, cell = self.fields["velocity"]
         return GridField(np.sqrt(np.square(values).sum(axis=0)), cell)

@@ -95,7 +95,7 @@ def list_dangers(run: RunView) -> list[Readout]:
         return found + [Readout(f"{fallen:,.0f}", "incapacitated", Severity.DANGER)] * bool(fallen)
     if subject in OF_FORCES and has_few_people(run.scene):
         load = run.highest_compression
-        return [Readout(f"{round_roughly(load)} N", f"hardest blow, {describe_as_weight(load)}")]
+        return [Readout(f"{round_roughly(load)} N", f"hardest blow, {describe_as_weight(load)}")] if load else []
     if subject in OF_FORCES or run.highest("crush", "highest_load") >= TOLERABLE_LOAD:
         load, at_risk = run.now("crush", "highest_load"), run.now("crush", "at_risk")
         return [

@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from simcore.arrays import Ints
+from simcore.dyes import UNDYED
 from simcore.engine.backends.backend import PeopleState
 from simcore.errors import InputError, suggestion
 from simcore.parameters import Settings, quoted
@@ -154,7 +155,7 @@ class Scripting(ABC):
         self.apply_or_warn(_command(ApplyForce, whom, force=newtons) if len(whom) and newtons.any() else ApplyForce())
 
     def stir(
-        self, place: tuple[float, float] | None, radius: float = 0.0, *, stirs: bool = True, dye: str = "none"
+        self, place: tuple[float, float] | None, radius: float = 0.0, *, stirs: bool = True, dye: str = UNDYED
     ) -> None:
         """Hold a hand in a fluid until the next call.
 

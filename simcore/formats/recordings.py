@@ -153,7 +153,7 @@ def checked_frame(frame: Frame) -> Frame:
         for name in ("grids", "sheets", "vortices"):
             _check(getattr(fluid, name), name, "f", None, 2, 3)
         _check(fluid.floats, "floating objects", "f", None, 4, within=FARTHEST)
-        dyed = fluid.fields.get("water") or fluid.fields.get("smoke")
+        dyed = fluid.substance
         for name, field in fluid.fields.items():
             _check(field.values, name, "f", *[None] * (3 + (name == "velocity")))
             if dyed is not None and name in DYE_FIELDS.values():

@@ -115,7 +115,11 @@ def drop(window, *paths):
     data = QMimeData()
     data.setUrls([QUrl.fromLocalFile(str(path)) for path in paths])
     at, copy = QPointF(window.rect().center()), Qt.DropAction.CopyAction
-    QApplication.sendEvent(window, QDragEnterEvent(at, copy, data, LEFT, NO_KEY))
+    try:
+        entering = QDragEnterEvent(at, copy, data, LEFT, NO_KEY)
+    except TypeError:  # Qt 6.9 takes only whole pixels, which later versions deprecate
+        entering = QDragEnterEvent(at.toPoint(), copy, data, LEFT, NO_KEY)
+    QApplication.sendEvent(window, entering)
     QApplication.sendEvent(window, QDropEvent(at, copy, data, LEFT, NO_KEY))
 
 

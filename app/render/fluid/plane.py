@@ -87,7 +87,6 @@ def paint_plane(painter: QPainter, camera: Camera, theme: Theme, fluid: FluidFra
     enlarged = np.frombuffer(image.bits(), np.uint32)
     enlarged[:] = colours.take(enlarged & 0xFFFF)
     if (ramp is None or ramp.colour_map == "smoke") and (mixed := mix_dyes(fluid)) is not None:
-        mixed[:3] *= mixed[3]
         with painting(image) as dyeing:
             dyeing.setCompositionMode(QPainter.CompositionMode.CompositionMode_SourceAtop)
             dyeing.drawImage(

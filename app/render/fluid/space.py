@@ -103,8 +103,6 @@ class SpacePainter:
         murk = 0 if water is None else (9 if ramp is None else 0.3) / cells
         style = build_volume_style(table, QColor(theme.solid).getRgbF()[:3], _WATER, murk)  # type: ignore[index]
         tint = mix_dyes(fluid) if ramp is None or ramp.colour_map == "smoke" else None
-        if tint is not None:
-            tint[:3] *= tint[3]
         if scene.floats and self._domain is not None:
             tint = np.zeros((4, *solids.shape), np.float32) if tint is None else tint
             raster = Lattice((0, 0, 0), solids.shape[::-1], own.cell, 3)
