@@ -14,6 +14,7 @@ from simcore.space.floor import get_polygons, get_segments
 
 SUN = np.array([0.25, -0.42, 0.87])
 _QUAD = np.array([[0, 1, 2], [0, 2, 3]], np.uint32)
+_HAIR = 1e-4  # m
 
 
 class TriangleMesh(NamedTuple):
@@ -51,7 +52,11 @@ def to_tint(colour: str | QColor) -> Doubles:
 
 def triangulate(area: Geometry) -> Doubles:
     """Return the triangles that fill an area: (n, 3 corners, 2)."""
-    pieces = shapely.constrained_delaunay_triangles(shapely.MultiPolygon(get_polygons(area)))
+    try:
+        pieces = shapely.constrained_delaunay_triangles(shapely.MultiPolygon(get_polygons(area)))
+    except shapely.errors.GEOSException:  # rounding has made a sliver cross itself, or holes touch in a point
+        area = shapely.make_valid(area, method="structure").buffer(-_HAIR, join_style="mitre")
+        pieces = shapely.constrained_delaunay_triangles(shapely.MultiPolygon(get_polygons(area)))
     return shapely.get_coordinates(pieces).reshape(-1, 4, 2)[:, :3]
 
 

@@ -5,6 +5,7 @@ import pytest
 import shapely
 from PySide6.QtCore import QPoint, Qt
 
+from app.render.meshes import triangulate
 from app.render.offscreen import OffscreenRenderer
 from app.render.scenery import get_scenery
 from app.render.theme import LIGHT, SERIES, rgba
@@ -167,3 +168,8 @@ def test_a_picture_shows_one_level_or_all_as_the_view_says(qapp):
 
     assert [count_people(level=level) for level in ("ground", "first", "second")] == [2, 1, 0]
     assert count_people(side_by_side=True) == 3
+
+
+def test_a_floor_whose_outline_crosses_itself_by_rounding_is_still_filled():
+    floor = shapely.Polygon([(-10.3, 2.3142135623730944), (-10.3, 2.3142135623730935), (9.7, -5.1), (-10.3, -3.5999)])
+    assert shapely.area(shapely.polygons(triangulate(floor))).sum() == pytest.approx(floor.area, rel=1e-3)

@@ -13,12 +13,14 @@ from simcore.engine.atlas.stretches import SheetKey, Stretch, cut_stair
 from simcore.errors import InputError
 from simcore.limits import WIDEST_SITE
 from simcore.parameters import quoted
+from simcore.people.placement import nearest_within
 from simcore.scene.elements import LevelElement
 from simcore.scene.flights import StairShape, get_stair_shape
 from simcore.scene.groups import Group
 from simcore.scene.layout import FloorPlan, Layout, LayoutPart, get_layout
 from simcore.scene.schema import ElementRef, Scene
 from simcore.scene.shafts import Stub, build_stretch
+from simcore.scene.shapes import Point
 from simcore.space.floor import get_polygons
 
 _MOVED = (
@@ -85,6 +87,17 @@ class Atlas:
     def local(self, shape: Geometry, sheet: SheetKey) -> Geometry:
         """Return a shape of the plan where it lies on a sheet, in the local frame. A line keeps its direction."""
         return shapely.transform(shape, lambda points: np.round(points + self.offsets[sheet] - self.origin, 6))
+
+    @cached_property
+    def goals_on_floor(self) -> dict[Point, Point]:
+        """For each goal of `flat` in a building, the nearest point of its own level. Another sheet may be nearer."""
+        found = {}
+        for group, flat in zip(self.scene.all_groups, self.flat.all_groups, strict=True):
+            floor = self.layouts[level := group.goal_level or group.level].floor
+            if self.is_building and flat.goal is not None and not floor.is_empty:
+                x, y = nearest_within(floor, np.array([group.goal]))[0] + self.level_offset(level)
+                found[flat.goal] = float(x), float(y)
+        return found
 
     @cached_property
     def stair_ground(self) -> Geometry:

@@ -340,7 +340,8 @@ class RouteGraph:
 
     def _shape(self, destination: Target | int) -> Geometry:
         if isinstance(destination, Target) and destination.goal is not None:
-            goal = self.geometry.open_floor.local_points(np.array([destination.goal]))
+            place = self.geometry.atlas.goals_on_floor.get(destination.goal, destination.goal)
+            goal = self.geometry.open_floor.local_points(np.array([place]))
             return shapely.Point(nearest_within(self._mesh.whole.area, goal)[0])
         if isinstance(destination, Target):
             return shapely.union_all([self.areas[n] for n in sorted(destination.areas)]).simplify(_OUTLINE_TOLERANCE)

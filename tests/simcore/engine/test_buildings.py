@@ -404,3 +404,15 @@ def test_problems_are_found_without_running(keys, problem):
 def test_a_building_that_cannot_be_built_is_refused_with_the_cause(keys, message):
     with pytest.raises(InputError, match=message):
         house(**keys)
+
+
+@pytest.mark.parametrize("navigation", ["shortest", "straight"])
+@pytest.mark.parametrize("goal", [(1000, 4), (-1000, 4), (6, 1000), (6, -1000)])
+@pytest.mark.parametrize("level", ["ground", "first"])
+def test_a_goal_far_beyond_the_walls_is_sought_on_its_own_level(level, goal, navigation):
+    walker = {"level": level, "positions": [(6, 4)], "goal": goal, "navigation": navigation}
+    simulation = Simulation(with_lift(groups=[walker], doors=[]))
+    simulation.run(until=25)
+    frame = simulation.frame()
+    assert frame.z[0] == simulation.scene.elevations[level]
+    assert np.hypot(*(frame.positions[0] - np.clip(goal, 0, (12, 8)))) < 1
