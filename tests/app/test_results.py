@@ -294,7 +294,8 @@ def test_the_frames_of_a_killed_window_are_offered(qtbot, open_window, tmp_path,
     keep_state_in(tmp_path / "state", monkeypatch)
     window = open_window(saved(tmp_path, one_door()))
     seek(qtbot, window, 15)
-    shutil.copytree(window.recovery.cache_folder, window.recovery.cache_folder.with_name("0" * 32))
+    folder, gone_with_it = window.recovery.cache_folder, shutil.ignore_patterns("tmp*")  # on Windows they have names
+    shutil.copytree(folder, folder.with_name("0" * 32), ignore=gone_with_it)
     answer_dialog(lambda box: box.button(QMessageBox.StandardButton.Open).click())
     assert window.recovery.offer(window)
     seek(qtbot, window, 5)

@@ -8,6 +8,7 @@ import time
 
 import pytest
 
+from app.render.qt_platform import is_under_wine
 from simcore import InputError, Simulation, edit_scene, save_scene
 from simcore.measure.samples import student_95, summarise
 from simcore.study.design import designed, values_in
@@ -66,6 +67,7 @@ def test_a_killed_study_goes_on_without_repeating_a_run(local, tmp_path):
     assert rows_in(out) == rows_in(local)
 
 
+@pytest.mark.skipif(is_under_wine(), reason="Dask waits for ever for the coarse clock of Windows")
 def test_a_cluster_that_loses_a_worker_gives_the_same_rows(local, tmp_path):
     distributed = pytest.importorskip("distributed")
     with distributed.LocalCluster(n_workers=0, host="127.0.0.1", dashboard_address=None) as cluster:
