@@ -2,6 +2,7 @@
 
 import gc
 import random
+import sys
 import time
 from collections import Counter, deque
 from contextlib import ExitStack, closing
@@ -74,12 +75,13 @@ class Monkey:
         self._settle()
 
     def close(self):
-        self._shut()
-        self._answers.stop()
-        self._catching.close()
+        with self._catching:  # or an error in shutting would never be printed
+            self._shut()
+            self._answers.stop()
 
     def _note(self, error):
         self.errors.append("\n".join([*self.lately, format_report(error)]))
+        print(f"After {self.done.total()} actions:", self.errors[-1], sep="\n", file=sys.stderr, flush=True)
 
     def _settle(self):
         QApplication.processEvents()

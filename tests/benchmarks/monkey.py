@@ -20,5 +20,5 @@ if __name__ == "__main__":
                 monkey.start_afresh()
                 sizes.append(resident())
             unused = sorted(set(monkey.window.commands) - monkey.used - {"quit"})
-        print(*monkey.errors, f"Never used: {', '.join(unused) or 'none'}", sep="\n", file=sys.stderr)
+        print(f"Never used: {', '.join(unused) or 'none'}", file=sys.stderr)
         report(early=sizes[0], late=sizes[1], errors=len(monkey.errors))
