@@ -29,6 +29,7 @@ def list_parameters(scene: Scene, element: Element) -> dict[str, Parameter]:
         del parameters["party"]  # the editor of parties has it
     if isinstance(element, Service):
         offer("give_up_to", [*list_ways_out(scene), *filter(None, [element.give_up_to])])
+        hidden -= {"servers"}  # it shapes the drawing, even before anyone is sent there
     if isinstance(element, Train):
         taken = {train.source for train in scene.trains} - {element.source}
         offer("source", [each.name for each in scene.sources if each.level == element.level and each.name not in taken])

@@ -48,8 +48,13 @@ class Form(QWidget):
             layout.addWidget(field)
 
     def insert_after(self, name: str, widget: QWidget) -> None:
-        """Put a widget of another kind under one of the fields."""
-        self._layout.insertWidget(self._layout.indexOf(self.fields[name]) + 1, widget)
+        """Put a widget of another kind under one of the fields, or last if the form lacks that field."""
+        self._layout.insertWidget(self._layout.indexOf(self.fields[name]) + 1 if name in self.fields else -1, widget)
+
+    def hide_sliders(self, *names: str) -> None:
+        """Leave only the boxes of some fields, as far as the form has them."""
+        for name in self.fields.keys() & names:
+            self.fields[name].hide_slider()
 
     def move_to_top(self, names: Sequence[str]) -> None:
         """Show some of the fields first, in this order."""

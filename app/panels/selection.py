@@ -306,8 +306,9 @@ class SelectionPanel(ScrollPage):
             is_stair = isinstance(element, Stair)
             self.parts = {"levels": StoreysEditor(document, ref) if is_stair else StopsEditor(document, ref)}
             place = [label("Position and size", "heading"), self.geometry_form]
-            for name in ("width",) if is_stair else ("speed", "opening_time", "closing_time", "transfer_time"):
-                self.form.fields[name].hide_slider()
+            self.form.hide_sliders(
+                *(["width"] if is_stair else ["speed", "opening_time", "closing_time", "transfer_time"])
+            )
             if is_stair:
                 buttons.insert(0, build_reverse_button(document, ref))
             return [self.name, self.description, self.parts["levels"], self.form, *place, build_row(*buttons)]
@@ -356,7 +357,7 @@ class SelectionPanel(ScrollPage):
         assert self.form is not None and self.geometry_form is not None
         self.form.insert_after("servers", self.parts["time"])
         self.form.insert_after("servers", self.parts["staffing"])
-        self.form.fields["servers"].hide_slider()
+        self.form.hide_sliders("servers")
         self.form.insert_after([name for name in self.form.fields if name != "give_up_to"][-1], self.parts["patience"])
         place = label("Position and size", "heading"), self.geometry_form
         return [self.name, self.description, self.form, self.parts["branches"], *place, build_row(*buttons)]

@@ -59,7 +59,10 @@ class Monkey:
         for name in self.chance.choices(list(_WEIGHTS), list(_WEIGHTS.values()), k=times):
             started = time.perf_counter()
             self.lately.append(f"{name} in {self.window.document.name}, {self.window.document.scene.model.kind}")
-            getattr(self, f"_{name}")()
+            try:
+                getattr(self, f"_{name}")()
+            except Exception as error:  # Qt passes on those of an event that was sent, and not posted
+                self._note(error)
             self.done[name] += 1
             self._settle()
             if self.done.total() % 25 == 0:

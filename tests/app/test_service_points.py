@@ -6,6 +6,7 @@ from shapely import LineString, box
 from app.document.operations import removed, renamed
 from app.document.reshaping import shift, transformed
 from app.document.services import lay_out_barriers, line_added
+from app.panels.selection import SelectionPanel
 from simcore import InputError, edit_scene
 from simcore.scene.schema import ElementRef
 from tests.app.driving import Hand, colour_at, play_and_pause, saved
@@ -76,3 +77,10 @@ def test_the_command_line_and_the_report_give_the_waits(jostle, tmp_path):
     assert jostle("report", "run", "-o", "report.html")[0] == 0
     report = (tmp_path / "report.html").read_text(encoding="utf-8")
     assert all(words in report for words in ("Service points", "in all of its lines", "service time 2 s"))
+
+
+def test_a_desk_that_nobody_is_sent_to_can_be_selected_and_given_more_servers(open_window, tmp_path):
+    window = open_window(saved(tmp_path, edit_scene(HALL, {"services": [{"name": "desk", "shape": DESK["shape"]}]})))
+    window.document.select(FIRST)
+    window.findChild(SelectionPanel).form.fields["servers"].edited.emit(3)
+    assert window.document.scene.services[0].servers == 3
