@@ -8,6 +8,7 @@ from app.output.report.parts import Figure, Heading, Part, Text, subheading
 from app.output.report.pictures import picture
 from app.render.layers import describe_elevation
 from app.render.storeys import is_on_level
+from simcore.engine.setup.warnings import count_people
 from simcore.frame import Frame
 from simcore.layers import Layer
 from simcore.parameters import quoted
@@ -39,7 +40,7 @@ def report_levels(
         facts = f"The {'floor' if Layer.PEOPLE in scene.layers else 'domain'} has {layout.floor.area:,.0f} m²"
         if Layer.PEOPLE in scene.layers and len(first):
             people = is_on_level(scene, first, level).sum() if scene.levels else first.head_count
-            facts += f", and {people:,} {'person' if people == 1 else 'people'} at the start"
+            facts += f", and {count_people(people)} at the start"
         if scene.levels:
             yield subheading(f"Level {quoted(level)}, at {describe_elevation(scene.elevations[level])}")
         if walls in drawn and len(scene.levels) >= _FEW_LEVELS and not is_marked:

@@ -91,10 +91,12 @@ class Atlas:
     @cached_property
     def goals_on_floor(self) -> dict[Point, Point]:
         """For each goal of `flat` in a building, the nearest point of its own level. Another sheet may be nearer."""
+        if not self.is_building:
+            return {}
         found = {}
         for group, flat in zip(self.scene.all_groups, self.flat.all_groups, strict=True):
             floor = self.layouts[level := group.goal_level or group.level].floor
-            if self.is_building and flat.goal is not None and not floor.is_empty:
+            if flat.goal is not None and not floor.is_empty:
                 x, y = nearest_within(floor, np.array([group.goal]))[0] + self.level_offset(level)
                 found[flat.goal] = float(x), float(y)
         return found
