@@ -6,6 +6,7 @@ from app.document.stair_forms import STAIR_FORMS
 from simcore.dyes import dye_parameter
 from simcore.limits import MOST_PEOPLE
 from simcore.parameters import Settings, parameter
+from simcore.scene.fluids import relative_density_parameter
 from simcore.scene.schema import Scene
 
 _AMOUNTS = {"density": "By density", "area": "By area per person", "count": "By head count"}
@@ -66,9 +67,8 @@ class Options(Settings):
     line_each: bool = parameter(False, "A line to each server", "Otherwise one line feeds them all.")
     barriers: bool = parameter(False, "Between barriers", "Put barriers along both sides of the line.")
     dye: str = dye_parameter("The colour of the next smoke or water.")
-    relative_density: float = parameter(
-        0.5, "Relative density", "That of the next object, over the fluid's. In water it floats below 1.",
-        unit="×", limits=(0.05, 8), live=True)
+    relative_density: float = relative_density_parameter(
+        "That of the next object, over the fluid's. In water it floats below 1.")
     # fmt: on
 
     def count_people(self, floor_area: float) -> int:

@@ -1,7 +1,7 @@
 """The things that only a fluid's scene lists."""
 
 import math
-from typing import Annotated
+from typing import Annotated, Any
 
 import numpy as np
 from pydantic import field_validator
@@ -109,17 +109,17 @@ class MovingObstacle(ExtrudedElement):
         return place_shape(self.shape, self.pose_at(time))
 
 
+def relative_density_parameter(help: str) -> Any:
+    """Declare the density of a floating object over that of the fluid."""
+    return parameter(0.5, "Relative density", help, unit="×", limits=(0.05, 8), live=True)
+
+
 class FloatingObject(ExtrudedElement):
     """An object that floats, sinks or drifts with the flow, and pushes back on it."""
 
     shape: Area
-    relative_density: float = parameter(
-        0.5,
-        "Relative density",
-        "Its density over that of the fluid. In water it floats below 1, and sinks above. In air it has no weight.",
-        unit="×",
-        limits=(0.05, 8),
-        live=True,
+    relative_density: float = relative_density_parameter(
+        "Its density over that of the fluid. In water it floats below 1, and sinks above. In air it has no weight."
     )
 
 

@@ -52,7 +52,7 @@ class DensityLookaheadModel(Model[P]):
             [
                 times,
                 *self._fields,
-                f32(parameters.planning_horizon or parameters.first_horizon),
+                f32(parameters.effective_defaults()["planning_horizon"]),
                 f32(parameters.jam_density),
             ]
         )
