@@ -96,6 +96,12 @@ class Workspace(QWidget):
         for part in (self.viewport, self.statistics, self.one_body):
             part.set_theme(theme)
 
+    def stop(self) -> None:
+        """End its thread, and release its viewports."""
+        self.playback.close()
+        for viewport in (self.viewport, self.one_body.above, self.one_body.view_3d):
+            viewport.release()
+
     def _show_view(self) -> None:
         self.view.show_values(dict(self.design.scene.view), {"slice_height": USUAL_SLICE})
 

@@ -18,6 +18,7 @@ from typing import TYPE_CHECKING, Any
 from app.crash_report import LOG
 from app.runner.clock import Clock
 from app.runner.compiler import COMPILER
+from app.runner.free_memory import return_free_memory
 from app.runner.status import Phase, Status
 from simcore.engine.setup.prepare import Prepared, prepare_scene
 from simcore.engine.setup.prepared_scene import PreparedScene
@@ -198,6 +199,7 @@ class Worker:
         self._drop_run()
         if run != self._newest_run:
             return
+        return_free_memory()
         self._status, self._scene, self._sought = Status(run), scene, 0.0
         scene, self._log = (scene, ()) if past is None else (past.scene, past.log)
         prepared, self._settling, self._loaded_at = (

@@ -292,7 +292,20 @@ class Viewport:
         self._theme = theme
         self.widget.update()
 
+    def release(self) -> None:
+        """Stop drawing, and delete its textures, buffers and programs.
+
+        All viewports share one store of these, so OpenGL would keep them until the program ends.
+        """
+        self._canvas.events.draw.disconnect(self._draw)
+        if self.widget.isValid():
+            self.widget.makeCurrent()
+            parser = self._canvas.context.shared.parser
+            parser.parse([])  # it forgets those that are deleted already
+            parser.parse([("DELETE", key) for key in parser._objects])
+
     def close(self) -> None:
+        self.release()
         self._canvas.close()
 
     def _update_unless_filmed(self) -> None:

@@ -46,7 +46,7 @@ class WindowContext(QObject):
     """Every plot and counter must show the present moment at once, because a picture is about to be taken."""
     closing = Signal()
     stopping = Signal()
-    """Threads and child processes must end."""
+    """Threads and child processes must end, and viewports give their memory back."""
 
     def __init__(self, window: QMainWindow, document: Document, theme: Theme) -> None:
         super().__init__(window)
@@ -66,6 +66,7 @@ class WindowContext(QObject):
         self._escapes: list[Callable[[], object]] = []
         self.theme_changed.connect(self.viewport.set_theme)
         self.theme_changed.connect(self.commands.set_theme)
+        self.stopping.connect(self.viewport.release)
         self.playback.changed.connect(self.refresh)
         self.commands.connect(escape=lambda: any(escape() for escape in reversed(self._escapes)))
 

@@ -143,6 +143,9 @@ class Monkey:
 
     def _command(self):
         names = [name for name in self.window.commands if name not in ("quit", *TOOLS)]
+        if self.chance.random() < 0.2:  # some commands apply in few scenes, and chance alone would miss them
+            untried = [name for name in names if name not in self.used and self.window.commands[name].isEnabled()]
+            names = untried or names
         self._trigger(self.chance.choices(names, [0.15 if name in _SLOW else 1 for name in names])[0])
         if self.chance.random() < 0.2 and self.window.pages.currentIndex():
             self._trigger("crowds")

@@ -300,3 +300,22 @@ def test_the_frames_of_a_killed_window_are_offered(qtbot, open_window, tmp_path,
     assert window.recovery.offer(window)
     seek(qtbot, window, 5)
     assert window.document.recording and len(window.playback.status.frame) > 50
+
+
+def count_textures(viewport):
+    viewport.widget.makeCurrent()
+    return sum(map(viewport.widget.context().functions().glIsTexture, range(1, 5000)))
+
+
+def test_a_comparison_that_ends_leaves_no_texture_behind(qtbot, window):
+    counts = []
+    for _ in range(3):
+        window.commands["compare"].trigger()
+        settle(qtbot, window)
+        for viewport in (window.viewport, window.comparison.other.viewport):
+            viewport.widget.grabFramebuffer()
+        during = count_textures(window.viewport)
+        window.commands["compare"].trigger()
+        counts.append(count_textures(window.viewport))
+        assert counts[-1] < during
+    assert counts[-1] <= counts[0]

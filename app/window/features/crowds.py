@@ -41,7 +41,7 @@ class CrowdPage:
             self.workspace.scene_made.connect(self._play)
             self.workspace.done.connect(lambda: self.show(False))
             context.pages.addWidget(self.workspace)
-            context.stopping.connect(self.workspace.playback.close)
+            context.stopping.connect(self.workspace.stop)
         return self.workspace
 
     def _play(self, scene: Scene) -> None:
