@@ -1,5 +1,6 @@
 """`jostle study` and `jostle improve`."""
 
+import math
 import sys
 from collections import Counter
 from collections.abc import Mapping, Sequence
@@ -12,6 +13,7 @@ from simcore.engine.running import fraction_done
 from simcore.engine.setup.prepare import prepare_scene
 from simcore.engine.simulation import Simulation
 from simcore.errors import InputError, SimulationError, suggestion
+from simcore.formats.figures import read_typed_number
 from simcore.parameters import quoted
 from simcore.scene.schema import Scene
 from simcore.study import search as searching
@@ -24,6 +26,7 @@ from simcore.study.remedies import design_remedies
 from simcore.study.running import running
 from simcore.study.statistics import StudyResults
 from simcore.study.tables import get_stand_in
+from simcore.study.variables import describe_variable
 
 USUAL_SEEDS = 10
 
@@ -52,12 +55,10 @@ def design_sweep(scene: Scene, seeds: int | None, vary: Sequence[str]) -> Study:
 def read_search(scene: Scene, seeds: int | None, text: str, goal: str | None) -> Study:
     """Return the study that a `--search` flag asks for. Raises InputError."""
     path, _, given = (part.strip() for part in text.partition("="))
-    try:
-        numbers = [float(each.replace(",", ".")) for each in given.split(":")] if given else []
-        if len(numbers) not in (0, 2, 3):
-            raise ValueError
-    except ValueError:
-        raise InputError(f"--search {text}: give PATH=LOW:HIGH or PATH=LOW:HIGH:STEP, as in people=100:900") from None
+    whole = describe_variable(scene, path).whole
+    numbers = [read_typed_number(each, whole=whole) for each in given.split(":")] if given else []
+    if len(numbers) not in (0, 2, 3) or any(map(math.isnan, numbers)):
+        raise InputError(f"--search {text}: give PATH=LOW:HIGH or PATH=LOW:HIGH:STEP, as in people=100:900")
     if not (limits := list_limits(scene.criteria)):
         raise InputError("--search needs a limit to meet: give one such as --limit time=120, or criteria in the scene")
     low, high = numbers[:2] or searching.suggest_range(scene, path)

@@ -21,6 +21,7 @@ from PySide6.QtWidgets import (
 )
 
 from app.panels.widgets import Slider, column, label, spare_from_wheel, tooltip
+from simcore.formats.figures import read_typed_number
 from simcore.parameters import Parameter
 
 _FROM_A_FILE = "…"
@@ -167,12 +168,7 @@ class NumberBox(QDoubleSpinBox):
         typed = text.removesuffix(self.suffix()).strip()
         if typed == self.textFromValue(self.value()):  # it may have more digits than are shown
             return self.value()
-        if not self.decimals() and re.fullmatch(r"\d{1,3}([,. ]\d{3})+", typed):
-            typed = re.sub(r"\D", "", typed)
-        try:
-            return float(typed.replace(",", "."))
-        except ValueError:
-            return math.nan
+        return read_typed_number(typed, whole=not self.decimals())
 
     def validate(self, text: str, position: int) -> tuple[QValidator.State, str, int]:
         if not re.fullmatch(r"[-+\d.,eE ]*", text.removesuffix(self.suffix())):

@@ -1,11 +1,14 @@
 """What a study searches, between which values, and for which limits."""
 
+import math
+
 from PySide6.QtWidgets import QComboBox, QLineEdit, QWidget
 
 from app.panels.setting_box import SettingBox
 from app.panels.widgets import build_row, column, label
 from app.results.limits_form import LimitsForm
 from simcore.errors import InputError
+from simcore.formats.figures import read_typed_number
 from simcore.scene.schema import Scene
 from simcore.study import search as searching
 from simcore.study.design import Study, design_search
@@ -53,10 +56,10 @@ class SearchForm(QWidget):
         if not self.limits.limits:
             raise InputError("Tick at least one limit to meet.")
         variable = self._variables[path]
-        try:
-            low, high = (variable.from_display(float(each.text().replace(",", "."))) for each in (self.low, self.high))
-        except ValueError:
-            raise InputError("Give a number for each end of the range.") from None
+        ends = [read_typed_number(each.text(), whole=variable.whole) for each in (self.low, self.high)]
+        if any(map(math.isnan, ends)):
+            raise InputError("Give a number for each end of the range.")
+        low, high = map(variable.from_display, ends)
         is_same = self._opened is not None and self._opened[:3] == (path, low, high)
         step = self._opened.step if self._opened and is_same else searching.choose_step(self.scene, path, low, high)
         search = LimitSearch(path, low, high, step, self.goal.currentData(), dict(self.limits.limits))

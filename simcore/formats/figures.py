@@ -1,6 +1,7 @@
-"""Numbers as tables show them."""
+"""Numbers as tables show them, and as people type them."""
 
 import math
+import re
 from typing import Any
 
 
@@ -30,3 +31,15 @@ def format_short(value: float) -> str:
 def format_count(count: int, noun: str) -> str:
     """Return a count with a noun whose plural takes an s, such as "1 door" and "1,200 rows"."""
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def read_typed_number(text: str, *, whole: bool) -> float:
+    """Return a finite number, or else NaN. A comma is a decimal point, except between a whole number's thousands."""
+    text = text.strip()
+    if whole and re.fullmatch(r"\d{1,3}([,. ]\d{3})+", text):
+        text = re.sub(r"\D", "", text)
+    try:
+        number = float(text.replace(",", "."))
+    except ValueError:
+        return math.nan
+    return number if math.isfinite(number) else math.nan

@@ -131,6 +131,9 @@ def test_a_search_finds_the_narrowest_door_goes_on_from_its_folder_and_is_report
     [
         ("--search people", "needs a limit"),
         ("--search people=a:b --limit time=9", "PATH=LOW:HIGH"),
+        ("--search people=1:inf --limit time=9", "PATH=LOW:HIGH"),
+        ("--search people=nan:9 --limit time=9", "PATH=LOW:HIGH"),
+        ("--search people=1,000:900 --limit time=9", "a lower value, then a higher one"),
         ("--search people --limit tme=9", 'did you mean "time"'),
         ("--search title --limit time=9", "not a number"),
         ("--search people --vary seed=1 --limit time=9", "not both"),

@@ -16,8 +16,10 @@ from PySide6.QtWidgets import QLineEdit, QMessageBox
 
 from app.panels.fields import NumberField, ParameterField
 from app.results.job_dialog import JobDialog
+from app.results.search_form import SearchForm
 from app.runner.status import Phase
 from simcore import Simulation, read_frames
+from simcore.errors import InputError
 from tests.app.driving import (
     LEFT,
     SHIFT,
@@ -245,6 +247,18 @@ def test_a_search_is_set_up_in_the_study_window_and_its_answer_is_selected(qtbot
     qtbot.mouseClick(study.start, LEFT)
     qtbot.waitUntil(lambda: "is 0.8 m" in study.view.verdict.text() and not study.job_runner.busy)
     assert study.view.chosen_variant == 0 and study.view.table.item(0, 5).text() == "Pass"
+
+
+def test_a_search_reads_thousands_and_refuses_an_endless_range(qtbot):
+    qtbot.addWidget(form := SearchForm(hall_with_a_lobby(20)))
+    form.variable.setCurrentIndex(form.variable.findData("people"))
+    form.limits.set_limit("time", 60)
+    form.low.setText("10")
+    form.high.setText("1,000")
+    assert form.study().search[:3] == ("people", 10, 1000)
+    form.high.setText("inf")
+    with pytest.raises(InputError, match="a number for each end"):
+        form.study()
 
 
 def test_a_report_holds_the_run_and_keeps_text_as_text(qtbot, window, tmp_path, jostle):
