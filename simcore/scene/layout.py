@@ -18,6 +18,7 @@ from simcore.scene.schema import ElementRef, Scene
 from simcore.scene.shafts import Shafts
 from simcore.scene.wall_exits import NEAR, wall_exit
 from simcore.space.floor import Floor, as_solid, box_round, get_lines, get_polygons
+from simcore.space.overlay import subtract, unite
 
 _PASSAGE = 0.9  # m that a door to the outside leads on for; its outer half is the exit
 DOORSTEP = _PASSAGE / 2
@@ -56,7 +57,7 @@ def opening(door: Door) -> Geometry:
 
 
 def _without(shape: Geometry, cut: Geometry) -> Geometry:
-    rest = shape.difference(cut)
+    rest = subtract(shape, cut)
     return shapely.MultiPolygon(get_polygons(rest)) if shape.area else shapely.MultiLineString(get_lines(rest))
 
 
@@ -199,7 +200,7 @@ class Layout(FloorPlan):
 
     def _add_trains(self) -> None:
         """The track beside a platform may be drawn as an obstacle."""
-        floor = self.ground.difference(shapely.union_all([part.shape for part in self._uncut if part.shape.area]))
+        floor = subtract(self.ground, unite([part.shape for part in self._uncut if part.shape.area]))
         for number, train in self._listed("trains"):
             self.exits.append(LayoutPart(ElementRef("trains", number), train.name, train.build_edge(floor)))
 
@@ -221,10 +222,10 @@ class Layout(FloorPlan):
     def _floor_round(self, shape: Geometry, doors: list[Geometry]) -> Geometry:
         view = box_round(shape, 2 * _PASSAGE + self._extra)
         solids = np.array([part.shape for part in self._uncut], object)
-        solid = shapely.union_all([as_solid(each) for each in solids[shapely.intersects(solids, view)]])
-        floor = self._indoors.intersection(view).difference(solid)
+        solid = unite([as_solid(each) for each in solids[shapely.intersects(solids, view)]])
+        floor = subtract(self._indoors.intersection(view), solid)
         near = [each for each in (*doors, *self._passages) if each.intersects(shape.buffer(NEAR))]
-        return shapely.MultiPolygon(get_polygons(shapely.union_all([floor, *near])))
+        return shapely.MultiPolygon(get_polygons(unite([floor, *near])))
 
     def _has_ground(self, door: Door, side: int) -> bool:
         beyond = across(door, side * door.depth / 2, side * (door.depth / 2 + 0.02)).centroid

@@ -12,6 +12,7 @@ from simcore.scene.flights import StairShape, get_stair_shape
 from simcore.scene.schema import ElementRef, Scene
 from simcore.scene.storeys import Lift, Stair
 from simcore.space.floor import as_solid, get_polygons, get_segments
+from simcore.space.overlay import subtract, unite
 
 LIFT_LANDING = 0.3, 0.6  # m before a lift's door, from and to
 SIGHT = 3.0  # m that people should be able to see along a stair, wherever it is cut
@@ -200,8 +201,8 @@ class Shafts:
     def _score_side(self, side: np.ndarray) -> tuple[bool, bool, float, float]:
         """The door is on a side with floor before it: by choice one with a door drawn, or else with the most room."""
         line, lobby = shapely.LineString(side), in_front(side, _GAP, _LOBBY)
-        solid = shapely.union_all([as_solid(each) for each in self._walls[shapely.intersects(self._walls, lobby)]])
-        pieces = get_polygons(lobby.intersection(self._free).difference(solid))
+        solid = unite([as_solid(each) for each in self._walls[shapely.intersects(self._walls, lobby)]])
+        pieces = get_polygons(subtract(lobby.intersection(self._free), solid))
         sill = in_front(side, 0, _GAP + _HAIR)
         room = max((piece.area for piece in pieces if piece.intersects(sill)), default=0.0) / lobby.area
         has_door = bool(shapely.dwithin(self._doors, line.centroid, _GAP).any())

@@ -9,6 +9,7 @@ import shapely
 from shapely import Geometry
 
 from simcore.arrays import Doubles, Ints
+from simcore.space.overlay import subtract, unite
 
 LINE_WALL = 0.002  # m: a wall of no thickness is cut as a slit this wide, so that it has two faces
 _DIGITS = 6  # local coordinates are rounded to a micrometre, which hides where the scene lies
@@ -76,7 +77,7 @@ class Floor:
         self._solids = [as_solid(shape) for shape in self._obstacles]
         self._added: dict[Geometry, tuple[Geometry, Geometry]] = {}
         """The local shapes and solids of those that `with_obstacles` has been given."""
-        self._set_area(self.local(walkable).difference(shapely.union_all(self._solids)))
+        self._set_area(subtract(self.local(walkable), unite(self._solids)))
 
     def with_obstacles(self, obstacles: Sequence[Geometry]) -> "Floor":
         """Return this floor with a few more obstacles, such as closed doors. That is far quicker than a new one."""
@@ -87,7 +88,7 @@ class Floor:
         other, (shapes, solids) = copy.copy(self), zip(*(self._added[shape] for shape in obstacles), strict=True)
         other._obstacles, other._solids = [*self._obstacles, *shapes], [*self._solids, *solids]
         vars(other).pop("owners", None)
-        other._set_area(self.area.difference(shapely.disjoint_subset_union_all(solids)))
+        other._set_area(subtract(self.area, shapely.disjoint_subset_union_all(solids)))
         return other
 
     def _set_area(self, area: Geometry) -> None:
