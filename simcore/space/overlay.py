@@ -1,7 +1,7 @@
 """Unions and differences of shapes that do not fail.
 
-What GEOS returns can cross itself by a rounding error, and its next operation on such a shape may raise. These functions
-then mend their arguments, and work on a grid of a micrometre.
+What GEOS returns can cross itself by a rounding error, and its next operation on such a shape may raise. These
+functions then mend their arguments, and work on a grid of a micrometre.
 """
 
 from collections.abc import Sequence
