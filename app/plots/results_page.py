@@ -73,6 +73,7 @@ class ResultList(QTreeWidget):
 
     def show_table(self, table: ResultTable) -> None:
         chosen = self.get_row(self.currentItem()) if self.selectedItems() else None
+        self.blockSignals(True)  # Qt moves the current row along while it removes rows
         if table.columns != self.table.columns:
             self._set_columns(table)
         rows = table.rows
@@ -82,7 +83,6 @@ class ResultList(QTreeWidget):
             known.sort(key=lambda row: row.values[number], reverse=falling)
             rows = known + [row for row in rows if row.values[number] is None]
         self.table = table._replace(rows=rows[:_MOST_ROWS])
-        self.blockSignals(True)
         self.clearSelection()
         while self.topLevelItemCount() > len(self.table.rows):
             self.takeTopLevelItem(self.topLevelItemCount() - 1)

@@ -14,7 +14,9 @@ from PySide6.QtCore import QPoint, Qt
 from PySide6.QtGui import QImage
 from PySide6.QtWidgets import QLineEdit, QMessageBox
 
+from app.document import Document
 from app.panels.fields import NumberField, ParameterField
+from app.plots.results_page import ResultsPage
 from app.results.job_dialog import JobDialog
 from app.results.search_form import SearchForm
 from app.runner.status import Phase
@@ -333,3 +335,17 @@ def test_a_comparison_that_ends_leaves_no_texture_behind(qtbot, window):
         counts.append(count_textures(window.viewport))
         assert counts[-1] < during
     assert counts[-1] <= counts[0]
+
+
+def test_a_row_can_be_selected_while_the_first_bottleneck_appears(qtbot):
+    document = Document(hall_with_a_lobby(40))
+    run = Simulation(document.scene)
+    run.run()
+    qtbot.addWidget(page := ResultsPage(document))
+    page.show()
+    for row in range(2):
+        page.show_summary(run.summary() | {"bottlenecks": []})
+        page.list.setCurrentItem(page.list.topLevelItem(row))
+        selected = document.selection
+        page.show_summary(run.summary())
+        assert page.shows_bottlenecks and selected is not None and document.selection == selected
