@@ -20,6 +20,7 @@ USUAL_MOST_SEEDS = 200
 _ROUNDS = 6, 12, 20, 30, 40, 60, 80, 100, 150, 200, 300, 500, 1000  # seeds after each round at one value
 _OF_DEMAND = PEOPLE, ARRIVALS, ".count", ".total", ".rate", ".delay"
 _WIDTH_STEP = 0.05  # m
+_FEWEST_STEPS = 20
 
 
 class LimitSearch(NamedTuple):
@@ -63,10 +64,14 @@ def choose_goal(path: str) -> str:
 
 
 def choose_step(scene: Scene, path: str, low: float, high: float) -> float:
-    """Return a round step between the values of a search."""
+    """Return a round step between the values of a search. Chance would hide the effect of a finer one."""
     if path.endswith(".width"):
         return _WIDTH_STEP
-    step = 10.0 ** math.floor(math.log10(max(high - low, 1e-9) / 20))
+    if path.endswith(".servers"):
+        return 1
+    widest = max(high - low, 1e-9) / _FEWEST_STEPS
+    power = 10.0 ** math.floor(math.log10(widest))
+    step = power * next((each for each in (5, 2) if each * power <= widest), 1)
     return max(1, round(step)) if describe_variable(scene, path).whole else step
 
 

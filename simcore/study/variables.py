@@ -20,7 +20,7 @@ _OF_MANY = {
         0, "Number of people", "In all groups together. Each keeps its share.", limits=(1, MOST_PEOPLE), whole=True
     ),
     ARRIVALS: Parameter(
-        100, "Arrivals", "Of all sources, as a percentage of what the scene says.", "%", (1, 1000), whole=True
+        100, "Rate of arrivals", "Of all sources, as a percentage of what the scene says.", "%", (1, 1000), whole=True
     ),
 }
 _NOUNS = {"services": "service point"}

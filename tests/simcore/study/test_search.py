@@ -11,7 +11,7 @@ from simcore import InputError
 from simcore.study.criteria import judge_run, judge_runs
 from simcore.study.design import build_variant, design_search
 from simcore.study.outcomes import RunOutcome
-from simcore.study.search import LEAST, MOST, LimitSearch, follow_search
+from simcore.study.search import LEAST, MOST, LimitSearch, choose_step, follow_search
 from tests.support import hall_with_a_lobby, scene
 
 WIDTH = LimitSearch("doors.hall door.width", 0.6, 3.0, 0.05, LEAST, {"time": 80})
@@ -113,3 +113,17 @@ def test_fewer_gates_with_a_line_each_means_that_the_last_are_closed():
     lines = "MULTILINESTRING ((6 7, 6 2), (8 7, 8 2), (10 7, 10 2))"
     drawn = scene(services=[{"name": "gates", "shape": box(5, 8, 11, 9), "queue": lines, "servers": 3}])
     assert build_variant(drawn, {"services.gates.servers": 1}).services[0].list_open(0).tolist() == [True, False, False]
+
+
+@pytest.mark.parametrize(
+    ("path", "low", "high", "step"),
+    [
+        ("arrivals", 25, 200, 5),
+        ("people", 75, 600, 20),
+        ("people", 1, 12, 1),
+        ("services.gates.servers", 1, 60, 1),
+        ("model.urgency", 0, 1, 0.05),
+    ],
+)
+def test_a_search_takes_round_steps_and_tries_every_number_of_servers(path, low, high, step):
+    assert choose_step(hall_with_a_lobby(), path, low, high) == pytest.approx(step)
