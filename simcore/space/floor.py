@@ -9,7 +9,7 @@ import shapely
 from shapely import Geometry
 
 from simcore.arrays import Doubles, Ints
-from simcore.space.overlay import subtract, unite
+from simcore.space.overlay import mend, subtract, unite
 
 LINE_WALL = 0.002  # m: a wall of no thickness is cut as a slit this wide, so that it has two faces
 _DIGITS = 6  # local coordinates are rounded to a micrometre, which hides where the scene lies
@@ -116,7 +116,7 @@ class Floor:
     def local(self, shape: Geometry) -> Geometry:
         moved = shapely.transform(shape, self.local_points)
         if not moved.is_valid:  # rounding can make a sliver cross itself
-            moved = shapely.make_valid(moved, method="structure", keep_collapsed=False)
+            moved = mend(moved)
         return shapely.normalize(moved)
 
     def in_scene(self, shape: Geometry) -> Geometry:

@@ -13,7 +13,8 @@ from shapely.errors import GEOSException
 _GRID = 1e-6  # m
 
 
-def _mend(shape: Geometry) -> Geometry:
+def mend(shape: Geometry) -> Geometry:
+    """Return a valid shape, without the parts that have collapsed."""
     return shapely.make_valid(shape, method="structure", keep_collapsed=False)
 
 
@@ -22,7 +23,7 @@ def unite(shapes: Sequence[Geometry]) -> Geometry:
     try:
         return shapely.union_all(shapes)
     except GEOSException:
-        return shapely.union_all([_mend(each) for each in shapes], grid_size=_GRID)
+        return shapely.union_all([mend(each) for each in shapes], grid_size=_GRID)
 
 
 def subtract(shape: Geometry, cut: Geometry) -> Geometry:
@@ -31,7 +32,7 @@ def subtract(shape: Geometry, cut: Geometry) -> Geometry:
         return shape.difference(cut)
     except GEOSException:
         # On a grid, GEOS refuses a collection of areas and lines.
-        shape, cut = (_keep_highest_dimension(_mend(each)) for each in (shape, cut))
+        shape, cut = (_keep_highest_dimension(mend(each)) for each in (shape, cut))
         return shapely.difference(shape, cut, grid_size=_GRID)
 
 
