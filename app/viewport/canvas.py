@@ -16,11 +16,8 @@ from app.document import Change, Document
 from app.render.arrangement import Arrangement, PlanCache
 from app.render.bottlenecks import mark_bottlenecks
 from app.render.camera import Bounds, Camera
-from app.render.colouring import floor_colouring
 from app.render.fluid import first_orbit, orbit_round
 from app.render.forces import shows_forces
-from app.render.layers import blank_image, painting
-from app.render.legend import FOOTER_HEIGHT, paint_footer, tag_image
 from app.render.marks import together
 from app.render.orbit import CHEST, Orbit
 from app.render.person_camera import CameraMode, Look, PersonCamera, PersonView, select_tags
@@ -29,6 +26,7 @@ from app.render.stacking import choose_pitch
 from app.render.storeys import select_people
 from app.render.theme import Theme
 from app.render.trails import LONGEST_STRIDE
+from app.viewport.annotations import Annotations, Label
 from app.viewport.antialiasing import Antialiasing
 from app.viewport.input import InputDispatcher
 from app.viewport.layers import VISUALS, DrawRequest, Overlay
@@ -36,13 +34,12 @@ from app.viewport.render_data import RenderContext
 from app.viewport.tool import Tool
 from app.viewport.view_2d import View2D
 from app.viewport.view_3d import View3D
-from app.viewport.visuals import ImageVisual, ShapeVisual, clear_to, set_clear_colour
+from app.viewport.visuals import clear_to, set_clear_colour
 from simcore.arrays import Doubles
 from simcore.frame import Frame, empty_frame
 from simcore.layers import Layer
 from simcore.scene.schema import Scene
 
-_ROOM_FOR_TAGS = 600  # pixels of width. In a narrower view, larger tags would hide the people
 _REST = 150  # ms after which the camera counts as still
 _MANY_PEOPLE, _SMALL_FIGURES = 700, 23  # the second in pixels per metre
 _PATH = 3000  # points kept of the path of someone who is followed
@@ -53,7 +50,7 @@ class Viewport:
 
     def __init__(self, document: Document, theme: Theme, *, legend: bool = True, steady: bool = False) -> None:
         """A `steady` one does not fit itself anew when an edit changes the scene's size."""
-        self._document, self._theme, self._with_legend, self._steady = document, theme, legend, steady
+        self._document, self._theme, self._steady = document, theme, steady
         self._canvas = app.Canvas(app="pyside6", keys=None, size=(800, 500), dpi=96, autoswap=False)  # Qt swaps
         self.widget: QOpenGLWidget = self._canvas.native
         self.widget.setMinimumSize(420 if legend else 200, 240)
@@ -83,13 +80,12 @@ class Viewport:
 
         self._view_2d, self._view_3d = View2D(), View3D()
         self._visuals = {layer: visual() for layer, visual in VISUALS.items()}
-        self._footer, self._label, self._marks = ImageVisual("nearest"), ImageVisual("nearest"), ShapeVisual()
+        self._annotations = Annotations(legend=legend)
         self._camera, self._orbit = Camera(800, 500), Orbit(Camera(800, 500))
         self._fitting, self.is_3d = True, False
         self._fitted: tuple[object, Orbit] | None = None
         self.levels = self._arrange(document.scene, self._plans)
         """The levels that are in view, and where."""
-        self._footer_state: object = None
         self._has_forces = False
         self._path: deque[Doubles] = deque(maxlen=_PATH)
         self._rest = QTimer(self.widget, interval=_REST, singleShot=True)
@@ -419,9 +415,7 @@ class Viewport:
             overlays = [visual.draw_over_walls(drawing) for visual in visuals]
         if is_crowd_in_3d:
             view.draw_level_names(context, projection)
-        self._draw_overlays(context, overlays, projection)
-        self._draw_footer(context, camera)
-        self._draw_caption(context, camera)
+        self._draw_annotations(context, overlays, projection)
         if is_crowd_in_3d:  # it is opaque already, so this spares the pass in which VisPy makes it so
             gloo.set_state(scissor_test=True, scissor=(0, 0, 0, 0))
 
@@ -436,75 +430,22 @@ class Viewport:
         """A fluid in three dimensions brings its own floor and walls."""
         return self.is_3d and Layer.FLUID in self._document.scene.layers
 
-    def _draw_overlays(self, context: RenderContext, overlays: list[Overlay], projection: Camera | Orbit) -> None:
-        camera, (of_tool, tags), (cross, hints) = (
-            self.camera,
-            self.tool.overlay(self._theme),
-            self._input.overlay(self._theme),
-        )
+    def _draw_annotations(self, context: RenderContext, overlays: list[Overlay], projection: Camera | Orbit) -> None:
+        """Draw the marks and tags of the layers, the bottlenecks and the tool, and then the legend."""
+        annotations, camera = self._annotations, self.camera
+        of_tool, tags = self.tool.overlay(self._theme)
+        cross, hints = self._input.overlay(self._theme)
         rings, ranks = mark_bottlenecks(self._bottlenecks, self.levels, camera, self._theme)
-        self._marks.show(
-            together([*(each for own in overlays for each in own.marks), rings, of_tool, cross]), self.plan.origin
-        )
-        self._marks.draw(projection, projection.height if isinstance(projection, Orbit) else 0)
+        marks = together([*(each for own in overlays for each in own.marks), rings, of_tool, cross])
+        annotations.draw_marks(marks, self.plan.origin, projection)
         minor = tags or hints or [tag for own in overlays for tag in own.minor_tags]
-        tags = [*(tag for own in overlays for tag in own.tags), *ranks, *minor]
-        tags = select_tags(tags, projection)
-        labels = [(projection.pixel_at(*tag.place), tag.side, tag.text, tag.colour) for tag in tags]
-        labels += [((8, 4), (1, -1), own.caption, self._theme.text) for own in overlays if own.caption]
-        for label in labels:
-            self._draw_tag(context, camera, *label)
-
-    def _draw_caption(self, context: RenderContext, camera: Camera) -> None:
-        """Say whose view it is, above the legend."""
-        if text := self.person_camera.caption:
-            self._draw_tag(context, camera, (4, camera.height), (1, 1), text, self._theme.text)
-
-    def _draw_tag(
-        self,
-        context: RenderContext,
-        camera: Camera,
-        pixel: tuple[float, float],
-        side: tuple[float, float],
-        text: str,
-        colour: str,
-    ) -> None:
-        more = min(self.magnified, max(1.0, camera.width / _ROOM_FOR_TAGS))
-        small, place = (
-            replace(camera, width=camera.width / more, height=camera.height / more),
-            (pixel[0] / more, pixel[1] / more),
+        tags = select_tags([*(tag for own in overlays for tag in own.tags), *ranks, *minor], projection)
+        labels = [Label(projection.pixel_at(*tag.place), tag.side, tag.text, tag.colour) for tag in tags]
+        labels += [Label((8, 4), (1, -1), own.caption, self._theme.text) for own in overlays if own.caption]
+        annotations.draw_labels(context, camera, labels, self.magnified)
+        annotations.draw_footer(
+            context, camera, self.frame, self.magnified, flat=not self.is_3d, forces=self._has_forces
         )
-        image, (x, y) = tag_image(small, context.ratio * more, self._theme, place, side, text, colour)
-        image.setDevicePixelRatio(context.ratio)
-        self._label.show_at(image, camera, (round(x * more), round(y * more)))
-        self._label.draw(camera)
-
-    def _draw_footer(self, context: RenderContext, camera: Camera) -> None:
-        camera = Camera(camera.width, camera.height) if self.is_3d else camera  # it has no scale bar to keep up
-        top = getattr(floor_colouring(context.scene, self.frame), "top", None)
-        if (
-            state := (
-                camera,
-                self.is_3d,
-                context.appearance,
-                context.scene.model,
-                top,
-                self.magnified,
-                self._has_forces,
-            )
-        ) != self._footer_state:
-            more, self._footer_state = self.magnified, state
-            strip = replace(camera, width=camera.width / more, height=FOOTER_HEIGHT, scale=camera.scale / more)
-            image = blank_image(strip, context.ratio * more)
-            with painting(image) as painter:
-                scene = context.scene if self._with_legend else None
-                paint_footer(
-                    painter, strip, self._theme, scene, self.frame, flat=not self.is_3d, forces=self._has_forces
-                )
-            image.setDevicePixelRatio(context.ratio)
-            # Blending its blank rows would cost time in every frame.
-            is_painted = np.frombuffer(image.constBits(), np.uint32).reshape(image.height(), -1).any(axis=1)
-            blank = int(is_painted.argmax()) if is_painted.any() else image.height() - 1
-            image = image.copy(0, blank, image.width(), image.height() - blank)
-            self._footer.show_at(image, camera, (0, camera.height - FOOTER_HEIGHT * more + blank / context.ratio))
-        self._footer.draw(camera)
+        if whose_view := self.person_camera.caption:
+            caption = Label((4, camera.height), (1, 1), whose_view, self._theme.text)
+            annotations.draw_labels(context, camera, [caption], self.magnified)
