@@ -11,6 +11,7 @@ from shapely import Geometry
 
 from simcore.arrays import Doubles, Floats
 from simcore.space.floor import get_polygons, get_segments
+from simcore.space.mesh import triangulate
 
 SUN = np.array([0.25, -0.42, 0.87])
 _QUAD = np.array([[0, 1, 2], [0, 2, 3]], np.uint32)
@@ -50,14 +51,13 @@ def to_tint(colour: str | QColor) -> Doubles:
     return np.array(QColor(colour).getRgbF())[:3]
 
 
-def triangulate(area: Geometry) -> Doubles:
-    """Return the triangles that fill an area: (n, 3 corners, 2)."""
+def fill_with_triangles(area: Geometry) -> Doubles:
+    """Return the triangles that fill an area, even a faulty one: (n, 3 corners, 2)."""
     try:
-        pieces = shapely.constrained_delaunay_triangles(shapely.MultiPolygon(get_polygons(area)))
+        return triangulate(shapely.MultiPolygon(get_polygons(area)))[0]
     except shapely.errors.GEOSException:  # rounding has made a sliver cross itself, or holes touch in a point
         area = shapely.make_valid(area, method="structure").buffer(-_HAIR, join_style="mitre")
-        pieces = shapely.constrained_delaunay_triangles(shapely.MultiPolygon(get_polygons(area)))
-    return shapely.get_coordinates(pieces).reshape(-1, 4, 2)[:, :3]
+        return triangulate(shapely.MultiPolygon(get_polygons(area)))[0]
 
 
 def prism(
@@ -76,7 +76,7 @@ def prism(
     upright[..., 3:6] = lit[:, None, None] * np.array([foot, foot, 1, 1])[:, None] * sides
     if top is None:
         return join_quads(upright)
-    corners = triangulate(area).reshape(-1, 2)
+    corners = fill_with_triangles(area).reshape(-1, 2)
     lid = np.zeros((len(corners), 7), np.float32)
     lid[:, :2], lid[:, 2], lid[:, 3:6] = corners, high, top
     return joined([join_quads(upright), TriangleMesh(lid, np.arange(len(lid), dtype=np.uint32).reshape(-1, 3))])

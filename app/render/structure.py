@@ -13,7 +13,7 @@ from app.render.connectors import lift_doorway
 from app.render.doorways import DoorOpening, build_doorway, build_signposts, list_doorways
 from app.render.flames import build_flames
 from app.render.furniture_solids import build_furniture
-from app.render.meshes import TriangleMesh, blocks, joined, panels, posts, prism, to_tint, triangulate
+from app.render.meshes import TriangleMesh, blocks, fill_with_triangles, joined, panels, posts, prism, to_tint
 from app.render.plan import Plan
 from app.render.scenery import get_scenery
 from app.render.shadows import build_shadows_of_furniture, build_shadows_of_walls
@@ -95,7 +95,7 @@ def find_deck(plan: Plan) -> Geometry:
 
 def build_deck(plan: Plan, origin: Origin) -> Doubles:
     """Return the triangles of a level's floor: (n, 3, 2)."""
-    return triangulate(_moved(find_deck(plan), origin))
+    return fill_with_triangles(_moved(find_deck(plan), origin))
 
 
 def _find_porches(plan: Plan, doors: list[DoorOpening]) -> Geometry:

@@ -5,7 +5,7 @@ import pytest
 import shapely
 from PySide6.QtCore import QPoint, Qt
 
-from app.render.meshes import triangulate
+from app.render.meshes import fill_with_triangles
 from app.render.offscreen import OffscreenRenderer
 from app.render.scenery import get_scenery
 from app.render.theme import LIGHT, SERIES, rgba
@@ -172,4 +172,4 @@ def test_a_picture_shows_one_level_or_all_as_the_view_says(qapp):
 
 def test_a_floor_whose_outline_crosses_itself_by_rounding_is_still_filled():
     floor = shapely.Polygon([(-10.3, 2.3142135623730944), (-10.3, 2.3142135623730935), (9.7, -5.1), (-10.3, -3.5999)])
-    assert shapely.area(shapely.polygons(triangulate(floor))).sum() == pytest.approx(floor.area, rel=1e-3)
+    assert shapely.area(shapely.polygons(fill_with_triangles(floor))).sum() == pytest.approx(floor.area, rel=1e-3)
