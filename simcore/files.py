@@ -30,8 +30,10 @@ _LONGEST_STEM = 50  # characters of a file's name in that of its draft, which mu
 def read_bytes(path: Path) -> bytes:
     try:
         with path.open("rb") as file:
-            check_count(os.fstat(file.fileno()).st_size, LARGEST_FILE, "bytes")
-            data = file.read(LARGEST_FILE + 1)  # a pipe states no size
+            check_count(size := os.fstat(file.fileno()).st_size, LARGEST_FILE, "bytes")
+            data = file.read(size + 1)  # Python reserves memory for as much as is asked for
+            if len(data) > size:  # a pipe states no size
+                data += file.read(LARGEST_FILE - size)
             check_count(len(data), LARGEST_FILE, "bytes or more")
             return data
     except InputError as error:
