@@ -103,7 +103,7 @@ def _add_second_door(scene: Scene, opening: WallOpening, beside: str, settings: 
     """Those who know the first door as an exit, or are sent to it as one, may take the second too."""
     if (line := opening.find_room_beside()) is None:
         return {}
-    changes = _add_door(scene, f"{beside} 2" if beside else "second opening", line, settings)
+    changes = _add_door(scene, beside or "second opening", line, settings)
     is_exit = any(exit.name == beside for exit in get_layout(scene, opening.level).exits)
     for ref, group in scene.elements(("groups", "sources")) if is_exit else ():
         for key in ("route", "known_exits"):

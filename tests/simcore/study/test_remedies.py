@@ -53,6 +53,11 @@ def test_those_who_are_sent_to_an_exit_may_take_its_second_door_too():
     assert second.groups[0].route == ("out", "out 2") and len(get_layout(second).exits) == 2
 
 
+def test_the_second_of_a_numbered_door_takes_the_next_free_number():
+    doors = [{"name": f"door {number}", "shape": f"LINESTRING ({x} 4, {x} 5)"} for number, x in ((1, 20), (2, 0))]
+    assert list(variants(scene(doors=doors), "door", "door 1").values())[-1].doors[-1].name == "door 3"
+
+
 def test_a_turnstile_is_doubled_with_its_rate_and_not_widened():
     drawn = scene(doors=[{"name": "gate", "shape": "LINESTRING (20 4, 20 4.7)", "rate": 0.4}])
     (second,) = variants(drawn, "door", "gate").values()
