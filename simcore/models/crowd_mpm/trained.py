@@ -21,6 +21,7 @@ from simcore.limits import LARGEST_TRAINED, check_count
 from simcore.resources import resource
 
 FORMAT, VERSION, SUFFIX = "jostle-trained-crowd", 1, ".crowd"
+_UNIX = 3  # as a zip file names the system that made it
 SHIPPED = {"entrance": "Learned: Jülich entrance"}
 FIXED = {
     "walking_speed": (0.0, 5.0),
@@ -66,7 +67,9 @@ class Trained:
         buffer = io.BytesIO()
         with zipfile.ZipFile(buffer, "w") as archive:
             for name, values in arrays.items():
-                with archive.open(zipfile.ZipInfo(f"{name}.npy"), "w") as member:
+                entry = zipfile.ZipInfo(f"{name}.npy")
+                entry.create_system = _UNIX  # on Windows too, so that the bytes are the same there
+                with archive.open(entry, "w") as member:
                     np.lib.format.write_array(member, np.asarray(values), allow_pickle=False)
         return buffer.getvalue()
 

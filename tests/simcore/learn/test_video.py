@@ -41,8 +41,8 @@ def test_frames_that_freeze_count_as_dropped(tmp_path):
 def test_unevenly_spaced_frames_keep_their_own_times(tmp_path):
     times, animation = np.array([0, 0.4, 1.2, 1.7, 2.7, 3.1]), cv2.Animation()
     animation.frames, animation.durations = list(map(band_at, times)), [*np.diff(1000 * times).round().astype(int), 400]
-    assert cv2.imwriteanimation(str(tmp_path / "a.png"), animation)
-    scene = video_scene(tmp_path / "a.png")
+    assert cv2.imwriteanimation(str(tmp_path / "a.gif"), animation)
+    scene = video_scene(tmp_path / "a.gif")
     assert observe(scene).times == pytest.approx(times[1:], abs=0.02)
     assert_moves_at_its_speed(scene)
 
