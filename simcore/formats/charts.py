@@ -41,7 +41,7 @@ class Interval(NamedTuple):
     mean: float
     low: float
     high: float
-    p95: float
+    percentile: float
     note: str
 
 
@@ -99,16 +99,19 @@ def line_chart(label: str, curves: Sequence[Curve]) -> str:
     return svg.getvalue()
 
 
-def interval_chart(label: str, along: str, intervals: Sequence[Interval], limit: float | None, ink: str = INK) -> str:
-    """Return a chart of the runs of some variants, with each one's mean and 95th percentile.
+def interval_chart(
+    label: str, along: str, intervals: Sequence[Interval], percentile: str, limit: float | None, ink: str = INK
+) -> str:
+    """Return a chart of the runs of some variants, with each one's mean and one percentile.
 
     Args:
         label: What is shown, with its unit.
         along: What sets the variants apart.
+        percentile: The name of that percentile.
         limit: A value to draw a line at.
     """
     svg, places = io.StringIO(), np.arange(len(intervals))
-    means, lows, highs, p95s = np.array([each[2:6] for each in intervals], float).reshape(-1, 4).T
+    means, lows, highs, marks = np.array([each[2:6] for each in intervals], float).reshape(-1, 4).T
     dots = [
         (place - 0.1 - 0.12 * (rank * 0.618 % 1), value)
         for place, each in enumerate(intervals)
@@ -118,7 +121,7 @@ def interval_chart(label: str, along: str, intervals: Sequence[Interval], limit:
         handles = {
             "One run": axes.plot(*np.reshape(dots, (-1, 2)).T, "o", color=SERIES[-1], markersize=3)[0],
             "Mean and its 95% interval": axes.plot(places, means, "o", color=SERIES[0])[0],
-            "95th percentile": axes.plot(places, p95s, "_", color=SERIES[1], markersize=18, markeredgewidth=2)[0],
+            percentile: axes.plot(places, marks, "_", color=SERIES[1], markersize=18, markeredgewidth=2)[0],
         }
         if (known := np.isfinite(lows)).any():
             halves = (highs - lows)[known] / 2

@@ -7,11 +7,9 @@ from simcore.formats.figures import format_number, format_short
 from simcore.measure.samples import compare_means
 from simcore.scene.naming import lower_first, upper_first
 from simcore.study.criteria import CRITERIA, Judgement, judge_runs, list_limits
-from simcore.study.outcomes import NOT_RUN, figure_label
+from simcore.study.outcomes import NOT_RUN, figure_label, is_better_high, name_worst_percentile
 from simcore.study.search import MOST
 from simcore.study.statistics import StudyResults, name_value
-
-_BETTER_HIGH = "safety_margin_s", "flow", "served", "speed"
 
 
 def split_label(figure: str) -> tuple[str, str]:
@@ -42,9 +40,10 @@ def describe_findings(results: StudyResults, figure: str) -> list[str]:
 def _describe_best(results: StudyResults, figure: str) -> str:
     (noun, unit), spreads = split_label(figure), results.spreads(figure)
     if len(spreads) == 1 and spreads[0].values:
-        mean, p95 = format_short(spreads[0].mean), format_short(spreads[0].p95)
-        return f"{upper_first(noun)} is {mean}{unit} on average, and no more than {p95}{unit} in 95% of the runs."
-    sign = -1 if figure.partition(":")[0] in _BETTER_HIGH else 1
+        mean, worst = format_short(spreads[0].mean), format_short(results.worst_percentiles(figure)[0])
+        bound = "at least" if is_better_high(figure) else "no more than"
+        return f"{upper_first(noun)} is {mean}{unit} on average, and {bound} {worst}{unit} in 95% of the runs."
+    sign = -1 if is_better_high(figure) else 1
     counted = [(spread, number) for number, spread in enumerate(spreads) if len(spread.values) > 1]
     if len(counted) < 2:
         return f"There are not yet enough finished runs to say anything of {noun}."
@@ -126,7 +125,7 @@ def _describe_percentiles(judgements: list[Judgement]) -> str:
         elif abs(each.value) == float("inf"):
             parts.append("smoke reaches nobody's way" if each.is_met else "some runs failed or left people inside")
         else:
-            percentile = f"the {'95th' if each.criterion.is_upper else '5th'} percentile of the {each.criterion.noun}"
+            percentile = f"the {name_worst_percentile(each.criterion.figure)} of the {each.criterion.noun}"
             spread = f"{format_number(each.uncertainty, 1 if each.criterion.unit == 's' else 2)} {each.criterion.unit}"
             parts.append(f"{percentile} is {each.shown_value}, give or take {spread}")
     return ", and ".join(dict.fromkeys(parts)) + f" ({judgements[0].runs} runs)"

@@ -57,6 +57,7 @@ _OF_QUEUEING = {
 _BY_NAME = _OF_TRAINS | _OF_GAUGES | _OF_BUILDINGS | _OF_SERVICES
 FIGURE_KINDS = frozenset({*FIGURES, *_BY_NAME, *_OF_QUEUEING, "queue_seconds"})
 """What the name of a figure can have before its colon."""
+_BETTER_HIGH = "safety_margin_s", "flow", "served", "speed"
 _MOST_PASSAGES = 24  # doors, stairs and lifts, beyond which only their total queueing is a figure
 
 
@@ -75,6 +76,16 @@ def figure_label(figure: str) -> str:
     if figure in FIGURES or figure in _OF_QUEUEING:
         return (FIGURES.get(figure) or _OF_QUEUEING[figure])[0]
     return _BY_NAME[kind].format(name) if kind in _BY_NAME else f"{kind} {name}"
+
+
+def is_better_high(figure: str) -> bool:
+    """Return whether more of a figure is better, as of a smoke margin or a flow."""
+    return figure.partition(":")[0] in _BETTER_HIGH
+
+
+def name_worst_percentile(figure: str) -> str:
+    """Return the name of the percentile beyond which the worst twentieth of the runs lies."""
+    return "5th percentile" if is_better_high(figure) else "95th percentile"
 
 
 def extract_figures(summary: Mapping[str, Any]) -> dict[str, float]:

@@ -9,7 +9,7 @@ from simcore.formats.figures import format_short
 from simcore.measure.samples import SampleStatistics, summarise
 from simcore.parameters import Parameter
 from simcore.study.design import Case, Study
-from simcore.study.outcomes import COUNTS, DONE, FIGURES, NOT_RUN, RunOutcome
+from simcore.study.outcomes import COUNTS, DONE, FIGURES, NOT_RUN, RunOutcome, is_better_high, name_worst_percentile
 from simcore.study.variables import describe_variable
 
 
@@ -85,6 +85,11 @@ class StudyResults(NamedTuple):
             for outcomes in self.by_variant
         ]
 
+    def worst_percentiles(self, figure: str) -> list[float]:
+        """Return each variant's 95th percentile or, where more is better, its 5th."""
+        sign = -1 if is_better_high(figure) else 1
+        return [sign * summarise([sign * value for value in each.values]).p95 for each in self.spreads(figure)]
+
     def changes(self, figure: str) -> list[SampleStatistics]:
         """Return by how much each variant differs from the first, seed by seed."""
         values = [
@@ -96,12 +101,13 @@ class StudyResults(NamedTuple):
 
     def table(self, figure: str) -> tuple[list[str], list[list[str]]]:
         """Return the head of one figure's table, and a row for each variant."""
-        head, rows = [self.variant_label, "Runs", "Mean", "95% interval", "95th percentile"], []
-        for name, outcomes, spread in zip(self.names, self.by_variant, self.spreads(figure), strict=True):
+        head, rows = [self.variant_label, "Runs", "Mean", "95% interval", name_worst_percentile(figure)], []
+        columns = self.names, self.by_variant, self.spreads(figure), self.worst_percentiles(figure)
+        for name, outcomes, spread, worst in zip(*columns, strict=True):
             counts = Counter(each.status for each in outcomes)
             interval = f"{format_short(spread.low)} to {format_short(spread.high)}" if len(spread.values) > 1 else "–"
             runs = ", ".join(f"{count} {status}" for status, count in counts.items())
-            rows.append([name, runs, format_short(spread.mean), interval, format_short(spread.p95)])
+            rows.append([name, runs, format_short(spread.mean), interval, format_short(worst)])
         if self.study.named:
             head.append("Change")
             for number, (row, change) in enumerate(zip(rows, self.changes(figure), strict=True)):

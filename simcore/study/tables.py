@@ -12,7 +12,7 @@ from simcore.formats.charts import INK, Interval, interval_chart
 from simcore.formats.measurements import Table, build_table, table_text
 from simcore.study.criteria import CRITERIA, list_limits
 from simcore.study.folder import PLOTS, RESULTS, SUMMARY
-from simcore.study.outcomes import COUNTS, FIGURE_KINDS, figure_label
+from simcore.study.outcomes import COUNTS, FIGURE_KINDS, figure_label, name_worst_percentile
 from simcore.study.statistics import StudyResults, shown
 
 _MOST_PLOTS = 12
@@ -22,12 +22,14 @@ _IN_USE = errno.EACCES, errno.EPERM, errno.EBUSY, errno.ETXTBSY, errno.EAGAIN, e
 def draw_chart(results: StudyResults, figure: str, ink: str = INK) -> str:
     """Return the chart of one figure as SVG, with the limit on it if there is one."""
     study, intervals = results.study, []
-    for name, outcomes, spread in zip(results.names, results.by_variant, results.spreads(figure), strict=True):
+    columns = results.names, results.by_variant, results.spreads(figure), results.worst_percentiles(figure)
+    for name, outcomes, spread, worst in zip(*columns, strict=True):
         note = f"{len(spread.values)} of {len(outcomes)} runs" if len(spread.values) < len(outcomes) else ""
-        intervals.append(Interval(name, *spread, note))
+        intervals.append(Interval(name, spread.values, spread.mean, spread.low, spread.high, worst, note))
     limits = study.search.limits if study.search else list_limits(study.scene.criteria)
     limit = next((limit for name, limit in limits.items() if CRITERIA[name].figure == figure), None)
-    return interval_chart(figure_label(figure), results.variant_label if study.vary else "", intervals, limit, ink)
+    along = results.variant_label if study.vary else ""
+    return interval_chart(figure_label(figure), along, intervals, name_worst_percentile(figure), limit, ink)
 
 
 def get_stand_in(path: Path) -> Path:

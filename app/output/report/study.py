@@ -16,7 +16,7 @@ from simcore.formats.figures import format_count, format_number
 from simcore.frame import empty_frame
 from simcore.study.criteria import FEWEST_TO_SETTLE
 from simcore.study.findings import describe_findings, judge_variants
-from simcore.study.outcomes import DONE, figure_label
+from simcore.study.outcomes import DONE, figure_label, name_worst_percentile
 from simcore.study.statistics import StudyResults
 from simcore.study.tables import draw_chart, tabulate_runs, tabulate_variants
 from simcore.version import __version__
@@ -88,7 +88,8 @@ def _report_figures(results: StudyResults) -> Iterator[Part]:
         yield subheading(label)
         if rank and not results.study.search:
             yield Text(" ".join(describe_findings(results, figure)))
-        yield Figure(partial(draw_chart, results, figure), "Each run, with the mean and the 95th percentile.")
+        caption = f"Each run, with the mean and the {name_worst_percentile(figure)}."
+        yield Figure(partial(draw_chart, results, figure), caption)
         yield Rows(label, *results.table(figure))
 
 

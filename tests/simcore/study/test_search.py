@@ -9,9 +9,12 @@ from shapely import box
 
 from simcore import InputError
 from simcore.study.criteria import judge_run, judge_runs
-from simcore.study.design import build_variant, design_search
+from simcore.study.design import Study, build_variant, design_search
+from simcore.study.findings import describe_findings
 from simcore.study.outcomes import RunOutcome
 from simcore.study.search import LEAST, MOST, LimitSearch, choose_step, follow_search
+from simcore.study.statistics import StudyResults
+from simcore.study.tables import draw_chart
 from tests.support import hall_with_a_lobby, scene
 
 WIDTH = LimitSearch("doors.hall door.width", 0.6, 3.0, 0.05, LEAST, {"time": 80})
@@ -127,3 +130,20 @@ def test_fewer_gates_with_a_line_each_means_that_the_last_are_closed():
 )
 def test_a_search_takes_round_steps_and_tries_every_number_of_servers(path, low, high, step):
     assert choose_step(hall_with_a_lobby(), path, low, high) == pytest.approx(step)
+
+
+@pytest.mark.parametrize(
+    ("figure", "name", "value", "words"),
+    [
+        ("evacuation_time_s", "95th", "29.0", "no more than 29.0 s"),
+        ("safety_margin_s", "5th", "11.0", "at least 11.0 s"),
+    ],
+)
+def test_tables_charts_and_findings_give_the_percentile_on_the_bad_side(figure, name, value, words):
+    study = Study(hall_with_a_lobby(), 21, {})
+    outcomes = {case.key: RunOutcome("done", {figure: 10 + number}) for number, case in enumerate(study.cases)}
+    results = StudyResults(study, outcomes)
+    head, (row,) = results.table(figure)
+    assert (head[4], row[4]) == (f"{name} percentile", value)
+    assert f">{name} percentile<" in draw_chart(results, figure)
+    assert words in " ".join(describe_findings(results, figure))
