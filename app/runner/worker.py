@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import gc
 import math
 import threading
 import time
@@ -19,6 +18,7 @@ from app.crash_report import LOG
 from app.runner.clock import Clock
 from app.runner.compiler import COMPILER
 from app.runner.free_memory import return_free_memory
+from app.runner.garbage import get_collector
 from app.runner.status import Phase, Status
 from simcore.engine.setup.prepare import Prepared, prepare_scene
 from simcore.engine.setup.prepared_scene import PreparedScene
@@ -42,15 +42,10 @@ _PATIENCE = 0.5  # s
 @cache
 def _load_kernels(kind: str) -> None:
     """Numba leaves so many objects behind that one sweep of the collector over them would stall the window."""
-    gc.collect()  # or the last run would be frozen with them
-    gc.disable()
-    try:
+    with get_collector().freezing():
         from simcore.engine.compiling.warmup import warm_up
 
         warm_up(kind)
-        gc.freeze()
-    finally:
-        gc.enable()
 
 
 class Worker:

@@ -11,6 +11,7 @@ from app.panels.preferences import preferences
 from app.panels.widgets import Splitter, build_stack
 from app.render.theme import DARK, LIGHT
 from app.runner.compiler import COMPILER
+from app.runner.garbage import get_collector
 from app.window.context import Slot, WindowContext
 from app.window.features import FEATURES
 from app.window.files import Files
@@ -25,6 +26,7 @@ class MainWindow(QMainWindow):
 
     def __init__(self, document: Document) -> None:
         super().__init__()
+        get_collector()
         system_dark = QGuiApplication.styleHints().colorScheme() == Qt.ColorScheme.Dark
         theme = DARK if preferences().value("dark", system_dark, bool) else LIGHT
         apply_theme(theme)

@@ -1,7 +1,5 @@
 """Dresses Qt's widgets in a theme."""
 
-import gc
-
 from PySide6.QtGui import QColor, QPalette
 from PySide6.QtWidgets import QApplication
 
@@ -86,12 +84,6 @@ def apply_theme(theme: Theme) -> None:
         palette.setColor(QPalette.ColorGroup.Disabled, each, QColor(theme.obstacle))
     application = QApplication.instance()
     if isinstance(application, QApplication) and application.styleSheet() != (sheet := _SHEET.format(**vars(theme))):
-        is_collecting = gc.isenabled()
-        gc.disable()  # Qt goes through all widgets, and crashes if the collector deletes one meanwhile
-        try:
-            application.setStyleSheet("")  # widgets with a style sheet would otherwise keep the old palette
-            application.setPalette(palette)
-            application.setStyleSheet(sheet)
-        finally:
-            if is_collecting:
-                gc.enable()
+        application.setStyleSheet("")  # widgets with a style sheet would otherwise keep the old palette
+        application.setPalette(palette)
+        application.setStyleSheet(sheet)
