@@ -216,12 +216,13 @@ def test_a_bad_file_is_explained(tmp_path, spoil, message):
 
 
 @pytest.mark.parametrize(("script", "message"), [("os.abort()", "damaged"), ("time.sleep(600)", "got no further")])
-def test_a_library_that_crashes_or_hangs_gives_an_error(read, tmp_path, monkeypatch, script, message):
+def test_a_library_that_crashes_or_hangs_gives_an_error(tmp_path, monkeypatch, script, message):
     (tmp_path / "child.py").write_text(f"import os, time; os.chdir({str(tmp_path)!r}); {script}")
     monkeypatch.setattr(loading.child, "__file__", str(tmp_path / "child.py"))
     monkeypatch.setattr(loading, "LONGEST_IFC_STEP", 0.1 if "sleep" in script else 60)
+    text = ground_floor(Model()).text.replace("DATA;", f"DATA;/*{'x' * 100_000}*/")  # more than a pipe holds
     with pytest.raises(InputError, match=message):
-        read(ground_floor(Model()))
+        read_as(tmp_path, "a.ifc", text)
 
 
 def test_a_missing_extra_is_installed_by_the_launcher_or_else_explained(tmp_path, monkeypatch):

@@ -53,9 +53,14 @@ class _Child:
         self._messages.put(("error", "it stopped without a reason"))
 
     def send(self, content: Any) -> None:
-        with suppress(OSError):  # its end is reported by `receive`
-            pickle.dump(content, self._process.stdin)
-            self._process.stdin.flush()
+        """Return at once, even if the process has stopped reading. Send the next only after an answer."""
+
+        def write() -> None:
+            with suppress(OSError, ValueError):  # its end is reported by `receive`
+                pickle.dump(content, self._process.stdin)
+                self._process.stdin.flush()
+
+        threading.Thread(target=write, daemon=True).start()
 
     def receive(self, waiting: Callable[[], None]) -> Any:
         deadline = time.monotonic() + self._patience
