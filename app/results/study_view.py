@@ -65,7 +65,8 @@ class StudyView(QWidget):
         if any(judged := judge_variants(results)):
             head.append("Criteria")
             for row, own in zip(rows, judged, strict=True):
-                row.append("–" if not own[0].runs else "Pass" if all(each.is_met for each in own) else "Fail")
+                missed = ", ".join(each.criterion.noun for each in own if not each.is_met)
+                row.append("–" if not own[0].runs else f"Fail: {missed}" if missed else "Pass")
         self._fill(head, rows)
 
     def _fill(self, head: list[str], rows: list[list[str]]) -> None:
