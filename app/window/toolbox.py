@@ -72,8 +72,10 @@ class Toolbox(QWidget):
         self.buttons = [GroupButton(group, commands) for group in TOOL_GROUPS]
         layout, exclusive = column(self, margin=2, spacing=2), QActionGroup(self)
         for each in self.buttons:
-            each.setFixedWidth(self.fontMetrics().horizontalAdvance("Furniture") - 1)
             layout.addWidget(each)
+            each.ensurePolished()  # which gives it its own font
+            widest = max(each.fontMetrics().horizontalAdvance(group.text) for group in TOOL_GROUPS)
+            each.setFixedWidth(widest + 4)
         layout.addStretch()
         self.setSizePolicy(QSizePolicy.Policy.Fixed, QSizePolicy.Policy.Preferred)
         for name in TOOLS:

@@ -3,6 +3,7 @@
 import pytest
 from PySide6.QtCore import Qt, QUrl
 from PySide6.QtGui import QTextCursor, QTextDocument
+from PySide6.QtWidgets import QApplication
 from PySide6.QtWidgets import QWidget
 
 from app.help.menu import model_page
@@ -46,7 +47,7 @@ def test_the_help_menu_opens_the_manual_the_first_steps_and_the_scenes_model(qtb
     press(qtbot, window, Qt.Key.Key_F1, SHIFT)
     help = window.help.window
     assert help.isVisible() and help.reader.toPlainText().startswith("SPH crowds")
-    qtbot.waitUntil(help.isActiveWindow)
+    qtbot.waitUntil(lambda: QApplication.activeWindow() is help)
     qtbot.keyClick(help.reader, Qt.Key.Key_Space)
     assert help.reader.verticalScrollBar().value() > 0 and not window.playback.playing
     qtbot.keyClick(help.reader, Qt.Key.Key_F, CTRL)

@@ -70,6 +70,7 @@ def test_a_room_is_drawn_filled_and_emptied(qtbot, open_window):
     QTest.keyRelease(view, Key.Key_Return)
     assert window.document.scene.walkable.area == pytest.approx(8 * stride**2)
 
+    qtbot.waitUntil(lambda: QApplication.activeWindow() is window)  # shortcuts need that, and Windows is late with it
     type_key(Key.Key_D, SHIFT)
     move_cross(Key.Key_Down, 1)
     type_key(Key.Key_Return)
