@@ -26,8 +26,8 @@ from app.render.stacking import choose_pitch
 from app.render.storeys import select_people
 from app.render.theme import Theme
 from app.render.trails import LONGEST_STRIDE
-from app.viewport.annotations import Annotations, Label
 from app.viewport.antialiasing import Antialiasing
+from app.viewport.foreground import Foreground, Label
 from app.viewport.input import InputDispatcher
 from app.viewport.layers import VISUALS, DrawRequest, Overlay
 from app.viewport.render_data import RenderContext
@@ -80,7 +80,7 @@ class Viewport:
 
         self._view_2d, self._view_3d = View2D(), View3D()
         self._visuals = {layer: visual() for layer, visual in VISUALS.items()}
-        self._annotations = Annotations(legend=legend)
+        self._foreground = Foreground(legend=legend)
         self._camera, self._orbit = Camera(800, 500), Orbit(Camera(800, 500))
         self._fitting, self.is_3d = True, False
         self._fitted: tuple[object, Orbit] | None = None
@@ -415,7 +415,7 @@ class Viewport:
             overlays = [visual.draw_over_walls(drawing) for visual in visuals]
         if is_crowd_in_3d:
             view.draw_level_names(context, projection)
-        self._draw_annotations(context, overlays, projection)
+        self._draw_foreground(context, overlays, projection)
         if is_crowd_in_3d:  # it is opaque already, so this spares the pass in which VisPy makes it so
             gloo.set_state(scissor_test=True, scissor=(0, 0, 0, 0))
 
@@ -430,22 +430,22 @@ class Viewport:
         """A fluid in three dimensions brings its own floor and walls."""
         return self.is_3d and Layer.FLUID in self._document.scene.layers
 
-    def _draw_annotations(self, context: RenderContext, overlays: list[Overlay], projection: Camera | Orbit) -> None:
+    def _draw_foreground(self, context: RenderContext, overlays: list[Overlay], projection: Camera | Orbit) -> None:
         """Draw the marks and tags of the layers, the bottlenecks and the tool, and then the legend."""
-        annotations, camera = self._annotations, self.camera
+        foreground, camera = self._foreground, self.camera
         of_tool, tags = self.tool.overlay(self._theme)
         cross, hints = self._input.overlay(self._theme)
         rings, ranks = mark_bottlenecks(self._bottlenecks, self.levels, camera, self._theme)
         marks = together([*(each for own in overlays for each in own.marks), rings, of_tool, cross])
-        annotations.draw_marks(marks, self.plan.origin, projection)
+        foreground.draw_marks(marks, self.plan.origin, projection)
         minor = tags or hints or [tag for own in overlays for tag in own.minor_tags]
         tags = select_tags([*(tag for own in overlays for tag in own.tags), *ranks, *minor], projection)
         labels = [Label(projection.pixel_at(*tag.place), tag.side, tag.text, tag.colour) for tag in tags]
         labels += [Label((8, 4), (1, -1), own.caption, self._theme.text) for own in overlays if own.caption]
-        annotations.draw_labels(context, camera, labels, self.magnified)
-        annotations.draw_footer(
+        foreground.draw_labels(context, camera, labels, self.magnified)
+        foreground.draw_footer(
             context, camera, self.frame, self.magnified, flat=not self.is_3d, forces=self._has_forces
         )
         if whose_view := self.person_camera.caption:
             caption = Label((4, camera.height), (1, 1), whose_view, self._theme.text)
-            annotations.draw_labels(context, camera, [caption], self.magnified)
+            foreground.draw_labels(context, camera, [caption], self.magnified)

@@ -71,7 +71,7 @@ def test_a_file_of_the_wrong_kind_is_named_with_the_command_that_takes_it(jostle
         book.writestr("xl/workbook.xml", "<workbook/>")
     for command, said in WRONG.items():
         code, _, errors = jostle(*command.split())
-        assert code == 2 and said in errors, (command, errors)
+        assert code == 2 and said in errors.replace("\\", "/"), (command, errors)
 
 
 def test_importing_a_run_s_file_takes_the_floor_of_each_level(jostle, tmp_path):

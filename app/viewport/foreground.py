@@ -28,7 +28,7 @@ class Label(NamedTuple):
     colour: str
 
 
-class Annotations:
+class Foreground:
     """The visuals of one viewport's marks, labels and footer. `magnified` is the size of text, over its usual size."""
 
     def __init__(self, *, legend: bool) -> None:
