@@ -3,7 +3,7 @@
 import ctypes
 import sys
 
-from PySide6.QtGui import QGuiApplication
+from PySide6.QtGui import QFont, QGuiApplication
 
 _QTS_OPENGL = "opengl32sw.dll"
 
@@ -17,6 +17,7 @@ def prepare_qt_for_wine() -> None:
     """Keep Qt from asking for the desktop's colours, on which Wine 8 aborts. Elsewhere this does nothing."""
     if is_under_wine():
         QGuiApplication.setDesktopSettingsAware(False)
+        QFont.insertSubstitution("MS Shell Dlg", "DejaVu Sans")  # Qt then asks for that font, which Wine may lack
 
 
 def make_vispy_follow_qt() -> None:
