@@ -25,6 +25,7 @@ def pytest_configure(config):
         os.environ["WIN_PD_OVERRIDE_LOCAL_APPDATA"] = preferences.name
         prepare_qt_for_wine()
     os.environ.setdefault("OMP_WAIT_POLICY", "passive")  # threads that spin would starve the other test processes
+    os.environ.setdefault("LP_NUM_THREADS", "0")  # Mesa draws in the calling thread, since every core is busy anyway
     start_xvfb()
 
 

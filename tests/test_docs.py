@@ -72,6 +72,7 @@ def run_commands(qapp, tmp_path, monkeypatch):
 
     def run(page, **shorter):
         for command in re.findall(r"^(?:jostle|python3 main.py) (?!test| )(.*)$", text_of(page), re.MULTILINE):
+            assert not set(re.findall(r"--out (\S+)", command)) & set(simcore.builtin_scenes()), command
             name, *arguments = command.split()
             with pytest.raises(SystemExit) as stop:
                 main([name, *arguments, *shorter.get(name, "").split()])
@@ -90,7 +91,7 @@ def test_each_example_command_runs(run_commands, tmp_path, page, made):
 
 
 @pytest.mark.parametrize(
-    ("page", "made"), [("bottlenecks", "remedies.pdf"), ("studies", "most/results.csv"), ("reports", "wing.xlsx")]
+    ("page", "made"), [("bottlenecks", "remedies.pdf"), ("studies", "most/results.csv"), ("reports", "school.xlsx")]
 )
 def test_each_command_that_gives_an_answer_runs(run_commands, tmp_path, page, made):
     short = "--seeds 1 --processes 1 --set groups.0.count=24"

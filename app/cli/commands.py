@@ -82,6 +82,7 @@ def open_window(
     desktop: Annotated[bool, typer.Option("--desktop", help="If the file is refused, say why in the window.")] = False,
 ) -> None:
     """Open the window. With no scene it shows the last file or, at first, a built-in scene."""
+    from app.cli.outputs import note_folder_of_same_name
     from app.document import Document
     from app.document.operations import blank_scene
     from simcore.formats.fds import SUFFIXES as FDS
@@ -96,6 +97,7 @@ def open_window(
         from app.window.first_scene import open_last_or_first
 
         _show_window(open_last_or_first())
+    note_folder_of_same_name(scene)
     path = Path(scene)
     recording = RecordingFile(path, fps, unit, columns) if not is_builtin(scene) and is_recording(path) else None
     asks = (

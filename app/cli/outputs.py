@@ -31,3 +31,9 @@ def check_outputs(outputs: list[Path], inputs: Iterable[str | Path | None], *, o
 def print_note(text: str) -> None:
     """Print something that was guessed or left out. It goes to standard error, so that results can be piped."""
     print("note:", "".join(each if each.isprintable() else " " for each in text), file=sys.stderr)
+
+
+def note_folder_of_same_name(source: str) -> None:
+    """Say so if a name is taken for a built-in scene, though it is that of a folder too."""
+    if is_builtin(source) and Path(source).is_dir():
+        print_note(f"{source} means the built-in scene. For the folder of that name, write ./{source}")

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-from app.cli.outputs import print_note
+from app.cli.outputs import note_folder_of_same_name, print_note
 from app.cli.progress import compile_with_progress
 from simcore.engine.setup.prepare import Prepared, prepare_scene
 from simcore.errors import InputError
@@ -75,6 +75,7 @@ def build_run_spec(
     from simcore.replay.run_spec import RunSpec
 
     changes = changes_from(settings, seed=seed)
+    note_folder_of_same_name(source)
     if not _is_recorded(source):
         scene = changed_scene(source, changes)
         if given := [f"--{name}" for name, value in flags._asdict().items() if value is not None]:

@@ -3,7 +3,7 @@
 from functools import partial
 
 from PySide6.QtCore import QEvent, Qt
-from PySide6.QtGui import QResizeEvent, QShowEvent, QTextCursor
+from PySide6.QtGui import QColor, QResizeEvent, QShowEvent, QTextCursor
 from PySide6.QtWidgets import QButtonGroup, QHBoxLayout, QSizePolicy, QToolButton, QWidget
 
 from app.document import Change, Document
@@ -30,6 +30,7 @@ class LessonPanel(QWidget):
         super().__init__()
         self._document, self._progress, self._text_size = document, progress, 0
         self._shown: object = None
+        self._accent: QColor | None = None
         self.text, self._bar, self.steps = LessonText(), QWidget(), QButtonGroup(self)
         self.text.setAccessibleName("Lesson")
         row = QHBoxLayout(self._bar)
@@ -61,7 +62,7 @@ class LessonPanel(QWidget):
 
     def changeEvent(self, event: QEvent) -> None:
         super().changeEvent(event)
-        if event.type() == QEvent.Type.PaletteChange and self._shown is not None:
+        if event.type() == QEvent.Type.PaletteChange and self._accent not in (None, self.palette().accent().color()):
             self._follow(Change.EDITED)
 
     def resizeEvent(self, event: QResizeEvent) -> None:
@@ -75,7 +76,8 @@ class LessonPanel(QWidget):
             return
         scene, progress = self._document.scene, self._progress
         pressed = [progress.is_on(each) for each in progress.tries]
-        looks = self.palette().accent().color().name(), self._text_size
+        self._accent = self.palette().accent().color()
+        looks = self._accent.name(), self._text_size
         if (state := (scene.notes, scene.lesson, pressed, progress.step, progress.prediction, looks)) == self._shown:
             return
         self._shown, scrolled = state, self.text.verticalScrollBar().value() * (change is Change.EDITED)

@@ -132,3 +132,12 @@ def test_with_no_display_the_window_command_points_to_run():
     assert done.returncode == 1
     assert "no display" in done.stderr
     assert "python3 main.py run evacuation --out DIR" in done.stderr
+
+
+def test_a_folder_with_the_name_of_a_built_in_scene_is_pointed_out(jostle, tmp_path):
+    assert jostle("run", "wider-door", "--duration", 0.2, "--out", "evacuation")[0] == 0
+    code, out, errors = jostle("render", "evacuation", "-o", "scene.png")
+    assert code == 0 and "write ./evacuation" in out + errors
+    code, out, errors = jostle("render", "./evacuation", "-o", "run.png")
+    assert code == 0 and "built-in" not in out + errors
+    assert (tmp_path / "scene.png").read_bytes() != (tmp_path / "run.png").read_bytes()
