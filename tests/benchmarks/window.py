@@ -33,6 +33,8 @@ class Watcher:
 
     def tick(self):
         now = time.perf_counter()
+        if self.moving_at is None and not self.window.playback.playing:  # a lesson with a question waits for Play
+            self.window.playback.play()
         if self.moving_at is not None:
             self.stall = max(self.stall, now - self.last_tick - self.drawn)
             if (seconds := now - self.moving_at) > WATCHED:
