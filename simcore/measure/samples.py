@@ -17,6 +17,10 @@ class SampleStatistics(NamedTuple):
     """Of the mean's 95% confidence interval, by Student's t."""
     p95: float
 
+    @property
+    def p5(self) -> float:
+        return float(np.percentile(self.values, 5)) if self.values else math.nan
+
 
 def student_95(freedom: int) -> float:
     """Return the two-sided 95% point of Student's t distribution with so many degrees of freedom."""

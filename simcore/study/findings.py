@@ -9,7 +9,7 @@ from simcore.scene.naming import lower_first, upper_first
 from simcore.study.criteria import CRITERIA, Judgement, judge_runs, list_limits
 from simcore.study.outcomes import NOT_RUN, figure_label, is_better_high, name_worst_percentile
 from simcore.study.search import MOST
-from simcore.study.statistics import StudyResults, name_value
+from simcore.study.statistics import StudyResults, get_worst_percentile, name_value
 
 
 def split_label(figure: str) -> tuple[str, str]:
@@ -40,7 +40,7 @@ def describe_findings(results: StudyResults, figure: str) -> list[str]:
 def _describe_best(results: StudyResults, figure: str) -> str:
     (noun, unit), spreads = split_label(figure), results.spreads(figure)
     if len(spreads) == 1 and spreads[0].values:
-        mean, worst = format_short(spreads[0].mean), format_short(results.worst_percentiles(figure)[0])
+        mean, worst = format_short(spreads[0].mean), format_short(get_worst_percentile(figure, spreads[0]))
         bound = "at least" if is_better_high(figure) else "no more than"
         return f"{upper_first(noun)} is {mean}{unit} on average, and {bound} {worst}{unit} in 95% of the runs."
     sign = -1 if is_better_high(figure) else 1

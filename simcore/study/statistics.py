@@ -35,6 +35,11 @@ def name_value(value: Any, parameter: Parameter) -> str:
     return f"{shown_in_units(value, parameter)}{'' if unit == '%' else ' '}{unit}".rstrip()
 
 
+def get_worst_percentile(figure: str, spread: SampleStatistics) -> float:
+    """Return the 95th percentile of a figure or, where more is better, its 5th."""
+    return spread.p5 if is_better_high(figure) else spread.p95
+
+
 class StudyResults(NamedTuple):
     """A study with the outcomes of its runs so far."""
 
@@ -85,11 +90,6 @@ class StudyResults(NamedTuple):
             for outcomes in self.by_variant
         ]
 
-    def worst_percentiles(self, figure: str) -> list[float]:
-        """Return each variant's 95th percentile or, where more is better, its 5th."""
-        sign = -1 if is_better_high(figure) else 1
-        return [sign * summarise([sign * value for value in each.values]).p95 for each in self.spreads(figure)]
-
     def changes(self, figure: str) -> list[SampleStatistics]:
         """Return by how much each variant differs from the first, seed by seed."""
         values = [
@@ -102,12 +102,13 @@ class StudyResults(NamedTuple):
     def table(self, figure: str) -> tuple[list[str], list[list[str]]]:
         """Return the head of one figure's table, and a row for each variant."""
         head, rows = [self.variant_label, "Runs", "Mean", "95% interval", name_worst_percentile(figure)], []
-        columns = self.names, self.by_variant, self.spreads(figure), self.worst_percentiles(figure)
-        for name, outcomes, spread, worst in zip(*columns, strict=True):
+        for name, outcomes, spread in zip(self.names, self.by_variant, self.spreads(figure), strict=True):
             counts = Counter(each.status for each in outcomes)
             interval = f"{format_short(spread.low)} to {format_short(spread.high)}" if len(spread.values) > 1 else "–"
             runs = ", ".join(f"{count} {status}" for status, count in counts.items())
-            rows.append([name, runs, format_short(spread.mean), interval, format_short(worst)])
+            rows.append(
+                [name, runs, format_short(spread.mean), interval, format_short(get_worst_percentile(figure, spread))]
+            )
         if self.study.named:
             head.append("Change")
             for number, (row, change) in enumerate(zip(rows, self.changes(figure), strict=True)):

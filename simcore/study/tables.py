@@ -13,7 +13,7 @@ from simcore.formats.measurements import Table, build_table, table_text
 from simcore.study.criteria import CRITERIA, list_limits
 from simcore.study.folder import PLOTS, RESULTS, SUMMARY
 from simcore.study.outcomes import COUNTS, FIGURE_KINDS, figure_label, name_worst_percentile
-from simcore.study.statistics import StudyResults, shown
+from simcore.study.statistics import StudyResults, get_worst_percentile, shown
 
 _MOST_PLOTS = 12
 _IN_USE = errno.EACCES, errno.EPERM, errno.EBUSY, errno.ETXTBSY, errno.EAGAIN, errno.EISDIR
@@ -22,8 +22,8 @@ _IN_USE = errno.EACCES, errno.EPERM, errno.EBUSY, errno.ETXTBSY, errno.EAGAIN, e
 def draw_chart(results: StudyResults, figure: str, ink: str = INK) -> str:
     """Return the chart of one figure as SVG, with the limit on it if there is one."""
     study, intervals = results.study, []
-    columns = results.names, results.by_variant, results.spreads(figure), results.worst_percentiles(figure)
-    for name, outcomes, spread, worst in zip(*columns, strict=True):
+    for name, outcomes, spread in zip(results.names, results.by_variant, results.spreads(figure), strict=True):
+        worst = get_worst_percentile(figure, spread)
         note = f"{len(spread.values)} of {len(outcomes)} runs" if len(spread.values) < len(outcomes) else ""
         intervals.append(Interval(name, spread.values, spread.mean, spread.low, spread.high, worst, note))
     limits = study.search.limits if study.search else list_limits(study.scene.criteria)
